@@ -1,4 +1,4 @@
-import { concatenate } from '../dsp/arrays.js';
+import { concatenate, firstWhere } from '../dsp/arrays.js';
 import { type Sampling, SeriesBuffer, widthOf } from './buffer.js';
 import { StrainflowError } from './errors.js';
 import { storable } from './state.js';
@@ -116,13 +116,7 @@ export class Track {
   }
 
   private firstPieceAfter(index: number): number {
-    let [low, high] = [0, this.pieces.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.pieces[middle].to <= index) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstWhere(this.pieces.length, (at) => this.pieces[at].to > index);
   }
 
   private indexOf(buffer: SeriesBuffer): number {

@@ -65,6 +65,17 @@ export function geometricSpace(first: number, last: number, count: number): Floa
   return tabulate(count, (index) => (index === count - 1 ? last : first * (last / first) ** (index / (count - 1))));
 }
 
+/** The first index below `length` that passes a test which, once true, stays true; `length` if none does. */
+export function firstWhere(length: number, test: (index: number) => boolean): number {
+  let low = 0;
+  for (let high = length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 export function nextPowerOfTwo(value: number): number {
   let power = 1;
   while (power < value) power *= 2;

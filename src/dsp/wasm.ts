@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Backend } from './backend.js';
 import { Heap, type WasmMemory } from './heap.js';
+import { packageFile } from './package-file.js';
 import { wasmProduct } from './product.js';
 import { WasmFft } from './wasm-fft.js';
 
@@ -98,8 +99,7 @@ function wasmBackend(kernels: Kernels): Backend {
 
 /** Undefined where WebAssembly cannot start. */
 export function loadWasmBackend(): Backend | undefined {
-  // The same path serves from `src` and from `dist`.
-  const bytes = readFileSync(new URL('../../dist/kernels.wasm', import.meta.url));
+  const bytes = readFileSync(packageFile('dist/kernels.wasm'));
   let kernels: Kernels;
   try {
     kernels = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;

@@ -1,6 +1,7 @@
 // What a scan keeps of its past. Every few segments it notes the sums of the channels that lead in each bin, and then
 // samples their spectra. The leaders of all channels are among the leaders of each shard, so reviews merge exactly.
 import type { Offset } from '../../core/ratio.js';
+import { firstWhere } from '../../dsp/arrays.js';
 
 /** Channels kept for each bin. */
 export const LEADERS = 6;
@@ -75,13 +76,8 @@ export function cellsOf(
 
 /** The coherence that a channel had to pass to be among a bin's leaders; 0 if there was room. */
 export function entryLevel({ rows }: Review, bin: number): number {
-  let [low, high] = [0, rows.length / ROW];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (rows[middle * ROW + 2] < bin) low = middle + 1;
-    else high = middle;
-  }
-  const last = (low + LEADERS - 1) * ROW;
+  const first = firstWhere(rows.length / ROW, (cell) => rows[cell * ROW + 2] >= bin);
+  const last = (first + LEADERS - 1) * ROW;
   return rows[last + 2] === bin ? rows[last + 3] : 0;
 }
 

@@ -1,10 +1,10 @@
 import type { SeriesBuffer } from '../../core/buffer.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { Segment } from '../../core/segments.js';
+import { firstWhere } from '../../dsp/arrays.js';
 import { ByteFile } from '../bytes.js';
 import type { ChannelInfo, Content, OpenOptions } from '../format.js';
 import { NoSeries, withoutNoSeries } from '../instruments/no-series.js';
-import { firstWhere } from '../instruments/records.js';
 import { type Block, ChannelReader } from './channels.js';
 import { type Entry, readContents } from './contents.js';
 import { FrameFile } from './structures.js';
@@ -47,7 +47,7 @@ function frameContent(bytes: ByteFile, { calibrate = false }: OpenOptions): Cont
   const read = (name: string, { start, end }: Segment): SeriesBuffer[] => {
     const info = describe(name);
     const buffers: SeriesBuffer[] = [];
-    const after = firstWhere(frames, (frame) => start.isBelow(frame.start));
+    const after = firstWhere(frames.length, (frame) => start.isBelow(frames[frame].start));
     for (let frame = Math.max(after - 1, 0); frame < frames.length && frames[frame].start.isBelow(end); frame++) {
       for (const block of blocksIn(name, frame, info)) {
         if (block.start.isBelow(end) && start.isBelow(block.end)) buffers.push(block.decode());
