@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schema.json
 # Which channels explain the target's noise, in which bands, and what removing each would gain.
 # For your own data, make `detector` a file source and name its target.
 version: 1

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schema.json
 # A measured spectrum against the sum of a model's noise terms. This model lacks the mains lines, which stand out.
 version: 1
 params:

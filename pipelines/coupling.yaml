@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schema.json
 # A coupling function from an injection. A sweep from 20 to 400 Hz is played to a microphone for a minute, and reaches
 # the strain through a low-pass filter. For your own data, feed `couplings` from a file source and give its spans.
 version: 1

@@ -4,9 +4,9 @@ description: The main job, on the simulated detector. It conditions the strain, 
 params:
   seed: 1
   duration: 128
-  channels: 200
+  auxChannels: 200
 elements:
-  detector: { type: simulate, seed: "${seed}", duration: "${duration}", auxChannels: "${channels}" }
+  detector: { type: simulate, seed: "${seed}", duration: "${duration}", auxChannels: "${auxChannels}" }
 
   strain: { type: highpass, cutoff: 10, channels: X1:STRAIN }
   white: { type: whiten }

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schema.json
 version: 1
 description: The frequency response from one channel to another, with a Bode plot and a verdict on its quality.
 params:

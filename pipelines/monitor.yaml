@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schema.json
 version: 1
 description: A live monitor of the simulated detector, with a dashboard. Change its source to watch a real site.
 params:
@@ -39,7 +40,7 @@ elements:
 
   lowRange: { type: alert, from: range, below: 100, hold: 8, hysteresis: 10, message: The range is low }
   rumble: { type: alert, from: bands, channels: '*_80_100', above: 2e-22, hysteresis: 5e-23 }
-  newCoupling: { type: alert, from: scan, newlyCoherent: 0.5, band: [10, 1000], hold: 16 }
+  newCoupling: { type: alert, from: scan, newlyCoherent: 0.5, frange: [10, 1000], hold: 16 }
 
   page:
     type: dashboard

@@ -1,4 +1,5 @@
-# Two saved results of pta-leakage side by side, without running either again. See docs/pta.md.
+# yaml-language-server: $schema=../schema.json
+# Two saved results of pta-leakage side by side, without running either again.
 version: 1
 params:
   baseline: # --set baseline=FOLDER/pta.npz

@@ -1,4 +1,5 @@
-# Does anisotropy in some frequency bins of a pulsar timing array leak into the others? See docs/pta.md.
+# yaml-language-server: $schema=../schema.json
+# Does anisotropy in some frequency bins of a pulsar timing array leak into the others?
 version: 1
 params:
   window: baseline # or corrected
@@ -16,7 +17,7 @@ params:
   nside: 12
 elements:
   sky:
-    type: ptaRealisations
+    type: ptaSimulate
     window: ${window}
     case: ${case}
     pulsars: ${pulsars}

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schema.json
 # How far the detector sees against time, and which frequencies that comes from.
 version: 1
 params:

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schema.json
 # Takes the witnessed noise out of the strain, and compares spectra and range before and after.
 version: 1
 params:

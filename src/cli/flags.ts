@@ -1,12 +1,7 @@
-// Flags that several commands share.
-import { Command, InvalidArgumentError } from 'commander';
-import { messageOf } from '../core/errors.js';
-import type { Spec } from '../spec/load.js';
-
-export interface SpecFlags {
-  set?: Record<string, string>;
-  plugin?: string[];
-}
+// Parsers of flags, and the flags that several commands share.
+import { type Command, InvalidArgumentError } from 'commander';
+import { messageOf, UsageError } from '../core/errors.js';
+import { OptionError } from '../core/parse-options.js';
 
 /** A flag's parser, whose errors commander reports as bad usage. */
 export function parsedBy<Value>(parse: (text: string) => Value): (text: string) => Value {
@@ -24,35 +19,22 @@ export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
-function assignment(text: string, earlier: Record<string, string> = {}): Record<string, string> {
-  const at = text.indexOf('=');
-  if (at < 1) throw new InvalidArgumentError('Write it as name=value.');
-  return { ...earlier, [text.slice(0, at).trim()]: text.slice(at + 1) };
+export function number(text: string): number {
+  if (text.trim() === '' || Number.isNaN(Number(text))) throw new InvalidArgumentError(`'${text}' is not a number.`);
+  return Number(text);
 }
 
-export const SET_FLAG = ['--set <name=value>', 'changes a param of the spec', assignment] as const;
-
-export const PLUGIN_FLAG = [
-  '--plugin <file>',
-  'a JavaScript module that exports elements of your own',
-  repeated,
-] as const;
-
-/** A command that takes a spec. */
-export function specCommand(name: string): Command {
-  return new Command(name)
-    .argument('<spec>', 'a YAML file, or the name of a ready pipeline')
-    .option(...SET_FLAG)
-    .option(...PLUGIN_FLAG);
+/** `20,500`, or however else two values are typed: `[20, 500]`, `20-500`, `20:500`, `12x4`. */
+export function pair(text: string): string[] {
+  const bare = text.replace(/^\s*[[(]|[\])]\s*$/g, '').trim();
+  const parts = bare.split(bare.includes(',') ? ',' : /\s*[:x–]\s*|(?<=\d)\s*-\s*|(?<=\d)\s+(?=\d)/);
+  if (parts.length !== 2) throw new InvalidArgumentError('Write two values with a comma between, such as 20,500.');
+  return parts;
 }
 
-export async function specFrom(name: string, { set, plugin = [] }: SpecFlags): Promise<Spec> {
-  // The elements load only now, so that --help starts at once.
-  const [{ loadSpec }, { loadPlugins }] = await Promise.all([import('../spec/load.js'), import('../spec/registry.js')]);
-  return loadSpec(name, { set, elements: await loadPlugins(plugin) });
+export function numberPair(text: string): number[] {
+  return pair(text).map(number);
 }
-
-export const MAX_SHARDS = 10_000;
 
 /** A flag's parser for a whole number from 1 up to `most`. */
 export function countUpTo(most: number): (text: string) => number {
@@ -62,6 +44,8 @@ export function countUpTo(most: number): (text: string) => number {
   };
 }
 
+export const MAX_SHARDS = 10_000;
+
 export const OUT_FLAG = ['--out <dir>', 'the folder that output paths are relative to', 'output'] as const;
 
 export const WORKERS_FLAG = [
@@ -69,3 +53,23 @@ export const WORKERS_FLAG = [
   "threads that share a scan's channels (default: one for each core, up to 8)",
   countUpTo(256),
 ] as const;
+
+/**
+ * The action of a command whose flags become the options of elements. A bad option is reported as the flag that was
+ * typed. `renamed` has the flags whose names are not those of their options.
+ */
+export function passingFlags<Flags>(
+  action: (paths: string[], flags: Flags) => Promise<void>,
+  renamed: Readonly<Record<string, string>> = {},
+): (paths: string[], flags: Flags, command: Command) => Promise<void> {
+  return (paths, flags, command) =>
+    action(paths, flags).catch((error: unknown) => {
+      if (!(error instanceof OptionError)) throw error;
+      const lines = error.issues.map(({ path, message }) => {
+        const key = String(path[0]);
+        const flag = renamed[key] ?? command.options.find((option) => option.attributeName() === key)?.long;
+        return flag ? message.replace(`'${path.join('.')}'`, flag) : message;
+      });
+      throw new UsageError(lines.join('\n'), { cause: error });
+    });
+}

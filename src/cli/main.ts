@@ -1,46 +1,50 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { StrainflowError, UsageError } from '../core/errors.js';
-import { brucoCommand } from './bruco.js';
-import { checkCommand } from './check.js';
-import { convertCommand } from './convert.js';
-import { elementsCommand } from './elements.js';
-import { graphCommand } from './graph.js';
-import { infoCommand } from './info.js';
-import { mergeCommand } from './merge.js';
-import { plotCommand } from './plot.js';
-import { qscanCommand } from './qscan.js';
-import { rangeCommand } from './range.js';
-import { runCommand } from './run.js';
-import { submitCommand } from './submit.js';
+import { PACKAGE_FOLDER } from '../spec/package.js';
+import { printable } from './terminal.js';
 
-const { version, description } = JSON.parse(
-  readFileSync(new URL('../../package.json', import.meta.url), 'utf8'),
-) as Record<string, string>;
+type Load = () => Promise<{ define(command: Command): void }>;
 
-const program = new Command('strainflow').description(description).version(version).exitOverride();
-const commands = [
-  runCommand,
-  checkCommand,
-  graphCommand,
-  elementsCommand,
-  infoCommand,
-  convertCommand,
-  plotCommand,
-  qscanCommand,
-  brucoCommand,
-  rangeCommand,
-  mergeCommand,
-  submitCommand,
-];
-for (const command of commands)
-  program.addCommand(command().exitOverride().showHelpAfterError('(--help lists the options)'));
+// Only the command that is named is loaded, so that --help starts at once.
+const COMMANDS: Record<string, [summary: string, load: Load]> = {
+  run: ['run a spec, or a ready pipeline', () => import('./commands/run.js')],
+  init: ['write a spec to start from', () => import('./commands/init.js')],
+  check: ["check a spec, and give each sink's latency", () => import('./commands/check.js')],
+  graph: ['draw a spec as Mermaid or DOT text', () => import('./commands/graph.js')],
+  elements: ['list the elements, or the options of one', () => import('./commands/elements.js')],
+  info: ['show the format, times and channels of files', () => import('./commands/info.js')],
+  convert: ['write the data of files in another format', () => import('./commands/convert.js')],
+  plot: ['draw the series, spectra or results in files', () => import('./commands/plot.js')],
+  qscan: ['draw a Q-scan around a time, and give its loudest tile', () => import('./commands/qscan.js')],
+  bruco: ['scan files for the channels coherent with a target', () => import('./commands/bruco.js')],
+  range: ['tell how far a detector sees, in Mpc', () => import('./commands/range.js')],
+  merge: ['join the shards of a scan into the result of one run', () => import('./commands/merge.js')],
+  submit: ['run a scan as shards on a cluster, or redo those that failed', () => import('./commands/submit.js')],
+};
+
+const { version, description } = JSON.parse(readFileSync(join(PACKAGE_FOLDER, 'package.json'), 'utf8')) as Record<
+  string,
+  string
+>;
+
+const program = new Command('strainflow')
+  .description(description)
+  .version(version)
+  .showHelpAfterError('(--help lists the options)')
+  .addHelpText('after', "\nTo begin: 'strainflow run demo', or 'strainflow init'.")
+  .exitOverride();
+for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
+  const command = program.command(name).description(summary);
+  if (process.argv.slice(2, 4).includes(name)) (await load()).define(command);
+}
 
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   // Anything else is a bug, and its stack is wanted.
-  console.error(error instanceof StrainflowError ? error.message : error);
+  console.error(error instanceof StrainflowError ? error.message.split('\n').map(printable).join('\n') : error);
   return error instanceof UsageError ? 2 : 1;
 }
 

@@ -2,7 +2,8 @@
 import type { AnyFactory, Element } from '../core/element.js';
 import { foldName, messageOf, StrainflowError } from '../core/errors.js';
 import { OptionError } from '../core/parse-options.js';
-import type { Entry, Item, Place, Problem } from './document.js';
+import { type Entry, entryNamed, isEmpty, type Item } from './document.js';
+import type { Place, Problems } from './problems.js';
 import type { Registry } from './registry.js';
 import { optionsSchema } from './schema.js';
 import { optionValue, placeOf } from './values.js';
@@ -13,18 +14,25 @@ export interface Draft {
   readonly place: Place;
   factory?: AnyFactory;
   element?: Element;
-  /** Its options as values, with params and paths resolved. */
-  options?: object;
+  /** Its options as they were typed, with params written out. */
+  options?: readonly Entry[];
   from?: { readonly name: string; readonly place: Place }[];
 }
 
-export function entryNamed(entries: readonly Entry[], name: string): Entry | undefined {
-  return entries.find(({ key }) => foldName(key) === name);
+export function looksLikeElement(item: Item): boolean {
+  return 'entries' in item && entryNamed(item.entries, 'type') !== undefined;
 }
 
 /** `low:30` is one word to YAML, and an easy slip. */
 function lacksSpace({ key, item }: Entry): boolean {
-  return /^[\w-]+[:=]/.test(key) && 'text' in item && item.value === null;
+  return /^[\w-]+[:=]/.test(key) && isEmpty(item);
+}
+
+function adviceOn(item: Item, message: string): string {
+  if (looksLikeElement(item)) return 'If it is an element, indent it as the others are.';
+  return isEmpty(item) && message.includes('is missing')
+    ? 'If it comes from a param, give that with --set NAME=VALUE.'
+    : '';
 }
 
 /** `endsBranch` is true where a type that may be a source or a sink is the sink. */
@@ -32,18 +40,19 @@ export function readElement(
   { key: name, place, item }: Entry,
   registry: Registry,
   { folder, endsBranch }: { folder: string; endsBranch: boolean },
-  problems: Problem[],
+  problems?: Problems,
 ): Draft {
   const draft: Draft = { name, place };
   const report = (at: Place, message: string): Draft => {
-    problems.push({ ...at, message: `${name}: ${message}` });
+    problems?.add(at, `${name}: ${message}`);
     return draft;
   };
-  if (!('entries' in item)) return report(place, 'An element is a map of its type and options, such as { type: asd }.');
+  if (!('entries' in item))
+    return report(place, 'An element has a type and options, indented under its name or as in { type: asd }.');
   const slips = item.entries.filter(lacksSpace);
   for (const { key, place } of slips) report(place, `Write '${key.replace(/[:=]/, ': ')}', with a colon and a space.`);
   const [type, from] = [entryNamed(item.entries, 'type'), entryNamed(item.entries, 'from')];
-  if (from && !('value' in from.item && from.item.value === null)) {
+  if (from && !isEmpty(from.item)) {
     const items: readonly Item[] = 'list' in from.item ? from.item.list : [from.item];
     draft.from = items.flatMap((one) => ('text' in one ? { name: one.text, place: one.place } : []));
     if (draft.from.length < Math.max(items.length, 1))
@@ -57,18 +66,18 @@ export function readElement(
     draft.factory = registry.get(type.item.text, draft.from || endsBranch ? 'sink' : 'source');
     const { properties = {} } = optionsSchema(draft.factory);
     const schemas = new Map(Object.entries(properties).map(([key, schema]) => [foldName(key), schema]));
-    draft.options = Object.fromEntries(
+    draft.options = entries;
+    const options = Object.fromEntries(
       entries.map(({ key, item }) => [key, optionValue(item, schemas.get(foldName(key)), folder)]),
     );
-    draft.element = draft.factory(draft.options as never);
+    draft.element = draft.factory(options as never);
   } catch (error) {
     if (!(error instanceof StrainflowError)) throw error;
     if (!(error instanceof OptionError)) return report(type.item.place, messageOf(error));
     for (const { path, message } of error.issues) {
       const entry = entries.find(({ key }) => key === path[0]);
       const at = !entry ? place : message.startsWith('Bad value') ? placeOf(entry.item, path.slice(1)) : entry.place;
-      const isEmpty = entry && 'value' in entry.item && entry.item.value === null && message.includes('is missing');
-      report(at, isEmpty ? `${message} If it comes from a param, give that with --set NAME=VALUE.` : message);
+      report(at, entry ? `${message} ${adviceOn(entry.item, message)}`.trim() : message);
     }
   }
   return draft;

@@ -2,14 +2,13 @@
 import type { Kind } from '../core/element.js';
 import { suggest } from '../core/errors.js';
 import { emittedKinds, kindMismatch } from '../core/kinds.js';
-import type { Place, Problem } from './document.js';
 import type { Draft } from './elements.js';
+import type { Place, Problems } from './problems.js';
 
 /** Gives the drafts with their inputs, each after those. Reports dangling names, cycles and streams of the wrong kind. */
-export function wire(drafts: readonly Draft[], problems: Problem[]): Map<Draft, string[]> {
+export function wire(drafts: readonly Draft[], problems: Problems): Map<Draft, string[]> {
   const byName = new Map(drafts.map((draft) => [draft.name, draft]));
-  const report = ({ name }: Draft, place: Place, message: string): void =>
-    void problems.push({ ...place, message: `${name}: ${message}` });
+  const report = ({ name }: Draft, place: Place, message: string): void => problems.add(place, `${name}: ${message}`);
 
   const links = new Map<Draft, { input: Draft; place: Place }[]>();
   let nearest: Draft | undefined;

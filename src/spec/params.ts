@@ -1,5 +1,6 @@
 import { foldName, suggest, UsageError } from '../core/errors.js';
-import { type Entry, type Item, parseYaml, type Place, type Problem, SPEC_LIMITS } from './document.js';
+import { type Entry, type Item, parseYaml, Tally } from './document.js';
+import { type Place, Problems } from './problems.js';
 
 const REFERENCE = /\$?\$\{([^{}]*)\}/g;
 
@@ -16,7 +17,7 @@ function moved(item: Item, place: Place, changes: { fromCommandLine?: boolean } 
 /** A value from the command line is text, unless it is written as a list or a map. */
 function commandLineItem(name: string, text: string, place: Place): Item {
   const item = /^(\[.*\]|\{.*: .*\})$/s.test(text.trim())
-    ? parseYaml(text, `--set ${name}`)
+    ? parseYaml(text, new Problems(`--set ${name}`))
     : { place, text, value: text || null };
   return moved(item, place, { fromCommandLine: true });
 }
@@ -25,14 +26,15 @@ function commandLineItem(name: string, text: string, place: Place): Item {
 export class Params {
   private readonly items = new Map<string, Item>();
   private readonly names: string[];
-  private written = 0;
+  private readonly tally: Tally;
 
   /** A param may use the ones before it. */
   constructor(
     entries: readonly Entry[],
     set: Readonly<Record<string, string>>,
-    private readonly problems: Problem[],
+    private readonly problems: Problems,
   ) {
+    this.tally = new Tally(problems);
     this.names = entries.map(({ key }) => key);
     const given = new Map(Object.entries(set).map(([name, text]) => [foldName(name), text]));
     const unknown = Object.keys(set).find((name) => !this.names.some((known) => foldName(known) === foldName(name)));
@@ -65,7 +67,7 @@ export class Params {
         return found.text;
       }
       const message = `The param '${name}' is part of a text, so it needs one value. Give it with --set ${name}=VALUE.`;
-      if (found) this.problems.push({ ...place, message });
+      if (found) this.problems.add(place, message);
       return reference;
     });
     return { place, text, value: text, fromCommandLine };
@@ -73,10 +75,8 @@ export class Params {
 
   private lookUp(name: string, place: Place): Item | undefined {
     const item = this.items.get(foldName(name.trim()));
-    if (!item) this.problems.push({ ...place, message: `Unknown param '${name}'. ${suggest(name, this.names)}` });
-    else if ((this.written += JSON.stringify(item).length) > 16 * SPEC_LIMITS.bytes) {
-      throw new UsageError('With its params written out, the spec is too large. Move long lists to files.');
-    }
+    if (item) this.tally.add(item, place);
+    else this.problems.add(place, `Unknown param '${name}'. ${suggest(name, this.names)}`);
     return item;
   }
 }

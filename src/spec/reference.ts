@@ -24,6 +24,9 @@ export interface ElementDescription {
   readonly example: string;
 }
 
+/** The headings under which elements are listed. */
+export const ROLES = { source: 'Sources', transform: 'Transforms', sink: 'Sinks' };
+
 function takes(schema: JsonSchema): string {
   if (schema.measure) return schema.measure === 'time' ? 'GPS or date' : schema.measure;
   if (schema.enum) return schema.enum.join(', ');
@@ -60,11 +63,11 @@ export function describeElement(factory: AnyFactory): ElementDescription {
   };
 }
 
-/** What goes in and what comes out, as a sentence. */
-export function describeStreams({ accepts, emits }: ElementDescription): string {
+/** What an element does, what goes in and what comes out, as a paragraph. */
+export function introduce({ summary, details, accepts, emits }: ElementDescription): string {
   const input = accepts && `Takes ${accepts.includes('any') ? 'any stream' : accepts.join(' or ')}.`;
   const output = emits && `Emits ${emits === 'same' ? 'the same kind' : emits === 'any' ? 'what it reads' : emits}.`;
-  return [input, output].filter(Boolean).join(' ');
+  return [summary, details, input, output].filter(Boolean).join(' ');
 }
 
 /** An option's default, or that it must be given. */
@@ -85,7 +88,7 @@ function section(element: ElementDescription): string {
     );
   return [
     `### ${element.type}`,
-    [element.summary, element.details, describeStreams(element)].filter(Boolean).join(' '),
+    introduce(element),
     `Example: \`${element.example}\``,
     ...(rows.length > 0
       ? [['| Option | Takes | Default | Meaning |', '| --- | --- | --- | --- |', ...rows].join('\n')]
@@ -96,16 +99,14 @@ function section(element: ElementDescription): string {
 /** The reference page, in Markdown. */
 export function referencePage(factories: Iterable<AnyFactory>): string {
   const all = [...factories].map(describeElement).sort((a, b) => (a.type < b.type ? -1 : 1));
-  const parts = Object.entries({ Sources: 'source', Transforms: 'transform', Sinks: 'sink' }).flatMap(
-    ([title, role]) => {
-      const elements = all.filter((element) => element.role === role);
-      return [
-        `## ${title}`,
-        elements.map(({ type }) => `[${type}](#${type.toLowerCase()})`).join(' · '),
-        ...elements.map(section),
-      ];
-    },
-  );
+  const parts = Object.entries(ROLES).flatMap(([role, title]) => {
+    const elements = all.filter((element) => element.role === role);
+    return [
+      `## ${title}`,
+      elements.map(({ type }) => `[${type}](#${type.toLowerCase()})`).join(' · '),
+      ...elements.map(section),
+    ];
+  });
   const opening =
     '`npm run reference` makes this page from the declarations, and `strainflow elements TYPE` prints the same. Every ' +
     'element also takes `channels`: names or globs of the channels that it sees. In a program, each is a function of ' +

@@ -1,12 +1,11 @@
-import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type { AnyFactory } from '../core/element.js';
-import { foldName, messageOf, suggest, UsageError } from '../core/errors.js';
+import { foldName, suggest, UsageError } from '../core/errors.js';
 import * as sinks from '../sinks/index.js';
 import * as sources from '../sources/index.js';
 import * as transforms from '../transforms/index.js';
 
-function factoriesIn(module: object): AnyFactory[] {
+/** The elements among a module's exports. */
+export function factoriesIn(module: object): AnyFactory[] {
   return Object.values(module).filter(
     (value): value is AnyFactory => typeof value === 'function' && 'declaration' in value,
   );
@@ -35,22 +34,4 @@ export class Registry implements Iterable<AnyFactory> {
     const types = [...this].map(({ declaration }) => declaration.type);
     throw new UsageError(`Unknown type '${type}'. ${suggest(type, types)} 'strainflow elements' lists them all.`);
   }
-}
-
-/** The elements that some JavaScript modules export. */
-export async function loadPlugins(paths: readonly string[]): Promise<AnyFactory[]> {
-  const factories: AnyFactory[] = [];
-  for (const path of paths) {
-    const module = (await import(pathToFileURL(resolve(path)).href).catch((error: unknown) => {
-      throw new UsageError(`Cannot load the plugin ${path}: ${messageOf(error)}`, { cause: error });
-    })) as { default?: unknown };
-    const found = [module, Object(module.default) as object].flatMap(factoriesIn);
-    if (found.length === 0) {
-      throw new UsageError(
-        `The plugin ${path} exports no element. Export what defineSource, defineTransform or defineSink gives.`,
-      );
-    }
-    factories.push(...found);
-  }
-  return factories;
 }

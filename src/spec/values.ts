@@ -2,7 +2,8 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { foldName } from '../core/errors.js';
-import type { Item, Place } from './document.js';
+import type { Item } from './document.js';
+import type { Place } from './problems.js';
 import type { JsonSchema } from './schema.js';
 
 const TRUTH: Readonly<Record<string, boolean>> = {

@@ -74,9 +74,8 @@ describe('run', () => {
   });
 
   it('takes elements of your own from a plugin', async () => {
-    const library = new URL('../../dist/index.js', import.meta.url).href;
     const cwd = folderWith({
-      'own.mjs': `import { defineSink, z } from '${library}';
+      'own.mjs': `import { defineSink, z } from 'strainflow';
 export const count = defineSink({ type: 'count', summary: '', options: z.strictObject({ word: z.string() }), example: { word: 'a' },
   open: ({ word }, context) => ({ write: ({ end }) => context.found([word + ' ' + end]) }) });`,
       's.yaml': 'elements:\n  a: { type: signal, duration: 3 }\n  b: { type: count, word: 007 }',

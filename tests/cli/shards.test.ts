@@ -39,10 +39,9 @@ describe('workers', () => {
   });
 
   it('fail the run clearly when one dies', async () => {
-    const library = new URL('../../dist/index.js', import.meta.url).href;
     writeFileSync(
       join(cwd, 'dies.mjs'),
-      `import { defineTransform, z } from '${library}';
+      `import { defineTransform, z } from 'strainflow';
 export const dies = defineTransform({ type: 'dies', summary: '', options: z.strictObject({}), example: {}, separable: true,
   create: () => ({ state: {}, finish: () => [], push: (frame, { run }) => (run.shard.index === 1 && frame.end.equals(1400000090) ? process.exit(9) : [frame]) }) });`,
     );

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { parseSpec } from '../../src/index.js';
-import { loadSpec, readyPipelines } from '../../src/spec/load.js';
+import { loadSpec, parseSpec } from '../../src/index.js';
+import { readyPipelines } from '../../src/spec/package.js';
 import { describeElement, referencePage } from '../../src/spec/reference.js';
 import { Registry } from '../../src/spec/registry.js';
 import { specSchema } from '../../src/spec/schema.js';
@@ -23,7 +23,7 @@ it.each([...registry].map(describeElement))(
   },
 );
 
-it.each(readyPipelines())('the ready pipeline %s is valid', (name) => {
+it.each([...readyPipelines().keys()])('the ready pipeline %s is valid', (name) => {
   const set = name === 'pta-compare' ? { baseline: 'a.npz', corrected: 'b.npz' } : {};
   expect(loadSpec(name, { set }).pipeline.nodes.length).toBeGreaterThan(1);
 });

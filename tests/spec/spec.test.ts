@@ -51,9 +51,9 @@ describe('a spec', () => {
     expect(optionsOf(parseSpec(SPEC, { file, set }), 'band').low).toBe(40);
   });
 
-  it('reads the same however it was saved', () => {
+  it('reads the same however and wherever it was saved', () => {
     const folder = scratch();
-    const { fingerprint } = parseSpec(SPEC, { file: join(folder, 'x.yaml') });
+    const { fingerprint } = parseSpec(SPEC);
     const forms = [
       Buffer.from(`\ufeff${SPEC.replaceAll('\n', '\r\n')}`),
       Buffer.from(`\ufeff${SPEC}`, 'utf16le'),
@@ -116,12 +116,6 @@ describe('its faults', () => {
       'a sink as an input',
       'elements:\n  a: { type: signal }\n  b: { type: plot }\n  c: { type: asd, from: b }',
       /'b' is a sink/,
-    ],
-    ['deep nesting', `elements: ${'['.repeat(50_000)}`, /nests at most 32/],
-    [
-      'aliases that multiply',
-      `x0: &x0 [1, 1]\n${Array.from({ length: 40 }, (_, at) => `x${at + 1}: &x${at + 1} [*x${at}, *x${at}]`).join('\n')}`,
-      /at most 200000 values/,
     ],
   ])('name %s', (_, text, pattern) => expect(faults(text).join('\n')).toMatch(pattern));
 

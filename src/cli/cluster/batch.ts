@@ -2,6 +2,7 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../core/files.js';
+import { quoted } from '../terminal.js';
 
 export interface Batch {
   /** Where the scripts and logs go. */
@@ -15,11 +16,6 @@ export interface Batch {
   readonly extras: readonly string[];
   /** Writes the files, and submits nothing. */
   readonly dryRun: boolean;
-}
-
-/** One word for a POSIX shell, whatever it holds. */
-export function quoted(word: string): string {
-  return /^[\w./=:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 /** Writes `shard.sh`, which takes its index from its argument or from Slurm, and `merge.sh`. */

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { UsageError } from '../../core/errors.js';
 import { writeAtomically } from '../../core/files.js';
-import { type Batch, quoted } from './batch.js';
+import { quoted } from '../terminal.js';
+import type { Batch } from './batch.js';
 
 /** Every path is relative to the folder, since a DAG file cannot hold one with a space. */
 function description(name: 'shard' | 'merge', { memory = 2048, extras }: Batch): string {
@@ -26,7 +27,7 @@ function description(name: 'shard' | 'merge', { memory = 2048, extras }: Batch):
 /** Writes the DAG and submit files for HTCondor. Gives lines to print. */
 export function writeCondorFiles(batch: Batch): string[] {
   const { folder, pending, extras } = batch;
-  const odd = extras.find((line) => !/^\+?[\w.]+ *=.*[^\\]$/.test(line));
+  const odd = extras.find((line) => !/^\+?[\w.]+ *=.*[^\\\r\n]$/.test(line));
   if (odd !== undefined)
     throw new UsageError(`--scheduler-option ${quoted(odd)} is not one line such as accounting_group=NAME.`);
   const dag = [

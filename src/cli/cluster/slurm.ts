@@ -3,7 +3,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { StrainflowError } from '../../core/errors.js';
 import { writeAtomically } from '../../core/files.js';
-import { type Batch, quoted } from './batch.js';
+import { quoted } from '../terminal.js';
+import type { Batch } from './batch.js';
 
 /** `0-3,7`: what `--array` takes. */
 function ranges(indices: readonly number[]): string {
@@ -43,19 +44,9 @@ export function submitToSlurm({ folder, pending, memory, extras, dryRun }: Batch
   const [lines, jobs]: string[][] = [[], []];
   // Logs go by a relative name, since Slurm would read a % in a folder's name as a pattern.
   const submit = (name: string, own: readonly string[]): void => {
-    const words = [
-      '--parsable',
-      `--job-name=strainflow-${name}`,
-      ...own,
-      ...(memory ? [`--mem=${memory}M`] : []),
-      ...extras,
-      `${name}.sh`,
-    ];
-    if (dryRun)
-      return void lines.push(
-        `${name}=$(sbatch ${words.map((word) => (word.endsWith(':$shard') ? word : quoted(word))).join(' ')})`,
-      );
-    jobs.push(slurm('sbatch', words, folder).split(';')[0]);
+    const head = ['--parsable', `--job-name=strainflow-${name}`, ...own, ...(memory ? [`--mem=${memory}M`] : [])];
+    if (dryRun) return void lines.push(`${name}=$(sbatch ${[...head, ...extras.map(quoted)].join(' ')} ${name}.sh)`);
+    jobs.push(slurm('sbatch', [...head, ...extras, `${name}.sh`], folder).split(';')[0]);
     writeAtomically(join(folder, 'slurm-jobs'), `${jobs.join(' ')}\n`);
     lines.push(`Submitted ${name === 'shard' ? `shards ${ranges(pending)}` : 'the merge'} as job ${jobs.at(-1)}.`);
   };

@@ -4,7 +4,7 @@ import { messageOf, StrainflowError, UsageError } from '../../core/errors.js';
 import { Ratio } from '../../core/ratio.js';
 import { snapshot } from '../../core/state.js';
 import { parseSpec } from '../load.js';
-import { loadPlugins } from '../registry.js';
+import { loadPlugins } from '../plugins.js';
 import type { Assignment, Order, Report } from './crew.js';
 import { runPart } from './part.js';
 import { planShards } from './plan.js';

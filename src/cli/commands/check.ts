@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import type { Node } from '../core/runner.js';
-import { rounded } from '../core/text.js';
-import { printable } from './execute.js';
-import { specCommand, type SpecFlags, specFrom } from './flags.js';
+import type { Node } from '../../core/runner.js';
+import { rounded } from '../../core/text.js';
+import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
+import { indented, print } from '../terminal.js';
 
 /** The most seconds by which each element's input or output lags the sources. */
 function latencies(nodes: readonly Node[]): Map<string, number> {
@@ -17,19 +17,16 @@ function latencies(nodes: readonly Node[]): Map<string, number> {
 async function check(name: string, flags: SpecFlags): Promise<void> {
   const { file, pipeline } = await specFrom(name, flags);
   const lags = latencies(pipeline.nodes);
-  console.log(`${file} is a valid spec of ${lags.size} elements.`);
-  for (const { name, element } of pipeline.nodes) {
-    if (element.role !== 'sink') continue;
+  const sinks = pipeline.nodes.flatMap(({ name, element }) => {
     const lag = lags.get(name) ?? 0;
     const latency = Number.isFinite(lag)
       ? `up to ${rounded(lag)} s`
       : 'the whole run, as it waits for the end of the stream';
-    console.log(`  ${printable(name)} (${element.declaration.type}): latency ${latency}`);
-  }
+    return element.role === 'sink' ? `${name} (${element.declaration.type}): latency ${latency}` : [];
+  });
+  print([`${file} is a valid spec of ${lags.size} elements.`, ...indented(sinks)]);
 }
 
-export function checkCommand(): Command {
-  return specCommand('check')
-    .description("check a spec without reading data, and give each sink's latency")
-    .action(check);
+export function define(command: Command): void {
+  withSpecFlags(command).action(check);
 }

@@ -1,12 +1,15 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { type Command, Option } from 'commander';
-import { StrainflowError } from '../core/errors.js';
-import { writeScripts } from './cluster/batch.js';
-import { writeCondorFiles } from './cluster/condor.js';
-import { checkSlurmIdle, submitToSlurm } from './cluster/slurm.js';
-import { countUpTo, MAX_SHARDS, OUT_FLAG, repeated, specCommand, type SpecFlags, specFrom } from './flags.js';
+import { StrainflowError } from '../../core/errors.js';
+import { planShards } from '../../spec/shards/plan.js';
+import { readShard, shardPath } from '../../spec/shards/shard-file.js';
+import { writeScripts } from '../cluster/batch.js';
+import { writeCondorFiles } from '../cluster/condor.js';
+import { checkSlurmIdle, submitToSlurm } from '../cluster/slurm.js';
+import { countUpTo, MAX_SHARDS, OUT_FLAG, repeated } from '../flags.js';
+import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
+import { warn } from '../terminal.js';
 
 interface Flags extends SpecFlags {
   shards: number;
@@ -20,10 +23,6 @@ interface Flags extends SpecFlags {
 async function submit(name: string, flags: Flags): Promise<void> {
   const { shards: count, scheduler, memory, schedulerOption: extras = [], dryRun = false, plugin = [] } = flags;
   const spec = await specFrom(name, flags);
-  const [{ planShards }, { readShard, shardPath }] = await Promise.all([
-    import('../spec/shards/plan.js'),
-    import('../spec/shards/shard-file.js'),
-  ]);
   const { scan } = planShards(spec.pipeline);
   const out = resolve(flags.out);
   // A folder for each count, so that a merge never meets the shards of another split.
@@ -41,7 +40,7 @@ async function submit(name: string, flags: Flags): Promise<void> {
     if (!found || found.label.spec !== spec.fingerprint) pending.push(index);
   }
   const batch = { folder, count, pending, memory, extras, dryRun };
-  const strainflow = [process.execPath, fileURLToPath(new URL('main.js', import.meta.url))];
+  const strainflow = [process.execPath, realpathSync(process.argv[1])];
   const given = [
     ...Object.entries(spec.set).flatMap(([key, value]) => ['--set', `${key}=${value}`]),
     ...plugin.flatMap((path) => ['--plugin', resolve(path)]),
@@ -50,13 +49,12 @@ async function submit(name: string, flags: Flags): Promise<void> {
     shard: [...strainflow, 'run', resolve(spec.file), ...given, '--out', parts],
     merge: [...strainflow, 'merge', parts, '--spec', resolve(spec.file), ...given, '--out', out],
   });
-  if (pending.length < count) console.error(`${count - pending.length} of ${count} shards are done already.`);
+  if (pending.length < count) warn(`${count - pending.length} of ${count} shards are done already.`);
   console.log((scheduler === 'slurm' ? submitToSlurm(batch) : writeCondorFiles(batch)).join('\n'));
 }
 
-export function submitCommand(): Command {
-  return specCommand('submit')
-    .description('run a scan as shards on a cluster, and merge them; again, to redo those that failed')
+export function define(command: Command): void {
+  withSpecFlags(command)
     .requiredOption('--shards <n>', 'how many parts', countUpTo(MAX_SHARDS))
     .addOption(new Option('--scheduler <name>', 'the batch system').choices(['slurm', 'condor']).makeOptionMandatory())
     .option(...OUT_FLAG)

@@ -1,28 +1,24 @@
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
-import { Command } from 'commander';
-import { UsageError } from '../core/errors.js';
-import { execute, summaryOf } from './execute.js';
-import { type ReadFlags, withReadFlags } from './read-flags.js';
+import type { Command } from 'commander';
+import { UsageError } from '../../core/errors.js';
+import { Pipeline } from '../../core/pipeline.js';
+import { write } from '../../sinks/files/write.js';
+import { file } from '../../sources/files/file.js';
+import { execute } from '../execute.js';
+import { passingFlags } from '../flags.js';
+import { type ReadFlags, type SpanFlags, withReadFlags, withSpanFlags } from '../reading.js';
+import { summaryOf } from '../summary.js';
+import { print } from '../terminal.js';
 
-interface Flags extends ReadFlags {
+interface Flags extends ReadFlags, SpanFlags {
   to?: string;
-  start?: string;
-  end?: string;
   segments?: string;
-  gap?: string;
   rotate?: string;
 }
 
 async function convert(paths: string[], { to, rotate, ...reading }: Flags): Promise<void> {
   if (paths.length < 2) throw new UsageError('convert needs a file to read and a file to write: convert IN OUT.');
-  const [{ Pipeline }, { file }, { write }] = await Promise.all([
-    import('../core/pipeline.js'),
-    import('../sources/files/file.js'),
-    import('../sinks/files/write.js'),
-    // The elements bring the classes of the results that a file may hold.
-    import('../spec/registry.js'),
-  ]);
   const [inputs, output] = [paths.slice(0, -1), paths[paths.length - 1]];
   // A shell turns `convert *.h5` into a list, whose last file would be lost.
   if (inputs.length > 1 && existsSync(output) && inputs.some((input) => extname(input) === extname(output))) {
@@ -31,22 +27,18 @@ async function convert(paths: string[], { to, rotate, ...reading }: Flags): Prom
     );
   }
   const pipeline = new Pipeline();
-  pipeline
-    .from(file({ ...(reading as object), path: inputs }))
-    .to(write({ path: output, format: to, rotate, trim: true }));
-  process.stdout.write(summaryOf(await execute((options) => pipeline.run(options))));
+  pipeline.from(file({ ...reading, path: inputs })).to(write({ path: output, format: to, rotate, trim: true }));
+  print(summaryOf(await execute((options) => pipeline.run(options))));
 }
 
-export function convertCommand(): Command {
-  return withReadFlags(new Command('convert'))
-    .description('write the data of some files in another format')
+export function define(command: Command): void {
+  withSpanFlags(command)
     .usage('[options] <in...> <out>')
     .argument('<files...>', 'files, folders, globs or LAL caches to read; then the file to write')
     .option('--to <name>', 'the format to write, such as ndscope (default: by the extension)')
-    .option('--start <time>', 'reads from this GPS time or date')
-    .option('--end <time>', 'reads up to this GPS time or date')
     .option('--segments <file>', 'reads only the times in this segment file')
     .option('--gap <policy>', 'for times that no file covers: gap (the default), error, or a value to pad with')
     .option('--rotate <seconds>', 'writes one file for each GPS span of this length')
-    .action(convert);
+    .action(passingFlags(convert));
+  withReadFlags(command);
 }

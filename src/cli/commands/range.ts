@@ -1,49 +1,42 @@
-import { Command, Option } from 'commander';
-import { located, messageOf, StrainflowError } from '../core/errors.js';
-import { rounded } from '../core/text.js';
-import { execute, printable } from './execute.js';
-import { type ReadFlags, withReadFlags } from './read-flags.js';
+import { type Command, Option } from 'commander';
+import { burstRange, inspiralRange, rangeSettings, sensemonRange } from '../../analysis/range/range.js';
+import { located, messageOf, StrainflowError } from '../../core/errors.js';
+import { Pipeline } from '../../core/pipeline.js';
+import { rounded } from '../../core/text.js';
+import { collect } from '../../sinks/collect.js';
+import { file } from '../../sources/files/file.js';
+import { doubtsAbout, psdUnlessSpectra, strainSpectra } from '../../transforms/noise/strain-spectra.js';
+import { execute } from '../execute.js';
+import { number, passingFlags } from '../flags.js';
+import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
+import { print, printJson, warn } from '../terminal.js';
 
-interface Flags extends ReadFlags {
+/** The flags that are not named here are the settings of a range. */
+interface Flags extends ReadFlags, SpanFlags {
   fftLength: string;
   overlap?: string;
   method?: 'median' | 'mean';
   fmin?: string;
-  fmax?: string;
-  snr?: number;
-  mass1?: number;
-  mass2?: number;
-  energy?: number;
-  horizon?: boolean;
   spectrum?: 'asd' | 'psd';
   json?: boolean;
 }
 
+const MEASURES = { sensemon: sensemonRange, burst: burstRange, inspiral: inspiralRange };
+
 async function range(path: string[], flags: Flags): Promise<void> {
-  const { fftLength, overlap, method, fmin, fmax, snr, mass1, mass2, energy, horizon, spectrum, json, ...reading } =
-    flags;
-  const [{ Pipeline }, { file }, { collect }, ranges, { doubtsAbout, psdUnlessSpectra, strainSpectra }] =
-    await Promise.all([
-      import('../core/pipeline.js'),
-      import('../sources/files/file.js'),
-      import('../sinks/collect.js'),
-      import('../analysis/range/range.js'),
-      import('../transforms/noise/strain-spectra.js'),
-    ]);
-  const settings = ranges.rangeSettings({ fmin, fmax, snr, mass1, mass2, energy, horizon });
+  const [reading, { start, end, fftLength, overlap, method, spectrum, json, ...given }] = splitFlags(flags);
+  const settings = rangeSettings(given);
   const pipeline = new Pipeline();
   const collected = pipeline
-    .from(file({ ...(spectrum && { axis: 'frequency' }), ...(reading as object), path }))
+    .from(file({ ...(spectrum && { axis: 'frequency' }), ...reading, start, end, path }))
     .pipe(psdUnlessSpectra({ fftLength, overlap, method }))
     .to(collect());
   await execute((options) => pipeline.run(options));
 
-  const warn = (message: string): void => void process.stderr.write(`${printable(message)}\n`);
-  const measures = { sensemon: ranges.sensemonRange, burst: ranges.burstRange, inspiral: ranges.inspiralRange };
   const results = strainSpectra(collected.records, spectrum, warn).map((psd) => {
     // One band may be out of the data's reach while the others are fine.
     const failures: [string, unknown][] = [];
-    const distances = Object.entries(measures).map(([name, measure]): [string, number | null] => {
+    const distances = Object.entries(MEASURES).map(([name, measure]): [string, number | null] => {
       try {
         return [name, measure(psd, settings)];
       } catch (error) {
@@ -56,36 +49,35 @@ async function range(path: string[], flags: Flags): Promise<void> {
     for (const [name, error] of failures) warn(`${psd.name} has no ${name} range. ${messageOf(error)}`);
     if (distances.every(([, distance]) => !distance || distance < 1e-6))
       warn(`${psd.name} is far too loud to be strain.`);
-    else if (fmin === undefined) doubtsAbout(psd).forEach(warn);
+    else if (given.fmin === undefined) doubtsAbout(psd).forEach(warn);
     return { channel: psd.name, distances };
   });
   const objects = results.map(({ channel, distances }) => ({ channel, ...Object.fromEntries(distances) }));
   const lines = results.flatMap(({ channel, distances }) => [
-    printable(channel),
+    channel,
     ...distances.map(
       ([name, distance]) => `  ${name.padEnd(9)}${distance === null ? 'none' : `${rounded(distance, 4)} Mpc`}`,
     ),
   ]);
-  process.stdout.write(`${json ? JSON.stringify(objects.length > 1 ? objects : objects[0]) : lines.join('\n')}\n`);
+  if (json) printJson(objects.length > 1 ? objects : objects[0]);
+  else print(lines);
 }
 
-export function rangeCommand(): Command {
-  const command = new Command('range')
-    .description('tell how far a detector sees, in Mpc, from its strain or its spectrum')
+export function define(command: Command): void {
+  withSpanFlags(command)
     .argument('<files...>', 'strain, or an ASD or PSD curve')
     .option('--fft-length <seconds>', 'length of each segment', '4')
     .option('--overlap <seconds>', 'by how much segments overlap (default: half)')
     .option('--method <name>', 'how segments are averaged: median (the default) or mean')
     .option('--fmin <hertz>', 'where the band starts (default: the first bin, or 100 for a burst)')
     .option('--fmax <hertz>', "where the band ends (default: the signal's end, or 500 for a burst)")
-    .option('--mass1 <suns>', 'the first body of the binary (default: 1.4)', Number)
-    .option('--mass2 <suns>', 'the second body of the binary (default: 1.4)', Number)
-    .option('--energy <suns>', 'what a burst radiates (default: 0.01)', Number)
-    .option('--snr <number>', 'the signal-to-noise ratio that counts as seen (default: 8)', Number)
+    .option('--mass1 <suns>', 'the first body of the binary (default: 1.4)', number)
+    .option('--mass2 <suns>', 'the second body of the binary (default: 1.4)', number)
+    .option('--energy <suns>', 'what a burst radiates (default: 0.01)', number)
+    .option('--snr <number>', 'the signal-to-noise ratio that counts as seen (default: 8)', number)
     .option('--horizon', 'gives the distance to the best placed binary, in place of the average')
     .addOption(new Option('--spectrum <kind>', 'what a curve is, if it does not say').choices(['asd', 'psd']))
     .option('--json', 'prints an object with sensemon, burst and inspiral; for several channels, a list of them')
-    .option('--start <time>', 'reads from this GPS time or date')
-    .option('--end <time>', 'reads up to this GPS time or date');
-  return withReadFlags(command).action(range);
+    .action(passingFlags(range));
+  withReadFlags(command);
 }

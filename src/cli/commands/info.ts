@@ -1,24 +1,19 @@
 import { existsSync } from 'node:fs';
-import { Command } from 'commander';
-import { listNames } from '../core/errors.js';
-import { toUtc } from '../core/gps.js';
-import { describeSpan, type Segment } from '../core/segments.js';
-import type { FileSummary, summariseList } from '../formats/summary.js';
-import { printable } from './execute.js';
-import { type ReadFlags, withReadFlags } from './read-flags.js';
+import type { Command } from 'commander';
+import { z } from 'zod';
+import { listNames } from '../../core/errors.js';
+import { toUtc } from '../../core/gps.js';
+import { parseOptions } from '../../core/parse-options.js';
+import { describeSpan, type Segment } from '../../core/segments.js';
+import { findFiles } from '../../formats/lists/find.js';
+import { readOptions } from '../../formats/lists/options.js';
+import { type FileSummary, summariseFile, summariseList } from '../../formats/summary.js';
+import { passingFlags } from '../flags.js';
+import { type ReadFlags, withReadFlags } from '../reading.js';
+import { aligned, indented, print, printJson } from '../terminal.js';
 
 // Of a longer list, only the first file is opened.
 const DESCRIBED = 8;
-
-function aligned(rows: readonly (readonly string[])[]): string[] {
-  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column]))
-      .join('  ')
-      .trimEnd(),
-  );
-}
 
 function spanLines({ start, end }: Partial<Segment>): string[] {
   if (!start || !end) return [];
@@ -43,11 +38,11 @@ function fileLines(summary: FileSummary): string[] {
     ...(rows.length > 0 ? aligned([['channel', 'rate [Hz]', 'samples', 'start', 'end', 'unit', ''], ...rows]) : []),
     ...values.flatMap(({ name, kind, lines: [first = '', ...rest] }) => [
       `${`${kind} ${name}`.trim()}: ${first}`,
-      ...rest.map((line) => `  ${line}`),
+      ...indented(rest),
     ]),
     ...warnings.map((warning) => `warning: ${warning}`),
   ];
-  return [path, ...lines.map((line) => `  ${line}`)];
+  return [path, ...indented(lines)];
 }
 
 function listLines(list: ReturnType<typeof summariseList>, absent: number): string[] {
@@ -56,21 +51,10 @@ function listLines(list: ReturnType<typeof summariseList>, absent: number): stri
     ...(list.start ? [`holes: ${listNames(list.holes.map(describeSpan))}`] : []),
     ...(absent > 0 ? [`not on this machine: ${absent}`] : []),
   ];
-  return [`${list.files} files`, ...lines.map((line) => `  ${line}`)];
+  return [`${list.files} files`, ...indented(lines)];
 }
 
 async function info(paths: string[], { json, ...flags }: ReadFlags & { json?: boolean }): Promise<void> {
-  const [{ z }, { parseOptions }, { findFiles }, { readOptions }, { summariseFile, summariseList }] = await Promise.all(
-    [
-      import('zod'),
-      import('../core/parse-options.js'),
-      import('../formats/lists/find.js'),
-      import('../formats/lists/options.js'),
-      import('../formats/summary.js'),
-      // The elements bring the classes of the results that a file may hold.
-      import('../spec/registry.js'),
-    ],
-  );
   const options = parseOptions('info', z.strictObject(readOptions), flags);
   const entries = await findFiles(paths);
   const present = entries.length === 1 ? entries : entries.filter(({ path }) => existsSync(path));
@@ -79,18 +63,14 @@ async function info(paths: string[], { json, ...flags }: ReadFlags & { json?: bo
     files.push(await summariseFile(path, options));
   const list = entries.length > 1 ? summariseList(entries) : undefined;
   const absent = entries.length - present.length;
-  if (json)
-    return void process.stdout.write(
-      `${JSON.stringify(list ? { ...list, absent, described: files } : files[0], null, 2)}\n`,
-    );
-  const lines = [...(list ? listLines(list, absent) : []), ...files.flatMap(fileLines)];
-  process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
+  if (json) return printJson(list ? { ...list, absent, described: files } : files[0]);
+  print([...(list ? listLines(list, absent) : []), ...files.flatMap(fileLines)]);
 }
 
-export function infoCommand(): Command {
-  return withReadFlags(new Command('info'))
-    .description('show the format, times and channels of files')
+export function define(command: Command): void {
+  command
     .argument('<files...>', 'files, folders, globs or LAL caches')
     .option('--json', 'prints JSON')
-    .action(info);
+    .action(passingFlags(info));
+  withReadFlags(command);
 }

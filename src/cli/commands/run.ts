@@ -1,10 +1,17 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Shard } from '../core/context.js';
-import { UsageError } from '../core/errors.js';
-import type { Checkpoints } from '../core/runner.js';
-import type { Spec } from '../spec/load.js';
-import { execute, summaryOf } from './execute.js';
-import { MAX_SHARDS, OUT_FLAG, specCommand, type SpecFlags, specFrom, WORKERS_FLAG } from './flags.js';
+import { type Command, InvalidArgumentError } from 'commander';
+import type { Shard } from '../../core/context.js';
+import { UsageError } from '../../core/errors.js';
+import { seconds } from '../../core/options.js';
+import type { Checkpoints } from '../../core/runner.js';
+import { checkpointsIn } from '../../spec/checkpoints.js';
+import type { Spec } from '../../spec/load.js';
+import { runShard } from '../../spec/shards/jobs.js';
+import { runSpec } from '../../spec/shards/threads.js';
+import { execute } from '../execute.js';
+import { MAX_SHARDS, OUT_FLAG, WORKERS_FLAG } from '../flags.js';
+import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
+import { summaryOf } from '../summary.js';
+import { print } from '../terminal.js';
 
 interface Flags extends SpecFlags {
   out: string;
@@ -23,18 +30,11 @@ function parseShard(text: string): Shard {
   );
 }
 
-async function checkpointsFor(
-  { fingerprint }: Spec,
-  { checkpoint, checkpointEvery, shard }: Flags,
-): Promise<Checkpoints | undefined> {
+function checkpointsFor({ fingerprint }: Spec, { checkpoint, checkpointEvery, shard }: Flags): Checkpoints | undefined {
   if (checkpoint === undefined) {
     if (checkpointEvery) throw new UsageError('--checkpoint-every needs --checkpoint DIR.');
     return undefined;
   }
-  const [{ checkpointsIn }, { seconds }] = await Promise.all([
-    import('../spec/checkpoints.js'),
-    import('../core/options.js'),
-  ]);
   const every = seconds('').safeParse(checkpointEvery ?? 60);
   if (!every.success) throw new UsageError(`--checkpoint-every: ${every.error.issues[0].message}`);
   return checkpointsIn(
@@ -49,32 +49,22 @@ async function run(name: string, flags: Flags): Promise<void> {
   if (shard && workers !== undefined && workers > 1)
     throw new UsageError('A shard runs on one thread. Leave out --workers, and use more shards.');
   const spec = await specFrom(name, flags);
-  const checkpoints = await checkpointsFor(spec, flags);
-  if (shard) {
-    const { runShard } = await import('../spec/shards/jobs.js');
-    return console.log(
-      await execute((options) => runShard(spec, shard, { ...options, outputDir, checkpoints }), flags),
-    );
-  }
-  const { runSpec } = await import('../spec/shards/threads.js');
+  const checkpoints = checkpointsFor(spec, flags);
+  if (shard)
+    return print([await execute((options) => runShard(spec, shard, { ...options, outputDir, checkpoints }), flags)]);
   const journal = await execute(
     (options) => runSpec(spec, { ...options, outputDir, checkpoints, workers, plugins }),
     flags,
   );
   const pipesData = spec.pipeline.nodes.some(({ element }) => element.declaration.type === 'stdout');
-  (pipesData ? process.stderr : process.stdout).write(summaryOf(journal));
+  print(summaryOf(journal), pipesData ? process.stderr : process.stdout);
 }
 
-export function runCommand(): Command {
-  return specCommand('run')
-    .description('run a pipeline')
+export function define(command: Command): void {
+  withSpecFlags(command)
     .option(...OUT_FLAG)
     .option(...WORKERS_FLAG)
-    .addOption(
-      new Option('--shard <i/n>', "runs one of n parts of the scan, counting from 0, for 'merge' to join").argParser(
-        parseShard,
-      ),
-    )
+    .option('--shard <i/n>', "runs one of n parts of the scan, counting from 0, for 'merge' to join", parseShard)
     .option('--checkpoint <dir>', 'keeps all state in this folder, and goes on from what is there')
     .option('--checkpoint-every <seconds>', 'seconds of data between checkpoints (default: 60)')
     .option('--verbose', 'also logs each file written and each channel skipped')

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import type { Node } from '../core/runner.js';
-import { printable } from './execute.js';
-import { specCommand, type SpecFlags, specFrom } from './flags.js';
+import type { Node } from '../../core/runner.js';
+import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
+import { print, printable } from '../terminal.js';
 
 /** Each node's line, then each edge's. Nodes go by number, so that a name is only ever a label. */
 function lines(nodes: readonly Node[], describe: (node: Node, label: string) => string, arrow: string): string[] {
@@ -17,29 +17,24 @@ function lines(nodes: readonly Node[], describe: (node: Node, label: string) => 
 const FORMATS = {
   mermaid(nodes: readonly Node[]): string[] {
     const shapes = { source: ['([', '])'], transform: ['[', ']'], sink: ['[[', ']]'] };
-    const escaped = (label: string): string => label.replace(/["#&<>`]/g, (mark) => `#${mark.charCodeAt(0)};`);
+    const escaped = (label: string): string => label.replace(/["#$&<>`]/g, (mark) => `#${mark.charCodeAt(0)};`);
     return [
       'flowchart LR',
-      ...lines(
-        nodes,
-        ({ element }, label) => shapes[element.role].join(`"${escaped(label).replaceAll('$', '#36;')}"`),
-        '-->',
-      ),
+      ...lines(nodes, ({ element }, label) => shapes[element.role].join(`"${escaped(label)}"`), '-->'),
     ];
   },
   dot(nodes: readonly Node[]): string[] {
     const shapes = { source: 'ellipse', transform: 'box', sink: 'note' };
     const describe = ({ element }: Node, label: string): string =>
-      ` [label=${JSON.stringify(label)} shape=${shapes[element.role]}]`;
+      ` [label=${JSON.stringify(label.replaceAll('&', '&amp;'))} shape=${shapes[element.role]}]`;
     return ['digraph pipeline {', '  rankdir=LR', ...lines(nodes, describe, '->'), '}'];
   },
 };
 
-export function graphCommand(): Command {
-  return specCommand('graph')
-    .description('draw a spec as Mermaid or DOT text')
+export function define(command: Command): void {
+  withSpecFlags(command)
     .addOption(new Option('--format <format>', 'the language').choices(Object.keys(FORMATS)).default('mermaid'))
     .action(async (name: string, flags: SpecFlags & { format: keyof typeof FORMATS }) => {
-      console.log(FORMATS[flags.format]((await specFrom(name, flags)).pipeline.nodes).join('\n'));
+      print(FORMATS[flags.format]((await specFrom(name, flags)).pipeline.nodes));
     });
 }

@@ -1,0 +1,80 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { BrucoResult } from '../../analysis/bruco/result.js';
+import { parseHertz } from '../../core/options.js';
+import { rounded } from '../../core/text.js';
+import { read } from '../../formats/read.js';
+import { file } from '../../sources/files/file.js';
+import { parseSpec } from '../../spec/load.js';
+import { runSpec } from '../../spec/shards/threads.js';
+import { bruco } from '../../transforms/bruco/bruco.js';
+import { execute } from '../execute.js';
+import { number, OUT_FLAG, parsedBy, passingFlags, repeated, WORKERS_FLAG } from '../flags.js';
+import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
+import { summaryOf } from '../summary.js';
+import { aligned, indented, print } from '../terminal.js';
+
+/** The flags that are not named here are options of the `bruco` element. */
+interface Flags extends ReadFlags, SpanFlags {
+  target: string;
+  segments?: string;
+  frequency?: number;
+  out: string;
+  workers?: number;
+}
+
+const RESULT = 'bruco.h5';
+
+/** The channels most coherent in the nearest bin, whether or not chance would explain them. */
+function rankingLines(result: BrucoResult, frequency: number): string[] {
+  const { frequencies } = result.data.target;
+  const step = frequencies[1] - frequencies[0];
+  const ranked = result.ranked(Infinity, [frequency - step / 2, frequency + step / 2]);
+  if (ranked.length === 0) return [`No channel was compared with the target at ${frequency} Hz.`];
+  const rows = ranked.map(({ channel, coherence }) => [channel, rounded(coherence)]);
+  return [`Coherence at ${rounded(ranked[0].frequency, 6)} Hz:`, ...indented(aligned(rows))];
+}
+
+async function scanFiles(path: string[], flags: Flags): Promise<void> {
+  const [reading, { start, end, segments, frequency, out, workers, ...scan }] = splitFlags(flags);
+  const channels = reading.channels && [scan.target, ...reading.channels];
+  const data = { ...reading, path, channels, start, end, segments };
+  // Checked here, as a fault in the spec would come with a line and column that the user never typed.
+  file(data);
+  bruco(scan);
+  // Threads take their work as the text of a spec.
+  const elements = {
+    data: { type: 'file', ...data },
+    bruco: { type: 'bruco', ...scan },
+    save: { type: 'write', path: RESULT },
+    report: { type: 'report', title: `Bruco scan of ${scan.target}` },
+  };
+  const spec = parseSpec(JSON.stringify({ elements }).replaceAll('${', () => '$${'));
+  const journal = await execute((options) => runSpec(spec, { ...options, outputDir: out, workers }));
+  print(summaryOf(journal));
+  if (frequency !== undefined && journal.files.has(resolve(out, RESULT)))
+    print(rankingLines(await read(resolve(out, RESULT), { as: BrucoResult }), frequency));
+}
+
+export function define(command: Command): void {
+  withSpanFlags(command)
+    .argument('<files...>', 'files, folders, globs or caches')
+    .requiredOption('--target <name>', 'the channel whose noise is to be explained')
+    .option(
+      '--frequency <hertz>',
+      'also ranks the channels at this frequency',
+      parsedBy((text) => parseHertz(text).toNumber()),
+    )
+    .option('--exclude <name>', 'a channel or glob to leave out; may be repeated', repeated)
+    .option('--exclude-list <file>', 'a file of channels to leave out')
+    .option('--channel-list <file>', 'a file of the channels to scan')
+    .option('--segments <file>', 'scans only the times in a segment file')
+    .option('--fft-length <seconds>', 'length of each segment (default: 2)')
+    .option('--overlap <seconds>', 'by how much segments overlap (default: half)')
+    .option('--top-n <count>', 'channels kept for each frequency (default: 5)', number)
+    .option('--false-alarm <chance>', 'the chance that unrelated channels give any finding (default: 0.01)', number)
+    .option(...OUT_FLAG)
+    .option(...WORKERS_FLAG)
+    .action(passingFlags(scanFiles));
+  withReadFlags(command);
+}

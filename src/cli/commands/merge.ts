@@ -1,0 +1,66 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { UsageError } from '../../core/errors.js';
+import type { Journal } from '../../core/journal.js';
+import { save } from '../../formats/write.js';
+import { saveReport } from '../../plot/report.js';
+import type { Result } from '../../series/result.js';
+import { loadPlugins } from '../../spec/plugins.js';
+import { Registry } from '../../spec/registry.js';
+import { finishSpec, mergeShards } from '../../spec/shards/jobs.js';
+import { readShards, type ShardFile, shardsIn } from '../../spec/shards/shard-file.js';
+import { execute } from '../execute.js';
+import { OUT_FLAG } from '../flags.js';
+import { PLUGIN_FLAG, SET_FLAG, type SpecFlags, specFrom } from '../spec-flags.js';
+import { summaryOf } from '../summary.js';
+import { print } from '../terminal.js';
+
+interface Flags extends SpecFlags {
+  output?: string;
+  report?: string;
+  spec?: string;
+  out: string;
+}
+
+async function writeMerged(
+  shards: readonly ShardFile[],
+  registry: Registry,
+  { output, report }: Flags,
+): Promise<Journal> {
+  const { record, journal } = mergeShards(shards, registry);
+  for (const path of [output ?? [], report ?? []].flat()) {
+    if (/\.html?$/i.test(path) || path === report) {
+      await saveReport(path, {
+        title: `${shards[0].label.name}, from ${shards.length} shards`,
+        records: [record],
+        journal,
+        span: record,
+      });
+    } else await save(path, record.value as Result);
+    journal.addFile('merge', resolve(path));
+  }
+  return journal;
+}
+
+async function merge(paths: string[], flags: Flags): Promise<void> {
+  if (!flags.output && !flags.report && !flags.spec)
+    throw new UsageError('Say what to make: -o FILE, --report PAGE or --spec SPEC.');
+  const spec = flags.spec === undefined ? undefined : await specFrom(flags.spec, flags);
+  const registry = new Registry(await loadPlugins(flags.plugin));
+  const shards = await readShards(await shardsIn(paths));
+  if (flags.output ?? flags.report) print(summaryOf(await writeMerged(shards, registry, flags)));
+  if (spec)
+    print(summaryOf(await execute((options) => finishSpec(spec, shards, { ...options, outputDir: flags.out }))));
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<files...>', "what 'run --shard' wrote: files, folders or globs")
+    .option('-o, --output <file>', 'writes the result; the extension picks the format')
+    .option('--report <page>', 'writes an HTML report of it')
+    .option('--spec <spec>', 'runs the rest of the spec on it, sinks and all')
+    .option(...SET_FLAG)
+    .option(...OUT_FLAG)
+    .option(...PLUGIN_FLAG)
+    .action(merge);
+}

@@ -1,0 +1,72 @@
+import { statSync } from 'node:fs';
+import { extname } from 'node:path';
+import type { Command } from 'commander';
+import { StrainflowError, UsageError } from '../../core/errors.js';
+import { Pipeline } from '../../core/pipeline.js';
+import { marginFor } from '../../sinks/figures/analysers.js';
+import { PLOT_TYPES, type PlotSettings, type PlotType } from '../../sinks/figures/plot-options.js';
+import { plot } from '../../sinks/figures/plot.js';
+import { file } from '../../sources/files/file.js';
+import { execute } from '../execute.js';
+import { number, numberPair, pair, passingFlags } from '../flags.js';
+import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
+import { summaryOf } from '../summary.js';
+import { print } from '../terminal.js';
+
+/** The flags that are not named here are options of the `plot` element. */
+interface Flags extends ReadFlags, SpanFlags {
+  type?: PlotType;
+  output: string;
+  stride?: string;
+  title?: string;
+  whiten: boolean;
+}
+
+const RENAMED = { plotType: '--type', plotStride: '--stride', titleTemplate: '--title', path: '--output' };
+
+async function draw(paths: string[], flags: Flags): Promise<void> {
+  const [reading, { type, output, stride, title, start, end, whiten, ...style }] = splitFlags(flags);
+  const isFolder = statSync(output, { throwIfNoEntry: false })?.isDirectory() ?? extname(output) === '';
+  if (stride && !isFolder) throw new UsageError('--stride draws many figures. Give -o a folder for them.');
+  const sink = plot({
+    ...style,
+    ...(isFolder ? { outputDir: output } : { path: output }),
+    ...(stride ? { plotStride: stride } : { start, end }),
+    plotType: type,
+    titleTemplate: title,
+    whiten: whiten && undefined,
+  });
+  // A Q-transform reads more than it shows.
+  const settings = sink.options as PlotSettings;
+  const margin = marginFor(settings);
+  const span = stride ? { start, end } : { start: settings.start?.minus(margin), end: settings.end?.plus(margin) };
+  const pipeline = new Pipeline();
+  pipeline.from(file({ ...reading, ...span, path: paths })).to(sink);
+  print(summaryOf(await execute((options) => pipeline.run(options))));
+  if (sink.plotsGenerated === 0)
+    throw new StrainflowError('There was nothing to draw. See what the file holds with `strainflow info`.');
+}
+
+export function define(command: Command): void {
+  withSpanFlags(command)
+    .argument('<files...>', 'files, folders, globs or LAL caches')
+    .option('-t, --type <type>', `${PLOT_TYPES.join(', ')} (default: what suits the file)`)
+    .option('-o, --output <path>', 'a .png, .svg or .pdf file, or a folder for files named by time', '.')
+    .option('--stride <seconds>', 'draws a figure for each such stretch')
+    .option('--fft-length <seconds>', 'for spectra and spectrograms')
+    .option('--frange <low,high>', 'the frequencies shown, in hertz', pair)
+    .option('--qrange <low,high>', 'the Q values searched (default: 4,64)', numberPair)
+    .option('--no-whiten', 'takes a Q-transform of the data as it is')
+    .option('--layout <layout>', 'for several channels: overlay, stack, or separate files')
+    .option('--title <text>', 'may hold {ifo}, {channel}, {gps_start}, {duration} or {utc}')
+    .option('--ylim <low,high>', 'the limits of the y axis', numberPair)
+    .option('--clim <low,high>', 'the limits of the colour bar', numberPair)
+    .option('--xscale <scale>', 'linear or log')
+    .option('--yscale <scale>', 'linear or log')
+    .option('--cscale <scale>', 'linear or log')
+    .option('--colormap <name>', 'such as viridis, inferno or greys')
+    .option('--figsize <width,height>', 'in inches', numberPair)
+    .option('--dpi <number>', 'pixels per inch (default: 150)', number)
+    .action(passingFlags(draw, RENAMED));
+  withReadFlags(command);
+}

@@ -1,0 +1,44 @@
+// The flags that say what to read from a file, and how. They are the options of the `file` source.
+import type { Command } from 'commander';
+// A file may hold any kind of result, and each kind makes itself known as it is loaded.
+import '../spec/registry.js';
+import '../spec/shards/shard-file.js';
+import type { ReadOptions } from '../formats/read.js';
+import { repeated } from './flags.js';
+
+const KEYS = ['channels', 'format', 'rate', 'epoch', 'timeZone', 'dateOrder', 'axis', 'calibrate'] as const;
+
+export type ReadFlags = Pick<ReadOptions, Exclude<(typeof KEYS)[number], 'channels'>> & { channels?: string[] };
+
+export interface SpanFlags {
+  start?: string;
+  end?: string;
+}
+
+/** The flags for reading, and the command's others. */
+export function splitFlags<Flags extends ReadFlags>(flags: Flags): [ReadFlags, Omit<Flags, keyof ReadFlags>] {
+  const isForReading = ([key]: [string, unknown]): boolean => (KEYS as readonly string[]).includes(key);
+  const entries = Object.entries(flags);
+  const others = Object.fromEntries(entries.filter((entry) => !isForReading(entry)));
+  return [Object.fromEntries(entries.filter(isForReading)), others as Omit<Flags, keyof ReadFlags>];
+}
+
+export function withSpanFlags(command: Command): Command {
+  return command
+    .option('--start <time>', 'from this GPS time or date')
+    .option('--end <time>', 'up to this GPS time or date');
+}
+
+/** Call it last: the help lists these under a heading of their own. */
+export function withReadFlags(command: Command): Command {
+  return command
+    .optionsGroup('Reading:')
+    .option('-c, --channels <name>', 'a channel or glob to read; may be repeated', repeated)
+    .option('--format <name>', 'the format of the input (default: detected from its content)')
+    .option('--rate <hertz>', 'samples per second, for a file that does not say')
+    .option('--epoch <time>', 'GPS time or date at which a file starts, if it does not say')
+    .option('--time-zone <zone>', 'the zone of dates in a file that names none, such as JST or +09:00')
+    .option('--date-order <order>', 'dmy or mdy, for dates such as 01/02/2024')
+    .option('--axis <kind>', 'what the first column of a text file is: gps, unix, seconds, index, frequency or none')
+    .option('--calibrate', 'applies the slope and bias that a file gives for raw counts');
+}

@@ -1,0 +1,46 @@
+// Users' text on a terminal.
+import { relative } from 'node:path';
+
+/** One line, with nothing in it that a terminal would act on or that would turn the text around. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, ' ');
+}
+
+/** Prints results, on standard output unless another stream is given. */
+export function print(lines: readonly string[], stream: NodeJS.WritableStream = process.stdout): void {
+  stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
+}
+
+export function printJson(value: unknown): void {
+  console.log(JSON.stringify(value, null, 2));
+}
+
+export function warn(message: string): void {
+  print([message], process.stderr);
+}
+
+export function indented(lines: readonly string[]): string[] {
+  return lines.map((line) => `  ${line}`);
+}
+
+/** Rows of cells as lines, in columns. */
+export function aligned(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column]))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+/** A path as seen from the working folder, if it lies in it. */
+export function shortPath(path: string): string {
+  const near = relative('.', path);
+  return near.startsWith('..') ? path : near || '.';
+}
+
+/** One word for a POSIX shell, whatever it holds. */
+export function quoted(word: string): string {
+  return /^[\w./=:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
