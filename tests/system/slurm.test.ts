@@ -1,8 +1,9 @@
 // A real Slurm: one node on loopback, with its daemons in the foreground and all its files in a temporary folder.
 import { type ChildProcess, execFileSync, spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { hostname, tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
@@ -16,8 +17,14 @@ const daemons: ChildProcess[] = [];
 const slurm = (command: string, ...args: string[]) => spawnSync(command, args, { env, encoding: 'utf8' });
 const until = (check: () => unknown) => vi.waitUntil(check, { timeout: 200_000, interval: 300 });
 
+// Slurm binds either to every address or to that of the host's name, so it keeps to loopback where the name does.
+const { address: named } = await lookup(hostname(), 4).catch(() => ({ address: '' }));
+const isPrivate = named.startsWith('127.');
+const address = isPrivate ? named : '127.0.0.1';
+const ports = [await freePort(), await freePort()];
+
 async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
+  const server = createServer().listen(0, address);
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
   await once(server.close(), 'close');
@@ -29,9 +36,10 @@ beforeAll(async () => {
   const [host, { username }, socket] = [hostname().split('.')[0], userInfo(), join(folder, 'munge.socket')];
   writeFileSync(join(folder, 'munge.key'), randomBytes(128), { mode: 0o600 });
   const settings = `ClusterName=test
-SlurmctldHost=${host}(127.0.0.1)
-SlurmctldPort=${await freePort()}
-SlurmdPort=${await freePort()}
+SlurmctldHost=${host}(${address})
+SlurmctldPort=${ports[0]}
+SlurmdPort=${ports[1]}
+${isPrivate ? 'CommunicationParameters=NoInAddrAny,NoCtldInAddrAny' : ''}
 SlurmUser=${username}
 SlurmdUser=${username}
 AuthInfo=socket=${socket}
@@ -48,7 +56,7 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 ReturnToService=2
-NodeName=${host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4096
+NodeName=${host} NodeAddr=${address} CPUs=2 RealMemory=4096
 PartitionName=all Nodes=ALL Default=YES State=UP
 `;
   writeFileSync(env.SLURM_CONF, settings);
@@ -67,14 +75,20 @@ afterAll(async () => {
   rmSync(folder, { recursive: true, force: true });
 });
 
+it.runIf(isPrivate)('the daemons listen on loopback alone', () => {
+  const tables = ['/proc/net/tcp', '/proc/net/tcp6'].filter(existsSync).map((path) => readFileSync(path, 'utf8'));
+  const listening = [...tables.join('').matchAll(/: (\w+):(\w+) \w+:0000 0A/g)];
+  const hosts = listening.filter(([, , port]) => ports.includes(parseInt(port, 16))).map(([, host]) => host);
+  expect(hosts).toEqual(ports.map(() => expect.stringMatching(/^\w{6}7F$/)));
+});
+
 it('submit runs an array and its merge, and again only the shard that failed', async () => {
   const cwd = join(folder, `it's "100%" work`);
   mkdirSync(cwd);
-  const library = new URL('../../dist/index.js', import.meta.url).href;
   writeFileSync(
     join(cwd, 'flaky one.mjs'),
     `import { existsSync } from 'node:fs';
-import { defineTransform, z } from '${library}';
+import { defineTransform, z } from 'strainflow';
 export const flaky = defineTransform({ type: 'flaky', summary: '', options: z.strictObject({}), example: {}, separable: true,
   create: () => ({ state: {}, finish: () => [], push: (frame, { run }) => (run.shard?.index === 1 && !existsSync('mended') ? process.exit(1) : [frame]) }) });`,
   );
