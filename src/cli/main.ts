@@ -1,9 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { StrainflowError, UsageError } from '../core/errors.js';
-import { PACKAGE_FOLDER } from '../spec/package.js';
+import { packageFile } from '../dsp/package-file.js';
 import { printable } from './terminal.js';
 
 type Load = () => Promise<{ define(command: Command): void }>;
@@ -25,7 +24,7 @@ const COMMANDS: Record<string, [summary: string, load: Load]> = {
   submit: ['run a scan as shards on a cluster, or redo those that failed', () => import('./commands/submit.js')],
 };
 
-const { version, description } = JSON.parse(readFileSync(join(PACKAGE_FOLDER, 'package.json'), 'utf8')) as Record<
+const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as Record<
   string,
   string
 >;

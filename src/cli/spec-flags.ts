@@ -1,7 +1,7 @@
 // What the commands that take a spec share.
 import { type Command, InvalidArgumentError } from 'commander';
 import { loadSpec, type Spec } from '../spec/load.js';
-import { readyPipelines } from '../spec/package.js';
+import { readyPipelines } from '../spec/ready.js';
 import { loadPlugins } from '../spec/plugins.js';
 import { repeated } from './flags.js';
 

@@ -6,14 +6,15 @@ import { pathToFileURL } from 'node:url';
 import type { AnyFactory } from '../core/element.js';
 import { messageOf, UsageError } from '../core/errors.js';
 import { fileError } from '../core/files.js';
-import { SCHEMA_FILE } from './package.js';
+import { packageFile } from '../dsp/package-file.js';
 import { factoriesIn } from './registry.js';
 
 // A plugin gets the strainflow that is running, whether none is installed beside it or another, whose classes would
 // not be ours. It is an ES module even where npm's package.json says that `.js` files are not.
 const HOOKS = `
+const ours = ${JSON.stringify(pathToFileURL(packageFile('package.json')))};
 export async function resolve(specifier, context, next) {
-  if (/^strainflow($|\\/)/.test(specifier)) return next(specifier, { ...context, parentURL: ${JSON.stringify(pathToFileURL(SCHEMA_FILE))} });
+  if (/^strainflow($|\\/)/.test(specifier)) return next(specifier, { ...context, parentURL: ours });
   const found = await next(specifier, context);
   return specifier.endsWith('.js?plugin') ? { ...found, format: 'module' } : found;
 }`;

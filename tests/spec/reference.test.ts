@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { loadSpec, parseSpec } from '../../src/index.js';
-import { readyPipelines } from '../../src/spec/package.js';
+import { readyPipelines } from '../../src/spec/ready.js';
 import { describeElement, referencePage } from '../../src/spec/reference.js';
 import { Registry } from '../../src/spec/registry.js';
 import { specSchema } from '../../src/spec/schema.js';

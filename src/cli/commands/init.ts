@@ -4,14 +4,16 @@ import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import { suggest, UsageError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
-import { readyPipelines, SCHEMA_FILE } from '../../spec/package.js';
+import { packageFile } from '../../dsp/package-file.js';
+import { readyPipelines } from '../../spec/ready.js';
 import { print, quoted } from '../terminal.js';
 
 /** Relative if strainflow is installed in the spec's own folder, so that it holds wherever that is checked out. */
 function schemaLink(folder: string): string {
-  const near = relative(folder, SCHEMA_FILE);
+  const schema = packageFile('schema.json');
+  const near = relative(folder, schema);
   const isInside = !near.startsWith('..') && !isAbsolute(near) && !/\s/.test(near);
-  return isInside ? `./${near.replaceAll(sep, '/')}` : pathToFileURL(SCHEMA_FILE).href;
+  return isInside ? `./${near.replaceAll(sep, '/')}` : pathToFileURL(schema).href;
 }
 
 /** A ready pipeline's text, for use in another folder. */

@@ -1,7 +1,8 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { StrainflowError } from '../../core/errors.js';
+import { packageFile } from '../../dsp/package-file.js';
 import { planShards } from '../../spec/shards/plan.js';
 import { readShard, shardPath } from '../../spec/shards/shard-file.js';
 import { writeScripts } from '../cluster/batch.js';
@@ -40,7 +41,7 @@ async function submit(name: string, flags: Flags): Promise<void> {
     if (!found || found.label.spec !== spec.fingerprint) pending.push(index);
   }
   const batch = { folder, count, pending, memory, extras, dryRun };
-  const strainflow = [process.execPath, realpathSync(process.argv[1])];
+  const strainflow = [process.execPath, packageFile('dist/cli/main.js')];
   const given = [
     ...Object.entries(spec.set).flatMap(([key, value]) => ['--set', `${key}=${value}`]),
     ...plugin.flatMap((path) => ['--plugin', resolve(path)]),
