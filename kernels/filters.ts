@@ -6,10 +6,10 @@ const LAG: usize = 32 * 8;
 const PAIR: usize = 112;
 
 /** One lane of the sections alone, for the samples that the other lane has no part in. */
-function runLane(sections: usize, x: usize, bytes: usize, step: isize): void {
+function runLane(sections: usize, pairs: usize, x: usize, bytes: usize, step: isize): void {
   for (let done: usize = 0; done < bytes; done += 8, x += step) {
     let value = load<f64>(x);
-    for (let at = sections; at < sections + 3 * PAIR; at += PAIR) {
+    for (let at = sections; at < sections + pairs * PAIR; at += PAIR) {
       const out = load<f64>(at) * value + load<f64>(at, 80);
       store<f64>(at, load<f64>(at, 16) * value + load<f64>(at, 96) - load<f64>(at, 48) * out, 80);
       store<f64>(at, load<f64>(at, 32) * value - load<f64>(at, 64) * out, 96);
@@ -20,13 +20,13 @@ function runLane(sections: usize, x: usize, bytes: usize, step: isize): void {
 }
 
 /**
- * Filters `length` samples in place through six sections, from `x` on in steps of `step` bytes (8, or −8 to go
- * backwards). Three run in one lane and three, a little behind, in the other. Their delays stay in registers, since
+ * Filters `length` samples in place through 1 to 3 `pairs` of sections, from `x` on in steps of `step` bytes (8, or −8
+ * to go backwards). Half run in one lane and half, a little behind, in the other. Their delays stay in registers, since
  * each sample waits for the last.
  */
-export function sosfilt(at: usize, x: usize, length: usize, step: isize): void {
+export function sosfilt(at: usize, pairs: usize, x: usize, length: usize, step: isize): void {
   const lead = min(LAG, length << 3);
-  runLane(at, x, lead, step);
+  runLane(at, pairs, x, lead, step);
   let a1 = v128.load(at, 80);
   let a2 = v128.load(at, 96);
   let b1 = v128.load(at, PAIR + 80);
@@ -36,17 +36,23 @@ export function sosfilt(at: usize, x: usize, length: usize, step: isize): void {
   let ahead = step > 0 ? x + lead : x - lead;
   for (let left = length - (lead >> 3); left > 0; left--, x += step, ahead += step) {
     const value = v128.load64_lane(x, v128.load64_zero(ahead), 1);
-    const a = add(mul(v128.load(at), value), a1);
-    a1 = sub(add(mul(v128.load(at, 16), value), a2), mul(v128.load(at, 48), a));
-    a2 = sub(mul(v128.load(at, 32), value), mul(v128.load(at, 64), a));
-    const b = add(mul(v128.load(at, PAIR), a), b1);
-    b1 = sub(add(mul(v128.load(at, PAIR + 16), a), b2), mul(v128.load(at, PAIR + 48), b));
-    b2 = sub(mul(v128.load(at, PAIR + 32), a), mul(v128.load(at, PAIR + 64), b));
-    const c = add(mul(v128.load(at, 2 * PAIR), b), c1);
-    c1 = sub(add(mul(v128.load(at, 2 * PAIR + 16), b), c2), mul(v128.load(at, 2 * PAIR + 48), c));
-    c2 = sub(mul(v128.load(at, 2 * PAIR + 32), b), mul(v128.load(at, 2 * PAIR + 64), c));
-    store<f64>(ahead, f64x2.extract_lane(c, 0));
-    store<f64>(x, f64x2.extract_lane(c, 1));
+    let out = add(mul(v128.load(at), value), a1);
+    a1 = sub(add(mul(v128.load(at, 16), value), a2), mul(v128.load(at, 48), out));
+    a2 = sub(mul(v128.load(at, 32), value), mul(v128.load(at, 64), out));
+    if (pairs > 1) {
+      const a = out;
+      out = add(mul(v128.load(at, PAIR), a), b1);
+      b1 = sub(add(mul(v128.load(at, PAIR + 16), a), b2), mul(v128.load(at, PAIR + 48), out));
+      b2 = sub(mul(v128.load(at, PAIR + 32), a), mul(v128.load(at, PAIR + 64), out));
+    }
+    if (pairs > 2) {
+      const b = out;
+      out = add(mul(v128.load(at, 2 * PAIR), b), c1);
+      c1 = sub(add(mul(v128.load(at, 2 * PAIR + 16), b), c2), mul(v128.load(at, 2 * PAIR + 48), out));
+      c2 = sub(mul(v128.load(at, 2 * PAIR + 32), b), mul(v128.load(at, 2 * PAIR + 64), out));
+    }
+    v128.store64_lane(ahead, out, 0);
+    v128.store64_lane(x, out, 1);
   }
   v128.store(at, a1, 80);
   v128.store(at, a2, 96);
@@ -54,7 +60,7 @@ export function sosfilt(at: usize, x: usize, length: usize, step: isize): void {
   v128.store(at, b2, PAIR + 96);
   v128.store(at, c1, 2 * PAIR + 80);
   v128.store(at, c2, 2 * PAIR + 96);
-  runLane(at + 8, x, lead, step);
+  runLane(at + 8, pairs, x, lead, step);
 }
 
 /**

@@ -2,6 +2,7 @@
 export { addCross, addPower, interleave, scaledPower } from './bins';
 export { complexFft, realFft } from './fft';
 export { polyphase, sosfilt } from './filters';
+export { allFinite } from './finite';
 export { columnMedians, median } from './median';
 export { tileEnergies } from './tiles';
 export { product } from './product';

@@ -1,4 +1,5 @@
 import { allFinite, toFloat64 } from '../dsp/arrays.js';
+import { backend } from '../dsp/backend.js';
 import { StrainflowError } from './errors.js';
 import { type TimeLike, toGps } from './gps.js';
 import { type Offset, Ratio, type RatioLike } from './ratio.js';
@@ -8,6 +9,7 @@ import { storable } from './state.js';
 export interface Sampling {
   /** Samples per second. */
   readonly rate: Ratio;
+  /** As astropy writes it, such as `m / s`. Empty for a pure number. */
   readonly unit: string;
   /** What is measured, where the unit does not say: `psd`, `whitened`, `normalised energy`. Figures label by it. */
   readonly quantity?: string;
@@ -17,6 +19,7 @@ export interface Sampling {
   readonly frequencies?: Float64Array;
 }
 
+/** The time of the first sample and the samples per second, with either the samples or a gap's reason and length. */
 export type BufferInit = Partial<Omit<Sampling, 'rate'>> & { offset: TimeLike; rate: RatioLike } & (
     { data: ArrayLike<number> } | { gap: string; length: number }
   );
@@ -78,6 +81,7 @@ export class SeriesBuffer implements Sampling {
     return this.timeAt(this.length);
   }
 
+  /** GPS time of a sample, which may lie outside the buffer. */
   timeAt(index: number): Offset {
     const { offset, rate } = this;
     return index === 0 ? offset : offset.plus(Ratio.of(BigInt(index) * rate.denominator, rate.numerator));
@@ -111,10 +115,10 @@ export class SeriesBuffer implements Sampling {
       : new SeriesBuffer({ offset, rate, unit, quantity, complex, frequencies, ...content });
   }
 
-  /** Law 3: the same samples, with each run of non-finite ones turned into a gap. */
+  /** Law 3: the same samples, with each run of non-finite ones turned into a gap. @internal */
   withoutNonFinite(reason = 'non-finite samples'): SeriesBuffer[] {
     const { data } = this;
-    if (!data || allFinite(data)) return [this];
+    if (!data || backend().allFinite(data)) return [this];
     const width = widthOf(this);
     const isFinite = (index: number): boolean =>
       width === 1 ? Number.isFinite(data[index]) : allFinite(data.subarray(index * width, (index + 1) * width));

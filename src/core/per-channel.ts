@@ -11,6 +11,7 @@ import { Track } from './track.js';
 
 /** An unbroken run of one channel's samples. */
 export interface Stretch extends Sampling {
+  /** The channel's name. */
   readonly channel: string;
   /** Time of its first sample. */
   readonly start: Offset;
@@ -29,10 +30,13 @@ export interface StretchProcessor extends Stateful {
   readonly needs?: Ratio;
   /** Why an output sample may be NaN. */
   readonly nanReason?: string;
+  /** Takes the next samples, which it must not change, and gives the output that is ready. */
   push(samples: Float64Array): Float64Array[];
+  /** The stretch has ended: gives whatever is still held. */
   finish(): Float64Array[];
 }
 
+/** What `perChannel` lets through to the processor. */
 export interface PerChannelOptions {
   /** Set if the processor also takes complex samples or spectrogram rows. */
   takes?: Takes;

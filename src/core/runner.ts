@@ -31,17 +31,21 @@ export interface Checkpoints {
   save(state: object): void | Promise<void>;
 }
 
+/** How a pipeline is run. */
 export interface RunOptions {
   /** Stops the run early, and cleanly. */
   readonly signal?: AbortSignal;
   /** The folder that output paths are relative to. Default: the working folder. */
   readonly outputDir?: string;
+  /** Default: nothing is logged. */
   readonly logger?: Logger;
+  /** Lets a later run go on from this one, such as `checkpointsIn` gives. */
   readonly checkpoints?: Checkpoints;
   /** Told how far the slowest source has come. `span` is what the sources cover, if they all know. */
   readonly onProgress?: (position: Offset, span: Segment | undefined) => void;
+  /** @internal */
   readonly shard?: Shard;
-  /** False for channels that the named source need not read. */
+  /** False for channels that the named source need not read. @internal */
   readonly wants?: (channel: string, source: string) => boolean;
 }
 

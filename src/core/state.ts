@@ -13,6 +13,7 @@ export function storable(name: string, { prototype }: Storable): void {
 
 /** Anything that remembers. Reach the fields through `state` on each use: a restore replaces them. */
 export interface Stateful {
+  /** Numbers, texts, typed arrays, and plain objects, arrays, maps and sets of them. Checkpoints save it. */
   readonly state: object;
 }
 

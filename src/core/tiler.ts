@@ -1,4 +1,4 @@
-import { allFinite } from '../dsp/arrays.js';
+import { backend } from '../dsp/backend.js';
 import { Backlog } from './backlog.js';
 import { type Frame, mapChannels } from './frame.js';
 import { type Offset, Ratio } from './ratio.js';
@@ -35,7 +35,8 @@ export class Tiler {
       const buffers = channels.get(name);
       const { data, length } = buffers?.[0] ?? {};
       if (buffers?.length !== 1 || !data || !track.continuesWith(buffers[0])) return false;
-      if (buffers[0].indexAt(start) !== 0 || buffers[0].indexAt(end) !== length || !allFinite(data)) return false;
+      if (buffers[0].indexAt(start) !== 0 || buffers[0].indexAt(end) !== length || !backend().allFinite(data))
+        return false;
     }
     for (const [name, track] of tracks) track.dropBefore(track.end + (channels.get(name)?.[0].length ?? 0));
     this.position = end;

@@ -14,8 +14,11 @@ export const MAX_WINDOW = 2 ** 26;
 
 /** Each window owns `stride`, and also sees `before` and `after` that. */
 export interface WindowPlan<Length> {
+  /** The length of what each window owns. For `blocks` it is in samples, as the margins are. */
   readonly stride: Length;
+  /** The margin before that. Default: 0. */
   readonly before?: Length;
+  /** The margin after it. Default: 0. */
   readonly after?: Length;
 }
 
@@ -33,10 +36,11 @@ export function samplesIn(duration: Ratio, rate: Ratio, what: string, least = 1)
 export interface Block {
   /** Its own samples with the margins. They must not be changed. */
   readonly samples: Float64Array;
-  /** The same samples as they are held, which saves a copy. */
+  /** The same samples as they are held, which saves a copy. @internal */
   readonly parts: readonly Float64Array[];
   /** Its own samples are `start` up to `end` of those. */
   readonly start: number;
+  /** Index of the sample after its own. */
   readonly end: number;
   /** Index of `samples[0]` in the stretch. */
   readonly position: number;

@@ -22,20 +22,10 @@ export function tabulate(length: number, value: (index: number) => number): Floa
   return values;
 }
 
-export function allFinite(values: Float64Array): boolean {
-  // One NaN or infinity spoils a sum, and adding needs no branch. Huge values spoil it too, so then look closely.
-  const { length } = values;
-  let sum = 0;
-  let at = 0;
-  for (; at + 7 < length; at += 8) {
-    sum +=
-      values[at] +
-      values[at + 1] +
-      (values[at + 2] + values[at + 3]) +
-      (values[at + 4] + values[at + 5] + (values[at + 6] + values[at + 7]));
-  }
-  for (; at < length; at++) sum += values[at];
-  return Number.isFinite(sum) || values.every(Number.isFinite);
+/** Whether the values, or those `from` an index on, are all finite. */
+export function allFinite(values: Float64Array, from = 0): boolean {
+  for (let at = from; at < values.length; at++) if (!Number.isFinite(values[at])) return false;
+  return true;
 }
 
 /** Summed from the first value, so that a constant is its own mean exactly. */

@@ -19,6 +19,8 @@ export interface SegmentTransform {
   spectra(segments: Segments): Float64Array[];
   /** Each segment's |DFT|² times `scale`. */
   powers(segments: Segments, scale: number): Float64Array[];
+  /** The same, row after row in one array. */
+  powerTable(segments: Segments, scale: number): Float64Array;
   /** Adds each segment's |DFT|² to `sums`. */
   addPowers(segments: Segments, sums: Float64Array): void;
   /**
@@ -43,12 +45,18 @@ export interface Backend {
   /** Bins 0 to ⌊n/2⌋ of the DFT of real samples, as pairs. */
   rfft(samples: Float64Array): Float64Array;
   segments(window: Float64Array): SegmentTransform;
-  /** Filters the parts, end to end, through sections of `b0 b1 b2 a1 a2`. The two `delays` of each move on. */
-  sosfilt(
+  allFinite(values: Float64Array): boolean;
+  /** Filters samples through sections of `b0 b1 b2 a1 a2`. The two `delays` of each move on. */
+  sosfilt(sections: Float64Array, delays: Float64Array, samples: Float64Array): Float64Array;
+  /**
+   * Filters the parts, end to end, forwards and then backwards from the steady state. Gives the first `count` samples,
+   * and the `delays` move on by as many.
+   */
+  sosfiltfilt(
     sections: Float64Array,
     delays: Float64Array,
     parts: readonly Float64Array[],
-    backwards?: boolean,
+    count: number,
   ): Float64Array;
   /** Output i is a row of taps times the samples from ⌊(phase + i·down) / up⌋; the remainder picks the row. */
   polyphase(bank: PolyphaseBank, parts: readonly Float64Array[], phase: number, count: number): Float64Array;

@@ -71,7 +71,8 @@ export class Heap {
   }
 
   take(address: number, count: number): Float64Array {
-    return this.values.slice(address / 8, address / 8 + count);
+    // Unlike `slice`, this does not fill the new array with zeros first.
+    return new Float64Array(this.view(address, count));
   }
 
   private keep(array: Float64Array): number {

@@ -17,6 +17,8 @@ export function plainSegments(window: Float64Array, rfft: (samples: Float64Array
     }
   }
   const power = (pairs: Float64Array, bin: number): number => pairs[2 * bin] ** 2 + pairs[2 * bin + 1] ** 2;
+  const powers = (segments: Segments, scale: number): Float64Array[] =>
+    Array.from(transformed(segments), (pairs) => tabulate(bins, (bin) => power(pairs, bin) * scale));
   return {
     spectra: (segments) =>
       Array.from(transformed(segments), (pairs) => {
@@ -27,8 +29,8 @@ export function plainSegments(window: Float64Array, rfft: (samples: Float64Array
         }
         return spectrum;
       }),
-    powers: (segments, scale) =>
-      Array.from(transformed(segments), (pairs) => tabulate(bins, (bin) => power(pairs, bin) * scale)),
+    powers,
+    powerTable: (segments, scale) => concatenate(powers(segments, scale)),
     addPowers(segments, sums): void {
       for (const pairs of transformed(segments)) for (let bin = 0; bin < bins; bin++) sums[bin] += power(pairs, bin);
     },

@@ -1,11 +1,12 @@
 import FFT from 'fft.js';
-import { concatenate, nextPowerOfTwo, tabulate } from './arrays.js';
+import { allFinite, concatenate, nextPowerOfTwo, tabulate } from './arrays.js';
 import type { Backend } from './backend.js';
 import { bluestein } from './bluestein.js';
 import { cached } from './cache.js';
 import { fromReal } from './complex.js';
 import { plainSegments } from './plain-segments.js';
 import { portableProduct } from './product.js';
+import { steadyState } from './sos.js';
 
 const planFor = cached((length: number) => new FFT(length));
 
@@ -37,31 +38,39 @@ function median(values: Float64Array): number {
   return sorted.length % 2 ? sorted[middle] : (sorted[middle - 1] + sorted[middle]) / 2;
 }
 
+function sosfilt(sections: Float64Array, delays: Float64Array, input: Float64Array): Float64Array {
+  const samples = input.slice();
+  for (let section = 0; section < delays.length / 2; section++) {
+    const [b0, b1, b2, a1, a2] = sections.subarray(5 * section);
+    let [first, second] = delays.subarray(2 * section);
+    for (let at = 0; at < samples.length; at++) {
+      const value = samples[at];
+      const out = (samples[at] = b0 * value + first);
+      first = b1 * value + second - a1 * out;
+      second = b2 * value - a2 * out;
+    }
+    delays.set([first, second], 2 * section);
+  }
+  return samples;
+}
+
 /** Plain JavaScript, for where WebAssembly cannot start, as under a cluster's `ulimit -v`. */
 export const portableBackend: Backend = {
   name: 'portable',
   fft,
   rfft,
   median,
+  allFinite,
+  sosfilt,
   product: portableProduct,
   segments: (window) => plainSegments(window, rfft),
   columnMedians: (rows) => rows[0].map((_, column) => median(tabulate(rows.length, (row) => rows[row][column]))),
 
-  sosfilt(sections, delays, parts, backwards = false): Float64Array {
-    const samples = concatenate(parts).slice();
-    for (let section = 0; section < delays.length / 2; section++) {
-      const [b0, b1, b2, a1, a2] = sections.subarray(5 * section);
-      let [first, second] = delays.subarray(2 * section);
-      for (let index = 0; index < samples.length; index++) {
-        const at = backwards ? samples.length - 1 - index : index;
-        const value = samples[at];
-        const out = (samples[at] = b0 * value + first);
-        first = b1 * value + second - a1 * out;
-        second = b2 * value - a2 * out;
-      }
-      delays.set([first, second], 2 * section);
-    }
-    return samples;
+  sosfiltfilt(sections, delays, parts, count): Float64Array {
+    const samples = concatenate(parts);
+    const own = sosfilt(sections, delays, samples.subarray(0, count));
+    const reversed = concatenate([own, sosfilt(sections, delays.slice(), samples.subarray(count))]).reverse();
+    return sosfilt(sections, steadyState(sections, reversed[0]), reversed).reverse().slice(0, count);
   },
 
   tileEnergies(bins, x0, dx, tiles): Float64Array {

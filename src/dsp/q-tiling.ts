@@ -5,6 +5,7 @@ import { StrainflowError } from './errors.js';
 import { roundedExp, roundedLog } from './rounded-exp.js';
 
 export interface QTilingOptions {
+  /** The lowest and highest Q. */
   readonly qrange: readonly [number, number];
   /** In hertz. A lower limit of 0 is the lowest that the duration allows. */
   readonly frange: readonly [number, number];

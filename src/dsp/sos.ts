@@ -1,5 +1,4 @@
 // Cascades of second-order sections, each `b0 b1 b2 a1 a2`.
-import { backend } from './backend.js';
 
 function* eachSection(sections: Float64Array): Generator<Float64Array> {
   for (let at = 0; at < sections.length; at += 5) yield sections.subarray(at, at + 5);
@@ -7,14 +6,16 @@ function* eachSection(sections: Float64Array): Generator<Float64Array> {
 
 /** The delays after an input of `level` for ever. An integrator has no such state, and starts from rest. */
 export function steadyState(sections: Float64Array, level: number): Float64Array {
-  const delays: number[] = [];
+  const delays = new Float64Array((2 * sections.length) / 5);
+  let at = 0;
   for (const [b0, b1, b2, a1, a2] of eachSection(sections)) {
-    const integrates = Math.abs(1 + a1 + a2) <= 4 * Number.EPSILON;
-    const out = integrates ? 0 : (level * (b0 + b1 + b2)) / (1 + a1 + a2);
-    delays.push(...(integrates ? [0, 0] : [out - b0 * level, b2 * level - a2 * out]));
+    if (Math.abs(1 + a1 + a2) <= 4 * Number.EPSILON) break;
+    const out = (level * (b0 + b1 + b2)) / (1 + a1 + a2);
+    delays[at++] = out - b0 * level;
+    delays[at++] = b2 * level - a2 * out;
     level = out;
   }
-  return Float64Array.from(delays);
+  return delays;
 }
 
 /** The largest magnitude of a pole. The filter is stable below 1. */
@@ -39,13 +40,4 @@ export function extensionLength(sections: Float64Array): number {
     all.filter((section) => section[4] === 0).length,
   );
   return 3 * (2 * all.length + 1 - firstOrder);
-}
-
-/** The samples filtered, as a new array. `delays` move on; by default they start in the steady state. */
-export function sosfilt(
-  sections: Float64Array,
-  samples: Float64Array,
-  delays = steadyState(sections, samples[0]),
-): Float64Array {
-  return backend().sosfilt(sections, delays, [samples]);
 }

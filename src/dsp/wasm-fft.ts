@@ -78,53 +78,54 @@ export class WasmFft {
     const padded = evenUp(bins);
     // The kernel gives twice the DFT.
     const halved = tabulate(length, (at) => window[at] / 2);
-    const each = <Value>(
-      segments: Segments,
-      use: (re: number, im: number, index: number) => Value,
-    ): (() => Value[]) => {
+    /** Places the segments, and gives a loop over their transforms. */
+    const place = (segments: Segments): ((use: (re: number, im: number, index: number) => void) => void) => {
       const { re, im, transform } = this.prepare(length, heap.resident(halved));
       const samples = heap.put(segments.parts);
       heap.view(re, padded)[bins] = heap.view(im, padded)[bins] = 0;
-      return () =>
-        Array.from({ length: segments.count }, (_, index) => {
+      return (use) => {
+        for (let index = 0; index < segments.count; index++) {
           transform(samples + 8 * index * segments.hop);
-          return use(re, im, index);
-        });
+          use(re, im, index);
+        }
+      };
+    };
+    const powerTable = (segments: Segments, scale: number): Float64Array => {
+      heap.begin();
+      const [each, rows] = [place(segments), heap.scratch(segments.count * bins)];
+      each((re, im, index) => kernels.scaledPower(re, im, bins, scale, rows + 8 * index * bins));
+      return heap.take(rows, segments.count * bins);
     };
     return {
       spectra(segments): Float64Array[] {
         heap.begin();
-        return each(segments, (re, im) => {
-          const spectrum = new Float64Array(2 * padded);
-          spectrum.set(heap.view(re, bins));
-          spectrum.set(heap.view(im, bins), padded);
-          return spectrum;
-        })();
+        const spectra = Array.from({ length: segments.count }, () => new Float64Array(2 * padded));
+        place(segments)((re, im, index) => {
+          spectra[index].set(heap.view(re, bins));
+          spectra[index].set(heap.view(im, bins), padded);
+        });
+        return spectra;
       },
+      powerTable,
       powers(segments, scale): Float64Array[] {
-        heap.begin();
-        return each(segments, (re, im) => {
-          kernels.scaledPower(re, im, bins, scale, re);
-          return heap.take(re, bins);
-        })();
+        const table = powerTable(segments, scale);
+        return Array.from({ length: segments.count }, (_, row) => table.subarray(row * bins, (row + 1) * bins));
       },
       addPowers(segments, sums): void {
         heap.begin();
-        const run = each(segments, (re, im) => kernels.addPower(re, im, bins, address));
-        const address = heap.put([sums]);
-        run();
+        const [each, address] = [place(segments), heap.put([sums])];
+        each((re, im) => kernels.addPower(re, im, bins, address));
         sums.set(heap.view(address, sums.length));
       },
       addCross(segments, references, sums): void {
         heap.begin();
         const third = sums.length / 3;
         const resident = references.map((reference) => heap.resident(reference));
-        const run = each(segments, (re, im, index) => {
+        const [each, address] = [place(segments), heap.put([sums])];
+        each((re, im, index) => {
           const x = resident[index];
           kernels.addCross(x, x + 4 * references[index].length, re, im, third, address, 8 * third);
         });
-        const address = heap.put([sums]);
-        run();
         sums.set(heap.view(address, sums.length));
       },
     };

@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { allFinite } from './arrays.js';
 import type { Backend } from './backend.js';
 import { Heap, type WasmMemory } from './heap.js';
 import { packageFile } from './package-file.js';
 import { wasmProduct } from './product.js';
 import { WasmFft } from './wasm-fft.js';
+import { wasmSos } from './wasm-sos.js';
 
 type KernelName =
   | 'complexFft'
@@ -12,6 +14,7 @@ type KernelName =
   | 'scaledPower'
   | 'addPower'
   | 'addCross'
+  | 'allFinite'
   | 'sosfilt'
   | 'polyphase'
   | 'tileEnergies'
@@ -28,14 +31,10 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Kernels };
 };
 
-// Values at a time, so that they stay in the cache.
-const BLOCK = 2 ** 15;
-const PASS_THROUGH = [1, 0, 0, 0, 0];
-
-/** Where the kernel keeps one of the seven numbers of a section. */
-function slot(section: number, field: number): number {
-  return 14 * (section % 3) + 2 * field + (section % 6 < 3 ? 0 : 1);
-}
+// Values that stay in the first cache, and in the second.
+const [NEAR, BLOCK] = [2 ** 12, 2 ** 15];
+// Fewer values than this are not worth a copy.
+const FEW = 512;
 
 function wasmBackend(kernels: Kernels): Backend {
   const heap = new Heap(kernels.memory);
@@ -47,25 +46,17 @@ function wasmBackend(kernels: Kernels): Backend {
     segments: (window) => transforms.segments(window),
     tileEnergies: (bins, x0, dx, tiles) => transforms.tileEnergies(bins, x0, dx, tiles),
     product: wasmProduct(kernels.product, heap),
+    ...wasmSos(kernels.sosfilt, heap),
 
-    sosfilt(sections, delays, parts, backwards = false): Float64Array {
-      const length = parts.reduce((sum, part) => sum + part.length, 0);
-      heap.begin();
-      const [x, six] = [heap.put(parts), heap.scratch(42)];
-      const layout = heap.view(six, 42);
-      for (let first = 0; 2 * first < delays.length; first += 6) {
-        for (let section = first; section < first + 6; section++) {
-          const isReal = 2 * section < delays.length;
-          for (let field = 0; field < 5; field++)
-            layout[slot(section, field)] = isReal ? sections[5 * section + field] : PASS_THROUGH[field];
-          for (let field = 0; field < 2; field++)
-            layout[slot(section, 5 + field)] = isReal ? delays[2 * section + field] : 0;
-        }
-        kernels.sosfilt(six, backwards ? x + 8 * (length - 1) : x, length, backwards ? -8 : 8);
-        for (let at = 2 * first; at < Math.min(2 * first + 12, delays.length); at++)
-          delays[at] = layout[slot(at >> 1, 5 + (at % 2))];
+    allFinite(values): boolean {
+      // Copying and then testing two at a time is several times quicker than a loop in JavaScript.
+      const end = values.length < FEW ? 0 : values.length - (values.length % 8);
+      for (let from = 0; from < end; from += NEAR) {
+        const part = values.subarray(from, Math.min(from + NEAR, end));
+        heap.begin();
+        if (!kernels.allFinite(heap.put([part]), part.length)) return false;
       }
-      return heap.take(x, length);
+      return allFinite(values, end);
     },
 
     polyphase({ taps, width, up, down }, parts, phase, count): Float64Array {

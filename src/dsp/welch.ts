@@ -13,6 +13,9 @@ export interface WelchPlan {
   readonly rate: number;
 }
 
+/** Samples that go to the kernel at once, so that they stay in the cache. */
+export const BATCH = 2 ** 16;
+
 // Channels at one rate share a transform, and so one copy of its tables.
 const windowed = cached((key: string) => {
   const [name, length] = key.split(' ');
@@ -68,15 +71,31 @@ export class Welch {
   /** The density of samples that hold at least one segment. */
   psd(samples: Float64Array, method: Method): Float64Array {
     const segments = this.segmentsOf(samples);
-    if (segments.count === 1) return this.halveEnds(this.transform.powers(segments, this.scale)[0]);
+    if (segments.count === 1) return this.halveEnds(this.transform.powerTable(segments, this.scale));
     if (method === 'median') return this.medianDensity(this.transform.powers(segments, 1));
     const sums = new Float64Array(this.bins);
     this.transform.addPowers(segments, sums);
     return this.density(sums, segments.count);
   }
 
-  private halveEnds(density: Float64Array): Float64Array {
-    for (const bin of [0, this.bins - 1]) density[bin] *= this.share(bin);
-    return density;
+  /** The densities of several records, in order. One array may hold the rows of several. */
+  psds(records: readonly Float64Array[], method: Method): Float64Array[] {
+    const { length, hop } = this.plan;
+    if (records.some((samples) => samples.length >= length + hop))
+      return records.map((samples) => this.psd(samples, method));
+    // With one segment each, an array for every row would cost half as much as its transform.
+    const size = Math.ceil(BATCH / length);
+    return Array.from({ length: Math.ceil(records.length / size) }, (_, at) => {
+      const parts = records.slice(at * size, (at + 1) * size).map((samples) => samples.subarray(0, length));
+      return this.halveEnds(this.transform.powerTable({ parts, count: parts.length, hop: length }, this.scale));
+    });
+  }
+
+  private halveEnds(rows: Float64Array): Float64Array {
+    for (let first = 0; first < rows.length; first += this.bins) {
+      rows[first] *= this.share(0);
+      rows[first + this.bins - 1] *= this.share(this.bins - 1);
+    }
+    return rows;
   }
 }

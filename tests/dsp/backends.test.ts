@@ -73,15 +73,34 @@ describe('the two back ends agree', () => {
     ours.forEach((values, index) => expectClose(values, theirs[index], 1e-12));
   });
 
-  it.each([30, 120])('on a cascade of %d dB, bit for bit', (attenuation) => {
-    const sections = designBandpass(50, 250, 4096, { ripple: 2, attenuation });
-    for (const backwards of [false, true]) {
-      const [ours, theirs] = [wasm, portableBackend].map((one) => {
-        const delays = noise((2 * sections.length) / 5);
-        return [5, 1000].map((count) => one.sosfilt(sections, delays, [noise(count)], backwards));
-      });
-      expect(ours).toEqual(theirs);
+  it.each([1, 2, 3, 4, 5, 6, 7, 13])('on a cascade of %d sections, bit for bit', (count) => {
+    const sections = designBandpass(50, 250, 4096, { ripple: 2, attenuation: 160 }).subarray(0, 5 * count);
+    const [ours, theirs] = [wasm, portableBackend].map((one) => {
+      const delays = noise(2 * count);
+      return [5, 1000].flatMap((length) => [
+        one.sosfilt(sections, delays, noise(length)),
+        one.sosfiltfilt(sections, delays, [noise(3), noise(length)], length - 2),
+        one.sosfiltfilt(sections, delays, [noise(length)], length),
+      ]);
+    });
+    expect(sections).toHaveLength(5 * count);
+    expect(ours).toEqual(theirs);
+  });
+
+  it.each([NaN, Infinity, -Infinity])('on finding a %d anywhere among huge values', (value) => {
+    for (const one of [wasm, portableBackend]) {
+      const values = new Float64Array(10003).fill(-Number.MAX_VALUE);
+      expect(one.allFinite(values)).toBe(true);
+      for (const at of [0, 1, 2, 3, 4, 5, 6, 7, 4095, 4096, 9999, 10000, 10002])
+        expect(one.allFinite(values.with(at, value)), `at ${at}`).toBe(false);
     }
+  });
+
+  it.each([1, 2, 95, 96, 97, 1023, 20000])('on the median of %d values, in any order and with ties', (length) => {
+    const values = noise(length);
+    const orders = [values, values.toSorted(), values.toSorted().reverse(), values.map(Math.round)];
+    for (const one of [...orders, values.map((_, at) => at % 7), values.map(() => 3)])
+      expect(wasm.median(one) + 0).toBe(portableBackend.median(one) + 0);
   });
 
   it('on polyphase filters and Q tiles', () => {

@@ -1,9 +1,6 @@
 import type { Track } from '../../core/track.js';
 import type { Segments } from '../../dsp/backend.js';
-import type { WelchPlan } from '../../dsp/welch.js';
-
-// Samples that go to the kernel at once, so that they stay in the cache.
-const BATCH = 2 ** 16;
+import { BATCH, type WelchPlan } from '../../dsp/welch.js';
 
 /**
  * Groups the first indices of whole segments into runs along a track. `first` is a run's place in `starts`. An

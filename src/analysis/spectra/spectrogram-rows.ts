@@ -18,19 +18,21 @@ export function spectrogramRows(stretch: Stretch, options: RowOptions): StretchP
   const stride = samplesIn(options.stride, stretch.rate, 'stride');
   const [span, least] = [Math.max(stride + length - hop, length), Math.max(stride, length)];
   const extra = span - stride;
-  const rows = blocks(
+  const records = blocks(
     stretch,
     { stride, before: extra + (extra >> 1), after: extra },
     ({ samples, start, beginsLate }) => {
       const from = Math.max(0, start - (extra >> 1));
       if (beginsLate || from + stride > samples.length || samples.length < least) return undefined;
       const end = Math.min(from + span, samples.length);
-      return welch.psd(samples.subarray(Math.max(0, end - span), end), options.method);
+      return samples.subarray(Math.max(0, end - span), end);
     },
   );
   const frequencies = frequencyGrid(welch.bins, stretch.rate.over(length));
   return {
-    ...rows,
+    state: records.state,
+    push: (samples) => welch.psds(records.push(samples), options.method),
+    finish: () => welch.psds(records.finish(), options.method),
     output: { rate: stretch.rate.over(stride), frequencies, unit: densityUnit(stretch.unit, 'psd'), quantity: 'psd' },
     needs: Ratio.of(least).over(stretch.rate),
   };

@@ -10,6 +10,7 @@ import { Crew } from './crew.js';
 import { mergeParts } from './part.js';
 import { planShards, runRest, type ShardPlan } from './plan.js';
 
+/** How `runSpec` runs a spec. */
 export interface ThreadOptions extends RunOptions {
   /** Threads for the scan. Default: one for each core, up to 8, if the pipeline can be sharded. */
   readonly workers?: number;

@@ -7,7 +7,7 @@ import { stateOf } from '../../core/state.js';
 import { blocks, MAX_WINDOW } from '../../core/windows.js';
 import { backend } from '../../dsp/backend.js';
 import { cached } from '../../dsp/cache.js';
-import { extensionLength, poleRadius, settlingLength, sosfilt, steadyState } from '../../dsp/sos.js';
+import { extensionLength, poleRadius, settlingLength, steadyState } from '../../dsp/sos.js';
 import { oddReflection } from './reflection.js';
 
 export const zeroPhase = z
@@ -22,7 +22,7 @@ export const chebyshevOptions = {
   attenuation: z.number().min(21).max(300).default(30).describe('The least loss in the stop band, in decibels.'),
 };
 
-// The backward pass works in blocks this many settling times long, each begun one settling time later.
+// Zero-phase filters work in blocks this many settling times long, whose backward pass begins one settling time later.
 const BLOCK = 3;
 // Samples filtered at a time, so that they stay in the cache.
 const PIECE = 2 ** 15;
@@ -44,7 +44,7 @@ function causal(sections: Float64Array): StretchProcessor {
       const delays = (state.delays ??= steadyState(sections, samples[0]));
       const pieces = Math.ceil(samples.length / PIECE);
       return Array.from({ length: pieces }, (_, at) =>
-        sosfilt(sections, samples.subarray(at * PIECE, (at + 1) * PIECE), delays),
+        backend().sosfilt(sections, delays, samples.subarray(at * PIECE, (at + 1) * PIECE)),
       );
     },
     finish: () => [],
@@ -58,20 +58,21 @@ function forwardsAndBack(stretch: Stretch, sections: Float64Array): StretchProce
       'The filter rings too long to be run backwards. Set zeroPhase to false, or resample first.',
     );
   }
-  const forward = causal(sections);
+  const forward = { state: { delays: new Float64Array(0) as Float64Array } };
   let beyond: Float64Array[] = [];
-  const backward = blocks(stretch, { stride: BLOCK * settling, after: settling }, ({ parts, end, atEnd }) => {
-    const all = atEnd ? [...parts, ...beyond] : parts;
-    const delays = steadyState(sections, all.at(-1)?.at(-1) as number);
-    return backend().sosfilt(sections, delays, all, true).subarray(0, end);
-  });
+  const both = blocks(stretch, { stride: BLOCK * settling, after: settling }, ({ parts, end }) =>
+    backend().sosfiltfilt(sections, forward.state.delays, [...parts, ...beyond], end),
+  );
   return oddReflection(stretch, extensionLength(sections), {
-    state: stateOf({ forward, backward }),
-    begin: (before) => void forward.push(before),
-    push: (samples) => forward.push(samples).flatMap((piece) => backward.push(piece)),
+    state: stateOf({ forward, both }),
+    begin(before): void {
+      forward.state.delays = steadyState(sections, before[0]);
+      backend().sosfilt(sections, forward.state.delays, before);
+    },
+    push: (samples) => both.push(samples),
     finish(after): Float64Array[] {
-      beyond = forward.push(after);
-      return backward.finish();
+      beyond = [after];
+      return both.finish();
     },
   });
 }

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/define.js';
 import { hertz, interval, seconds } from '../../core/options.js';
 import { stateOf } from '../../core/state.js';
+import { backend } from '../../dsp/backend.js';
 import { designBandpass, designLowpass } from '../../dsp/design.js';
-import { sosfilt, steadyState } from '../../dsp/sos.js';
+import { steadyState } from '../../dsp/sos.js';
 import { reduceStrides, REDUCTIONS } from './strides.js';
 import { perVariant } from './variants.js';
 
@@ -52,7 +53,7 @@ export const blrms = defineTransform({
         ...strides,
         state: stateOf({ filter: { state: filter }, strides }),
         push: (samples) =>
-          strides.push(sosfilt(sections, samples, (filter.delays ??= steadyState(sections, samples[0])))),
+          strides.push(backend().sosfilt(sections, (filter.delays ??= steadyState(sections, samples[0])), samples)),
       };
     });
   },
