@@ -1,19 +1,18 @@
 // A WeeWX weather archive in SQLite: the table `archive`, with a row for each interval and a column for each sensor.
-import type { Database, SqlValue } from 'sql.js';
+import { chmodSync, constants, copyFileSync, statSync } from 'node:fs';
+import type { Database, SQLiteValue } from 'node-sqlite3-wasm';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { unixToGps } from '../../core/gps.js';
 import { Ratio } from '../../core/ratio.js';
-import { ByteFile, damaged } from '../bytes.js';
+import { damaged } from '../bytes.js';
 import { readRange } from '../content.js';
 import type { ChannelInfo, Content, Format, OpenOptions } from '../format.js';
-
-/** The database is read whole. This is some decades of a station. */
-const MAX_BYTES = 2 ** 30;
+import { withScratchFile } from '../scratch.js';
 
 const KEYS = ['dateTime', 'usUnits', 'interval'];
 
 /** By the values of `usUnits`. */
-const SYSTEMS = new Map<SqlValue, string>([
+const SYSTEMS = new Map<SQLiteValue, string>([
   [1, 'US'],
   [16, 'METRIC'],
   [17, 'METRICWX'],
@@ -32,7 +31,7 @@ const UNITS: readonly (readonly [RegExp, ...string[]])[] = [
   [/Voltage$/, 'V'],
 ];
 
-function unitOf(column: string, system: SqlValue): string {
+function unitOf(column: string, system: SQLiteValue): string {
   const [, ...units] = UNITS.find(([pattern]) => pattern.test(column)) ?? [];
   return units[units.length === 1 ? 0 : [...SYSTEMS.keys()].indexOf(system)] ?? '';
 }
@@ -42,13 +41,15 @@ function quoted(column: string): string {
 }
 
 function archiveContent(path: string, database: Database, { warn }: OpenOptions): Content {
-  const rows = (query: string, ...parameters: number[]): SqlValue[][] => {
+  const rows = (query: string, ...parameters: number[]): SQLiteValue[][] => {
     try {
-      return database.exec(query, parameters)[0]?.values ?? [];
+      return database.all(query, parameters).map((row) => Object.values(row as Record<string, SQLiteValue>));
     } catch (error) {
       throw new StrainflowError(`${path} is damaged: ${messageOf(error)}. Copy it again, while WeeWX is stopped.`);
     }
   };
+  // The lock is taken once, while the copy still has a name.
+  rows('PRAGMA locking_mode = EXCLUSIVE');
   const columns = rows("SELECT name FROM pragma_table_info('archive')").map(([name]) => String(name));
   if (!KEYS.every((key) => columns.includes(key))) {
     throw new StrainflowError(`${path} is an SQLite database, but no WeeWX archive. Export its table as CSV.`);
@@ -68,14 +69,16 @@ function archiveContent(path: string, database: Database, { warn }: OpenOptions)
   if (intervals.length > 1) warn?.(`${path} mixes intervals, so each ${step} s takes the record nearest to it.`);
 
   const sensors = columns.filter((column) => !KEYS.includes(column));
-  const [counts] = rows(`SELECT ${[...sensors.map((column) => `count(${quoted(column)})`), 0].join()} FROM archive`);
+  const [counts] = rows(
+    `SELECT ${[...sensors.map((column) => `count(${quoted(column)})`), 'count(*)'].join()} FROM archive`,
+  );
   const [start, rate] = [unixToGps(first), Ratio.of(1, step)];
   const end = start.plus((Math.round((last - first) / step) + 1) * step);
   const describe = (name: string): ChannelInfo => ({ start, end, rate, unit: unitOf(name, systems[0]) });
 
   const samples = (name: string, from: number, to: number): Float64Array => {
     const [values, misses] = [new Float64Array(to - from).fill(NaN), new Float64Array(to - from).fill(Infinity)];
-    const query = `SELECT dateTime, ${quoted(name)} FROM archive WHERE dateTime >= ? AND dateTime < ? ORDER BY dateTime`;
+    const query = `SELECT dateTime, ${quoted(name)} AS value FROM archive WHERE dateTime >= ? AND dateTime < ? ORDER BY dateTime`;
     for (const [time, value] of rows(query, first + (from - 0.5) * step, first + (to - 0.5) * step)) {
       const place = (Number(time) - first) / step - from;
       const at = Math.round(place);
@@ -97,18 +100,22 @@ function archiveContent(path: string, database: Database, { warn }: OpenOptions)
 }
 
 async function open(path: string, options: OpenOptions): Promise<Content> {
-  const bytes = ByteFile.head(path, MAX_BYTES + 1);
-  if (bytes.length > MAX_BYTES) throw new StrainflowError(`${path} is over 1 GiB. Export a part of it as CSV.`);
+  const { size } = statSync(path);
   // SQLite would read the end of a page that is cut short as zeros.
-  if (bytes.length % 512 !== 0) throw damaged(path, bytes.length, 'it is cut short');
-  const { default: load } = await import('sql.js');
-  const database = new (await load()).Database(bytes);
-  try {
-    return archiveContent(path, database, options);
-  } catch (error) {
-    database.close();
-    throw error;
-  }
+  if (size % 512 !== 0) throw damaged(path, size, 'it is cut short');
+  const { default: sqlite } = await import('node-sqlite3-wasm');
+  // A copy, since the library makes its lock beside the file, where few may write, and WeeWX would not heed that lock.
+  return withScratchFile((copy) => {
+    copyFileSync(path, copy, constants.COPYFILE_FICLONE);
+    chmodSync(copy, 0o600);
+    const database = new sqlite.Database(copy);
+    try {
+      return archiveContent(path, database, options);
+    } catch (error) {
+      database.close();
+      throw error;
+    }
+  });
 }
 
 export const weewx: Format = {
