@@ -101,7 +101,7 @@ function paired(columns: readonly FrequencySeries[]): FrequencySeries[] {
  * Reads a simulation's curves from `.npz`, HDF5 or text: real ones are noise terms, and complex ones responses. `unit`
  * is for those that the file gives none.
  */
-export async function readModel(path: string, { unit = '' } = {}): Promise<FrequencySeriesDict> {
+export async function readCurves(path: string, { unit = '' } = {}): Promise<FrequencySeriesDict> {
   const stored = (await plainCurves(path)) ?? [...(await read(path, { as: Map, axis: 'frequency' })).values()];
   const curves = paired(stored.filter((value) => value instanceof FrequencySeries));
   if (curves.length === 0) {
@@ -112,3 +112,5 @@ export async function readModel(path: string, { unit = '' } = {}): Promise<Frequ
   }
   return new FrequencySeriesDict(curves.map((curve) => (curve.unit ? curve : curve.with(curve.data, { unit }))));
 }
+
+export const readModel = readCurves;

@@ -1,4 +1,4 @@
-// How a picture looks. The `plot` sink, the `plot` command and `savePlot` take the same options.
+// How a picture looks. The `plot` sink, the `plot` command and `writePlot` take the same options.
 import { z } from 'zod';
 import { UsageError } from '../core/errors.js';
 import { choice, gpsTime, hertz, interval } from '../core/options.js';

@@ -91,6 +91,8 @@ ${foot}</body>
 }
 
 /** Writes one HTML page, which works offline, about some results and the run that made them. */
-export async function saveReport(path: string, report: Report): Promise<void> {
+export async function writeReport(path: string, report: Report): Promise<void> {
   writeAtomically(path, await reportPage(report, dirname(resolve(path))));
 }
+
+export const saveReport = writeReport;

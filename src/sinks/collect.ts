@@ -17,10 +17,13 @@ export interface CollectOptions {
   /** False keeps only the newest frame. */
   readonly keepAll?: boolean;
   /** The most values to hold, over all channels. Default: 2²⁹, which is 4 GiB. */
-  readonly limit?: number;
+  readonly maxValues?: number;
 }
 
-const options = z.strictObject({ keepAll: z.boolean().default(true), limit: z.int().positive().default(MAX_VALUES) });
+const options = z.strictObject({
+  keepAll: z.boolean().default(true),
+  maxValues: z.int().positive().default(MAX_VALUES),
+});
 
 /** A sink that keeps a stream in memory. Each run starts it afresh. */
 export class Collector implements Sink {
@@ -36,12 +39,12 @@ export class Collector implements Sink {
       summary: 'Keeps a stream in memory.',
       options,
       example: {},
-      open({ keepAll, limit }, context) {
-        Object.assign(state, { gatherer: new Gatherer(limit), isComplete: false });
+      open({ keepAll, maxValues }, context) {
+        Object.assign(state, { gatherer: new Gatherer(maxValues), isComplete: false });
         return {
           state,
           write(frame): void {
-            if (!keepAll && frame.start.isBelow(frame.end)) state.gatherer = new Gatherer(limit);
+            if (!keepAll && frame.start.isBelow(frame.end)) state.gatherer = new Gatherer(maxValues);
             state.gatherer.add(frame);
           },
           close: () => void (state.isComplete = !context.run.signal.aborted),

@@ -102,7 +102,7 @@ describeShared('gwosc', () => {
       '/H1.hdf5': readFileSync(GW150914.H1),
       '/L1.hdf5': readFileSync(GW150914.L1),
     });
-  const H1 = { event: 'GW150914', detector: 'H1' };
+  const H1 = { event: 'GW150914', ifo: 'H1' };
   const expectH1 = async ({ data }: TimeSeries, span = {}) => {
     const expected = (await run(file({ path: GW150914.H1, ...span }))).series().data;
     expect(Buffer.from(data.slice().buffer).equals(Buffer.from(expected.slice().buffer))).toBe(true);
@@ -132,7 +132,7 @@ describeShared('gwosc', () => {
   it("takes an event's small file for a span that it covers", async () => {
     const { options } = await site();
     const span = { start: '2015-09-14 09:50:44', end: 1126259463.5 };
-    await expectH1((await run(gwosc({ detector: 'h1', ...span, ...options }))).series(), span);
+    await expectH1((await run(gwosc({ ifo: 'h1', ...span, ...options }))).series(), span);
   });
 
   it("finds a span in a run's recorded listing", async () => {
@@ -145,15 +145,15 @@ describeShared('gwosc', () => {
       '/archive/data/O1/1126170624/H-H1_LOSC_4_V1-1126256640-4096.hdf5': readFileSync(GW150914.H1),
     });
     const span = { start: 1126259450, duration: 8, ...options };
-    await expectH1((await run(gwosc({ detector: 'H1', ...span }))).series(), { start: 1126259450, end: 1126259458 });
-    await expect(run(gwosc({ detector: 'L1', ...span }))).rejects.toThrow(/no L1 strain .* not observing/);
-    await expect(run(gwosc({ detector: 'V1', ...span }))).rejects.toThrow(/No released run/);
+    await expectH1((await run(gwosc({ ifo: 'H1', ...span }))).series(), { start: 1126259450, end: 1126259458 });
+    await expect(run(gwosc({ ifo: 'L1', ...span }))).rejects.toThrow(/no L1 strain .* not observing/);
+    await expect(run(gwosc({ ifo: 'V1', ...span }))).rejects.toThrow(/No released run/);
     await expect(run(gwosc({ event: 'GRB051103', ...options }))).rejects.toThrow(/no strain .* at GPS 815043278/);
   });
 
   it.each([
     [{ event: 'GW150915' }, /Did you mean 'GW150914'/],
-    [{ event: 'GW150914-v1', detector: 'H1' }, /GW150914-v1 has no H1 strain. It has: L1/],
+    [{ event: 'GW150914-v1', ifo: 'H1' }, /GW150914-v1 has no H1 strain. It has: L1/],
     [{ ...H1, rate: 16384 }, /fast.hdf5 answered HTTP 404/],
     [{ ...H1, segments: [[1, 2]] as const }, /None of the files lies in the segments/],
   ])('explains why it has nothing for %j', async (request, message) => {
@@ -212,9 +212,9 @@ describeShared('gwosc', () => {
 
 it.each([
   [{}, /Give an event, or a detector/],
-  [{ detector: 'H1', start: 5 }, /end or duration/],
-  [{ detector: 'H1', start: 5, end: 4 }, /after start/],
-  [{ event: 'A', detector: 'Hanford' }, /such as H1/],
+  [{ ifo: 'H1', start: 5 }, /end or duration/],
+  [{ ifo: 'H1', start: 5, end: 4 }, /after start/],
+  [{ event: 'A', ifo: 'Hanford' }, /such as H1/],
   [{ event: 'A', rate: 2048 }, /4096 or 16384/],
   [{ event: 'A', url: 'ftp://127.0.0.1' }, /web address/],
 ])('gwosc refuses %j', (options, message) =>

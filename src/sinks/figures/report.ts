@@ -4,7 +4,7 @@ import { seconds } from '../../core/options.js';
 import type { Offset } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
 import { MAX_CHANNELS } from '../../plot/defaults.js';
-import { saveReport } from '../../plot/report.js';
+import { writeReport } from '../../plot/report.js';
 import { MAX_FIGURE_BYTES, MAX_FIGURES } from '../../plot/report/journal.js';
 import { Spectrogram } from '../../series/spectrogram.js';
 import { firstChannels, KeptRecords } from './kept.js';
@@ -48,7 +48,7 @@ export const report = defineSink({
         value,
       }));
       const { journal } = context.run;
-      await saveReport(path, {
+      await writeReport(path, {
         ...page,
         records: [...records, ...series],
         gaps: overview.gaps,

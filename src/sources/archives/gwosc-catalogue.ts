@@ -71,7 +71,7 @@ export class Catalogue {
       const files = await this.filesOf(version);
       if (files.length > 0) return { id: idOf(version), time: version.GPS, files };
     }
-    const remedy = `Try another rate, or ask by detector, start and end: it is at GPS ${versions[0].GPS}.`;
+    const remedy = `Try another rate, or ask by ifo, start and end: it is at GPS ${versions[0].GPS}.`;
     throw new StrainflowError(`GWOSC has no strain at ${this.rate} Hz for ${versions[0].commonName}. ${remedy}`);
   }
 

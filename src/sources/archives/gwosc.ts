@@ -31,7 +31,7 @@ const options = z
       .min(1)
       .optional()
       .describe('An event, such as GW150914, or a version of it, such as GW150914-v3.'),
-    detector: detectors.optional().describe('One or more, such as H1. Default: all that the event has.'),
+    ifo: detectors.optional().describe('One or more, such as H1. Default: all that the event has.'),
     start: gpsTime('Reads from this time.').optional(),
     end: gpsTime('Reads up to this time.').optional(),
     duration: seconds("In place of `end`, or around an event. Default: all of the event's shortest file.").optional(),
@@ -53,10 +53,7 @@ const options = z
     error: 'An event has files of its own. Remove one.',
   })
   .refine(({ start, end, duration }) => (start ? (end ?? duration) : !end), 'Give start together with end or duration.')
-  .refine(
-    ({ event, detector, start }) => event ?? (detector && start),
-    'Give an event, or a detector with start and end.',
-  );
+  .refine(({ event, ifo, start }) => event ?? (ifo && start), 'Give an event, or an ifo with start and end.');
 
 type Options = z.output<typeof options>;
 type Found = { files: StrainFile[]; span?: Segment };
@@ -71,7 +68,7 @@ async function eventFiles(catalogue: Catalogue, name: string, given: Options): P
   const start = duration && time !== null ? Ratio.of(Ratio.from(time).minus(duration.over(2)).round()) : undefined;
   const span = spanOf({ start, ...given });
   const present = [...new Set(all.map(({ detector }) => detector))].sort();
-  const files = (given.detector ?? present).map(async (detector) => {
+  const files = (given.ifo ?? present).map(async (detector) => {
     const file = shortestFile(all, detector, span);
     if (file) return [file];
     if (span && present.includes(detector)) return catalogue.span(detector, span, undefined);
@@ -83,7 +80,7 @@ async function eventFiles(catalogue: Catalogue, name: string, given: Options): P
 async function spanFiles(catalogue: Catalogue, given: Options): Promise<Found> {
   const span = spanOf(given) as Segment;
   const files: StrainFile[] = [];
-  for (const detector of given.detector ?? []) files.push(...(await catalogue.span(detector, span, given.dataset)));
+  for (const detector of given.ifo ?? []) files.push(...(await catalogue.span(detector, span, given.dataset)));
   return { span, files };
 }
 
@@ -95,7 +92,7 @@ export const gwosc = defineSource({
     'Files are downloaded before the run starts, and kept. Channels are named as in the files: `H1:STRAIN`, and ' +
     '`H1:DQMASK` and `H1:INJMASK` when they are asked for.',
   options,
-  example: { event: 'GW150914', detector: ['H1', 'L1'] },
+  example: { event: 'GW150914', ifo: ['H1', 'L1'] },
   open(given, context) {
     const server = new Server(given.url, given, context);
     const cache = new Cache(server, given.cache);
