@@ -3,9 +3,10 @@ import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs
 import { endianness } from 'node:os';
 import { StrainflowError } from '../core/errors.js';
 import { fileError } from '../core/files.js';
+import { checkLimit, LIMITS } from './limits.js';
 
 /** The most bytes that are read or inflated in one piece. */
-export const MAX_BLOCK = 2 ** 31 - 1;
+export const MAX_BLOCK = LIMITS.block.most;
 
 const ARRAYS = {
   int8: Int8Array,
@@ -213,7 +214,7 @@ export class ByteFile {
 
   bytes(position: number, length: number): Buffer {
     this.check(position, length);
-    if (length > MAX_BLOCK) throw this.damaged(position, `a block of ${length} bytes is more than can be read at once`);
+    checkLimit(`${this.path} has, at byte ${position}, a block of`, length, LIMITS.block, 'Write it in smaller ones.');
     const bytes = Buffer.allocUnsafeSlow(length);
     try {
       for (let done = 0, count; done < length; done += count) {

@@ -1,9 +1,10 @@
 // What formats share in giving and taking a `Content`.
 import { samplingOf, SeriesBuffer, widthOf } from '../core/buffer.js';
+import { StrainflowError } from '../core/errors.js';
 import { type Segment, SegmentList } from '../core/segments.js';
 import { FrequencySeries } from '../series/frequency-series.js';
 import type { ResultType } from '../series/result.js';
-import { Table } from '../series/table.js';
+import { type Column, Table } from '../series/table.js';
 import type { ChannelInfo, Content, Value } from './format.js';
 
 // Values in a slice: 2 MiB.
@@ -72,4 +73,18 @@ export function* valueSlices(content: Content, name: string): Generator<Float64A
 export function kindOf(value: Value): string {
   if (value instanceof FrequencySeries) return 'spectrum';
   return value instanceof Table ? 'table' : (value.constructor as unknown as ResultType).format;
+}
+
+/** A column's cells as texts; undefined if they are all numbers. */
+export function textColumn({ values }: Pick<Column, 'values'>): string[] | undefined {
+  if (values instanceof Float64Array || values.every((cell) => typeof cell === 'number')) return undefined;
+  return values.map(String);
+}
+
+/** Refuses what a later release wrote in a layout of our own. A file that gives no version passes. */
+export function checkVersion(where: string, layout: string, version: unknown, newest: number): void {
+  if (!(Number(version) > newest)) return;
+  throw new StrainflowError(
+    `${where} has version ${Number(version)} of our ${layout}, but ${newest} is the newest known. Upgrade strainflow.`,
+  );
 }

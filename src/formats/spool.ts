@@ -11,10 +11,15 @@ import { revive, snapshot } from '../core/state.js';
 import { NO_DATA, type Track } from '../core/track.js';
 import { Table } from '../series/table.js';
 import { ByteFile, bytesOf } from './bytes.js';
+import { checkVersion } from './content.js';
 import type { Content, Format } from './format.js';
 import { firstWhere } from './instruments/records.js';
 
-export const SPOOL_SIGNATURE = 'strainflow spool 1\n';
+const VERSION = 1;
+export const SPOOL_SIGNATURE = `strainflow spool ${VERSION}\n`;
+
+const versionIn = (head: Buffer): string | undefined =>
+  /^strainflow spool (\d+)\n/.exec(head.toString('latin1', 0, 32))?.[1];
 
 interface Directory {
   /** For each channel an empty buffer at its first sample, and the length and reason of each run of data or gap. */
@@ -139,6 +144,7 @@ function directoryAt(file: ByteFile, position: number): [Directory, number] | un
 /** What a spool holds, as `Format.save` takes it. Gaps at a channel's ends are left out if `isTrimmed` says so. */
 export function openSpool(path: string, isTrimmed: (reason: string) => boolean = () => false): Content {
   return ByteFile.open(path, (file) => {
+    checkVersion(path, 'spool', versionIn(file.bytes(0, Math.min(file.size, 32))), VERSION);
     const channels = new Map<string, SpooledChannel>();
     const tables = new Map<string, Table[]>();
     for (let block, position = SPOOL_SIGNATURE.length; (block = directoryAt(file, position));) {
@@ -186,6 +192,6 @@ export const spoolFormat: Format = {
   name: 'spool',
   title: 'the spool of an unfinished file',
   extensions: [],
-  detect: (head) => head.toString('latin1', 0, SPOOL_SIGNATURE.length) === SPOOL_SIGNATURE,
+  detect: (head) => versionIn(head) !== undefined,
   open: (path) => openSpool(path),
 };

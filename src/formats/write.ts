@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { samplingOf } from '../core/buffer.js';
+import { samplingOf, widthOf } from '../core/buffer.js';
 import { listNames, StrainflowError, UsageError } from '../core/errors.js';
 import { fileError, partialPath, publish } from '../core/files.js';
 import { Track } from '../core/track.js';
@@ -10,6 +10,7 @@ import { Series } from '../series/series.js';
 import { Table } from '../series/table.js';
 import { freeName } from './arrays/store.js';
 import type { Content, Format, Holds, SaveOptions, Value } from './format.js';
+import { checkLimit, LIMITS } from './limits.js';
 import { isZarr } from './python/zarr-folder.js';
 import type { Stored } from './read.js';
 import { formatForWriting } from './registry.js';
@@ -49,6 +50,21 @@ function heldBy({ title, holds = ['timeseries'] }: Format, content: Content, { p
   return { ...content, channels, values };
 }
 
+/** One mistyped time, or two files that are years apart, would fill the disk with NaN. */
+function checkGaps(content: Content, path: string): void {
+  let values = 0;
+  for (const name of content.channels) {
+    const width = widthOf(content.describe(name));
+    for (const [from, to] of content.gaps?.(name) ?? []) values += (to - from) * width;
+  }
+  checkLimit(
+    `${path} would have gaps of`,
+    values,
+    LIMITS.gaps,
+    'Check the times, or use rotate, which writes no file for a gap.',
+  );
+}
+
 /** A folder cannot be renamed over another, so the old one steps aside first. */
 function publishFolder(path: string): void {
   const old = `${partialPath(path)}.old`;
@@ -66,6 +82,7 @@ function publishFolder(path: string): void {
 export async function saveContent(format: Format, content: Content, options: SaveOptions): Promise<void> {
   const { path } = options;
   const held = heldBy(format, content, options);
+  checkGaps(held, path);
   const clear = (): void => rmSync(partialPath(path), { recursive: true, force: true });
   try {
     mkdirSync(dirname(path), { recursive: true });

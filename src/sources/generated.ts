@@ -1,11 +1,10 @@
 // What the sources that make their own samples share.
 import { SeriesBuffer } from '../core/buffer.js';
 import type { Reader } from '../core/element.js';
-import { StrainflowError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import { type Offset, Ratio } from '../core/ratio.js';
 import type { Segment } from '../core/segments.js';
-import { MAX_WINDOW } from '../core/windows.js';
+import { checkFrameSize } from '../formats/limits.js';
 import type { Gap } from '../series/series.js';
 
 /** A channel whose samples lie on whole multiples of its spacing, counted from GPS 0. */
@@ -42,19 +41,12 @@ export function generatedReader(
   gapsIn: (span: Segment) => Gap[] = () => [],
 ): Reader {
   const stop = duration && start.plus(duration);
-  for (const { rate } of channels) {
-    if (
-      Ratio.min(bufferDuration, duration ?? bufferDuration)
-        .times(rate)
-        .floor() <= MAX_WINDOW
-    )
-      continue;
-    throw new StrainflowError(`A frame would hold over ${MAX_WINDOW} samples of one channel. Shorten bufferDuration.`);
-  }
+  const seconds = Ratio.min(bufferDuration, duration ?? bufferDuration).toNumber();
   return {
     span: stop && { start, end: stop },
     *frames({ from = start, wants }): Generator<Frame> {
       const wanted = channels.filter(({ name }) => wants(name));
+      checkFrameSize(wanted.reduce((values, { rate }) => values + rate.toNumber() * seconds, 0));
       while (!stop || from.isBelow(stop)) {
         const span = { start: from, end: Ratio.min(from.plus(bufferDuration), stop ?? from.plus(bufferDuration)) };
         const gaps = gapsIn(span);

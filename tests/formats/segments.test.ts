@@ -53,7 +53,7 @@ describeShared('real files', () => {
           : Buffer.from(file).fill(byte, at % file.length, (at % file.length) + 1);
       await read(damaged, { flag: 'X1:GWPY-TEST_SEGMENTS:1' }).catch((error) => {
         expect(error).toBeInstanceOf(StrainflowError);
-        expect(error.message).toContain('segments: ');
+        expect(error.message).toMatch(/segments(: | is damaged)/);
       });
     });
     await fc.assert(property, { seed: 1, numRuns: 300 });

@@ -143,7 +143,7 @@ answer([list(lz4.frame.compress(x.tobytes())), list(numcodecs.Blosc().encode(x))
   );
   const plain = new Uint8Array(Float64Array.from({ length: 100000 }, (_, at) => at % 1000).buffer);
   for (const [bytes, decode] of [
-    [frame, unlz4Frame],
+    [frame, (input: Uint8Array) => unlz4Frame(input, plain.length)],
     [blosc, (input: Uint8Array) => unblosc(input, plain.length)],
   ]) {
     expect(Buffer.compare(decode(bytes), plain)).toBe(0);

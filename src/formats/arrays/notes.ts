@@ -2,9 +2,9 @@
 // as JSON in one attribute of the root.
 import { z } from 'zod';
 import type { SeriesBuffer } from '../../core/buffer.js';
-import { StrainflowError } from '../../core/errors.js';
 import { Ratio } from '../../core/ratio.js';
 import { Track } from '../../core/track.js';
+import { checkVersion } from '../content.js';
 import type { Store } from './store.js';
 
 export const NOTES = '_strainflow';
@@ -28,19 +28,17 @@ export type Note = z.output<typeof note>;
 
 /** Looks up the note on an array. One that is missing or garbled counts as empty, since the array stands without it. */
 export function notesOf(store: Store): (path: string) => Note {
-  const { [NOTES]: text, format_version: version } = store.attributes('', [NOTES, 'format_version']);
+  const { [NOTES]: text, format, format_version: version } = store.attributes('', [NOTES, 'format', 'format_version']);
   if (typeof text !== 'string') return () => ({});
+  // With a result at the root, the version is the result's.
+  if (format === undefined) checkVersion(store.path, 'layout', version, LAYOUT_VERSION);
   let notes: Record<string, unknown> | null = null;
   try {
     notes = JSON.parse(text) as typeof notes;
   } catch {
     return () => ({});
   }
-  if (!('format' in store.attributes('', ['format'])) && Number(version) > LAYOUT_VERSION) {
-    throw new StrainflowError(
-      `${store.path} has version ${Number(version)} of our layout, but ${LAYOUT_VERSION} is the newest known. Upgrade strainflow.`,
-    );
-  }
+
   return (path) => note.safeParse(notes?.[path]).data ?? {};
 }
 

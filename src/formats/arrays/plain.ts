@@ -6,6 +6,7 @@ import { axisOfHeading, scaleOf } from '../columns/headings.js';
 import { interpret } from '../columns/interpret.js';
 import { ColumnStore } from '../columns/store.js';
 import type { Content, OpenOptions } from '../format.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { spanInName } from '../lists/names.js';
 import { seriesContent, type StoredSeries, wholeArray } from './series.js';
 import { nameOf, type Store, type StoredArray } from './store.js';
@@ -24,6 +25,7 @@ function seriesIn(
       `${where}: ${path} has ${length} rows of ${columns} columns. Transpose it, so that each column is a channel.`,
     );
   }
+  checkLimit(`${where}: ${path} has`, columns, LIMITS.channels, 'Split it.');
   const parts = array.sort === 'complex' ? 2 : 1;
   // The columns are read one after another, over the same rows.
   let held: { from: number; to: number; rows: Float64Array } | undefined;

@@ -7,6 +7,7 @@ import { frequencyGrid, FrequencySeries } from '../../series/frequency-series.js
 import { isSavedResult, type Leaf, loadResult, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 import type { Content, OpenOptions, Value } from '../format.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { type Note, NOTES, notesOf } from './notes.js';
 import { plainContent } from './plain.js';
 import { seriesContent, type StoredSeries, wholeArray } from './series.js';
@@ -29,7 +30,8 @@ function confirmed(exact: string | undefined, float: number): Ratio | undefined 
 
 function frequenciesOf(count: number, listed?: Attribute, first: Attribute = 0, step?: Attribute): Float64Array {
   if (listed instanceof Float64Array && listed.length === count) return listed;
-  if (typeof step === 'number' && step > 0 && count <= 2 ** 27) return frequencyGrid(count, step, Number(first));
+  checkLimit('Its frequencies are', count, LIMITS.array, 'Split it.');
+  if (typeof step === 'number' && step > 0) return frequencyGrid(count, step, Number(first));
   throw new StrainflowError(`The attributes do not give its ${count} frequencies. Write it again with GWpy.`);
 }
 

@@ -1,10 +1,9 @@
 // An array in a file as a channel, read in slices.
 import { widthOf } from '../../core/buffer.js';
-import { StrainflowError } from '../../core/errors.js';
 import type { Offset, Ratio } from '../../core/ratio.js';
-import { MAX_VALUES } from '../../series/series.js';
 import { gridOf } from '../content.js';
 import type { ChannelInfo, Content } from '../format.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { type Note, withReasons } from './notes.js';
 import { product, type StoredArray } from './store.js';
 
@@ -20,10 +19,8 @@ export interface StoredSeries {
 
 /** All of an array of numbers. */
 export function wholeArray(array: StoredArray, where: string): Float64Array {
-  if (product(array.shape) <= MAX_VALUES / 4) return array.rows(0, array.shape[0] ?? 1);
-  throw new StrainflowError(
-    `${where} has the shape [${array.shape.join(', ')}], which is too large to hold in memory.`,
-  );
+  checkLimit(`${where} has`, product(array.shape), LIMITS.array, 'Split it.');
+  return array.rows(0, array.shape[0] ?? 1);
 }
 
 /** The part of a `Content` that is about series. */
@@ -43,7 +40,7 @@ export function seriesContent(
       const { array, gaps } = series.get(name) as StoredSeries;
       const grid = grids.get(name)!;
       // Whole compressed blocks, so that none is inflated twice.
-      const block = (array.block ?? 1) * widthOf(grid) <= MAX_VALUES / 4 ? (array.block ?? 1) : 1;
+      const block = (array.block ?? 1) * widthOf(grid) <= LIMITS.array.most ? (array.block ?? 1) : 1;
       const from = Math.max(grid.indexAt(start), 0);
       const to = Math.min(Math.ceil(grid.indexAt(end) / block) * block, grid.length);
       return from < to ? withReasons(grid.at(from, array.rows(from, to)), from, gaps) : [];

@@ -1,5 +1,6 @@
 // HDF5, Zarr, .npz and JSON all hold named arrays with attributes. One layout is read from and written to them all.
 import type { Table } from '../../series/table.js';
+import { checkLimit, checkTableSize, LIMITS } from '../limits.js';
 
 export type Attribute = number | string | boolean | Float64Array;
 export type Attributes = Readonly<Record<string, Attribute | undefined>>;
@@ -62,6 +63,17 @@ export interface Layout {
 
 export function product(shape: readonly number[]): number {
   return shape.reduce((size, length) => size * length, 1);
+}
+
+/** `size` is the bytes of an element. A chunk is unpacked whole, however little of it is wanted. */
+export function checkChunks(where: string, chunks: readonly number[], size: number): void {
+  checkLimit(`${where} has chunks of`, product(chunks) * size, LIMITS.chunk, 'Write it with smaller ones.');
+}
+
+/** For texts and tables, which are read whole. `size` is the bytes of a row. */
+export function checkRows(where: string, shape: readonly number[], columns: number, size: number): void {
+  checkTableSize(where, product(shape), columns);
+  checkLimit(`${where} takes`, product(shape) * size, LIMITS.chunk, 'Split it.');
 }
 
 export function joinPath(group: string, key: string): string {

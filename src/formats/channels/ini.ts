@@ -1,6 +1,6 @@
 // INI as Python's configparser reads it. The `ini` package knows neither continued lines nor `%(name)s`.
 import { StrainflowError } from '../../core/errors.js';
-import { atLine, type Line } from '../small-text.js';
+import { atLine, type Line } from '../text/lines.js';
 
 /** The lines of each value, by lower-case key. */
 export type Section = Map<string, Line[]>;

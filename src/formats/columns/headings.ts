@@ -13,8 +13,8 @@ export function splitHeading(heading: string): SheetColumn {
   const text = heading.trim();
   if (text.length > 1000) return { name: text, unit: '' };
   const [, name, unit] =
-    /^(.*?)[\s_]*\[((?:[^[\]]|\[[^[\]]*\])*)\]$/s.exec(text) ??
-    /^(.+?)[\s_]*\(((?:[^()]|\([^()]*\))*)\)$/s.exec(text) ??
+    /^(.*?)(?:\s+|_)?\[((?:[^[\]]|\[[^[\]]*\])*)\]$/s.exec(text) ??
+    /^(.+?)(?:\s+|_)?\(((?:[^()]|\([^()]*\))*)\)$/s.exec(text) ??
     /^(t|time|f|freq|frequency)\s*(?:[/_]|\s(?:in\s)?)\s*([mµun]?s|sec|[km]?hz)$/i.exec(text) ??
     [];
   // In `h(t)` and `PSD(f)` the brackets hold no unit.

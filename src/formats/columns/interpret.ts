@@ -9,6 +9,7 @@ import { Table } from '../../series/table.js';
 import { freeName } from '../arrays/store.js';
 import { contentOf } from '../content.js';
 import type { Content, OpenOptions, Value } from '../format.js';
+import { checkTableSize } from '../limits.js';
 import { spanInName } from '../lists/names.js';
 import { type Grid, gridOfTimes, type Times, type Uneven } from './grid.js';
 import { type AxisKind, axisOfHeading, type Group, groupColumns, scaleOf } from './headings.js';
@@ -54,7 +55,8 @@ function withValues({ store }: Sheet, values: Iterable<[string, Value]>): Conten
 }
 
 function asTable(sheet: Sheet): Content {
-  const { columns, store } = sheet;
+  const { path, columns, store } = sheet;
+  checkTableSize(path, store.length, columns.length);
   const taken = new Set<string>();
   const table = new Table(
     columns.map(({ name, unit, texts }, at) => ({
@@ -68,6 +70,7 @@ function asTable(sheet: Sheet): Content {
 
 function asSpectra(sheet: Sheet, options: OpenOptions): Content {
   const { path, store, columns } = sheet;
+  checkTableSize(path, store.length, columns.length);
   const scale = scaleOf(columns[0], true).toNumber();
   const all = store.read(0).map((frequency) => frequency * scale);
   const order = [...all.keys()];

@@ -2,13 +2,24 @@ import { resolve } from 'node:path';
 import type { Dataset, File, Metadata, OutputData } from 'h5wasm/node';
 import { StrainflowError } from '../../core/errors.js';
 import { type Cell, Table } from '../../series/table.js';
-import { type Attribute, product, type Sort, splitPath, type Store, type StoredArray } from '../arrays/store.js';
+import {
+  type Attribute,
+  checkChunks,
+  checkRows,
+  product,
+  type Sort,
+  splitPath,
+  type Store,
+  type StoredArray,
+} from '../arrays/store.js';
 import { decodeNumbers, type NumberType, toNumbers } from '../bytes.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { attempt, type Library, loadLibrary } from './library.js';
 
 // HDF5's classes of type.
 const [INTEGER, FLOAT, STRING, COMPOUND, ENUM] = [0, 1, 3, 6, 8];
-const MAX_ROWS = 2 ** 24;
+// The library makes an array of each row of a table.
+const ROWS_AT_ONCE = 2 ** 16;
 
 /** The type of each number in the dataset, if all are of one: h5py keeps a complex number as a pair, `r` and `i`. */
 function numberTypeOf({ type, size, signed, compound_type: compound }: Metadata): NumberType | undefined {
@@ -77,12 +88,14 @@ class Hdf5Store implements Store {
       const sort = sortOf(dataset.metadata);
       if (!shape || !sort) return undefined;
       if (!Number.isSafeInteger(product(shape))) throw new Error(`its shape is [${shape.join(', ')}]`);
+      const packed = chunks && dataset.filters.length > 0 ? chunks : [1];
+      checkChunks(`${this.path}: ${path}`, packed, dataset.metadata.size);
       return {
         shape,
         sort,
-        block: chunks && dataset.filters.length > 0 ? chunks[0] : 1,
+        block: packed[0],
         rows: (from, to) => this.attempt(`rows ${from} to ${to} of /${path}`, () => this.rows(dataset, from, to)),
-        texts: () => [this.whole(dataset) as string | string[]].flat(),
+        texts: () => this.texts(dataset),
         table: () => this.table(dataset),
       };
     });
@@ -99,9 +112,12 @@ class Hdf5Store implements Store {
     const counts = shape.map((length, axis) => (axis === 0 ? to - from : length));
     const size = product(counts) * metadata.size;
     if (size === 0) return new Float64Array(0);
-    const pointer = size < 2 ** 30 ? Module._malloc(size) : 0;
+    checkLimit(`${this.path}: ${path} would be read in a chunk of`, size, LIMITS.chunk, 'Shorten bufferDuration.');
+    const pointer = Module._malloc(size);
     if (pointer === 0)
-      throw new StrainflowError(`${this.path}: ${size} bytes of ${path} are too many to read at once.`);
+      throw new StrainflowError(
+        `${this.path}: there is no memory for ${size} bytes of ${path}. Shorten bufferDuration.`,
+      );
     try {
       const along = (values: number[]): bigint[] | null => (shape.length > 0 ? values.map(BigInt) : null);
       const [offsets, strides] = [shape.map((_, axis) => (axis === 0 ? from : 0)), shape.map(() => 1)];
@@ -114,22 +130,27 @@ class Hdf5Store implements Store {
     }
   }
 
-  private whole(dataset: Dataset): OutputData | null {
-    const count = product(dataset.shape ?? []);
-    if (count > MAX_ROWS)
-      throw new StrainflowError(`${this.path}: ${dataset.path} has over ${MAX_ROWS} rows. Split it.`);
-    return count === 0 ? [] : this.attempt(`the dataset ${dataset.path}`, () => dataset.value);
+  private texts(dataset: Dataset): string[] {
+    const { shape, size } = dataset.metadata;
+    checkRows(`${this.path}: ${dataset.path}`, shape ?? [], 1, size);
+    if (product(shape ?? []) === 0) return [];
+    return [this.attempt(`the dataset ${dataset.path}`, () => dataset.value) as string | string[]].flat();
   }
 
   private table(dataset: Dataset): Table {
-    const rows = this.whole(dataset) as unknown[][];
-    const members = dataset.metadata.compound_type?.members ?? [];
-    const columns = members.flatMap(({ name, type }, at) => {
-      if (type === STRING) return { name, values: rows.map((row): Cell => row[at] as string) };
-      const isNumber = type === INTEGER || type === FLOAT || type === ENUM;
-      return isNumber ? { name, values: rows.map((row): Cell => Number(row[at])) } : [];
-    });
-    return new Table(columns);
+    const { shape, size, compound_type: compound } = dataset.metadata;
+    const [[length], members] = [shape as number[], compound?.members ?? []];
+    checkRows(`${this.path}: ${dataset.path}`, [length], members.length, size);
+    const columns = members.flatMap(({ name, type }, at) =>
+      [STRING, INTEGER, FLOAT, ENUM].includes(type) ? { name, at, isText: type === STRING, values: [] as Cell[] } : [],
+    );
+    for (let from = 0; from < length; from += ROWS_AT_ONCE) {
+      const span: [number, number] = [from, Math.min(from + ROWS_AT_ONCE, length)];
+      for (const row of this.attempt(`the dataset ${dataset.path}`, () => dataset.slice([span])) as unknown[][]) {
+        for (const { at, isText, values } of columns) values.push(isText ? (row[at] as string) : Number(row[at]));
+      }
+    }
+    return new Table(columns.map(({ name, values }) => ({ name, values })));
   }
 
   private attempt<Outcome>(where: string, step: () => Outcome): Outcome {

@@ -1,20 +1,6 @@
 // Instruments' files that are text.
 import { StrainflowError } from '../../core/errors.js';
-import { decodeText } from '../../core/text.js';
-import { ByteFile } from '../bytes.js';
-
-/** Such a file is read whole. */
-const MAX_TEXT = 2 ** 28;
-
-export function readText(path: string): string {
-  const file = new ByteFile(path);
-  try {
-    if (file.size <= MAX_TEXT) return decodeText(file.bytes(0, file.size));
-    throw new StrainflowError(`${path} is larger than the ${MAX_TEXT >> 20} MiB that its format may have. Split it.`);
-  } finally {
-    file.close();
-  }
-}
+import { wholeText } from '../text/source.js';
 
 /** `line` counts from 0, and `problem` is a clause. */
 export function damagedLine(path: string, line: number, problem: string): StrainflowError {
@@ -25,7 +11,7 @@ export class Lines {
   readonly all: readonly string[];
 
   constructor(readonly path: string) {
-    this.all = readText(path).split(/\r\n?|\n/);
+    this.all = wholeText(path).split(/\r\n?|\n/);
   }
 
   damaged(line: number, problem: string): StrainflowError {

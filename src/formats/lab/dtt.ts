@@ -7,7 +7,8 @@ import { FrequencySeries } from '../../series/frequency-series.js';
 import { decodeNumbers } from '../bytes.js';
 import { contentOf } from '../content.js';
 import type { Content, Format } from '../format.js';
-import { damagedLine, readText } from '../instruments/lines.js';
+import { damagedLine } from '../instruments/lines.js';
+import { wholeText } from '../text/source.js';
 
 interface Node {
   readonly Name?: string;
@@ -108,7 +109,7 @@ function readResult(node: Node, products: readonly Product[], damaged: (problem:
 async function open(path: string): Promise<Content> {
   const { XMLParser, XMLValidator } = await import('fast-xml-parser');
   // Its document type declares nothing that we need. Blanking it keeps the lines in place.
-  const text = readText(path).replace(/<!DOCTYPE[^[>]*(\[[^\]]*\])?\s*>/, (type) => type.replace(/[^\n]/g, ''));
+  const text = wholeText(path).replace(/<!DOCTYPE[^[>]*(\[[^\]]*\])?\s*>/, (type) => type.replace(/[^\n]/g, ''));
   const lineAt = (index: number): number => text.slice(0, Math.max(index, 0)).split('\n').length - 1;
   const validity = XMLValidator.validate(text);
   if (validity !== true) {

@@ -1,14 +1,16 @@
 // Frames as Arrow: a record batch for each frame, and a row for each buffer. docs/formats.md has the schema.
 import type { Data, DataType, RecordBatch, Schema, Vector } from 'apache-arrow';
 import { SeriesBuffer } from '../../core/buffer.js';
-import { listNames, located, StrainflowError } from '../../core/errors.js';
+import { listNames, located, messageOf, StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { toGps } from '../../core/gps.js';
 import { type Offset, Ratio } from '../../core/ratio.js';
 import { snapRate, snapTime } from '../../core/snap.js';
 import { NO_DATA } from '../../core/track.js';
 import { concatenate } from '../../dsp/arrays.js';
-import { type Arrow, batchesOf, batchWriter, type ByteSource, loadArrow, numbersOf } from './arrow-library.js';
+import { checkVersion } from '../content.js';
+import { type Arrow, batchWriter, loadArrow, numbersOf } from './arrow-library.js';
+import { type ByteSource, streamBatches } from './arrow-messages.js';
 
 const VERSION = 1;
 const VERSION_KEY = 'strainflow.frames';
@@ -127,8 +129,7 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
       `Frames need the columns ${REQUIRED.join(', ')}, but it has ${names}. See docs/formats.md.`,
     );
   }
-  if (Number(schema.metadata.get(VERSION_KEY)) > VERSION)
-    throw new StrainflowError('Its frames are of a newer version. Upgrade strainflow.');
+  checkVersion('It', 'Arrow frames', schema.metadata.get(VERSION_KEY), VERSION);
   const columns = new Map(schema.fields.map(({ name }, at) => [name, batch.getChildAt(at)]));
   const cell = (name: string, row: number): unknown => columns.get(name)?.get(row) ?? undefined;
   const text = (name: string, row: number): string | undefined =>
@@ -164,19 +165,26 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
   };
 }
 
+/** What the library throws on reading a value is damage too. */
+export function inBatch(where: string, error: unknown): Error {
+  return located(
+    where,
+    error instanceof StrainflowError
+      ? error
+      : new StrainflowError(`It is damaged: ${messageOf(error)}. Write it again.`),
+  );
+}
+
 /** The frames of one or more Arrow IPC streams. Errors begin with `where`. */
 export async function* decodeFrames(bytes: ByteSource, where: string): AsyncGenerator<Frame> {
   let count = 0;
-  for await (const batch of batchesOf(bytes, where)) {
+  for await (const batch of streamBatches(bytes, where)) {
     let frame: Frame | undefined;
     try {
       count++;
       frame = frameOf(batch);
     } catch (error) {
-      throw located(
-        `${where}, batch ${count}`,
-        error instanceof StrainflowError ? error : new StrainflowError(`It is damaged: ${String(error)}.`),
-      );
+      throw inBatch(`${where}, batch ${count}`, error);
     }
     if (frame) yield frame;
   }

@@ -1,10 +1,9 @@
 // Arrow files. `.arrow` is one table with a column for each channel, as pandas and polars expect. `.arrows` is a
 // stream of frames, as `stdin` and Kafka carry. Either is read whichever of the two it holds.
 import { appendFileSync, createReadStream, writeFileSync } from 'node:fs';
-import { open } from 'node:fs/promises';
 import type { Field, RecordBatch, Schema, Vector } from 'apache-arrow';
 import { widthOf } from '../../core/buffer.js';
-import { located, messageOf, StrainflowError } from '../../core/errors.js';
+import { messageOf, StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { unixToGps } from '../../core/gps.js';
 import { Ratio } from '../../core/ratio.js';
@@ -12,44 +11,19 @@ import { ByteFile, writeParts } from '../bytes.js';
 import { interpret } from '../columns/interpret.js';
 import { batchesOfRows, type Rows, rowsOf } from '../columns/rows.js';
 import { BLANK, ColumnStore, type Sheet } from '../columns/store.js';
-import { gridOf, spanOf } from '../content.js';
+import { checkVersion, gridOf, spanOf, textColumn } from '../content.js';
 import { type Content, EVERYTHING, type Format, type OpenOptions } from '../format.js';
+import { checkTableSize } from '../limits.js';
 import { withScratchFile } from '../scratch.js';
 import { openSpool, SPOOL_SIGNATURE, SpoolBlock } from '../spool.js';
-import { textColumn } from '../tables.js';
-import { frameEncoder, type FrameEncoder, frameOf, holdsFrames, validity } from './arrow-frames.js';
-import { type Arrow, batchesOf, batchWriter, loadArrow, numbersOf } from './arrow-library.js';
+import { frameEncoder, type FrameEncoder, frameOf, holdsFrames, inBatch, validity } from './arrow-frames.js';
+import { type Arrow, batchWriter, loadArrow, numbersOf } from './arrow-library.js';
+import { FILE_MAGIC, fileBatches, streamBatches } from './arrow-messages.js';
 
-const MAGIC = 'ARROW1';
 // Values in a batch: 8 MiB.
 const BATCH = 2 ** 20;
+const VERSION = 1;
 const [VERSION_KEY, CLOCK_KEY] = ['strainflow.table', 'strainflow.clock'];
-
-async function* fileBatches(arrow: Arrow, path: string): AsyncGenerator<RecordBatch> {
-  const file = new ByteFile(path);
-  try {
-    const end = file.cursor(Math.max(file.size - 10, 0), Math.min(file.size, 10));
-    const length = end.int32();
-    if (end.text(6) !== MAGIC || length > file.size)
-      throw file.damaged(file.size, 'it is cut short, before its footer');
-  } finally {
-    file.close();
-  }
-  const handle = await open(path);
-  let count = 0;
-  try {
-    for await (const batch of await arrow.RecordBatchReader.from(handle as never as AsyncIterable<Uint8Array>)) {
-      yield batch;
-      count++;
-    }
-  } catch (error) {
-    throw new StrainflowError(`${path} is damaged after ${count} batches: ${messageOf(error)}. Write it again.`, {
-      cause: error,
-    });
-  } finally {
-    await handle.close();
-  }
-}
 
 async function spooled(batches: AsyncIterable<RecordBatch>, path: string): Promise<Content> {
   return withScratchFile(async (scratch) => {
@@ -68,7 +42,7 @@ async function spooled(batches: AsyncIterable<RecordBatch>, path: string): Promi
         if (frame) block.add(frame);
         position = frame?.end ?? position;
       } catch (error) {
-        throw located(path, error);
+        throw inBatch(path, error);
       }
       if (block.size > 8 * BATCH) flush();
     }
@@ -90,6 +64,7 @@ async function tabled(
   path: string,
   options: OpenOptions,
 ): Promise<Content> {
+  checkVersion(path, 'Arrow table', schema.metadata.get(VERSION_KEY), VERSION);
   const { DataType } = arrow;
   const isNumber = ({ type }: Field): boolean =>
     DataType.isFloat(type) || DataType.isInt(type) || DataType.isBool(type);
@@ -120,9 +95,11 @@ async function tabled(
     );
   };
   const store = new ColumnStore();
+  const textColumns = columns.filter(({ texts }) => texts).length;
   try {
     for await (const batch of batches) {
       if (batch.numRows === 0) continue;
+      if (textColumns > 0) checkTableSize(path, store.length + batch.numRows, textColumns);
       const vectors = order.map((at) => batch.getChildAt(at) as Vector);
       const cells = vectors.map((vector, at) => {
         const { texts } = columns[at];
@@ -150,8 +127,8 @@ async function tabled(
 
 async function openArrow(path: string, options: OpenOptions): Promise<Content> {
   const arrow = await loadArrow();
-  const stream = ByteFile.head(path, 6).toString('latin1') === MAGIC ? undefined : createReadStream(path);
-  const rest = stream ? batchesOf(stream, path) : fileBatches(arrow, path);
+  const stream = ByteFile.head(path, 6).toString('latin1') === FILE_MAGIC ? undefined : createReadStream(path);
+  const rest = stream ? streamBatches(stream, path) : fileBatches(path);
   try {
     const first = await rest.next();
     if (first.done) throw new StrainflowError(`${path} holds no rows. Write it again.`);
@@ -180,7 +157,7 @@ function* tableParts(arrow: Arrow, rows: Rows): Generator<Uint8Array> {
         new Map(unit ? [['unit', unit]] : []),
       ),
   );
-  const metadata = new Map([[VERSION_KEY, '1']]);
+  const metadata = new Map([[VERSION_KEY, String(VERSION)]]);
   if (clock) metadata.set(CLOCK_KEY, `${clock.start.toString()} ${clock.rate.toString()} ${length}`);
   const schema = new arrow.Schema(fields, metadata);
   const writer = batchWriter(arrow, 'file', schema);
@@ -223,7 +200,7 @@ export const arrowFile: Format = {
   name: 'arrow',
   title: 'Arrow IPC',
   extensions: ['.arrow', '.feather', '.ipc'],
-  detect: (head) => head.toString('latin1', 0, 6) === MAGIC,
+  detect: (head) => head.toString('latin1', 0, 6) === FILE_MAGIC,
   open: openArrow,
   holds: EVERYTHING,
   save: async (target, content, options) => writeParts(target, tableParts(await loadArrow(), rowsOf(content, options))),

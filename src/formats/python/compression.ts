@@ -1,9 +1,22 @@
 // The compressions that Python's writers use by default: LZ4 in Arrow, Blosc in Zarr 2, Zstandard in Zarr 3.
 // What is damaged throws a plain error, which the caller places in its file.
 import { unzipSync } from 'node:zlib';
-import { decompress as unzstd } from 'fzstd';
+import { decompress } from 'fzstd';
+import { bytesOf } from '../bytes.js';
 
-export { unzstd };
+/** The size that the header of a Zstandard frame gives, if it gives one. */
+function zstdSize(input: Uint8Array): number | undefined {
+  const [flags, isOneSegment] = [input[4], (input[4] >> 5) & 1];
+  const width = flags >> 6 ? 1 << (flags >> 6) : isOneSegment;
+  const at = 6 - isOneSegment + [0, 1, 2, 4][flags & 3];
+  return width === 0 ? undefined : bytesOf(input).readUIntLE(at, Math.min(width, 6)) + (width === 2 ? 256 : 0);
+}
+
+/** The library fills the room that it is given, and says nothing if the frame holds more or less. */
+export function unzstd(input: Uint8Array, size: number): Uint8Array {
+  if ((zstdSize(input) ?? size) !== size) throw new Error(`a Zstandard frame does not hold ${size} bytes`);
+  return decompress(input, new Uint8Array(size));
+}
 
 /** Decodes an LZ4 block into `output` from `at` on, where it may repeat what came before. Gives where it ends. */
 function lz4Block(input: Uint8Array, output: Uint8Array, at: number): number {
@@ -36,24 +49,21 @@ export function unlz4(input: Uint8Array, size: number): Uint8Array {
   return output;
 }
 
-export function unlz4Frame(input: Uint8Array): Uint8Array {
+export function unlz4Frame(input: Uint8Array, size: number): Uint8Array {
   const view = new DataView(input.buffer, input.byteOffset, input.length);
   if (view.getUint32(0, true) !== 0x184d2204) throw new Error('an LZ4 frame has no signature');
-  const [flags, most] = [input[4], 2 ** (8 + 2 * ((input[5] >> 4) & 7))];
-  let [output, size] = [new Uint8Array(0), 0];
+  const [flags, output] = [input[4], new Uint8Array(size)];
+  let filled = 0;
   for (let at = 7 + (flags & 8 ? 8 : 0) + (flags & 1 ? 4 : 0), word; (word = view.getUint32(at, true)) !== 0;) {
     const block = input.subarray(at + 4, at + 4 + (word & 0x7fffffff));
-    if (size + most > output.length) {
-      const larger = new Uint8Array(2 * size + most);
-      larger.set(output.subarray(0, size));
-      output = larger;
-    }
+
     // The top bit marks a block that is not compressed.
-    if (word >>> 31) output.set(block, size);
-    size = word >>> 31 ? size + block.length : lz4Block(block, output, size);
+    if (word >>> 31) output.set(block, filled);
+    filled = word >>> 31 ? filled + block.length : lz4Block(block, output, filled);
     at += 4 + block.length + (flags & 16 ? 4 : 0);
   }
-  return output.subarray(0, size);
+  if (filled !== size) throw new Error('an LZ4 frame is too short');
+  return output;
 }
 
 export function inflate(input: Uint8Array, size: number): Uint8Array {
@@ -66,7 +76,7 @@ const INNER: readonly (((input: Uint8Array, size: number) => Uint8Array) | undef
   unlz4,
   undefined,
   inflate,
-  (input, size) => unzstd(input, new Uint8Array(size)),
+  unzstd,
 ];
 
 /** The first bytes of all elements come first, then the second, and so on; or the same with bits. */

@@ -1,9 +1,8 @@
 // NumPy's types of element, which .npy files and Zarr share.
-import { StrainflowError } from '../../core/errors.js';
 import { type Cell, Table } from '../../series/table.js';
-import { type ArrayEntry, product, type Sort, type StoredArray } from '../arrays/store.js';
+import { type ArrayEntry, checkRows, type Sort, type StoredArray } from '../arrays/store.js';
 import { bytesOf, decodeNumbers, type NumberType } from '../bytes.js';
-import { textColumn } from '../tables.js';
+import { textColumn } from '../content.js';
 
 /** Such as `<f8`; or, for a table, a name and a type for each column. */
 export type Descr = string | [name: string, descr: string][];
@@ -63,8 +62,8 @@ export function storedArray(
   bytes: (from: number, to: number) => Buffer,
 ): StoredArray {
   const all = (): Buffer => {
-    if (product(shape) * dtype.size <= 2 ** 30) return bytes(0, shape[0] ?? 1);
-    throw new StrainflowError(`${where} is over 1 GiB, too large to hold in memory. Split it.`);
+    checkRows(where, shape, dtype.fields?.length ?? 1, dtype.size);
+    return bytes(0, shape[0] ?? 1);
   };
   return {
     shape,

@@ -5,6 +5,7 @@ import { listNames, StrainflowError } from '../../core/errors.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { Table } from '../../series/table.js';
 import { readLayout } from '../arrays/read-layout.js';
+import { wholeArray } from '../arrays/series.js';
 import {
   type ArrayEntry,
   type Attribute,
@@ -92,7 +93,7 @@ function readNpy(file: ByteFile, options: OpenOptions): Content {
   const name = basename(file.path).replace(/\.npy$/i, '');
   const close = (): void => file.close();
   if (array.sort === 'real' && array.shape.length === 2 && options.axis === 'frequency' && array.shape[1] === 2) {
-    const rows = array.rows(0, array.shape[0]);
+    const rows = wholeArray(array, file.path);
     const [frequencies, data] = [0, 1].map((column) => rows.filter((_, index) => index % 2 === column));
     return {
       ...contentOf(new Map(), { values: new Map([[name, new FrequencySeries(data, { frequencies, name })]]) }),

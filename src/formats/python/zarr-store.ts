@@ -3,8 +3,9 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { messageOf, StrainflowError } from '../../core/errors.js';
-import { type Attributes, joinPath, product, type Store, type StoredArray } from '../arrays/store.js';
-import { ByteFile, bytesOf, MAX_BLOCK } from '../bytes.js';
+import { type Attributes, checkChunks, joinPath, product, type Store, type StoredArray } from '../arrays/store.js';
+import { ByteFile, bytesOf } from '../bytes.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { attributesFrom, isObject, parseJson } from '../text/json-values.js';
 import { wholeText } from '../text/source.js';
 import { inflate, unblosc, unlz4, unzstd } from './compression.js';
@@ -53,7 +54,7 @@ const DECODERS: Readonly<Record<string, (bytes: Uint8Array, size: number) => Uin
   blosc: unblosc,
   zlib: inflate,
   gzip: inflate,
-  zstd: (bytes, size) => unzstd(bytes, new Uint8Array(size)),
+  zstd: unzstd,
   lz4: (bytes, size) => unlz4(bytes.subarray(4), size),
 };
 
@@ -128,7 +129,7 @@ function rowsOf(folder: string, description: Description, from: number, to: numb
     shape.map((length, axis) => (axis === 0 ? to : length)),
   ];
   const lengths = high.map((end, axis) => end - low[axis]);
-  if (product(lengths) * size > MAX_BLOCK) throw new StrainflowError(`${folder} has rows that are too long to read.`);
+  checkLimit(`${folder} would be read in a block of`, product(lengths) * size, LIMITS.block, 'Shorten bufferDuration.');
   const rows = Buffer.alloc(product(lengths) * size);
   const flat = (indices: readonly number[], within: readonly number[]): number =>
     indices.reduce((sum, index, axis) => sum * within[axis] + index, 0) * size;
@@ -207,8 +208,7 @@ export function zarrStore(root: string): Store {
         throw new StrainflowError(
           `${folder} is stored with ${unknown}, which is not read. Write it with Zarr's defaults.`,
         );
-      if (product(chunks) * dtype.size > 2 ** 28)
-        throw new StrainflowError(`${folder} has chunks of over 256 MiB. Write it with smaller ones.`);
+      checkChunks(folder, chunks, dtype.size);
       return {
         ...storedArray(dtype, shape, folder, (from, to) => rowsOf(folder, description, from, to)),
         block: chunks[0],

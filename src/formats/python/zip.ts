@@ -2,7 +2,8 @@
 // in slices, and sizes are 64-bit.
 import { crc32, inflateRawSync } from 'node:zlib';
 import { messageOf, StrainflowError } from '../../core/errors.js';
-import { type ByteFile, type Cursor, MAX_BLOCK } from '../bytes.js';
+import type { ByteFile, Cursor } from '../bytes.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import type { Bytes } from './npy.js';
 
 const [LOCAL, CENTRAL, END, END64, LOCATOR] = [0x04034b50, 0x02014b50, 0x06054b50, 0x06064b50, 0x07064b50];
@@ -10,6 +11,8 @@ const DESCRIPTOR = 0x08074b50;
 const LARGE = 0xffffffff;
 // A stored member up to this size is read whole, so that its checksum can be checked.
 const CHECKED = 2 ** 26;
+
+const UNCOMPRESSED = 'Save it with numpy.savez, whose arrays are read in slices.';
 
 interface Member {
   readonly name: string;
@@ -63,7 +66,7 @@ function openMember(file: ByteFile, { name, method, sum, size, packed, position 
   if (method !== 0 && method !== 8)
     throw new StrainflowError(`${path} has ZIP compression ${method}, which is not read. Save it with NumPy.`);
   if (method === 0 && size > CHECKED) return { path, size, bytes: (at, length) => file.bytes(start + at, length) };
-  if (size > MAX_BLOCK) throw new StrainflowError(`${path} is compressed and over 2 GiB. Save it with numpy.savez.`);
+  checkLimit(`${path} unpacks to`, size, LIMITS.block, UNCOMPRESSED);
   let whole = file.bytes(start, packed);
   try {
     if (method === 8) whole = inflateRawSync(whole, { maxOutputLength: Math.max(size, 1) });
@@ -80,10 +83,13 @@ function openMember(file: ByteFile, { name, method, sum, size, packed, position 
 /** Each member's name, and how to open it. */
 export function membersOf(file: ByteFile): Map<string, () => Bytes> {
   const members = new Map<string, () => Bytes>();
+  let unpacked = 0;
   for (const directory = directoryOf(file); directory.remaining > 0;) {
     const member = nextMember(directory);
     members.set(member.name, () => openMember(file, member));
+    if (member.method !== 0) unpacked += member.size;
   }
+  checkLimit(`${file.path} unpacks to`, unpacked, LIMITS.archive, UNCOMPRESSED);
   return members;
 }
 

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { z } from 'zod';
 import { gpsTime, inputPath } from '../../core/options.js';
 import { type SegmentLike, SegmentList } from '../../core/segments.js';
-import { parseTextFile } from '../small-text.js';
+import { parseTextFile } from '../text/lines.js';
 import { parseSegmentJson } from './json.js';
 import { parseLigoLwSegments } from './ligolw.js';
 import { parseSegmentText } from './text.js';

@@ -4,7 +4,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { toGps } from '../../core/gps.js';
 import { Ratio } from '../../core/ratio.js';
 import { describeSpan, type Segment } from '../../core/segments.js';
-import { atLine, linesOf } from '../small-text.js';
+import { atLine, linesOf } from '../text/lines.js';
 
 // A spreadsheet's error, such as #DIV/0!, is a bad cell and no remark.
 const REMARK = /(?:%|#(?!N\/A|[A-Z/0]+[!?])).*/;

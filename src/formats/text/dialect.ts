@@ -4,6 +4,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { splitHeading } from '../columns/headings.js';
 import type { SheetColumn } from '../columns/store.js';
 import type { OpenOptions } from '../format.js';
+import { LIMITS, overLimit } from '../limits.js';
 import { type DecimalMark, isClock, isDate, numberIn, plainNumber } from './cells.js';
 
 export type CellSort = 'number' | 'date' | 'clock' | 'text';
@@ -42,7 +43,8 @@ function splitter(papa: typeof Papa, separator: string): Dialect['split'] {
   const cellsOf = (line: string): string[] => {
     if (REMARK.test(line)) return [line];
     if (separator !== SPACES) return trimmed(line.split(separator));
-    return (line.replace(/\s#.*/, '').match(/"(?:[^"]|"")*"|\S+/g) ?? []).map(unquoted);
+    const words = line.match(/"(?:[^"]|"")*"|(?<=\s)#.*|\S+/g) ?? [];
+    return words.filter((word, at) => at === 0 || !word.startsWith('#')).map(unquoted);
   };
   return (text) => {
     if (separator === SPACES || !text.includes('"')) return text.split('\n').map(cellsOf);
@@ -145,11 +147,26 @@ function headingsIn(
     : undefined;
 }
 
+/** Samples that were saved as one row would each become a channel. */
+function checkWidth(text: string, path: string): void {
+  const { most } = LIMITS.channels;
+  const cellsIn = (line: string): number => line.split(/[\t;|,]/.test(line) ? /[\t;|,]/ : / +/, most + 1).length;
+  if (text.split('\n').some((line) => line.length > most && cellsIn(line) > most)) {
+    throw overLimit(
+      `${path} has columns for`,
+      Infinity,
+      LIMITS.channels,
+      'Transpose it, so that each row is a sample.',
+    );
+  }
+}
+
 /** `text` is the start of a file. */
 export function dialectOf(papa: typeof Papa, text: string, path: string, options: OpenOptions): Dialect {
   let stop = 0;
   for (let count = 0; count < 5 * SAMPLE && stop >= 0; count++) stop = text.indexOf('\n', stop + 1);
   const head = stop < 0 ? text : text.slice(0, stop);
+  checkWidth(head, path);
   const separator = separatorOf(papa, head, path);
   const split = splitter(papa, separator);
   const lines = split(head);

@@ -1,6 +1,7 @@
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { type Cell, Table } from '../../series/table.js';
 import type { Attribute, Attributes } from '../arrays/store.js';
+import { checkTableSize } from '../limits.js';
 
 /** JSON has no NaN, so that is null. A number too large for a float reads back as infinity everywhere. */
 export function jsonNumber(value: number): string {
@@ -18,8 +19,7 @@ export function tableFromObjects(rows: readonly unknown[], path: string, known: 
     throw new StrainflowError(`${path}: each row of a table must be a JSON object. Write it so.`);
   const names = new Set(known);
   for (const row of rows) for (const name of Object.keys(row)) names.add(name);
-  if (names.size * rows.length > 2 ** 27)
-    throw new StrainflowError(`${path} has too many cells for one table. Split it.`);
+  checkTableSize(path, rows.length, names.size);
   const cell = (value: unknown): Cell =>
     typeof value === 'number' || typeof value === 'string' ? value : value === null ? NaN : JSON.stringify(value);
   const cellsOf = (name: string): Cell[] => rows.map((row) => (Object.hasOwn(row, name) ? cell(row[name]) : NaN));

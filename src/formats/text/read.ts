@@ -5,12 +5,11 @@ import { EVENT_COLUMN, interpret } from '../columns/interpret.js';
 import { BLANK, ColumnStore, type Sheet } from '../columns/store.js';
 import type { Content, OpenOptions } from '../format.js';
 import { clockZone } from '../instruments/stamps.js';
+import { checkTableSize } from '../limits.js';
 import { AxisReader, dateOrderOf, hasZone, numberIn } from './cells.js';
 import { type Dialect, dialectOf, isRemark, unguarded } from './dialect.js';
 import { textChunks } from './source.js';
 import { statedIn } from './stated.js';
-
-const MAX_TEXTS = 2 ** 25;
 
 /** The first column, unless just one other says that it is the time of a series. */
 function timeColumnOf(columns: Dialect['columns']): number {
@@ -88,6 +87,8 @@ class SheetReader {
     const { dialect, columns } = this;
     const lines = dialect.split(text);
     if (text.endsWith('\n')) lines.pop();
+    const textColumns = columns.filter(({ texts }) => texts).length;
+    if (textColumns > 0) checkTableSize(this.path, this.rows, textColumns);
     const values = [...columns, 'axis'].map(() => new Float64Array(lines.length));
     let count = 0;
     for (const cells of lines) {
@@ -151,8 +152,7 @@ class SheetReader {
       const { texts } = columns[column];
       const cell = cells[column] ?? '';
       const value = texts || (column === 0 && axis && axis.sort !== 'number') ? BLANK : numberIn(cell, dialect.mark);
-      if (texts && texts.push(unguarded(cell)) > MAX_TEXTS)
-        throw new StrainflowError(`A column of text has over ${MAX_TEXTS} rows. Split the file.`);
+      texts?.push(unguarded(cell));
       if (value === undefined)
         (this.unread ??= { count: 0, first: `line ${this.line} ('${cell.slice(0, 40)}')` }).count++;
       values[column][at] = value ?? NaN;

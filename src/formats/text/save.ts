@@ -29,7 +29,9 @@ function numberText(value: number): string {
 /** A spreadsheet would run text that begins as a formula does, so that gets a leading apostrophe. */
 function cellText(cell: Cell, { separator, blank }: Style): string {
   if (typeof cell === 'number') return cell === BLANK ? blank : numberText(cell);
-  const text = /^'*[=+\-@\t\r]/.test(cell) ? `'${cell}` : cell;
+  // Readers of plain text go line by line, whatever is quoted.
+  const line = separator === ' ' ? cell.replace(/[\r\n]+/g, ' ') : cell;
+  const text = /^'*[=+\-@\t\r]/.test(line) ? `'${line}` : line;
   return /["\r\n,;\t#]|^\s|\s$/.test(text) || text.includes(separator) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

@@ -1,14 +1,13 @@
 // The text of a file, in any usual encoding, and perhaps gzipped.
-import { createReadStream } from 'node:fs';
+import { createReadStream, readFileSync, statSync } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { constants, createGunzip, gunzipSync } from 'node:zlib';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
 import { decodeText } from '../../core/text.js';
 import { ByteFile, damaged } from '../bytes.js';
+import { checkLimit, LIMITS, overLimit } from '../limits.js';
 
-// Bytes of a text that must be held as one string.
-const MAX_WHOLE = 2 ** 28;
 // Bytes that are read at a time, and characters in a row.
 const CHUNK = 2 ** 20;
 const MAX_ROW = 2 ** 25;
@@ -33,18 +32,21 @@ export function headText(head: Buffer): string {
   return /[\0-\x08\x0e-\x19\x1c-\x1f]/.test(text.replace(/\0+$/, '')) ? '' : text;
 }
 
+/** For the formats that cannot be read in parts. The file may be a pipe. */
 export function wholeText(path: string): string {
-  const tooLong = new StrainflowError(
-    `${path} is over 256 MiB, too long for its format. Use HDF5 for data of that size.`,
-  );
-  let bytes = ByteFile.head(path, MAX_WHOLE + 1);
-  if (bytes.length > MAX_WHOLE) throw tooLong;
+  const remedy = 'Check the path, or split it. Samples fit better in HDF5.';
+  let bytes: Buffer;
   try {
-    if (isGzip(bytes)) bytes = gunzipSync(bytes, { maxOutputLength: MAX_WHOLE });
+    checkLimit(`${path} has`, statSync(path).size, LIMITS.text, remedy);
+    bytes = readFileSync(path);
   } catch (error) {
-    throw error instanceof RangeError
-      ? tooLong
-      : damaged(path, bytes.length, `gzip finds ${messageOf(error)} before that`);
+    throw fileError('read', path, error);
+  }
+  try {
+    if (isGzip(bytes)) bytes = gunzipSync(bytes, { maxOutputLength: LIMITS.text.most });
+  } catch (error) {
+    if (error instanceof RangeError) throw overLimit(`${path} unpacks to`, Infinity, LIMITS.text, remedy);
+    throw damaged(path, bytes.length, `gzip finds ${messageOf(error)} before that`);
   }
   return decodeText(bytes);
 }
@@ -96,7 +98,9 @@ export async function* textChunks(path: string): AsyncGenerator<string> {
       if (end > 0) yield rest.slice(0, end);
       rest = rest.slice(end);
       if (rest.length > MAX_ROW)
-        throw new StrainflowError(`${path} has a row of over 32 MiB. Check its line breaks and quotes.`);
+        throw new StrainflowError(
+          `${path} has a row of over 32 MiB, the limit for one row. Check its line breaks and quotes, or transpose it.`,
+        );
     }
   } catch (error) {
     const isGzipError = (error as NodeJS.ErrnoException).code?.startsWith('Z_');

@@ -8,7 +8,7 @@ import { choice, gpsTime, inputPath } from '../../core/options.js';
 import { describeSpan } from '../../core/segments.js';
 import { entryOf } from '../../formats/lists/find.js';
 import { isInOrder, OUT_OF_ORDER, readOptions } from '../../formats/lists/options.js';
-import { parseTextFile } from '../../formats/small-text.js';
+import { parseTextFile } from '../../formats/text/lines.js';
 import { type ArchivedFile, archiveOptions, archiveReader, type Holdings } from './archive-reader.js';
 import { Cache } from './cache.js';
 import { baseUrl, parseBaseUrl, parseReply, Server } from './http.js';

@@ -64,7 +64,7 @@ export const dashboard = defineSink({
   async open(given, context) {
     const { title, history, reference, staleAfter } = given;
     const token = tokenOf(given);
-    const matches = channelMatcher(given.channels ?? ['*']);
+    const matches = given.channels ? channelMatcher(given.channels) : (): boolean => true;
     const board = new Board(history, reference === undefined ? undefined : await readReferences(reference), context);
     const vitals = new Vitals(context.run.elements, board, staleAfter.toNumber());
     const about = { title, history: history.toNumber(), kept: LIMITS.events };

@@ -1,33 +1,14 @@
-import { readFile, stat } from 'node:fs/promises';
-import { gunzipSync } from 'node:zlib';
-import { located, StrainflowError } from '../core/errors.js';
-import { fileError } from '../core/files.js';
-import { decodeText } from '../core/text.js';
-
-const MAX_BYTES = 2 ** 27;
-
-function unpacked(bytes: Uint8Array): Uint8Array {
-  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
-  try {
-    return gunzipSync(bytes, { maxOutputLength: MAX_BYTES });
-  } catch (cause) {
-    throw new StrainflowError('Its gzip data is damaged, or unpacks to more than 128 MiB. Get it again.', { cause });
-  }
-}
+// Lists that people keep as text, such as those of channels and segments.
+import { located, StrainflowError } from '../../core/errors.js';
+import { wholeText } from './source.js';
 
 /** Parses a list that fits in memory, in any usual encoding and perhaps gzipped. Errors gain the file's name. */
 export async function parseTextFile<Value>(
   path: string,
   parse: (text: string) => Value | Promise<Value>,
 ): Promise<Value> {
-  const refuse = (error: unknown): never => {
-    throw fileError('read', path, error);
-  };
-  const { size } = await stat(path).catch(refuse);
-  if (size > MAX_BYTES) throw new StrainflowError(`${path} is over 128 MiB, too large for a list. Check the path.`);
-  const bytes = await readFile(path).catch(refuse);
+  const text = wholeText(path);
   try {
-    const text = decodeText(unpacked(bytes));
     if (text.includes('\0')) throw new StrainflowError('It is not a text file. Check the path, or save it as text.');
     return await parse(text);
   } catch (error) {
