@@ -10,7 +10,7 @@ const owners: Record<string, object> = {
   series,
   spectrum,
   strain: series,
-  gram: new strainflow.Spectrogram([1], { rate: 1, frequencies: [0] }),
+  specgram: new strainflow.Spectrogram([1], { rate: 1, frequencies: [0] }),
   dict: new strainflow.TimeSeriesDict(),
   matrix: strainflow.TimeSeriesMatrix.from([series]),
   spectra: strainflow.FrequencySeriesMatrix.from([spectrum]),

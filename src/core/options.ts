@@ -50,6 +50,7 @@ export function converted<Input, Output>(
     .meta(meta);
 }
 
+/** Which values an option with a unit takes. */
 export interface Bounds {
   /** By default a value must be positive. */
   allow?: 'zero' | 'negative';
@@ -115,6 +116,17 @@ export function textList(description: string): z.ZodType<string[], string | read
     .union([text, z.array(text).min(1)], { error: 'It must be a text, or a list of texts that is not empty.' })
     .transform((value) => (typeof value === 'string' ? [value] : value))
     .describe(description);
+}
+
+/** One of some words or a list of them, read as a list. */
+export function choices<const Word extends string>(
+  words: readonly Word[],
+  description: string,
+): z.ZodType<Word[], Word | readonly Word[]> {
+  const list = textList(`${description} One or more of ${words.map((word) => `\`${word}\``).join(', ')}.`);
+  return (list as z.ZodType<Word[], Word | readonly Word[]>)
+    .pipe(z.array(choice(words, description)).max(16))
+    .describe(list.description as string);
 }
 
 /** Marks an option whose texts are files to read, which a spec gives relative to its own folder. */

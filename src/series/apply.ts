@@ -12,6 +12,7 @@ import { FrequencySeriesDict, SpectrogramDict, TimeSeriesDict } from './dict.js'
 import { extentOf, framesOf } from './frames.js';
 import { FrequencySeries } from './frequency-series.js';
 import { Gatherer } from './gather.js';
+import type { FrequencySeriesMatrix, SpectrogramMatrix, TimeSeriesMatrix } from './matrix/matrices.js';
 import { Series } from './series.js';
 import { Spectrogram } from './spectrogram.js';
 import type { Table } from './table.js';
@@ -33,7 +34,7 @@ export interface StreamValues {
 
 type Whole<Made> = Made extends keyof StreamValues ? StreamValues[Made] : unknown;
 type One<Made> = Made extends keyof ChannelValues ? ChannelValues[Made] : Whole<Made>;
-export type Many<Made> = Made extends 'timeseries' | 'complex'
+type Many<Made> = Made extends 'timeseries' | 'complex'
   ? TimeSeriesDict
   : Made extends 'spectrum'
     ? FrequencySeriesDict
@@ -43,8 +44,20 @@ export type Many<Made> = Made extends 'timeseries' | 'complex'
         ? Map<string, ChannelValues[Made]>
         : Whole<Made>;
 
+type MatrixOf<Made> = Made extends 'timeseries' | 'complex'
+  ? TimeSeriesMatrix
+  : Made extends 'spectrum'
+    ? FrequencySeriesMatrix
+    : Made extends 'spectrogram'
+      ? SpectrogramMatrix
+      : Many<Made>;
+
+/** What `apply` gives for one series, fed as the kind `Fed` to the transforms `Stages`. */
 export type AppliedToOne<Stages, Fed extends Kind> = One<Emitted<Stages, Fed>>;
+/** What `apply` gives for a dict. */
 export type AppliedToMany<Stages, Fed extends Kind = 'timeseries'> = Many<Emitted<Stages, Fed>>;
+/** What `apply` gives for a matrix. */
+export type AppliedToMatrix<Stages, Fed extends Kind> = MatrixOf<Emitted<Stages, Fed>>;
 
 /** Spectra travel as records, in a frame that takes no time. */
 function inputFrames(inputs: ReadonlyMap<string, Values>): Iterable<Frame> {

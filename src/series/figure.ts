@@ -1,8 +1,11 @@
 // A figure as data. Results describe their pictures with it, and `src/plot` draws them.
 import type { Offset } from '../core/ratio.js';
 
+/** An axis of a panel, or a colour bar. Its numbers are in its `unit`. */
 export interface Axis {
+  /** What it measures. */
   readonly label?: string;
+  /** Shown after the label. */
   readonly unit?: string;
   /** Default: `linear`. */
   readonly scale?: 'linear' | 'log';
@@ -23,6 +26,7 @@ interface Styled {
   readonly label?: string;
   /** A CSS colour, or an index into the palette. Default: the next of the palette. */
   readonly color?: string | number;
+  /** From 0 to 1. */
   readonly opacity?: number;
 }
 
@@ -30,7 +34,9 @@ type Values = ArrayLike<number>;
 
 /** Evenly spaced values, so that a long series needs no array of times. */
 export interface Steps {
+  /** The first value. */
   readonly first: number;
+  /** From each value to the next. */
   readonly step: number;
 }
 
@@ -81,10 +87,15 @@ export type Mark = Styled &
       }
   );
 
+/** One pair of axes, with what is drawn in it. */
 export interface Panel {
+  /** Above the panel. */
   readonly title?: string;
+  /** The horizontal axis. */
   readonly x: Axis;
+  /** The vertical axis. */
   readonly y: Axis;
+  /** Drawn in order, so later ones lie on top. */
   readonly marks: readonly Mark[];
   /** Gives its y axis the limits of the colour bar in the panel before it. */
   readonly matchesColors?: boolean;
@@ -92,9 +103,11 @@ export interface Panel {
   readonly blank?: boolean;
 }
 
+/** A picture as data: a grid of panels. */
 export interface Figure {
   /** A short word for file names, such as `projection`. */
   readonly name: string;
+  /** Above all the panels. */
   readonly title?: string;
   /** Row after row. */
   readonly panels: readonly Panel[];

@@ -7,15 +7,10 @@ import { tabulate, toFloat64 } from '../dsp/arrays.js';
 import { difference } from '../dsp/elementwise.js';
 import { type AppliedToOne, applyToOne } from './apply.js';
 import { checkCount, evenStep, padded, type Padding, positionOn, sameAxis, samplesAt } from './samples.js';
-import { type Scalar, scalarAt, Values } from './values.js';
+import { type Scalar, scalarAt, Values, type ValuesMetadata } from './values.js';
 
-interface Description {
-  readonly name?: string;
-  readonly unit?: string;
-  /** What is measured, where the unit does not say: `psd`, `asd`, `csd`, `coherence`, `transfer function`. */
-  readonly quantity?: string;
-  /** The values are pairs: real part, then imaginary. */
-  readonly complex?: boolean;
+/** What a spectrum is, apart from its values and frequencies. */
+export interface SpectrumMetadata extends ValuesMetadata {
   /** GPS time at which its data began. */
   readonly epoch?: TimeLike;
   /** Segments averaged. */
@@ -23,7 +18,7 @@ interface Description {
 }
 
 /** The axis is every frequency, or a step `df` from `f0` (default 0), in hertz. */
-export type FrequencySeriesInit = Description &
+export type FrequencySeriesInit = SpectrumMetadata &
   ({ readonly frequencies: ArrayLike<number> } | { readonly df: RatioLike; readonly f0?: number });
 
 /** Each bin's frequency, rounded once, so that bin 51 of a 0.1 Hz grid is 5.1. */
@@ -59,6 +54,7 @@ export class FrequencySeries extends Values {
   readonly frequencies: Float64Array;
   readonly name: string;
   readonly unit: string;
+  /** What is measured, where the unit does not say: `psd`, `asd`, `csd`, `coherence`, `transfer function`. */
   readonly quantity?: string;
   /** True if the values are pairs: real part, then imaginary. */
   readonly complex: boolean;
@@ -100,7 +96,7 @@ export class FrequencySeries extends Values {
   }
 
   /** A series like this one, with other values and whatever else `changes` says. */
-  with(data: ArrayLike<number>, changes: Description & { frequencies?: ArrayLike<number> } = {}): this {
+  with(data: ArrayLike<number>, changes: SpectrumMetadata & { frequencies?: ArrayLike<number> } = {}): this {
     return new FrequencySeries(data, { ...(this as FrequencySeries), ...changes }) as this;
   }
 

@@ -6,8 +6,11 @@ import type { Table } from './table.js';
 
 /** An array of any shape, last axis fastest. Complex values are pairs, which `shape` does not count. */
 export interface NdArray {
+  /** Every value. */
   readonly data: Float64Array | Int32Array;
+  /** The length of each axis. */
   readonly shape: readonly number[];
+  /** True if the values are pairs: real part, then imaginary. */
   readonly complex?: boolean;
 }
 
@@ -26,9 +29,11 @@ export type ReportBlock =
 
 /** The value of a record. Its fields are all data, so that checkpoints and shards can carry it. */
 export interface Result {
+  /** What a file of it holds. */
   toTree(): Tree;
   /** For CSV. */
   table?(): Table;
+  /** What `plot` draws of it. */
   figures?(): Figure[];
   /** A few lines of findings. */
   summary?(): string[];
@@ -38,11 +43,13 @@ export interface Result {
 
 /** A class of results. */
 export interface ResultType {
+  /** Its instances are the results. */
   readonly prototype: Result;
   /** Its name in files, such as `bruco`. */
   readonly format: string;
   /** Raised when the tree changes. `fromTree` must go on reading every earlier version. */
   readonly version: number;
+  /** The reverse of `toTree`, for a tree of the given version. */
   fromTree(tree: Tree, version: number): Result;
 }
 

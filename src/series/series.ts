@@ -13,9 +13,11 @@ import { Values } from './values.js';
 
 /** A span without data, and why. */
 export interface Gap extends Segment {
+  /** Why there is no data. */
   readonly reason: string;
 }
 
+/** What a series is, apart from its samples. */
 export interface SeriesInit extends Partial<Pick<Sampling, 'unit' | 'quantity' | 'complex'>> {
   /** Samples per second. */
   readonly rate: RatioLike;
@@ -27,6 +29,7 @@ export interface SeriesInit extends Partial<Pick<Sampling, 'unit' | 'quantity' |
   readonly gaps?: readonly Gap[];
 }
 
+/** How two series are joined. */
 export interface AppendOptions {
   /** For a hole between the two: `error` (the default), `gap` (NaN, and listed), or a value to pad with. */
   readonly gap?: 'error' | 'gap' | number;
@@ -196,7 +199,7 @@ export abstract class Series extends Values implements Sampling, Segment {
     }
   }
 
-  /** The index of the last sample at or before a time in the series. */
+  /** The index of the last sample at or before a time in the series. @internal */
   lastIndexAt(time: TimeLike): number {
     const index = toGps(time).minus(this.start).times(this.rate).floor();
     if (index >= 0 && index < this.length) return index;
@@ -217,10 +220,10 @@ export abstract class Series extends Values implements Sampling, Segment {
     });
   }
 
-  /**
-   * The data and gaps as a stream carries them. They share this series' memory. `keepNaN` saves a pass over the data
-   * for a source, whose NaN become gaps anyway.
-   */
+  /** The data and gaps as a stream carries them. They share this series' memory. */
+  toBuffers(): SeriesBuffer[];
+  /** `keepNaN` saves a pass over the data for a source, whose NaN become gaps anyway. @internal */
+  toBuffers(options: { keepNaN: boolean }): SeriesBuffer[];
   toBuffers({ keepNaN = false } = {}): SeriesBuffer[] {
     if (keepNaN && this.reasons.length === 0) return [this.whole];
     let next = 0;

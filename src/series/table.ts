@@ -1,18 +1,25 @@
 import { StrainflowError, suggest } from '../core/errors.js';
 import { storable } from '../core/state.js';
 
+/** One entry of a table. */
 export type Cell = number | string;
 
 /** Numbers or texts, one for each row. */
 export interface Column {
+  /** Its heading. */
   readonly name: string;
+  /** Of its numbers. */
   readonly unit?: string;
+  /** One for each row. */
   readonly values: Float64Array | readonly Cell[];
 }
 
 /** Named columns of equal length. In a stream, each table holds the events of its own span. */
 export class Table {
-  constructor(readonly columns: readonly Column[]) {
+  constructor(
+    /** In order. */
+    readonly columns: readonly Column[],
+  ) {
     const odd = columns.find(({ values }) => values.length !== this.length);
     if (odd) {
       throw new StrainflowError(
@@ -43,6 +50,7 @@ export class Table {
     return this.columns[0]?.values.length ?? 0;
   }
 
+  /** The values of the column of that name. */
   column(name: string): Column['values'] {
     const found = this.columns.find((column) => column.name === name);
     if (found) return found.values;

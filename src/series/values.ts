@@ -11,9 +11,11 @@ export type Scalar = number | { readonly re: number; readonly im: number };
 /** A constant, alone or with a unit, or values on the same axes. A bare number is added in the unit of the values. */
 export type Operand = Scalar | { readonly value: Scalar; readonly unit: string } | Values;
 
+/** The form in which phases are given. */
 export interface AngleOptions {
   /** Removes the jumps of a whole turn. */
   readonly unwrap?: boolean;
+  /** Gives degrees, and not radians. */
   readonly degrees?: boolean;
 }
 
@@ -22,10 +24,15 @@ export type Statistics = Readonly<
   Record<'count' | 'mean' | 'median' | 'min' | 'max' | 'std' | 'variance' | 'rms', number>
 >;
 
-interface Changes {
+/** What values are, apart from their axes. */
+export interface ValuesMetadata {
+  /** The channel. */
   readonly name?: string;
+  /** As astropy writes it, such as `m / s`. Empty for a pure number. */
   readonly unit?: string;
+  /** What is measured, where the unit does not say, such as `psd`. */
   readonly quantity?: string;
+  /** True if the values are pairs: real part, then imaginary. */
   readonly complex?: boolean;
 }
 
@@ -43,35 +50,46 @@ export function scalarAt({ data, complex }: Numbers, index: number): Scalar {
 
 /** Real or complex values with a unit: the arithmetic that series, spectra and fields share. Gaps stay gaps. */
 export abstract class Values {
+  /** Every value, last axis fastest. Gaps are NaN. */
   abstract readonly data: Float64Array;
+  /** The channel. */
   abstract readonly name: string;
   /** Points along the first axis. */
   abstract readonly length: number;
+  /** As astropy writes it, such as `m / s`. Empty for a pure number. */
   abstract readonly unit: string;
+  /** What is measured, where the unit does not say, such as `psd`. */
   abstract readonly quantity?: string;
+  /** True if the values are pairs: real part, then imaginary. */
   abstract readonly complex: boolean;
 
-  abstract with(data: ArrayLike<number>, changes?: Changes): this;
+  /** The same axes, with other values and whatever else `changes` says. */
+  abstract with(data: ArrayLike<number>, changes?: ValuesMetadata): this;
 
   /** Fails, saying what differs, unless each value of `other` has its fellow here. */
   abstract checkAxes(other: Values): void;
 
+  /** The sum, value by value. The operand is converted to this one's unit. */
   add(operand: Operand): this {
     return this.combined('add', operand);
   }
 
+  /** The difference, value by value. The operand is converted to this one's unit. */
   subtract(operand: Operand): this {
     return this.combined('subtract', operand);
   }
 
+  /** The product, value by value, with the product of the units. */
   multiply(operand: Operand): this {
     return this.combined('multiply', operand);
   }
 
+  /** The quotient, value by value, with the quotient of the units. */
   divide(operand: Operand): this {
     return this.combined('divide', operand);
   }
 
+  /** Each value, and the unit, raised to a power. */
   power(exponent: number): this {
     const quantity = POWERS[`${this.quantity} ${exponent}`];
     return this.with(raise(this, exponent), { unit: raiseUnit(this.unit, exponent), quantity });
@@ -82,14 +100,17 @@ export abstract class Values {
     return this.with(converted(this, unit), { unit });
   }
 
+  /** The real part of each value. */
   real(): this {
     return this.with(partOf(this, 'real'), { complex: false });
   }
 
+  /** The imaginary part of each value. */
   imaginary(): this {
     return this.with(partOf(this, 'imaginary'), { complex: false });
   }
 
+  /** The complex conjugate of each value. */
   conjugate(): this {
     return this.complex ? this.with(conjugatePairs(this.data)) : this;
   }

@@ -4,12 +4,12 @@ import { collect, Pipeline, type RunOptions, UsageError } from '../../src/index.
 import {
   drawPulsars,
   overlapMatrices,
-  pixelCentres,
+  pixelCenters,
   PtaComparison,
   ptaEstimate,
   PtaEstimator,
   ptaGather,
-  ptaRealisations,
+  ptaSimulate,
   PtaResult,
   PtaSimulator,
   ptaStudy,
@@ -18,13 +18,13 @@ import {
 import { loadResult, saveResult } from '../../src/series/result.js';
 import { expectClose } from '../support/numbers.js';
 
-type Options = Parameters<typeof ptaRealisations>[0];
+type Options = Parameters<typeof ptaSimulate>[0];
 const SMALL = { pulsars: 20, nside: 3, runs: 40 };
 
 async function study(options: Options, run: RunOptions = {}) {
   const pipeline = new Pipeline();
   const collected = pipeline
-    .from(ptaRealisations({ ...SMALL, ...options }))
+    .from(ptaSimulate({ ...SMALL, ...options }))
     .pipe(ptaEstimate(), ptaGather())
     .to(collect());
   const journal = await pipeline.run(run);
@@ -46,7 +46,7 @@ describe('the sky', () => {
     [1464, 2.3744652312532035, 0.07139983303613166],
     [1727, 3.073538139738486, 5.497787143782138],
   ])('has pixel %i where healpy has it', (pixel, theta, phi) => {
-    expectClose(Object.values(pixelCentres(12)[pixel]), [theta, phi], 1e-14);
+    expectClose(Object.values(pixelCenters(12)[pixel]), [theta, phi], 1e-14);
   });
 
   it('has harmonics that go as y, z and x, and the usual quadrupoles', () => {
@@ -72,7 +72,7 @@ describe('the sky', () => {
   });
 
   it('has orthonormal harmonics', () => {
-    const values = pixelCentres(24).map((centre) => realHarmonics(5, centre));
+    const values = pixelCenters(24).map((centre) => realHarmonics(5, centre));
     const overlap = (a: number, b: number) =>
       (4 * Math.PI * values.reduce((sum, y) => sum + y[a] * y[b], 0)) / values.length;
     const gram = tabulate(36 * 36, (at) => overlap(at % 36, Math.floor(at / 36)));
@@ -204,7 +204,7 @@ describe('settings', () => {
     [{ window: 'hann' }, /baseline, corrected/],
     [{ runs: 0 }, /runs/],
   ])('refuses %j', (options, message) => {
-    expect(() => ptaRealisations(options as never)).toThrow(message);
-    expect(() => ptaRealisations(options as never)).toThrow(UsageError);
+    expect(() => ptaSimulate(options as never)).toThrow(message);
+    expect(() => ptaSimulate(options as never)).toThrow(UsageError);
   });
 });

@@ -20,7 +20,12 @@ const withState = (changes: Changes) =>
   );
 
 export default {
-  trend: { variants: [{ stride: 0.3, statistics: ['rms', 'mean'] }] },
+  trend: {
+    variants: [
+      { stride: 0.3, statistics: ['rms', 'mean', 'std', 'last'] },
+      { stride: 0.7, statistics: 'median', epoch: START },
+    ],
+  },
   blrms: {
     variants: [
       {

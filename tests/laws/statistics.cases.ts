@@ -38,7 +38,7 @@ export default {
   },
   arima: { options: { channels: 'X1:AUX-B' } },
   fitCurve: { input: (changes) => standardInput('spectrum', changes) },
-  association: { variants: [{ method: ['distance', 'mic'], maxSamples: 500, micSamples: 64, outputStride: 9 }] },
+  association: { variants: [{ measure: ['distance', 'mic'], maxSamples: 500, micSamples: 64, outputStride: 9 }] },
   edges: {
     input(changes) {
       const { start, end } = standardInput('spectrum', {});

@@ -40,7 +40,7 @@ describe('Histogram', () => {
   it('gives densities, quantiles and moments with their units', () => {
     const start = new Histogram([2, 6], { edges: [0, 1e-21, 3e-21], xunit: 'm', unit: 's' });
     expectClose(start.density().values, [2e21, 3e21], 1e-15);
-    expect([start.density().unit, start.density({ normalised: true }).unit]).toEqual(['s / m', '1 / m']);
+    expect([start.density().unit, start.density({ normalize: true }).unit]).toEqual(['s / m', '1 / m']);
     expectClose(
       [0, 0.25, 0.5, 1].map((fraction) => start.quantile(fraction)),
       [0, 1e-21, 5e-21 / 3, 3e-21],

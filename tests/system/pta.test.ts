@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
-import { drawPulsars, pixelCentres, PtaEstimator, PtaSimulator, ptaStudy, realHarmonics } from '../../src/pta.js';
+import { drawPulsars, pixelCenters, PtaEstimator, PtaSimulator, ptaStudy, realHarmonics } from '../../src/pta.js';
 import { strainflow } from '../support/cli.js';
 import { expectClose } from '../support/numbers.js';
 import { python } from '../support/python.js';
@@ -26,7 +26,7 @@ it("has healpy's pixels", () => {
   const sides = [1, 2, 5, 12, 32];
   const script = 'import healpy\nanswer(np.hstack([healpy.pix2ang(n, np.arange(12 * n**2)) for n in given]).T.ravel())';
   expectClose(
-    sides.flatMap(pixelCentres).flatMap(({ theta, phi }) => [theta, phi]),
+    sides.flatMap(pixelCenters).flatMap(({ theta, phi }) => [theta, phi]),
     python(script, sides),
     1e-13,
   );
@@ -46,11 +46,11 @@ answer([real(l, m) for l in range(13) for m in range(-l, l + 1)])`;
 it.each(['baseline', 'corrected'] as const)('fits as NumPy does from the formulas, with the %s window', (window) => {
   const study = ptaStudy({ window, pulsars: 45, nside: 6 });
   const [realisation] = new PtaSimulator(study).draw([3]);
-  const { coefficients, deviations } = new PtaEstimator(study).fit(realisation);
+  const { coefficients, stds } = new PtaEstimator(study).fit(realisation);
   const script = "answer(study.fit((np.array(given['real']) + 1j * np.array(given['imag'])).reshape(15, -1)))";
-  const expected = numpy(study, script, { real: realisation.real, imag: realisation.imag });
+  const expected = numpy(study, script, { real: realisation.real, imag: realisation.imaginary });
   expectClose(coefficients, expected[0], 1e-10);
-  expectClose(deviations, expected[1], 1e-10);
+  expectClose(stds, expected[1], 1e-10);
 });
 
 it.each(['baseline', 'corrected'] as const)(
@@ -70,7 +70,9 @@ variances = np.diag(expected)
 errors = np.sqrt((np.outer(variances, variances) + expected**2) / len(drawn))
 answer(np.abs((drawn.T @ drawn / len(drawn) - expected) / errors).max())`;
     // The largest of 7260 Gaussian deviates.
-    expect(numpy(study, script, { drawn: drawn.map(({ real, imag }) => [...real, ...imag]) })).toBeLessThan(5);
+    expect(numpy(study, script, { drawn: drawn.map(({ real, imaginary }) => [...real, ...imaginary]) })).toBeLessThan(
+      5,
+    );
   },
 );
 

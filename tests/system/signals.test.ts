@@ -122,7 +122,7 @@ const cases: [title: string, ours: () => Values, theirs: string, tolerance?: num
   ],
   [
     'stlt',
-    () => x.apply(sf.stlt({ fftLength: 1, sigmas: [3], centred: true })).crop(START + 0.5),
+    () => x.apply(sf.stlt({ fftLength: 1, sigmas: [3], center: true })).crop(START + 0.5),
     "np.fft.rfft(segments(x, 64, 32) * sg.get_window('hann', 64) * np.exp(-3 * (t[:64] - 31.5 / fs))) / fs",
   ],
   [
@@ -152,8 +152,8 @@ const cases: [title: string, ours: () => Values, theirs: string, tolerance?: num
   ['decimate', () => odd.apply(sf.decimate({ factor: 4 })), 'sg.decimate(odd, 4)', 1e-9],
   ['decimate by 2', () => x.apply(sf.decimate({ factor: 2 })), 'sg.decimate(x, 2)', 1e-9],
   [
-    'timeBins',
-    () => x.apply(sf.timeBins({ width: 0.3, statistic: 'median' })),
+    'trend',
+    () => x.apply(sf.trend({ stride: 0.3, statistics: 'median', epoch: START })),
     '[np.median(x[np.arange(1024) * 10 // 192 == i]) for i in range(53)]',
   ],
   ['diff', () => x.apply(sf.diff({ order: 2 })).data.subarray(2), 'np.diff(x, 2)'],
@@ -208,7 +208,7 @@ const cases: [title: string, ours: () => Values, theirs: string, tolerance?: num
   ['crossCorrelation, unbiased', () => lagged('unbiased'), 'lags / (1024 - abs(np.arange(-300, 301)))'],
   [
     'autocorrelation',
-    () => x.apply(sf.crossCorrelation({ demean: false, normalize: 'none' })),
+    () => x.apply(sf.crossCorrelation({ removeMean: false, normalize: 'none' })),
     'sg.correlate(x, x)[1023 - 64:1024 + 64]',
   ],
   ['csdMatrix above the diagonal', () => csd().at('x', 'w'), 'S[0, 2]'],

@@ -159,11 +159,11 @@ answer([[stats.pearsonr(x, y)[0], stats.spearmanr(x, y)[0], stats.kendalltau(x, 
     [x, y],
   );
   const scan = dictOf([x, y]).apply(
-    sf.association({ target: 'c0', method: ['pearson', 'spearman', 'kendall', 'distance'] }),
+    sf.association({ target: 'c0', measure: ['pearson', 'spearman', 'kendall', 'distance'] }),
   );
   expectClose(scan.ranking[0].scores, expected, 1e-11);
   // The example in minepy's manual, and the value that it prints.
-  const example = dictOf([line, noisy]).apply(sf.association({ target: 'c0', method: 'mic' }));
+  const example = dictOf([line, noisy]).apply(sf.association({ target: 'c0', measure: 'mic' }));
   expect(example.scores().get('c1')).toBeCloseTo(0.505716693417, 11);
 });
 
@@ -212,16 +212,8 @@ answer(dict(fits=[fit(**case) for case in given['cases']], kpss=kpss(given['shoc
       const model = data.apply(sf.arima({ order, seasonalOrder, constant } as never));
       expect(Math.abs(model.logLikelihood - expected.llf)).toBeLessThan(1e-3);
       expectClose([model.aic, model.bic], [expected.aic, expected.bic], 1e-5);
-      expectClose(
-        model.parameters().map(({ value }) => value),
-        expected.values,
-        1e-3,
-      );
-      expectClose(
-        model.parameters().map(({ error }) => error),
-        expected.errors,
-        1e-2,
-      );
+      expectClose(Object.values(model.parameters), expected.values, 1e-3);
+      expectClose(Object.values(model.errors), expected.errors, 1e-2);
       expectClose(model.forecast(30).mean.data, expected.mean, 1e-3);
       expectClose(model.forecast(30).error.data, expected.se, 1e-3);
     },

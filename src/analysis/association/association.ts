@@ -19,10 +19,13 @@ const TITLES = {
   mic: 'MIC',
 };
 
-export type Measure = keyof typeof TITLES;
-export const MEASURES = Object.keys(TITLES) as Measure[];
+/** A way to measure how strongly two channels go together. */
+export type AssociationMeasure = keyof typeof TITLES;
+export const MEASURES = Object.keys(TITLES) as AssociationMeasure[];
 
-export interface Scored {
+/** How strongly one channel goes with the target. */
+export interface ChannelScores {
+  /** Its name. */
   readonly channel: string;
   /** Those that it has in common with the target. */
   readonly samples: number;
@@ -39,18 +42,22 @@ export class Association implements Result {
   static readonly version = 1;
 
   private constructor(
+    /** The channel that the others were compared with. */
     readonly target: string,
-    readonly measures: readonly Measure[],
+
+    /** In the order of each channel's scores. */
+    readonly measures: readonly AssociationMeasure[],
     /** From the strongest down, by the magnitude of the first measure. */
-    readonly ranking: readonly Scored[],
+    readonly ranking: readonly ChannelScores[],
     /** Channels left out, with the reason. */
     readonly skipped: ReadonlyMap<string, string>,
   ) {}
 
+  /** @internal */
   static of(
     target: string,
-    measures: readonly Measure[],
-    scored: readonly Scored[],
+    measures: readonly AssociationMeasure[],
+    scored: readonly ChannelScores[],
     skipped: Iterable<readonly [string, string]>,
   ): Association {
     const ranking = scored.toSorted(
@@ -63,7 +70,7 @@ export class Association implements Result {
   static merge(parts: readonly Association[]): Association {
     const [{ target, measures }] = parts;
     if (parts.some((part) => part.target !== target || part.measures.join() !== measures.join())) {
-      throw new StrainflowError('The scans differ in target or method. Merge only the shards of one scan.');
+      throw new StrainflowError('The scans differ in target or measure. Merge only the shards of one scan.');
     }
     const scored = parts.flatMap(({ ranking }) => ranking);
     if (new Set(scored.map(({ channel }) => channel)).size < scored.length) {
@@ -78,7 +85,7 @@ export class Association implements Result {
   }
 
   static fromTree(tree: Tree): Association {
-    const measures = tree.measures as Measure[];
+    const measures = tree.measures as AssociationMeasure[];
     const [samples, ...scores] = ['samples', ...measures].map((name) => tree[name] as Float64Array);
     const scored = (tree.channels as string[]).map((channel, at) => ({
       channel,
@@ -99,13 +106,13 @@ export class Association implements Result {
   }
 
   /** The links from the target to the channels. */
-  edges({ method = this.measures[0], ...options }: EdgeOptions & { method?: Measure } = {}): ChannelGraph {
-    const links = Array.from(this.scores(method), ([channel, score]) => ({
+  edges({ measure = this.measures[0], ...options }: EdgeOptions & { measure?: AssociationMeasure } = {}): ChannelGraph {
+    const links = Array.from(this.scores(measure), ([channel, score]) => ({
       source: this.target,
       target: channel,
       score,
     }));
-    return ChannelGraph.strongest(links, TITLES[method], options);
+    return ChannelGraph.strongest(links, TITLES[measure], options);
   }
 
   toTree(): Tree {

@@ -9,9 +9,13 @@ declare module '../../series/apply.js' {
   }
 }
 
+/** A link between two channels. */
 export interface Edge {
+  /** The channel at one end. */
   readonly source: string;
+  /** The channel at the other. */
   readonly target: string;
+  /** From −1 to 1, in the graph's measure. */
   readonly score: number;
 }
 
@@ -20,7 +24,7 @@ export interface EdgeOptions {
   /** The least strength. */
   readonly threshold?: number;
   /** The most edges. */
-  readonly topK?: number;
+  readonly topN?: number;
   /** Takes the score as the strength, and not its magnitude. */
   readonly signed?: boolean;
 }
@@ -34,19 +38,21 @@ export class ChannelGraph implements Result {
   static readonly version = 1;
 
   constructor(
+    /** The strongest first. */
     readonly edges: readonly Edge[],
     /** What the scores are. */
     readonly measure: string,
   ) {}
 
+  /** @internal */
   static strongest(
     links: readonly Edge[],
     measure: string,
-    { threshold = -1, topK, signed }: EdgeOptions,
+    { threshold = -1, topN, signed }: EdgeOptions,
   ): ChannelGraph {
     const strength = ({ score }: Edge): number => (signed ? score : Math.abs(score));
     const kept = links.filter((link) => strength(link) >= threshold).sort((a, b) => strength(b) - strength(a));
-    return new ChannelGraph(kept.slice(0, topK), measure);
+    return new ChannelGraph(kept.slice(0, topN), measure);
   }
 
   static fromTree({ source, target, score, measure }: Tree): ChannelGraph {

@@ -15,6 +15,7 @@ declare module '../../series/apply.js' {
 }
 
 export interface PartialCorrelationInit {
+  /** The names of the rows, and of the columns. */
   readonly channels: readonly string[];
   /** Each matrix is `[channels, channels]`. */
   readonly partial: NdArray;
@@ -22,7 +23,9 @@ export interface PartialCorrelationInit {
   readonly correlation: NdArray;
   /** The inverse of the shrunk correlation matrix. */
   readonly precision: NdArray;
+  /** The weight that the identity was given, from 0 to 1. */
   readonly shrinkage: number;
+  /** Those at which every channel has data. */
   readonly samples: number;
 }
 
@@ -31,7 +34,7 @@ export class PartialCorrelation extends withFields<PartialCorrelationInit>() imp
   static readonly format = 'partial_correlation';
   static readonly version = 1;
 
-  /** Undefined if the shrunk matrix is singular. */
+  /** Undefined if the shrunk matrix is singular. @internal */
   static of(
     channels: readonly string[],
     correlation: number[][],
@@ -112,11 +115,11 @@ export class PartialCorrelation extends withFields<PartialCorrelationInit>() imp
 
   summary(): string[] {
     const about = `Partial correlations of ${this.channels.length} channels over ${this.samples} samples, with a shrinkage of ${rounded(this.shrinkage)}.`;
-    return [about, ...this.edges({ topK: 5 }).summary().slice(1)];
+    return [about, ...this.edges({ topN: 5 }).summary().slice(1)];
   }
 
   report(): ReportBlock[] {
-    const strongest = [{ heading: 'The strongest pairs' }, { table: this.edges({ topK: 20 }).table() }];
+    const strongest = [{ heading: 'The strongest pairs' }, { table: this.edges({ topN: 20 }).table() }];
     return [{ text: this.summary()[0] }, ...this.figures().map((figure) => ({ figure })), ...strongest];
   }
 }

@@ -36,6 +36,7 @@ export class NoiseBudget implements Result {
 
   /** ASDs, all on the frequencies of `total`. Each is NaN where it is not known, and adds nothing there. */
   readonly terms: readonly FrequencySeries[];
+  /** The sum in quadrature of the terms, as an ASD. */
   readonly total: FrequencySeries;
   /** An ASD, on its own frequencies. */
   readonly measured?: FrequencySeries;

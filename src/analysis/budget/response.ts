@@ -29,11 +29,14 @@ function checkComplex({ name, complex }: FrequencySeries): void {
 
 /** A measured response beside a simulated one. */
 export class ResponseComparison implements Result {
-  static readonly format = 'response-comparison';
+  static readonly format = 'response_comparison';
   static readonly version = 1;
 
   constructor(
+    /** The simulated response, which is complex. */
     readonly model: FrequencySeries,
+
+    /** The transfer function, on its own frequencies. */
     readonly measured: FrequencySeries,
   ) {
     [model, measured].forEach(checkComplex);
@@ -125,7 +128,11 @@ export class FrequencyResponseData implements Result {
     readonly omega: Float64Array,
     /** Complex, and `[outputs, inputs, frequencies]`. */
     readonly frdata: NdArray,
+
+    /** The name of each output. */
     readonly outputs: readonly string[],
+
+    /** The name of each input. */
     readonly inputs: readonly string[],
   ) {}
 

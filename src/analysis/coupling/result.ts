@@ -14,11 +14,15 @@ declare module '../../series/apply.js' {
 
 /** One channel's mean PSDs with and without the injection, and the level above which it counts as excited. */
 export interface Excitation {
+  /** The channel. */
   readonly name: string;
   /** Of its samples. */
   readonly unit: string;
+  /** Its PSD during the injection, in `unit` squared per hertz. */
   readonly injection: Float64Array;
+  /** Its PSD without it. */
   readonly background: Float64Array;
+  /** The PSD that `injection` must pass. */
   readonly threshold: Float64Array;
 }
 
@@ -38,7 +42,11 @@ export class CouplingResult implements Result {
   constructor(
     /** In hertz. */
     readonly frequencies: Float64Array,
+
+    /** The spectra of the sensor that the injection excites. */
     readonly witness: Excitation,
+
+    /** The spectra of the channel that it couples into. */
     readonly target: Excitation,
     /** In hertz, both ends included. */
     readonly frange: readonly [number, number] = [frequencies[0], frequencies[frequencies.length - 1]],

@@ -16,11 +16,15 @@ import { responseFigures } from './figures.js';
 
 /** What either method gives. Spectra are one-sided densities, and complex values are pairs. */
 export interface SpectralEstimate {
+  /** Of the input's samples. */
   readonly inputUnit: string;
+  /** Of the output's samples. */
   readonly outputUnit: string;
   /** In hertz. */
   readonly frequencies: Float64Array;
+  /** In the input's unit squared per hertz. */
   readonly inputPsd: Float64Array;
+  /** In the output's unit squared per hertz. */
   readonly outputPsd: Float64Array;
   /** With the input conjugated. */
   readonly csd: Float64Array;
@@ -28,28 +32,40 @@ export interface SpectralEstimate {
   readonly averages: number;
   /** In seconds. The cross-correlation peaks at a positive lag if the output follows the input. */
   readonly lags: Float64Array;
+  /** At each of `lags`, in the input's unit squared. */
   readonly inputCorrelation: Float64Array;
+  /** At each of `lags`, in the output's unit squared. */
   readonly outputCorrelation: Float64Array;
+  /** At each of `lags`, in the product of the two units. */
   readonly crossCorrelation: Float64Array;
 }
 
 interface About {
+  /** The channel that drives the system. */
   readonly input: string;
+  /** The channel that responds. */
   readonly output: string;
+  /** `welch` or `correlation`. */
   readonly method: string;
+  /** The quality counts the bins whose coherence is above this. */
   readonly coherenceThreshold: number;
   /** GPS time at which the data began. */
   readonly epoch: Offset;
 }
 
 /** Of the coherence over the bins. */
-export interface Quality {
+export interface ResponseQuality {
+  /** The mean coherence. */
   readonly mean: number;
+  /** The median coherence. */
   readonly median: number;
+  /** The least coherence. */
   readonly min: number;
+  /** The greatest coherence. */
   readonly max: number;
   /** The fraction of the bins that are above the threshold. */
   readonly fraction: number;
+  /** By the mean: `excellent` from 0.9, `good` from 0.8, and `acceptable` from 0.7. */
   readonly label: 'excellent' | 'good' | 'acceptable' | 'poor';
 }
 
@@ -67,7 +83,7 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
   static readonly format = 'frequency_response';
   static readonly version = 1;
 
-  /** Keeps the bins in `frange`. */
+  /** Keeps the bins in `frange`. @internal */
   static of(estimate: SpectralEstimate, about: About & { frange?: readonly [number, number] }): FrequencyResponse {
     const { input, output, method, coherenceThreshold, epoch, frange: [low, high] = [0, Infinity] } = about;
     const [from, to] = binsBetween(estimate.frequencies, low, high);
@@ -120,7 +136,8 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
     );
   }
 
-  get quality(): Quality {
+  /** How far the measurement can be trusted, by its coherence. */
+  get quality(): ResponseQuality {
     const { data } = this.coherence;
     const [average, [min, max]] = [mean(data), extremes(data)];
     return {

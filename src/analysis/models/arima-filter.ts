@@ -5,12 +5,19 @@ import { dot } from '../../dsp/statistics.js';
 
 /** Differenced, the data less `mean` follows yₜ = Σ arᵢ·yₜ₋ᵢ + eₜ + Σ maᵢ·eₜ₋ᵢ, and the like at the seasonal lags. */
 export interface ArimaTerms {
+  /** The AR terms, from lag 1 up. */
   readonly ar: Float64Array;
+  /** The MA terms, from lag 1 up. */
   readonly ma: Float64Array;
+  /** The AR terms at multiples of the period. */
   readonly seasonalAr: Float64Array;
+  /** The MA terms at multiples of the period. */
   readonly seasonalMa: Float64Array;
+  /** Of the differenced data, in its unit. */
   readonly mean: number;
+  /** How often the data is differenced. */
   readonly differences: number;
+  /** How often it is differenced across a period. */
   readonly seasonalDifferences: number;
   /** Samples in a season. */
   readonly period: number;

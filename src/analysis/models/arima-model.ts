@@ -22,28 +22,37 @@ export function informationCriterion(
 }
 
 export interface ArimaInit {
+  /** The channel. */
   readonly name: string;
+  /** Of its samples. */
   readonly unit: string;
+  /** Samples per second. */
   readonly rate: Ratio;
   /** GPS time of the sample after the last, which is the first that is forecast. */
   readonly end: Offset;
+  /** The fitted process. */
   readonly terms: ArimaTerms;
   /** False if the mean was held at zero. */
   readonly hasMean: boolean;
   /** Of the shocks. */
   readonly variance: number;
+  /** The natural logarithm of the likelihood, at its greatest. */
   readonly logLikelihood: number;
   /** Those that the likelihood counts, after differencing. */
   readonly samples: number;
-  /** Standard errors of the AR, MA, seasonal AR and seasonal MA terms, in that order. */
-  readonly errors: Float64Array;
+  /** Standard errors of the AR, MA, seasonal AR and seasonal MA terms, in that order. @internal */
+  readonly termErrors: Float64Array;
+  /** @internal */
   readonly meanError: number;
+  /** @internal */
   readonly varianceError: number;
   /** Samples that are forecast, unless another count is asked for. */
   readonly steps: number;
+  /** @internal */
   readonly last: ArimaState;
-  /** The last samples, and what had been predicted for each. */
+  /** The last samples, and what had been predicted for each. @internal */
   readonly recent: Float64Array;
+  /** @internal */
   readonly predicted: Float64Array;
 }
 
@@ -82,30 +91,24 @@ export class ArimaModel extends withFields<ArimaInit>() implements Result {
     return [seasonalAr.length, seasonalDifferences, seasonalMa.length, period];
   }
 
+  /** Akaike's information criterion. Lower is better. */
   get aic(): number {
-    return informationCriterion('aic', this.logLikelihood, this.parameters().length, this.samples);
+    return informationCriterion('aic', this.logLikelihood, this.fitted().length, this.samples);
   }
 
+  /** The Bayesian information criterion. Lower is better. */
   get bic(): number {
-    return informationCriterion('bic', this.logLikelihood, this.parameters().length, this.samples);
+    return informationCriterion('bic', this.logLikelihood, this.fitted().length, this.samples);
   }
 
-  /** Each fitted parameter with its standard error, under statsmodels' names. */
-  parameters(): { name: string; value: number; error: number }[] {
-    const { ar, ma, seasonalAr, seasonalMa, mean, period } = this.terms;
-    const lagged = (prefix: string, values: Float64Array, step = 1): { name: string; value: number }[] =>
-      Array.from(values, (value, at) => ({ name: `${prefix}.L${(at + 1) * step}`, value }));
-    const terms = [
-      lagged('ar', ar),
-      lagged('ma', ma),
-      lagged('ar.S', seasonalAr, period),
-      lagged('ma.S', seasonalMa, period),
-    ];
-    return [
-      ...(this.hasMean ? [{ name: 'const', value: mean, error: this.meanError }] : []),
-      ...terms.flat().map((term, at) => ({ ...term, error: this.errors[at] })),
-      { name: 'sigma2', value: this.variance, error: this.varianceError },
-    ];
+  /** The best value of each parameter, under statsmodels' names, such as `ar.L1` and `sigma2`. */
+  get parameters(): Record<string, number> {
+    return Object.fromEntries(this.fitted().map(({ name, value }) => [name, value]));
+  }
+
+  /** The standard error of each parameter, by name. */
+  get errors(): Record<string, number> {
+    return Object.fromEntries(this.fitted().map(({ name, error }) => [name, error]));
   }
 
   /** The next samples, their standard deviations, and the band that holds each with the chance `level`. */
@@ -169,9 +172,7 @@ export class ArimaModel extends withFields<ArimaInit>() implements Result {
   }
 
   summary(): string[] {
-    const terms = this.parameters().map(
-      ({ name, value, error }) => `${name} ${rounded(value, 4)} ± ${rounded(error, 2)}`,
-    );
+    const terms = this.fitted().map(({ name, value, error }) => `${name} ${rounded(value, 4)} ± ${rounded(error, 2)}`);
     return [
       `${this.title()}, from ${this.samples} samples: AIC ${this.aic.toFixed(1)}, BIC ${this.bic.toFixed(1)}.`,
       `${listNames(terms)}.`,
@@ -179,8 +180,25 @@ export class ArimaModel extends withFields<ArimaInit>() implements Result {
   }
 
   report(): ReportBlock[] {
-    const table = Table.fromRows({ name: '', value: '', error: '' }, this.parameters());
+    const table = Table.fromRows({ name: '', value: '', error: '' }, this.fitted());
     return [{ text: this.summary()[0] }, { table }, ...this.figures().map((figure) => ({ figure }))];
+  }
+
+  private fitted(): { name: string; value: number; error: number }[] {
+    const { ar, ma, seasonalAr, seasonalMa, mean, period } = this.terms;
+    const lagged = (prefix: string, values: Float64Array, step = 1): { name: string; value: number }[] =>
+      Array.from(values, (value, at) => ({ name: `${prefix}.L${(at + 1) * step}`, value }));
+    const terms = [
+      lagged('ar', ar),
+      lagged('ma', ma),
+      lagged('ar.S', seasonalAr, period),
+      lagged('ma.S', seasonalMa, period),
+    ];
+    return [
+      ...(this.hasMean ? [{ name: 'const', value: mean, error: this.meanError }] : []),
+      ...terms.flat().map((term, at) => ({ ...term, error: this.termErrors[at] })),
+      { name: 'sigma2', value: this.variance, error: this.varianceError },
+    ];
   }
 
   private title(): string {

@@ -4,17 +4,23 @@ import { defineResult, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 
 export interface ChannelMomentsInit {
+  /** The channel. */
   readonly name: string;
+  /** Of its samples, and so of `mean`, `std`, `min` and `max`. */
   readonly unit: string;
   /** Samples, without the gaps. */
   readonly count: number;
+  /** The mean of the samples. */
   readonly mean: number;
   /** Over the count, as in NumPy. */
   readonly std: number;
+  /** The third central moment over the cube of `std`. */
   readonly skewness: number;
   /** Fisher's excess, which is 0 for Gaussian noise. */
   readonly kurtosis: number;
+  /** The least sample. */
   readonly min: number;
+  /** The greatest sample. */
   readonly max: number;
 }
 

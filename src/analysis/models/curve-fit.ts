@@ -12,6 +12,7 @@ export interface CurveFitInit {
   readonly model: string;
   /** The parameters, and their best values. */
   readonly names: readonly string[];
+  /** In the order of `names`. */
   readonly values: readonly number[];
   /** Row after row; zero for a parameter that was fixed, and NaN if the data cannot tell the parameters apart. */
   readonly covariance: readonly (readonly number[])[];
@@ -19,17 +20,25 @@ export interface CurveFitInit {
   readonly chiSquare: number;
   /** Points, less free parameters. */
   readonly freedom: number;
+  /** False if the search stopped before it had settled. */
   readonly converged: boolean;
   /** True if logarithms were compared. */
   readonly log: boolean;
   /** The points that were used, and the curve at each. */
   readonly x: Float64Array;
+  /** The value at each x, in `unit`. */
   readonly y: Float64Array;
+  /** The standard deviation of each y, if it was known. */
   readonly sigma?: Float64Array;
+  /** The curve at each x, in `unit`. */
   readonly fitted: Float64Array;
+  /** What x is. */
   readonly xlabel: string;
+  /** Of x. */
   readonly xunit: string;
+  /** What y is. */
   readonly ylabel: string;
+  /** Of y. */
   readonly unit: string;
 }
 

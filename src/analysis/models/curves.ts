@@ -22,14 +22,14 @@ function line(x: Float64Array, y: Float64Array, weights = x.map(() => 1)): { slo
   return { slope, intercept: level - slope * middle };
 }
 
-function peak(x: Float64Array, y: Float64Array): { amplitude: number; centre: number; halfWidth: number } {
+function peak(x: Float64Array, y: Float64Array): { amplitude: number; center: number; halfWidth: number } {
   const top = y.reduce((best, value, at) => (Math.abs(value) > Math.abs(y[best]) ? at : best), 0);
   const halfway = (step: number): number => {
     let at = top;
     while (y[at] / y[top] > 0.5 && at + step in y) at += step;
     return x[at];
   };
-  return { amplitude: y[top], centre: x[top], halfWidth: (halfway(1) - halfway(-1)) / 2 };
+  return { amplitude: y[top], center: x[top], halfWidth: (halfway(1) - halfway(-1)) / 2 };
 }
 
 function oscillation(x: Float64Array, y: Float64Array): { amplitude: number; frequency: number; phase: number } {
@@ -59,14 +59,14 @@ const sine: Curve = (x, { amplitude, frequency, phase }) => amplitude * Math.sin
 export const SHAPES = {
   linear: { curve: (x, { slope, intercept }) => slope * x + intercept, guess: (x, y) => line(x, y) },
   gaussian: {
-    curve: (x, { amplitude, centre, sigma }) => amplitude * Math.exp(-0.5 * ((x - centre) / sigma) ** 2),
+    curve: (x, { amplitude, center, sigma }) => amplitude * Math.exp(-0.5 * ((x - center) / sigma) ** 2),
     guess(x, y): Parameters {
       const { halfWidth, ...top } = peak(x, y);
       return { ...top, sigma: halfWidth / Math.sqrt(2 * Math.LN2) };
     },
   },
   lorentzian: {
-    curve: (x, { amplitude, centre, halfWidth }) => amplitude / (1 + ((x - centre) / halfWidth) ** 2),
+    curve: (x, { amplitude, center, halfWidth }) => amplitude / (1 + ((x - center) / halfWidth) ** 2),
     guess: peak,
   },
   exponential: {

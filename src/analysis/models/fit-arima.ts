@@ -223,7 +223,7 @@ export function fitArima(series: TimeSeries, options: ArimaOptions, warn: (messa
     ...{ name, unit, rate, end, terms, hasMean, samples: count, steps: options.steps, last: filter.state },
     variance: fit.variance * scale * scale,
     logLikelihood: fit.logLikelihood - count * Math.log(scale),
-    errors: errors.slice(0, hasMean ? -2 : -1),
+    termErrors: errors.slice(0, hasMean ? -2 : -1),
     meanError: hasMean ? scale * errors[errors.length - 2] : 0,
     varianceError: scale * scale * errors[errors.length - 1],
     recent: series.data.slice(-RECENT),

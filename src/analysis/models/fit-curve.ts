@@ -5,27 +5,34 @@ import { allFinite, mean, tabulate, toFloat64 } from '../../dsp/arrays.js';
 import { jacobian, leastSquares, normalInverse } from '../../dsp/least-squares.js';
 import { dot } from '../../dsp/statistics.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
-import { Histogram } from '../../series/histogram.js';
+import { Histogram } from '../../series/histogram/histogram.js';
 import { TimeSeries } from '../../series/time-series.js';
 import { CurveFit } from './curve-fit.js';
 import { type Curve, type CurveName, type Parameters, polynomial, type Shape, SHAPES, withOffset } from './curves.js';
 
 /** Points to fit. */
 export interface Points {
+  /** In `xunit`. */
   readonly x: ArrayLike<number>;
+  /** One for each x, in `unit`. */
   readonly y: ArrayLike<number>;
   /** The standard deviation of each y. */
   readonly sigma?: ArrayLike<number>;
   /** Of the y, `[points, points]`, in place of `sigma`. */
   readonly covariance?: ArrayLike<number>;
+  /** Of the data. */
   readonly name?: string;
+  /** Of y. */
   readonly unit?: string;
+  /** What x is. */
   readonly xlabel?: string;
+  /** Of x. */
   readonly xunit?: string;
   /** Default: the name. */
   readonly ylabel?: string;
 }
 
+/** What a curve can be fitted to. */
 export type Fittable = TimeSeries | FrequencySeries | Histogram | Points;
 
 export interface CurveOptions {
@@ -42,7 +49,7 @@ export interface CurveOptions {
 
 function pointsOf(data: Fittable): Points {
   if (data instanceof Histogram)
-    return { ...data, x: data.centres, y: data.values, sigma: data.errors, xlabel: data.name, ylabel: 'Content' };
+    return { ...data, x: data.centers, y: data.values, sigma: data.errors, xlabel: data.name, ylabel: 'Content' };
   if (!(data instanceof TimeSeries || data instanceof FrequencySeries)) return data;
   if (data.complex)
     throw new StrainflowError('It is complex, but a curve is fitted to real values. Take abs() or angle().');

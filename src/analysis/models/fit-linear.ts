@@ -30,7 +30,7 @@ export interface Observed {
 
 interface Step {
   readonly outputs: readonly NamedChannel[];
-  readonly centre: readonly number[];
+  readonly center: readonly number[];
   readonly forward: Matrix;
   readonly backward: Matrix;
 }
@@ -46,14 +46,14 @@ export const needsSample = (methods: readonly Method[]): boolean =>
 function scaling(observed: Observed, isRobust: boolean, ddof: number, warn: Warn): Step {
   const { channels, count, covariance, means } = observed;
   const sample = isRobust ? observed.sample() : undefined;
-  const centre = sample?.map(median) ?? means;
+  const center = sample?.map(median) ?? means;
   const scales = channels.map(({ name }, at) => {
-    const spread = sample && robustDeviation(sample[at], centre[at]);
+    const spread = sample && robustDeviation(sample[at], center[at]);
     if (spread === 0) warn(`Over half the samples of ${name} are equal, so it is scaled by its standard deviation.`);
     return spread || Math.sqrt((covariance.get(at, at) * (count - 1)) / (count - ddof));
   });
   const outputs = channels.map(({ name }) => ({ name, unit: '' }));
-  return { outputs, centre, forward: Matrix.diag(scales.map((scale) => 1 / scale)), backward: Matrix.diag(scales) };
+  return { outputs, center, forward: Matrix.diag(scales.map((scale) => 1 / scale)), backward: Matrix.diag(scales) };
 }
 
 /** The sign that makes the largest of some values positive. */
@@ -98,16 +98,16 @@ function principal(
   const outputs = kept.map((_, at) => ({ name: `PC${at + 1}`, unit }));
   return {
     outputs,
-    centre: means,
+    center: means,
     forward: axes.clone().divColumnVector(scales),
     backward: axes.transpose().mulRowVector(scales),
   };
 }
 
 /** A whitening, turned by a matrix with orthonormal columns. */
-function turned({ centre, forward, backward }: Step, rotation: Matrix, names: readonly string[]): Step {
+function turned({ center, forward, backward }: Step, rotation: Matrix, names: readonly string[]): Step {
   const outputs = names.map((name) => ({ name, unit: '' }));
-  return { outputs, centre, forward: rotation.mmul(forward), backward: backward.mmul(rotation.transpose()) };
+  return { outputs, center, forward: rotation.mmul(forward), backward: backward.mmul(rotation.transpose()) };
 }
 
 function fitStep(observed: Observed, method: Method, { components, ddof, seed }: FitOptions, warn: Warn): Step {
@@ -149,7 +149,7 @@ function modelOf(
     data: Float64Array.from(matrix.to1DArray()),
     shape: [matrix.rows, matrix.columns],
   }));
-  const vectors = { centre: Float64Array.from(step.centre), explained: Float64Array.from(explained) };
+  const vectors = { center: Float64Array.from(step.center), explained: Float64Array.from(explained) };
   return new LinearModel({
     methods,
     inputs: channels,
@@ -163,12 +163,12 @@ function modelOf(
 
 /** What would be observed of a step's outputs. */
 function after(observed: Observed, step: Step): Observed {
-  const { forward, centre, outputs } = step;
+  const { forward, center, outputs } = step;
   const covariance = forward.mmul(observed.covariance).mmul(forward.transpose());
   return {
     channels: outputs,
     count: observed.count,
-    means: forward.mmul(Matrix.columnVector(observed.means.map((mean, at) => mean - centre[at]))).to1DArray(),
+    means: forward.mmul(Matrix.columnVector(observed.means.map((mean, at) => mean - center[at]))).to1DArray(),
     covariance: covariance.add(covariance.transpose()).div(2),
     sample: () => modelOf(step, observed).map(observed.sample(), false),
   };
@@ -179,7 +179,7 @@ export function fitLinear(observed: Observed, options: FitOptions, warn: Warn): 
   const identity = Matrix.eye(observed.channels.length);
   let whole: Step = {
     outputs: observed.channels,
-    centre: observed.means.map(() => 0),
+    center: observed.means.map(() => 0),
     forward: identity,
     backward: identity,
   };
@@ -191,9 +191,9 @@ export function fitLinear(observed: Observed, options: FitOptions, warn: Warn): 
     explained = columnNorms(step.backward).map((norm, at) => (norm * norm * latest.covariance.get(at, at)) / total);
     whole = {
       outputs: step.outputs,
-      centre: whole.backward
-        .mmul(Matrix.columnVector([...step.centre]))
-        .addColumnVector([...whole.centre])
+      center: whole.backward
+        .mmul(Matrix.columnVector([...step.center]))
+        .addColumnVector([...whole.center])
         .to1DArray(),
       forward: step.forward.mmul(whole.forward),
       backward: whole.backward.mmul(step.backward),
@@ -212,7 +212,7 @@ export function sideBySide(models: readonly LinearModel[]): LinearModel {
     methods: models[0].methods,
     inputs: models.flatMap(({ inputs }) => inputs),
     outputs: models.flatMap(({ outputs }) => outputs),
-    centre: each(({ centre }) => centre).data,
+    center: each(({ center }) => center).data,
     forward: each(({ forward }) => forward.data),
     backward: each(({ backward }) => backward.data),
     explained: new Float64Array(0),

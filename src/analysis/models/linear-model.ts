@@ -5,21 +5,26 @@ import { defineResult, type NdArray, type Result, type Tree } from '../../series
 import { withFields } from '../../series/result-fields.js';
 import { Table } from '../../series/table.js';
 
+/** An input or output of a model. */
 export interface NamedChannel {
+  /** The channel. */
   readonly name: string;
+  /** Of its samples. */
   readonly unit: string;
 }
 
 export interface LinearModelInit {
   /** What was fitted, in order. */
   readonly methods: readonly string[];
+  /** The channels that it takes, in the order of its columns. */
   readonly inputs: readonly NamedChannel[];
+  /** The channels that it gives, in the order of its rows. */
   readonly outputs: readonly NamedChannel[];
   /** For each input. */
-  readonly centre: Float64Array;
+  readonly center: Float64Array;
   /** `[outputs, inputs]`; or `[inputs]` if each channel is only scaled. */
   readonly forward: NdArray & { data: Float64Array };
-  /** `[inputs, outputs]` or `[inputs]`: inputs = backward · outputs + centre, as far as the outputs can say. */
+  /** `[inputs, outputs]` or `[inputs]`: inputs = backward · outputs + center, as far as the outputs can say. */
   readonly backward: NdArray & { data: Float64Array };
   /** Each output's share of the variance that went into the last step. Empty if each channel is only scaled. */
   readonly explained: Float64Array;
@@ -27,7 +32,7 @@ export interface LinearModelInit {
   readonly samples: number;
 }
 
-/** A fitted standardisation, PCA, whitening or ICA, or a chain of them: outputs = forward · (inputs − centre). */
+/** A fitted standardisation, PCA, whitening or ICA, or a chain of them: outputs = forward · (inputs − center). */
 export class LinearModel extends withFields<LinearModelInit>() implements Result {
   static readonly format = 'linear_model';
   static readonly version = 1;
@@ -41,13 +46,13 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
         ? { data: leaf, shape: [leaf.length] }
         : { data: leaf.data, shape: leaf.shape };
     };
-    const { methods, centre, explained, samples } = tree as unknown as LinearModelInit;
+    const { methods, center, explained, samples } = tree as unknown as LinearModelInit;
     const maps = { forward: matrix('forward'), backward: matrix('backward') };
     return new LinearModel({
       methods,
       inputs: channels('input'),
       outputs: channels('output'),
-      centre,
+      center,
       ...maps,
       explained,
       samples,
@@ -59,24 +64,24 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
     return this.forward.shape.length === 1;
   }
 
-  /** The outputs for simultaneous samples of the inputs, or the reverse. If `isPerChannel`, for `channel` alone. */
+  /** The outputs for simultaneous samples of the inputs, or the reverse. If `isPerChannel`, for `channel` alone. @internal */
   map(columns: readonly Float64Array[], inverse: boolean, channel = 0): Float64Array[] {
     const { data, shape } = inverse ? this.backward : this.forward;
     const [rows, width] = this.isPerChannel ? [1, 1] : shape;
     return Array.from({ length: rows }, (_, row) => {
-      const output = new Float64Array(columns[0].length).fill(inverse ? this.centre[channel + row] : 0);
+      const output = new Float64Array(columns[0].length).fill(inverse ? this.center[channel + row] : 0);
       columns.forEach((column, index) => {
-        const [weight, centre] = [data[channel + row * width + index], inverse ? 0 : this.centre[channel + index]];
-        for (let at = 0; at < output.length; at++) output[at] += weight * (column[at] - centre);
+        const [weight, center] = [data[channel + row * width + index], inverse ? 0 : this.center[channel + index]];
+        for (let at = 0; at < output.length; at++) output[at] += weight * (column[at] - center);
       });
       return output;
     });
   }
 
   toTree(): Tree {
-    const { methods, inputs, outputs, centre, forward, backward, explained, samples } = this;
+    const { methods, inputs, outputs, center, forward, backward, explained, samples } = this;
     return {
-      ...{ methods, centre, forward, backward, explained, samples },
+      ...{ methods, center, forward, backward, explained, samples },
       ...{ inputs: inputs.map(({ name }) => name), input_units: inputs.map(({ unit }) => unit) },
       ...{ outputs: outputs.map(({ name }) => name), output_units: outputs.map(({ unit }) => unit) },
     };
@@ -94,7 +99,7 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
     return new Table([
       { name: 'channel', values: inputs.map(({ name }) => name) },
       { name: 'unit', values: inputs.map(({ unit }) => unit) },
-      { name: 'centre', values: this.centre },
+      { name: 'center', values: this.center },
       ...weights,
     ]);
   }

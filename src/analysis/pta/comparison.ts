@@ -18,7 +18,7 @@ function arePaired(a: PtaResult, b: PtaResult): boolean {
 
 /** Pulsar-timing studies side by side, such as those of the two windows. */
 export class PtaComparison implements Result {
-  static readonly format = 'pta-comparison';
+  static readonly format = 'pta_comparison';
   static readonly version = 1;
 
   /** Baseline first, then by the number of pulsars, whatever order they came in. */

@@ -5,7 +5,7 @@ import { concatenate, tabulate } from '../../dsp/arrays.js';
 import { backend } from '../../dsp/backend.js';
 import { inverseFactor, invertPositive, transpose } from '../../dsp/cholesky.js';
 import { drawPulsars, overlapMatrices } from './pulsars.js';
-import type { PtaRealisation } from './simulator.js';
+import type { PtaRealization } from './simulator.js';
 import { binCovariance } from './spectrum.js';
 import type { PtaStudy } from './study.js';
 
@@ -15,12 +15,14 @@ const TOLERANCE = 0.01;
 
 /** The fit to one realisation. */
 export interface PtaEstimate {
+  /** The settings that it was made with. */
   readonly study: PtaStudy;
+  /** Counted from 0. */
   readonly run: number;
   /** A coefficient for each harmonic. NaN if the fit failed. */
   readonly coefficients: Float64Array;
   /** Their standard deviations, from the Fisher matrix. */
-  readonly deviations: Float64Array;
+  readonly stds: Float64Array;
   /** False if it failed, or was still moving at the last step allowed. */
   readonly converged: boolean;
 }
@@ -56,7 +58,10 @@ export class PtaEstimator {
   private readonly start: Float64Array;
   private readonly startModel: Model | undefined;
 
-  constructor(readonly study: PtaStudy) {
+  constructor(
+    /** The settings of the realisations that it fits. */
+    readonly study: PtaStudy,
+  ) {
     const { pulsars, seed, lmax, nside, bins, injected } = study;
     this.overlaps = overlapMatrices(drawPulsars(pulsars, seed).directions, lmax, nside);
     const inverse = invertPositive(binCovariance(study), bins);
@@ -69,25 +74,26 @@ export class PtaEstimator {
     this.startModel = this.modelAt(this.start);
   }
 
-  fit({ run, real, imag }: PtaRealisation): PtaEstimate {
+  /** The sky's harmonics in one realisation's reconstruction bins. */
+  fit({ run, real, imaginary }: PtaRealization): PtaEstimate {
     const { product } = backend();
     const { study } = this;
     const { pulsars, bins, reconstructionBins } = study;
     // The mean of D is a sum of a few outer products, which are cheaper to whiten than it is.
-    const unmixed = [real, imag].map((part) => product(this.unmixing, transpose(part, bins), { depth: bins }));
-    const data = [concatenate(unmixed), concatenate([real, imag].map((part) => this.fittedRows(part, pulsars)))];
+    const unmixed = [real, imaginary].map((part) => product(this.unmixing, transpose(part, bins), { depth: bins }));
+    const data = [concatenate(unmixed), concatenate([real, imaginary].map((part) => this.fittedRows(part, pulsars)))];
 
     const coefficients = this.start.slice();
     const count = coefficients.length;
     for (let model = this.startModel, steps = 1; model; model = this.modelAt(coefficients), steps++) {
       const { covariance } = model;
       const step = product(covariance, this.score(model, data), { depth: count });
-      const deviations = tabulate(count, (at) => Math.sqrt(covariance[at * (count + 1)] / reconstructionBins.length));
+      const stds = tabulate(count, (at) => Math.sqrt(covariance[at * (count + 1)] / reconstructionBins.length));
       addMultiple(coefficients, 1, step);
-      const converged = step.every((change, at) => Math.abs(change) < TOLERANCE * deviations[at]);
-      if (converged || steps === MAX_STEPS) return { study, run, coefficients, deviations, converged };
+      const converged = step.every((change, at) => Math.abs(change) < TOLERANCE * stds[at]);
+      if (converged || steps === MAX_STEPS) return { study, run, coefficients, stds, converged };
     }
-    return { study, run, coefficients: coefficients.fill(NaN), deviations: coefficients.slice(), converged: false };
+    return { study, run, coefficients: coefficients.fill(NaN), stds: coefficients.slice(), converged: false };
   }
 
   private fittedRows(matrix: Float64Array, width: number): Float64Array {

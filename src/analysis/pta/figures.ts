@@ -3,7 +3,7 @@ import { rounded } from '../../core/text.js';
 import { concatenate, tabulate } from '../../dsp/arrays.js';
 import { extremes, finiteValues } from '../../dsp/statistics.js';
 import type { Figure, Mark, Panel } from '../../series/figure.js';
-import { Histogram } from '../../series/histogram.js';
+import { Histogram } from '../../series/histogram/histogram.js';
 import type { PtaResult } from './result.js';
 import { YEAR } from './spectrum.js';
 import { columnOf, fixed, harmonicName, leadingHarmonics } from './statistics.js';

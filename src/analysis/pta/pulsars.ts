@@ -2,10 +2,11 @@
 import { tabulate } from '../../dsp/arrays.js';
 import { backend } from '../../dsp/backend.js';
 import { Random, randomKey } from '../../dsp/random.js';
-import { pixelCentres, realHarmonics } from './sky.js';
+import { pixelCenters, realHarmonics } from './sky.js';
 
 const LOG_DISTANCE = { mean: 3.13566, deviation: 0.25795 };
 
+/** Where the pulsars are. */
 export interface PulsarArray {
   /** Unit vectors, as `[pulsars, 3]`. */
   readonly directions: Float64Array;
@@ -34,7 +35,7 @@ export interface AntennaPatterns {
 }
 
 export function antennaPatterns(directions: Float64Array, nside: number): AntennaPatterns {
-  const centres = pixelCentres(nside);
+  const centres = pixelCenters(nside);
   const lags = new Float64Array((directions.length / 3) * centres.length);
   const patterns = new Float64Array(2 * lags.length);
   centres.forEach(({ theta, phi }, pixel) => {
@@ -59,7 +60,7 @@ export function antennaPatterns(directions: Float64Array, nside: number): Antenn
  */
 export function overlapMatrices(directions: Float64Array, lmax: number, nside: number): Float64Array[] {
   const { patterns } = antennaPatterns(directions, nside);
-  const harmonics = pixelCentres(nside).map((centre) => realHarmonics(lmax, centre));
+  const harmonics = pixelCenters(nside).map((centre) => realHarmonics(lmax, centre));
   const [count, depth] = [directions.length / 3, 2 * harmonics.length];
   const scale = (1.5 * 4 * Math.PI) / harmonics.length;
   return Array.from(harmonics[0], (_, harmonic) => {

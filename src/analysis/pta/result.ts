@@ -28,7 +28,9 @@ export class PtaResult implements Result {
   static readonly format = 'pta';
   static readonly version = 1;
 
+  /** The settings of every run. */
   readonly study: PtaStudy;
+  /** The pulsars. */
   readonly array: PulsarArray;
   /** The index of each run, rising. */
   readonly runs: Int32Array;
@@ -63,7 +65,7 @@ export class PtaResult implements Result {
       array: drawPulsars(study.pulsars, study.seed),
       runs: Int32Array.from(sorted, ({ run }) => run),
       means: concatenate(sorted.map(({ coefficients }) => coefficients)),
-      stds: concatenate(sorted.map(({ deviations }) => deviations)),
+      stds: concatenate(sorted.map(({ stds }) => stds)),
       converged: Int32Array.from(sorted, ({ converged }) => Number(converged)),
     });
   }
@@ -104,12 +106,13 @@ export class PtaResult implements Result {
     return this.runs.filter((_, row) => Number.isNaN(this.means[row * this.study.injected.length])).length;
   }
 
+  /** The fit to each run. */
   estimates(): PtaEstimate[] {
     const { study } = this;
     const rowOf = (values: Float64Array, row: number): Float64Array =>
       values.slice(row * study.injected.length, (row + 1) * study.injected.length);
     return Array.from(this.runs, (run, row) => ({
-      ...{ study, run, coefficients: rowOf(this.means, row), deviations: rowOf(this.stds, row) },
+      ...{ study, run, coefficients: rowOf(this.means, row), stds: rowOf(this.stds, row) },
       converged: this.converged[row] === 1,
     }));
   }

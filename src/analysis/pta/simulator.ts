@@ -12,13 +12,15 @@ const LIGHT_YEARS_PER_PARSEC = 3.085677581491367e16 / (299792458 * YEAR);
 const JITTER = 1e-11;
 
 /** What the pulsars see in one run. */
-export interface PtaRealisation {
+export interface PtaRealization {
+  /** The settings that it was drawn with. */
   readonly study: PtaStudy;
   /** Counted from 0. */
   readonly run: number;
   /** The real parts of s, as `[bins, pulsars]`. */
   readonly real: Float64Array;
-  readonly imag: Float64Array;
+  /** The imaginary parts, likewise. */
+  readonly imaginary: Float64Array;
 }
 
 /** e^(−i·angle·steps) for each angle, as pairs. */
@@ -32,11 +34,11 @@ function phasors(angles: Float64Array, steps: number): Float64Array {
 }
 
 /** Spreads a packed lower triangle of pairs over two square matrices. */
-function unpack(packed: Float64Array, size: number, [real, imag]: readonly Float64Array[]): void {
+function unpack(packed: Float64Array, size: number, [real, imaginary]: readonly Float64Array[]): void {
   for (let row = 0, from = 0; row < size; row++) {
     for (let at = row * size; at <= row * size + row; at++) {
       real[at] = packed[from++];
-      imag[at] = packed[from++];
+      imaginary[at] = packed[from++];
     }
   }
 }
@@ -90,10 +92,10 @@ class Responses {
         pulsarTerms[at] = cos * turns[at] - sin * turns[at + 1];
         pulsarTerms[at + 1] = cos * turns[at + 1] + sin * turns[at];
         const real = amplitudes[pixel] * (1 - cos);
-        const imag = -amplitudes[pixel] * sin;
+        const imaginary = -amplitudes[pixel] * sin;
         for (const end = at + 2; at < end; at++) {
           x[at] = real * patterns[at];
-          y[at] = imag * patterns[at];
+          y[at] = imaginary * patterns[at];
           sum[at] = x[at] + y[at];
           difference[at] = x[at] - y[at];
         }
@@ -138,19 +140,22 @@ export class PtaSimulator {
   /** What a bin takes of the real and of the imaginary part of each fine frequency. */
   private readonly windows: readonly [Float64Array, Float64Array];
 
-  constructor(readonly study: PtaStudy) {
+  constructor(
+    /** The settings that it draws with. */
+    readonly study: PtaStudy,
+  ) {
     this.factors = factorsFor(study);
     const [minus, plus] = windowsOf(study, this.factors.grid);
     this.windows = [minus.map((value, at) => value - plus[at]), minus.map((value, at) => value + plus[at])];
   }
 
-  /** Does a little of the work that the first `draw` would otherwise do all at once. False when none is left. */
+  /** Does a little of the work that the first `draw` would otherwise do all at once. False when none is left. @internal */
   prepare(): boolean {
     return this.factors.step();
   }
 
   /** The realisations with these indices. Many at once are quicker, as each factor is then read only once. */
-  draw(runs: readonly number[]): PtaRealisation[] {
+  draw(runs: readonly number[]): PtaRealization[] {
     while (this.prepare());
     const { product } = backend();
     const { study, windows } = this;
@@ -177,8 +182,8 @@ export class PtaSimulator {
       }
     });
     return runs.map((run, index) => {
-      const [real, imag] = windows.map((window, part) => product(window, residuals[2 * index + part], { depth }));
-      return { study, run, real, imag };
+      const [real, imaginary] = windows.map((window, part) => product(window, residuals[2 * index + part], { depth }));
+      return { study, run, real, imaginary };
     });
   }
 }

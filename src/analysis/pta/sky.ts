@@ -3,14 +3,16 @@ import { tabulate } from '../../dsp/arrays.js';
 import { dot } from '../../dsp/statistics.js';
 
 /** In radians: `theta` from the north pole, and `phi` around it. */
-export interface Direction {
+export interface SkyDirection {
+  /** From the north pole, in radians. */
   readonly theta: number;
+  /** Around it, in radians. */
   readonly phi: number;
 }
 
 /** The centres of the 12·nside² pixels of equal area, in ring order (Górski et al. 2005). */
-export function pixelCentres(nside: number): Direction[] {
-  const centres: Direction[] = [];
+export function pixelCenters(nside: number): SkyDirection[] {
+  const centres: SkyDirection[] = [];
   for (let ring = 1; ring < 4 * nside; ring++) {
     const fromPole = Math.min(ring, 4 * nside - ring);
     const inCap = fromPole < nside;
@@ -35,7 +37,7 @@ export function harmonicAt(index: number): { l: number; m: number } {
 }
 
 /** The real orthonormal harmonics up to `lmax`, in the order of `harmonicIndex`. Those of ℓ = 1 go as y, z and x. */
-export function realHarmonics(lmax: number, { theta, phi }: Direction): Float64Array {
+export function realHarmonics(lmax: number, { theta, phi }: SkyDirection): Float64Array {
   const values = new Float64Array((lmax + 1) ** 2);
   let diagonal = 1 / Math.sqrt(4 * Math.PI);
   for (let m = 0; m <= lmax; m++) {
@@ -54,7 +56,7 @@ export function realHarmonics(lmax: number, { theta, phi }: Direction): Float64A
 
 /** Σ c·Y at each pixel. There is a coefficient for each harmonic up to some degree. */
 export function skyMap(coefficients: Float64Array, nside: number): Float64Array {
-  const centres = pixelCentres(nside);
+  const centres = pixelCenters(nside);
   const { l } = harmonicAt(coefficients.length - 1);
   return tabulate(centres.length, (pixel) => dot(coefficients, realHarmonics(l, centres[pixel])));
 }

@@ -12,6 +12,7 @@ export interface HarmonicStatistics {
   readonly injected: number;
   /** Its mean over the reconstruction bins, which is what a fit would find if nothing leaked. */
   readonly expected: number;
+  /** The mean of the estimates. */
   readonly mean: number;
   /** The standard error of `mean`. */
   readonly error: number;

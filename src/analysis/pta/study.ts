@@ -32,16 +32,23 @@ const MAX_GIB = 4;
 export interface PtaStudy {
   /** A named case, or `Custom`. */
   readonly name: string;
+  /** The kernel from frequencies to bins. */
   readonly window: 'baseline' | 'corrected';
+  /** How many are timed. */
   readonly pulsars: number;
+  /** It decides the pulsars and the realisations. */
   readonly seed: number;
   /** The span of the observations, in Julian years. */
   readonly years: number;
   /** Bin i, counted from 0, is at the frequency (i + 1) / span. */
   readonly bins: number;
+  /** The HEALPix resolution: the sky has 12·nside² pixels. */
   readonly nside: number;
+  /** The highest degree that is fitted. */
   readonly lmax: number;
+  /** The anisotropic bins, counted from 0. */
   readonly injectionBins: readonly number[];
+  /** The bins that are fitted, counted from 0. */
   readonly reconstructionBins: readonly number[];
   /** The sky in the injection bins: a coefficient for each harmonic up to `lmax`. */
   readonly injected: Float64Array;
@@ -203,8 +210,11 @@ export const studyOptions = fields.superRefine(
   { when: ({ issues }) => issues.length === 0 },
 );
 
-/** The settings that the options of `ptaRealisations` come to. */
-export function ptaStudy(options: z.input<typeof studyOptions> = {}): PtaStudy {
+/** The options of `ptaSimulate`, but for `runs`. */
+export type PtaStudyOptions = z.input<typeof studyOptions>;
+
+/** The settings that some options come to. */
+export function ptaStudy(options: PtaStudyOptions = {}): PtaStudy {
   return studyOf(parseOptions('ptaStudy', studyOptions, options));
 }
 

@@ -15,11 +15,18 @@ export class Correlogram implements Result {
   static readonly version = 1;
 
   constructor(
+    /** The channel. */
     readonly name: string,
+
+    /** The channel that it is compared with, which may be itself. */
     readonly reference: string,
     /** In seconds. */
     readonly lags: Float64Array,
+
+    /** The correlation at each lag. */
     readonly data: Float64Array,
+
+    /** Of `data`. Empty for a coefficient. */
     readonly unit: string,
   ) {}
 

@@ -6,8 +6,10 @@ import { evenStep, positionOn } from '../samples.js';
 
 export const SPACE = ['x', 'y', 'z'] as const;
 
-export type Direction = (typeof SPACE)[number];
+/** One of a field's three space axes. */
+export type SpaceDirection = (typeof SPACE)[number];
 
+/** The points along one space axis. */
 export interface SpaceAxis {
   /** Positions are in metres, and wavenumbers in radians per metre. */
   readonly domain: 'position' | 'wavenumber';
@@ -18,9 +20,9 @@ export interface SpaceAxis {
 }
 
 /** The nearest point to a value, or the points from one value up to, but not including, another. */
-export type Selection<Value = number> = Value | readonly [Value, Value];
+export type AxisSelection<Value = number> = Value | readonly [Value, Value];
 
-export function spaceAxis(given: ArrayLike<number> | SpaceAxis, name: Direction): SpaceAxis {
+export function spaceAxis(given: ArrayLike<number> | SpaceAxis, name: SpaceDirection): SpaceAxis {
   const axis: SpaceAxis = 'domain' in given ? given : { domain: 'position', values: Float64Array.from(given) };
   const { values } = axis;
   if (values.length > 0 && values.every((value, at) => Number.isFinite(value) && (at === 0 || value > values[at - 1])))
@@ -29,7 +31,7 @@ export function spaceAxis(given: ArrayLike<number> | SpaceAxis, name: Direction)
 }
 
 /** The indices that a selection takes, from one up to the other. */
-export function selected(values: Float64Array, selection: Selection | undefined, name: string): [number, number] {
+export function selected(values: Float64Array, selection: AxisSelection | undefined, name: string): [number, number] {
   if (selection === undefined) return [0, values.length];
   const nearest = typeof selection === 'number' ? Math.round(positionOn(values, selection)) : NaN;
   const firstFrom = (edge: number): number => values.filter((value) => value + 1e-12 * Math.abs(value) < edge).length;
@@ -81,7 +83,7 @@ export function transformAlong(
 }
 
 /** The wavenumbers of some positions, or the reverse. */
-export function conjugateAxis({ domain, values, origin = 0 }: SpaceAxis, name: Direction): SpaceAxis {
+export function conjugateAxis({ domain, values, origin = 0 }: SpaceAxis, name: SpaceDirection): SpaceAxis {
   const [count, step] = [values.length, evenStep(values)];
   if (step === undefined)
     throw new StrainflowError(

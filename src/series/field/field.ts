@@ -8,7 +8,7 @@ import { applyToMany } from '../apply.js';
 import { FrequencySeriesDict, TimeSeriesDict } from '../dict.js';
 import type { Figure } from '../figure.js';
 import { FrequencySeries } from '../frequency-series.js';
-import { type Alignment, alignInTime } from '../matrix/align.js';
+import { alignInTime } from '../matrix/align.js';
 import { entriesOf, type Named } from '../named.js';
 import { defineResult, type NdArray, type Result, type Tree } from '../result.js';
 import { sameAxis } from '../samples.js';
@@ -17,49 +17,23 @@ import { Values } from '../values.js';
 import {
   conjugateAxis,
   cutAlong,
-  type Direction,
+  type SpaceDirection,
   selected,
-  type Selection,
   SPACE,
   type SpaceAxis,
   spaceAxis,
   transformAlong,
 } from './axes.js';
 import { fieldFigure } from './figure.js';
-import { gridOf, type Positions } from './sensors.js';
-
-/** `x`, `y` and `z` are the positions along each axis, in metres. One that is left out has a single point, at 0. */
-export interface FieldInit extends Partial<Record<Direction, ArrayLike<number> | SpaceAxis>> {
-  /** Samples per second. */
-  readonly rate?: RatioLike;
-  /** In hertz, in place of `rate`, for a field of spectra. */
-  readonly frequencies?: ArrayLike<number>;
-  /** GPS time of the first sample. Default: 0. */
-  readonly start?: TimeLike;
-  readonly name?: string;
-  readonly unit?: string;
-  readonly quantity?: string;
-  readonly complex?: boolean;
-}
-
-/** Along an axis that holds wavenumbers, `x`, `y` and `z` are those. */
-export interface FieldSelection extends Partial<Record<Direction | 'frequency', Selection>> {
-  readonly time?: Selection<TimeLike>;
-}
-
-export interface SensorOptions {
-  /** Default: `intersection`. */
-  readonly align?: Alignment;
-  /** What stands in for missing samples, such as 0 after an impulse response has ended. Default: they are gaps. */
-  readonly fill?: number;
-  readonly name?: string;
-}
+import type { FieldInit, FieldSelection, SensorOptions } from './options.js';
+import { gridOf, type SensorPositions } from './sensors.js';
 
 /** One quantity against time and three space axes, or their Fourier counterparts. `data` is `[time, x, y, z]`. */
 export class ScalarField extends Values implements Result {
-  static readonly format = 'scalar-field';
+  static readonly format = 'scalar_field';
   static readonly version = 1;
 
+  /** `[time or frequency, x, y, z]`, z fastest. */
   readonly data: Float64Array;
   readonly name: string;
   readonly unit: string;
@@ -101,7 +75,7 @@ export class ScalarField extends Values implements Result {
   /** From sensors that stand at every point of a grid, listed in any order. The grid's steps need not be even. */
   static fromSensors(
     sensors: Named<TimeSeries>,
-    positions: Positions,
+    positions: SensorPositions,
     { align = 'intersection', fill, name = '' }: SensorOptions = {},
   ): ScalarField {
     const entries = entriesOf<TimeSeries>(sensors);
@@ -122,7 +96,7 @@ export class ScalarField extends Values implements Result {
 
   static fromTree(tree: Tree): ScalarField {
     const { data, complex } = tree.values as NdArray;
-    const axis = (name: Direction): SpaceAxis =>
+    const axis = (name: SpaceDirection): SpaceAxis =>
       name in tree
         ? { domain: 'position', values: tree[name] as Float64Array }
         : { domain: 'wavenumber', values: tree[`k${name}`] as Float64Array, origin: tree[`${name}_origin`] as number };
@@ -182,12 +156,12 @@ export class ScalarField extends Values implements Result {
   }
 
   /** The DFT along space axes, unscaled as NumPy's is. Default: all that hold two or more positions. */
-  fftSpace(directions?: readonly Direction[]): this {
+  fftSpace(directions?: readonly SpaceDirection[]): this {
     return this.transformed('position', directions);
   }
 
   /** The reverse of `fftSpace`. It is complex: take `real()` of what was real. */
-  ifftSpace(directions?: readonly Direction[]): this {
+  ifftSpace(directions?: readonly SpaceDirection[]): this {
     return this.transformed('wavenumber', directions);
   }
 
@@ -260,7 +234,7 @@ export class ScalarField extends Values implements Result {
     return [[series.lastIndexAt(start), series.lastIndexAt(start) + length], { start }];
   }
 
-  private transformed(from: SpaceAxis['domain'], given?: readonly Direction[]): this {
+  private transformed(from: SpaceAxis['domain'], given?: readonly SpaceDirection[]): this {
     const fitting = SPACE.filter((_, axis) => this.space[axis].domain === from && (given || this.shape[axis + 1] > 1));
     const directions = new Set(given ?? fitting);
     if (directions.size === 0 || [...directions].some((name) => !fitting.includes(name))) {

@@ -1,14 +1,14 @@
 // Finding the grid that some sensors stand on.
 import { StrainflowError, suggest } from '../../core/errors.js';
-import { type Direction, SPACE } from './axes.js';
+import { type SpaceDirection, SPACE } from './axes.js';
 
 /** `[x, y, z]` in metres for each sensor, in their order or by name. A missing y or z is 0. */
-export type Positions = readonly ArrayLike<number>[] | Readonly<Record<string, ArrayLike<number>>>;
+export type SensorPositions = readonly ArrayLike<number>[] | Readonly<Record<string, ArrayLike<number>>>;
 
 /** Surveyed positions agree only so well: within this fraction of the array's size, they are the same. */
 const SAME = 1e-6;
 
-function placesOf(names: readonly string[], positions: Positions): number[][] {
+function placesOf(names: readonly string[], positions: SensorPositions): number[][] {
   const isList = Array.isArray(positions);
   if (isList && positions.length !== names.length) {
     throw new StrainflowError(
@@ -28,8 +28,8 @@ function placesOf(names: readonly string[], positions: Positions): number[][] {
 /** The grid's axes, and which sensor stands at each of its points, z fastest. */
 export function gridOf(
   names: readonly string[],
-  positions: Positions,
-): { axes: Record<Direction, number[]>; order: number[] } {
+  positions: SensorPositions,
+): { axes: Record<SpaceDirection, number[]>; order: number[] } {
   const places = placesOf(names, positions);
   const sorted = SPACE.map((_, axis) => places.map((place) => place[axis]).sort((a, b) => a - b));
   const slack = SAME * Math.max(...sorted.map((values) => values[values.length - 1] - values[0]));

@@ -2,9 +2,8 @@
 import type { Kind, Transform } from '../../core/element.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { TimeLike } from '../../core/gps.js';
-import type { Emitted } from '../../core/kinds.js';
 import type { Offset, Ratio } from '../../core/ratio.js';
-import { applyToMany, type Many } from '../apply.js';
+import { type AppliedToMatrix, applyToMany } from '../apply.js';
 import { FrequencySeriesDict, SpectrogramDict, TimeSeriesDict } from '../dict.js';
 import { FrequencySeries, type FrequencySeriesInit } from '../frequency-series.js';
 import { entriesOf, type Named, renamed } from '../named.js';
@@ -16,7 +15,7 @@ import type { Table } from '../table.js';
 import { TimeSeries } from '../time-series.js';
 import type { Values } from '../values.js';
 import { alignInFrequency, alignInTime, type Alignment } from './align.js';
-import { type Labels, SeriesMatrix } from './matrix.js';
+import { type MatrixLabels, SeriesMatrix } from './matrix.js';
 import { matrixParts, matrixTable, matrixTree, timeAxis, timeTree } from './trees.js';
 
 declare module '../apply.js' {
@@ -25,15 +24,8 @@ declare module '../apply.js' {
   }
 }
 
-type MatrixOf<Made> = Made extends 'timeseries' | 'complex'
-  ? TimeSeriesMatrix
-  : Made extends 'spectrum'
-    ? FrequencySeriesMatrix
-    : Made extends 'spectrogram'
-      ? SpectrogramMatrix
-      : Many<Made>;
-
-export interface MatrixOptions extends Labels {
+/** How series are made into a matrix. */
+export interface MatrixOptions extends MatrixLabels {
   /** Default: `intersection`. */
   readonly align?: Alignment;
 }
@@ -43,7 +35,7 @@ function arranged<One extends Values>(
   named: Named<One>,
   { align = 'intersection', rows, columns }: MatrixOptions,
   aligned: (series: One[], alignment: Alignment) => One[],
-): [One[][], Labels] {
+): [One[][], MatrixLabels] {
   if (align !== 'intersection' && align !== 'union') {
     throw new StrainflowError(`Series cannot be aligned by '${String(align)}'. Use 'intersection' or 'union'.`);
   }
@@ -73,12 +65,12 @@ abstract class Matrix<One extends Element, Fed extends Kind> extends SeriesMatri
    * Runs transforms on the elements together, as channels. Results that are series come as a matrix: of this shape if
    * each element has one, and otherwise as a column.
    */
-  apply<const Stages extends readonly Transform[]>(...stages: Stages): MatrixOf<Emitted<Stages, Fed>> {
+  apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToMatrix<Stages, Fed> {
     const names = this.toList().map(({ name }) => name);
     const result = applyToMany(new Map(this.toList().map((one) => [one.name, one])), stages);
     const [skipped] = (result as { skipped?: Map<string, string> }).skipped ?? [];
     if (skipped) throw new StrainflowError(`element ${skipped[0]}: ${skipped[1]}`);
-    const shaped = <Made>(dict: Map<string, Made>): [Named<Made>, Labels] =>
+    const shaped = <Made>(dict: Map<string, Made>): [Named<Made>, MatrixLabels] =>
       dict.size === names.length && names.every((name) => dict.has(name))
         ? [names.map((name) => dict.get(name) as Made), this]
         : [dict, {}];
@@ -86,7 +78,7 @@ abstract class Matrix<One extends Element, Fed extends Kind> extends SeriesMatri
     if (result instanceof TimeSeriesDict) made = TimeSeriesMatrix.from(...shaped(result));
     if (result instanceof FrequencySeriesDict) made = FrequencySeriesMatrix.from(...shaped(result));
     if (result instanceof SpectrogramDict) made = SpectrogramMatrix.from(...shaped(result));
-    return made as MatrixOf<Emitted<Stages, Fed>>;
+    return made as AppliedToMatrix<Stages, Fed>;
   }
 
   /** Samples in time, or bins. */
@@ -151,7 +143,7 @@ abstract class MatrixInTime<One extends TimeSeries | Spectrogram, Fed extends Ki
 
 /** Time series in labelled rows and columns, with one rate and span. */
 export class TimeSeriesMatrix extends MatrixInTime<TimeSeries, 'timeseries'> implements Result {
-  static readonly format = 'time-series-matrix';
+  static readonly format = 'time_series_matrix';
   static readonly version = 1;
 
   /** From a dict or a list, row after row. By default it is one column, labelled by channel. */
@@ -160,7 +152,10 @@ export class TimeSeriesMatrix extends MatrixInTime<TimeSeries, 'timeseries'> imp
   }
 
   /** From `values[row][column][sample]`. */
-  static fromArrays(values: readonly (readonly ArrayLike<number>[])[], init: SeriesInit & Labels): TimeSeriesMatrix {
+  static fromArrays(
+    values: readonly (readonly ArrayLike<number>[])[],
+    init: SeriesInit & MatrixLabels,
+  ): TimeSeriesMatrix {
     return new TimeSeriesMatrix(
       values.map((row) => row.map((data) => new TimeSeries(data, init))),
       init,
@@ -173,6 +168,7 @@ export class TimeSeriesMatrix extends MatrixInTime<TimeSeries, 'timeseries'> imp
     );
   }
 
+  /** The elements by name. */
   toDict(): TimeSeriesDict {
     return new TimeSeriesDict(this.toList());
   }
@@ -189,7 +185,7 @@ defineResult(TimeSeriesMatrix);
 
 /** Spectra in labelled rows and columns, with one frequency axis. */
 export class FrequencySeriesMatrix extends Matrix<FrequencySeries, 'spectrum'> implements Result {
-  static readonly format = 'frequency-series-matrix';
+  static readonly format = 'frequency_series_matrix';
   static readonly version = 1;
 
   /** From a dict or a list, row after row. By default it is one column, labelled by channel. */
@@ -200,7 +196,7 @@ export class FrequencySeriesMatrix extends Matrix<FrequencySeries, 'spectrum'> i
   /** From `values[row][column][bin]`. */
   static fromArrays(
     values: readonly (readonly ArrayLike<number>[])[],
-    init: FrequencySeriesInit & Labels,
+    init: FrequencySeriesInit & MatrixLabels,
   ): FrequencySeriesMatrix {
     return new FrequencySeriesMatrix(
       values.map((row) => row.map((data) => new FrequencySeries(data, init))),
@@ -225,6 +221,7 @@ export class FrequencySeriesMatrix extends Matrix<FrequencySeries, 'spectrum'> i
     return this.map((one) => one.crop(low, high));
   }
 
+  /** The elements by name. */
   toDict(): FrequencySeriesDict {
     return new FrequencySeriesDict(this.toList());
   }
@@ -247,7 +244,7 @@ defineResult(FrequencySeriesMatrix);
 
 /** Spectrograms in labelled rows and columns, with one time axis and one frequency axis. */
 export class SpectrogramMatrix extends MatrixInTime<Spectrogram, 'spectrogram'> implements Result {
-  static readonly format = 'spectrogram-matrix';
+  static readonly format = 'spectrogram_matrix';
   static readonly version = 1;
 
   /** From a dict or a list, row after row. By default it is one column, labelled by channel. */
@@ -265,6 +262,7 @@ export class SpectrogramMatrix extends MatrixInTime<Spectrogram, 'spectrogram'> 
     return this.at(0).frequencies;
   }
 
+  /** The elements by name. */
   toDict(): SpectrogramDict {
     return new SpectrogramDict(this.toList());
   }

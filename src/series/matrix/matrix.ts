@@ -4,13 +4,15 @@ import type { Operand, Statistics, Values } from '../values.js';
 import { determinantOf, innerProduct, inverseOf } from './algebra.js';
 
 /** Names for the rows and columns. Default: their indices, from 0. */
-export interface Labels {
+export interface MatrixLabels {
+  /** One for each row, all different. */
   readonly rows?: readonly string[];
+  /** One for each column, all different. */
   readonly columns?: readonly string[];
 }
 
 /** A row or column, by label or index. */
-export type Key = string | number;
+export type MatrixKey = string | number;
 
 function checkLabels(given: readonly string[] | undefined, count: number, what: string): readonly string[] {
   const labels = given ?? Array.from({ length: count }, (_, index) => String(index));
@@ -21,7 +23,7 @@ function checkLabels(given: readonly string[] | undefined, count: number, what: 
   throw new StrainflowError(`Two ${what} are labelled '${repeated}'. Give each a label of its own.`);
 }
 
-function indexOf(key: Key, labels: readonly string[], what: string): number {
+function indexOf(key: MatrixKey, labels: readonly string[], what: string): number {
   const index = typeof key === 'number' ? key : labels.indexOf(key);
   if (labels[index] !== undefined) return index;
   const hint = typeof key === 'number' ? `They count from 0 to ${labels.length - 1}.` : suggest(key, labels);
@@ -29,7 +31,7 @@ function indexOf(key: Key, labels: readonly string[], what: string): number {
 }
 
 /** Which of `own` goes with each of `wanted`: its namesake if the labels are the same, else the one in its place. */
-function matching(wanted: readonly string[], own: readonly string[]): readonly Key[] {
+function matching(wanted: readonly string[], own: readonly string[]): readonly MatrixKey[] {
   return wanted.every((label) => own.includes(label)) ? wanted : own;
 }
 
@@ -37,10 +39,12 @@ function matching(wanted: readonly string[], own: readonly string[]): readonly K
 export abstract class SeriesMatrix<One extends Values = Values> {
   /** Row after row. Unless their own names tell them apart, they are named after their labels. */
   readonly elements: readonly (readonly One[])[];
+  /** The rows' labels. */
   readonly rows: readonly string[];
+  /** The columns' labels. */
   readonly columns: readonly string[];
 
-  constructor(elements: readonly (readonly One[])[], labels: Labels = {}) {
+  constructor(elements: readonly (readonly One[])[], labels: MatrixLabels = {}) {
     if (!(elements[0]?.length > 0) || elements.some(({ length }) => length !== elements[0].length)) {
       throw new StrainflowError('A matrix is a list of rows, each with the same number of series, and at least one.');
     }
@@ -74,7 +78,8 @@ export abstract class SeriesMatrix<One extends Values = Values> {
     return this.each(({ unit }) => unit);
   }
 
-  at(row: Key, column: Key = 0): One {
+  /** One element, by labels or by indices from 0. */
+  at(row: MatrixKey, column: MatrixKey = 0): One {
     return this.elements[indexOf(row, this.rows, 'row')][indexOf(column, this.columns, 'column')];
   }
 
@@ -94,8 +99,8 @@ export abstract class SeriesMatrix<One extends Values = Values> {
   }
 
   /** A matrix of this class with other elements, and by default these labels. */
-  with(elements: readonly (readonly One[])[], { rows, columns }: Labels = this): this {
-    const Made = this.constructor as new (elements: readonly (readonly One[])[], labels: Labels) => this;
+  with(elements: readonly (readonly One[])[], { rows, columns }: MatrixLabels = this): this {
+    const Made = this.constructor as new (elements: readonly (readonly One[])[], labels: MatrixLabels) => this;
     return new Made(elements, { rows, columns });
   }
 
@@ -104,6 +109,7 @@ export abstract class SeriesMatrix<One extends Values = Values> {
     return this.paired(operand, (one, other) => one.add(other));
   }
 
+  /** Element by element, as `add` is. */
   subtract(operand: Operand | this): this {
     return this.paired(operand, (one, other) => one.subtract(other));
   }
@@ -113,14 +119,17 @@ export abstract class SeriesMatrix<One extends Values = Values> {
     return this.paired(operand, (one, other) => one.multiply(other));
   }
 
+  /** Element by element, as `multiply` is. */
   divide(operand: Operand | this): this {
     return this.paired(operand, (one, other) => one.divide(other));
   }
 
+  /** The complex conjugate of each element, without transposing. */
   conjugate(): this {
     return this.map((one) => one.conjugate());
   }
 
+  /** The magnitude of each element. */
   abs(): this {
     return this.map((one) => one.abs());
   }
@@ -131,7 +140,7 @@ export abstract class SeriesMatrix<One extends Values = Values> {
   }
 
   /** These rows and columns, in this order. */
-  submatrix(rows: readonly Key[], columns: readonly Key[] = this.columns): this {
+  submatrix(rows: readonly MatrixKey[], columns: readonly MatrixKey[] = this.columns): this {
     return this.with(
       rows.map((row) => columns.map((column) => this.at(row, column))),
       {
@@ -150,10 +159,12 @@ export abstract class SeriesMatrix<One extends Values = Values> {
     );
   }
 
+  /** The elements whose row and column have the same index. */
   diagonal(): One[] {
     return this.elements.slice(0, this.columns.length).map((row, index) => row[index]);
   }
 
+  /** The sum of the diagonal, at each point. */
   trace(): One {
     return renamed(
       this.square('trace')
@@ -163,6 +174,7 @@ export abstract class SeriesMatrix<One extends Values = Values> {
     );
   }
 
+  /** At each point. It is 0 where the matrix is singular. */
   determinant(): One {
     return renamed(determinantOf(this.square('determinant').elements), 'determinant');
   }
@@ -190,7 +202,7 @@ export abstract class SeriesMatrix<One extends Values = Values> {
    * The Schur complement A − B·D⁻¹·C, where A is these rows and columns and D the others. Of a CSD matrix, it is what
    * is left of these channels once all that is coherent with the others is taken out.
    */
-  schur(rows: readonly Key[], columns: readonly Key[] = rows): this {
+  schur(rows: readonly MatrixKey[], columns: readonly MatrixKey[] = rows): this {
     const kept = this.submatrix(rows, columns);
     const otherRows = this.rows.filter((label) => !kept.rows.includes(label));
     const otherColumns = this.columns.filter((label) => !kept.columns.includes(label));
@@ -205,7 +217,7 @@ export abstract class SeriesMatrix<One extends Values = Values> {
   }
 
   /** For new elements, whose old names would mislead. */
-  private labelled(elements: readonly (readonly One[])[], labels: Labels): this {
+  private labelled(elements: readonly (readonly One[])[], labels: MatrixLabels): this {
     return this.with(
       elements.map((row) => row.map((one) => renamed(one, ''))),
       labels,

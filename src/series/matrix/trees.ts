@@ -6,7 +6,7 @@ import type { Values } from '../values.js';
 import type { NdArray, Tree } from '../result.js';
 import type { Series, SeriesInit } from '../series.js';
 import { type Column, Table } from '../table.js';
-import type { Labels, SeriesMatrix } from './matrix.js';
+import type { MatrixLabels, SeriesMatrix } from './matrix.js';
 
 /** `values` is `[row, column, ...axes]`. `names`, `units` and `quantities` go row after row. */
 export function matrixTree(matrix: SeriesMatrix, axes: readonly number[]): Tree {
@@ -27,7 +27,7 @@ export function matrixTree(matrix: SeriesMatrix, axes: readonly number[]): Tree 
 export function matrixParts<One extends Values>(
   tree: Tree,
   make: (data: Float64Array, about: Pick<SeriesInit, 'name' | 'unit' | 'quantity' | 'complex'>) => One,
-): [One[][], Labels] {
+): [One[][], MatrixLabels] {
   const { rows, columns, names, units, quantities } = tree as Record<string, readonly string[]>;
   const { data, complex } = tree.values as NdArray;
   const size = data.length / names.length;

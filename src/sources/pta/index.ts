@@ -1,1 +1,1 @@
-export { ptaRealisations } from './realisations.js';
+export { ptaSimulate } from './simulate.js';

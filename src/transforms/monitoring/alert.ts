@@ -10,7 +10,7 @@ import type { Frame } from '../../core/frame.js';
 import { hertz, interval, seconds } from '../../core/options.js';
 import type { Offset } from '../../core/ratio.js';
 import { rounded } from '../../core/text.js';
-import { type EventRow, eventTable, type Report } from './event-table.js';
+import { type EventRow, eventTable, type Report } from '../support/event-table.js';
 
 const columns = { time: 's', channel: '', state: '', value: '', alert: '', message: '' };
 type Column = keyof typeof columns;
@@ -32,7 +32,7 @@ const options = z
       .describe(
         'Raises an alert when the coherence of a channel rises above this. What is coherent from the start raises none.',
       ),
-    band: interval(
+    frange: interval(
       hertz('An edge.', { allow: 'zero' }),
       'Of a spectrum or a Bruco scan, the largest value in this band counts.',
     ).optional(),
@@ -84,17 +84,17 @@ class Alerts implements Processor {
   }
 
   push(frame: Frame, context: Context): Frame[] {
-    const { band, newlyCoherent } = this.options;
-    if (band === undefined && newlyCoherent === undefined) {
+    const { frange, newlyCoherent } = this.options;
+    if (frange === undefined && newlyCoherent === undefined) {
       for (const [name, buffers] of frame.channels)
         for (const buffer of buffers) this.watchSamples(name, buffer, context);
     } else if (frame.channels.size > 0) {
       throw new StrainflowError(
-        'band and newlyCoherent are for spectra, but its input is a time series. Feed it from coherence, bruco or asd.',
+        'frange and newlyCoherent are for spectra, but its input is a time series. Feed it from coherence, bruco or asd.',
       );
     }
     for (const record of frame.records) {
-      const result = bandPeaks(record, band);
+      const result = bandPeaks(record, frange);
       if (result) this.watchResult(result, record.end, context);
     }
     return [frame];

@@ -5,8 +5,8 @@ import { stateOf } from '../../core/state.js';
 import { backend } from '../../dsp/backend.js';
 import { designBandpass, designLowpass } from '../../dsp/design.js';
 import { steadyState } from '../../dsp/sos.js';
-import { reduceStrides, REDUCTIONS } from './strides.js';
-import { perVariant } from './variants.js';
+import { perVariant } from '../support/per-variant.js';
+import { reduceStrides } from './strides.js';
 
 // Flat enough that a line in the band reads true to 1.2%.
 const TOLERANCES = { ripple: 0.1, attenuation: 40 };
@@ -48,7 +48,7 @@ export const blrms = defineTransform({
       const rate = stretch.rate.toNumber();
       const sections = from > 0 ? designBandpass(from, to, rate, TOLERANCES) : designLowpass(to, rate, TOLERANCES);
       const filter = { delays: undefined as Float64Array | undefined };
-      const strides = reduceStrides(stretch, stride, REDUCTIONS.rms);
+      const strides = reduceStrides(stretch, 'rms', stride);
       return {
         ...strides,
         state: stateOf({ filter: { state: filter }, strides }),

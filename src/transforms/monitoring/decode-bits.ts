@@ -1,15 +1,13 @@
-import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { defineTransform, inSeries } from '../../core/define.js';
 import type { Processor } from '../../core/element.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
-import { fileError } from '../../core/files.js';
 import type { Frame } from '../../core/frame.js';
 import { inputPath } from '../../core/options.js';
-import { decodeText } from '../../core/text.js';
-import { eventTable, type Report } from './event-table.js';
+import { parseTextFile } from '../../formats/small-text.js';
+import { eventTable, type Report } from '../support/event-table.js';
 import { stateRuns, wordOf } from './state-vector.js';
-import { perVariant } from './variants.js';
+import { perVariant } from '../support/per-variant.js';
 
 const columns = { time: 's', channel: '', value: '', active_bits: '', bit_meanings: '', value_meaning: '' };
 
@@ -33,14 +31,13 @@ const options = z
 
 type Options = z.output<typeof options>;
 
-async function loadMap(path: string): Promise<Pick<Options, 'bits' | 'values'>> {
-  const bytes = await readFile(path).catch((error: unknown) => Promise.reject(fileError('read', path, error) as Error));
+function parseMap(text: string): Pick<Options, 'bits' | 'values'> {
   try {
-    return z.object({ bits, values: values.optional() }).parse(JSON.parse(decodeText(bytes)));
+    return z.object({ bits, values: values.optional() }).parse(JSON.parse(text));
   } catch (error) {
     const cause =
       error instanceof z.ZodError ? `${error.issues[0].path.join('.')}: ${error.issues[0].message}` : messageOf(error);
-    throw new StrainflowError(`${path} is not a map such as {"bits": {"0": "OK"}, "values": {"1": "Up"}} (${cause})`);
+    throw new StrainflowError(`It is not a map such as {"bits": {"0": "OK"}, "values": {"1": "Up"}} (${cause})`);
   }
 }
 
@@ -82,7 +79,8 @@ export const decodeBits = defineTransform({
     'value (`time`, `channel`, `value`, `active_bits`, `bit_meanings`, `value_meaning`), which `events` picks out.',
   options,
   example: { bits: ['OK', 'OBSERVING'] },
-  load: async (given) => (given.map === undefined ? given : { ...(await loadMap(given.map)), ...given }),
+  load: async (given) =>
+    given.map === undefined ? given : { ...(await parseTextFile(given.map, parseMap)), ...given },
   create(given) {
     if (!given.bits) throw new StrainflowError('Only a pipeline reads the file of map. Here, give bits.');
     const names = new Map(

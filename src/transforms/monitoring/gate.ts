@@ -11,7 +11,7 @@ import { type Offset, Ratio } from '../../core/ratio.js';
 import { stateOf } from '../../core/state.js';
 import type { Track } from '../../core/track.js';
 import { samplesIn } from '../../core/windows.js';
-import { eventTable, type Report } from './event-table.js';
+import { eventTable, type Report } from '../support/event-table.js';
 import { whitening, whiteningLatency, whitens } from './whitening.js';
 
 const columns = { start: 's', end: 's', duration: 's', time: 's', peak: '', channel: '' };

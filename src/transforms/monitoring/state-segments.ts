@@ -3,7 +3,7 @@ import { defineTransform } from '../../core/define.js';
 import type { Frame } from '../../core/frame.js';
 import { seconds } from '../../core/options.js';
 import { type Offset, Ratio } from '../../core/ratio.js';
-import { eventTable } from './event-table.js';
+import { eventTable } from '../support/event-table.js';
 import { checkCondition, conditionOptions, conditionTest, stateRuns } from './state-vector.js';
 
 const columns = { start: 's', end: 's', duration: 's', channel: '' };

@@ -1,28 +1,33 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/define.js';
-import { choice, seconds } from '../../core/options.js';
-import { reduceStrides, REDUCTIONS } from './strides.js';
-import { perVariant } from './variants.js';
+import { choice, gpsTime, seconds } from '../../core/options.js';
+import { perVariant } from '../support/per-variant.js';
+import { reduceStrides, STRIDE_STATISTICS } from './strides.js';
 
-/** The minimum, mean and maximum of each stride. */
+const statistic = choice(STRIDE_STATISTICS, 'A statistic.');
+
+/** Statistics of each stride: by default its minimum, mean and maximum. */
 export const trend = defineTransform({
   type: 'trend',
-  summary: 'The minimum, mean and maximum of each stride.',
+  summary: 'Statistics of each stride: by default its minimum, mean and maximum.',
   details:
-    "As in the sites' trend frames, they are named `CHANNEL.min`, `.mean` and `.max`, and strides begin at multiples of " +
-    'their length in GPS time. A stride with a gap in it is a gap.',
+    "As in the sites' trend frames, they are named `CHANNEL.min`, `.mean` and so on. Each is stamped with the start of " +
+    'its stride, which need not hold a whole number of samples. A stride with a gap in it is a gap.',
   options: z.strictObject({
     stride: seconds('Time that each value covers.').prefault(1),
     statistics: z
-      .array(choice(['min', 'mean', 'max', 'rms'], 'A statistic.'))
-      .min(1)
+      .union([statistic, z.array(statistic).min(1)], {
+        error: `It must be one of ${STRIDE_STATISTICS.join(', ')}, or a list of them.`,
+      })
       .prefault(['min', 'mean', 'max'])
-      .describe('Which to give, of `min`, `mean`, `max` and `rms`.'),
+      .describe('Which to give. With one that is not in a list, the channels keep their names.'),
+    epoch: gpsTime('A time at which a stride starts.').prefault(0),
   }),
   example: { stride: 2 },
   latency: ({ stride }) => stride.toNumber(),
-  create: ({ stride, statistics }) =>
-    perVariant(new Map(statistics.map((name) => [`.${name}`, REDUCTIONS[name]])), (stretch, reduction) =>
-      reduceStrides(stretch, stride, reduction),
+  create: ({ stride, statistics, epoch }) =>
+    perVariant(
+      new Map(Array.isArray(statistics) ? statistics.map((name) => [`.${name}`, name]) : [['', statistics]]),
+      (stretch, name) => reduceStrides(stretch, name, stride, epoch),
     ),
 });

@@ -11,7 +11,7 @@ import { cached } from '../../dsp/cache.js';
 import { rfft } from '../../dsp/fft.js';
 import { type QTiling, qTiling, rowEnergies } from '../../dsp/q-tiling.js';
 import { faded } from '../../dsp/whitening.js';
-import { eventTable, type Report } from './event-table.js';
+import { eventTable, type Report } from '../support/event-table.js';
 import { whitening, whiteningLatency, whitens } from './whitening.js';
 
 const columns = { time: 's', frequency: 'Hz', q: '', snr: '', duration: 's', bandwidth: 'Hz', channel: '' };

@@ -63,11 +63,14 @@ export const coupling = defineTransform({
 
 const inMemory = z.strictObject(couplingOptions).refine(...overlapFits);
 
+/** The options of `coupling`, but for its times. */
+export type CouplingOptions = z.input<typeof inMemory>;
+
 /** What `coupling` gives for each target, from two recordings that need not share a clock. */
 export function estimateCoupling(
   injection: TimeSeriesDict,
   background: TimeSeriesDict,
-  options: z.input<typeof inMemory> = {},
+  options: CouplingOptions = {},
 ): Map<string, CouplingResult> {
   const data = { injection, background };
   const [during, without] = [injection, background].map((dict) => extentOf(dict.values()));

@@ -4,21 +4,19 @@ import { stateless } from '../../core/define.js';
 import type { Processor } from '../../core/element.js';
 import { located, StrainflowError } from '../../core/errors.js';
 import { recordFrame } from '../../core/frame.js';
-import { converted } from '../../core/options.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import type { Result } from '../../series/result.js';
+import { givenOption, givenValue } from '../support/given.js';
 
-type Model = string | FrequencySeries | readonly FrequencySeries[] | ReadonlyMap<string, FrequencySeries>;
+type Curves = FrequencySeries | readonly FrequencySeries[] | ReadonlyMap<string, FrequencySeries>;
+
+const listOf = (curves: unknown): unknown[] => (curves instanceof Map ? [...curves.values()] : [curves].flat());
 
 export const modelOptions = {
-  model: converted(
-    { type: 'string', inputPath: true, description: "A simulation's curves: a `.npz`, HDF5 or CSV file, or spectra." },
-    (value: Model): string | readonly FrequencySeries[] => {
-      if (typeof value === 'string') return value;
-      const curves: unknown[] = value instanceof Map ? [...value.values()] : [value].flat();
-      if (curves.every((curve) => curve instanceof FrequencySeries)) return curves;
-      throw new StrainflowError('It must be the path of a file or, in a program, some FrequencySeries.');
-    },
+  model: givenOption(
+    (value): value is Curves => listOf(value).every((curve) => curve instanceof FrequencySeries),
+    'some FrequencySeries',
+    "A simulation's curves: a `.npz`, HDF5 or CSV file, or spectra.",
   ),
   unit: z.string().default('').describe('The unit of the curves for which the file gives none.'),
 };
@@ -28,12 +26,11 @@ type Options = z.output<z.ZodObject<typeof modelOptions>>;
 export async function loadModel<Given extends Options>(options: Given): Promise<Given> {
   if (typeof options.model !== 'string') return options;
   const { readModel } = await import('../../formats/model.js');
-  return { ...options, model: [...(await readModel(options.model, options)).values()] };
+  return { ...options, model: await readModel(options.model, options) };
 }
 
 export function curvesOf({ model }: Options): readonly FrequencySeries[] {
-  if (typeof model !== 'string') return model;
-  throw new StrainflowError(`Only a pipeline reads files. Here, pass the curves: await readModel('${model}').`);
+  return listOf(givenValue(model, 'readModel')) as FrequencySeries[];
 }
 
 /** Makes a transform that turns each spectrum into a result of this kind. */

@@ -35,7 +35,7 @@ const options = z
     fftLength: seconds("Length of each segment. It must be well above the couplings' delays and ringing.").prefault(2),
     training: seconds('How much data each fit takes in. The couplings should hold still that long.').prefault(64),
     lookahead: seconds('How much of that is in the future. Default: half.', { allow: 'zero' }).optional(),
-    significance: z
+    falseAlarm: z
       .number()
       .positive()
       .max(0.5)
@@ -177,7 +177,7 @@ class Subtractor implements Processor {
     const correlations = overlapCorrelations(window, finder.hop);
     const luck = (segments: number): ChanceCoherence => new ChanceCoherence(segments, correlations);
     const rows = [target.done, (target.done += count)] as const;
-    for (const pairs of wienerPrediction(held, rows, finder.length / 2 + 1, luck, this.options.significance)) {
+    for (const pairs of wienerPrediction(held, rows, finder.length / 2 + 1, luck, this.options.falseAlarm)) {
       const prediction = irfft(pairs, finder.length);
       for (let at = 0; at < overlap.length; at++) overlap[at] += (prediction[at] * window[at]) / WINDOW_SUM;
       this.release(target, finder.hop);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { PtaEstimator } from '../../analysis/pta/estimator.js';
-import type { PtaRealisation } from '../../analysis/pta/simulator.js';
+import type { PtaRealization } from '../../analysis/pta/simulator.js';
 import { keyOf } from '../../analysis/pta/study.js';
 import { defineTransform, stateless } from '../../core/define.js';
 
@@ -11,7 +11,7 @@ export const ptaEstimate = defineTransform({
   details: 'Fisher scoring over the reconstruction bins. A fit that fails gives NaN.',
   options: z.strictObject({}),
   example: {},
-  accepts: ['ptaRealisation'],
+  accepts: ['ptaRealization'],
   emits: 'ptaEstimate',
   separable: true,
   create() {
@@ -19,7 +19,7 @@ export const ptaEstimate = defineTransform({
     const estimators = new Map<string, PtaEstimator>();
     return stateless((frame) => {
       const records = frame.records.map((record) => {
-        const realisation = record.value as PtaRealisation;
+        const realisation = record.value as PtaRealization;
         const key = keyOf(realisation.study);
         const estimator = estimators.get(key) ?? new PtaEstimator(realisation.study);
         estimators.set(key, estimator);

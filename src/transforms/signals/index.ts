@@ -21,7 +21,6 @@ export { diff } from './shaping/diff.js';
 export { inject } from './shaping/inject.js';
 export { shift } from './shaping/shift.js';
 export { taper } from './shaping/taper.js';
-export { timeBins } from './shaping/time-bins.js';
 export { applyResponse } from './spectral/apply-response.js';
 export { findPeaks } from './spectral/find-peaks.js';
 export { smooth } from './spectral/smooth.js';

@@ -8,10 +8,10 @@ import { messageOf } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { interval } from '../../core/options.js';
 import type { Segment } from '../../core/segments.js';
-import { fromSlots, type Histogram } from '../../series/histogram.js';
-import { binaryEdges, checkedEdges, evenEdges, MAX_BINS, slotOf } from '../../series/histogram-bins.js';
-import { channelResults } from './results.js';
-import { allData, checkSimultaneous, namedChannel, runsAcross } from './simultaneous.js';
+import { fromSlots, type Histogram } from '../../series/histogram/histogram.js';
+import { binaryEdges, checkedEdges, evenEdges, MAX_BINS, slotOf } from '../../series/histogram/bins.js';
+import { channelResults } from '../support/channel-results.js';
+import { allData, checkSimultaneous, namedChannel, runsAcross } from '../support/simultaneous.js';
 
 declare module '../../series/apply.js' {
   interface ChannelValues {

@@ -13,7 +13,7 @@ import {
   NO_MOMENTS,
   skewnessOf,
 } from '../../dsp/statistics.js';
-import { channelResults } from './results.js';
+import { channelResults } from '../support/channel-results.js';
 
 declare module '../../series/apply.js' {
   interface ChannelValues {

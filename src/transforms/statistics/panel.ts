@@ -6,10 +6,13 @@ import type { Context } from '../../core/context.js';
 import { listNames, StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { storable } from '../../core/state.js';
-import { allData, checkAllSimultaneous, runsAcross } from './simultaneous.js';
+import { allData, checkAllSimultaneous, runsAcross } from '../support/simultaneous.js';
 
 /** The most channels that are taken together. The work grows as their square for each sample, and their cube at the end. */
 export const MAX_CHANNELS = 1024;
+
+/** The most samples that are kept, over all the channels. */
+export const MAX_KEPT = 2 ** 27;
 
 export interface PanelPlan {
   /** Rows that are kept, beside the sums. Default: none. */
@@ -82,6 +85,11 @@ export class ChannelPanel {
     if (channels.size > MAX_CHANNELS) {
       throw new StrainflowError(
         `It takes at most ${MAX_CHANNELS} channels together, not ${channels.size}. Pick some with channels.`,
+      );
+    }
+    if (channels.size * (this.plan.samples ?? 0) > MAX_KEPT) {
+      throw new StrainflowError(
+        `It keeps at most ${MAX_KEPT} samples in all. For ${channels.size} channels, lower maxSamples to ${Math.floor(MAX_KEPT / channels.size)}.`,
       );
     }
     checkAllSimultaneous(channels);

@@ -18,8 +18,8 @@ import { describeSpan, type Segment } from '../../core/segments.js';
 import { samplesIn } from '../../core/windows.js';
 import { TimeSeriesDict } from '../../series/dict.js';
 import type { TimeSeries } from '../../series/time-series.js';
-import { channelResults } from './results.js';
-import { allData, checkSimultaneous, namedChannel, runsAcross } from './simultaneous.js';
+import { channelResults } from '../support/channel-results.js';
+import { allData, checkSimultaneous, namedChannel, runsAcross } from '../support/simultaneous.js';
 
 declare module '../../series/apply.js' {
   interface ChannelValues {
@@ -177,11 +177,14 @@ function outputsOf(input: string, outputs: readonly string[]): Processor {
   };
 }
 
+/** The options of `systemIdentification`, but for its channels. */
+export type IdentificationOptions = Omit<z.input<typeof options>, 'input' | 'output'>;
+
 /** The frequency response from one series to another that covers the same span, by `systemIdentification`. */
 export function identifySystem(
   input: TimeSeries,
   output: TimeSeries,
-  given: Omit<z.input<typeof options>, 'input' | 'output'> = {},
+  given: IdentificationOptions = {},
 ): FrequencyResponse {
   if (!input.start.equals(output.start) || !input.end.equals(output.end)) {
     const [own, other] = [input, output].map((series) => `${describeSpan(series)} in ${series.length} samples`);

@@ -56,7 +56,7 @@ describe('alert', () => {
   it.each([bruco({ target: 'T', ...sliding }), coherence({ reference: 'T', ...sliding })])(
     'tells of a newly coherent channel, and not of one that always was (%#)',
     (scan) => {
-      const rows = data.apply(scan, alert({ newlyCoherent: 0.5, band: [5, 20] })).rows();
+      const rows = data.apply(scan, alert({ newlyCoherent: 0.5, frange: [5, 20] })).rows();
       expect(rows.map(({ channel, state }) => `${channel} ${state}`)).toEqual(['NEW raised', 'NEW cleared']);
       expect(rows[0].time).toBeGreaterThan(80);
       expect(rows[0].time).toBeLessThanOrEqual(112);
@@ -66,8 +66,8 @@ describe('alert', () => {
   it('is not fooled by the chance coherence of few averages', () => {
     const unrelated = new TimeSeriesDict([data.get('T')!, data.get('NONE')!]);
     const scan = coherence({ reference: 'T', fftLength: 1, outputStride: 3, averaging: 'sliding', averagingTime: 3 });
-    expect(unrelated.apply(scan, alert({ above: 0.6, band: [5, 8] })).length).toBeGreaterThan(0);
-    expect(unrelated.apply(scan, alert({ newlyCoherent: 0.6, band: [5, 8] })).length).toBe(0);
+    expect(unrelated.apply(scan, alert({ above: 0.6, frange: [5, 8] })).length).toBeGreaterThan(0);
+    expect(unrelated.apply(scan, alert({ newlyCoherent: 0.6, frange: [5, 8] })).length).toBe(0);
   });
 
   it('refuses what cannot work', () => {

@@ -86,6 +86,6 @@ describe('decodeBits', () => {
       [102, 'STATE', 5, '[0,2]', '["OK"]', ''],
     ]);
     writeFileSync(map, '{"bits": {"32": "X"}}');
-    await expect(streamed(vector, [decodeBits({ map })])).rejects.toThrow(/map.json is not a map such as/);
+    await expect(streamed(vector, [decodeBits({ map })])).rejects.toThrow(/map.json: It is not a map such as/);
   });
 });

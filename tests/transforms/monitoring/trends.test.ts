@@ -22,6 +22,15 @@ describe('trend', () => {
     ]);
   });
 
+  it.each(Object.entries({ sum: 13, median: 3, std: Math.sqrt(104) / 3, first: 9, last: 3, rms: Math.sqrt(91 / 3) }))(
+    'gives the %s alone under the name of the channel, on a grid through epoch',
+    async (statistics, expected) => {
+      const series = new TimeSeries([7, 9, 1, 3, 5, NaN, 5], { name: 'A', start: 100, rate: 1 });
+      const binned = (await streamed(series, [trend({ stride: 3, statistics, epoch: 101 })], 2)).series('A');
+      expect([binned.start.toNumber(), ...binned.data]).toEqual([101, expect.closeTo(expected, 12), NaN]);
+    },
+  );
+
   it('makes 1020 samples of 61200 s', () => {
     expect(new TimeSeriesDict([ramp(1200, 61200, 1)]).apply(trend({ stride: '1 min' })).get('A.max')!.length).toBe(
       1020,

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { inject, shift, taper, timeBins, TimeSeries, TimeSeriesDict } from '../../../src/index.js';
+import { inject, shift, taper, TimeSeries, TimeSeriesDict } from '../../../src/index.js';
 import { expectClose } from '../../support/numbers.js';
 import { streamed } from '../../support/streams.js';
 
@@ -11,7 +11,7 @@ const zeros = series(new Float64Array(8));
 describe('inject', () => {
   it("adds a signal at its own time, in the data's unit, across buffers", async () => {
     const signal = series([1000, NaN, 3000], { start: START + 0.75, unit: 'mm' });
-    expect([...(await streamed(zeros, [inject({ signal, scale: 2 })])).series().data]).toEqual([
+    expect([...(await streamed(zeros, [inject({ signal, factor: 2 })])).series().data]).toEqual([
       0, 0, 0, 2, 0, 6, 0, 0,
     ]);
   });
@@ -36,14 +36,6 @@ it('taper without a duration reaches the second turning point', () => {
   const ramp = (at: number) => 0.5 - 0.5 * Math.cos((2 * Math.PI * at) / 5);
   const tapered = series([1, 2, 1, -1, 1, 1, 1, 1]).apply(taper({ side: 'left' }));
   expectClose(tapered.data, [0, 2 * ramp(1), ramp(2), -1, 1, 1, 1, 1], 1e-15);
-});
-
-it('timeBins keeps full bins, on the grid that is asked for', () => {
-  const binned = series([9, 1, 2, 3, NaN, 5, 6, 7], { start: START + 0.25 }).apply(
-    timeBins({ width: 0.5, statistic: 'sum', origin: 0 }),
-  );
-  expect([binned.start.toString(), ...binned.data]).toEqual(['1126259446.5', 3, NaN, 11]);
-  expect(() => zeros.apply(timeBins({ width: 0.1 }))).toThrow(/Make it longer/);
 });
 
 it('shift moves a stream exactly', async () => {

@@ -5,7 +5,7 @@ import { expectClose, noise, sine } from '../../support/numbers.js';
 import { streamed } from '../../support/streams.js';
 import { dictOf, series } from './series.js';
 
-const method = ['pearson', 'spearman', 'kendall', 'distance', 'mic'] as const;
+const measure = ['pearson', 'spearman', 'kendall', 'distance', 'mic'] as const;
 
 describe('association', () => {
   const target = tabulate(401, (at) => 1e-21 * (at / 200 - 1));
@@ -16,7 +16,7 @@ describe('association', () => {
     noise: noise(401),
     flat: target.map(() => 3),
   });
-  const result = dict.apply(association({ target: 'target', method }));
+  const result = dict.apply(association({ target: 'target', measure }));
 
   it('sees a line by every measure, and a parabola only by distance correlation and MIC', () => {
     const scoresOf = (name: string) => result.ranking.find(({ channel }) => channel === name)!.scores;
@@ -32,15 +32,17 @@ describe('association', () => {
       result.edges(options).edges.map((edge) => edge.target);
     expect(targets({ threshold: 0.5 })).toEqual(['line']);
     expect(targets({ threshold: 0.5, signed: true })).toEqual([]);
-    expect(targets({ method: 'distance', topK: 2 })).toEqual(['line', 'bowl']);
-    expect(() => dict.apply(association({ target: 'target' }), edges({ method: 'mic' }))).toThrow(/did not take 'mic'/);
+    expect(targets({ measure: 'distance', topN: 2 })).toEqual(['line', 'bowl']);
+    expect(() => dict.apply(association({ target: 'target' }), edges({ measure: 'mic' }))).toThrow(
+      /did not take 'mic'/,
+    );
   });
 
   it('merges scans of different channels', () => {
     const parts = [
       ['flat', 'noise'],
       ['bowl', 'line'],
-    ].map((names) => dict.apply(association({ target: 'target', method, exclude: names })));
+    ].map((names) => dict.apply(association({ target: 'target', measure, exclude: names })));
     expect(Association.merge(parts)).toEqual(result);
     expect(() => Association.merge([result, result])).toThrow(/channels in common/);
   });
@@ -63,7 +65,7 @@ describe('association', () => {
   it('draws by lot past its limit, which does not alias a line', async () => {
     const line = sine(2 ** 14, 1, 16, 0.3);
     const both = dictOf({ line, noisy: noise(2 ** 14).map((value, at) => value + line[at]) }, 1024);
-    const scan = (maxSamples: number) => association({ target: 'line', method: 'kendall', maxSamples });
+    const scan = (maxSamples: number) => association({ target: 'line', measure: 'kendall', maxSamples });
     const [all, some] = [2 ** 14, 1024].map((limit) => both.apply(scan(limit)).ranking[0].scores[0]);
     expect(Math.abs(some - all)).toBeLessThan(0.05);
     expect([...(await streamed(both, [scan(1024)])).journal.warnings.keys()].join()).toMatch(

@@ -35,7 +35,7 @@ describe('linear models', () => {
     },
   );
 
-  it.each(['pca', 'zca'] as const)('%s whitening leaves strain beside counts uncorrelated', (method) => {
+  it.each(['pcaWhitening', 'zca'] as const)('%s leaves strain beside counts uncorrelated', (method) => {
     const white = [...sensors.apply(sf.whitenChannels({ method })).values()].map(({ data }) => data);
     expectClose(
       white.flatMap((x) => white.map((y) => dot(x, y) / (count - 1))),
@@ -156,10 +156,10 @@ describe('curve fitting', () => {
     ['polynomial', { c0: 1e-21, c1: -2e-21, c2: 5e-22 }, (t: number) => 1e-21 - 2e-21 * t + 5e-22 * t * t],
     [
       'gaussian',
-      { amplitude: -2e-21, centre: 4, sigma: 0.3, offset: 5e-21 },
+      { amplitude: -2e-21, center: 4, sigma: 0.3, offset: 5e-21 },
       (t: number) => 5e-21 - 2e-21 * Math.exp(-((t - 4) ** 2) / 0.18),
     ],
-    ['lorentzian', { amplitude: 7e9, centre: 6, halfWidth: 0.1 }, (t: number) => 7e9 / (1 + 100 * (t - 6) ** 2)],
+    ['lorentzian', { amplitude: 7e9, center: 6, halfWidth: 0.1 }, (t: number) => 7e9 / (1 + 100 * (t - 6) ** 2)],
     ['exponential', { amplitude: 2, tau: 1.5, offset: 1 }, (t: number) => 1 + 2 * Math.exp(-t / 1.5)],
     ['powerLaw', { amplitude: 1e-40, index: -2.5 }, (t: number) => 1e-40 * t ** -2.5],
     ['sine', { amplitude: 1e-21, frequency: 3.3, phase: 1 }, (t: number) => 1e-21 * Math.sin(6.6 * Math.PI * t + 1)],
@@ -221,8 +221,8 @@ describe('curve fitting', () => {
   });
 
   it('names what is wrong', () => {
-    expect(() => sf.fitCurve({ model: 'gaussian', initial: { center: 1 } })).toThrow(
-      /no parameter 'center'. Did you mean 'centre'/,
+    expect(() => sf.fitCurve({ model: 'gaussian', initial: { centre: 1 } })).toThrow(
+      /no parameter 'centre'. Did you mean 'center'/,
     );
     expect(() => sf.fitCurve({ model: (t) => t })).toThrow(/needs `initial`/);
     expect(() => sf.curveFit({ x, y: x }, { model: 'linear', range: [20, 30] })).toThrow(/0 usable points/);

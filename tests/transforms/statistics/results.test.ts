@@ -22,9 +22,9 @@ const results: Record<string, sf.Result> = {
   components: dict.apply(sf.fitModel({ method: ['standardize', 'pca'], components: 2 })),
   arima: one.apply(sf.arima({ order: [1, 0, 0], seasonalOrder: [0, 1, 0, 4] })),
   fit: one.apply(sf.histogram(), sf.fitCurve({ model: 'gaussian' })),
-  association: dict.apply(sf.association({ target: 'drive', method: ['pearson', 'kendall'] })),
+  association: dict.apply(sf.association({ target: 'drive', measure: ['pearson', 'kendall'] })),
   partial: dict.apply(sf.partialCorrelation()),
-  graph: dict.apply(sf.partialCorrelation(), sf.edges({ topK: 2 })),
+  graph: dict.apply(sf.partialCorrelation(), sf.edges({ topN: 2 })),
   'empty graph': dict.apply(sf.partialCorrelation(), sf.edges({ threshold: 1 })),
   response: sf.identifySystem(one, [...dict.values()][1]),
 };

@@ -8,8 +8,8 @@ import type { Ratio } from '../../../core/ratio.js';
 import { samplesIn } from '../../../core/windows.js';
 import { lowpass } from '../../filters/lowpass.js';
 import { resample } from '../../filters/resample.js';
-import { onBothParts } from '../parts.js';
-import { wholeStrides } from '../segments.js';
+import { onBothParts } from '../../support/parts.js';
+import { wholeStrides } from '../../support/per-segment.js';
 import { hasOnePhase, mixer, oscillatorOptions } from './oscillator.js';
 
 const stride = seconds('Time over which each value is averaged.');

@@ -5,9 +5,9 @@ import { tabulate } from '../../../dsp/arrays.js';
 import { analyticSignal, turningRate } from '../../../dsp/signals/analytic.js';
 import { empiricalModes } from '../../../dsp/signals/emd.js';
 import { raiseUnit } from '../../../series/units.js';
-import { emptyRows, samplesPerRow } from '../frequencies.js';
-import { splitSamples } from '../parts.js';
-import { perRecord, recordLatency, recordOptions } from '../per-record.js';
+import { samplesPerRow } from '../../support/frequencies.js';
+import { splitSamples } from '../../support/parts.js';
+import { perRecord, recordLatency, recordOptions } from '../../support/per-record.js';
 
 const modeOptions = {
   modes: z.int().min(1).max(32).default(8).describe('How many intrinsic mode functions to take out.'),
@@ -94,7 +94,7 @@ export const hht = defineTransform({
         },
         step: samplesPerRow(rate, outputRate),
         compute({ data, length }, { first, step, count }): Float64Array {
-          const rows = emptyRows(count, bins);
+          const rows = new Float64Array(count * bins);
           for (const pairs of empiricalModes(data, options).map(analyticSignal)) {
             const frequencies = turningRate(pairs, rate.toNumber());
             for (let row = 0, from = first; row < count; row++, from += step) {

@@ -4,7 +4,7 @@ import { defineTransform, inSeries } from '../../../core/define.js';
 import type { Processor } from '../../../core/element.js';
 import { analyticSignal, turningRate } from '../../../dsp/signals/analytic.js';
 import type { TimeSeries } from '../../../series/time-series.js';
-import { perRecord, recordLatency, recordOptions, type RecordWindows } from '../per-record.js';
+import { perRecord, recordLatency, recordOptions, type RecordWindows } from '../../support/per-record.js';
 import { partOfSamples, phaseOptions } from './complex-part.js';
 
 const analyticOf = ({ data, complex }: TimeSeries): Float64Array => (complex ? data : analyticSignal(data));

@@ -8,7 +8,7 @@ import { Ratio } from '../../../core/ratio.js';
 import { toFloat64 } from '../../../dsp/arrays.js';
 import { multiplyPairs } from '../../../dsp/complex.js';
 import { pairsOf } from '../../../dsp/elementwise.js';
-import { checkBelowNyquist } from '../frequencies.js';
+import { checkBelowNyquist } from '../../support/frequencies.js';
 
 export const oscillatorOptions = {
   frequency: hertz('Of the oscillator, at `epoch`.', { allow: 'negative' }).optional(),

@@ -14,7 +14,7 @@ import { type Offset, Ratio } from '../../../core/ratio.js';
 import { NO_DATA, Track } from '../../../core/track.js';
 import { FrameWindows } from '../../../core/windows.js';
 import { frequencyGrid } from '../../../series/frequency-series.js';
-import { referenceIn } from './reference.js';
+import { namedChannel } from '../../support/simultaneous.js';
 import { noOverlap } from './segment-means.js';
 
 const options = z
@@ -67,7 +67,7 @@ function coherenceRows(given: z.output<typeof options>): Processor {
   return {
     state,
     push(frame, context): Frame[] {
-      const first = referenceIn(frame, reference, context);
+      const first = namedChannel(frame, reference, context)?.[0];
       if (!first) return [];
       const start = (state.position ??= frame.start);
       const admitted = admitChannels(frame, state.lanes, context, (buffer, name) =>

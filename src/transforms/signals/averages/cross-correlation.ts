@@ -16,7 +16,7 @@ import { samplesIn } from '../../../core/windows.js';
 import { tabulate } from '../../../dsp/arrays.js';
 import { LaggedSums } from '../../../dsp/signals/lagged-sums.js';
 import { multiplyUnits } from '../../../series/units.js';
-import { referenceIn } from './reference.js';
+import { namedChannel } from '../../support/simultaneous.js';
 
 storable('LaggedSums', LaggedSums);
 
@@ -33,7 +33,7 @@ const options = z.strictObject({
     ['coefficient', 'biased', 'unbiased', 'none'],
     "The sum of products is divided by: both channels' norms; the count of pairs at lag 0; the count at its own lag; or nothing.",
   ).prefault('coefficient'),
-  demean: z.boolean().default(true).describe("Removes each channel's mean first."),
+  removeMean: z.boolean().default(true).describe("Removes each channel's mean first."),
   ...accumulateOptions,
 });
 
@@ -52,7 +52,7 @@ class Correlations implements Accumulator {
 
   add(frame: Frame, context: Context): void {
     const { reference } = this.options;
-    const first = reference === undefined ? undefined : referenceIn(frame, reference, context);
+    const first = reference === undefined ? undefined : namedChannel(frame, reference, context)?.[0];
     if (reference !== undefined && !first) return;
     this.state.backlog.add(admitChannels(frame, this.state.lanes, context, (own) => this.open(own, first ?? own)));
     this.work(false);
@@ -90,7 +90,7 @@ class Correlations implements Accumulator {
     const maxLag = samplesIn(this.options.maxLag, own.rate, 'maxLag');
     if (maxLag > MAX_LAG)
       throw new StrainflowError(`maxLag is ${maxLag} samples, but may be at most ${MAX_LAG}. Resample first.`);
-    return { sums: new LaggedSums(maxLag, this.options.demean), next: 0 };
+    return { sums: new LaggedSums(maxLag, this.options.removeMean), next: 0 };
   }
 
   private pairs(): { name: string; lane: Lane; own: Track; other: Track }[] {

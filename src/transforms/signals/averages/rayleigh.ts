@@ -10,7 +10,7 @@ import { concatenate, tabulate } from '../../../dsp/arrays.js';
 import { Average } from '../../../dsp/average.js';
 import { Welch } from '../../../dsp/welch.js';
 import { frequencyGrid } from '../../../series/frequency-series.js';
-import { wholeStrides } from '../segments.js';
+import { wholeStrides } from '../../support/per-segment.js';
 import { noOverlap, type SegmentMeasure, segmentMeans } from './segment-means.js';
 
 function spread({ transform, bins }: Welch): SegmentMeasure {

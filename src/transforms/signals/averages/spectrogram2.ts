@@ -14,11 +14,13 @@ import { tabulate } from '../../../dsp/arrays.js';
 import { sum } from '../../../dsp/statistics.js';
 import { Welch } from '../../../dsp/welch.js';
 import { frequencyGrid } from '../../../series/frequency-series.js';
+import { checkOutputSize, sizeChecked } from '../../support/output-size.js';
 
 function weightedRows(stretch: Stretch, options: SegmentOptions): StretchProcessor {
   const welch = new Welch(welchPlan(options, stretch.rate));
   const { length, hop } = welch.plan;
   const depth = Math.floor(length / hop);
+  checkOutputSize(depth * welch.bins);
   const weights = tabulate(depth, (index) => 1 - Math.abs(2 * index - depth) / (depth + 2 - (depth % 2)));
   // By first sample. They only save work, so they are no part of the state.
   const periodograms = new Map<number, Float64Array>();
@@ -57,5 +59,5 @@ export const spectrogram2 = defineTransform({
   emits: 'spectrogram',
   separable: true,
   latency: ({ fftLength }) => fftLength.toNumber(),
-  create: (options) => perChannel((stretch) => weightedRows(stretch, options)),
+  create: (options) => perChannel((stretch) => sizeChecked(stretch, weightedRows(stretch, options))),
 });

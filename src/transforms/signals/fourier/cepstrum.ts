@@ -3,7 +3,7 @@ import { defineTransform } from '../../../core/define.js';
 import { choice } from '../../../core/options.js';
 import { tabulate } from '../../../dsp/arrays.js';
 import { irfft, rfft } from '../../../dsp/fft.js';
-import { perRecord, recordLatency, recordOptions } from '../per-record.js';
+import { perRecord, recordLatency, recordOptions } from '../../support/per-record.js';
 
 /** The inverse transform of the logarithm of the spectrum, in which an echo is a peak at its delay. */
 export const cepstrum = defineTransform({

@@ -4,8 +4,8 @@ import { choice, hertz, interval, sampleRate } from '../../../core/options.js';
 import { Ratio } from '../../../core/ratio.js';
 import { geometricSpace } from '../../../dsp/arrays.js';
 import { morletReach, morletTransform } from '../../../dsp/signals/wavelet.js';
-import { checkBelowNyquist, emptyRows, frequencyList, samplesPerRow } from '../frequencies.js';
-import { perRecord, recordLatency, type RecordWindows } from '../per-record.js';
+import { checkBelowNyquist, frequencyList, samplesPerRow } from '../../support/frequencies.js';
+import { perRecord, recordLatency, type RecordWindows } from '../../support/per-record.js';
 
 const options = z
   .strictObject({
@@ -59,7 +59,7 @@ export const cwt = defineTransform({
         output: { frequencies, complex: true, quantity: 'wavelet transform' },
         step: samplesPerRow(rate, options.outputRate),
         compute({ data }, { first, step, count }): Float64Array {
-          const rows = emptyRows(count, 2 * cycles.length);
+          const rows = new Float64Array(count * 2 * cycles.length);
           const transform = morletTransform(data, options.bandwidth, cycles[0]);
           cycles.forEach((frequency, bin) => {
             const [pairs, gain] = [

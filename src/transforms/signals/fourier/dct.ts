@@ -3,7 +3,7 @@ import { defineTransform } from '../../../core/define.js';
 import { StrainflowError } from '../../../core/errors.js';
 import { cosineTransform, inverseCosineTransform } from '../../../dsp/signals/cosine.js';
 import { FrequencySeries } from '../../../series/frequency-series.js';
-import { recordLatency, recordOptions, recordResults } from '../per-record.js';
+import { recordLatency, recordOptions, recordResults } from '../../support/per-record.js';
 import { binsOf, fromSpectra } from './from-spectra.js';
 
 /** The discrete cosine transform of each channel. */
@@ -35,10 +35,12 @@ export const dct = defineTransform({
 export const idct = defineTransform({
   type: 'idct',
   summary: 'The time series whose `dct` a spectrum is.',
+  details: 'Of spectra that follow each other, it holds the last two back.',
   options: z.strictObject({}),
   example: {},
   accepts: ['spectrum'],
   separable: true,
+  latency: () => NaN,
   create: () =>
     fromSpectra(({ data, frequencies, complex, length }) => {
       if (complex) throw new StrainflowError('The spectrum is complex, so it is no cosine transform. Use ifft.');

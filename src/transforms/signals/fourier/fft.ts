@@ -9,7 +9,7 @@ import { pairsOf } from '../../../dsp/elementwise.js';
 import * as fourier from '../../../dsp/fft.js';
 import { FrequencySeries, frequencyGrid } from '../../../series/frequency-series.js';
 import type { TimeSeries } from '../../../series/time-series.js';
-import { recordLatency, recordOptions, recordResults } from '../per-record.js';
+import { recordLatency, recordOptions, recordResults } from '../../support/per-record.js';
 import { binsOf, fromSpectra, realLength } from './from-spectra.js';
 
 /** GWpy's one-sided amplitudes: every bin but the first is doubled, Nyquist too. */
@@ -59,7 +59,9 @@ export const fft = defineTransform({
 export const ifft = defineTransform({
   type: 'ifft',
   summary: 'The time series whose `fft` a spectrum is.',
-  details: "It starts at the spectrum's epoch. A spectrum with negative frequencies gives complex samples.",
+  details:
+    "It starts at the spectrum's epoch. A spectrum with negative frequencies gives complex samples. " +
+    'Of spectra that follow each other, it holds the last two back.',
   options: z.strictObject({
     rate: sampleRate(
       'Of the samples. Needed only if their count is odd. Default: twice the last frequency.',
@@ -68,6 +70,7 @@ export const ifft = defineTransform({
   example: {},
   accepts: ['spectrum'],
   separable: true,
+  latency: () => NaN,
   create: ({ rate }) =>
     fromSpectra((spectrum) => {
       const [{ df, negative }, pairs] = [binsOf(spectrum.frequencies), pairsOf(spectrum)];

@@ -9,7 +9,7 @@ import { makeWindow } from '../../../dsp/windows.js';
 import { frequencyGrid } from '../../../series/frequency-series.js';
 import { multiplyUnits } from '../../../series/units.js';
 import { overlapFits, segmentOptions, welchPlan } from '../../../analysis/spectra/welch-options.js';
-import { centredSegments } from '../segments.js';
+import { centredSegments } from '../../support/per-segment.js';
 import { binsOf, realLength } from './from-spectra.js';
 
 const scaling = choice(
@@ -104,10 +104,11 @@ export const istft = defineTransform({
   type: 'istft',
   summary: 'The time series whose `stft` is nearest to a complex spectrogram.',
   details:
-    'Weighted overlap-add. Give it the `window` and `scaling` of the forward transform. Each row gives one hop of samples.',
+    'Weighted overlap-add. Give it the `window` and `scaling` of the forward transform. Each row gives one hop of samples, half a segment late.',
   options: inverseOptions,
   example: {},
   accepts: ['spectrogram'],
   separable: true,
+  latency: () => NaN,
   create: (options) => perChannel((stretch) => overlapAdd(stretch, options), { takes: ['spectrogram'] }),
 });

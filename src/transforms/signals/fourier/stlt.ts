@@ -8,9 +8,10 @@ import { makeWindow } from '../../../dsp/windows.js';
 import { frequencyGrid } from '../../../series/frequency-series.js';
 import { multiplyUnits } from '../../../series/units.js';
 import { overlapFits, segmentOptions, welchPlan } from '../../../analysis/spectra/welch-options.js';
-import { splitSamples } from '../parts.js';
-import { centredSegments } from '../segments.js';
-import { frequencyList } from '../frequencies.js';
+import { splitSamples } from '../../support/parts.js';
+import { centredSegments } from '../../support/per-segment.js';
+import { frequencyList } from '../../support/frequencies.js';
+import { checkOutputSize } from '../../support/output-size.js';
 
 /** The DFT at any frequencies, in cycles per sample, by Horner's rule. */
 function transformAt(samples: Float64Array, frequencies: Float64Array): Float64Array {
@@ -44,7 +45,7 @@ export const stlt = defineTransform({
         .refine((sigmas) => new Set(sigmas).size === sigmas.length, 'Each may be listed only once.')
         .default([0])
         .describe('Values of σ, in 1/s.'),
-      centred: z
+      center: z
         .boolean()
         .default(false)
         .describe('Counts τ from the centre of each segment in e^(−στ), and not from its start.'),
@@ -55,8 +56,8 @@ export const stlt = defineTransform({
     })
     .refine(...overlapFits)
     .refine(
-      ({ sigmas, fftLength, centred }) =>
-        sigmas.every((sigma) => (centred ? Math.abs(sigma) / 2 : -sigma) * fftLength.toNumber() <= 700),
+      ({ sigmas, fftLength, center }) =>
+        sigmas.every((sigma) => (center ? Math.abs(sigma) / 2 : -sigma) * fftLength.toNumber() <= 700),
       {
         path: ['sigmas'],
         error: 'e^(−στ) would overflow. Use smaller values, or a shorter fftLength.',
@@ -65,15 +66,14 @@ export const stlt = defineTransform({
   example: { fftLength: 0.5, sigmas: [0, 2] },
   emits: 'spectrogram',
   latency: ({ fftLength }) => fftLength.toNumber(),
-  create({ sigmas, centred, frequencies: chosen, ...options }) {
+  create({ sigmas, center, frequencies: chosen, ...options }) {
     const stacked = perChannel((stretch) => {
       const plan = welchPlan(options, stretch.rate);
       const { length, rate } = plan;
+      checkOutputSize(2 * sigmas.length * length);
       const window = makeWindow(plan.window, length);
       const weights = sigmas.map((sigma) =>
-        window.map(
-          (weight, at) => (weight * Math.exp((-sigma * (centred ? at - (length - 1) / 2 : at)) / rate)) / rate,
-        ),
+        window.map((weight, at) => (weight * Math.exp((-sigma * (center ? at - (length - 1) / 2 : at)) / rate)) / rate),
       );
       const bins = chosen ?? frequencyGrid((length >> 1) + 1, stretch.rate.over(length));
       const transform = (samples: Float64Array): Float64Array =>

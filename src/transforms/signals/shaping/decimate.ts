@@ -45,6 +45,7 @@ export const decimate = defineTransform({
   }),
   example: { factor: 4 },
   separable: true,
+  latency: ({ zeroPhase }) => (zeroPhase ? NaN : 0),
   create: (options) =>
     inSeries(
       iirFilter(options, () => antiAliasing(options.factor)),

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../../../core/define.js';
 import { choice } from '../../../core/options.js';
 import { mean } from '../../../dsp/arrays.js';
-import { perRecord, recordLatency, recordOptions } from '../per-record.js';
+import { perRecord, recordLatency, recordOptions } from '../../support/per-record.js';
 
 function detrended(samples: Float64Array, isLinear: boolean): Float64Array {
   const { length } = samples;

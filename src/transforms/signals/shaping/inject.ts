@@ -9,12 +9,13 @@ import { gpsTime, textList } from '../../../core/options.js';
 import { describeSpan, type Segment } from '../../../core/segments.js';
 import { combine } from '../../../dsp/elementwise.js';
 import { TimeSeries } from '../../../series/time-series.js';
-import { givenOption, givenValue, loadGiven } from '../given.js';
+import { givenOption, givenValue, loadGiven } from '../../support/given.js';
 
 const options = z
   .strictObject({
     signal: givenOption(
-      TimeSeries,
+      (value) => value instanceof TimeSeries,
+      'a TimeSeries',
       'What is added: a file or, in a program, a TimeSeries at the rate of the data.',
     ).optional(),
     samples: z
@@ -23,7 +24,7 @@ const options = z
       .optional()
       .describe('In place of `signal`: its values, at the rate of the data.'),
     time: gpsTime("Where its first sample goes, to the nearest sample. Default: the signal's own start.").optional(),
-    scale: z.number().default(1).describe('What it is multiplied by.'),
+    factor: z.number().default(1).describe('What it is multiplied by.'),
     into: textList('Names or globs of the channels that get it. The others pass unchanged. Default: all.').optional(),
   })
   .refine(({ signal, samples }) => !signal !== !samples, 'Give either signal or samples.')
@@ -32,7 +33,7 @@ const options = z
 type Options = z.output<typeof options>;
 
 /** The signal on the grid of a channel, in its unit. */
-function placed({ signal: given, samples = [], time, scale }: Options, like: SeriesBuffer): TimeSeries {
+function placed({ signal: given, samples = [], time, factor }: Options, like: SeriesBuffer): TimeSeries {
   const signal = given ? givenValue(given) : new TimeSeries(samples, { rate: like.rate });
   if (!signal.rate.equals(like.rate)) {
     throw new StrainflowError(
@@ -50,7 +51,7 @@ function placed({ signal: given, samples = [], time, scale }: Options, like: Ser
   // A gap in the signal adds nothing.
   const { data } = signal.unit && like.unit ? signal.toUnit(like.unit) : signal;
   return signal.with(
-    data.map((value) => (Number.isFinite(value) ? value * scale : 0)),
+    data.map((value) => (Number.isFinite(value) ? value * factor : 0)),
     { start: like.timeAt(index.round()) },
   );
 }

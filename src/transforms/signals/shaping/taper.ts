@@ -4,7 +4,7 @@ import { choice, seconds } from '../../../core/options.js';
 import { perChannel } from '../../../core/per-channel.js';
 import { blocks, samplesIn } from '../../../core/windows.js';
 import { localMaxima } from '../../../dsp/signals/peaks.js';
-import { perRecord } from '../per-record.js';
+import { perRecord } from '../../support/per-record.js';
 
 type Side = 'both' | 'left' | 'right';
 

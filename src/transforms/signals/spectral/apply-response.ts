@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { defineTransform } from '../../../core/define.js';
 import { FrequencySeries } from '../../../series/frequency-series.js';
-import { givenOption, givenValue, loadGiven } from '../given.js';
-import { perSpectrum } from './per-spectrum.js';
+import { givenOption, givenValue, loadGiven } from '../../support/given.js';
+import { perSpectrum } from '../../support/per-spectrum.js';
 
 /** What the spectrum would be if its data had gone through a system with this response, which is on the same bins. */
 function filtered(spectrum: FrequencySeries, response: FrequencySeries): FrequencySeries {
@@ -23,7 +23,8 @@ export const applyResponse = defineTransform({
     'is interpolated by straight lines, and bins beyond its ends become NaN. For zeros and poles, use `zpk`.',
   options: z.strictObject({
     response: givenOption(
-      FrequencySeries,
+      (value) => value instanceof FrequencySeries,
+      'a FrequencySeries',
       'A file or, in a program, a FrequencySeries. Its unit is output over input.',
     ),
     inverse: z.boolean().default(false).describe('Divides by it, to undo a sensor or a filter.'),

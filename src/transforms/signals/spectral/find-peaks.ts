@@ -9,7 +9,7 @@ import { FrequencySeries } from '../../../series/frequency-series.js';
 import { samplesAt } from '../../../series/samples.js';
 import { Table } from '../../../series/table.js';
 import type { TimeSeries } from '../../../series/time-series.js';
-import { recordOptions, recordResults } from '../per-record.js';
+import { recordOptions, recordResults } from '../../support/per-record.js';
 
 const along = "in the axis' unit: hertz or seconds";
 
@@ -77,6 +77,7 @@ export const findPeaks = defineTransform({
   example: { distance: 5 },
   accepts: ['spectrum', 'timeseries', 'complex'],
   emits: 'table',
+  latency: ({ stride }) => stride?.toNumber() ?? NaN,
   create: (limits) =>
     inSeries(
       peakFinder(limits),

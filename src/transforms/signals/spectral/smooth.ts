@@ -3,7 +3,7 @@ import { defineTransform } from '../../../core/define.js';
 import { choice } from '../../../core/options.js';
 import { tabulate } from '../../../dsp/arrays.js';
 import type { FrequencySeries } from '../../../series/frequency-series.js';
-import { perSpectrum } from './per-spectrum.js';
+import { perSpectrum } from '../../support/per-spectrum.js';
 
 const DOMAINS = {
   amplitude: (spectrum) => spectrum.abs(),

@@ -1,5 +1,10 @@
 import { z } from 'zod';
-import { Association, type Measure, MEASURES, type Scored } from '../../../analysis/association/association.js';
+import {
+  Association,
+  type AssociationMeasure,
+  MEASURES,
+  type ChannelScores,
+} from '../../../analysis/association/association.js';
 import { distanceCorrelation, kendall, spearman } from '../../../analysis/association/measures.js';
 import { mic } from '../../../analysis/association/mic.js';
 import { Covariance } from '../../../analysis/models/covariance.js';
@@ -11,10 +16,11 @@ import type { Context } from '../../../core/context.js';
 import { defineTransform, inSeries } from '../../../core/define.js';
 import { listNames } from '../../../core/errors.js';
 import type { Frame } from '../../../core/frame.js';
+import { choices } from '../../../core/options.js';
 import type { Segment } from '../../../core/segments.js';
 import { variance } from '../../../dsp/statistics.js';
-import { choices, exclude, without } from '../shared-options.js';
-import { allData, runsAcross } from '../simultaneous.js';
+import { exclude, without } from '../../support/exclude.js';
+import { allData, runsAcross } from '../../support/simultaneous.js';
 import { Paired } from './paired.js';
 
 /** Fewer pairs than this are related by chance. */
@@ -22,7 +28,7 @@ const LEAST_PAIRS = 4;
 
 const options = z.strictObject({
   target: z.string().min(1).describe('The channel that all others are compared with.'),
-  method: choices(MEASURES, 'The measures. The first ranks the channels.').prefault('pearson'),
+  measure: choices(MEASURES, 'The measures. The first ranks the channels.').prefault('pearson'),
   exclude,
   maxSamples: z
     .int()
@@ -50,13 +56,13 @@ const RANKED = { spearman, kendall, distance: distanceCorrelation, mic };
 
 class Scan implements Accumulator {
   readonly state = { lanes: new Map<string, Lane>() };
-  private readonly measures: Measure[];
+  private readonly measures: AssociationMeasure[];
 
   constructor(
     private readonly options: Options,
     private readonly paired: Paired,
   ) {
-    this.measures = [...new Set(options.method)];
+    this.measures = [...new Set(options.measure)];
   }
 
   add({ channels }: Frame): void {
@@ -76,7 +82,7 @@ class Scan implements Accumulator {
 
   results(_: Segment, final: boolean, context: Context): { value: Association }[] {
     const { target } = this.options;
-    const [scored, skipped] = [[] as Scored[], new Map<string, string>()];
+    const [scored, skipped] = [[] as ChannelScores[], new Map<string, string>()];
     for (const [channel, partner] of this.paired.partners) {
       const lane = this.state.lanes.get(channel);
       const fault =
@@ -111,7 +117,7 @@ class Scan implements Accumulator {
     return { covariance: new Covariance(2), sample: limit > 0 ? new Subsample(2, limit) : undefined };
   }
 
-  private limitOf(measure: Measure): number {
+  private limitOf(measure: AssociationMeasure): number {
     return measure === 'pearson' ? 0 : this.options[measure === 'mic' ? 'micSamples' : 'maxSamples'];
   }
 
@@ -122,7 +128,7 @@ class Scan implements Accumulator {
     return lane?.covariance.isFlat(1) ? FLAT : lane?.covariance.isFlat(0) ? `the target is a ${FLAT}` : undefined;
   }
 
-  private score({ covariance, sample }: Lane, measure: Measure, context: Context): number {
+  private score({ covariance, sample }: Lane, measure: AssociationMeasure, context: Context): number {
     if (measure === 'pearson' || !sample) return covariance.correlation(0, 1);
     const limit = this.limitOf(measure);
     if (sample.count > limit) {
@@ -144,7 +150,7 @@ export const association = defineTransform({
     'Each pair is compared at the slower of its rates, over the samples that both have. A flat or unusable channel is ' +
     'listed and skipped.',
   options,
-  example: { target: 'X1:STRAIN', method: ['pearson', 'kendall'] },
+  example: { target: 'X1:STRAIN', measure: ['pearson', 'kendall'] },
   emits: 'association',
   latency: accumulatorLatency,
   sharding: {

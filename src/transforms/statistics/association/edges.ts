@@ -12,11 +12,11 @@ export const edges = defineTransform({
   details: '`write` saves it as GraphML (`.graphml`), Graphviz (`.dot`) or a list of edges (`.csv`).',
   options: z.strictObject({
     threshold: z.number().min(-1).max(1).optional().describe('Keeps the links that are at least this strong.'),
-    topK: z.int().min(1).optional().describe('Keeps at most this many, the strongest.'),
+    topN: z.int().min(1).optional().describe('Keeps at most this many, the strongest.'),
     signed: z.boolean().default(false).describe('Takes the score as the strength. Otherwise it is its magnitude.'),
-    method: choice(MEASURES, "Which of an association's measures is the score. Default: its first.").optional(),
+    measure: choice(MEASURES, "Which of an association's measures is the score. Default: its first.").optional(),
   }),
-  example: { threshold: 0.1, topK: 20 },
+  example: { threshold: 0.1, topN: 20 },
   accepts: ['association', 'partialCorrelation'],
   emits: 'graph',
   create: (options) =>

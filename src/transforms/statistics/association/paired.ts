@@ -5,7 +5,7 @@ import type { Context } from '../../../core/context.js';
 import type { Processor } from '../../../core/element.js';
 import type { Frame } from '../../../core/frame.js';
 import { stateOf } from '../../../core/state.js';
-import { namedChannel } from '../simultaneous.js';
+import { namedChannel } from '../../support/simultaneous.js';
 import { type Grid, onGrid, regridding, sharedGrid } from './common-grid.js';
 
 /** Emits each other channel, and a copy of the target for each grid that they need. */

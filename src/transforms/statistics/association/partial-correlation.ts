@@ -3,7 +3,7 @@ import { PartialCorrelation } from '../../../analysis/association/partial-correl
 import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../../core/accumulate.js';
 import { defineTransform, inSeries } from '../../../core/define.js';
 import { ChannelPanel, MAX_CHANNELS } from '../panel.js';
-import { exclude, without } from '../shared-options.js';
+import { exclude, without } from '../../support/exclude.js';
 import { atSlowestRate } from './common-grid.js';
 
 /** The shrinkage that makes a singular matrix just invertible. */

@@ -9,11 +9,11 @@ import { defineTransform, stateless } from '../../../core/define.js';
 import type { Processor } from '../../../core/element.js';
 import { located, StrainflowError, suggest } from '../../../core/errors.js';
 import { type Frame, mapChannels } from '../../../core/frame.js';
-import { converted } from '../../../core/options.js';
 import { perChannel } from '../../../core/per-channel.js';
 import { read } from '../../../formats/read.js';
 import { sameUnit } from '../../../series/units.js';
-import { allData, checkAllSimultaneous, namedChannel, runsAcross } from '../simultaneous.js';
+import { allData, checkAllSimultaneous, namedChannel, runsAcross } from '../../support/simultaneous.js';
+import { givenOption, givenValue } from '../../support/given.js';
 
 type Model = LinearModel | ArimaModel | ReadonlyMap<string, ArimaModel>;
 
@@ -134,16 +134,10 @@ export const applyModel = defineTransform({
     'The inverse takes a component that its input lacks as zero, so `channels` removes components. ' +
     'An ARIMA model gives its prediction of each sample from the earlier ones.',
   options: z.strictObject({
-    model: converted(
-      {
-        type: 'string',
-        inputPath: true,
-        description: 'What `fitModel` or `arima` gave: a file or, in a program, the model.',
-      },
-      (value: Model | string): Model | string => {
-        if (typeof value === 'string' || isModel(value)) return value;
-        throw new StrainflowError('It must be the path of a file, or what fitModel or arima gave.');
-      },
+    model: givenOption(
+      isModel,
+      'what fitModel or arima gave',
+      'What `fitModel` or `arima` gave: a file or, in a program, the model.',
     ),
     inverse: z.boolean().default(false).describe('Goes from the outputs of the model back to its inputs.'),
   }),
@@ -155,10 +149,8 @@ export const applyModel = defineTransform({
     if (isModel(model)) return { ...options, model };
     throw new StrainflowError(`${path} holds no fitted model. Give a file that was written from fitModel or arima.`);
   },
-  create({ model, inverse }) {
-    if (typeof model === 'string') {
-      throw new StrainflowError(`Only a pipeline reads files. Here, pass the model itself: await read('${model}').`);
-    }
+  create({ model: given, inverse }) {
+    const model = givenValue(given);
     if (model instanceof LinearModel) return linearProcessor(model, inverse);
     if (inverse) throw new StrainflowError('An ARIMA model has no inverse. Leave that option out.');
     return predictor(model);

@@ -8,8 +8,8 @@ import { StrainflowError } from '../../../core/errors.js';
 import { recordFrame } from '../../../core/frame.js';
 import { choice } from '../../../core/options.js';
 import { TimeSeries } from '../../../series/time-series.js';
-import { channelResults } from '../results.js';
-import { wholeStream } from './whole-stream.js';
+import { channelResults } from '../../support/channel-results.js';
+import { wholeStream } from '../../support/whole-stream.js';
 
 declare module '../../../series/apply.js' {
   interface ChannelValues {

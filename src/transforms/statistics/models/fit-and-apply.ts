@@ -1,18 +1,18 @@
 // `fitModel` and `applyModel` in one step, on a record that is held whole.
 import { z } from 'zod';
-import type { FitOptions } from '../../../analysis/models/fit-linear.js';
+import { type FitOptions, scalesOnly } from '../../../analysis/models/fit-linear.js';
 import { defineTransform } from '../../../core/define.js';
 import type { Processor } from '../../../core/element.js';
 import { choice } from '../../../core/options.js';
+import { MAX_KEPT } from '../panel.js';
 import { linearProcessor } from './apply-model.js';
 import { fitOptions, ModelFitter } from './fit-model.js';
-import { wholeStream } from './whole-stream.js';
-
-const MAX_HELD = 2 ** 27;
+import { wholeStream } from '../../support/whole-stream.js';
 
 function fitAndApply(options: Pick<FitOptions, 'method'> & Partial<FitOptions>): Processor {
-  return wholeStream(MAX_HELD, (whole, context) => {
-    const fitter = new ModelFitter({ ddof: 0, seed: 0, maxSamples: MAX_HELD, ...options });
+  return wholeStream(MAX_KEPT, (whole, context) => {
+    const together = scalesOnly(options.method) ? 1 : whole.channels.size;
+    const fitter = new ModelFitter({ ddof: 0, seed: 0, maxSamples: Math.floor(MAX_KEPT / together), ...options });
     fitter.add(whole, context);
     return fitter.results(whole, true, context).flatMap(({ value }) => linearProcessor(value).push(whole, context));
   });
@@ -20,7 +20,7 @@ function fitAndApply(options: Pick<FitOptions, 'method'> & Partial<FitOptions>):
 
 const { components, ddof, seed } = fitOptions;
 const shared = {
-  details: `It holds the whole record, of up to ${MAX_HELD} samples in all. To keep the model, invert it or stream, use \`fitModel\` and \`applyModel\`.`,
+  details: `It holds the whole record, of up to ${MAX_KEPT} samples in all. To keep the model, invert it or stream, use \`fitModel\` and \`applyModel\`.`,
   latency: () => Infinity,
 };
 const example = { channels: ['X1:STRAIN', 'X1:AUX-A'] };
@@ -55,11 +55,13 @@ export const whitenChannels = defineTransform({
   type: 'whitenChannels',
   summary: 'Mixes the channels into ones that are uncorrelated and have a variance of 1.',
   options: z.strictObject({
-    method: choice(['pca', 'zca'], '`zca` stays nearest to the channels, and keeps their names.').prefault('pca'),
+    method: choice(['pcaWhitening', 'zca'], '`zca` stays nearest to the channels, and keeps their names.').prefault(
+      'pcaWhitening',
+    ),
     components,
   }),
   example,
-  create: ({ method, components }) => fitAndApply({ method: [method === 'pca' ? 'pcaWhitening' : 'zca'], components }),
+  create: ({ method, components }) => fitAndApply({ method: [method], components }),
 });
 
 /** The independent components of the channels, as IC1, IC2 and so on. */

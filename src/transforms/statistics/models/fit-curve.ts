@@ -10,10 +10,10 @@ import { choice, converted, interval } from '../../../core/options.js';
 import { parseOptions } from '../../../core/parse-options.js';
 import type { Segment } from '../../../core/segments.js';
 import { FrequencySeries } from '../../../series/frequency-series.js';
-import { Histogram } from '../../../series/histogram.js';
+import { Histogram } from '../../../series/histogram/histogram.js';
 import { TimeSeries } from '../../../series/time-series.js';
-import { channelResults } from '../results.js';
-import { wholeStream } from './whole-stream.js';
+import { channelResults } from '../../support/channel-results.js';
+import { wholeStream } from '../../support/whole-stream.js';
 
 declare module '../../../series/apply.js' {
   interface ChannelValues {
@@ -63,8 +63,11 @@ const options = z
     if (message) context.addIssue({ code: 'custom', message });
   });
 
-/** Fits a curve to a series, a histogram or plain points, with the options of `fitCurve`. */
-export function curveFit(data: Fittable, given: z.input<typeof options>): CurveFit {
+/** The options of `fitCurve`. */
+export type CurveFitOptions = z.input<typeof options>;
+
+/** Fits a curve to a series, a histogram or plain points. */
+export function curveFit(data: Fittable, given: CurveFitOptions): CurveFit {
   return fitPoints(data, parseOptions('curveFit', options, given));
 }
 
@@ -97,6 +100,7 @@ export const fitCurve = defineTransform({
   accepts: ['spectrum', 'histogram', 'timeseries'],
   emits: 'fit',
   separable: true,
+  latency: () => NaN,
   create(given) {
     const series = wholeStream(MAX_POINTS, ({ start, end, channels }, context) => {
       const inputs = Array.from(channels, ([channel, buffers]) => ({

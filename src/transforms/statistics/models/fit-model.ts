@@ -14,9 +14,10 @@ import { admitChannels } from '../../../core/admit.js';
 import type { Context } from '../../../core/context.js';
 import { defineTransform, inSeries } from '../../../core/define.js';
 import type { Frame } from '../../../core/frame.js';
+import { choices } from '../../../core/options.js';
 import type { Segment } from '../../../core/segments.js';
 import { ChannelPanel } from '../panel.js';
-import { choices, exclude, without } from '../shared-options.js';
+import { exclude, without } from '../../support/exclude.js';
 
 declare module '../../../series/apply.js' {
   interface StreamValues {

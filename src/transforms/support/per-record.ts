@@ -11,6 +11,7 @@ import { stateOf } from '../../core/state.js';
 import { type Block, blocks, MAX_WINDOW, samplesIn } from '../../core/windows.js';
 import { toFloat64 } from '../../dsp/arrays.js';
 import { TimeSeries } from '../../series/time-series.js';
+import { checkOutputSize, sizeChecked } from './output-size.js';
 
 /** The options of an element that is made with `perRecord`. */
 export const recordOptions = {
@@ -22,8 +23,11 @@ export const recordOptions = {
   }).prefault(0),
 };
 
+/** The values of `recordOptions`. */
 export interface RecordWindows {
+  /** Seconds in each window. Default: each unbroken stretch whole. */
   readonly stride?: Ratio;
+  /** Seconds that each window also sees on either side. Default: 0. */
   readonly margin?: Ratio;
 }
 
@@ -34,8 +38,11 @@ export function recordLatency({ stride, margin = Ratio.ZERO }: RecordWindows): n
 
 /** The samples of a record at which output is wanted: `count` of them, `step` apart, from `first`. */
 export interface Picks {
+  /** Index in the record of the first. */
   readonly first: number;
+  /** Samples from each to the next. */
   readonly step: number;
+  /** How many. */
   readonly count: number;
 }
 
@@ -94,6 +101,7 @@ export function perRecord(
     const cutter = windows(stretch, options, (record, { start, end, position }) => {
       const first = start + ((step - ((lead + position + start) % step)) % step);
       const picks = { first, step, count: Math.max(0, Math.ceil((end - first) / step)) };
+      checkOutputSize(picks.count * width);
       const values = toFloat64(work.compute(record, picks));
       if (values.length === picks.count * width) return values;
       if (values.length === record.length * width) return picked(values, picks, width);
@@ -101,7 +109,7 @@ export function perRecord(
         `The function gave ${values.length} values for ${record.length} samples. It must give ${width} for each.`,
       );
     });
-    return { ...cutter, output, nanReason };
+    return sizeChecked(stretch, { ...cutter, output, nanReason });
   };
   return perChannel(processor, { takes });
 }

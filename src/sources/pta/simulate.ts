@@ -10,8 +10,8 @@ import { Ratio } from '../../core/ratio.js';
 const BATCH = 32;
 
 /** Draws seeded realisations of a gravitational-wave background, as a pulsar timing array sees it. */
-export const ptaRealisations = defineSource({
-  type: 'ptaRealisations',
+export const ptaSimulate = defineSource({
+  type: 'ptaSimulate',
   summary: 'Draws seeded realisations of a gravitational-wave background, as a pulsar timing array sees it.',
   details:
     'The sky is anisotropic in the injection bins alone. Run i is a record at time i, and depends only on the ' +
@@ -20,7 +20,7 @@ export const ptaRealisations = defineSource({
     runs: z.int().min(1).max(1e6).default(500).describe('How many realisations there are.'),
   }),
   example: { window: 'baseline', case: 'Inject_Low4_Recon_High', pulsars: 200, runs: 500 },
-  emits: 'ptaRealisation',
+  emits: 'ptaRealization',
   splitsWork: true,
   open({ runs, ...settings }, context) {
     const study = studyOf(settings);
@@ -44,7 +44,7 @@ export const ptaRealisations = defineSource({
         while (!signal.aborted && own.length > 0) {
           for (const value of simulator.draw(own.splice(0, BATCH))) {
             const span = { start: Ratio.of(value.run), end: Ratio.of(value.run + 1) };
-            yield recordFrame(span, [{ ...span, kind: 'ptaRealisation', value }]);
+            yield recordFrame(span, [{ ...span, kind: 'ptaRealization', value }]);
           }
         }
       },

@@ -1,8 +1,8 @@
-import type { Context } from '../../../core/context.js';
-import type { Processor } from '../../../core/element.js';
-import type { Frame } from '../../../core/frame.js';
-import type { Segment } from '../../../core/segments.js';
-import { Gatherer } from '../../../series/gather.js';
+import type { Context } from '../../core/context.js';
+import type { Processor } from '../../core/element.js';
+import type { Frame } from '../../core/frame.js';
+import type { Segment } from '../../core/segments.js';
+import { Gatherer } from '../../series/gather.js';
 
 /** Holds a stream of at most `limit` values, gaps and all, and at its end emits what `compute` makes of it. */
 export function wholeStream(limit: number, compute: (whole: Frame, context: Context) => Frame[]): Processor {

@@ -8,6 +8,7 @@ import { TimeSeries } from '../../series/time-series.js';
 import { sameUnit } from '../../series/units.js';
 import { perRecord, type RecordFunction, recordLatency, recordOptions, recordResults } from './per-record.js';
 
+/** How `wholeRecord` runs a function. */
 export interface WholeRecordOptions<Emits extends Kind> {
   /** Seconds in each window. Default: each unbroken stretch whole, up to 2²⁶ samples. */
   readonly stride?: RatioLike;

@@ -2,8 +2,12 @@
 import { type Sampling, widthOf } from '../../core/buffer.js';
 import type { Stretch, StretchProcessor } from '../../core/per-channel.js';
 import { blocks } from '../../core/windows.js';
+import { sizeChecked } from './output-size.js';
 
-/** Segments of `length` samples, centred on every `hop`th sample. Beyond the ends of the stretch they hold zeros. `compute` may change its segment. */
+/**
+ * Segments of `length` samples, centred on every `hop`th sample. Beyond the ends of the stretch they hold zeros.
+ * `compute` may change its segment.
+ */
 export function centredSegments(
   stretch: Stretch,
   { length, hop }: { length: number; hop: number },
@@ -18,7 +22,7 @@ export function centredSegments(
     segment.set(samples.subarray(0, start + length - half), half - start);
     return compute(segment);
   });
-  return { ...cutter, output: { ...output, rate: stretch.rate.over(hop) } };
+  return sizeChecked(stretch, { ...cutter, output: { ...output, rate: stretch.rate.over(hop) } });
 }
 
 /** Whole strides of `length` samples, each stamped with its start. */

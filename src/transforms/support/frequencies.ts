@@ -27,11 +27,3 @@ export function checkBelowNyquist(frequency: number, rate: Ratio): void {
 export function samplesPerRow(rate: Ratio, outputRate: Ratio = rate): number {
   return Math.max(1, rate.over(outputRate).floor());
 }
-
-/** Room for some rows of a spectrogram. */
-export function emptyRows(count: number, width: number): Float64Array {
-  if (count * width <= 2 ** 28) return new Float64Array(count * width);
-  throw new StrainflowError(
-    `A record would give over ${2 ** 28} values. Lower outputRate, or ask for fewer frequencies.`,
-  );
-}

@@ -1,8 +1,8 @@
-import { widthOf } from '../../../core/buffer.js';
-import { inSeries, stateless } from '../../../core/define.js';
-import type { Processor } from '../../../core/element.js';
-import { perChannel, type Stretch, type StretchProcessor } from '../../../core/per-channel.js';
-import { FrequencySeries } from '../../../series/frequency-series.js';
+import { widthOf } from '../../core/buffer.js';
+import { inSeries, stateless } from '../../core/define.js';
+import type { Processor } from '../../core/element.js';
+import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';
+import { FrequencySeries } from '../../series/frequency-series.js';
 
 /** Makes a transform of a change to spectra, which it also makes to each row of a spectrogram. */
 export function perSpectrum(change: (spectrum: FrequencySeries) => FrequencySeries, nanReason: string): Processor {

@@ -1,0 +1,28 @@
+// A histogram as a picture and in words.
+import { rounded } from '../../core/text.js';
+import { sum } from '../../dsp/statistics.js';
+import type { Figure } from '../figure.js';
+import type { Histogram } from './histogram.js';
+
+export function histogramFigure({ edges, values, widths, name, unit, xunit }: Histogram): Figure {
+  const isLog = edges[0] > 0 && widths[widths.length - 1] > 10 * widths[0];
+  const isCount = !unit && values.every(Number.isInteger);
+  const panel = {
+    x: { label: name || 'Value', unit: xunit, scale: isLog ? 'log' : 'linear' },
+    y: { label: isCount ? 'Count' : 'Content', unit },
+    marks: [{ type: 'steps', edges, y: values, filled: true, label: name || undefined }],
+  } as const;
+  return { name: 'histogram', panels: [panel] };
+}
+
+export function histogramSummary(histogram: Histogram): string {
+  const { name, xunit, values, underflow, overflow } = histogram;
+  const { mean, std } = histogram.statistics();
+  const [total, under, over] = [sum(values), underflow.value, overflow.value];
+  const measure = (value: number): string => `${rounded(value, 4)} ${xunit}`.trim();
+  return (
+    `${name || 'Histogram'}: ${rounded(total, 12)} in ${values.length} bins` +
+    (under || over ? `, ${rounded(under, 12)} below and ${rounded(over, 12)} above them` : '') +
+    (total > 0 ? `; mean ${measure(mean)}, standard deviation ${measure(std)}.` : '.')
+  );
+}

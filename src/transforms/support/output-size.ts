@@ -1,0 +1,27 @@
+// For elements that give many values for each sample, such as a spectrogram with a row for each.
+import { widthOf } from '../../core/buffer.js';
+import { StrainflowError } from '../../core/errors.js';
+import type { Stretch, StretchProcessor } from '../../core/per-channel.js';
+import { MAX_VALUES } from '../../series/series.js';
+
+/** Refuses to make more values at once than a series in memory holds. */
+export function checkOutputSize(values: number): void {
+  if (values <= MAX_VALUES) return;
+  throw new StrainflowError(
+    `It would give ${Math.round(values)} values at once, and the limit is ${MAX_VALUES}. ` +
+      'Ask for fewer rows or frequencies, or give it less data at a time.',
+  );
+}
+
+/** The same processor, which checks the size of its output before it works on each piece of input. */
+export function sizeChecked(stretch: Stretch, processor: StretchProcessor): StretchProcessor {
+  const output = { ...stretch, ...processor.output };
+  const growth = (output.rate.over(stretch.rate).toNumber() * widthOf(output)) / widthOf(stretch);
+  return {
+    ...processor,
+    push(samples): Float64Array[] {
+      checkOutputSize(samples.length * growth);
+      return processor.push(samples);
+    },
+  };
+}
