@@ -123,6 +123,7 @@ export type {
   AnyFactory,
   Element,
   Factory,
+  GivenOptions,
   Kind,
   Options,
   Processor,

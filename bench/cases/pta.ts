@@ -1,5 +1,5 @@
 import { collect, Pipeline } from 'strainflow';
-import { drawPulsars, pixelCentres, ptaEstimate, ptaGather, ptaRealisations, PtaResult } from 'strainflow/pta';
+import { drawPulsars, pixelCenters, ptaEstimate, ptaGather, ptaSimulate, PtaResult } from 'strainflow/pta';
 import { compare } from '../peer.js';
 
 const [pulsars, runs, peerRuns] = [200, 500, 3];
@@ -13,13 +13,13 @@ export default async function run(): Promise<void> {
   await compare({
     work: `${runs} runs of ${pulsars} pulsars (NumPy's time is that of ${peerRuns} runs, scaled up)`,
     module: 'pta',
-    data: Float64Array.from([...rows, ...pixelCentres(12).map(({ theta, phi }) => [theta, phi])].flat()),
+    data: Float64Array.from([...rows, ...pixelCenters(12).map(({ theta, phi }) => [theta, phi])].flat()),
     settings: { pulsars, runs: peerRuns },
     rounds: 1,
     async ours() {
       const pipeline = new Pipeline();
       // A new seed each round, so that our time includes factoring the covariances.
-      const source = ptaRealisations({ pulsars, runs, seed: seed++ });
+      const source = ptaSimulate({ pulsars, runs, seed: seed++ });
       const collected = pipeline.from(source).pipe(ptaEstimate(), ptaGather()).to(collect());
       await pipeline.run();
       return collected.value(PtaResult).means;

@@ -54,11 +54,13 @@ export function spectrogramOf(
 export interface QScanOptions extends Partial<QTilingOptions> {
   /** The loudest tile is looked for within `search` seconds around this time. Default: all of `outseg`. */
   readonly gps?: TimeLike;
+  /** In seconds. Default: 0.5. */
   readonly search?: RatioLike;
   /** The span of the picture. Default: the whole stretch. */
   readonly outseg?: readonly [TimeLike, TimeLike];
   /** Seconds between its rows. Default: a thousandth of its span. */
   readonly tres?: RatioLike;
+  /** Spaces the picture's frequencies in equal ratios. Default: false. */
   readonly logf?: boolean;
   /** With `logf` the count of frequencies (default 500), else their step in hertz (0.5). */
   readonly fres?: number;
@@ -66,9 +68,11 @@ export interface QScanOptions extends Partial<QTilingOptions> {
   readonly whiten?: boolean;
 }
 
+/** What `qScan` gives. */
 export interface QScan {
   /** Energy over the median of its row, in the plane of the loudest tile. */
   readonly spectrogram: Spectrogram;
+  /** The tile with the most energy: its GPS time, its frequency in hertz, and its energy over its row's median. */
   readonly loudest: { time: Offset; frequency: number; q: number; energy: number; snr: number };
 }
 

@@ -8,8 +8,9 @@ import { type Stateful, stateOf } from './state.js';
 
 /** Gathers a stream into results. */
 export interface Accumulator extends Stateful {
+  /** Takes in the next frame. */
   add(frame: Frame, context: Context): void;
-  /** So many `outputStride`s have begun since the last data. An average that forgets does so here. */
+  /** So many `outputStride`s have begun since the last data. An average that forgets does so here. @internal */
   age?(strides: number): void;
   /** The results so far, which later frames must leave unchanged. `final` is true at the end of the stream. */
   results(span: Segment, final: boolean, context: Context): Pick<TimedRecord, 'channel' | 'value'>[];

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { StrainflowError } from './errors.js';
 import { Journal } from './journal.js';
-import type { Offset } from './ratio.js';
+import type { Offset, Ratio } from './ratio.js';
 
 /** The part of a pino logger that strainflow uses. */
 export type Logger = Record<'debug' | 'info' | 'warn', (fields: object, message: string) => void>;
@@ -22,18 +22,25 @@ export interface ElementStatus {
   position?: Offset;
   /** Seconds spent in it. */
   busy: number;
+  /** For a live source: the seconds that it has lost, by reason. */
+  lapses?: ReadonlyMap<string, Ratio>;
 }
 
 /** What all the elements of one run share. */
 export interface Surroundings {
+  /** What the run has found, written and left out so far. */
   readonly journal: Journal;
   /** True when a source follows a live feed. */
   readonly live: boolean;
   /** Aborted when the run is told to stop. */
   readonly signal: AbortSignal;
+  /** The folder that output paths are relative to. */
   readonly outputDir: string;
+  /** @internal */
   readonly logger?: Logger;
+  /** @internal */
   readonly shard?: Shard;
+  /** @internal */
   readonly elements: readonly ElementStatus[];
 }
 
@@ -42,6 +49,8 @@ export class Context {
   constructor(
     /** The element's name in its pipeline. */
     readonly name: string,
+
+    /** What all the elements of the run share. */
     readonly run: Surroundings = {
       journal: new Journal(),
       live: false,
@@ -56,6 +65,7 @@ export class Context {
     return resolve(this.run.outputDir, path);
   }
 
+  /** Logs a message under the element's name, if the run has a logger. */
   log(level: keyof Logger, message: string): void {
     this.run.logger?.[level]({ element: this.name }, message);
   }

@@ -5,6 +5,7 @@ export { StrainflowError };
 
 /** A bad option, spec or command line, found before any data is read. The CLI exits with 2. */
 export class UsageError extends StrainflowError {
+  /** `UsageError`. */
   override name = 'UsageError';
 }
 

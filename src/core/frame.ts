@@ -8,6 +8,7 @@ export interface TimedRecord<Value = unknown> extends Segment {
   readonly kind: string;
   /** Absent when the result is about the whole stream. */
   readonly channel?: string;
+  /** The result itself. */
   readonly value: Value;
 }
 
@@ -16,7 +17,9 @@ export interface TimedRecord<Value = unknown> extends Segment {
  * lie in the span; a slow channel may have none, and then carries one empty buffer.
  */
 export interface Frame extends Segment {
+  /** Each channel's buffers, in order of time. */
   readonly channels: ReadonlyMap<string, readonly SeriesBuffer[]>;
+  /** The results that fall due in this span. */
   readonly records: readonly TimedRecord[];
 }
 

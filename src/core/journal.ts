@@ -2,7 +2,9 @@ import { storable } from './state.js';
 
 /** A line of a run's closing summary, and the element that said it. */
 export interface JournalEntry {
+  /** The element's name in its pipeline. */
   readonly element: string;
+  /** The reason or the warning. */
   readonly text: string;
 }
 
@@ -25,20 +27,22 @@ export class Journal {
   fileCount = 0;
   /** Channels left out, with the reason. */
   readonly skipped = new Map<string, JournalEntry>();
+  /** Each thing that the user should know, once. */
   readonly warnings = new Map<string, JournalEntry>();
   /** By element: its latest findings. */
   readonly findings = new Map<string, readonly string[]>();
 
+  /** @internal */
   addFile(element: string, path: string): void {
     if (remember(this.files, path, element, KEPT)) this.fileCount++;
   }
 
-  /** True the first time that the channel is listed. */
+  /** True the first time that the channel is listed. @internal */
   addSkipped(element: string, channel: string, text: string): boolean {
     return remember(this.skipped, channel, { element, text }, KEPT_CHANNELS);
   }
 
-  /** True the first time that this is said. */
+  /** True the first time that this is said. @internal */
   addWarning(element: string, text: string): boolean {
     return remember(this.warnings, `${element}: ${text}`, { element, text }, KEPT);
   }

@@ -24,13 +24,6 @@ export function lapse(span: Segment, reason: string): ExplainedFrame {
   return { ...recordFrame(span), absent: reason };
 }
 
-declare module './context.js' {
-  interface ElementStatus {
-    /** For a live source: the seconds that it has lost, by reason. */
-    lapses?: ReadonlyMap<string, Ratio>;
-  }
-}
-
 function fits(buffer: SeriesBuffer, grid: SeriesBuffer): boolean {
   if (!buffer.rate.equals(grid.rate) || (buffer.data && widthOf(buffer) !== widthOf(grid))) return false;
   return buffer.offset.minus(grid.offset).times(grid.rate).isInteger;

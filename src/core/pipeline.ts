@@ -36,7 +36,7 @@ export class Stream {
 export class Pipeline {
   private readonly graph = new Map<string, Node & { kinds: readonly Kind[] }>();
 
-  /** The elements, each after its inputs. */
+  /** The elements, each after its inputs. @internal */
   get nodes(): Node[] {
     return [...this.graph.values()];
   }
@@ -46,7 +46,7 @@ export class Pipeline {
     return new Stream(this, [this.add(source, [])]);
   }
 
-  /** Adds an element that is fed by the named ones, and gives its name. By default that is its type, numbered. */
+  /** Adds an element that is fed by the named ones, and gives its name. By default that is its type, numbered. @internal */
   add(element: Element, inputs: readonly string[], name = this.freeName(element.declaration.type)): string {
     if (this.graph.has(name)) throw new UsageError(`Two elements are named '${name}'. Rename one.`);
     if ((element.role === 'source') !== (inputs.length === 0)) {

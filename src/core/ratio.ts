@@ -26,10 +26,14 @@ function floorDivide(a: bigint, b: bigint): bigint {
 
 /** An exact rational number, in lowest terms. Times, durations and sample rates are ratios. */
 export class Ratio {
+  /** 0, which as a time is the start of GPS time. */
   static readonly ZERO: Ratio = new Ratio(0n, 1n);
 
   private constructor(
+    /** It carries the sign. */
     readonly numerator: bigint,
+
+    /** Always positive. */
     readonly denominator: bigint,
   ) {}
 
@@ -70,36 +74,43 @@ export class Ratio {
     return Math.abs(Number(simple.numerator * simple.denominator)) < 1e12 ? simple : decimal;
   }
 
+  /** The lesser of two. */
   static min(a: Ratio, b: Ratio): Ratio {
     return b.isBelow(a) ? b : a;
   }
 
+  /** The greater of two. */
   static max(a: Ratio, b: Ratio): Ratio {
     return a.isBelow(b) ? b : a;
   }
 
+  /** The exact sum. */
   plus(value: RatioLike): Ratio {
     const { numerator, denominator } = Ratio.from(value);
     if (denominator === this.denominator) return Ratio.of(this.numerator + numerator, denominator);
     return Ratio.of(this.numerator * denominator + numerator * this.denominator, this.denominator * denominator);
   }
 
+  /** The exact difference. */
   minus(value: RatioLike): Ratio {
     const { numerator, denominator } = Ratio.from(value);
     if (denominator === this.denominator) return Ratio.of(this.numerator - numerator, denominator);
     return Ratio.of(this.numerator * denominator - numerator * this.denominator, this.denominator * denominator);
   }
 
+  /** The exact product. */
   times(value: RatioLike): Ratio {
     const { numerator, denominator } = Ratio.from(value);
     return Ratio.of(this.numerator * numerator, this.denominator * denominator);
   }
 
+  /** The exact quotient. */
   over(value: RatioLike): Ratio {
     const { numerator, denominator } = Ratio.from(value);
     return Ratio.of(this.numerator * denominator, this.denominator * numerator);
   }
 
+  /** One over this: of a rate, the seconds between samples. */
   inverse(): Ratio {
     return Ratio.of(this.denominator, this.numerator);
   }
@@ -118,32 +129,38 @@ export class Ratio {
     return mine < theirs ? -1 : mine > theirs ? 1 : 0;
   }
 
+  /** True if this is less than `value`. */
   isBelow(value: RatioLike): boolean {
     return this.compare(value) < 0;
   }
 
+  /** True if the two are exactly equal. */
   equals(value: RatioLike): boolean {
     const other = Ratio.from(value);
     return this.numerator === other.numerator && this.denominator === other.denominator;
   }
 
+  /** True for a whole number. */
   get isInteger(): boolean {
     return this.denominator === 1n;
   }
 
+  /** The nearest whole number at or below it. */
   floor(): number {
     return Number(floorDivide(this.numerator, this.denominator));
   }
 
+  /** The nearest whole number at or above it. */
   ceil(): number {
     return Number(-floorDivide(-this.numerator, this.denominator));
   }
 
+  /** The nearest whole number. */
   round(): number {
     return Number(floorDivide(2n * this.numerator + this.denominator, 2n * this.denominator));
   }
 
-  /** The first convergent of the continued fraction that is within a relative `tolerance`. */
+  /** The first convergent of the continued fraction that is within a relative `tolerance`. @internal */
   simplified(tolerance: number): Ratio {
     let [top, bottom] = [this.numerator, this.denominator];
     let [p, q, lastP, lastQ] = [1n, 0n, 0n, 1n];
@@ -176,6 +193,7 @@ export class Ratio {
     return `${this.numerator}/${this.denominator}`;
   }
 
+  /** As `toString`, so that JSON keeps it exact. */
   toJSON(): string {
     return this.toString();
   }

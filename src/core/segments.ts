@@ -5,10 +5,13 @@ import { storable } from './state.js';
 
 /** A half-open span of time: `start` is in it, `end` is not. */
 export interface Segment {
+  /** GPS time at which it begins. */
   readonly start: Offset;
+  /** The first GPS time after it. */
   readonly end: Offset;
 }
 
+/** A segment, or `[start, end]` in GPS seconds or dates. */
 export type SegmentLike = Segment | readonly [TimeLike, TimeLike];
 
 export function describeSpan({ start, end }: Segment): string {
@@ -17,6 +20,7 @@ export function describeSpan({ start, end }: Segment): string {
 
 /** A set of times, held as sorted segments that neither touch nor overlap. */
 export class SegmentList implements Iterable<Segment> {
+  /** In order of time. */
   readonly segments: readonly Segment[];
 
   constructor(segments: Iterable<SegmentLike> = []) {
@@ -50,11 +54,13 @@ export class SegmentList implements Iterable<Segment> {
     return last && { start: this.segments[0].start, end: last.end };
   }
 
+  /** True if the time is in one of the segments. */
   contains(time: TimeLike): boolean {
     const gps = toGps(time);
     return this.segments.some(({ start, end }) => !gps.isBelow(start) && gps.isBelow(end));
   }
 
+  /** The times in either list. */
   union(other: Iterable<SegmentLike>): SegmentList {
     return new SegmentList([...this, ...other]);
   }
@@ -78,6 +84,7 @@ export class SegmentList implements Iterable<Segment> {
     return new SegmentList(kept);
   }
 
+  /** The times in both lists. */
   intersection(other: Iterable<SegmentLike>): SegmentList {
     return this.difference(this.difference(other));
   }

@@ -28,15 +28,18 @@ function upperStop(edge: number, rate: number): number {
   return warp(1.5 * edge < rate / 2 ? 1.5 * edge : (edge + rate / 2) / 2, rate);
 }
 
-/** The Chebyshev I low-pass with its edge at 1 that is in its stop band from `selectivity` on. */
-function prototype(selectivity: number, { ripple, attenuation }: Tolerances): Zpk {
+/** The least order of a Chebyshev I low-pass with its edge at 1 that is in its stop band from `selectivity` on. */
+function orderFor(selectivity: number, { ripple, attenuation }: Tolerances): number {
+  const order = Math.max(1, Math.ceil(Math.acosh(excess(attenuation) / excess(ripple)) / Math.acosh(selectivity)));
+  if (order <= MAX_ORDER) return order;
+  throw new StrainflowError(
+    `The filter would be of order above ${MAX_ORDER}. Ask for less attenuation, or more ripple.`,
+  );
+}
+
+/** The Chebyshev I low-pass with its edge at 1. */
+function prototype(order: number, ripple: number): Zpk {
   const epsilon = excess(ripple);
-  const order = Math.max(1, Math.ceil(Math.acosh(excess(attenuation) / epsilon) / Math.acosh(selectivity)));
-  if (!(order <= MAX_ORDER)) {
-    throw new StrainflowError(
-      `The filter would be of order above ${MAX_ORDER}. Ask for less attenuation, or more ripple.`,
-    );
-  }
   const spread = Math.asinh(1 / epsilon) / order;
   const poles = Array.from({ length: order }, (_, index) => {
     const angle = (Math.PI * (2 * index + 1 - order)) / (2 * order);
@@ -46,17 +49,23 @@ function prototype(selectivity: number, { ripple, attenuation }: Tolerances): Zp
   return { zeros: [], poles, gain };
 }
 
-export function designLowpass(cutoff: number, rate: number, tolerances: Tolerances): Float64Array {
+/** As SciPy's `cheby1`. `ripple` is in decibels. */
+export function chebyshevLowpass(order: number, ripple: number, cutoff: number, rate: number): Float64Array {
   const pass = warp(cutoff, rate);
-  const { poles, gain } = prototype(upperStop(cutoff, rate) / pass, tolerances);
+  const { poles, gain } = prototype(order, ripple);
   return toSections(
     bilinear({ zeros: [], poles: poles.map((pole) => pole.times(pass)), gain: gain * pass ** poles.length }, 1),
   );
 }
 
+export function designLowpass(cutoff: number, rate: number, tolerances: Tolerances): Float64Array {
+  const pass = warp(cutoff, rate);
+  return chebyshevLowpass(orderFor(upperStop(cutoff, rate) / pass, tolerances), tolerances.ripple, cutoff, rate);
+}
+
 export function designHighpass(cutoff: number, rate: number, tolerances: Tolerances): Float64Array {
   const pass = warp(cutoff, rate);
-  const { poles, gain } = prototype(pass / warp((cutoff * 2) / 3, rate), tolerances);
+  const { poles, gain } = prototype(orderFor(pass / warp((cutoff * 2) / 3, rate), tolerances), tolerances.ripple);
   const analog = {
     zeros: poles.map(() => ORIGIN),
     poles: poles.map((pole) => new Complex(pass).over(pole)),
@@ -70,7 +79,7 @@ export function designBandpass(low: number, high: number, rate: number, toleranc
   const width = upper - lower;
   const stops = [warp((low * 2) / 3, rate), upperStop(high, rate)];
   const selectivity = Math.min(...stops.map((stop) => Math.abs((stop * stop - lower * upper) / (stop * width))));
-  const { poles, gain } = prototype(selectivity, tolerances);
+  const { poles, gain } = prototype(orderFor(selectivity, tolerances), tolerances.ripple);
   const split = poles.flatMap((pole) => {
     const centre = pole.times(width / 2);
     const apart = centre

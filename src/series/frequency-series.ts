@@ -6,7 +6,7 @@ import { storable } from '../core/state.js';
 import { tabulate, toFloat64 } from '../dsp/arrays.js';
 import { difference } from '../dsp/elementwise.js';
 import { type AppliedToOne, applyToOne } from './apply.js';
-import { checkCount, evenStep, padded, type Padding, positionOn, sameAxis, samplesAt } from './samples.js';
+import { checkCount, evenStep, firstFrom, padded, type Padding, positionOn, sameAxis, samplesAt } from './samples.js';
 import { type Scalar, scalarAt, Values, type ValuesMetadata } from './values.js';
 
 /** What a spectrum is, apart from its values and frequencies. */
@@ -30,11 +30,7 @@ export function frequencyGrid(count: number, df: RatioLike, f0 = 0): Float64Arra
 
 /** The bins from `low` up to, but not including, `high`. An edge within rounding of a bin is at that bin. */
 export function binsBetween(frequencies: Float64Array, low: number, high: number): [from: number, to: number] {
-  const firstFrom = (edge: number): number => {
-    const bin = frequencies.findIndex((frequency) => frequency + Math.abs(frequency) * 1e-12 >= edge);
-    return bin < 0 ? frequencies.length : bin;
-  };
-  const [from, to] = [firstFrom(low), firstFrom(high)];
+  const [from, to] = [firstFrom(frequencies, low), firstFrom(frequencies, high)];
   if (from < to) return [from, to];
   const covered = `${frequencies[0]} to ${frequencies.at(-1)} Hz`;
   throw new StrainflowError(`No bin lies from ${low} up to ${high} Hz: the bins cover ${covered}. Widen the band.`);

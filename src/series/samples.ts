@@ -1,5 +1,6 @@
 // Operations along the axis of a series or a spectrum, on samples of `width` values each.
 import { StrainflowError } from '../core/errors.js';
+import { firstWhere } from '../dsp/arrays.js';
 
 /** A value, NaN for a gap, or `edge` for the nearest sample. */
 export type Padding = number | 'edge';
@@ -45,14 +46,15 @@ export function samplesAt(data: Float64Array, width: number, positions: Float64A
 
 /** Where a value lies along a rising axis, as a fractional index. Within rounding of a point, it is at that point. */
 export function positionOn(axis: Float64Array, value: number): number {
-  let [low, high] = [0, axis.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (axis[middle] <= value) low = middle;
-    else high = middle;
-  }
+  const high = firstWhere(axis.length - 1, (at) => at > 0 && value < axis[at]);
+  const low = Math.max(high - 1, 0);
   const exact = [low, high].find((index) => Math.abs(axis[index] - value) <= 1e-12 * Math.abs(value));
   return exact ?? low + (value - axis[low]) / (axis[high] - axis[low]);
+}
+
+/** The first point of a rising axis at or above a value, within rounding; the axis' length if there is none. */
+export function firstFrom(axis: Float64Array, value: number): number {
+  return firstWhere(axis.length, (at) => axis[at] + 1e-12 * Math.abs(axis[at]) >= value);
 }
 
 export function sameAxis(a: Float64Array, b: Float64Array): boolean {

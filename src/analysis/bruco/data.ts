@@ -4,7 +4,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { Ratio } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
 import { concatenate, tabulate } from '../../dsp/arrays.js';
-import { ChannelList } from '../../series/channel-list.js';
+import { ChannelList } from '../../series/channels/list.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import type { NdArray, Tree } from '../../series/result.js';
 import { type Evidence, mergeEvidence } from './evidence.js';

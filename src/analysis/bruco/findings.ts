@@ -11,9 +11,11 @@ import { multipleCoherence, seesSameSource } from './witnesses.js';
 
 /** One source of noise in one band. Frequencies are in hertz, and times in seconds from the start of the scan. */
 export interface Finding extends History {
+  /** A line is narrow: a few bins hold nearly all its power. */
   readonly kind: 'band' | 'line';
   /** Its first and last bin. */
   readonly low: number;
+  /** The frequency of its last bin, as `low` is of its first. */
   readonly high: number;
   /** The centre of a line, or where a band is most coherent. */
   readonly frequency: number;

@@ -16,6 +16,7 @@ declare module '../../series/apply.js' {
   }
 }
 
+/** The form in which coherences and projections are given. */
 export interface BrucoView {
   /** True, the default, gives amplitudes: an ASD, and the root of the magnitude-squared coherence. */
   readonly asd?: boolean;
@@ -25,11 +26,14 @@ export interface BrucoView {
 
 /** What a figure shows. Default: the three channels that rank highest. */
 export interface BrucoSelection extends BrucoView {
+  /** Channels to show, by name. */
   readonly channels?: readonly string[];
+  /** Ranks to show. Rank 0 is the best channel in each bin. */
   readonly ranks?: readonly number[];
+  /** Without `channels` or `ranks`: how many of the best channels to show. Default: 3. */
   readonly maxChannels?: number;
   /** In hertz: where the channels are ranked. */
-  readonly band?: readonly [number, number];
+  readonly frange?: readonly [number, number];
 }
 
 /** For each frequency, the channels most coherent with a target, and what they add up to. */
@@ -37,7 +41,11 @@ export class BrucoResult implements Result {
   static readonly format = 'bruco';
   static readonly version = 1;
 
-  constructor(readonly data: BrucoData) {}
+  /** @internal */
+  constructor(
+    /** @internal */
+    readonly data: BrucoData,
+  ) {}
 
   /** Joins scans of different channels against the same target. */
   static merge(parts: readonly BrucoResult[]): BrucoResult {
@@ -46,6 +54,31 @@ export class BrucoResult implements Result {
 
   static fromTree(tree: Tree): BrucoResult {
     return new BrucoResult(dataFrom(tree));
+  }
+
+  /** The target's PSD, under its name. */
+  get target(): FrequencySeries {
+    return this.data.target;
+  }
+
+  /** The channels that were scanned, sorted. */
+  get channels(): readonly string[] {
+    return this.data.channels;
+  }
+
+  /** The channels that were left out, each with the reason. */
+  get skipped(): ReadonlyMap<string, string> {
+    return this.data.skipped;
+  }
+
+  /** Near-copies of the target. They are ranked, but are in no finding. */
+  get unsafe(): readonly string[] {
+    return this.data.unsafe;
+  }
+
+  /** The magnitude-squared coherence above which a channel with no gaps of its own is significant. */
+  get threshold(): number {
+    return this.data.threshold;
   }
 
   /** The significant bands and lines, the most telling first. */
@@ -60,10 +93,10 @@ export class BrucoResult implements Result {
   /** The channels by their largest magnitude-squared coherence, within a band in hertz if one is given. */
   ranked(
     limit = 5,
-    [low, high]: readonly [number, number] = [0, Infinity],
+    frange: readonly [number, number] = [0, Infinity],
   ): { channel: string; coherence: number; frequency: number }[] {
     const { target, channels, top } = this.data;
-    const [from, to] = binsBetween(target.frequencies, low, high * (1 + 1e-11));
+    const [from, to] = binsBetween(target.frequencies, frange[0], frange[1] * (1 + 1e-11));
     const best = new Map<number, number>();
     for (let at = from * top.topN; at < to * top.topN; at++) {
       const index = top.channel[at];
@@ -140,7 +173,7 @@ export class BrucoResult implements Result {
     return findingsTable(this.data);
   }
 
-  /** Coherence against frequency, with a line at `threshold`. With a `band`, it is of those that rank highest there. */
+  /** Coherence against frequency, with a line at `threshold`. With `frange`, it is of those that rank highest there. */
   coherenceFigure({ asd = true, threshold = 0, ...selection }: BrucoSelection = {}): Figure {
     const curves = this.selected(selection).map((of) => this.coherence(of, { asd }));
     const y = { label: asd ? 'Amplitude coherence' : 'Coherence', limits: [0, 1] } as const;
@@ -170,9 +203,9 @@ export class BrucoResult implements Result {
     return reportOf(this);
   }
 
-  private selected({ channels, ranks, maxChannels = 3, band }: BrucoSelection): readonly (string | number)[] {
+  private selected({ channels, ranks, maxChannels = 3, frange }: BrucoSelection): readonly (string | number)[] {
     if (channels ?? ranks) return [...(channels ?? []), ...(ranks ?? [])];
-    return this.ranked(maxChannels, band).map(({ channel }) => channel);
+    return this.ranked(maxChannels, frange).map(({ channel }) => channel);
   }
 
   /** For each bin, the place of a rank or a channel in `top`, or −1. */

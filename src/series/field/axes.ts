@@ -2,7 +2,7 @@
 import { StrainflowError } from '../../core/errors.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { fft, ifft } from '../../dsp/fft.js';
-import { evenStep, positionOn } from '../samples.js';
+import { evenStep, firstFrom, positionOn } from '../samples.js';
 
 export const SPACE = ['x', 'y', 'z'] as const;
 
@@ -34,8 +34,8 @@ export function spaceAxis(given: ArrayLike<number> | SpaceAxis, name: SpaceDirec
 export function selected(values: Float64Array, selection: AxisSelection | undefined, name: string): [number, number] {
   if (selection === undefined) return [0, values.length];
   const nearest = typeof selection === 'number' ? Math.round(positionOn(values, selection)) : NaN;
-  const firstFrom = (edge: number): number => values.filter((value) => value + 1e-12 * Math.abs(value) < edge).length;
-  const [from, to] = typeof selection === 'number' ? [nearest, nearest + 1] : selection.map(firstFrom);
+  const [from, to] =
+    typeof selection === 'number' ? [nearest, nearest + 1] : selection.map((edge) => firstFrom(values, edge));
   if (from >= 0 && from < to && to <= values.length) return [from, to];
   throw new StrainflowError(
     `No point lies at ${name} = ${String(selection)}: the field covers ${values[0]} to ${values.at(-1)}.`,

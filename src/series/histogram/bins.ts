@@ -1,6 +1,6 @@
 // The edges of a histogram's bins. A bin holds its lower edge, and the last one its upper edge too, as in NumPy.
 import { StrainflowError } from '../../core/errors.js';
-import { geometricSpace, tabulate, toFloat64 } from '../../dsp/arrays.js';
+import { firstWhere, geometricSpace, tabulate, toFloat64 } from '../../dsp/arrays.js';
 
 export const MAX_BINS = 2 ** 22;
 
@@ -34,13 +34,7 @@ export function slotOf(edges: Float64Array, value: number): number {
   // Even bins are the usual case, and need no search.
   const guess = Math.floor(((value - edges[0]) / (edges[bins] - edges[0])) * bins);
   if (edges[guess] <= value && value < edges[guess + 1]) return guess + 1;
-  let [low, high] = [0, bins];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (edges[middle] <= value) low = middle;
-    else high = middle;
-  }
-  return high;
+  return firstWhere(bins, (at) => value < edges[at]);
 }
 
 /** The share of an old bin's width that lies in a new slot. */

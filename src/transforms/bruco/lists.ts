@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { channelMatcher } from '../../core/channels.js';
 import { StrainflowError } from '../../core/errors.js';
 import { converted, textList } from '../../core/options.js';
-import { ChannelList } from '../../series/channel-list.js';
+import { ChannelList } from '../../series/channels/list.js';
 
 /** Paths until they are read. */
 type Listed = ChannelList | readonly string[];

@@ -1,22 +1,16 @@
 import { StrainflowError, suggest } from '../../core/errors.js';
-import { converted } from '../../core/options.js';
 import type { AmplitudeSpectrum } from '../../dsp/whitening.js';
 import { read } from '../../formats/read.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
+import { givenOption, givenValue } from '../support/given.js';
 
 /** One spectrum for every channel, one for each by name, or the path of a file with either. */
 export type GivenAsd = FrequencySeries | ReadonlyMap<string, FrequencySeries> | string;
 
-export const givenAsd = converted(
-  {
-    type: 'string',
-    inputPath: true,
-    description: 'The spectrum to divide by: a file or, in a program, a FrequencySeries.',
-  },
-  (value: GivenAsd): GivenAsd => {
-    if (typeof value === 'string' || value instanceof FrequencySeries || value instanceof Map) return value;
-    throw new StrainflowError('It must be the path of a file, a FrequencySeries, or a map of them by channel.');
-  },
+export const givenAsd = givenOption(
+  (value): value is Exclude<GivenAsd, string> => value instanceof FrequencySeries || value instanceof Map,
+  'a FrequencySeries, or a map of them by channel',
+  'The spectrum to divide by: a file or, in a program, a FrequencySeries.',
 );
 
 export async function loadAsd(given: GivenAsd): Promise<GivenAsd> {
@@ -33,10 +27,8 @@ export async function loadAsd(given: GivenAsd): Promise<GivenAsd> {
 
 /** The amplitudes for one channel. A power spectrum gives its square root. */
 export function spectrumFor(given: GivenAsd, channel: string): AmplitudeSpectrum {
-  if (typeof given === 'string') {
-    throw new StrainflowError(`Only a pipeline reads files. Here, pass the spectrum itself: await read('${given}').`);
-  }
-  const spectra = given instanceof FrequencySeries ? new Map([[channel, given]]) : given;
+  const value = givenValue(given);
+  const spectra = value instanceof FrequencySeries ? new Map([[channel, value]]) : value;
   const spectrum = spectra.size === 1 ? [...spectra.values()][0] : spectra.get(channel);
   if (!spectrum)
     throw new StrainflowError(`The given asd has no spectrum of this name. ${suggest(channel, spectra.keys())}`);

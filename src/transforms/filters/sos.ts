@@ -22,6 +22,7 @@ export const sos = defineTransform({
   }),
   example: { sections: [[0.2, 0.4, 0.2, 1, -0.4, 0.2]] },
   separable: true,
+  latency: ({ zeroPhase }) => (zeroPhase ? NaN : 0),
   create: (options) =>
     iirFilter(options, () =>
       Float64Array.from(

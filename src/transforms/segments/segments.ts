@@ -6,6 +6,7 @@ import { type Frame, hasData, mapChannels, type TimedRecord } from '../../core/f
 import { seconds } from '../../core/options.js';
 import { Ratio } from '../../core/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/segments.js';
+import { firstWhere } from '../../dsp/arrays.js';
 import { readSegments, segmentsOption, type SegmentSources } from '../../formats/segments/read.js';
 import { Table } from '../../series/table.js';
 
@@ -34,13 +35,8 @@ function listOf(sources: SegmentSources): SegmentList {
 
 /** Those of the sorted segments that reach into a span. A run's list may hold many thousands. */
 function reaching(sorted: readonly Segment[], { start, end }: Segment): Segment[] {
-  let [from, to] = [0, sorted.length];
-  while (from < to) {
-    const middle = (from + to) >>> 1;
-    if (start.isBelow(sorted[middle].end)) to = middle;
-    else from = middle + 1;
-  }
-  while (to < sorted.length && !end.isBelow(sorted[to].start)) to++;
+  const from = firstWhere(sorted.length, (at) => start.isBelow(sorted[at].end));
+  const to = firstWhere(sorted.length, (at) => end.isBelow(sorted[at].start));
   return sorted.slice(from, to);
 }
 

@@ -5,11 +5,14 @@ import { textList } from '../../core/options.js';
 
 export const exclude = textList('Names or globs of channels to leave out.').optional();
 
-/** What the `exclude` option does. `kept` stays even if it matches. */
+/** Drops the channels that match, and their records. `kept` stays even if it matches. */
 export function without(patterns: readonly string[] = [], kept?: string): Processor {
-  const isExcluded = channelMatcher(patterns);
+  if (patterns.length === 0) return stateless((frame) => frame);
+  const matches = channelMatcher(patterns);
+  const stays = (name?: string): boolean => name === undefined || name === kept || !matches(name);
   return stateless((frame) => ({
     ...frame,
-    channels: new Map([...frame.channels].filter(([name]) => name === kept || !isExcluded(name))),
+    channels: new Map([...frame.channels].filter(([name]) => stays(name))),
+    records: frame.records.filter(({ channel }) => stays(channel)),
   }));
 }

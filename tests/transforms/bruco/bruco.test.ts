@@ -86,7 +86,7 @@ describe('BrucoResult', () => {
     expect(top2.ranked(2).map(({ channel }) => channel)).toEqual(['a', 'b']);
     expect(top2.ranked(1, [25, 35])[0].channel).toBe('b');
     expect(top2.dominantChannel()).toBe('b');
-    expect(top2.coherenceFigure({ band: [25, 35], maxChannels: 1 }).panels[0].marks).toMatchObject([{ label: 'b' }]);
+    expect(top2.coherenceFigure({ frange: [25, 35], maxChannels: 1 }).panels[0].marks).toMatchObject([{ label: 'b' }]);
     expect(top2.projectionFigure({ ranks: [0, 1] }).panels[0].marks).toHaveLength(3);
   });
 

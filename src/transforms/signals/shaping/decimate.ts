@@ -2,18 +2,11 @@ import { z } from 'zod';
 import { defineTransform, inSeries } from '../../../core/define.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../../core/per-channel.js';
 import { tabulate } from '../../../dsp/arrays.js';
-import { designLowpass } from '../../../dsp/design.js';
+import { chebyshevLowpass } from '../../../dsp/design.js';
 import { iirFilter, zeroPhase } from '../../filters/iir.js';
 
-const [ORDER, RIPPLE] = [8, 0.05];
-
-/** SciPy's filter. The design takes an attenuation at 1.5 times the edge, so it is given one that calls for our order. */
-function antiAliasing(factor: number): Float64Array {
-  const edge = 0.4 / factor;
-  const selectivity = Math.tan(1.5 * Math.PI * edge) / Math.tan(Math.PI * edge);
-  const excess = (10 ** (RIPPLE / 10) - 1) * Math.cosh((ORDER - 0.5) * Math.acosh(selectivity)) ** 2;
-  return designLowpass(edge, 1, { ripple: RIPPLE, attenuation: 10 * Math.log10(1 + excess) });
-}
+// SciPy's filter: its order, its ripple in decibels, and its edge over the new sample rate.
+const [ORDER, RIPPLE, EDGE] = [8, 0.05, 0.4];
 
 function everyNth({ start, origin, rate }: Stretch, factor: number): StretchProcessor {
   const state = { skip: origin.minus(start).times(rate).modulo(factor).floor() };
@@ -48,7 +41,7 @@ export const decimate = defineTransform({
   latency: ({ zeroPhase }) => (zeroPhase ? NaN : 0),
   create: (options) =>
     inSeries(
-      iirFilter(options, () => antiAliasing(options.factor)),
+      iirFilter(options, () => chebyshevLowpass(ORDER, RIPPLE, EDGE, options.factor)),
       perChannel((stretch) => everyNth(stretch, options.factor)),
     ),
 });
