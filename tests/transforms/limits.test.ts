@@ -17,7 +17,6 @@ it.each([
   ['the median of a week', second, sf.trend({ stride: '1 week', statistics: 'median' }), /at most 67108864/],
   ['a rolling window of a week', second, sf.rolling({ window: '1 week' }), /at most 67108864/],
   ['a lag of an hour', second, sf.crossCorrelation({ maxLag: '1 h' }), /at most 4194304/],
-  ['a long matrix', second, sf.csdMatrix({ fftLength: '1 week' }), /at most/],
 ] as const)('refuses %s', (_, series, transform, message) => {
   expect(() => series.apply(transform)).toThrow(message);
 });
@@ -31,7 +30,8 @@ it('refuses a whole record whose rows would be too many, though it comes in smal
   await expect(pipeline.run()).rejects.toThrow(/fewer rows or frequencies/);
 });
 
-it('refuses to keep too many samples of many channels', () => {
+it('refuses too much of many channels together', () => {
   const dict = new sf.TimeSeriesDict(Array.from({ length: 8 }, (_, at) => zeros(16, `C${at}`)));
+  expect(() => dict.apply(sf.csdMatrix({ fftLength: '1 h' }))).toThrow(/channels² × bins may be at most/);
   expect(() => dict.apply(sf.fitModel({ method: 'ica', maxSamples: 2 ** 26 }))).toThrow(/lower maxSamples to 16777216/);
 });
