@@ -4,7 +4,7 @@ import type { Processor } from '../../core/element.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { inputPath } from '../../core/options.js';
-import { parseTextFile } from '../../formats/small-text.js';
+import { parseTextFile } from '../../formats/text/lines.js';
 import { eventTable, type Report } from '../support/event-table.js';
 import { stateRuns, wordOf } from './state-vector.js';
 import { perVariant } from '../support/per-variant.js';
