@@ -1,10 +1,11 @@
 // The file that checkpoints and shards are kept in: one line of `strainflow FORMAT VERSION SHA256`, then the value in
-// V8's serialisation, which later versions of Node go on reading.
+// V8's serialisation.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { deserialize, serialize } from 'node:v8';
+import { serialize } from 'node:v8';
 import { StrainflowError } from './errors.js';
 import { fileError, writeAtomically } from './files.js';
+import { deserialized } from './state.js';
 
 const digest = (body: Uint8Array): string => createHash('sha256').update(body).digest('hex');
 
@@ -33,5 +34,5 @@ export function readSealed(path: string, format: string, newest: number): { vers
   }
   const body = bytes.subarray(line.length);
   if (digest(body) !== sum) throw new StrainflowError(`${path} is damaged: its checksum does not match.`);
-  return { version: Number(version), value: deserialize(body) };
+  return { version: Number(version), value: deserialized(body, path) };
 }

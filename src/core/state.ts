@@ -1,4 +1,6 @@
 // Law 5: what an element remembers is data. These functions copy it out and back in.
+import { deserialize } from 'node:v8';
+import { StrainflowError } from './errors.js';
 
 type Storable = { prototype: object };
 
@@ -46,7 +48,10 @@ function inflate(value: object): object {
   const { $class: name, ...fields } = value as { $class?: string };
   if (name === undefined) return copyFields(fields, inflate);
   const prototype = prototypes.get(name);
-  if (prototype === undefined) throw new TypeError(`Saved state holds a ${name}, which this version does not know.`);
+  if (prototype === undefined)
+    throw new StrainflowError(
+      `Saved state holds a '${name}', which is not known. Give its plugin, or upgrade strainflow.`,
+    );
   return Object.assign(Object.create(prototype) as object, copyFields(fields, inflate));
 }
 
@@ -58,6 +63,18 @@ export function snapshot(value: object): object {
 /** The reverse of `snapshot`. */
 export function revive(saved: object): object {
   return copy(saved, inflate) as object;
+}
+
+/** The reverse of V8's `serialize`, which later versions of Node go on reading, though earlier ones may not. */
+export function deserialized(bytes: Uint8Array, where: string): object {
+  try {
+    return deserialize(bytes) as object;
+  } catch (cause) {
+    throw new StrainflowError(
+      `${where} is damaged, or a newer Node than ${process.version} wrote it. Use the Node that did.`,
+      { cause },
+    );
+  }
 }
 
 /** The state of something made of stateful parts. Reading and assigning its fields reaches the parts. */

@@ -212,10 +212,11 @@ export class ByteFile {
     throw this.damaged(position, `${length} bytes are needed there, but the file is cut short at byte ${this.size}`);
   }
 
-  bytes(position: number, length: number): Buffer {
+  /** `into`, if it is given, has room for them, and is used in place of new memory. */
+  bytes(position: number, length: number, into?: Buffer): Buffer {
     this.check(position, length);
     checkLimit(`${this.path} has, at byte ${position}, a block of`, length, LIMITS.block, 'Write it in smaller ones.');
-    const bytes = Buffer.allocUnsafeSlow(length);
+    const bytes = into?.subarray(0, length) ?? Buffer.allocUnsafeSlow(length);
     try {
       for (let done = 0, count; done < length; done += count) {
         count = readSync(this.descriptor, bytes, done, length - done, position + done);

@@ -49,7 +49,10 @@ async function connected<Client extends { connect(): Promise<void> }>(
   make: (kafka: Kafka, library: typeof import('kafkajs')) => Client,
 ): Promise<Client> {
   const { default: library } = await import('kafkajs').catch((error: unknown) => {
-    throw new StrainflowError('Kafka needs a client that is not installed. Run: npm install kafkajs', { cause: error });
+    throw new StrainflowError(
+      'Kafka needs a client that is not installed. Run npm install kafkajs where strainflow is installed, with -g if that is global.',
+      { cause: error },
+    );
   });
   // Brief retries: the elements try again themselves, and can be stopped while they do.
   const retry = { retries: 3, initialRetryTime: 100, maxRetryTime: 1000 };

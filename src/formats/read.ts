@@ -90,7 +90,10 @@ function pick(found: readonly [string, Stored][], type: Class<unknown> | undefin
  * `FrequencySeries` or `Map`. Without it, one thing comes as itself, several time series as a `TimeSeriesDict`, and
  * anything else as a `Map` by name.
  */
-export function read<Made>(path: string | readonly string[], options: ReadOptions & { as: Class<Made> }): Promise<Made>;
+export function read<Made>(
+  path: string | readonly string[],
+  options: ReadOptions & { as: abstract new (...parts: never[]) => Made },
+): Promise<Made>;
 export function read(
   path: string | readonly string[],
   options?: ReadOptions,

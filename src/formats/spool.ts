@@ -2,18 +2,18 @@
 // a kill. A spool only grows, so going back to a checkpoint is cutting it short.
 //
 // After the signature come blocks: the length and CRC-32 of a directory, the directory, then each piece's samples.
-import { deserialize, serialize } from 'node:v8';
+import { serialize } from 'node:v8';
 import { crc32 } from 'node:zlib';
 import { Backlog } from '../core/backlog.js';
 import { samplingOf, type SeriesBuffer, widthOf } from '../core/buffer.js';
 import type { Frame } from '../core/frame.js';
-import { revive, snapshot } from '../core/state.js';
+import { deserialized, revive, snapshot } from '../core/state.js';
 import { NO_DATA, type Track } from '../core/track.js';
+import { firstWhere } from '../dsp/arrays.js';
 import { Table } from '../series/table.js';
 import { ByteFile, bytesOf } from './bytes.js';
 import { checkVersion } from './content.js';
 import type { Content, Format } from './format.js';
-import { firstWhere } from './instruments/records.js';
 
 const VERSION = 1;
 export const SPOOL_SIGNATURE = `strainflow spool ${VERSION}\n`;
@@ -92,7 +92,7 @@ class SpooledChannel {
   read(file: ByteFile, first: number, stop: number): SeriesBuffer[] {
     const { runs, grid } = this;
     const size = 8 * widthOf(grid);
-    const low = firstWhere(runs, ([, to]) => to > first);
+    const low = firstWhere(runs.length, (index) => runs[index][1] > first);
     const buffers: SeriesBuffer[] = [];
     // Data that follows on is joined, so that where the blocks were cut never shows.
     let parts: Buffer[] = [];
@@ -133,7 +133,7 @@ function directoryAt(file: ByteFile, position: number): [Directory, number] | un
   if (position + 8 + length > file.size) return undefined;
   const body = file.bytes(position + 8, length);
   if (length === 0 || crc32(body) !== sum) throw file.damaged(position, 'the checksum of a block does not match');
-  const directory = revive(deserialize(body) as object) as Directory;
+  const directory = revive(deserialized(body, file.path)) as Directory;
   let end = position + 8 + length;
   for (const [, grid, runs] of directory.channels) {
     for (const [count, gap] of runs) if (gap === undefined) end += 8 * count * widthOf(grid);

@@ -132,6 +132,7 @@ function contentFrom(items: Iterable<readonly [string, unknown]>): Content {
   };
 }
 
+/** How something in memory is written. */
 export interface WriteOptions {
   /** Such as `ndscope`. Default: by the extension. */
   readonly format?: string;

@@ -6,7 +6,7 @@ import { describeSpan, type Segment } from '../core/segments.js';
 import type { ReportBlock } from '../series/result.js';
 import { decimal, utcLabel } from './labels.js';
 import type { Style } from './options.js';
-import { assetsOf, widgetOf } from './report/assets.js';
+import { assetsOf, widgetOf } from './report/widgets.js';
 import { type Content, type Html, markup, pictureOf, tableOf } from './report/html.js';
 import {
   figuresSection,
@@ -19,7 +19,9 @@ import {
 import { partsOf, type Reported } from './report/records.js';
 import { renderFigure } from './save.js';
 
-export interface Report extends Pick<Style, 'gaps'> {
+/** What a report page shows. */
+export interface Report {
+  /** The heading of the page. */
   readonly title: string;
   /** Results, spectra, tables and series. */
   readonly records: Iterable<Reported>;
@@ -31,6 +33,8 @@ export interface Report extends Pick<Style, 'gaps'> {
   readonly notices?: readonly string[];
   /** The most of the run's pictures to embed. Default: 200. */
   readonly maxFigures?: number;
+  /** @internal */
+  readonly gaps?: Style['gaps'];
 }
 
 const PAGE_DPI = 130;

@@ -11,6 +11,7 @@ import { MAX_VALUES } from '../series/series.js';
 import { Spectrogram } from '../series/spectrogram.js';
 import { TimeSeries } from '../series/time-series.js';
 
+/** What `collect` keeps. */
 export interface CollectOptions {
   /** Names or globs of the channels to keep. Default: all. */
   readonly channels?: string | readonly string[];
@@ -27,8 +28,11 @@ const options = z.strictObject({
 
 /** A sink that keeps a stream in memory. Each run starts it afresh. */
 export class Collector implements Sink {
+  /** What it does in a pipeline. */
   readonly role = 'sink';
+  /** What it was defined with. */
   readonly declaration: Sink['declaration'];
+  /** Checked, and with their defaults. */
   readonly options: Sink['options'];
   private readonly state = { gatherer: new Gatherer(), isComplete: false };
 
@@ -84,10 +88,12 @@ export class Collector implements Sink {
     return this.value(TimeSeries, channel);
   }
 
+  /** One channel's spectrogram. The name may be left out if there is no other. */
   spectrogram(channel?: string): Spectrogram {
     return this.value(Spectrogram, channel);
   }
 
+  /** One channel's last spectrum. The name may be left out if there is no other. */
   spectrum(channel?: string): FrequencySeries {
     return this.value(FrequencySeries, channel);
   }

@@ -7,6 +7,7 @@ import { atLine, type Line, linesOf, parseTextFile } from '../text/lines.js';
 import { parseEntries, wordsOf } from './entries.js';
 import { interpolate, isIni, parseIni, type Section } from './ini.js';
 
+/** How a channel list is read. */
 export interface ChannelListOptions {
   /** For an INI file that writes `%(IFO)s` and does not set it. Default: the file's one detector, or else any. */
   readonly ifo?: string;

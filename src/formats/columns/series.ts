@@ -1,9 +1,9 @@
 // The columns of a sheet as channels on a grid.
 import { type SeriesBuffer } from '../../core/buffer.js';
 import type { Offset } from '../../core/ratio.js';
+import { firstWhere } from '../../dsp/arrays.js';
 import { gridOf } from '../content.js';
 import type { ChannelInfo, Content } from '../format.js';
-import { firstWhere } from '../instruments/records.js';
 import type { Grid, Stretch } from './grid.js';
 import type { Group } from './headings.js';
 import { BLANK, type ColumnStore } from './store.js';
@@ -97,11 +97,8 @@ export function seriesOfColumns(store: ColumnStore, groups: readonly Group[], gr
       const missUntil = (sample: number): void => {
         if (sample > next) buffers.push(own.at(next, { gap: 'missing rows', length: sample - next }));
       };
-      for (
-        let at = firstWhere(stretches, ({ index, length }) => index + length > first + from * stride);
-        at < stretches.length;
-        at++
-      ) {
+      const isReached = (at: number): boolean => stretches[at].index + stretches[at].length > first + from * stride;
+      for (let at = firstWhere(stretches.length, isReached); at < stretches.length; at++) {
         const { row, index, length } = stretches[at];
         const [low, high] = [
           Math.max(Math.ceil((index - first) / stride), from),

@@ -3,9 +3,8 @@ import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { fileError } from '../../core/files.js';
 import type { Ratio } from '../../core/ratio.js';
-import { concatenate } from '../../dsp/arrays.js';
+import { concatenate, firstWhere } from '../../dsp/arrays.js';
 import { bytesOf } from '../bytes.js';
-import { firstWhere } from '../instruments/records.js';
 import { withScratchFile } from '../scratch.js';
 
 /** An empty cell, as against one that says NaN. A slow channel has these between its samples. */
@@ -52,8 +51,9 @@ export class ColumnStore {
   /** A copy of rows `from` up to `to` of one column. */
   read(column: number, from = 0, to = this.length): Float64Array {
     const values = new Float64Array(to - from);
-    for (let at = firstWhere(this.blocks, (block) => block.to > from); at < this.blocks.length; at++) {
-      const block = this.blocks[at];
+    const { blocks } = this;
+    for (let at = firstWhere(blocks.length, (index) => blocks[index].to > from); at < blocks.length; at++) {
+      const block = blocks[at];
       if (block.from >= to) break;
       const [first, stop] = [Math.max(from, block.from), Math.min(to, block.to)];
       const target = values.subarray(first - from, stop - from);

@@ -3,6 +3,7 @@ import { SeriesBuffer } from '../../core/buffer.js';
 import { StrainflowError } from '../../core/errors.js';
 import { toUtc } from '../../core/gps.js';
 import type { Offset, Ratio } from '../../core/ratio.js';
+import { firstWhere } from '../../dsp/arrays.js';
 import type { Content, OpenOptions } from '../format.js';
 import { NoSeries, withoutNoSeries } from './no-series.js';
 import { ontoAnchor, warnOfShift } from './stamps.js';
@@ -25,17 +26,6 @@ interface Placed {
 
 // Loggers that measure their rate give one that wanders by less than this.
 const SAME_RATE = 1e-4;
-
-/** The index of the first item that passes `test`, which all later ones pass too; else the length. */
-export function firstWhere<Item>(items: readonly Item[], test: (item: Item) => boolean): number {
-  let [low, high] = [0, items.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (test(items[middle])) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
 
 /** Puts records on the grid of the first. One that starts within half a sample of the last one's end follows on. */
 function place(records: StampedRecord[], name: string, path: string, options: OpenOptions): [SeriesBuffer, Placed[]] {
@@ -89,8 +79,8 @@ export class RecordIndex {
       read(name, { start, end }) {
         const [grid, placed] = of(name);
         const [low, high] = [grid.indexAt(start), grid.indexAt(end)];
-        const first = firstWhere(placed, ({ origin, record }) => origin + record.length > low);
-        const after = firstWhere(placed, ({ from }) => from >= high);
+        const first = firstWhere(placed.length, (at) => placed[at].origin + placed[at].record.length > low);
+        const after = firstWhere(placed.length, (at) => placed[at].from >= high);
         return placed
           .slice(first, after)
           .map(({ record, origin, from }) => grid.at(from, record.decode().subarray(from - origin)));

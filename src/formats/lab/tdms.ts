@@ -2,12 +2,12 @@
 import { listNames, StrainflowError } from '../../core/errors.js';
 import { unixToGps } from '../../core/gps.js';
 import { Ratio } from '../../core/ratio.js';
+import { firstWhere } from '../../dsp/arrays.js';
 import { ByteFile } from '../bytes.js';
 import { readRange } from '../content.js';
 import type { ChannelInfo, Content, Format, OpenOptions } from '../format.js';
 import { readColumn } from '../instruments/columns.js';
 import { NoSeries, withoutNoSeries } from '../instruments/no-series.js';
-import { firstWhere } from '../instruments/records.js';
 import { isPlausible, rateOfStep } from '../instruments/stamps.js';
 import { type Property, readSegments, type Run, SIGNATURE, type TdmsObject } from './tdms-segments.js';
 
@@ -58,7 +58,7 @@ function timing(where: string, { properties, runs }: Channel, options: OpenOptio
 
 function readRuns(file: ByteFile, runs: readonly Run[], from: number, to: number): Float64Array {
   const values = new Float64Array(to - from);
-  for (let at = from, next = firstWhere(runs, (run) => run.to > from); at < to;) {
+  for (let at = from, next = firstWhere(runs.length, (index) => runs[index].to > from); at < to;) {
     const run = runs[next];
     const { bit } = run;
     const [chunk, row] = [Math.floor((at - run.from) / run.count), (at - run.from) % run.count];

@@ -7,6 +7,7 @@ import { type Offset, Ratio } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
 import { Track } from '../../core/track.js';
 import { gridOf } from '../content.js';
+import { checkFrameSize } from '../limits.js';
 import type { OpenFile } from './file-set.js';
 
 /** Why there is no data at a time that no file covers. */
@@ -17,7 +18,7 @@ const AHEAD = { each: 2 ** 17, all: 2 ** 22 };
 // Values of a channel in a frame, below which the work on each frame costs more than that on its samples.
 const FRAME = 2 ** 12;
 
-function powerOfTwoBelow(seconds: number): Ratio {
+export function powerOfTwoBelow(seconds: number): Ratio {
   const power = Math.floor(Math.log2(seconds));
   return power < 0 ? Ratio.of(1n, 2n ** BigInt(-power)) : Ratio.of(2n ** BigInt(power));
 }
@@ -59,6 +60,7 @@ export class Lanes {
 
   /** Reads at least `span`, and nothing after `limit`. Where files overlap, the first in the list wins. */
   fill(files: Iterable<OpenFile>, span: Segment, limit: Offset): void {
+    checkFrameSize(span.end.minus(span.start).toNumber() * this.flow);
     const seconds = Math.min(AHEAD.each * this.progress.size, AHEAD.all) / this.flow;
     const ahead =
       this.flow > 0 ? Ratio.min(limit, Ratio.max(span.end, span.start.plus(powerOfTwoBelow(seconds)))) : limit;

@@ -131,11 +131,9 @@ class FileStream implements Reader {
     const found = this.asked.intersection(covered).extent;
     const { extent } = covered.union(this.entries === this.all ? [] : this.all.flatMap(({ span }) => span ?? []));
     if (!found || !extent) {
-      const bounds = [
-        start && `from GPS ${start.toString()}`,
-        end && `before GPS ${end.toString()}`,
-        segments && 'in the segments',
-      ];
+      const bounds = segments
+        ? [`in the segments${this.asked.extent ? `, ${describeSpan(this.asked.extent)}` : ' that are asked for'}`]
+        : [start && `from GPS ${start.toString()}`, end && `before GPS ${end.toString()}`];
       throw new StrainflowError(
         `There is no data ${bounds.filter(Boolean).join(' and ')}: the files cover ${extent ? describeSpan(extent) : 'nothing'}. Ask for times that they hold.`,
       );

@@ -7,6 +7,7 @@ import { parseSegmentJson } from './json.js';
 import { parseLigoLwSegments } from './ligolw.js';
 import { parseSegmentText } from './text.js';
 
+/** How a segment file is read. */
 export interface SegmentFileOptions {
   /** Which flag of a LIGO_LW file to take: `IFO:NAME:VERSION`, or `IFO:NAME` for all its versions. */
   readonly flag?: string;

@@ -10,6 +10,7 @@ import { perChannel } from '../../core/per-channel.js';
 import { Ratio } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
 import { extremes } from '../../dsp/statistics.js';
+import { powerOfTwoBelow } from '../../formats/lists/lanes.js';
 import { binaryEdges } from '../../series/histogram-bins.js';
 import { Histogram } from '../../series/histogram.js';
 import type { PlotSettings } from './plot-options.js';
@@ -17,11 +18,6 @@ import { qMargin, qScans } from './q-scans.js';
 
 const COLUMNS = 400;
 const BINS = 200;
-
-const powerOfTwoBelow = (value: Ratio): Ratio => {
-  const power = Math.floor(Math.log2(value.toNumber()));
-  return power < 0 ? Ratio.of(1, 2 ** -power) : Ratio.of(2 ** power);
-};
 
 /**
  * Starts a processor once the FFT length is known. By default that is `usual` seconds, or longer to hold `samples` of
@@ -44,7 +40,9 @@ function withFftLength(
       const most = duration.over(4);
       if (most.isBelow(wanted) && !ended) return [];
       if (most.isBelow(wanted)) state.duration = duration;
-      state.fftLength = most.isBelow(wanted) ? Ratio.max(powerOfTwoBelow(most), Ratio.of(4).over(rate)) : wanted;
+      state.fftLength = most.isBelow(wanted)
+        ? Ratio.max(powerOfTwoBelow(most.toNumber()), Ratio.of(4).over(rate))
+        : wanted;
     }
     if (!processor) {
       processor = create(state.fftLength, state.duration);
@@ -110,7 +108,7 @@ export function analyserFor(settings: PlotSettings, shown?: Segment): Processor 
   if (plotType !== 'spectrogram' && plotType !== 'summary') return undefined;
   return withFftLength(fftLength, { usual: shown ? 0.5 : 1, samples: 64, shown }, (fftLength, duration) => {
     // A short picture slides its FFT in small steps, and a long one is averaged as it goes.
-    const fine = duration && Ratio.max(powerOfTwoBelow(duration.over(COLUMNS)), fftLength.over(16));
+    const fine = duration && Ratio.max(powerOfTwoBelow(duration.toNumber() / COLUMNS), fftLength.over(16));
     const stride = Ratio.min(fine ?? fftLength, fftLength.over(2));
     return perChannel((stretch) =>
       spectrogramRows(stretch, {

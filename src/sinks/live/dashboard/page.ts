@@ -1,7 +1,7 @@
 // The dashboard as one page, with its scripts and styles inside it.
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { asset, policyFor, uplot } from '../../../plot/assets.js';
 
 // In the order in which they need each other.
 const SCRIPTS = ['common', 'charts', 'tables', 'graph', 'main'];
@@ -13,15 +13,10 @@ const uplot = (name: string): string =>
 
 /** `policy` lets the page run its own script and reach its own server, and nothing else. */
 export function dashboardPage(): { html: string; policy: string } {
-  const script = [uplot('uPlot.iife.min.js'), ...SCRIPTS.map((name) => asset(`${name}.js`))]
-    .join('\n')
-    .replaceAll('\r\n', '\n');
-  const html = asset('index.html')
-    .replace('<!-- style -->', () => `<style>${uplot('uPlot.min.css')}${asset('style.css')}</style>`)
+  const charts = uplot();
+  const script = [charts.script, ...SCRIPTS.map((name) => asset(`dashboard/${name}.js`))].join('\n');
+  const html = asset('dashboard/index.html')
+    .replace('<!-- style -->', () => `<style>${charts.style}${asset('dashboard/style.css')}</style>`)
     .replace('<!-- script -->', () => `<script>${script}</script>`);
-  const hash = createHash('sha256').update(script).digest('base64');
-  return {
-    html,
-    policy: `default-src 'none'; script-src 'sha256-${hash}'; style-src 'unsafe-inline'; connect-src 'self'; img-src data:`,
-  };
+  return { html, policy: `${policyFor([script])}; connect-src 'self'` };
 }

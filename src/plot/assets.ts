@@ -1,0 +1,24 @@
+// The styles and scripts that pages carry inside them, so that they need no network.
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { packageFile } from '../dsp/package-file.js';
+
+// A browser hashes a script after it has changed its line breaks.
+const read = (path: string): string => readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
+
+/** The text of a file in `assets/`. */
+export function asset(name: string): string {
+  return read(packageFile(`assets/${name}`));
+}
+
+export function uplot(): { style: string; script: string } {
+  const part = (name: string): string => read(createRequire(import.meta.url).resolve(`uplot/dist/${name}`));
+  return { style: part('uPlot.min.css'), script: part('uPlot.iife.min.js') };
+}
+
+/** A content security policy under which a page runs these scripts and no other, and fetches nothing. */
+export function policyFor(scripts: readonly string[]): string {
+  const hashes = scripts.map((script) => `'sha256-${createHash('sha256').update(script).digest('base64')}'`);
+  return `default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src ${hashes.join(' ')}`;
+}
