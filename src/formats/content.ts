@@ -1,6 +1,7 @@
 // What formats share in giving and taking a `Content`.
 import { samplingOf, SeriesBuffer, widthOf } from '../core/buffer.js';
 import { StrainflowError } from '../core/errors.js';
+import { Ratio } from '../core/ratio.js';
 import { type Segment, SegmentList } from '../core/segments.js';
 import { FrequencySeries } from '../series/frequency-series.js';
 import type { ResultType } from '../series/result.js';
@@ -48,6 +49,12 @@ export function contentOf(
     describe: (name) => ({ ...samplingOf(of(name)[0]), start: of(name)[0].offset, end: of(name).at(-1)!.end }),
     read: (name, { start, end }) => of(name).filter((one) => one.offset.isBelow(end) && start.isBelow(one.end)),
   };
+}
+
+/** The longest duration up to `seconds` that is a power of two, and so is whole samples at the usual rates. */
+export function powerOfTwoBelow(seconds: number): Ratio {
+  const power = Math.floor(Math.log2(seconds));
+  return power < 0 ? Ratio.of(1n, 2n ** BigInt(-power)) : Ratio.of(2n ** BigInt(power));
 }
 
 /** A whole channel for `Format.save`, as data and gaps of at most `length` samples each. */

@@ -6,7 +6,7 @@ import type { Frame } from '../../core/frame.js';
 import { type Offset, Ratio } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
 import { Track } from '../../core/track.js';
-import { gridOf } from '../content.js';
+import { gridOf, powerOfTwoBelow } from '../content.js';
 import { checkFrameSize } from '../limits.js';
 import type { OpenFile } from './file-set.js';
 
@@ -17,11 +17,6 @@ export const IN_NO_FILE = 'in no file';
 const AHEAD = { each: 2 ** 17, all: 2 ** 22 };
 // Values of a channel in a frame, below which the work on each frame costs more than that on its samples.
 const FRAME = 2 ** 12;
-
-export function powerOfTwoBelow(seconds: number): Ratio {
-  const power = Math.floor(Math.log2(seconds));
-  return power < 0 ? Ratio.of(1n, 2n ** BigInt(-power)) : Ratio.of(2n ** BigInt(power));
-}
 
 export class Lanes {
   private readonly backlog = new Backlog();

@@ -11,7 +11,7 @@ import { ByteFile, writeParts } from '../bytes.js';
 import { interpret } from '../columns/interpret.js';
 import { batchesOfRows, type Rows, rowsOf } from '../columns/rows.js';
 import { BLANK, ColumnStore, type Sheet } from '../columns/store.js';
-import { checkVersion, gridOf, spanOf, textColumn } from '../content.js';
+import { checkVersion, gridOf, powerOfTwoBelow, spanOf, textColumn } from '../content.js';
 import { type Content, EVERYTHING, type Format, type OpenOptions } from '../format.js';
 import { checkTableSize } from '../limits.js';
 import { withScratchFile } from '../scratch.js';
@@ -181,7 +181,7 @@ function* tableParts(arrow: Arrow, rows: Rows): Generator<Uint8Array> {
 function* streamParts(encoder: FrameEncoder, content: Content): Generator<Uint8Array> {
   const grids = new Map(content.channels.map((name) => [name, gridOf(content.describe(name))]));
   const flow = [...grids.values()].reduce((sum, grid) => sum + grid.rate.toNumber() * widthOf(grid), 0);
-  const step = Ratio.from((2 ** Math.floor(Math.log2(BATCH / 16 / flow))).toFixed(60));
+  const step = powerOfTwoBelow(BATCH / 16 / flow);
   const span = spanOf(content)!;
   for (let start = span.start; start.isBelow(span.end); start = start.plus(step)) {
     const end = Ratio.min(start.plus(step), span.end);

@@ -10,7 +10,7 @@ import { perChannel } from '../../core/per-channel.js';
 import { Ratio } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
 import { extremes } from '../../dsp/statistics.js';
-import { powerOfTwoBelow } from '../../formats/lists/lanes.js';
+import { powerOfTwoBelow } from '../../formats/content.js';
 import { binaryEdges } from '../../series/histogram-bins.js';
 import { Histogram } from '../../series/histogram.js';
 import type { PlotSettings } from './plot-options.js';

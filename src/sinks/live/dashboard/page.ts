@@ -1,15 +1,8 @@
 // The dashboard as one page, with its scripts and styles inside it.
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { asset, policyFor, uplot } from '../../../plot/assets.js';
 
 // In the order in which they need each other.
 const SCRIPTS = ['common', 'charts', 'tables', 'graph', 'main'];
-
-const asset = (name: string): string =>
-  readFileSync(new URL(`../../../../assets/dashboard/${name}`, import.meta.url), 'utf8');
-const uplot = (name: string): string =>
-  readFileSync(createRequire(import.meta.url).resolve(`uplot/dist/${name}`), 'utf8');
 
 /** `policy` lets the page run its own script and reach its own server, and nothing else. */
 export function dashboardPage(): { html: string; policy: string } {
