@@ -4,5 +4,6 @@ export { complexFft, realFft } from './fft';
 export { polyphase, sosfilt } from './filters';
 export { allFinite } from './finite';
 export { columnMedians, median } from './median';
+export { splines } from './splines';
 export { tileEnergies } from './tiles';
 export { product } from './product';

@@ -1,4 +1,5 @@
 // The hot loops, behind one interface: on WebAssembly SIMD where that starts, and otherwise in JavaScript.
+import type { SplinePlan } from './plain-splines.js';
 import { portableBackend } from './portable.js';
 import type { Product } from './product.js';
 import { loadWasmBackend } from './wasm.js';
@@ -65,6 +66,8 @@ export interface Backend {
    * inverse DFT of length `tiles`, a power of two from 2 up, over their median.
    */
   tileEnergies(bins: Float64Array, x0: number, dx: number, tiles: number): Float64Array;
+  /** `count` splines at the plan's points, as `[spline, point]`. The parts, end to end, are their `[knot, spline]`. */
+  splines(plan: SplinePlan, parts: readonly Float64Array[], count: number): Float64Array;
   readonly product: Product;
   /** None of the values may be NaN. */
   median(values: Float64Array): number;

@@ -65,6 +65,13 @@ export class Heap {
     return address;
   }
 
+  /** Copies whole numbers into scratch. */
+  putIndices(indices: Uint32Array): number {
+    const address = this.scratch(indices.length / 2);
+    new Uint32Array(this.memory.buffer, address, indices.length).set(indices);
+    return address;
+  }
+
   /** Good until more memory is taken. */
   view(address: number, count: number): Float64Array {
     return this.values.subarray(address / 8, address / 8 + count);

@@ -5,6 +5,7 @@ import { bluestein } from './bluestein.js';
 import { cached } from './cache.js';
 import { fromReal } from './complex.js';
 import { plainSegments } from './plain-segments.js';
+import { plainSplines } from './plain-splines.js';
 import { portableProduct } from './product.js';
 import { steadyState } from './sos.js';
 
@@ -62,6 +63,7 @@ export const portableBackend: Backend = {
   median,
   allFinite,
   sosfilt,
+  splines: plainSplines,
   product: portableProduct,
   segments: (window) => plainSegments(window, rfft),
   columnMedians: (rows) => rows[0].map((_, column) => median(tabulate(rows.length, (row) => rows[row][column]))),

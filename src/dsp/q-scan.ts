@@ -66,12 +66,7 @@ function picture(plane: readonly QRow[], energies: readonly Float64Array[], requ
     knots,
     frequencies.map((frequency) => Math.min(Math.max(frequency, knots[0]), knots[knots.length - 1])),
   );
-  const [values, column] = [new Float64Array(times.length * frequencies.length), new Float64Array(knots.length)];
-  for (let time = 0; time < times.length; time++) {
-    for (let row = 0; row < rows.length; row++) column[row] = rows[row][time];
-    inFrequency.through(column, values.subarray(time * frequencies.length, (time + 1) * frequencies.length));
-  }
-  return values;
+  return inFrequency.across(rows);
 }
 
 function peakOf(energies: Float64Array, from: number, to: number): number {

@@ -3,6 +3,7 @@ import { allFinite } from './arrays.js';
 import type { Backend } from './backend.js';
 import { Heap, type WasmMemory } from './heap.js';
 import { packageFile } from './package-file.js';
+import { KNOT } from './plain-splines.js';
 import { wasmProduct } from './product.js';
 import { WasmFft } from './wasm-fft.js';
 import { wasmSos } from './wasm-sos.js';
@@ -18,6 +19,7 @@ type KernelName =
   | 'sosfilt'
   | 'polyphase'
   | 'tileEnergies'
+  | 'splines'
   | 'product'
   | 'median'
   | 'columnMedians';
@@ -65,6 +67,25 @@ function wasmBackend(kernels: Kernels): Backend {
       const [x, output] = [heap.put(parts), heap.scratch(count)];
       kernels.polyphase(x, bank, width, up, down, phase, count, output);
       return heap.take(output, count);
+    },
+
+    splines({ knots, cells, fractions }, parts, count): Float64Array {
+      const [width, last] = [cells.length, knots.length / KNOT - 1];
+      const [output, size] = [new Float64Array(count * width), 2 * Math.ceil(NEAR / width)];
+      heap.begin();
+      const [x, table, indices, places] = [
+        heap.put(parts),
+        heap.put([knots]),
+        heap.putIndices(cells),
+        heap.put([fractions]),
+      ];
+      const [work, rows] = [heap.scratch(8 * (last + 1)), heap.scratch(size * width)];
+      for (let first = 0; first < count; first += size) {
+        const lines = Math.min(size, count - first);
+        kernels.splines(x + 8 * first, 8 * count, lines, table, last, indices, places, width, work, rows);
+        output.set(heap.view(rows, lines * width), first * width);
+      }
+      return output;
     },
 
     median(values): number {

@@ -4,6 +4,7 @@ import { backend } from '../../src/dsp/backend.js';
 import { designBandpass } from '../../src/dsp/design.js';
 import { ifft, irfft, rfft } from '../../src/dsp/fft.js';
 import { evenUp } from '../../src/dsp/plain-segments.js';
+import { KNOT } from '../../src/dsp/plain-splines.js';
 import { polyphaseBank } from '../../src/dsp/polyphase.js';
 import { portableBackend } from '../../src/dsp/portable.js';
 import { makeWindow } from '../../src/dsp/windows.js';
@@ -101,6 +102,18 @@ describe('the two back ends agree', () => {
     const orders = [values, values.toSorted(), values.toSorted().reverse(), values.map(Math.round)];
     for (const one of [...orders, values.map((_, at) => at % 7), values.map(() => 3)])
       expect(wasm.median(one) + 0).toBe(portableBackend.median(one) + 0);
+  });
+
+  it.each([2, 3, 4, 50])('on splines through %d knots, bit for bit', (count) => {
+    const plan = {
+      knots: noise(KNOT * count),
+      cells: Uint32Array.from({ length: 3001 }, (_, at) => at % (count - 1)),
+      fractions: noise(3001),
+    };
+    for (const lines of [1, 2, 7]) {
+      const [ours, theirs] = [wasm, portableBackend].map((one) => one.splines(plan, [noise(count * lines)], lines));
+      expect(ours).toEqual(theirs);
+    }
   });
 
   it('on polyphase filters and Q tiles', () => {
