@@ -8,7 +8,7 @@ const folder = argv[2] ?? fileURLToPath(new URL('../docs/gallery', import.meta.u
 const START = 1_400_000_000;
 
 /** @type {(name: string, value: object, options?: sf.PlotOptions) => Promise<string[]>} */
-const draw = (name, value, options) => sf.savePlot(value, join(folder, `${name}.png`), { dpi: 72, ...options });
+const draw = (name, value, options) => sf.writePlot(join(folder, `${name}.png`), value, { dpi: 72, ...options });
 
 const pipeline = new sf.Pipeline();
 const collected = pipeline.from(sf.simulate({ start: START, duration: 128, auxChannels: 12 })).to(sf.collect());

@@ -71,14 +71,14 @@ export { siteTimeZone, siteUtcOffset } from './series/channels/sites.js';
 // Files and figures
 export { type ChannelListOptions, readChannelList } from './formats/channels/read.js';
 export { writeChannelList } from './formats/channels/write.js';
-export { readModel } from './formats/model.js';
+export { readCurves } from './formats/model.js';
 export { read, type ReadOptions, type Stored } from './formats/read.js';
 export { readSegments, type SegmentFileOptions, type SegmentSources } from './formats/segments/read.js';
 export { writeSegments } from './formats/segments/write.js';
 export type { WriteOptions } from './formats/write.js';
-export { type Report, saveReport } from './plot/report.js';
+export { type Report, writeReport } from './plot/report.js';
 export type { Reported } from './plot/report/records.js';
-export { type PlotOptions, savePlot } from './plot/save.js';
+export { type PlotOptions, writePlot } from './plot/save.js';
 export type { Axis, Figure, Mark, Panel } from './series/figure.js';
 
 // Noise hunting

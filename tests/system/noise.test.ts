@@ -9,9 +9,9 @@ import {
   inspiralRange,
   FrequencySeries,
   read,
-  readModel,
+  readCurves,
   write,
-  saveReport,
+  writeReport,
 } from '../../src/index.js';
 import { expectClose } from '../support/numbers.js';
 import { python } from '../support/python.js';
@@ -27,7 +27,7 @@ it("Bruco's view zooms, points, searches and sorts 10,000 channels, with few row
   const y = mix([1, white('y')], [5, band(low, 3, 6)], [5, band(high, 15, 25)]);
   const value = dict({ y, low, [MARKUP]: high }, 9998).apply(bruco({ target: 'y', fftLength: 1 }));
   const path = join(scratch(), 'bruco.html');
-  await saveReport(path, { title: 'Scan', records: [{ kind: 'bruco', value }] });
+  await writeReport(path, { title: 'Scan', records: [{ kind: 'bruco', value }] });
 
   const browser = await chromium.launch({ executablePath: '/usr/bin/chromium' });
   onTestFinished(() => browser.close());
@@ -128,7 +128,7 @@ else:
 answer(None)`,
       path,
     );
-    const model = await readModel(path);
+    const model = await readCurves(path);
     expect([...model.keys()].sort()).toEqual(['DARM / ETM', 'MICH / ETM', 'laser', 'shot', 'thermal']);
     expect(model.get('thermal')).toMatchObject({ unit: 'm', data: Float64Array.of(2, 0.2, 0.02, 0.002, 0.0002) });
 

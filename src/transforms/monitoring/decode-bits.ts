@@ -11,9 +11,13 @@ import { perVariant } from '../support/per-variant.js';
 
 const columns = { time: 's', channel: '', value: '', active_bits: '', bit_meanings: '', value_meaning: '' };
 
-const meaning = z.string().max(1000);
+const meaning = z.string().trim().max(1000);
+const byBit = z.record(z.string(), meaning.nullable()).superRefine((names, context) => {
+  const odd = Object.keys(names).find((key) => !/^([12]?\d|3[01])$/.test(key));
+  if (odd !== undefined) context.addIssue(`'${odd}' is no bit. They count from 0 to 31.`);
+});
 const bits = z
-  .union([z.array(meaning.nullable()).max(32), z.record(z.string().regex(/^([12]?\d|3[01])$/), meaning)], {
+  .union([z.array(meaning.nullable()).max(32), byBit], {
     error: 'It must be a list of up to 32 names, or a map from bit numbers (0 to 31) to names.',
   })
   .describe('The names of the bits: a list from bit 0 up, or a map such as `{0: OK, 3: LOCKED}`.');
@@ -25,18 +29,29 @@ const options = z
   .strictObject({
     bits: bits.optional(),
     values: values.optional(),
-    map: inputPath(z.string().min(1).describe('A JSON file that holds `bits`, and perhaps `values`.')).optional(),
+    map: inputPath(
+      z.string().min(1).describe('A JSON or YAML file that holds `bits`, and perhaps `values`.'),
+    ).optional(),
   })
   .refine(({ bits, map }) => bits ?? map, 'Name the bits, with bits or map.');
 
 type Options = z.output<typeof options>;
 
-function parseMap(text: string): Pick<Options, 'bits' | 'values'> {
+// Far more than 32 bits and the meanings of their values need.
+const MAX_MAP_LENGTH = 2 ** 18;
+
+/** YAML takes in JSON, along with the comments and trailing commas that people add to it. */
+async function parseMap(text: string): Promise<Pick<Options, 'bits' | 'values'>> {
+  const { parse } = await import('yaml');
   try {
-    return z.object({ bits, values: values.optional() }).parse(JSON.parse(text));
+    if (text.length > MAX_MAP_LENGTH) throw new StrainflowError(`It has over ${MAX_MAP_LENGTH} characters.`);
+    if (text.trim() === '') throw new StrainflowError('It is empty.');
+    return z
+      .object({ bits, values: values.optional() })
+      .parse(parse(text.replace(/^[ \t]*\/\/.*/gm, ''), { logLevel: 'error' }));
   } catch (error) {
-    const cause =
-      error instanceof z.ZodError ? `${error.issues[0].path.join('.')}: ${error.issues[0].message}` : messageOf(error);
+    const [issue] = error instanceof z.ZodError ? error.issues : [];
+    const cause = issue ? [...issue.path, issue.message].join(': ') : messageOf(error).split(':\n')[0];
     throw new StrainflowError(`It is not a map such as {"bits": {"0": "OK"}, "values": {"1": "Up"}} (${cause})`);
   }
 }

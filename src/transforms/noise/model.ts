@@ -25,12 +25,12 @@ type Options = z.output<z.ZodObject<typeof modelOptions>>;
 
 export async function loadModel<Given extends Options>(options: Given): Promise<Given> {
   if (typeof options.model !== 'string') return options;
-  const { readModel } = await import('../../formats/model.js');
-  return { ...options, model: await readModel(options.model, options) };
+  const { readCurves } = await import('../../formats/model.js');
+  return { ...options, model: await readCurves(options.model, options) };
 }
 
 export function curvesOf({ model }: Options): readonly FrequencySeries[] {
-  return listOf(givenValue(model, 'readModel')) as FrequencySeries[];
+  return listOf(givenValue(model, 'readCurves')) as FrequencySeries[];
 }
 
 /** Makes a transform that turns each spectrum into a result of this kind. */

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { geometricSpace, tabulate } from '../../../src/dsp/arrays.js';
-import { budget, compareResponse, frd, FrequencySeries, NoiseBudget, readModel, write } from '../../../src/index.js';
+import { budget, compareResponse, frd, FrequencySeries, NoiseBudget, readCurves, write } from '../../../src/index.js';
 import { loadResult, saveResult } from '../../../src/series/result.js';
 import { expectClose } from '../../support/numbers.js';
 import { scratch } from '../../support/scratch.js';
@@ -72,7 +72,7 @@ describe('a noise budget', () => {
     ).toThrow('no band');
     expect(() => new NoiseBudget([curve('dB', even, () => -3)])).toThrow('negative');
     expect(() => measured.apply(budget({ model: terms, terms: 'shoot' }))).toThrow("Did you mean 'shot'");
-    expect(() => measured.apply(budget({ model: 'model.npz' }))).toThrow('readModel');
+    expect(() => measured.apply(budget({ model: 'model.npz' }))).toThrow('readCurves');
   });
 });
 
@@ -99,11 +99,11 @@ describe('a response', () => {
   });
 });
 
-describe('readModel', () => {
+describe('readCurves', () => {
   const modelOf = (text: string) => {
     const path = join(scratch(), 'model.csv');
     writeFileSync(path, text);
-    return readModel(path, { unit: 'V' });
+    return readCurves(path, { unit: 'V' });
   };
 
   it.each([
@@ -122,7 +122,7 @@ describe('readModel', () => {
   it.each(['h5', 'npz'])('reads spectra that strainflow saved as %s', async (extension) => {
     const path = join(scratch(), `model.${extension}`);
     await write(path, [cavity(logSpaced), curve('shot', even, () => 1)]);
-    const model = await readModel(path);
+    const model = await readCurves(path);
     expect([model.get('cavity')!.data, model.get('shot')!.unit]).toEqual([cavity(logSpaced).data, 'm / Hz(1/2)']);
   });
 });

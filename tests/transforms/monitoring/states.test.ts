@@ -79,13 +79,18 @@ describe('decodeBits', () => {
 
   it('lists changes, with the meanings of a JSON map', async () => {
     const map = join(scratch(), 'map.json');
-    writeFileSync(map, '\ufeff{"bits": {"0": "OK", "1": "READY"},\r\n "values": {"3": "Observing"}}');
+    writeFileSync(
+      map,
+      '\ufeff// H1\r\n{"bits": {"0": " OK ", "1": "READY", "2": null},\r\n "values": {"3": "Observing"},}',
+    );
     const rows = (await streamed(state([3, 3, 5]), [decodeBits({ map }), events()])).value(Table).rows();
     expect(rows.map(Object.values)).toEqual([
       [100, 'STATE', 3, '[0,1]', '["OK","READY"]', 'Observing'],
       [102, 'STATE', 5, '[0,2]', '["OK"]', ''],
     ]);
     writeFileSync(map, '{"bits": {"32": "X"}}');
-    await expect(streamed(vector, [decodeBits({ map })])).rejects.toThrow(/map.json: It is not a map such as/);
+    await expect(streamed(vector, [decodeBits({ map })])).rejects.toThrow(
+      /map.json: It is not a map such as .*'32' is no bit/,
+    );
   });
 });

@@ -40,7 +40,7 @@ describe.each(Object.entries(results))('%s', (_, result) => {
     const folder = scratch();
     await sf.write(join(folder, 'table.csv'), result);
     expect(readFileSync(join(folder, 'table.csv'), 'utf8').trim().split('\n').length).toBe(result.table!().length + 1);
-    await sf.saveReport(join(folder, 'report.html'), { title: 'Test', records: [{ kind: 'result', value: result }] });
+    await sf.writeReport(join(folder, 'report.html'), { title: 'Test', records: [{ kind: 'result', value: result }] });
     const page = readFileSync(join(folder, 'report.html'), 'utf8');
     expect(page.match(/<img/g) ?? []).toHaveLength(result.figures?.().length ?? 0);
     expect(page).not.toContain('<b>"motion');
