@@ -20,7 +20,7 @@ import { type AveragingOptions, forgettingOf } from '../spectra/averaging.js';
 import { type SegmentOptions, welchPlan } from '../spectra/welch-options.js';
 
 /** The most elements times bins in one matrix: 64 channels with 8193 bins. */
-export const MAX_MATRIX_BINS = 2 ** 25 + 2 ** 12;
+const MAX_MATRIX_BINS = 2 ** 25 + 2 ** 12;
 
 /** Magnitude squared, from a cross spectrum and the two powers; 0 where either is 0. */
 export function coherenceOf(re: number, im: number, xx: number, yy: number): number {

@@ -12,13 +12,13 @@ import { perVariant } from '../support/per-variant.js';
 const columns = { time: 's', channel: '', value: '', active_bits: '', bit_meanings: '', value_meaning: '' };
 
 const meaning = z.string().trim().max(1000);
-const byBit = z.record(z.string(), meaning.nullable()).superRefine((names, context) => {
-  const odd = Object.keys(names).find((key) => !/^([12]?\d|3[01])$/.test(key));
-  if (odd !== undefined) context.addIssue(`'${odd}' is no bit. They count from 0 to 31.`);
-});
 const bits = z
-  .union([z.array(meaning.nullable()).max(32), byBit], {
+  .union([z.array(meaning.nullable()).max(32), z.record(z.string(), meaning.nullable())], {
     error: 'It must be a list of up to 32 names, or a map from bit numbers (0 to 31) to names.',
+  })
+  .superRefine((names, context) => {
+    const odd = Object.keys(names).find((key) => !/^([12]?\d|3[01])$/.test(key));
+    if (odd !== undefined) context.addIssue(`'${odd}' is no bit. They count from 0 to 31.`);
   })
   .describe('The names of the bits: a list from bit 0 up, or a map such as `{0: OK, 3: LOCKED}`.');
 const values = z

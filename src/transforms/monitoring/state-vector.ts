@@ -5,7 +5,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { converted } from '../../core/options.js';
 import type { Segment } from '../../core/segments.js';
 
-export const bitNumber = z.int().min(0).max(31);
+const bitNumber = z.int().min(0).max(31);
 
 /** The 32 bits of a sample, be it stored signed or unsigned; NaN if it is no such number. */
 export function wordOf(value: number): number {

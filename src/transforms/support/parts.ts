@@ -6,7 +6,7 @@ import { tabulate } from '../../dsp/arrays.js';
 import { paired } from '../../dsp/elementwise.js';
 
 /** A buffer at the same times as `like`, or the same gap. */
-export function withSamples(
+function withSamples(
   like: SeriesBuffer,
   changes: Partial<Sampling>,
   change: (data: Float64Array) => Float64Array,
