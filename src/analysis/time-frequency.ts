@@ -1,54 +1,15 @@
-// Spectra, spectrograms and Q-scans of a series in memory, for sinks and commands. They run what the elements run.
-import { accumulate } from '../core/accumulate.js';
-import { Context } from '../core/context.js';
-import type { Processor } from '../core/element.js';
+// The Q-scan of a series in memory. It runs what the `qtransform` element runs.
 import { StrainflowError } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
 import { type TimeLike, toGps } from '../core/gps.js';
-import { perChannel } from '../core/per-channel.js';
 import { type Offset, Ratio, type RatioLike } from '../core/ratio.js';
 import { describeSpan, type Segment } from '../core/segments.js';
 import { tabulate } from '../dsp/arrays.js';
 import { qFrequencies, qScanRecord } from '../dsp/q-scan.js';
 import { qTiling, type QTilingOptions } from '../dsp/q-tiling.js';
 import { whitenRecord } from '../dsp/whitening.js';
-import type { FrequencySeries } from '../series/frequency-series.js';
 import { Spectrogram } from '../series/spectrogram.js';
 import type { TimeSeries } from '../series/time-series.js';
-import { Densities, type DensityOptions } from './spectra/densities.js';
 import { Q_QUANTITY } from './spectra/q-options.js';
-import { type RowOptions, spectrogramRows } from './spectra/spectrogram-rows.js';
-
-const USUAL = { window: 'hann', method: 'median' } as const;
-
-function run(processor: Processor, series: TimeSeries): Frame[] {
-  const context = new Context(series.name);
-  return [...processor.push(series.toFrame(), context), ...processor.finish(context)];
-}
-
-/** As the `asd` element. */
-export function asdOf(
-  series: TimeSeries,
-  options: Pick<DensityOptions, 'fftLength'> & Partial<DensityOptions>,
-): FrequencySeries {
-  const frames = run(accumulate('spectrum', {}, new Densities({ ...USUAL, ...options }, 'asd')), series);
-  return frames.flatMap(({ records }) => records)[0].value as FrequencySeries;
-}
-
-/** As the `spectrogram` element. */
-export function spectrogramOf(
-  series: TimeSeries,
-  options: Pick<RowOptions, 'stride' | 'fftLength'> & Partial<RowOptions>,
-): Spectrogram {
-  const frames = run(
-    perChannel((stretch) => spectrogramRows(stretch, { ...USUAL, ...options })),
-    series,
-  );
-  return Spectrogram.fromBuffers(
-    frames.flatMap(({ channels }) => channels.get(series.name) ?? []),
-    series.name,
-  );
-}
 
 /** The defaults are GWpy's. */
 export interface QScanOptions extends Partial<QTilingOptions> {

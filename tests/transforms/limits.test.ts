@@ -11,8 +11,11 @@ it.each([
   ['spectrogram2 likewise', minutes, sf.spectrogram2({ fftLength: 1, overlap: '4095/4096' }), /limit is 536870912/],
   ['spectrogram2 with many segments in a row', second, sf.spectrogram2({ fftLength: 64, overlap: 63.999 }), /limit/],
   ['stlt with long segments', second, sf.stlt({ fftLength: 4096, sigmas }), /limit is 536870912/],
-  ['cwt', minutes, sf.cwt({ frange: [10, 1000], bins: 4096 }), /fewer rows or frequencies/],
-  ['hht', minutes, sf.hht({ bins: 4096 }), /fewer rows or frequencies/],
+  ['cwt', minutes, sf.cwt({ frange: [10, 1000], bins: 4096 }), /fewer frequencies/],
+  ['hht', minutes, sf.hht({ bins: 4096 }), /fewer frequencies/],
+  ['qtransform', minutes, sf.qtransform({ outputRate: 1e9 }), /a lower rate/],
+  ['resample', minutes, sf.resample({ rate: 4096 * 4096 }), /a lower rate/],
+  ['whiten with a segment for each sample', minutes, sf.whiten({ overlap: '8191/4096' }), /Shorten overlap/],
   ['fft padded to a week', second, sf.fft({ fftLength: '1 week' }), /at most 67108864/],
   ['the median of a week', second, sf.trend({ stride: '1 week', statistics: 'median' }), /at most 67108864/],
   ['a rolling window of a week', second, sf.rolling({ window: '1 week' }), /at most 67108864/],
@@ -27,7 +30,7 @@ it('refuses a whole record whose rows would be too many, though it comes in smal
     .from(sf.fromSeries(minutes))
     .pipe(sf.hht({ bins: 4096 }))
     .to(sf.collect());
-  await expect(pipeline.run()).rejects.toThrow(/fewer rows or frequencies/);
+  await expect(pipeline.run()).rejects.toThrow(/fewer frequencies/);
 });
 
 it('refuses too much of many channels together', () => {

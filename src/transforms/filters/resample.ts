@@ -7,6 +7,7 @@ import type { Ratio } from '../../core/ratio.js';
 import { stateOf } from '../../core/state.js';
 import { cached } from '../../dsp/cache.js';
 import { polyphaseBank, resamplingKernel } from '../../dsp/polyphase.js';
+import { sizeChecked } from '../support/output-size.js';
 import { convolution } from './convolution.js';
 
 const MAX_FACTOR = 2 ** 17;
@@ -62,5 +63,5 @@ export const resample = defineTransform({
   example: { rate: 96 },
   separable: true,
   latency: ({ rate }) => 10 / rate.toNumber(),
-  create: ({ rate }) => perChannel((stretch) => resampler(stretch, rate)),
+  create: ({ rate }) => perChannel((stretch) => sizeChecked(stretch, resampler(stretch, rate))),
 });

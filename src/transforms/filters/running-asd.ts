@@ -1,4 +1,5 @@
 import { runsOf } from '../../analysis/spectra/segments.js';
+import { StrainflowError } from '../../core/errors.js';
 import type { Stretch } from '../../core/per-channel.js';
 import type { Stateful } from '../../core/state.js';
 import { Track } from '../../core/track.js';
@@ -6,6 +7,7 @@ import { SegmentFinder } from '../../core/windows.js';
 import { Welch, type WelchPlan } from '../../dsp/welch.js';
 import type { AmplitudeSpectrum } from '../../dsp/whitening.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
+import { MAX_VALUES } from '../../series/series.js';
 
 /** The median spectrum of the last `depth` segments of a stretch, as of any recent sample. */
 export class RunningAsd implements Stateful {
@@ -20,6 +22,11 @@ export class RunningAsd implements Stateful {
   ) {
     this.state = { track: Track.of(stretch), finder: new SegmentFinder(plan.length, plan.hop), recent: [] };
     this.welch = new Welch(plan);
+    if (depth * this.welch.bins > MAX_VALUES) {
+      throw new StrainflowError(
+        `Its running spectrum would hold over ${MAX_VALUES} values. Shorten overlap or averagingTime.`,
+      );
+    }
     this.frequencies = frequencyGrid(this.welch.bins, stretch.rate.over(plan.length));
   }
 

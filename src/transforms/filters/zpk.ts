@@ -84,9 +84,10 @@ export const zpk = defineTransform({
   emits: 'same',
   separable: true,
   latency(options) {
+    if (!options.analog) return options.zeroPhase ? NaN : 0;
     const { zeros, poles } = analogFilter(options);
     const rate = 2 * Math.max(1, ...[...zeros, ...poles].map(({ abs }) => abs));
-    return options.analog ? iirLatency(options, () => design(options, rate), rate) : 0;
+    return iirLatency(options, () => design(options, rate), rate);
   },
   create: (options) =>
     inSeries(

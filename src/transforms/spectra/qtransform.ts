@@ -10,6 +10,7 @@ import { tabulate } from '../../dsp/arrays.js';
 import { qFrequencies, qScanRecord } from '../../dsp/q-scan.js';
 import { qTiling } from '../../dsp/q-tiling.js';
 import { whitenRecord } from '../../dsp/whitening.js';
+import { checkOutputSize, sizeChecked } from '../support/output-size.js';
 
 const options = z
   .strictObject({
@@ -56,6 +57,7 @@ function scanner(stretch: Stretch, given: z.output<typeof options>): StretchProc
     const [first, from, to] = [0, start, end].map((index) => stretch.start.plus(Ratio.of(position + index).over(rate)));
     const [row, lastRow] = [from, to].map((time) => time.minus(origin).times(outputRate).ceil());
     if (row === lastRow || samples.length < least) return undefined;
+    checkOutputSize((lastRow - row) * frequencies.length);
     const lead = origin.plus(Ratio.of(row).over(outputRate)).minus(first).toNumber();
     const times = tabulate(lastRow - row, (index) => lead + index / outputRate.toNumber());
     const span =
@@ -89,5 +91,5 @@ export const qtransform = defineTransform({
   emits: 'spectrogram',
   separable: true,
   latency: ({ outputStride, margin }) => outputStride.plus(Ratio.max(margin, SHORTEST)).toNumber(),
-  create: (given) => perChannel((stretch) => scanner(stretch, given)),
+  create: (given) => perChannel((stretch) => sizeChecked(stretch, scanner(stretch, given))),
 });

@@ -9,7 +9,7 @@ export function checkOutputSize(values: number): void {
   if (values <= MAX_VALUES) return;
   throw new StrainflowError(
     `It would give ${Math.round(values)} values at once, and the limit is ${MAX_VALUES}. ` +
-      'Ask for fewer rows or frequencies, or give it less data at a time.',
+      'Ask for a lower rate or fewer frequencies, or give it less data at a time.',
   );
 }
 
