@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { defineSink, fromSeries, Pipeline, savePlot, spectrogram, TimeSeries, z } from 'strainflow';
+import { defineSink, fromSeries, Pipeline, writePlot, spectrogram, TimeSeries, z } from 'strainflow';
 import { noise } from '../data.js';
 import { CLI, figure, inFolder, medianSeconds, node, report } from '../measure.js';
 
@@ -23,7 +23,7 @@ export default async function run(): Promise<void> {
     for (const [what, value] of Object.entries({ 'time series': series, spectrogram: series.apply(spectrogram()) })) {
       report(
         `Drawing a ${what} of 32 s as PNG`,
-        `${figure((await medianSeconds(() => savePlot(value, join(folder, 'a.png')))) * 1000)} ms`,
+        `${figure((await medianSeconds(() => writePlot(join(folder, 'a.png'), value))) * 1000)} ms`,
       );
     }
   });

@@ -15,8 +15,8 @@ export function isGlob(pattern: string): boolean {
 /** Tests names against names and globs (`*`, `?`, `[AB]`, `{A,B}`). A pattern always matches its own text. */
 export function channelMatcher(patterns: readonly string[]): (name: string) => boolean {
   const known = new Map<string, boolean>(patterns.map((pattern) => [pattern, true]));
-  // A channel name is no path: its slashes are hidden so that `*` runs across them.
-  const flat = (text: string): string => text.replaceAll('/', '\u2215');
+  // A channel name is no path: its slashes and dots are hidden, so that `*` runs across them and matches `..`.
+  const flat = (text: string): string => text.replaceAll('/', '\u2215').replace(/^\./, '\u2024');
   const globs = patterns.filter(isGlob).map((glob) => picomatch(flat(glob), { dot: true, noextglob: true }));
   return (name) => {
     let matches = known.get(name);
@@ -65,17 +65,6 @@ export function selectChannels(patterns: readonly string[]): Processor {
       return [];
     },
   };
-}
-
-/** Drops the channels, and their records, that match any of the patterns. */
-export function withoutChannels(patterns: readonly string[]): (frame: Frame) => Frame {
-  const matches = channelMatcher(patterns);
-  if (patterns.length === 0) return (frame) => frame;
-  return (frame) => ({
-    ...frame,
-    channels: new Map([...frame.channels].filter(([name]) => !matches(name))),
-    records: frame.records.filter(({ channel }) => channel === undefined || !matches(channel)),
-  });
 }
 
 /** Whether a channel is a shard's own. It goes by the name alone, so shards agree without seeing each other's files. */

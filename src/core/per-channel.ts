@@ -3,7 +3,7 @@ import { Backlog } from './backlog.js';
 import { type Sampling, samplingOf, SeriesBuffer } from './buffer.js';
 import type { Context } from './context.js';
 import type { Processor } from './element.js';
-import { located } from './errors.js';
+import { located, StrainflowError } from './errors.js';
 import type { Frame, TimedRecord } from './frame.js';
 import { type Offset, Ratio } from './ratio.js';
 import type { Stateful } from './state.js';
@@ -42,6 +42,9 @@ export interface PerChannelOptions {
   takes?: Takes;
 }
 
+/** One that remembers nothing may leave out `state` and `finish`. */
+type CreateProcessor = (stretch: Stretch) => Pick<StretchProcessor, 'push'> & Partial<StretchProcessor>;
+
 interface Lane {
   sampling: Sampling;
   origin: Offset;
@@ -65,7 +68,7 @@ class PerChannel implements Processor {
   private readonly running = new Map<string, StretchProcessor>();
 
   constructor(
-    private readonly create: (stretch: Stretch) => StretchProcessor,
+    private readonly create: CreateProcessor,
     private readonly options: PerChannelOptions,
   ) {}
 
@@ -118,7 +121,10 @@ class PerChannel implements Processor {
   }
 
   private open(channel: string, { sampling, origin }: Lane, start: Offset): StretchProcessor {
-    return this.create({ ...sampling, channel, origin, start });
+    const made = this.create({ ...sampling, channel, origin, start });
+    if (!made.state) Object.assign(made, { state: {} });
+    made.finish ??= () => [];
+    return made as StretchProcessor;
   }
 
   private trackOf(name: string): Track {
@@ -150,6 +156,8 @@ class PerChannel implements Processor {
 
   private store(name: string, { nanReason }: StretchProcessor, outputs: Float64Array[], context: Context): void {
     const track = this.trackOf(name);
+    if (!Array.isArray(outputs) || typeof outputs[0] === 'number')
+      throw new StrainflowError('Its push and finish must give a list of Float64Arrays, such as [output].');
     for (const samples of outputs) {
       this.state.hasOutput ||= samples.length > 0;
       for (const part of track.grid.at(track.end, samples).withoutNonFinite(nanReason)) {
@@ -189,6 +197,6 @@ class PerChannel implements Processor {
  * Makes a transform of something that works on plain samples. `create` is called for each unbroken stretch of each
  * channel; times, gaps and the alignment of the outputs are handled here.
  */
-export function perChannel(create: (stretch: Stretch) => StretchProcessor, options: PerChannelOptions = {}): Processor {
+export function perChannel(create: CreateProcessor, options: PerChannelOptions = {}): Processor {
   return new PerChannel(create, options);
 }

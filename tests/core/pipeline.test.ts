@@ -195,7 +195,25 @@ describe('the three ways in', () => {
 
   it('collect refuses more than its limit', async () => {
     const pipeline = new Pipeline();
-    pipeline.from(fromSeries(strain)).to(collect({ limit: 1000 }));
+    pipeline.from(fromSeries(strain)).to(collect({ maxValues: 1000 }));
     await expect(pipeline.run()).rejects.toThrow(/at most 1000 values/);
   });
+});
+
+describe("a user's own work on each channel", () => {
+  const own = (push: (samples: Float64Array) => unknown) =>
+    sf.defineTransform({ ...about, type: 'own', create: () => sf.perChannel(() => ({ push }) as never) })();
+  const series = new TimeSeries([1, 2, 3], { rate: 1 });
+
+  it('needs no state or finish if it remembers nothing', () => {
+    expect([...series.apply(own((samples) => [samples.map((value) => 2 * value)])).data]).toEqual([2, 4, 6]);
+  });
+
+  it('is told to give a list', () => {
+    expect(() => series.apply(own((samples) => samples))).toThrow(/must give a list .* such as \[output\]/);
+  });
+});
+
+it.each(['.', '..', 'a/../b', '.hidden'])('a star matches the channel %s', (name) => {
+  expect(new TimeSeries([1], { rate: 1, name }).apply(sf.gain({ factor: 2, channels: '*' })).data[0]).toBe(2);
 });

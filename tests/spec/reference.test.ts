@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { loadSpec, parseSpec } from '../../src/index.js';
 import { readyPipelines } from '../../src/spec/ready.js';
@@ -7,11 +6,10 @@ import { Registry } from '../../src/spec/registry.js';
 import { specSchema } from '../../src/spec/schema.js';
 
 const registry = new Registry();
-const committed = (path: string) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 
-it('the reference page and the schema are current (npm run reference)', () => {
-  expect(committed('docs/elements.md') === referencePage(registry)).toBe(true);
-  expect(committed('schema.json') === `${JSON.stringify(specSchema(registry))}\n`).toBe(true);
+it('the reference page and the schema are current (npm run reference)', async () => {
+  await expect(referencePage(registry)).toMatchFileSnapshot('../../docs/elements.md');
+  await expect(`${JSON.stringify(specSchema(registry))}\n`).toMatchFileSnapshot('../../schema.json');
 });
 
 it.each([...registry].map(describeElement))(

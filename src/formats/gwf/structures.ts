@@ -1,6 +1,6 @@
 // A frame file as a row of structures (LIGO-T970130), each with a length, a class and, from version 8, a checksum.
 import { StrainflowError } from '../../core/errors.js';
-import type { ByteFile, Cursor } from '../bytes.js';
+import { type ByteFile, Cursor } from '../bytes.js';
 import { ReadAhead } from '../instruments/read-ahead.js';
 import { checksum } from './checksum.js';
 
@@ -114,9 +114,12 @@ export class FrameFile {
     throw this.file.damaged(from.position, 'the samples of the channel there are missing');
   }
 
-  /** The fields of a structure, once its checksum is found right. */
-  fields({ position, length, hasChecksum }: Structure): Cursor {
-    const cursor = this.cursor(position, length);
+  /** The fields of a structure, once its checksum is found right. They are read `into` a buffer if one is given. */
+  fields({ position, length, hasChecksum }: Structure, into?: Buffer): Cursor {
+    const { file, littleEndian } = this;
+    const cursor = into
+      ? new Cursor(file.bytes(position, length, into), file.path, littleEndian, position)
+      : this.cursor(position, length);
     if (hasChecksum) this.verify(position, cursor.data.subarray(0, -4), cursor.seek(length - 4).uint32());
     return cursor.seek(STRUCTURE_HEADER);
   }

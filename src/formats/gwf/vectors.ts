@@ -1,7 +1,8 @@
 // FrVect: the samples of one channel in one frame.
 import { inflateSync } from 'node:zlib';
 import { messageOf } from '../../core/errors.js';
-import { bytesOf, decodeNumbers, MAX_BLOCK, type NumberType, sizeOf } from '../bytes.js';
+import { bytesOf, decodeNumbers, type NumberType, sizeOf } from '../bytes.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import {
   type FrameFile,
   type Pointer,
@@ -32,6 +33,9 @@ const ZERO_SUPPRESSED: Readonly<Record<number, number>> = { 5: 2, 6: 2, 8: 4, 10
 
 // Deflate cannot shrink anything by more.
 const MAX_DEFLATION = 1032;
+
+// Compressed samples are all read into this. Each new array brings the next garbage collection nearer.
+const PACKED = Buffer.allocUnsafeSlow(2 ** 23);
 
 /** A vector without its samples. */
 export interface Vector {
@@ -107,7 +111,6 @@ function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEn
     if (bytes.length === count * size) return bytes;
     throw new Error(`it holds ${bytes.length} bytes, not ${count * size}`);
   };
-  if (count * 8 > MAX_BLOCK) throw new Error(`${vector.length} samples are more than one vector may hold`);
   if (scheme === RAW) return decodeNumbers(whole(stored), type, isFileLittleEndian);
 
   if (scheme === GZIP || scheme === DIFFERENTIAL_GZIP) {
@@ -128,7 +131,12 @@ function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEn
 
 /** The samples of a vector of numbers, after a test of its checksum. */
 export function decodeVector(file: FrameFile, vector: Vector): Float64Array {
-  const stored = file.fields(vector.structure).data.subarray(...vector.stored);
+  // Raw samples are used where they lie.
+  const into =
+    vector.compression % LITTLE_ENDIAN !== RAW && vector.structure.length <= PACKED.length ? PACKED : undefined;
+  const stored = file.fields(vector.structure, into).data.subarray(...vector.stored);
+  const bytes = 8 * vector.length * (vector.complex ? 2 : 1);
+  checkLimit(`${vector.name} in ${file.file.path} has a vector of`, bytes, LIMITS.block, 'Write shorter frames.');
   try {
     return expand(stored, vector, vector.type ?? 'uint8', file.littleEndian);
   } catch (error) {

@@ -3,6 +3,7 @@ import type { Shard } from '../../core/context.js';
 import { messageOf, StrainflowError, UsageError } from '../../core/errors.js';
 import { type Offset, Ratio } from '../../core/ratio.js';
 import { revive } from '../../core/state.js';
+import { packageFile } from '../../dsp/package-file.js';
 import type { Spec } from '../load.js';
 import type { Part } from './part.js';
 
@@ -27,8 +28,7 @@ interface Hand {
   part?: Part;
 }
 
-// The same path serves from `src` and from `dist`.
-const WORKER = new URL('../../../dist/spec/shards/worker.js', import.meta.url);
+const WORKER = packageFile('dist/worker.js');
 
 /** Threads that each run one shard of a spec. */
 export class Crew {

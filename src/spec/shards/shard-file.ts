@@ -1,12 +1,12 @@
 // A shard's result on disk, with what `merge` must check beside it.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { deserialize, serialize } from 'node:v8';
+import { serialize } from 'node:v8';
 import { glob } from 'tinyglobby';
 import type { Shard } from '../../core/context.js';
 import { StrainflowError } from '../../core/errors.js';
 import { fileNamePart } from '../../core/files.js';
-import { revive, snapshot } from '../../core/state.js';
+import { deserialized, revive, snapshot } from '../../core/state.js';
 import { read } from '../../formats/read.js';
 import { defineResult, type Result, type Tree } from '../../series/result.js';
 import type { Part } from './part.js';
@@ -30,7 +30,10 @@ export class ShardFile implements Result {
 
   static fromTree({ shard, state, state_bytes }: Tree): ShardFile {
     const bytes = new Uint8Array(Int32Array.from(state as Int32Array).buffer, 0, state_bytes as number);
-    return new ShardFile(JSON.parse(shard as string) as Label, revive(deserialize(bytes) as object) as Part);
+    return new ShardFile(
+      JSON.parse(shard as string) as Label,
+      revive(deserialized(bytes, 'The shard') as object) as Part,
+    );
   }
 
   /** `state` is the part in V8's serialisation, four bytes to a value: merging needs more than a result's own tree. */
