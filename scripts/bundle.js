@@ -1,7 +1,9 @@
 // Node takes about a millisecond to load each module, so the source ships as a few chunks. tsc writes the types.
-import { rmSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
+import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'rolldown';
+
+const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const packages = Object.keys({ ...dependencies, ...peerDependencies });
 
 rmSync('dist/chunks', { recursive: true, force: true });
 
@@ -13,7 +15,7 @@ await build({
     worker: 'src/spec/shards/worker.ts',
   },
   platform: 'node',
-  external: (path) => !path.startsWith('.') && !isAbsolute(path),
+  external: (path) => packages.some((name) => path === name || path.startsWith(`${name}/`)),
   // Messages name classes.
   output: { dir: 'dist', chunkFileNames: 'chunks/[name].js', keepNames: true, minifyInternalExports: false },
 });
