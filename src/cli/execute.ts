@@ -1,5 +1,6 @@
 // Running a pipeline from the command line: logs, a progress bar and Ctrl-C.
 import type { Logger } from '../core/context.js';
+import type { Offset } from '../core/ratio.js';
 import type { RunOptions } from '../core/runner.js';
 import { printable } from './terminal.js';
 
@@ -52,8 +53,16 @@ export async function execute<Outcome>(
   };
   const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
   for (const name of signals) process.on(name, onSignal);
+  let reached: Offset | undefined;
+  const onProgress: RunOptions['onProgress'] = (position, span) => {
+    if (span) reached = position;
+    bar?.onProgress?.(position, span);
+  };
   try {
-    return await run({ logger, signal: stop.signal, onProgress: bar?.onProgress });
+    const outcome = await run({ logger, signal: stop.signal, onProgress });
+    if (stop.signal.aborted && reached)
+      logger.warn({}, `The run was stopped early. Its results cover the data up to GPS ${reached.toString()}.`);
+    return outcome;
   } finally {
     bar?.stop();
     for (const name of signals) process.off(name, onSignal);

@@ -1,7 +1,9 @@
 // Parsers of flags, and the flags that several commands share.
+import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
 import { messageOf, UsageError } from '../core/errors.js';
 import { OptionError } from '../core/parse-options.js';
+import { splitValues } from '../spec/values.js';
 
 /** A flag's parser, whose errors commander reports as bad usage. */
 export function parsedBy<Value>(parse: (text: string) => Value): (text: string) => Value {
@@ -19,15 +21,18 @@ export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
+/** For a flag that takes channels: repeated, or with commas before their detectors. A name may hold other commas. */
+export function channelList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(/,\s*(?=[A-Z]\d:)(?![^{]*\})/)];
+}
+
 export function number(text: string): number {
   if (text.trim() === '' || Number.isNaN(Number(text))) throw new InvalidArgumentError(`'${text}' is not a number.`);
   return Number(text);
 }
 
-/** `20,500`, or however else two values are typed: `[20, 500]`, `20-500`, `20:500`, `12x4`. */
 export function pair(text: string): string[] {
-  const bare = text.replace(/^\s*[[(]|[\])]\s*$/g, '').trim();
-  const parts = bare.split(bare.includes(',') ? ',' : /\s*[:x–]\s*|(?<=\d)\s*-\s*|(?<=\d)\s+(?=\d)/);
+  const parts = splitValues(text);
   if (parts.length !== 2) throw new InvalidArgumentError('Write two values with a comma between, such as 20,500.');
   return parts;
 }
@@ -62,8 +67,10 @@ export function passingFlags<Flags>(
   action: (paths: string[], flags: Flags) => Promise<void>,
   renamed: Readonly<Record<string, string>> = {},
 ): (paths: string[], flags: Flags, command: Command) => Promise<void> {
-  return (paths, flags, command) =>
-    action(paths, flags).catch((error: unknown) => {
+  return async (paths, flags, command) => {
+    const clock = paths.find((path) => /^\d\d?:\d\d[^/]*$/.test(path) && !existsSync(path));
+    if (clock) throw new UsageError(`${clock} is no file. Put a date and its time in quotes: '2015-09-14 09:50:45'.`);
+    await action(paths, flags).catch((error: unknown) => {
       if (!(error instanceof OptionError)) throw error;
       const lines = error.issues.map(({ path, message }) => {
         const key = String(path[0]);
@@ -72,4 +79,5 @@ export function passingFlags<Flags>(
       });
       throw new UsageError(lines.join('\n'), { cause: error });
     });
+  };
 }

@@ -1,9 +1,10 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
-import { StrainflowError, UsageError } from '../core/errors.js';
+import { messageOf, StrainflowError, suggest, UsageError } from '../core/errors.js';
 import { packageFile } from '../dsp/package-file.js';
-import { printable } from './terminal.js';
+import { print } from './terminal.js';
 
 type Load = () => Promise<{ define(command: Command): void }>;
 
@@ -40,10 +41,21 @@ for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
   if (process.argv.slice(2, 4).includes(name)) (await load()).define(command);
 }
 
+program.on('command:*', ([word]: string[]) => {
+  const hint = /\.ya?ml$/i.test(word) ? `Did you mean 'run ${word}'?` : suggest(word, Object.keys(COMMANDS));
+  throw new UsageError(`There is no command '${word}'. ${hint}`);
+});
+
+/** A bug, ours or a plugin's: which element met it, and the stack of where it began. */
+function traceOf(error: unknown): string {
+  let first = error;
+  while (first instanceof Error && first.cause instanceof Error) first = first.cause;
+  return first === error ? inspect(error) : `${messageOf(error)}\n${inspect(first)}`;
+}
+
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  // Anything else is a bug, and its stack is wanted.
-  console.error(error instanceof StrainflowError ? error.message.split('\n').map(printable).join('\n') : error);
+  print((error instanceof StrainflowError ? error.message : traceOf(error)).split('\n'), process.stderr);
   return error instanceof UsageError ? 2 : 1;
 }
 

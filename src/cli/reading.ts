@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import '../spec/registry.js';
 import '../spec/shards/shard-file.js';
 import type { ReadOptions } from '../formats/read.js';
-import { repeated } from './flags.js';
+import { channelList } from './flags.js';
 
 const KEYS = ['channels', 'format', 'rate', 'epoch', 'timeZone', 'dateOrder', 'axis', 'calibrate'] as const;
 
@@ -33,7 +33,7 @@ export function withSpanFlags(command: Command): Command {
 export function withReadFlags(command: Command): Command {
   return command
     .optionsGroup('Reading:')
-    .option('-c, --channels <name>', 'a channel or glob to read; may be repeated', repeated)
+    .option('-c, --channels <name>', 'a channel or glob to read; may be repeated', channelList)
     .option('--format <name>', 'the format of the input (default: detected from its content)')
     .option('--rate <hertz>', 'samples per second, for a file that does not say')
     .option('--epoch <time>', 'GPS time or date at which a file starts, if it does not say')

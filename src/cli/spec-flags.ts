@@ -4,6 +4,7 @@ import { loadSpec, type Spec } from '../spec/load.js';
 import { readyPipelines } from '../spec/ready.js';
 import { loadPlugins } from '../spec/plugins.js';
 import { repeated } from './flags.js';
+import { warn } from './terminal.js';
 
 export interface SpecFlags {
   set?: Record<string, string>;
@@ -25,12 +26,18 @@ export const PLUGIN_FLAG = [
 ] as const;
 
 export function withSpecFlags(command: Command): Command {
+  const ready = `Ready pipelines: ${[...readyPipelines().keys()].join(', ')}.`;
   return command
-    .argument('<spec>', `a YAML file, or a ready pipeline: ${[...readyPipelines().keys()].join(', ')}`)
+    .argument('<spec>', 'a YAML file, or a ready pipeline')
+    .addHelpText('after', `\n${ready}`)
+    .showHelpAfterError(`Give one spec, and its params as --set name=value. --help lists the options.\n${ready}`)
     .option(...SET_FLAG)
     .option(...PLUGIN_FLAG);
 }
 
 export async function specFrom(name: string, { set, plugin }: SpecFlags): Promise<Spec> {
-  return loadSpec(name, { set, elements: await loadPlugins(plugin) });
+  const spec = loadSpec(name, { set, elements: await loadPlugins(plugin) });
+  if (!spec.pipeline.nodes.some(({ element }) => element.role === 'sink'))
+    warn(`${spec.file} has no sink, so nothing is saved. End it with one, such as { type: plot }.`);
+  return spec;
 }

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, UsageError } from '../core/errors.js';
-import type { Ratio } from '../core/ratio.js';
+import { parseSeconds } from '../core/options.js';
+import type { RatioLike } from '../core/ratio.js';
 import type { Checkpoints } from '../core/runner.js';
 import { readSealed, writeSealed } from '../core/sealed.js';
 import type { Spec } from './load.js';
@@ -30,11 +31,15 @@ function restore(path: string, fingerprint: string): object {
  * Keeps a spec's checkpoints in a folder, one for each `every` seconds of data. A run goes on from the last. The folder
  * is this process's alone until it exits.
  */
-export function checkpointsIn(folder: string, { fingerprint }: Pick<Spec, 'fingerprint'>, every?: Ratio): Checkpoints {
+export function checkpointsIn(
+  folder: string,
+  { fingerprint }: Pick<Spec, 'fingerprint'>,
+  every?: RatioLike,
+): Checkpoints {
   const path = join(folder, 'checkpoint');
   lockFolder(folder);
   return {
-    every,
+    every: every === undefined ? undefined : parseSeconds(every),
     restored: existsSync(path) ? restore(path, fingerprint) : undefined,
     save: (state) => writeSealed(path, 'checkpoint', VERSION, { fingerprint, state } satisfies Saved),
   };

@@ -23,9 +23,11 @@ export function looksLikeElement(item: Item): boolean {
   return 'entries' in item && entryNamed(item.entries, 'type') !== undefined;
 }
 
-/** `low:30` is one word to YAML, and an easy slip. */
-function lacksSpace({ key, item }: Entry): boolean {
-  return /^[\w-]+[:=]/.test(key) && isEmpty(item);
+/** YAML takes both `low:30`, and the 500 of `{ frange: 20,500 }`, for a key with no value. */
+function slipIn({ key, item }: Entry): string | undefined {
+  if (!isEmpty(item) || /^[a-z_-]+$/i.test(key)) return undefined;
+  if (/^[a-z][\w-]*[:=]/.test(key)) return `Write '${key.replace(/[:=]/, ': ')}', with a colon and a space.`;
+  return `The comma before '${key}' ends a value. Put a list in brackets, as in [20, 500], and write decimals with a point.`;
 }
 
 function adviceOn(item: Item, message: string): string {
@@ -49,8 +51,8 @@ export function readElement(
   };
   if (!('entries' in item))
     return report(place, 'An element has a type and options, indented under its name or as in { type: asd }.');
-  const slips = item.entries.filter(lacksSpace);
-  for (const { key, place } of slips) report(place, `Write '${key.replace(/[:=]/, ': ')}', with a colon and a space.`);
+  const slips = item.entries.filter(slipIn);
+  for (const entry of slips) report(entry.place, slipIn(entry) as string);
   const [type, from] = [entryNamed(item.entries, 'type'), entryNamed(item.entries, 'from')];
   if (from && !isEmpty(from.item)) {
     const items: readonly Item[] = 'list' in from.item ? from.item.list : [from.item];

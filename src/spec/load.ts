@@ -25,6 +25,8 @@ export interface Spec {
   readonly file: string;
   /** What it was read from, so that a thread or a job can read it again. */
   readonly text: string;
+  /** The names of its params. */
+  readonly params: readonly string[];
   /** The values that were given for its params. */
   readonly set: Readonly<Record<string, string>>;
   /** Its elements, wired and ready to run. */
@@ -113,7 +115,7 @@ export function parseSpec(
 
   const pipeline = new Pipeline();
   for (const [{ element, name }, inputs] of wired) pipeline.add(element as Element, inputs, name);
-  return { file, text, set, pipeline, fingerprint: fingerprintOf(wired) };
+  return { file, text, params: params.names, set, pipeline, fingerprint: fingerprintOf(wired) };
 }
 
 /** Reads a YAML spec: a file, or the name of a ready pipeline. */

@@ -25,7 +25,7 @@ function commandLineItem(name: string, text: string, place: Place): Item {
 /** The values that `${name}` stands for. `$${name}` is the text itself. */
 export class Params {
   private readonly items = new Map<string, Item>();
-  private readonly names: string[];
+  readonly names: string[];
   private readonly tally: Tally;
 
   /** A param may use the ones before it. */
@@ -39,7 +39,7 @@ export class Params {
     const given = new Map(Object.entries(set).map(([name, text]) => [foldName(name), text]));
     const unknown = Object.keys(set).find((name) => !this.names.some((known) => foldName(known) === foldName(name)));
     if (unknown !== undefined)
-      throw new UsageError(`--set ${unknown}: the spec has no such param. ${suggest(unknown, this.names)}`);
+      throw new UsageError(`--set ${unknown}: the spec has no such param. ${this.hint(unknown)}`);
     for (const { key, item } of entries) {
       const text = given.get(foldName(key));
       this.items.set(
@@ -73,10 +73,14 @@ export class Params {
     return { place, text, value: text, fromCommandLine };
   }
 
+  private hint(name: string): string {
+    return this.names.length > 0 ? suggest(name, this.names) : "Declare it under 'params:', and use it as ${name}.";
+  }
+
   private lookUp(name: string, place: Place): Item | undefined {
     const item = this.items.get(foldName(name.trim()));
     if (item) this.tally.add(item, place);
-    else this.problems.add(place, `Unknown param '${name}'. ${suggest(name, this.names)}`);
+    else this.problems.add(place, `Unknown param '${name}'. ${this.hint(name)}`);
     return item;
   }
 }

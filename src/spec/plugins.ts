@@ -1,7 +1,7 @@
 // Elements of the user's own, from JavaScript modules that may lie anywhere.
 import { readFileSync } from 'node:fs';
 import { register } from 'node:module';
-import { extname, resolve } from 'node:path';
+import { extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { AnyFactory } from '../core/element.js';
 import { messageOf, UsageError } from '../core/errors.js';
@@ -10,35 +10,47 @@ import { packageFile } from '../dsp/package-file.js';
 import { factoriesIn } from './registry.js';
 
 // A plugin gets the strainflow that is running, whether none is installed beside it or another, whose classes would
-// not be ours. It is an ES module even where npm's package.json says that `.js` files are not.
+// not be ours. It also gets our zod and RxJS, if it has none of its own.
 const HOOKS = `
-const ours = ${JSON.stringify(pathToFileURL(packageFile('package.json')))};
+const ours = { parentURL: ${JSON.stringify(pathToFileURL(packageFile('package.json')))} };
 export async function resolve(specifier, context, next) {
-  if (/^strainflow($|\\/)/.test(specifier)) return next(specifier, { ...context, parentURL: ours });
+  const fromOurs = () => next(specifier, { ...context, ...ours });
+  const [name] = specifier.split('/');
+  if (name === 'strainflow') return fromOurs();
+  if (name === 'zod' || name === 'rxjs') return next(specifier, context).catch(fromOurs);
   const found = await next(specifier, context);
-  return specifier.endsWith('.js?plugin') ? { ...found, format: 'module' } : found;
+  return specifier.endsWith('?module') ? { ...found, format: 'module' } : found;
 }`;
 
 let isHooked = false;
 
+function explain(error: unknown, path: string): string {
+  const { code, stack = '' } = error as NodeJS.ErrnoException;
+  const message = messageOf(error).split('\n')[0];
+  if (code === 'ERR_UNKNOWN_FILE_EXTENSION')
+    return `This Node does not run ${extname(path)} files. Give it JavaScript, in a .mjs file.`;
+  if (code === 'MODULE_NOT_FOUND') return `${message}. Write import in place of require.`;
+  const line = /^[^:]*:(\d+)/.exec(stack.split(pathToFileURL(path).href)[1] ?? '')?.[1];
+  if (line) return `line ${line}: ${message}`;
+  // Node does not say where a module's syntax is wrong.
+  return error instanceof SyntaxError ? `${message}. 'node --check ${path}' gives the line.` : message;
+}
+
 async function importPlugin(path: string): Promise<{ default?: unknown }> {
+  let source: string;
   try {
-    readFileSync(path);
+    source = readFileSync(path, 'utf8');
   } catch (error) {
     throw new UsageError(messageOf(fileError('read', path, error)), { cause: error });
   }
   if (!isHooked) register(`data:text/javascript,${encodeURIComponent(HOOKS)}`);
   isHooked = true;
+  // The package.json that `npm init` writes says that `.js` files are not modules.
+  const query = extname(path) === '.js' && /^(import|export)\b/m.test(source) ? '?module' : '';
   try {
-    return (await import(`${pathToFileURL(resolve(path)).href}?plugin`)) as object;
+    return (await import(pathToFileURL(path).href + query)) as object;
   } catch (error) {
-    const remedy =
-      (error as NodeJS.ErrnoException).code === 'ERR_UNKNOWN_FILE_EXTENSION'
-        ? `This Node does not run ${extname(path)} files. Give it JavaScript, in a .mjs file.`
-        : error instanceof SyntaxError
-          ? `${error.message}. 'node --check ${path}' finds a slip of syntax.`
-          : messageOf(error);
-    throw new UsageError(`Cannot load the plugin ${path}: ${remedy}`, { cause: error });
+    throw new UsageError(`Cannot load the plugin ${path}: ${explain(error, path)}`, { cause: error });
   }
 }
 

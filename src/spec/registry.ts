@@ -32,6 +32,8 @@ export class Registry implements Iterable<AnyFactory> {
     const factory = this.factories.get(foldName(type)) ?? this.factories.get(foldName(type + role));
     if (factory) return factory;
     const types = [...this].map(({ declaration }) => declaration.type);
-    throw new UsageError(`Unknown type '${type}'. ${suggest(type, types)} 'strainflow elements' lists them all.`);
+    throw new UsageError(
+      `Unknown type '${type}'. ${suggest(type, types)} 'strainflow elements' lists them all, and --plugin FILE adds your own.`,
+    );
   }
 }

@@ -31,8 +31,9 @@ export function optionsSchema({ declaration }: Pick<AnyFactory, 'declaration'>):
 
 const OURS = new Set(['measure', 'exact', 'inputPath']);
 const PARAM = { $ref: '#/$defs/param' };
+const UNSET = { $ref: '#/$defs/unset' };
 
-/** Without our own keywords, and letting a param stand for any value. */
+/** Without our own keywords, and letting a param, or nothing, stand for any value. */
 function forEditors({ description, ...schema }: JsonSchema): object {
   const { items, prefixItems, anyOf } = schema;
   const standard = {
@@ -41,8 +42,7 @@ function forEditors({ description, ...schema }: JsonSchema): object {
     ...(prefixItems && { prefixItems: prefixItems.map(forEditors) }),
     ...(anyOf && { anyOf: anyOf.map(forEditors) }),
   };
-  const takesText = [schema.type].flat().includes('string') && !schema.enum;
-  return takesText || anyOf ? { description, ...standard } : { description, anyOf: [standard, PARAM] };
+  return { description, anyOf: [standard, UNSET] };
 }
 
 function elementSchema(factory: AnyFactory): object {
@@ -52,7 +52,7 @@ function elementSchema(factory: AnyFactory): object {
     .map((key) => key.replace(/[A-Z]/g, (letter) => `[_-]?[${letter}${letter.toLowerCase()}]`));
   const options = Object.entries(properties).map(([key, schema]) => [key, forEditors(schema)] as const);
   return {
-    if: { properties: { type: { const: factory.declaration.type } } },
+    if: { required: ['type'], properties: { type: { const: factory.declaration.type } } },
     then: {
       description: factory.declaration.summary,
       properties: { type: true, ...(factory.role !== 'source' && { from: true }), ...Object.fromEntries(options) },
@@ -66,12 +66,19 @@ function elementSchema(factory: AnyFactory): object {
 /** The JSON Schema of a whole spec. */
 export function specSchema(registry: Registry): object {
   const factories = [...registry].sort((a, b) => (a.declaration.type < b.declaration.type ? -1 : 1));
+  const twoWay = factories.flatMap(({ declaration }) => /^(.+)(Source|Sink)$/.exec(declaration.type)?.[1] ?? []);
   const element = {
     type: 'object',
     required: ['type'],
     properties: {
       type: {
-        anyOf: factories.map(({ declaration }) => ({ const: declaration.type, description: declaration.summary })),
+        anyOf: [
+          ...factories.map(({ declaration }) => ({ const: declaration.type, description: declaration.summary })),
+          ...[...new Set(twoWay)].map((type) => ({
+            const: type,
+            description: 'A source or a sink, by where it stands.',
+          })),
+        ],
       },
       from: {
         description:
@@ -90,10 +97,13 @@ export function specSchema(registry: Registry): object {
     properties: {
       version: { const: 1 },
       description: { type: 'string' },
-      params: { type: 'object', description: 'Values that ${name} stands for, and that --set name=value changes.' },
-      elements: { type: 'object', additionalProperties: element },
+      params: {
+        type: ['object', 'null'],
+        description: 'Values that ${name} stands for, and that --set name=value changes.',
+      },
+      elements: { type: 'object', additionalProperties: { if: { type: 'string' }, then: PARAM, else: element } },
     },
     additionalProperties: false,
-    $defs: { param: { type: 'string', pattern: '\\$\\{' } },
+    $defs: { param: { type: 'string', pattern: '\\$\\{' }, unset: { anyOf: [PARAM, { type: 'null' }] } },
   };
 }

@@ -13,7 +13,8 @@ const ADVICE: Readonly<Record<string, string>> = {
   BAD_DQ_ESCAPE: "In double quotes a backslash starts an escape. Use single quotes, or '/' in paths.",
   BLOCK_AS_IMPLICIT_KEY:
     "This is not valid YAML. Check the indentation of this line and the next, and quote any text that holds ': '.",
-  MISSING_CHAR: "This is not valid YAML. Look for a missing quote, bracket, comma or ': '.",
+  BLOCK_IN_FLOW: 'Inside { } a comma must stand between options. Add it.',
+  MISSING_CHAR: "This is not valid YAML. Look here and above for a missing quote, bracket, comma or ': '.",
 };
 
 function explain({ code, message }: YAMLError, line: string): string {

@@ -15,6 +15,12 @@ const TRUTH: Readonly<Record<string, boolean>> = {
   off: false,
 };
 
+/** `20,500`, or however else a few values are typed as one text: `(20, 500)`, `20-500`, `20:500`, `12x4`. */
+export function splitValues(text: string): string[] {
+  const bare = text.trim().replace(/^[[(]|[\])]$/g, '');
+  return bare.split(bare.includes(',') ? ',' : /[:x–]|(?<=\d ?)-|(?<=\d) (?=\d)/).map((part) => part.trim());
+}
+
 function alternatives(schema: JsonSchema): JsonSchema[] {
   return schema.anyOf ? [schema, ...schema.anyOf.flatMap(alternatives)] : [schema];
 }
@@ -54,7 +60,7 @@ export function optionValue(item: Item, schema: JsonSchema = {}, folder = '.', i
     return item.list.map((one, at) => optionValue(one, array?.prefixItems?.[at] ?? array?.items, folder, isPath));
   if (array && item.value !== null && !taking(schema, 'string', 'number', 'integer', 'boolean')) {
     // `20,500` for a pair, or one value where a list is usual.
-    const texts = array.prefixItems ? item.text.split(',') : [item.text];
+    const texts = array.prefixItems ? splitValues(item.text) : [item.text];
     const list = texts.map((text) => ({ ...item, text: text.trim(), value: text.trim() }));
     return optionValue({ place: item.place, list }, schema, folder, isPath);
   }

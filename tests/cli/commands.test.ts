@@ -1,16 +1,10 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { read, TimeSeries } from '../../src/index.js';
 import { start, strainflow } from '../support/cli.js';
-import { scratch } from '../support/scratch.js';
+import { folderWith, scratch } from '../support/scratch.js';
 import { describeShared, GW150914, shared } from '../support/shared.js';
-
-function folderWith(files: Record<string, string>) {
-  const cwd = scratch();
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
-  return cwd;
-}
 
 describe('run', () => {
   it('the main job names the planted couplings in their bands, draws the chirp and leaves a report', async () => {
@@ -43,7 +37,7 @@ describe('run', () => {
   it('exits with 2 for a bad spec or flag and 1 for a failed run, and says why on standard error', async () => {
     const cwd = folderWith({
       'bad.yaml': 'elements:\n  a: { type: nope }',
-      'lost.yaml': 'elements:\n  a: { type: file, path: lost.h5 }',
+      'lost.yaml': 'elements:\n  a: { type: file, path: lost.h5 }\n  b: { type: plot }',
     });
     expect(await strainflow(['run', 'bad.yaml'], { cwd })).toEqual({
       code: 2,
@@ -69,18 +63,12 @@ describe('run', () => {
     const { child, done } = start(['run', 's.yaml'], { cwd });
     await vi.waitUntil(() => existsSync(join(cwd, 'output/tick.png')), { timeout: 200_000 });
     child.kill('SIGINT');
-    expect(await done).toMatchObject({ code: 0, stdout: expect.stringContaining('a.h5') });
-    expect((await read(join(cwd, 'output/a.h5'), { as: TimeSeries })).length).toBeGreaterThanOrEqual(256);
-  });
-
-  it('takes elements of your own from a plugin', async () => {
-    const cwd = folderWith({
-      'own.mjs': `import { defineSink, z } from 'strainflow';
-export const count = defineSink({ type: 'count', summary: '', options: z.strictObject({ word: z.string() }), example: { word: 'a' },
-  open: ({ word }, context) => ({ write: ({ end }) => context.found([word + ' ' + end]) }) });`,
-      's.yaml': 'elements:\n  a: { type: signal, duration: 3 }\n  b: { type: count, word: 007 }',
+    expect(await done).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('a.h5'),
+      stderr: expect.stringContaining('cover the data up to GPS'),
     });
-    expect((await strainflow(['run', 's.yaml', '--plugin', 'own.mjs'], { cwd })).stdout).toContain('007 3');
+    expect((await read(join(cwd, 'output/a.h5'), { as: TimeSeries })).length).toBeGreaterThanOrEqual(256);
   });
 
   it('gives the same without WebAssembly', async () => {
@@ -107,16 +95,6 @@ it("check gives each sink's latency", async () => {
   });
 });
 
-it('graph draws Mermaid and DOT, in which a name stays text', async () => {
-  const cwd = folderWith({ 's.yaml': `elements:\n  'a"]-->x': { type: signal }\n  asd: { type: asd }` });
-  expect((await strainflow(['graph', 's.yaml'], { cwd })).stdout).toBe(
-    'flowchart LR\n  n0(["a#34;]--#62;x (signal)"])\n  n1["asd"]\n  n0 --> n1\n',
-  );
-  expect((await strainflow(['graph', 's.yaml', '--format', 'dot'], { cwd })).stdout).toContain(
-    'n0 [label="a\\"]-->x (signal)"',
-  );
-});
-
 it('elements lists and describes', async () => {
   const all = JSON.parse((await strainflow(['elements', '--json'])).stdout);
   expect(all.map(({ type }: { type: string }) => type)).toEqual(
@@ -131,11 +109,11 @@ it('bruco scans files with no spec, and lists a channel that is missing', async 
   });
   await strainflow(['run', 's.yaml', '--out', '.'], { cwd });
   const { code, stdout } = await strainflow(
-    ['bruco', 'data.h5', '--target', 'X1:STRAIN', '-c', 'X1:PEM*', '-c', 'X1:GONE'],
+    ['bruco', 'data.h5', '--target', 'X1:STRAIN', '-c', 'X1:PEM*,X1:GONE', '--frequency', '60'],
     { cwd },
   );
   expect([code, readdirSync(join(cwd, 'output'))]).toEqual([0, ['bruco.h5', 'report.html']]);
-  expect(stdout).toMatch(/TABLE_ACC[^]*X1:GONE: not in the data/);
+  expect(stdout).toMatch(/TABLE_ACC[^]*X1:GONE: not in the data[^]*at 60 Hz:\n  X1:PEM-MAINS_VOLTAGE +0\.9/);
   expect(await strainflow(['bruco', 'data.h5', '--target', 'X1:STRIAN'], { cwd })).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("Did you mean 'X1:STRAIN'"),
@@ -154,6 +132,26 @@ describeShared('GW150914', () => {
     expect([tile.time, tile.frequency]).toEqual([expected.time, expected.frequency]);
     for (const key of ['q', 'energy', 'snr']) expect(tile[key] / expected[key]).toBeCloseTo(1, 6);
     expect(existsSync(tile.picture)).toBe(true);
+  });
+
+  it('qscan finds the event by itself, in both detectors', async () => {
+    const tiles = JSON.parse(
+      (await strainflow(['qscan', GW150914.H1, GW150914.L1, '--json', '--out', scratch()])).stdout,
+    );
+    expect(tiles.map(({ channel }: { channel: string }) => channel)).toEqual(['H1:STRAIN', 'L1:STRAIN']);
+    for (const { time } of tiles) expect(time).toBeCloseTo(1126259462.42, 1);
+  });
+
+  it.each([
+    [['--gps', '2015-09-14 09:50:45'], 0, /louder .* --gps 1126259462\.4/],
+    [['--gps', '1126259462.4'], 0, /^$/],
+    [['--gps', '2015-09-14', '09:50:45'], 2, /in quotes/],
+    [['--gps', '1126259000'], 1, /cover GPS 1126259446 to 1126259478/],
+    [['--frange', '1000-1200'], 1, /Nothing in the data reaches/],
+    [[GW150914.L1, '--gps', '1126259462.4', '-o', 'one.png'], 2, /2 channels to draw/],
+  ])('qscan with %j says what it should', async (flags, code, message) => {
+    const outcome = await strainflow(['qscan', GW150914.H1, ...flags], { cwd: scratch() });
+    expect(outcome).toMatchObject({ code, stderr: expect.stringMatching(message) });
   });
 
   it('its ready pipeline draws both detectors', async () => {

@@ -1,17 +1,14 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { strainflow } from '../support/cli.js';
-import { scratch } from '../support/scratch.js';
+import { folderWith } from '../support/scratch.js';
 
 const lines = (count: number, line: (index: number) => string) =>
   Array.from({ length: count }, (_, index) => `${line(index)}\n`).join('');
 const SOURCE = 'elements:\n  a: { type: signal }\n';
 
-/** Under a cap that all of these would pass, if they were built before they were refused. */
+/** Under a cap on memory, which a spec that is built before it is refused would break. */
 function checked(text: string) {
-  const cwd = scratch();
-  writeFileSync(join(cwd, 's.yaml'), text);
+  const cwd = folderWith({ 's.yaml': text });
   return strainflow(['check', 's.yaml'], { cwd, env: { NODE_OPTIONS: '--max-old-space-size=256' } });
 }
 

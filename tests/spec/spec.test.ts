@@ -69,6 +69,11 @@ describe('a spec', () => {
     }
   });
 
+  it.each(['20,500', '(20, 500)', '20-500', '20 Hz, 0.5 kHz', '20 500'])('takes %s for a pair', (text) => {
+    const spec = parseSpec(`elements:\n  s: { type: signal }\n  q:\n    type: qtransform\n    frange: ${text}`);
+    expect(optionsOf(spec, 'q').frange).toEqual([20, 500]);
+  });
+
   it('may share options through anchors', () => {
     const spec = parseSpec(
       'elements:\n  s: { type: signal }\n  a: &a { type: asd, from: s, fftLength: 8 }\n  b: { <<: *a, method: mean }',
@@ -110,6 +115,20 @@ describe('its faults', () => {
     ['a repeated name', 'elements:\n  a: { type: signal }\n  a: { type: asd }', /3:3: This key repeats/],
     ['a bare glob', 'elements:\n  a:\n    type: file\n    path: *.gwf', /put it in quotes/],
     ['a decimal comma', 'elements:\n  a:\n    type: signal\n    duration: 0,5', /Use a decimal point/],
+    ['a list without brackets', 'elements:\n  a: { type: signal, channels: H1:A, L1:A }', /comma before 'L1:A' ends/],
+    ['a decimal comma in braces', 'elements:\n  a: { type: signal, duration: 0,5 }', /decimals with a point/],
+    ['a missing comma', 'elements:\n  a: { type: signal rate: 16 }', /a comma must stand between/],
+    ['a missing brace', 'elements:\n  a: { type: signal\n  b: { type: asd }', /is not closed/],
+    ['an element not indented', 'elements:\n  a: { type: signal }\nb: { type: asd }', /3:1: .* indent it under/],
+    [
+      'an element indented too far',
+      'elements:\n  a:\n    type: signal\n    b:\n      type: asd',
+      /indent it as the others/,
+    ],
+    ['a line indented too little', 'elements:\n  a:\n    type: signal\n   rate: 16', /4:1: The indentation is off/],
+    ['elements as a list', 'elements:\n  - type: signal', /with no dashes/],
+    ['two documents', 'elements:\n  a: { type: signal }\n---\nelements:', /3:1: A spec is one YAML document/],
+    ['a param that is not declared', 'elements:\n  a: { type: file, path: "${HOME}/a" }', /Declare it under 'params:'/],
     ['a later version', 'version: 2\nelements:\n  a: { type: signal }', /version 1/],
     ['nothing', '', /needs an 'elements' section/],
     [

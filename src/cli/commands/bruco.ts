@@ -9,7 +9,7 @@ import { parseSpec } from '../../spec/load.js';
 import { runSpec } from '../../spec/shards/threads.js';
 import { bruco } from '../../transforms/bruco/bruco.js';
 import { execute } from '../execute.js';
-import { number, OUT_FLAG, parsedBy, passingFlags, repeated, WORKERS_FLAG } from '../flags.js';
+import { number, OUT_FLAG, parsedBy, passingFlags, channelList, WORKERS_FLAG } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
 import { summaryOf } from '../summary.js';
 import { aligned, indented, print } from '../terminal.js';
@@ -65,7 +65,7 @@ export function define(command: Command): void {
       'also ranks the channels at this frequency',
       parsedBy((text) => parseHertz(text).toNumber()),
     )
-    .option('--exclude <name>', 'a channel or glob to leave out; may be repeated', repeated)
+    .option('--exclude <name>', 'a channel or glob to leave out; may be repeated', channelList)
     .option('--exclude-list <file>', 'a file of channels to leave out')
     .option('--channel-list <file>', 'a file of the channels to scan')
     .option('--segments <file>', 'scans only the times in a segment file')

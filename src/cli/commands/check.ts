@@ -14,17 +14,22 @@ function latencies(nodes: readonly Node[]): Map<string, number> {
   return lags;
 }
 
+function inWords(lag: number): string {
+  if (Number.isNaN(lag)) return "set by its input's rate or lengths";
+  return Number.isFinite(lag) ? `up to ${rounded(lag)} s` : 'the whole run, as it waits for the end of the stream';
+}
+
 async function check(name: string, flags: SpecFlags): Promise<void> {
-  const { file, pipeline } = await specFrom(name, flags);
+  const { file, params, pipeline } = await specFrom(name, flags);
   const lags = latencies(pipeline.nodes);
-  const sinks = pipeline.nodes.flatMap(({ name, element }) => {
-    const lag = lags.get(name) ?? 0;
-    const latency = Number.isFinite(lag)
-      ? `up to ${rounded(lag)} s`
-      : 'the whole run, as it waits for the end of the stream';
-    return element.role === 'sink' ? `${name} (${element.declaration.type}): latency ${latency}` : [];
-  });
-  print([`${file} is a valid spec of ${lags.size} elements.`, ...indented(sinks)]);
+  const sinks = pipeline.nodes
+    .filter(({ element }) => element.role === 'sink')
+    .map(({ name, element }) => `${name} (${element.declaration.type}): latency ${inWords(lags.get(name) ?? 0)}`);
+  print([
+    `${file} is a valid spec of ${lags.size} elements.`,
+    ...indented(sinks),
+    ...(params.length > 0 ? [`Params, for --set: ${params.join(', ')}`] : []),
+  ]);
 }
 
 export function define(command: Command): void {

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { extname } from 'node:path';
+import { extname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { UsageError } from '../../core/errors.js';
 import { Pipeline } from '../../core/pipeline.js';
@@ -20,6 +20,8 @@ interface Flags extends ReadFlags, SpanFlags {
 async function convert(paths: string[], { to, rotate, ...reading }: Flags): Promise<void> {
   if (paths.length < 2) throw new UsageError('convert needs a file to read and a file to write: convert IN OUT.');
   const [inputs, output] = [paths.slice(0, -1), paths[paths.length - 1]];
+  if (inputs.some((input) => resolve(input) === resolve(output)))
+    throw new UsageError(`${output} is an input, and would be lost. Name a new file to write.`);
   // A shell turns `convert *.h5` into a list, whose last file would be lost.
   if (inputs.length > 1 && existsSync(output) && inputs.some((input) => extname(input) === extname(output))) {
     throw new UsageError(

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { UsageError } from '../../core/errors.js';
 import type { Journal } from '../../core/journal.js';
 import { save } from '../../formats/write.js';
-import { saveReport } from '../../plot/report.js';
+import { writeReport } from '../../plot/report.js';
 import type { Result } from '../../series/result.js';
 import { loadPlugins } from '../../spec/plugins.js';
 import { Registry } from '../../spec/registry.js';
@@ -30,7 +30,7 @@ async function writeMerged(
   const { record, journal } = mergeShards(shards, registry);
   for (const path of [output ?? [], report ?? []].flat()) {
     if (/\.html?$/i.test(path) || path === report) {
-      await saveReport(path, {
+      await writeReport(path, {
         title: `${shards[0].label.name}, from ${shards.length} shards`,
         records: [record],
         journal,

@@ -1,20 +1,30 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { z } from 'zod';
 import { frange, qTilingOptions } from '../../analysis/spectra/q-options.js';
-import { qScan } from '../../analysis/time-frequency.js';
-import { listNames, StrainflowError } from '../../core/errors.js';
+import { type QScan, qScan } from '../../analysis/time-frequency.js';
+import { channelMatcher } from '../../core/channels.js';
+import { listNames, StrainflowError, UsageError } from '../../core/errors.js';
 import { toUtc } from '../../core/gps.js';
 import { gpsTime, seconds } from '../../core/options.js';
 import { parseOptions } from '../../core/parse-options.js';
-import type { Offset } from '../../core/ratio.js';
+import { Pipeline } from '../../core/pipeline.js';
+import { type Offset, Ratio } from '../../core/ratio.js';
 import { rounded } from '../../core/text.js';
+import { findFiles } from '../../formats/lists/find.js';
+import { readOptions } from '../../formats/lists/options.js';
 import { read } from '../../formats/read.js';
-import { savePlot } from '../../plot/save.js';
+import { summariseFile } from '../../formats/summary.js';
+import { writePlot } from '../../plot/save.js';
 import { TimeSeriesDict } from '../../series/dict.js';
 import type { Spectrogram } from '../../series/spectrogram.js';
-import type { TimeSeries } from '../../series/time-series.js';
+import type { Table } from '../../series/table.js';
+import { collect } from '../../sinks/collect.js';
 import { describe, fileStem, ifoOf } from '../../sinks/figures/names.js';
+import { file } from '../../sources/files/file.js';
+import { triggers } from '../../transforms/monitoring/triggers.js';
+import { execute } from '../execute.js';
 import { number, numberPair, OUT_FLAG, pair, passingFlags } from '../flags.js';
 import { type ReadFlags, splitFlags, withReadFlags } from '../reading.js';
 import { print, printJson, warn } from '../terminal.js';
@@ -28,23 +38,54 @@ interface Flags extends ReadFlags {
 
 const scanOptions = z.strictObject({
   ...qTilingOptions,
-  gps: gpsTime(''),
+  gps: gpsTime('').optional(),
   frange: frange.optional(),
   search: seconds(''),
   duration: seconds(''),
 });
 
+type ScanOptions = z.output<typeof scanOptions>;
+
 // Seconds read on either side of the time.
 const REACH = 32;
+// Noise alone seldom reaches this SNR in a minute of data.
+const NOTABLE = 7;
+const MAX_CHANNELS = 8;
+const STRAINS = ['*{STRAIN,Strain,strain}*'];
 
-/** The only channel or, of several, the only strain. */
-async function seriesAround(paths: string[], gps: Offset, reading: ReadFlags): Promise<TimeSeries> {
-  // As a segment, since files that cover only a part of it are no cause for a warning.
-  const segments = [[gps.minus(REACH), gps.plus(REACH)] as const];
-  const all = await read(paths, { ...reading, segments, as: TimeSeriesDict, warn });
-  const [series, other] = [...all.values()].filter(({ name }) => all.size === 1 || /STRAIN/i.test(name));
-  if (series && !other) return series;
-  throw new StrainflowError(`There are ${all.size} channels: ${listNames(all.keys())}. Name one with --channels.`);
+/** The channels that are named or, failing that, the only one or the strains. */
+async function channelsToScan(paths: string[], reading: ReadFlags): Promise<string[]> {
+  if (reading.channels) return reading.channels;
+  const entries = await findFiles(paths);
+  const present = entries.filter(({ path }) => existsSync(path));
+  const settings = parseOptions('qscan', z.strictObject(readOptions), reading);
+  const names = new Set<string>();
+  for (const { path } of (present.length > 0 ? present : entries).slice(0, MAX_CHANNELS)) {
+    for (const { name, onRequest } of (await summariseFile(path, settings)).channels) if (!onRequest) names.add(name);
+    if ([...names].some(channelMatcher(STRAINS))) return STRAINS;
+  }
+  if (names.size === 1) return [...names];
+  throw new StrainflowError(`The time series are: ${listNames(names)}. Name one with --channels.`);
+}
+
+/** The time of the loudest transient, in files of any length. */
+async function loudestTime(
+  path: string[],
+  reading: ReadFlags,
+  { qrange, frange, mismatch }: ScanOptions,
+): Promise<Offset> {
+  const pipeline = new Pipeline();
+  const found = pipeline
+    .from(file({ ...reading, path }))
+    .pipe(triggers({ qrange, frange, mismatch, snr: NOTABLE }))
+    .to(collect());
+  await execute((options) => pipeline.run(options));
+  const rows = found.records.flatMap(({ value }) => (value as Table).rows());
+  const [loudest] = rows.sort((a, b) => Number(b.snr) - Number(a.snr));
+  if (loudest) return Ratio.from(Number(loudest.time).toFixed(2));
+  throw new StrainflowError(
+    `Nothing in the data reaches an SNR of ${NOTABLE}. To see a time all the same, give --gps.`,
+  );
 }
 
 function pictureName({ name, start, end }: Spectrogram): string {
@@ -52,32 +93,56 @@ function pictureName({ name, start, end }: Spectrogram): string {
   return `${fileStem({ channels, ifo: ifoOf(channels), description: describe(channels, 'qscan'), start, end }, [])}.png`;
 }
 
+/** A date to the second may miss a short signal, which then lies in the picture but outside the search. */
+function warnOfLouder({ spectrogram, loudest }: QScan, gps: Offset): void {
+  const { name, data, frequencies, start, rate } = spectrogram;
+  const peak = data.reduce((best, value, at) => (value > data[best] ? at : best), 0);
+  if (data[peak] < Math.max(2 * loudest.energy, NOTABLE ** 2 / 2)) return;
+  const time = start.plus(Ratio.of(Math.floor(peak / frequencies.length)).over(rate));
+  const offset = rounded(time.minus(gps).toNumber(), 2);
+  warn(`${name} is louder at ${offset} s, outside the search. For that, give --gps ${time.toNumber().toFixed(2)}.`);
+}
+
 async function qscan(paths: string[], flags: Flags): Promise<void> {
-  const [reading, { output, out, json, ...given }] = splitFlags(flags);
-  const { duration, gps, ...options } = parseOptions('qscan', scanOptions, given);
-  const series = await seriesAround(paths, gps, reading);
-  const { spectrogram, loudest } = qScan(series, {
-    ...options,
-    gps,
-    logf: true,
-    outseg: [gps.minus(duration.over(2)), gps.plus(duration.over(2))],
-  });
-  const { time, frequency, q, energy, snr } = loudest;
-  const picture = output ?? join(out, pictureName(spectrogram));
-  const tile = `SNR ${rounded(snr)} at ${rounded(frequency, 4)} Hz, Q ${rounded(q)}`;
-  await savePlot(spectrogram, picture, { title: `${series.name}: ${tile}`, epoch: gps });
-  if (json) return printJson({ channel: series.name, time: time.toNumber(), frequency, q, energy, snr, picture });
-  print([
-    `${series.name}: the loudest tile has ${tile}, and energy ${rounded(energy, 4)}.`,
-    `It is at GPS ${time.toNumber().toFixed(4)} (${toUtc(time)}).`,
-    picture,
-  ]);
+  const [given, { output, out, json, ...rest }] = splitFlags(flags);
+  const settings = parseOptions('qscan', scanOptions, rest);
+  const reading = { ...given, channels: await channelsToScan(paths, given) };
+  const { duration, gps = await loudestTime(paths, reading, settings), ...options } = settings;
+  // As a segment, since files that cover only a part of it are no cause for a warning.
+  const segments = [[gps.minus(REACH), gps.plus(REACH)] as const];
+  const all = await read(paths, { ...reading, segments, as: TimeSeriesDict, warn });
+  if (all.size > (output === undefined ? MAX_CHANNELS : 1)) {
+    const remedy =
+      all.size > MAX_CHANNELS
+        ? `Name up to ${MAX_CHANNELS} with --channels`
+        : 'Name one with --channels, or leave out -o';
+    throw new UsageError(`There are ${all.size} channels to draw: ${listNames(all.keys())}. ${remedy}.`);
+  }
+  const tiles = [];
+  for (const [channel, series] of all) {
+    const outseg = [gps.minus(duration.over(2)), gps.plus(duration.over(2))] as const;
+    const scan = qScan(series, { ...options, gps, outseg, logf: true });
+    const { time, frequency, q, energy, snr } = scan.loudest;
+    const picture = output ?? join(out, pictureName(scan.spectrogram));
+    const tile = `SNR ${rounded(snr)} at ${rounded(frequency, 4)} Hz, Q ${rounded(q)}`;
+    await writePlot(picture, scan.spectrogram, { title: `${channel}: ${tile}`, epoch: gps });
+    tiles.push({ channel, time: time.toNumber(), frequency, q, energy, snr, picture });
+    if (!json) {
+      print([
+        `${channel}: the loudest tile has ${tile}, and energy ${rounded(energy, 4)}.`,
+        `It is at GPS ${time.toNumber().toFixed(4)} (${toUtc(time)}).`,
+        picture,
+      ]);
+    }
+    warnOfLouder(scan, gps);
+  }
+  if (json) printJson(tiles.length > 1 ? tiles : tiles[0]);
 }
 
 export function define(command: Command): void {
   command
     .argument('<files...>', `files, folders, globs or caches; up to ${2 * REACH} s around the time are read`)
-    .requiredOption('--gps <time>', 'GPS seconds, or a date')
+    .option('--gps <time>', 'GPS seconds, or a date (default: that of the loudest transient in the files)')
     .option('--frange <low,high>', 'the band in hertz (default: all that the data allows)', pair)
     .option('--qrange <low,high>', 'the range of Q (default: 4,64)', numberPair)
     .option('--mismatch <fraction>', 'the most energy lost between tiles (default: 0.2)', number)
@@ -85,7 +150,7 @@ export function define(command: Command): void {
     .option('--duration <seconds>', 'the span of the picture', '1')
     .option('-o, --output <file>', 'the picture: .png, .svg or .pdf (default: named by channel and time)')
     .option(...OUT_FLAG)
-    .option('--json', 'prints the tile as JSON')
+    .option('--json', 'prints the tile as JSON; for several channels, a list of them')
     .action(passingFlags(qscan));
   withReadFlags(command);
 }

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Shard } from '../../core/context.js';
-import { UsageError } from '../../core/errors.js';
+import { StrainflowError, UsageError } from '../../core/errors.js';
 import { seconds } from '../../core/options.js';
 import type { Checkpoints } from '../../core/runner.js';
 import { checkpointsIn } from '../../spec/checkpoints.js';
@@ -55,7 +55,12 @@ async function run(name: string, flags: Flags): Promise<void> {
   const journal = await execute(
     (options) => runSpec(spec, { ...options, outputDir, checkpoints, workers, plugins }),
     flags,
-  );
+  ).catch((error: unknown) => {
+    // The user of a ready pipeline has not seen its text.
+    if (error instanceof StrainflowError && name !== spec.file && !flags.set && spec.params.length > 0)
+      error.message += `\nThe params of ${name}, which --set name=value changes: ${spec.params.join(', ')}.`;
+    throw error;
+  });
   const pipesData = spec.pipeline.nodes.some(({ element }) => element.declaration.type === 'stdout');
   print(summaryOf(journal), pipesData ? process.stderr : process.stdout);
 }
