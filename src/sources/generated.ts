@@ -1,6 +1,7 @@
 // What the sources that make their own samples share.
 import { SeriesBuffer } from '../core/buffer.js';
 import type { Reader } from '../core/element.js';
+import { StrainflowError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import { type Offset, Ratio } from '../core/ratio.js';
 import type { Segment } from '../core/segments.js';
@@ -41,14 +42,22 @@ export function generatedReader(
   gapsIn: (span: Segment) => Gap[] = () => [],
 ): Reader {
   const stop = duration && start.plus(duration);
-  const seconds = Ratio.min(bufferDuration, duration ?? bufferDuration).toNumber();
+  const fastest = channels.reduce((most, { rate }) => Ratio.max(most, rate), Ratio.of(1));
+  if ([start, stop ?? start].some((time) => !Number.isSafeInteger(time.times(fastest).ceil()))) {
+    throw new StrainflowError(
+      `At ${fastest.toString()} Hz its times lie over 2^53 samples from GPS 0, the limit for a generated signal. Start nearer to 0, or lower the rate.`,
+    );
+  }
+  // Shorter frames would mostly be empty.
+  const step = Ratio.max(bufferDuration, fastest.inverse());
+  const seconds = Ratio.min(step, duration ?? step).toNumber();
   return {
     span: stop && { start, end: stop },
     *frames({ from = start, wants }): Generator<Frame> {
       const wanted = channels.filter(({ name }) => wants(name));
       checkFrameSize(wanted.reduce((values, { rate }) => values + rate.toNumber() * seconds, 0));
       while (!stop || from.isBelow(stop)) {
-        const span = { start: from, end: Ratio.min(from.plus(bufferDuration), stop ?? from.plus(bufferDuration)) };
+        const span = { start: from, end: Ratio.min(from.plus(step), stop ?? from.plus(step)) };
         const gaps = gapsIn(span);
         yield {
           ...span,

@@ -135,7 +135,7 @@ class FileStream implements Reader {
         ? [`in the segments${this.asked.extent ? `, ${describeSpan(this.asked.extent)}` : ' that are asked for'}`]
         : [start && `from GPS ${start.toString()}`, end && `before GPS ${end.toString()}`];
       throw new StrainflowError(
-        `There is no data ${bounds.filter(Boolean).join(' and ')}: the files cover ${extent ? describeSpan(extent) : 'nothing'}. Ask for times that they hold.`,
+        `There is no data ${bounds.filter(Boolean).join(' and ') || 'at any likely time'}: the files cover ${extent ? describeSpan(extent) : 'nothing'}. Ask for times that they hold.`,
       );
     }
     const whole = this.asked.intersection([{ start: start ?? extent.start, end: end ?? extent.end }]).extent as Segment;

@@ -1,7 +1,7 @@
 import { Context } from '../../core/context.js';
 import { defineSink } from '../../core/define.js';
 import type { Sink, Writer } from '../../core/element.js';
-import { UsageError } from '../../core/errors.js';
+import { StrainflowError, UsageError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { Journal } from '../../core/journal.js';
 import { describeSpan } from '../../core/segments.js';
@@ -56,6 +56,7 @@ class Plotter implements Writer {
       context.warn('Without a plotStride it draws a live feed only when the run stops.');
     }
     this.isWriting = true;
+this.checkStride(frame);
     if (own.windows) await this.drawWindows(own.windows.push(frame));
     else this.wholeRun.add(frame);
     await this.drawRecords(own.records.push(frame, context));
@@ -77,6 +78,14 @@ class Plotter implements Writer {
     if (album.state.count > 0 || context.run.signal.aborted) return;
     if (own.refusal) throw new UsageError(`${own.refusal} Leave the type out, or feed it something else.`);
     context.warn('It drew nothing: its input had no data, or no result with a figure.');
+  }
+
+  /** There would be a file for each sample. */
+  private checkStride({ channels }: Frame): void {
+    const { plotStride, overlapBefore, overlapAfter } = this.settings;
+    const shown = plotStride?.plus(overlapBefore).plus(overlapAfter);
+    if (!shown || channels.size === 0 || [...channels.values()].some(([{ rate }]) => !shown.times(rate).isBelow(1))) return;
+    throw new StrainflowError(`A plot of ${shown.toString()} s is shorter than one sample. Make plotStride longer.`);
   }
 
   /** The frame without what the plot type cannot show, such as the spectra in a file of which time series are wanted. */
