@@ -114,6 +114,8 @@ export function gridOfTimes(times: Times, given?: Ratio): Grid | Uneven {
   const full = fullGrid(times, span, odd, given);
   if (full) return full;
   const grid = placeRows(times, given ?? rateBetweenHoles(times, usual));
+  const far = grid.stretches.find(({ index }) => !Number.isSafeInteger(index));
+  if (far) return { row: far.row, problem: 'is over 2^53 samples after the first' };
   if (given) return grid;
   if (grid.repeated !== undefined && grid.jitter * grid.rate.toNumber() <= SLACK) {
     return { row: grid.repeated, problem: 'repeats that of the row above' };

@@ -232,8 +232,8 @@ function meaningOf(sheet: Sheet, options: OpenOptions): Content {
   if (columns.slice(1).some(({ texts }) => texts) && !options.axis && !options.rate) return asTable(sheet);
   throw new StrainflowError(
     `${path}, ${sheet.placeOf(timed.row)}: the time ${timed.problem}. ` +
-      (timed.problem.includes('before')
-        ? 'Sort the rows, or'
+      (/before|after/.test(timed.problem)
+        ? 'Mend or sort the rows, or'
         : 'Give the rate, to put each row on its nearest sample; or') +
       ' set axis to none, to read a table.',
   );

@@ -2,16 +2,76 @@
 import type * as H5 from 'h5wasm/node';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
+import { bytesOf } from '../bytes.js';
 
 export type Library = typeof H5;
 
 let loading: Promise<Library> | undefined;
 
+/** The part of Emscripten's file system that the library's calls to the system go through. */
+interface FileSystem {
+  write: (stream: { fd: number }, memory: Int8Array, at: number, length: number, position?: number) => number;
+  read: FileSystem['write'];
+  fstat: (descriptor: number) => object;
+}
+
+/** What the library has written to standard error. */
+let printed = '';
+
+/** Texts lie in heaps of entries. The library would never get past one that has no length, as in a zeroed block. */
+function isEndlessHeap(bytes: Buffer): boolean {
+  if (bytes.length < 16 || bytes.toString('latin1', 0, 8) !== 'GCOL\x01\0\0\0') return false;
+  const end = Math.min(bytes.readUInt32LE(8), bytes.length);
+  for (let at = 16, step; at + 16 <= end; at += step) {
+    const length = bytes.readUInt32LE(at + 8);
+    // Entry 0 is the free space, whose length counts its own head. The library's sums have 32 bits.
+    step = (bytes.readUInt16LE(at) === 0 ? length : 16 + 8 * Math.ceil(length / 8)) >>> 0;
+    if (step === 0) return true;
+  }
+  return false;
+}
+
+function adapt(files: FileSystem): void {
+  const { read, write, fstat } = files;
+  files.read = (stream, memory, at, length, position) => {
+    const count = read.call(files, stream, memory, at, length, position);
+    // Without its signature the library refuses it.
+    if (isEndlessHeap(bytesOf(memory.subarray(at, at + count)))) memory[at] = 0;
+    return count;
+  };
+  files.write = (stream, memory, at, length, position) => {
+    if (stream.fd !== 2) return write.call(files, stream, memory, at, length, position);
+    printed += bytesOf(memory.subarray(at, at + length)).toString();
+    return length;
+  };
+  // An error can leave a file open in the library, which would know it by its inode and give what it held then.
+  let serial = 0;
+  files.fstat = (descriptor) => Object.assign(fstat.call(files, descriptor), { ino: ++serial });
+}
+
+/**
+ * For the calls that may fail again and again, as on a file that is half written. An error that is thrown through the
+ * library loses a descriptor and some of its stack each time, so these return first.
+ */
+export function withoutUnwinding<Outcome>({ Module }: Library, step: () => Outcome): Outcome {
+  printed = '';
+  Module.deactivate_throwing_error_handler();
+  try {
+    const outcome = step();
+    if (printed !== '') throw new Error(printed);
+    return outcome;
+  } finally {
+    Module.activate_throwing_error_handler();
+  }
+}
+
 export function loadLibrary(): Promise<Library> {
   return (loading ??= import('h5wasm/node')
     .then(async (library) => {
       // By default it prints its errors, and then gives whatever was in its memory as data.
-      (await library.ready).activate_throwing_error_handler();
+      const { FS } = await library.ready;
+      library.Module.activate_throwing_error_handler();
+      adapt(FS as unknown as FileSystem);
       return library;
     })
     .catch((error: unknown) => {

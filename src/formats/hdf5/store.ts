@@ -14,7 +14,7 @@ import {
 } from '../arrays/store.js';
 import { decodeNumbers, type NumberType, toNumbers } from '../bytes.js';
 import { checkLimit, LIMITS } from '../limits.js';
-import { attempt, type Library, loadLibrary } from './library.js';
+import { attempt, type Library, loadLibrary, withoutUnwinding } from './library.js';
 
 // HDF5's classes of type.
 const [INTEGER, FLOAT, STRING, COMPOUND, ENUM] = [0, 1, 3, 6, 8];
@@ -55,7 +55,7 @@ class Hdf5Store implements Store {
     private readonly library: Library,
     readonly path: string,
   ) {
-    this.file = this.attempt('its header', () => new library.File(resolve(path), 'r'));
+    this.file = this.attempt('its header', () => withoutUnwinding(library, () => new library.File(resolve(path), 'r')));
     try {
       const all = this.attempt('its list of datasets', () => this.file.paths());
       const groups = new Set(all.map((one) => splitPath(one)[0]));
@@ -121,7 +121,9 @@ class Hdf5Store implements Store {
     try {
       const along = (values: number[]): bigint[] | null => (shape.length > 0 ? values.map(BigInt) : null);
       const [offsets, strides] = [shape.map((_, axis) => (axis === 0 ? from : 0)), shape.map(() => 1)];
-      Module.get_dataset_data(file, path, along(counts), along(offsets), along(strides), BigInt(pointer));
+      withoutUnwinding(this.library, () =>
+        Module.get_dataset_data(file, path, along(counts), along(offsets), along(strides), BigInt(pointer)),
+      );
       // The library turns plain numbers to little-endian, but not the members of a pair.
       const isLittleEndian = metadata.compound_type?.members[0].littleEndian ?? true;
       return decodeNumbers(Module.HEAPU8.slice(pointer, pointer + size), numberTypeOf(metadata)!, isLittleEndian);

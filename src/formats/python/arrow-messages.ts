@@ -5,6 +5,7 @@ import type { RecordBatch as BatchHead } from 'apache-arrow/ipc/metadata/message
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { ByteFile, damaged } from '../bytes.js';
 import { checkLimit, LIMITS } from '../limits.js';
+import { checkCounts } from './arrow-heads.js';
 import { type Arrow, batchWriter, loadArrow, SIZE_PREFIX } from './arrow-library.js';
 
 export type ByteSource = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -13,19 +14,6 @@ export const FILE_MAGIC = 'ARROW1';
 // A message begins with this mark and the length of its head. With a length of 0 they end a stream.
 const [MARK, LEAD] = [-1, 8];
 const REMEDY = 'Write it in smaller batches.';
-
-/** The library reads past the end of a head as zeros, and so would make as many objects as a damaged count says. */
-function fenced(bytes: Uint8Array): Uint8Array {
-  return new Proxy(bytes, {
-    get(target, key): unknown {
-      const value: unknown = Reflect.get(target, key);
-      if (value === undefined && typeof key === 'string' && /^(-?\d|NaN)/.test(key)) {
-        throw new Error('its description points outside itself');
-      }
-      return typeof value === 'function' ? value.bind(target) : value;
-    },
-  });
-}
 
 function failure(where: string, position: number, error: unknown): StrainflowError {
   return error instanceof StrainflowError ? error : damaged(where, position, messageOf(error).replace(/\.$/, ''));
@@ -48,8 +36,9 @@ class BatchDecoder {
     return lead.readInt32LE(4);
   }
 
-  describe(head: Uint8Array): Message {
-    const message = this.arrow.Message.decode(fenced(head));
+  describe(head: Buffer): Message {
+    checkCounts(head, 'message');
+    const message = this.arrow.Message.decode(head);
     if (message.bodyLength < 0) throw new Error(`a message cannot be ${message.bodyLength} bytes long`);
     checkLimit(`${this.where} has a batch of`, message.bodyLength, LIMITS.block, REMEDY);
     return message;
@@ -149,7 +138,9 @@ export async function* fileBatches(path: string): AsyncGenerator<RecordBatch> {
     if (end.text(FILE_MAGIC.length) !== FILE_MAGIC || length < 0 || length > position) {
       throw file.damaged(file.size, 'it is cut short, before its footer');
     }
-    const footer = Footer.decode(fenced(file.bytes((position -= length), length)));
+    const tail = file.bytes((position -= length), length);
+    checkCounts(tail, 'footer');
+    const footer = Footer.decode(tail);
     decoder.setSchema(batchWriter(arrow, 'stream', footer.schema).end().subarray(0, -LEAD));
     for (const block of [...footer.dictionaryBatches(), ...footer.recordBatches()]) {
       position = block.offset;
