@@ -31,7 +31,7 @@ export function prettyUnit(unit: string): string {
 /** The label and unit of an axis that shows a series' values. */
 export function valueAxis({ quantity, unit }: { quantity?: string; unit: string }): Axis {
   if (!quantity) return unit === 'strain' ? { label: 'Strain' } : { label: 'Amplitude', unit };
-  if (quantity === 'whitened') return { label: 'Whitened amplitude', unit: unit || 'σ' };
+  if (quantity === 'whitened') return { label: 'Whitened amplitude', unit };
   const label = Object.hasOwn(QUANTITIES, quantity) ? QUANTITIES[quantity] : undefined;
   return { label: label ?? quantity[0].toUpperCase() + quantity.slice(1), unit };
 }

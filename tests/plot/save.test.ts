@@ -7,7 +7,7 @@ import { gaussianNoise, randomKey } from '../../src/dsp/random.js';
 import {
   FrequencySeries,
   Histogram,
-  savePlot,
+  writePlot,
   Spectrogram,
   Table,
   TimeSeries,
@@ -27,7 +27,7 @@ const noise = (name: string, { length = 4096, rate = 256, unit = 'V', size = 1 }
   );
 
 async function drawn(value: object, options = {}) {
-  const [path] = await savePlot(value, join(scratch(), 'figure.png'), { dpi: 72, ...options });
+  const [path] = await writePlot(join(scratch(), 'figure.png'), value, { dpi: 72, ...options });
   return picture(path);
 }
 
@@ -35,7 +35,7 @@ describe('files', () => {
   it('have the format of their extension and the size asked for', async () => {
     const folder = scratch();
     for (const name of ['a.png', 'a.SVG', 'a.pdf'])
-      await savePlot(noise('a'), join(folder, 'new', name), { figsize: [6, 3], dpi: 100 });
+      await writePlot(join(folder, 'new', name), noise('a'), { figsize: [6, 3], dpi: 100 });
     expect(await picture(join(folder, 'new/a.png'))).toMatchObject({ width: 600, height: 300 });
     expect(readFileSync(join(folder, 'new/a.SVG'), 'utf8')).toMatch(
       /<svg [^>]*width="432pt" height="216pt" viewBox="0 0 432 216"/,
@@ -46,12 +46,12 @@ describe('files', () => {
   it('are one for each figure', async () => {
     const folder = scratch();
     const [figure] = figuresOf(noise('a'));
-    await savePlot([figure, figure, { ...figure, name: '../up' }], join(folder, 'a.png'), { dpi: 30 });
+    await writePlot(join(folder, 'a.png'), [figure, figure, { ...figure, name: '../up' }], { dpi: 30 });
     expect(readdirSync(folder).sort()).toEqual(['a-_up.png', 'a-timeseries_2.png', 'a.png']);
   });
 
   it("hold none of users' markup", async () => {
-    const [path] = await savePlot(noise('<script>alert(1)</script>\n&'), join(scratch(), 'a.svg'));
+    const [path] = await writePlot(join(scratch(), 'a.svg'), noise('<script>alert(1)</script>\n&'));
     expect(readFileSync(path, 'utf8')).not.toContain('script');
   });
 
@@ -65,7 +65,7 @@ describe('files', () => {
     ['a.png', { plotType: 'spectrogram' }, /cannot show a time series/],
   ])('are refused for %s with %j', async (name, options, message) => {
     const folder = scratch();
-    const saving = savePlot(noise('a'), join(folder, name), options as object);
+    const saving = writePlot(join(folder, name), noise('a'), options as object);
     await expect(saving).rejects.toThrow(message);
     await expect(saving).rejects.toBeInstanceOf(UsageError);
     expect(readdirSync(folder)).toEqual([]);

@@ -20,6 +20,10 @@ describe('signal', () => {
     );
   });
 
+  it('makes no frame shorter than a sample', async () => {
+    expect(await only(sf.signal({ rate: 16, duration: 2, bufferDuration: 1e-12 }))).toHaveLength(32);
+  });
+
   it('makes an impulse, a sweep and Gaussian noise', async () => {
     expect([
       ...(await only(sf.signal({ waveform: 'impulse', rate: 2, duration: 2, time: 0.5, amplitude: 3 }))).data,

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
 import { Journal } from '../../src/core/journal.js';
-import { FrequencySeries, saveReport, Table } from '../../src/index.js';
+import { FrequencySeries, writeReport, Table } from '../../src/index.js';
 import { scratch } from '../support/scratch.js';
 
 const MARKUP = `</title></script><script>document.title = 'ran'</script><img src=x onerror="document.title = 'ran'">'"&`;
@@ -23,7 +23,7 @@ it("works offline in a browser, and shows users' text as text", async () => {
     { kind: 'table', value: table },
     { kind: MARKUP, channel: MARKUP, value: spectrum },
   ];
-  await saveReport(path, { title: MARKUP, records, journal });
+  await writeReport(path, { title: MARKUP, records, journal });
 
   const browser = await chromium.launch({ executablePath: '/usr/bin/chromium' });
   onTestFinished(() => browser.close());

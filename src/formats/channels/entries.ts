@@ -1,6 +1,6 @@
 // One line of a channel list: a name, then in any order its rate, type, safety and fidelity.
 import { StrainflowError } from '../../core/errors.js';
-import { Channel, type ChannelMetadata, isChannelType } from '../../series/channel.js';
+import { Channel, type ChannelMetadata, isChannelType } from '../../series/channels/channel.js';
 
 // `unsafeabove2kHz` and `unknown` settle nothing for the channel as a whole.
 const SAFETY: Readonly<Record<string, boolean | undefined>> = {

@@ -1,8 +1,8 @@
 import Papa from 'papaparse';
 import { foldName, StrainflowError } from '../../core/errors.js';
 import { parseHertz } from '../../core/options.js';
-import { ChannelList } from '../../series/channel-list.js';
-import { Channel, type ChannelMetadata } from '../../series/channel.js';
+import { ChannelList } from '../../series/channels/list.js';
+import { Channel, type ChannelMetadata } from '../../series/channels/channel.js';
 import { atLine, type Line, linesOf, parseTextFile } from '../text/lines.js';
 import { parseEntries, wordsOf } from './entries.js';
 import { interpolate, isIni, parseIni, type Section } from './ini.js';

@@ -1,7 +1,7 @@
 import { StrainflowError } from '../../core/errors.js';
 import { writeAtomically } from '../../core/files.js';
-import { ChannelList } from '../../series/channel-list.js';
-import type { Channel } from '../../series/channel.js';
+import { ChannelList } from '../../series/channels/list.js';
+import type { Channel } from '../../series/channels/channel.js';
 
 function entryOf({ name, type, rate, safe, params }: Channel): string {
   if (/["\r\n]/.test(name)) {

@@ -68,7 +68,7 @@ function readWaveform(lines: Lines, first: number, index: RecordIndex, { calibra
   // Files in the wild repeat the station as the auxiliary code, which otherwise is the location.
   const [station, auxiliary] = [field(29, 34), field(39, 43)];
   const name = nameOf([network, station, auxiliary === station ? '' : auxiliary, field(35, 38)]);
-  const unit = calibrate && field(88, 94) !== SCALED ? 'nm' : '';
+  const unit = field(88, 94) === SCALED ? '' : calibrate ? 'nm' : 'ct';
   if (values.length > 0)
     index.add(name, { start, rate, unit, length: values.length, decode: () => scaled(values, scale) });
   return end;

@@ -51,12 +51,13 @@ function recordContent(file: ByteFile, options: OpenOptions): Content {
       // Steim 2 is the tightest packing.
       if (length > 2 * size) throw file.damaged(position, `a record of ${size} bytes claims ${length} samples`);
       const [at, bytes] = [position + header.payload, size - header.payload];
+      const isCounts = encoding !== ENCODINGS.float32 && encoding !== ENCODINGS.float64;
       const start = onGrid(header.start, rate, version === 3 ? 0.5e-9 : 0.5e-6);
       index.add(name, {
         start,
         rate,
         length,
-        unit,
+        unit: unit ?? (isCounts ? 'ct' : ''),
         decode: () => decode(file.cursor(at, bytes, header.littleEndian), header),
       });
     }

@@ -4,8 +4,8 @@ import { Ratio } from '../../core/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { finiteValues, quantiles } from '../../dsp/statistics.js';
 import type { Axis, Figure, Panel } from '../../series/figure.js';
-import { slotOf } from '../../series/histogram-bins.js';
-import { Histogram } from '../../series/histogram.js';
+import { slotOf } from '../../series/histogram/bins.js';
+import { Histogram } from '../../series/histogram/histogram.js';
 import type { TimeSeries } from '../../series/time-series.js';
 import { valueAxis } from '../labels.js';
 import type { Style } from '../options.js';
@@ -116,7 +116,7 @@ export function pairFigure(series: readonly TimeSeries[]): Figure {
       const image = {
         type: 'image',
         x: centres,
-        y: histograms[y].centres,
+        y: histograms[y].centers,
         values: joint(x, y),
         z: {},
         colorbar: false,

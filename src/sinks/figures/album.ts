@@ -11,7 +11,7 @@ import type { Figure } from '../../series/figure.js';
 import { RotatedFiles } from '../files/rotation.js';
 import { describe, fileStem, ifoOf } from './names.js';
 import type { PlotSettings } from './plot-options.js';
-import { fillTitle, type Subject } from './titles.js';
+import { datedTitle, fillTitle, type Subject } from './titles.js';
 
 /** Values that are drawn together, each with its channel. */
 export interface Scene extends Pick<Style, 'gaps' | 'captions'> {
@@ -51,7 +51,7 @@ export class Album {
       const tags = (path ?? settings.description) ? [...apart, ...this.tagOf(source, kind)] : apart;
       const description = settings.description ?? describe(channels, kind);
       const subject = { ...span, ifo: settings.ifo ?? ifoOf(channels), channels, description };
-      const title = titleTemplate === undefined ? figures[at].title : fillTitle(titleTemplate, subject);
+      const title = titleTemplate === undefined ? datedTitle(figures[at], span) : fillTitle(titleTemplate, subject);
       const target = path
         ? this.fixedPath(path, tags)
         : this.freePath(

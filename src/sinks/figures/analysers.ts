@@ -11,8 +11,8 @@ import { Ratio } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
 import { extremes } from '../../dsp/statistics.js';
 import { powerOfTwoBelow } from '../../formats/content.js';
-import { binaryEdges } from '../../series/histogram-bins.js';
-import { Histogram } from '../../series/histogram.js';
+import { binaryEdges } from '../../series/histogram/bins.js';
+import { Histogram } from '../../series/histogram/histogram.js';
 import type { PlotSettings } from './plot-options.js';
 import { qMargin, qScans } from './q-scans.js';
 

@@ -4,11 +4,14 @@ import { decimal } from '../../plot/labels.js';
 import type { Subject } from './titles.js';
 
 const PREFIXED = /^([A-Z]\d):(.+)$/s;
+// NETWORK.STATION.LOCATION.CHANNEL
+const SEISMIC = /^\w{0,8}\.(\w{1,8})\.[\w-]{0,8}\.\w{1,3}$/;
 
-/** The detectors that some channels belong to, such as `H1L1`. */
+/** The detectors that some channels belong to, such as `H1L1`; or their seismic station, if they have but one. */
 export function ifoOf(channels: readonly string[]): string {
   const prefixes = new Set(channels.flatMap((name) => PREFIXED.exec(name)?.[1] ?? []));
-  return [...prefixes].sort().join('') || 'X1';
+  const [station, other] = new Set(channels.map((name) => SEISMIC.exec(name)?.[1]));
+  return [...prefixes].sort().join('') || (other === undefined && station) || 'X1';
 }
 
 /** The name that some channels share but for their detectors, and the kind of figure unless it is the plain one. */

@@ -31,7 +31,9 @@ export const plotOptions = z
       'Shows the time from here on. A Q-transform still uses the data around it. Not with plotStride.',
     ).optional(),
     end: gpsTime('Shows the time up to here.').optional(),
-    ifo: namePart("The first field of file names. Default: the channels' detectors, such as H1 or H1L1, or else X1."),
+    ifo: namePart(
+      "The first field of file names. Default: the channels' detectors, such as H1 or H1L1, or their seismic station, or else X1.",
+    ),
     description: namePart("The second field of file names. Default: the channel's name, with the figure's kind."),
     outputDir: z.string().min(1).default('.').describe('The folder for the files.'),
     format: choice(FORMATS, 'The format of the files.').prefault('png'),

@@ -3,6 +3,7 @@ import { foldName, StrainflowError, suggest } from '../../core/errors.js';
 import { Ratio } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
 import { decimal, utcLabel } from '../../plot/labels.js';
+import type { Figure } from '../../series/figure.js';
 
 export interface Subject extends Segment {
   readonly ifo: string;
@@ -53,4 +54,12 @@ export function fillTitle(template: string, subject: Subject): string {
 export function checkedTemplate(template: string): string {
   fillTitle(String(template), { ifo: '', description: '', channels: [], start: Ratio.ZERO, end: Ratio.ZERO });
   return String(template);
+}
+
+/** A figure's own title, with the times that it is about if it has no axis of time to show them. */
+export function datedTitle({ title, panels }: Figure, { start, end }: Segment): string | undefined {
+  // Times that start at zero count runs or seconds, and are no date.
+  if (panels.some(({ x }) => x.epoch) || start.equals(0) || !start.isBelow(end)) return title;
+  const times = `${decimal(end.minus(start), 3)} s from ${utcLabel(Ratio.of(start.floor()))}`;
+  return title ? `${title}, ${times}` : times;
 }

@@ -80,6 +80,12 @@ describe('miniSEED', () => {
     await expect(load(fileOf((await record('100', [1])).fill(30, 52, 53)))).rejects.toThrow(/has the encoding 30/);
   });
 
+  test('whole numbers come back as counts, and floats with no unit', async () => {
+    const unitOf = async (data: number[]) =>
+      (await load((await store('miniseed', { 'XX.A..HHZ': { offset: 1e9, rate: 1, data } })).path)).series().unit;
+    expect([await unitOf([1, 2]), await unitOf([0.5, 2])]).toEqual(['ct', '']);
+  });
+
   test('version 3 keeps any name, unit and rate, and version 2 says what it cannot', async () => {
     const channels = {
       'H1:A "b"': { offset: '1000000000.00006103515625', rate: 2 ** 20, unit: 'm / s', data: noise(9) },
