@@ -1,4 +1,5 @@
-// A week of a monitor, as fast as it will go. Its rates are low, since leaks come by the frame and not by the sample.
+// A week of a monitor, as fast as it will go. At much lower rates the first hour would end before the garbage collector's
+// first full cycle, and so below the usual memory.
 import { join } from 'node:path';
 import { checkpointsIn, defineSource, type Frame, parseSpec, Ratio, SeriesBuffer, z } from 'strainflow';
 
@@ -53,9 +54,9 @@ elements:
     start: ${START}
     duration: ${END - START}
     bufferDuration: ${FRAME}
-    rate: 128
+    rate: 1024
     auxChannels: 8
-    auxRates: [32]
+    auxRates: [256]
     couplings: false
   remote: { type: flaky }
   all: { type: stateGate, from: [detector, remote], state: X1:STATE, bits: [0, 1] }

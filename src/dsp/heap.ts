@@ -8,17 +8,21 @@ export interface WasmMemory {
 const PAGE = 65536;
 // Bytes of tables that stay between calls. Past this they are dropped, and made again when next needed.
 const TABLE_BUDGET = 48 * 2 ** 20;
+// Guests stay until they take this many times the room of the newest ones.
+const GUEST_ROOM = 4;
 
 /**
  * The kernels' memory. It is only ever scratch, so element state stays in plain arrays: each call begins, places its
- * tables, takes scratch above them, and copies its results out. Addresses are in bytes.
+ * tables and then its guests, takes scratch above them, and copies its results out. Addresses are in bytes.
  * It starts large, which costs nothing until it is touched: once a memory has grown, V8 checks every typed array more.
  */
 export class Heap {
   private values: Float64Array;
   private tables = new Map<string, number>();
   private residents = new WeakMap<Float64Array, number>();
+  private guests = new WeakMap<Float64Array, number>();
   private tablesEnd = PAGE;
+  private guestsEnd = PAGE;
   private top = PAGE;
 
   constructor(private readonly memory: WasmMemory) {
@@ -26,9 +30,11 @@ export class Heap {
   }
 
   begin(): void {
-    if (this.tablesEnd > TABLE_BUDGET)
+    if (this.tablesEnd > TABLE_BUDGET) {
       [this.tables, this.residents, this.tablesEnd] = [new Map<string, number>(), new WeakMap(), PAGE];
-    this.top = this.tablesEnd;
+      this.evictGuests();
+    }
+    this.top = this.guestsEnd;
   }
 
   /** A table that later calls can use too. Place tables before taking scratch. */
@@ -43,6 +49,18 @@ export class Heap {
     let address = this.residents.get(array);
     if (address === undefined) this.residents.set(array, (address = this.keep(array)));
     return address;
+  }
+
+  /** Arrays that the next few calls may use too, such as the spectra that every channel is compared with. */
+  host(arrays: readonly Float64Array[]): number[] {
+    const lacking = arrays.reduce((bytes, array) => bytes + (this.guests.has(array) ? 0 : array.byteLength), 0);
+    if (lacking > 0 && this.guestsEnd - this.tablesEnd > GUEST_ROOM * lacking + PAGE) this.evictGuests();
+    const addresses = arrays.map((array) => {
+      if (!this.guests.has(array)) this.guests.set(array, this.put([array]));
+      return this.guests.get(array) as number;
+    });
+    this.guestsEnd = this.top;
+    return addresses;
   }
 
   /** Room for `count` values, with a cache line to spare on either side. */
@@ -83,9 +101,15 @@ export class Heap {
   }
 
   private keep(array: Float64Array): number {
+    this.evictGuests();
     const address = this.put([array]);
-    this.tablesEnd = this.top;
+    this.tablesEnd = this.guestsEnd = this.top;
     return address;
+  }
+
+  private evictGuests(): void {
+    this.guests = new WeakMap();
+    this.top = this.guestsEnd = this.tablesEnd;
   }
 
   private grow(bytes: number): void {

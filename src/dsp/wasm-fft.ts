@@ -29,6 +29,9 @@ function realTurns(length: number): Float64Array {
   return turns;
 }
 
+type RealTables = Record<'window' | 'roots' | 'turns', number>;
+type UseSpectrum = (re: number, im: number, index: number, reference: number) => void;
+
 /** The FFTs of the WebAssembly back end. */
 export class WasmFft {
   private readonly anyFft = bluestein((pairs) => this.fft(pairs));
@@ -55,7 +58,7 @@ export class WasmFft {
     const bins = (samples.length >> 1) + 1;
     if (!fitsRealKernel(samples.length)) return this.fft(fromReal(samples)).slice(0, 2 * bins);
     heap.begin();
-    const { re, im, work, transform } = this.prepare(samples.length, 0);
+    const { re, im, work, transform } = this.prepare(samples.length, this.realTables(samples.length));
     transform(heap.put([samples]));
     this.kernels.interleave(re, im, bins, 0.5, work);
     return heap.take(work, 2 * bins);
@@ -78,15 +81,17 @@ export class WasmFft {
     const padded = evenUp(bins);
     // The kernel gives twice the DFT.
     const halved = tabulate(length, (at) => window[at] / 2);
-    /** Places the segments, and gives a loop over their transforms. */
-    const place = (segments: Segments): ((use: (re: number, im: number, index: number) => void) => void) => {
-      const { re, im, transform } = this.prepare(length, heap.resident(halved));
+    /** Places the segments, and gives a loop over their transforms and the addresses of their references. */
+    const place = (segments: Segments, references: readonly Float64Array[] = []): ((use: UseSpectrum) => void) => {
+      const tables = this.realTables(length, heap.resident(halved));
+      const hosted = heap.host(references);
+      const { re, im, transform } = this.prepare(length, tables);
       const samples = heap.put(segments.parts);
       heap.view(re, padded)[bins] = heap.view(im, padded)[bins] = 0;
       return (use) => {
         for (let index = 0; index < segments.count; index++) {
           transform(samples + 8 * index * segments.hop);
-          use(re, im, index);
+          use(re, im, index, hosted[index]);
         }
       };
     };
@@ -120,12 +125,10 @@ export class WasmFft {
       addCross(segments, references, sums): void {
         heap.begin();
         const third = sums.length / 3;
-        const resident = references.map((reference) => heap.resident(reference));
-        const [each, address] = [place(segments), heap.put([sums])];
-        each((re, im, index) => {
-          const x = resident[index];
-          kernels.addCross(x, x + 4 * references[index].length, re, im, third, address, 8 * third);
-        });
+        const [each, address] = [place(segments, references), heap.put([sums])];
+        each((re, im, index, x) =>
+          kernels.addCross(x, x + 4 * references[index].length, re, im, third, address, 8 * third),
+        );
         sums.set(heap.view(address, sums.length));
       },
     };
@@ -135,13 +138,19 @@ export class WasmFft {
     return this.heap.table(`roots ${order}`, () => rootsOfUnity(order));
   }
 
+  private realTables(length: number, window = 0): RealTables {
+    return {
+      window,
+      roots: this.roots(length / 4),
+      turns: this.heap.table(`turns ${length}`, () => realTurns(length)),
+    };
+  }
+
   private prepare(
     length: number,
-    window: number,
+    { window, roots, turns }: RealTables,
   ): { re: number; im: number; work: number; transform: (x: number) => void } {
     const { heap, kernels } = this;
-    const roots = this.roots(length / 4);
-    const turns = heap.table(`turns ${length}`, () => realTurns(length));
     const [re, im, work] = [heap.scratch(length / 2 + 2), heap.scratch(length / 2 + 2), heap.scratch(2 * length + 264)];
     return { re, im, work, transform: (x) => kernels.realFft(x, length, window, re, im, work, roots, turns) };
   }
