@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CLI, figure, inFolder, median, node, report, timed } from '../measure.js';
 
@@ -18,19 +18,22 @@ export default function run(): Promise<void> {
       'elements:\n  data: { type: file, path: frames }\n  scan: { type: bruco, target: X1:STRAIN }\n  save: { type: write, path: scan.json }',
     );
 
-    const times: number[][] = [[], []];
+    // Otherwise the kernel writes the frames out on the second core while the scans are timed.
+    for (const name of readdirSync(join(folder, 'frames')))
+      writeFileSync(join(folder, 'frames', name), '', { flag: 'a', flush: true });
+
+    const scan = (workers: number, out: string): Promise<string> =>
+      node(CLI, 'run', spec, '--workers', `${workers}`, '--out', join(folder, out));
+    const sides = [() => scan(1, '1'), () => scan(2, '2'), () => Promise.all([scan(1, 'left'), scan(1, 'right')])];
+    const times = sides.map((): number[] => []);
     for (let round = 0; round < 3; round++) {
-      for (const workers of [1, 2]) {
-        times[workers - 1].push(
-          (await timed(() => node(CLI, 'run', spec, '--workers', `${workers}`, '--out', join(folder, `${workers}`))))
-            .seconds,
-        );
-      }
+      for (const [at, side] of sides.entries()) times[at].push((await timed<unknown>(side)).seconds);
     }
     if (!readFileSync(join(folder, '1/scan.json')).equals(readFileSync(join(folder, '2/scan.json'))))
       throw new Error("Two workers' result differs from one's.");
-    const [one, two] = times.map(median);
+    const [one, two, both] = times.map(median);
     const work = `Two workers on ${channels} channels of ${duration} s at 2048 Hz in compressed frames, start-up included`;
     report(work, `${figure(one / two)}× (${figure(two)} s against ${figure(one)} s)`, ['1.7×', one / two >= 1.7]);
+    report('What the machine gains from two separate one-thread scans at once', `${figure((2 * one) / both)}×`);
   });
 }
