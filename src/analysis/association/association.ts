@@ -99,7 +99,7 @@ export class Association implements Result {
   }
 
   /** Each channel's score, by default in the first measure, in the order of the ranking. */
-  scores(measure = this.measures[0]): Map<string, number> {
+  scores(measure: AssociationMeasure = this.measures[0]): Map<string, number> {
     const column = this.measures.indexOf(measure);
     if (column < 0) throw new StrainflowError(`The scan did not take '${measure}'. ${suggest(measure, this.measures)}`);
     return new Map(this.ranking.map(({ channel, scores }) => [channel, scores[column]]));

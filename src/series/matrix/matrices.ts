@@ -52,15 +52,20 @@ function arranged<One extends Values>(
 }
 
 /** What every sort of element can do along its axis. */
-interface Element extends Values {
+interface MatrixElement extends Values {
+  /** With more points at each end. */
   pad(before: number, after?: number, padding?: Padding): this;
+  /** Each point less the one before. */
   diff(order?: number): this;
+  /** Moved along its axis. */
   shift(by: never): this;
+  /** On another axis. */
   interpolate(axis: never): this;
+  /** At one point of its axis. */
   valueAt(point: never): unknown;
 }
 
-abstract class Matrix<One extends Element, Fed extends Kind> extends SeriesMatrix<One> {
+abstract class Matrix<One extends MatrixElement, Fed extends Kind> extends SeriesMatrix<One> {
   /**
    * Runs transforms on the elements together, as channels. Results that are series come as a matrix: of this shape if
    * each element has one, and otherwise as a column.

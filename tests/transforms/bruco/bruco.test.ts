@@ -82,6 +82,18 @@ describe('BrucoResult', () => {
     expect(top2.projection(0, { threshold, asd: false }).data[30]).toBeNaN();
   });
 
+  it('tells what it scanned, left out and flagged', () => {
+    const result = dict({ y, b, a, flat: a.map(() => 3), copy: y }, 0).apply(bruco(options));
+    expect([result.target.name, result.target.quantity, result.target.df]).toEqual(['y', 'psd', 1]);
+    expect([result.channels, [...result.skipped.keys()], result.unsafe]).toEqual([
+      ['a', 'b', 'copy'],
+      ['flat'],
+      ['copy'],
+    ]);
+    expect(result.findings.length).toBeGreaterThan(0);
+    for (const { coherence } of result.findings) expect(coherence).toBeGreaterThan(result.threshold);
+  });
+
   it('ranks channels, within a band too, and names the dominant one', () => {
     expect(top2.ranked(2).map(({ channel }) => channel)).toEqual(['a', 'b']);
     expect(top2.ranked(1, [25, 35])[0].channel).toBe('b');

@@ -25,7 +25,8 @@ const MAX_POINTS = 2 ** 24;
 
 const curveName = choice(CURVE_NAMES, '');
 const byName = z.record(z.string(), z.number());
-const limit = z.union([z.number(), z.literal([-Infinity, Infinity])]);
+// Unlike `z.number()`, it takes an infinity, for a bound that is open on one side.
+const limit = z.custom<number>((value) => typeof value === 'number', 'It must be a number.').meta({ type: 'number' });
 
 const options = z
   .strictObject({
