@@ -1,10 +1,11 @@
 // The Q-scan of a series in memory. It runs what the `qtransform` element runs.
 import { StrainflowError } from '../core/errors.js';
 import { type TimeLike, toGps } from '../core/gps.js';
+import { parseSeconds } from '../core/options.js';
 import { type Offset, Ratio, type RatioLike } from '../core/ratio.js';
 import { describeSpan, type Segment } from '../core/segments.js';
 import { tabulate } from '../dsp/arrays.js';
-import { qFrequencies, qScanRecord } from '../dsp/q-scan.js';
+import { MAX_Q_PICTURE, qFrequencies, qScanRecord } from '../dsp/q-scan.js';
 import { qTiling, type QTilingOptions } from '../dsp/q-tiling.js';
 import { whitenRecord } from '../dsp/whitening.js';
 import { Spectrogram } from '../series/spectrogram.js';
@@ -35,6 +36,14 @@ export interface QScan {
   readonly spectrogram: Spectrogram;
   /** The tile with the most energy: its GPS time, its frequency in hertz, and its energy over its row's median. */
   readonly loudest: { time: Offset; frequency: number; q: number; energy: number; snr: number };
+}
+
+/** Refuses a picture that is too large, before even its axes are made. */
+export function checkPictureSize(rows: number, frequencies: number): void {
+  if (rows * frequencies <= MAX_Q_PICTURE) return;
+  throw new StrainflowError(
+    `The picture would have ${rows} by ${frequencies} cells, and the limit is ${MAX_Q_PICTURE} values. Raise tres, or take less time at once.`,
+  );
 }
 
 /** The unbroken stretch that holds `gps` or else the most of `span`. */
@@ -71,16 +80,19 @@ export function qScan(series: TimeSeries, options: QScanOptions = {}): QScan {
   const span = { start: Ratio.max(asked.start, record.start), end: Ratio.min(asked.end, record.end) };
   if (!span.start.isBelow(span.end))
     throw new StrainflowError(`outseg lies outside the data, which spans ${describeSpan(record)}.`);
-  const step = options.tres === undefined ? span.end.minus(span.start).over(1000) : Ratio.from(options.tres);
+  const step = options.tres === undefined ? span.end.minus(span.start).over(1000) : parseSeconds(options.tres);
+  if (!Ratio.ZERO.isBelow(step)) throw new StrainflowError(`tres must be more than zero, not ${step.toString()}.`);
   const since = (time: Offset): number => time.minus(record.start).toNumber();
-  const half = Ratio.from(options.search ?? 0.5).over(2);
+  const half = parseSeconds(options.search ?? 0.5).over(2);
   const tiling = qTiling({ qrange, frange, mismatch }, duration, rate);
   const [frequencies, lead, tres] = [qFrequencies(tiling.band, { logf, fres }), since(span.start), step.toNumber()];
+  const rows = span.end.minus(span.start).over(step).ceil();
+  checkPictureSize(rows, frequencies.length);
   const { whiten = record.quantity !== 'whitened' } = options;
   const { loudest, values } = qScanRecord(whiten ? whitenRecord(record.data, rate) : record.data, {
     ...{ tiling, duration, frequencies },
     search: gps ? [since(gps.minus(half)), since(gps.plus(half))] : [lead, since(span.end)],
-    times: tabulate(span.end.minus(span.start).over(step).ceil(), (row) => lead + row * tres),
+    times: tabulate(rows, (row) => lead + row * tres),
   });
   if (!(loudest.energy > 0))
     throw new StrainflowError(`${series.name} is a flat channel there, and has no Q-transform.`);

@@ -14,7 +14,7 @@ import type {
   Transform,
   TransformDeclaration,
 } from './element.js';
-import { located } from './errors.js';
+import { located, UsageError } from './errors.js';
 import type { Frame } from './frame.js';
 import { textList } from './options.js';
 import { parseOptions } from './parse-options.js';
@@ -27,6 +27,10 @@ function define<Schema extends z.ZodObject, Made extends Element>(
   given: { type: string; options: Schema },
   complete: (element: Made) => Made = (element) => element,
 ): Factory<Schema, Made> {
+  // A plugin in JavaScript has no compiler to tell it.
+  if (typeof given?.type !== 'string' || !given.options?.shape) {
+    throw new UsageError("A declaration needs a type, such as 'clip', and options, such as z.strictObject({}).");
+  }
   const schema = 'channels' in given.options.shape ? given.options : given.options.safeExtend({ channels });
   const declaration = { ...given, options: schema } as unknown as Made['declaration'];
   const factory = (options: object = {}): Made =>

@@ -16,6 +16,7 @@ it('rms of a sine is its amplitude over √2, for each whole stride', () => {
 it('crop keeps a half-open span, and refuses one with no data', () => {
   expect([...dict.apply(sf.crop({ start: 1, end: 3 })).get('X1:A')!.data]).toEqual([2, 3]);
   expect(() => dict.apply(sf.crop({ start: 100 }))).toThrow(/spans GPS 0 to 4/);
+  expect(() => dict.apply(sf.crop({ start: -20, end: -10 }))).toThrow(/the data starts at GPS 0\./);
 });
 
 it('select and rename go by names and globs', () => {

@@ -13,7 +13,7 @@ it.each([
   ['stlt with long segments', second, sf.stlt({ fftLength: 4096, sigmas }), /limit is 536870912/],
   ['cwt', minutes, sf.cwt({ frange: [10, 1000], bins: 4096 }), /fewer frequencies/],
   ['hht', minutes, sf.hht({ bins: 4096 }), /fewer frequencies/],
-  ['qtransform', minutes, sf.qtransform({ outputRate: 1e9 }), /a lower rate/],
+  ['qtransform', minutes, sf.qtransform({ outputRate: 1e9 }), /limit is 134217728/],
   ['resample', minutes, sf.resample({ rate: 4096 * 4096 }), /a lower rate/],
   ['whiten with a segment for each sample', minutes, sf.whiten({ overlap: '8191/4096' }), /Shorten overlap/],
   ['fft padded to a week', second, sf.fft({ fftLength: '1 week' }), /at most 67108864/],
@@ -37,4 +37,9 @@ it('refuses too much of many channels together', () => {
   const dict = new sf.TimeSeriesDict(Array.from({ length: 8 }, (_, at) => zeros(16, `C${at}`)));
   expect(() => dict.apply(sf.csdMatrix({ fftLength: '1 h' }))).toThrow(/channels² × bins may be at most/);
   expect(() => dict.apply(sf.fitModel({ method: 'ica', maxSamples: 2 ** 26 }))).toThrow(/lower maxSamples to 16777216/);
+});
+
+it('refuses a Q-scan with too fine a step, or none', () => {
+  expect(() => sf.qScan(zeros(4 * 4096), { tres: '1 ns' })).toThrow(/limit is 134217728/);
+  expect(() => sf.qScan(zeros(4 * 4096), { tres: 0 })).toThrow(/more than zero/);
 });

@@ -36,9 +36,10 @@ export const crop = defineTransform({
       },
       finish(context): Frame[] {
         if (state.seen && !state.hasOutput) {
-          context.lacksData(
-            `Nothing is left: the data seen spans ${describeSpan(state.seen)}. Give start and end as GPS times within the data.`,
-          );
+          // Once past `end` it reads no further, so it has not seen where the data ends.
+          const isLate = end && !state.seen.start.isBelow(end);
+          const data = isLate ? `starts at GPS ${state.seen.start.toString()}` : `spans ${describeSpan(state.seen)}`;
+          context.lacksData(`Nothing is left: the data ${data}. Give start and end as GPS times within the data.`);
         }
         return [];
       },

@@ -18,7 +18,6 @@ export const gain = defineTransform({
   create: ({ factor, offset, unit }) =>
     perChannel(
       (stretch) => ({
-        state: {},
         output: { unit: unit ?? stretch.unit },
         nanReason: 'the values overflow',
         push(samples): Float64Array[] {
@@ -27,7 +26,6 @@ export const gain = defineTransform({
           for (let at = 0; at < output.length; at++) output[at] = samples[at] * factor + (at & imaginary ? 0 : offset);
           return [output];
         },
-        finish: () => [],
       }),
       { takes: ['complex', 'spectrogram'] },
     ),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { frange, Q_QUANTITY, qTilingOptions } from '../../analysis/spectra/q-options.js';
 import { FLAT } from '../../core/admit.js';
+import { checkPictureSize } from '../../analysis/time-frequency.js';
 import { defineTransform } from '../../core/define.js';
 import { gpsTime, sampleRate, seconds } from '../../core/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';
@@ -10,7 +11,7 @@ import { tabulate } from '../../dsp/arrays.js';
 import { qFrequencies, qScanRecord } from '../../dsp/q-scan.js';
 import { qTiling } from '../../dsp/q-tiling.js';
 import { whitenRecord } from '../../dsp/whitening.js';
-import { checkOutputSize, sizeChecked } from '../support/output-size.js';
+import { sizeChecked } from '../support/output-size.js';
 
 const options = z
   .strictObject({
@@ -52,12 +53,13 @@ function scanner(stretch: Stretch, given: z.output<typeof options>): StretchProc
   // One band for the whole run, whatever the length of a block at the end of a stretch.
   const { band } = qTiling(given, (stride + 2 * reach) / hertz, hertz);
   const frequencies = qFrequencies(band, given);
+  checkPictureSize(Ratio.min(given.outputStride, SHORTEST).times(outputRate).ceil(), frequencies.length);
 
   const scan = ({ samples, start, end, position }: Block): Float64Array | undefined => {
     const [first, from, to] = [0, start, end].map((index) => stretch.start.plus(Ratio.of(position + index).over(rate)));
     const [row, lastRow] = [from, to].map((time) => time.minus(origin).times(outputRate).ceil());
     if (row === lastRow || samples.length < least) return undefined;
-    checkOutputSize((lastRow - row) * frequencies.length);
+    checkPictureSize(lastRow - row, frequencies.length);
     const lead = origin.plus(Ratio.of(row).over(outputRate)).minus(first).toNumber();
     const times = tabulate(lastRow - row, (index) => lead + index / outputRate.toNumber());
     const span =

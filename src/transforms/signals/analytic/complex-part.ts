@@ -24,7 +24,6 @@ export function partOfSamples({ part, ...options }: { part: ComplexPart } & Angl
           const angles = phase && options.unwrap ? unwrap(values, state) : values;
           return [phase && options.degrees ? angles.map((angle) => (angle * 180) / Math.PI) : angles];
         },
-        finish: () => [],
       };
     },
     { takes: ['complex'] },

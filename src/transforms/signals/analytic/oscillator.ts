@@ -99,7 +99,6 @@ export function mixer(options: Oscillator): Processor {
           }
           return [multiplyPairs(pairsOf({ data, complex }), turns, turns)];
         },
-        finish: () => [],
       };
     },
     { takes: ['complex'] },

@@ -28,7 +28,6 @@ export const diff = defineTransform({
             state.earlier = all.slice(-order * width);
             return [difference(all, order, width)];
           },
-          finish: () => [],
         };
       },
       { takes: ['complex', 'spectrogram'] },

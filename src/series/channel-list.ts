@@ -1,1 +1,0 @@
-export * from './channels/list.js';
