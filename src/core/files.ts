@@ -1,6 +1,17 @@
 // Files appear whole or not at all.
-import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { StrainflowError } from './errors.js';
 
 const REMEDIES: Readonly<Record<string, string>> = {
@@ -20,6 +31,18 @@ const REMEDIES: Readonly<Record<string, string>> = {
 export function fileError(action: 'read' | 'write', path: string, error: unknown): unknown {
   const remedy = REMEDIES[(error as NodeJS.ErrnoException | undefined)?.code ?? ''];
   return remedy ? new StrainflowError(`Cannot ${action} ${path}: ${remedy}`, { cause: error }) : error;
+}
+
+/** Fails now if files could not be written in `folder` later. It makes nothing. */
+export function checkWritable(folder: string): void {
+  let nearest = resolve(folder);
+  while (!existsSync(nearest) && nearest !== dirname(nearest)) nearest = dirname(nearest);
+  try {
+    // With the dot, a file in place of a folder fails too.
+    accessSync(`${nearest}${sep}.`, constants.W_OK);
+  } catch (error) {
+    throw fileError('write', folder, error);
+  }
 }
 
 /** Where `path` is written until it is whole. The name is fixed, so that a restarted run finds it. */

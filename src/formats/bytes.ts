@@ -5,9 +5,6 @@ import { StrainflowError } from '../core/errors.js';
 import { fileError } from '../core/files.js';
 import { checkLimit, LIMITS } from './limits.js';
 
-/** The most bytes that are read or inflated in one piece. */
-export const MAX_BLOCK = LIMITS.block.most;
-
 const ARRAYS = {
   int8: Int8Array,
   uint8: Uint8Array,

@@ -112,5 +112,3 @@ export async function readCurves(path: string, { unit = '' } = {}): Promise<Freq
   }
   return new FrequencySeriesDict(curves.map((curve) => (curve.unit ? curve : curve.with(curve.data, { unit }))));
 }
-
-export const readModel = readCurves;

@@ -98,5 +98,3 @@ ${foot}</body>
 export async function writeReport(path: string, report: Report): Promise<void> {
   writeAtomically(path, await reportPage(report, dirname(resolve(path))));
 }
-
-export const saveReport = writeReport;

@@ -41,14 +41,6 @@ export function figureTags(figures: readonly Figure[]): string[] {
   });
 }
 
-/** Writes the first figure to `path`, and the others beside it with their names added. Gives the paths. */
-async function saveFigures(figures: readonly Figure[], path: string, dpi?: number): Promise<string[]> {
-  const format = formatOf(path);
-  const paths = figureTags(figures).map((tag, at) => (at === 0 ? path : path.replace(/(?=\.\w+$)/, `-${tag}`)));
-  for (const [at, figure] of figures.entries()) writeAtomically(paths[at], await renderFigure(figure, format, dpi));
-  return paths;
-}
-
 /**
  * Draws a series, spectrum, spectrogram, matrix, table, result or `Figure`, or a list or map of them, as PNG, SVG or
  * PDF by the extension of `path`. Gives the paths written: further figures go beside the first, with their names added.
@@ -58,8 +50,9 @@ export async function writePlot(path: string, value: object, given: PlotOptions 
   const figures = figuresOf(value, style, plotType);
   if (figures.length === 0)
     throw new StrainflowError('There is nothing to draw: the value is empty, or has no figures.');
-  return saveFigures(figures, path, style.dpi);
+  const format = formatOf(path);
+  const paths = figureTags(figures).map((tag, at) => (at === 0 ? path : path.replace(/(?=\.\w+$)/, `-${tag}`)));
+  for (const [at, figure] of figures.entries())
+    writeAtomically(paths[at], await renderFigure(figure, format, style.dpi));
+  return paths;
 }
-
-export const savePlot = (value: object, path: string, given?: PlotOptions): Promise<string[]> =>
-  writePlot(path, value, given);

@@ -93,7 +93,7 @@ export function seriesOfColumns(store: ColumnStore, groups: readonly Group[], gr
       const own = gridOf(info);
       const [from, to] = [Math.max(own.indexAt(start), 0), Math.min(own.indexAt(end), own.length)];
       const buffers: SeriesBuffer[] = [];
-      let next = from;
+      let [next, stop] = [from, to];
       const missUntil = (sample: number): void => {
         if (sample > next) buffers.push(own.at(next, { gap: 'missing rows', length: sample - next }));
       };
@@ -104,7 +104,11 @@ export function seriesOfColumns(store: ColumnStore, groups: readonly Group[], gr
           Math.max(Math.ceil((index - first) / stride), from),
           Math.min(Math.ceil((index + length - first) / stride), to),
         ];
-        if (low >= to) break;
+        // A hole is given whole, so that a long one is crossed in one step.
+        if (low >= to) {
+          stop = Math.min(low, own.length);
+          break;
+        }
         if (low >= high) continue;
         const [top, width] = [row + first + low * stride - index, group.columns.length];
         const data = new Float64Array((high - low) * width);
@@ -118,7 +122,7 @@ export function seriesOfColumns(store: ColumnStore, groups: readonly Group[], gr
         buffers.push(own.at(low, data));
         next = high;
       }
-      missUntil(to);
+      missUntil(next < to ? stop : to);
       return buffers;
     },
     close: () => store.close(),

@@ -81,6 +81,8 @@ export class RecordIndex {
         const [low, high] = [grid.indexAt(start), grid.indexAt(end)];
         const first = firstWhere(placed.length, (at) => placed[at].origin + placed[at].record.length > low);
         const after = firstWhere(placed.length, (at) => placed[at].from >= high);
+        // In a hole, where the next record begins, so that a long one is crossed in one step.
+        if (first === after && first < placed.length) return [grid.at(placed[first].from, new Float64Array(0))];
         return placed
           .slice(first, after)
           .map(({ record, origin, from }) => grid.at(from, record.decode().subarray(from - origin)));

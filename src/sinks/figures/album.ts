@@ -1,7 +1,7 @@
 // The files of one plot sink: what they show, and what they are called.
 import { basename, dirname, extname, isAbsolute, join } from 'node:path';
 import type { Context } from '../../core/context.js';
-import { fileNamePart, writeAtomically } from '../../core/files.js';
+import { checkWritable, fileNamePart, writeAtomically } from '../../core/files.js';
 import { Ratio } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
 import { figuresOf } from '../../plot/defaults.js';
@@ -28,7 +28,9 @@ export class Album {
   constructor(
     private readonly settings: PlotSettings,
     private readonly context: Context,
-  ) {}
+  ) {
+    checkWritable(settings.path ? dirname(this.fixedPath(settings.path, [])) : context.outputPath(settings.outputDir));
+  }
 
   async draw(scene: Scene): Promise<void> {
     if (this.settings.layout !== 'separate') await this.drawTogether(scene);

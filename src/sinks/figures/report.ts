@@ -1,5 +1,7 @@
+import { dirname } from 'node:path';
 import { z } from 'zod';
 import { defineSink } from '../../core/define.js';
+import { checkWritable } from '../../core/files.js';
 import { seconds } from '../../core/options.js';
 import type { Offset } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
@@ -32,6 +34,8 @@ export const report = defineSink({
   example: { path: 'report.html', title: 'Noise survey' },
   closesLast: true,
   open({ outputStride, ...page }, context) {
+    const path = context.outputPath(page.path);
+    checkWritable(dirname(path));
     const state = {
       records: new KeptRecords(),
       overview: new Overview(),
@@ -41,7 +45,6 @@ export const report = defineSink({
     };
     const save = async (notices: string[]): Promise<void> => {
       const { records, overview, span } = state;
-      const path = context.outputPath(page.path);
       const series = overview.series().map((value) => ({
         kind: value instanceof Spectrogram ? 'spectrogram' : 'timeseries',
         channel: value.name,

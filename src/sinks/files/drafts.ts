@@ -37,6 +37,12 @@ export function spoolPath(path: string): string {
   return join(dirname(path), `.${basename(path)}.spool`);
 }
 
+/** Of a channel's records the first takes its name, and that must not depend on which came first. Spectra lead. */
+function byKind(...pair: [TimedRecord, TimedRecord]): number {
+  const [a, b] = pair.map(({ kind }) => (kind === 'spectrum' ? '' : kind));
+  return Number(a > b) - Number(a < b);
+}
+
 export class SpooledDraft implements Draft {
   private readonly file: GrowingFile;
   private block = new SpoolBlock();
@@ -73,7 +79,7 @@ export class SpooledDraft implements Draft {
     try {
       const values = new Map(spooled.values);
       const taken = new Set(values.keys());
-      for (const { kind, channel = '', value } of state.latest.values()) {
+      for (const { kind, channel = '', value } of [...state.latest.values()].sort(byKind)) {
         values.set(
           freeName(taken.has(channel) ? `${channel}.${kind}`.replace(/^\./, '') : channel, taken),
           value as Value,

@@ -2,6 +2,7 @@
 import { StrainflowError } from '../../../core/errors.js';
 import { geometricSpace, interpolate } from '../../../dsp/arrays.js';
 import { openFile } from '../../../formats/registry.js';
+import { prettyUnit } from '../../../plot/labels.js';
 import { FrequencySeries } from '../../../series/frequency-series.js';
 
 const BANDS = 800;
@@ -44,7 +45,7 @@ export function curveOf(spectrum: FrequencySeries, reference: FrequencySeries | 
   const isCovered = (frequency: number, { frequencies: all }: FrequencySeries): boolean =>
     frequency >= all[0] && frequency <= all[all.length - 1];
   return {
-    ...{ unit, quantity, averages, frequencies: [...kept], values: bins.map((bin) => data[bin]) },
+    ...{ unit: prettyUnit(unit), quantity, averages, frequencies: [...kept], values: bins.map((bin) => data[bin]) },
     reference:
       reference &&
       Array.from(interpolate(kept, reference.frequencies, reference.data), (value, at) =>

@@ -1,6 +1,7 @@
 // The recent past of one channel, thinned to what a screen can show.
 import { type SeriesBuffer, widthOf } from '../../../core/buffer.js';
 import type { Ratio } from '../../../core/ratio.js';
+import { prettyUnit } from '../../../plot/labels.js';
 import { binsOnLogAxis } from './spectra.js';
 
 // Columns of a strip, and the most rows of a spectrogram.
@@ -73,7 +74,7 @@ export class Strip {
     const edge = (bin: number, all: Float64Array): number =>
       (all[bin - 1] + all[Math.min(bin, all.length - 1)]) / 2 || all[0];
     const edges = frequencies && this.rows?.map((bin) => edge(bin, frequencies));
-    return { unit, quantity, edges, rank: this.rank, step: this.step.toNumber(), first, columns };
+    return { unit: prettyUnit(unit), quantity, edges, rank: this.rank, step: this.step.toNumber(), first, columns };
   }
 
   private column(index: number): Float64Array {
