@@ -42,9 +42,6 @@ export interface PerChannelOptions {
   takes?: Takes;
 }
 
-/** One that remembers nothing may leave out `state` and `finish`. */
-type CreateProcessor = (stretch: Stretch) => Pick<StretchProcessor, 'push'> & Partial<StretchProcessor>;
-
 interface Lane {
   sampling: Sampling;
   origin: Offset;
@@ -68,7 +65,7 @@ class PerChannel implements Processor {
   private readonly running = new Map<string, StretchProcessor>();
 
   constructor(
-    private readonly create: CreateProcessor,
+    private readonly create: Parameters<typeof perChannel>[0],
     private readonly options: PerChannelOptions,
   ) {}
 
@@ -195,8 +192,12 @@ class PerChannel implements Processor {
 
 /**
  * Makes a transform of something that works on plain samples. `create` is called for each unbroken stretch of each
- * channel; times, gaps and the alignment of the outputs are handled here.
+ * channel; times, gaps and the alignment of the outputs are handled here. What remembers nothing may leave out `state`
+ * and `finish`.
  */
-export function perChannel(create: CreateProcessor, options: PerChannelOptions = {}): Processor {
+export function perChannel(
+  create: (stretch: Stretch) => Pick<StretchProcessor, 'push'> & Partial<StretchProcessor>,
+  options: PerChannelOptions = {},
+): Processor {
   return new PerChannel(create, options);
 }

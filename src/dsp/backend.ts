@@ -63,7 +63,7 @@ export interface Backend {
   polyphase(bank: PolyphaseBank, parts: readonly Float64Array[], phase: number, count: number): Float64Array;
   /**
    * Windows complex `bins` with (1 − x²)², x going from `x0` in steps of `dx`. Gives the squared magnitudes of their
-   * inverse DFT of length `tiles`, a power of two from 2 up, over their median.
+   * inverse DFT of length `tiles`, a power of two from 2 up, over their median. They last only until the next call.
    */
   tileEnergies(bins: Float64Array, x0: number, dx: number, tiles: number): Float64Array;
   /** `count` splines at the plan's points, as `[spline, point]`. The parts, end to end, are their `[knot, spline]`. */

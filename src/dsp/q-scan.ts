@@ -78,27 +78,29 @@ function peakOf(energies: Float64Array, from: number, to: number): number {
 
 /** Scans whitened samples. `values` is `[time, frequency]`; being splines, they can be negative. */
 export function qScanRecord(samples: Float64Array, request: QRequest): { loudest: QTile; values: Float64Array } {
-  const { tiling, duration, search, times, frequencies } = request;
-  if (times.length * frequencies.length > MAX_Q_PICTURE) {
-    throw new StrainflowError(
-      `The Q-transform would have over ${MAX_Q_PICTURE} values. Take less time at once, or a coarser tres or fres.`,
-    );
-  }
+  const { tiling, duration, search } = request;
   const spectrum = rfft(samples);
   let loudest: QTile = { time: search[0], frequency: NaN, q: NaN, energy: -1 };
   let best = { plane: tiling.planes[0], energies: [] as Float64Array[] };
+  // Only the loudest plane so far is kept, so two arrays serve them all.
+  const sizeOf = (plane: readonly QRow[]): number =>
+    plane.map(({ tiles }) => tilesShown(request, tiles)).reduce((size, [from, to]) => size + to - from, 0);
+  const size = Math.max(...tiling.planes.map(sizeOf));
+  let [kept, spare] = [new Float64Array(size), new Float64Array(size)];
   for (const plane of tiling.planes) {
     const before = loudest;
+    let used = 0;
     const energies = plane.map((row) => {
       const { q, frequency, tiles } = row;
       const all = rowEnergies(spectrum, row);
       const [from, to] = search.map((time) => Math.min(Math.max(Math.floor((time * tiles) / duration), 0), tiles));
       const peak = peakOf(all, Math.min(from, tiles - 1), to);
       if (all[peak] > loudest.energy) loudest = { time: (peak * duration) / tiles, frequency, q, energy: all[peak] };
-      const [first, last] = tilesShown(request, tiles);
-      return last - first < tiles / 2 ? all.slice(first, last) : all.subarray(first, last);
+      const shown = all.subarray(...tilesShown(request, tiles));
+      spare.set(shown, used);
+      return spare.subarray(used, (used += shown.length));
     });
-    if (loudest !== before) best = { plane, energies };
+    if (loudest !== before) [best, kept, spare] = [{ plane, energies }, spare, kept];
   }
   return { loudest, values: picture(best.plane, best.energies, request) };
 }

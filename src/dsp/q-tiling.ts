@@ -32,7 +32,7 @@ export interface QTiling {
 }
 
 /** The most tiles in one row, and in one record. */
-export const Q_LIMITS = { row: 2 ** 24, all: 2 ** 31 };
+const Q_LIMITS = { row: 2 ** 24, all: 2 ** 31 };
 
 /**
  * The bins of a plane's rows. A row can fall exactly on a bin (100 Hz, in 20 to 500), and then the last digit decides
@@ -93,7 +93,10 @@ export function qTiling({ qrange, frange, mismatch }: QTilingOptions, duration: 
   return { band: [low, high], planes };
 }
 
-/** Each tile's energy over the row's median, from the record's `rfft`. A row with no energy gives zeros. */
+/**
+ * Each tile's energy over the row's median, from the record's `rfft`. A row with no energy gives zeros. They are the back
+ * end's scratch: copy what must outlast its next call.
+ */
 export function rowEnergies(spectrum: Float64Array, { centre, reach, tiles }: QRow): Float64Array {
   const half = Math.floor(reach);
   // GWpy's window sits one bin above the row's frequency.

@@ -29,7 +29,7 @@ export function extremes(values: Float64Array): [least: number, greatest: number
 }
 
 /** The value below which a `fraction` of rising values lie, interpolated linearly. NaN if there are none. */
-export function sortedQuantile(sorted: Float64Array, fraction: number): number {
+function sortedQuantile(sorted: Float64Array, fraction: number): number {
   const place = fraction * (sorted.length - 1);
   const below = Math.floor(place);
   return below === place && below >= 0
@@ -48,7 +48,7 @@ export function median(values: Float64Array): number {
 }
 
 /** The standard deviation of Gaussian noise over its median absolute deviation. */
-export const SIGMA_PER_MAD = 1.482602218505602;
+const SIGMA_PER_MAD = 1.482602218505602;
 
 /** The median distance from `centre`, scaled so that for Gaussian noise it is the standard deviation. */
 export function robustDeviation(values: Float64Array, centre = median(values)): number {

@@ -70,7 +70,7 @@ export class WasmFft {
     const [roots, halfRoots] = [this.roots(tiles / 2), this.roots(tiles)];
     const [band, work, energies] = [heap.put([bins]), heap.scratch(4 * tiles), heap.scratch(tiles)];
     this.kernels.tileEnergies(band, bins.length / 2, x0, dx, tiles, work, roots, halfRoots, energies);
-    return heap.take(energies, tiles);
+    return heap.view(energies, tiles);
   }
 
   segments(window: Float64Array): SegmentTransform {

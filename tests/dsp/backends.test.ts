@@ -119,7 +119,9 @@ describe('the two back ends agree', () => {
   it('on polyphase filters and Q tiles', () => {
     const [ours, theirs] = [wasm, portableBackend].map((one) => [
       one.polyphase(polyphaseBank(noise(41), 3, 7), [noise(400)], 2, 101),
-      ...[2, 64, 2048].map((tiles) => one.tileEnergies(noise(2 * Math.ceil(tiles * 0.6)), -1, 3 / tiles, tiles)),
+      ...[2, 64, 2048].map((tiles) =>
+        one.tileEnergies(noise(2 * Math.ceil(tiles * 0.6)), -1, 3 / tiles, tiles).slice(),
+      ),
     ]);
     ours.forEach((values, index) => expectClose(values, theirs[index], 1e-12));
   });

@@ -18,7 +18,7 @@ export interface ThreadOptions extends RunOptions {
   readonly plugins?: readonly string[];
 }
 
-export const MAX_WORKERS = 256;
+const MAX_WORKERS = 256;
 
 // Each worker also reads and transforms the target, and the login nodes of clusters are shared.
 const USUAL_WORKERS = 8;
