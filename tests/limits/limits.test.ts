@@ -75,7 +75,7 @@ test.each<[string, string[], number, RegExp]>([
     'values in a Q-scan',
     after('type: qtransform, outputRate: 4096, outputStride: 8, logf: true, fres: 5000'),
     1,
-    /134217728 values\. Take less time/,
+    /the limit is 134217728 values/,
   ],
   ['pixels', after('type: plot, figsize: [200, 200]'), 2, /at most 100 million.* Lower dpi or figsize/],
   ['dots per inch', after('type: plot, dpi: 1e6'), 2, /2400/],

@@ -23,7 +23,7 @@ import {
 
 type Described = Omit<ArrayEntry, 'path'> & { note: Note };
 
-export function timeAxis(info: ChannelInfo): Axis {
+function timeAxis(info: ChannelInfo): Axis {
   const [length, first, rate] = [lengthOf(info), info.start.toNumber(), info.rate.toNumber()];
   return {
     name: 'time',

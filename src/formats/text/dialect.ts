@@ -150,7 +150,11 @@ function headingsIn(
 /** Samples that were saved as one row would each become a channel. */
 function checkWidth(text: string, path: string): void {
   const { most } = LIMITS.channels;
-  const cellsIn = (line: string): number => line.split(/[\t;|,]/.test(line) ? /[\t;|,]/ : / +/, most + 1).length;
+  const cellsIn = (line: string): number => {
+    let count = 1;
+    for (const separators = /[\t;|,]/.test(line) ? /[\t;|,]/g : / +/g; count <= most && separators.test(line);) count++;
+    return count;
+  };
   if (text.split('\n').some((line) => line.length > most && cellsIn(line) > most)) {
     throw overLimit(
       `${path} has columns for`,

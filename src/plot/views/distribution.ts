@@ -110,12 +110,12 @@ export function pairFigure(series: readonly TimeSeries[]): Figure {
   const panels = series.flatMap((_, y) =>
     series.map((_, x): Panel => {
       if (x > y) return { x: {}, y: {}, marks: [], blank: true };
-      const { edges, values: counts, centres } = histograms[x];
+      const { edges, values: counts, centers } = histograms[x];
       if (x === y)
         return { x: axes[x], y: { label: 'Count' }, marks: [{ type: 'steps', edges, y: counts, filled: true }] };
       const image = {
         type: 'image',
-        x: centres,
+        x: centers,
         y: histograms[y].centers,
         values: joint(x, y),
         z: {},

@@ -39,7 +39,7 @@ function curves({ members, labels }: Group<FrequencySeries>, values: readonly Fl
 }
 
 /** The magnitude of spectra that share a panel. */
-export function levelPanel(group: Group<FrequencySeries>, x: Axis): Panel {
+function levelPanel(group: Group<FrequencySeries>, x: Axis): Panel {
   const values = group.members.map((one) => (one.complex ? one.abs() : one).data);
   const axis = levelAxis(group.shared, values);
   // A coherence of 1 must not lie under the frame.
@@ -48,7 +48,7 @@ export function levelPanel(group: Group<FrequencySeries>, x: Axis): Panel {
   return { title: group.title, x, y: isResponse ? { ...y, label: 'Magnitude' } : y, marks: curves(group, values) };
 }
 
-export function phasePanel(group: Group<FrequencySeries>, x: Axis): Panel {
+function phasePanel(group: Group<FrequencySeries>, x: Axis): Panel {
   const degrees = group.members.map((one) => one.angle().data.map((phase) => (phase * 180) / Math.PI));
   return { x, y: PHASE, marks: curves({ ...group, labels: [] }, degrees) };
 }

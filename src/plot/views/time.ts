@@ -54,7 +54,7 @@ export function gapMarks(series: readonly Series[], { epoch, limits }: TimeAxis,
 }
 
 /** A real series as one mark, and a complex one as two. */
-export function traceMarks(series: TimeSeries, { epoch }: TimeAxis, label: string, asSteps: boolean): Mark[] {
+function traceMarks(series: TimeSeries, { epoch }: TimeAxis, label: string, asSteps: boolean): Mark[] {
   const { data, length, complex } = series;
   const x = { first: series.start.minus(epoch).toNumber(), step: series.rate.inverse().toNumber() };
   const parts: [string, Float64Array][] = complex

@@ -132,11 +132,6 @@ export class Histogram implements Result {
     return this.values.length;
   }
 
-  /** @internal */
-  get centres(): Float64Array {
-    return this.centers;
-  }
-
   /** The middle of each bin, in `xunit`. */
   get centers(): Float64Array {
     return tabulate(this.length, (bin) => (this.edges[bin] + this.edges[bin + 1]) / 2);

@@ -10,7 +10,7 @@ import { KeptRecords } from './kept.js';
 const isEvents = ({ value }: TimedRecord): boolean => value instanceof Table;
 
 /** Records of one kind are drawn together. */
-export function scenesOf(records: readonly TimedRecord[]): Scene[] {
+function scenesOf(records: readonly TimedRecord[]): Scene[] {
   return [...new Set(records.map(({ kind }) => kind))].map((kind) => {
     const items = records.filter((record) => record.kind === kind);
     const start = items.map(({ start }) => start).reduce((a, b) => Ratio.min(a, b));

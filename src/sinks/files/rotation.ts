@@ -7,7 +7,7 @@ import type { Segment } from '../../core/segments.js';
 import { Table } from '../../series/table.js';
 
 /** The whole multiple of `span` at or before `time`. */
-export function spanStart(time: Offset, span: Ratio): Offset {
+function spanStart(time: Offset, span: Ratio): Offset {
   return time.minus(time.modulo(span));
 }
 

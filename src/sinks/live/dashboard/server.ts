@@ -9,7 +9,7 @@ import { dashboardPage } from './page.js';
 import type { Vitals } from './vitals.js';
 
 export const USUAL_PORT = 8150;
-export const MAX_PAGES = 100;
+const MAX_PAGES = 100;
 // Milliseconds: the least between updates, and the most.
 const [SOONEST, HEARTBEAT] = [40, 1000];
 
