@@ -2,7 +2,7 @@
 version: 1
 description: GW150914 in both LIGO detectors, from GWOSC's 32 s files. Name yours with --set data='*.hdf5'.
 params:
-  data: ../../shared/data/gwosc-hdf5/*-1126259446-32.hdf5
+  data: ../../shared/data/gwosc-hdf5/*-1126259446-32.hdf5 # the public data beside a clone
 elements:
   strain: { type: file, path: "${data}" }
   white: { type: whiten, fftLength: 4 }

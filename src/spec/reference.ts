@@ -32,8 +32,7 @@ function takes(schema: JsonSchema): string {
   if (schema.enum) return schema.enum.join(', ');
   if (schema.anyOf) return [...new Set(schema.anyOf.map(takes))].join(' or ');
   if (schema.prefixItems) return `[${schema.prefixItems.map(takes).join(', ')}]`;
-  if (schema.type === 'array') return 'list';
-  const words: Record<string, string> = { string: 'text', boolean: 'true or false', object: 'map' };
+  const words: Record<string, string> = { string: 'text', boolean: 'true or false', object: 'map', array: 'list' };
   return [schema.type ?? 'value']
     .flat()
     .map((type) => words[type] ?? type)

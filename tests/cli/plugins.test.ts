@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { read, TimeSeries } from '../../src/index.js';
 import { strainflow } from '../support/cli.js';
 import { folderWith } from '../support/scratch.js';
 
@@ -33,4 +36,15 @@ it.each([
   ['a bug as it runs', PLUGIN.replace('[word', '[wrd'), 1, /^b: wrd is not defined\n.*\n.*own\.js\S*:3:/],
 ])('a plugin with %s is told so', async (_, text, code, message) => {
   expect(await runWith('own.js', text)).toMatchObject({ code, stderr: expect.stringMatching(message) });
+});
+
+it('the element that CONTRIBUTING.md shows does what it says', async () => {
+  const [, code] = /```ts\n([^]*?)```/.exec(readFileSync(new URL('../../CONTRIBUTING.md', import.meta.url), 'utf8'))!;
+  const cwd = folderWith({
+    'rectify.mjs': code.replace(/'\.\.\/.*'/g, "'strainflow'"),
+    'in.csv': 'gps,x\n1000000000,-1\n1000000001,2\n1000000002,-3',
+    's.yaml': 'elements:\n  a: { type: file, path: in.csv }\n  b: { type: rectify }\n  c: { type: write, path: c.h5 }',
+  });
+  await strainflow(['run', 's.yaml', '--plugin', 'rectify.mjs'], { cwd });
+  expect([...(await read(join(cwd, 'output/c.h5'), { as: TimeSeries })).data]).toEqual([1, 2, 3]);
 });

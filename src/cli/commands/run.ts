@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { Shard } from '../../core/context.js';
 import { StrainflowError, UsageError } from '../../core/errors.js';
 import { seconds } from '../../core/options.js';
+import type { Ratio } from '../../core/ratio.js';
 import type { Checkpoints } from '../../core/runner.js';
 import { checkpointsIn } from '../../spec/checkpoints.js';
 import type { Spec } from '../../spec/load.js';
@@ -18,7 +19,7 @@ interface Flags extends SpecFlags {
   workers?: number;
   shard?: Shard;
   checkpoint?: string;
-  checkpointEvery?: string;
+  checkpointEvery?: Ratio;
   verbose?: boolean;
 }
 
@@ -30,18 +31,19 @@ function parseShard(text: string): Shard {
   );
 }
 
+function parseStride(text: string): Ratio {
+  const { data, error } = seconds('').safeParse(text);
+  if (data) return data;
+  throw new InvalidArgumentError(error.issues[0].message);
+}
+
 function checkpointsFor({ fingerprint }: Spec, { checkpoint, checkpointEvery, shard }: Flags): Checkpoints | undefined {
   if (checkpoint === undefined) {
     if (checkpointEvery) throw new UsageError('--checkpoint-every needs --checkpoint DIR.');
     return undefined;
   }
-  const every = seconds('').safeParse(checkpointEvery ?? 60);
-  if (!every.success) throw new UsageError(`--checkpoint-every: ${every.error.issues[0].message}`);
-  return checkpointsIn(
-    checkpoint,
-    { fingerprint: shard ? `${fingerprint} ${shard.index}/${shard.count}` : fingerprint },
-    every.data,
-  );
+  const part = shard ? ` ${shard.index}/${shard.count}` : '';
+  return checkpointsIn(checkpoint, { fingerprint: fingerprint + part }, checkpointEvery ?? 60);
 }
 
 async function run(name: string, flags: Flags): Promise<void> {
@@ -71,7 +73,7 @@ export function define(command: Command): void {
     .option(...WORKERS_FLAG)
     .option('--shard <i/n>', "runs one of n parts of the scan, counting from 0, for 'merge' to join", parseShard)
     .option('--checkpoint <dir>', 'keeps all state in this folder, and goes on from what is there')
-    .option('--checkpoint-every <seconds>', 'seconds of data between checkpoints (default: 60)')
+    .option('--checkpoint-every <seconds>', 'seconds of data between checkpoints (default: 60)', parseStride)
     .option('--verbose', 'also logs each file written and each channel skipped')
     .action(run);
 }
