@@ -3,7 +3,6 @@ import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
 import { messageOf, UsageError } from '../core/errors.js';
 import { OptionError } from '../core/parse-options.js';
-import { MAX_WORKERS } from '../spec/shards/threads.js';
 import { splitValues } from '../spec/values.js';
 
 /** A flag's parser, whose errors commander reports as bad usage. */
@@ -57,7 +56,7 @@ export const OUT_FLAG = ['--out <dir>', 'the folder that output paths are relati
 export const WORKERS_FLAG = [
   '--workers <n>',
   "threads that share a scan's channels (default: one for each core, up to 8)",
-  countUpTo(MAX_WORKERS),
+  number,
 ] as const;
 
 /**

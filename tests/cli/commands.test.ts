@@ -113,7 +113,7 @@ it('bruco scans files with no spec, and lists a channel that is missing', async 
     { cwd },
   );
   expect([code, readdirSync(join(cwd, 'output'))]).toEqual([0, ['bruco.h5', 'report.html']]);
-  expect(stdout).toMatch(/TABLE_ACC[^]*X1:GONE: not in the data[^]*at 60 Hz:\n  X1:PEM-MAINS_VOLTAGE +0\.9/);
+  expect(stdout).toMatch(/TABLE_ACC[^]*X1:GONE: not in the data[^]*at 60 Hz:\n +X1:PEM-MAINS_VOLTAGE +0\.9/);
   expect(await strainflow(['bruco', 'data.h5', '--target', 'X1:STRIAN'], { cwd })).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("Did you mean 'X1:STRAIN'"),
