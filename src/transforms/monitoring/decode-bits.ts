@@ -4,7 +4,7 @@ import type { Processor } from '../../core/element.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { inputPath } from '../../core/options.js';
-import { parseTextFile } from '../../formats/text/lines.js';
+import { linesOf, parseTextFile } from '../../formats/text/lines.js';
 import { eventTable, type Report } from '../support/event-table.js';
 import { stateRuns, wordOf } from './state-vector.js';
 import { perVariant } from '../support/per-variant.js';
@@ -46,9 +46,8 @@ async function parseMap(text: string): Promise<Pick<Options, 'bits' | 'values'>>
   try {
     if (text.length > MAX_MAP_LENGTH) throw new StrainflowError(`It has over ${MAX_MAP_LENGTH} characters.`);
     if (text.trim() === '') throw new StrainflowError('It is empty.');
-    return z
-      .object({ bits, values: values.optional() })
-      .parse(parse(text.replace(/^[ \t]*\/\/.*/gm, ''), { logLevel: 'error' }));
+    const lines = linesOf(text).map((line) => (line.text.trimStart().startsWith('//') ? '' : line.text));
+    return z.object({ bits, values: values.optional() }).parse(parse(lines.join('\n'), { logLevel: 'error' }));
   } catch (error) {
     const [issue] = error instanceof z.ZodError ? error.issues : [];
     const cause = issue ? [...issue.path, issue.message].join(': ') : messageOf(error).split(':\n')[0];

@@ -81,7 +81,7 @@ describe('decodeBits', () => {
     const map = join(scratch(), 'map.json');
     writeFileSync(
       map,
-      '\ufeff// H1\r\n{"bits": {"0": " OK ", "1": "READY", "2": null},\r\n "values": {"3": "Observing"},}',
+      '\ufeff// H1\r\n{"bits": {"0": " OK ", "1": "READY", "2": null},\r "values": {"3": "Observing"},}',
     );
     const rows = (await streamed(state([3, 3, 5]), [decodeBits({ map }), events()])).value(Table).rows();
     expect(rows.map(Object.values)).toEqual([
