@@ -50,6 +50,9 @@ function heldBy({ title, holds = ['timeseries'] }: Format, content: Content, { p
   return { ...content, channels, values };
 }
 
+// In these a gap takes next to no room.
+const SPARSE = ['gwf', 'miniseed', 'miniseed3', 'gse2', 'arrows'];
+
 /** One mistyped time, or two files that are years apart, would fill the disk with NaN. */
 function checkGaps(content: Content, path: string): void {
   let values = 0;
@@ -82,7 +85,7 @@ function publishFolder(path: string): void {
 export async function saveContent(format: Format, content: Content, options: SaveOptions): Promise<void> {
   const { path } = options;
   const held = heldBy(format, content, options);
-  checkGaps(held, path);
+  if (!SPARSE.includes(format.name)) checkGaps(held, path);
   const clear = (): void => rmSync(partialPath(path), { recursive: true, force: true });
   try {
     mkdirSync(dirname(path), { recursive: true });

@@ -211,7 +211,7 @@ describeShared('gwosc', () => {
 });
 
 it.each([
-  [{}, /Give an event, or a detector/],
+  [{}, /Give an event, or an ifo/],
   [{ ifo: 'H1', start: 5 }, /end or duration/],
   [{ ifo: 'H1', start: 5, end: 4 }, /after start/],
   [{ event: 'A', ifo: 'Hanford' }, /such as H1/],
