@@ -64,12 +64,7 @@ test.each<[string, string[], number, RegExp]>([
   ],
   ['resampling', after('type: resample, rate: 1e9'), 1, /131072/],
   ['tiles of a Q-scan', after('type: qtransform, mismatch: 1e-9'), 2, /0\.005/],
-  [
-    'picture of a Q-scan',
-    after('type: qtransform, outputRate: 1e9'),
-    1,
-    /the limit is 536870912\. Ask for a lower rate/,
-  ],
+  ['picture of a Q-scan', after('type: qtransform, outputRate: 1e9'), 1, /the limit is 134217728 values\. Raise tres/],
   ['range of Q in a plot', after('type: plot, plotType: qtransform, qrange: [4, 1e12]'), 2, /10000/],
   [
     'values in a Q-scan',
