@@ -42,7 +42,8 @@ export async function inFolder<Value>(work: (folder: string) => Promise<Value>):
   }
 }
 
-/** Runs Node on these arguments, and gives its standard output. */
+/** Runs Node on these arguments as a user would, without the malloc settings of the contests. Gives its standard output. */
 export async function node(...args: string[]): Promise<string> {
-  return (await promisify(execFile)(process.execPath, args)).stdout;
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('MALLOC_')));
+  return (await promisify(execFile)(process.execPath, args, { env })).stdout;
 }

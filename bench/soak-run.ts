@@ -68,7 +68,7 @@ elements:
   picture: { type: spectrogram, from: strain, stride: 8, fftLength: 2 }
   scan: { type: bruco, from: all, target: X1:STRAIN, outputStride: 64, averaging: sliding, averagingTime: 512 }
   band: { type: blrms, from: strain, low: 20, high: 40, stride: 4 }
-  loud: { type: alert, above: 1e-22 }
+  loud: { type: alert, above: 7e-23 }
   trends: { type: trend, from: all, stride: 60, statistics: [mean] }
   saveTrends: { type: write, path: X1-TREND.gwf, rotate: 30 min, keep: 3 }
   page: { type: dashboard, from: [all, found, spectrum, picture, scan, loud], port: 0 }

@@ -96,7 +96,7 @@ export {
   sensemonRange,
   sensemonRangeSpectrum,
 } from './analysis/range/range.js';
-export { qScan, type QScan, type QScanOptions } from './analysis/time-frequency.js';
+export { qScan, type QScan, type QScanOptions } from './analysis/spectra/q-scan.js';
 export { type CouplingOptions, estimateCoupling } from './transforms/noise/coupling.js';
 
 // Statistics and models

@@ -139,11 +139,15 @@ registerWidget((element, data) => {
   );
 
   const power = (value) => (value === null ? '' : (10 ** value).toExponential(1));
+  const logSplits = (chart, axis, min, max) =>
+    splits(chart, axis, 10 ** min, 10 ** max)
+      .map(Math.log10)
+      .filter((tick) => max - min < 3 || Math.abs(tick - Math.round(tick)) < 1e-9);
   const chosen = { label: 'Chosen channel', stroke: '#e8710a', width: 2, points: { show: true, size: 3 } };
   const panels = [
     {
       height: 320,
-      y: { label: `ASD [${data.unit}]`, values: (_, ticks) => ticks.map(power) },
+      y: { label: `ASD [${data.unit}]`, splits: logSplits, values: (_, ticks) => ticks.map(power) },
       series: [
         { label: data.target, stroke: 'black' },
         { label: 'All findings', stroke: '#1f77b4', width: 2 },

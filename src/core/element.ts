@@ -91,7 +91,7 @@ export interface Sharding<Parsed> {
   /** The channels that a shard reads. Without it, the sources must split their own work. */
   wants?(options: Parsed, shard: Shard): (channel: string) => boolean;
   /** Joins the values of the shards' last records, given in the shards' order. */
-  merge(parts: readonly unknown[]): unknown;
+  merge(parts: readonly unknown[], context: Context): unknown;
 }
 
 /** What `defineTransform` takes. */

@@ -10,6 +10,7 @@ import type { Frame } from './frame.js';
 import { Joiner } from './join.js';
 import { Journal } from './journal.js';
 import { pace } from './pacer.js';
+import { keepFreedPages } from './pages.js';
 import { type Offset, Ratio } from './ratio.js';
 import { type Segment, SegmentList } from './segments.js';
 import { revive, snapshot, type Stateful, stateOf } from './state.js';
@@ -103,6 +104,8 @@ class Run implements Surroundings {
       for (const role of ['source', 'transform', 'sink']) {
         for (const node of nodes) if (node.element.role === role) await this.open(node);
       }
+      // A monitor has time to spare, and should give memory back.
+      if (!this.live) keepFreedPages();
       await this.flow();
     });
     // What the other branches hold is worth having even after a failure.

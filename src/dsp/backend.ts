@@ -77,17 +77,8 @@ export interface Backend {
 
 let chosen: Backend | undefined;
 
-/**
- * Buffers are freed in bursts, after which glibc hands the pages back and each must be faulted in again. Once it has
- * freed one large block it keeps twice as much (see M_MMAP_THRESHOLD in mallopt(3)). This one is never touched.
- */
-function keepFreedPages(): void {
-  new ArrayBuffer(31 * 2 ** 20);
-}
-
 /** The back end in use. `STRAINFLOW_BACKEND=portable` keeps WebAssembly out. */
 export function backend(): Backend {
-  if (!chosen) keepFreedPages();
   return (chosen ??=
     (process.env.STRAINFLOW_BACKEND === 'portable' ? undefined : loadWasmBackend()) ?? portableBackend);
 }

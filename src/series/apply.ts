@@ -6,6 +6,7 @@ import type { Kind, Transform } from '../core/element.js';
 import { StrainflowError, UsageError } from '../core/errors.js';
 import { type Frame, recordFrame } from '../core/frame.js';
 import { type Emitted, emittedKinds, kindMismatch } from '../core/kinds.js';
+import { keepFreedPages } from '../core/pages.js';
 import { Ratio } from '../core/ratio.js';
 import { NO_DATA } from '../core/track.js';
 import { FrequencySeriesDict, SpectrogramDict, TimeSeriesDict } from './dict.js';
@@ -97,6 +98,7 @@ function run(
   series: ReadonlyMap<string, Values>,
   stages: readonly Transform[],
 ): { whole: unknown } | Map<string, unknown> {
+  keepFreedPages();
   const { run: surroundings } = new Context('apply');
   let kinds: readonly Kind[] = [...new Set([...series.values()].map(kindOf))];
   let frames: Observable<Frame> = from(inputFrames(series));

@@ -38,6 +38,17 @@ describe('workers', () => {
     expect(one.stdout).toMatch(/TABLE_ACC[^]*Y1:GONE/);
   });
 
+  it.each(['1', '2'])('refuse a scan of the target alone, with %s of them', async (workers) => {
+    writeFileSync(
+      join(cwd, 'alone.yaml'),
+      'elements:\n  data: { type: signal, name: a, waveform: noise, duration: 8 }\n  scan: { type: bruco, target: a }\n  save: { type: write, path: alone.h5 }',
+    );
+    expect(await run('run', 'alone.yaml', '--workers', workers)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('no channel to scan beside the target'),
+    });
+  });
+
   it('fail the run clearly when one dies', async () => {
     writeFileSync(
       join(cwd, 'dies.mjs'),

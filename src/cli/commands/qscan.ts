@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { z } from 'zod';
 import { frange, qTilingOptions } from '../../analysis/spectra/q-options.js';
-import { type QScan, qScan } from '../../analysis/time-frequency.js';
+import { type QScan, qScan } from '../../analysis/spectra/q-scan.js';
 import { channelMatcher } from '../../core/channels.js';
 import { listNames, StrainflowError, UsageError } from '../../core/errors.js';
 import { toUtc } from '../../core/gps.js';

@@ -1,6 +1,6 @@
 // The Q-scans of `plot`: one for a stride, or block after block for a whole run.
 import { Q_QUANTITY } from '../../analysis/spectra/q-options.js';
-import { qScan, type QScan } from '../../analysis/time-frequency.js';
+import { qScan, type QScan } from '../../analysis/spectra/q-scan.js';
 import { admitChannels, FLAT } from '../../core/admit.js';
 import { SeriesBuffer } from '../../core/buffer.js';
 import type { Context } from '../../core/context.js';

@@ -35,7 +35,7 @@ export function mergeShards(
   const context = new Context(name);
   const [record] = mergeParts(
     shards.map(({ part }) => part),
-    (parts) => sharding.merge(parts),
+    sharding,
     context,
   );
   if (!record) throw new StrainflowError('No shard holds a result. Check the logs of their runs.');
@@ -53,7 +53,7 @@ export function finishSpec(spec: Spec, shards: readonly ShardFile[], options: Ru
   const frames = (context: Context): Frame[] =>
     mergeParts(
       shards.map(({ part }) => part),
-      (parts) => plan.sharding.merge(parts),
+      plan.sharding,
       context,
     ).map((record) => recordFrame(record, [record]));
   return runRest(plan, (context) => ({ frames: () => frames(context) }), options);

@@ -49,11 +49,7 @@ export async function runPart(
 }
 
 /** The record that one run would have given. What the shards skipped, and what is found, goes in the journal. */
-export function mergeParts(
-  parts: readonly Part[],
-  merge: ShardPlan['sharding']['merge'],
-  context: Context,
-): TimedRecord[] {
+export function mergeParts(parts: readonly Part[], sharding: ShardPlan['sharding'], context: Context): TimedRecord[] {
   const { journal } = context.run;
   const listed = parts.map(({ skipped }) => new Map(skipped));
   for (const [channel, { element, text }] of parts
@@ -65,7 +61,10 @@ export function mergeParts(
   for (const { element, text } of parts.flatMap(({ warnings }) => warnings)) journal.addWarning(element, text);
   const records = parts.flatMap(({ record }) => record ?? []);
   if (records.length === 0) return [];
-  const value = merge(records.map((record) => record.value));
+  const value = sharding.merge(
+    records.map((record) => record.value),
+    context,
+  );
   if (isResult(value)) context.found(value.summary?.() ?? []);
   const start = records.map((record) => record.start).reduce((a, b) => Ratio.min(a, b));
   return [{ ...records[0], start, end: records.map(({ end }) => end).reduce((a, b) => Ratio.max(a, b)), value }];

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
-import type { Context } from '../../core/context.js';
+import { Context } from '../../core/context.js';
+import type { Reader } from '../../core/element.js';
 import { UsageError } from '../../core/errors.js';
 import { type Frame, recordFrame } from '../../core/frame.js';
 import type { Journal } from '../../core/journal.js';
@@ -47,7 +48,7 @@ async function* scanFrames(crew: Crew, plan: ShardPlan, context: Context, onEnd:
     if (end && start.isBelow(end)) yield recordFrame({ start, end: (start = end) });
     else await crew.change();
   }
-  const records = mergeParts(crew.parts, (parts) => plan.sharding.merge(parts), context);
+  const records = mergeParts(crew.parts, plan.sharding, context);
   const end = Ratio.max(start, records[0]?.end ?? start);
   if (start.isBelow(end)) yield recordFrame({ start, end });
   yield recordFrame({ start: end, end }, records);
@@ -76,7 +77,12 @@ export async function runSpec(spec: Spec, options: ThreadOptions = {}): Promise<
     }
     const onEnd = (): void => (signal?.aborted ? rest.abort() : undefined);
     const span = origin && total && origin.isBelow(total) ? { start: origin, end: total } : undefined;
-    return await runRest(plan, (context) => ({ span, frames: () => scanFrames(crew, plan, context, onEnd) }), {
+    // A scan that the user stopped may lack data without fault.
+    const open = ({ name, run }: Context): Reader => {
+      const context = new Context(name, { ...run, signal: signal ?? run.signal });
+      return { span, frames: () => scanFrames(crew, plan, context, onEnd) };
+    };
+    return await runRest(plan, open, {
       ...options,
       signal: rest.signal,
     });

@@ -100,6 +100,15 @@ function measure(
   };
 }
 
+function checked(result: BrucoResult, context: Context): BrucoResult {
+  if (result.channels.length > 0) return result;
+  const [why] = [...result.skipped].map(([name, reason]) => `${name}: ${reason}. Check the data and the lists.`);
+  context.lacksData(
+    `It has no channel to scan beside the target. ${why ?? "Add the sensors' files, or check the lists."}`,
+  );
+  return result;
+}
+
 /** Finds which channels explain a target's noise, in which bands, and what removing each would gain. */
 export const bruco = defineTransform({
   type: 'bruco',
@@ -116,7 +125,7 @@ export const bruco = defineTransform({
       const { isTaken } = selectionOf(given);
       return (channel) => channel === given.target || (inShard(channel, shard) && isTaken(channel));
     },
-    merge: (parts) => BrucoResult.merge(parts as BrucoResult[]),
+    merge: (parts, context) => checked(BrucoResult.merge(parts as BrucoResult[]), context),
   },
   load: loadLists,
   create(given) {
@@ -139,11 +148,8 @@ export const bruco = defineTransform({
         const data = concluded([measured]);
         if (final) for (const [name, reason] of data.skipped) context.skip(name, reason);
         if (context.run.shard) return [{ value: new BrucoResult({ ...data, ...measured }) }];
-        if (final && data.channels.length === 0) {
-          const [why] = [...data.skipped].map(([name, reason]) => `${name}: ${reason}. `);
-          context.lacksData(`It has no channel to scan beside the target. ${why ?? ''}Check the data and the lists.`);
-        }
         const value = new BrucoResult(data);
+        if (final) checked(value, context);
         context.found(value.summary());
         return [{ value }];
       },

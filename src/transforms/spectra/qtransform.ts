@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { frange, Q_QUANTITY, qTilingOptions } from '../../analysis/spectra/q-options.js';
 import { FLAT } from '../../core/admit.js';
-import { checkPictureSize } from '../../analysis/time-frequency.js';
+import { checkPictureSize } from '../../analysis/spectra/q-scan.js';
 import { defineTransform } from '../../core/define.js';
 import { gpsTime, sampleRate, seconds } from '../../core/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';

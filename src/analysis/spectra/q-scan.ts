@@ -1,16 +1,16 @@
 // The Q-scan of a series in memory. It runs what the `qtransform` element runs.
-import { StrainflowError } from '../core/errors.js';
-import { type TimeLike, toGps } from '../core/gps.js';
-import { parseSeconds } from '../core/options.js';
-import { type Offset, Ratio, type RatioLike } from '../core/ratio.js';
-import { describeSpan, type Segment } from '../core/segments.js';
-import { tabulate } from '../dsp/arrays.js';
-import { MAX_Q_PICTURE, qFrequencies, qScanRecord } from '../dsp/q-scan.js';
-import { qTiling, type QTilingOptions } from '../dsp/q-tiling.js';
-import { whitenRecord } from '../dsp/whitening.js';
-import { Spectrogram } from '../series/spectrogram.js';
-import type { TimeSeries } from '../series/time-series.js';
-import { Q_QUANTITY } from './spectra/q-options.js';
+import { StrainflowError } from '../../core/errors.js';
+import { type TimeLike, toGps } from '../../core/gps.js';
+import { parseSeconds } from '../../core/options.js';
+import { type Offset, Ratio, type RatioLike } from '../../core/ratio.js';
+import { describeSpan, type Segment } from '../../core/segments.js';
+import { tabulate } from '../../dsp/arrays.js';
+import { MAX_Q_PICTURE, qFrequencies, qScanRecord } from '../../dsp/q-scan.js';
+import { qTiling, type QTilingOptions } from '../../dsp/q-tiling.js';
+import { whitenRecord } from '../../dsp/whitening.js';
+import { Spectrogram } from '../../series/spectrogram.js';
+import type { TimeSeries } from '../../series/time-series.js';
+import { Q_QUANTITY } from './q-options.js';
 
 /** The defaults are GWpy's. */
 export interface QScanOptions extends Partial<QTilingOptions> {
