@@ -15,6 +15,10 @@ export function messageOf(error: unknown): string {
 
 /** Says where `error` happened. A bug keeps its stack as the cause. */
 export function located(where: string, error: unknown): Error {
+  if (error instanceof RangeError && error.message === 'Array buffer allocation failed') {
+    const remedy = 'Take fewer channels or shorter lengths, or give the run more memory.';
+    return new StrainflowError(`${where}: Memory has run out. ${remedy}`, { cause: error });
+  }
   const kind = error instanceof UsageError ? UsageError : error instanceof StrainflowError ? StrainflowError : Error;
   return new kind(`${where}: ${messageOf(error)}`, { cause: error });
 }

@@ -209,6 +209,10 @@ describe("a user's own work on each channel", () => {
     expect([...series.apply(own((samples) => [samples.map((value) => 2 * value)])).data]).toEqual([2, 4, 6]);
   });
 
+  it('is told when memory runs out', () => {
+    expect(() => series.apply(own(() => new ArrayBuffer(2 ** 52)))).toThrow(/own: channel .*: Memory has run out/);
+  });
+
   it('is told to give a list', () => {
     expect(() => series.apply(own((samples) => samples))).toThrow(/must give a list .* such as \[output\]/);
   });

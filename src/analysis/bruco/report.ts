@@ -4,6 +4,7 @@ import { describeSpan } from '../../core/segments.js';
 import { rounded } from '../../core/text.js';
 import type { ReportBlock } from '../../series/result.js';
 import { Table } from '../../series/table.js';
+import { prettyUnit } from '../../series/unit-text.js';
 import { raiseUnit } from '../../series/units.js';
 import { strainRange } from '../range/gain.js';
 import type { BrucoData } from './data.js';
@@ -96,7 +97,14 @@ function widgetData(data: BrucoData): object {
   const { target, top, channels, unsafe, threshold, multipleCoherence, findings } = data;
   const short = (value: number): number => Number(value.toPrecision(3));
   return {
-    ...{ target: target.name, unit: raiseUnit(target.unit, 0.5), channels, unsafe, threshold, topN: top.topN },
+    ...{
+      target: target.name,
+      unit: prettyUnit(raiseUnit(target.unit, 0.5)),
+      channels,
+      unsafe,
+      threshold,
+      topN: top.topN,
+    },
     frequencies: target.frequencies,
     asd: target.data.map((power) => short(Math.sqrt(power))),
     total: multipleCoherence.map(short),

@@ -1,7 +1,8 @@
 // Where the ticks of an axis go, and what they and the axis are called.
 import { scaleLinear } from 'd3-scale';
 import { type Offset, Ratio } from '../../core/ratio.js';
-import { decimal, prettyUnit, superscript, utcLabel } from '../labels.js';
+import { prettyUnit, superscript } from '../../series/unit-text.js';
+import { decimal, utcLabel } from '../labels.js';
 import { Scale } from './scale.js';
 
 export interface Ticks {

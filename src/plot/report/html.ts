@@ -1,7 +1,7 @@
 // HTML in which users' text stays text.
 import { rounded } from '../../core/text.js';
 import type { Cell, Table } from '../../series/table.js';
-import { prettyUnit } from '../labels.js';
+import { prettyUnit } from '../../series/unit-text.js';
 
 const MAX_ROWS = 2000;
 

@@ -1,4 +1,4 @@
-import { prettyUnit } from '../labels.js';
+import { prettyUnit } from '../../series/unit-text.js';
 import type { Style } from '../options.js';
 
 interface Described {

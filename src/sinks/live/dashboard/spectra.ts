@@ -2,7 +2,7 @@
 import { StrainflowError } from '../../../core/errors.js';
 import { geometricSpace, interpolate } from '../../../dsp/arrays.js';
 import { openFile } from '../../../formats/registry.js';
-import { prettyUnit } from '../../../plot/labels.js';
+import { prettyUnit } from '../../../series/unit-text.js';
 import { FrequencySeries } from '../../../series/frequency-series.js';
 
 const BANDS = 800;

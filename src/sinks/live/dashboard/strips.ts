@@ -1,7 +1,7 @@
 // The recent past of one channel, thinned to what a screen can show.
 import { type SeriesBuffer, widthOf } from '../../../core/buffer.js';
 import type { Ratio } from '../../../core/ratio.js';
-import { prettyUnit } from '../../../plot/labels.js';
+import { prettyUnit } from '../../../series/unit-text.js';
 import { binsOnLogAxis } from './spectra.js';
 
 // Columns of a strip, and the most rows of a spectrogram.
