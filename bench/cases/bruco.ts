@@ -7,18 +7,22 @@ const [channels, rate, duration] = [1001, 4096, 64];
 export default async function run(): Promise<void> {
   const data = await noise(channels * rate * duration);
   const series = channelsOf(data, channels, rate);
-  await compare({
+  const contest = {
     work: `Bruco, 1000 channels of ${duration} s at ${rate} Hz`,
     module: 'scans',
     data,
     settings: { channels, rate },
-    rounds: 3,
-    async ours() {
+    async ours(): Promise<Float64Array> {
       const result = (await piped(series, bruco({ target: '0000', fftLength: 2 }), 8)) as Result;
       return (result.toTree().top_coherence as { data: Float64Array }).data;
     },
+  };
+  // Apart from the slow loops, so that the close contest gets more rounds.
+  await compare({ ...contest, rivals: [{ name: 'tuned NumPy', call: 'tuned', goal: 2, tolerance: 1e-9 }] });
+  await compare({
+    ...contest,
+    rounds: 3,
     rivals: [
-      { name: 'tuned NumPy', call: 'tuned', goal: 2, tolerance: 1e-9 },
       { name: 'a scipy.signal.coherence loop', call: 'scipy_loop', goal: 15, tolerance: 1e-9 },
       { name: 'a GWpy loop', call: 'gwpy_loop', tolerance: 1e-9 },
     ],

@@ -48,7 +48,8 @@ async function delays(folder: string): Promise<number[]> {
       const arrived = performance.now();
       renameSync(join(staged, name), join(live, name));
       for (let time = 0; time <= START + index;) {
-        const line = (await lines.next()).value as string;
+        const line = (await lines.next()).value as string | undefined;
+        if (line === undefined) throw new Error('The monitor stopped.');
         if (line) ({ time = 0 } = JSON.parse(line.slice('data: '.length)) as { time?: number });
       }
       found.push(performance.now() - arrived);

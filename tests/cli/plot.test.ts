@@ -22,9 +22,8 @@ describeShared('strainflow plot', () => {
   });
 
   it('names a file by time when it is given no name', async () => {
-    expect((await plotted(GW150914.H1, GW150914.L1, '--type', 'ASD')).names).toEqual([
-      'H1L1-STRAIN_ASD-1126259446-32.png',
-    ]);
+    const { cwd } = await plotted(GW150914.H1, GW150914.L1, '--type', 'ASD');
+    expect(readdirSync(join(cwd, 'output'))).toEqual(['H1L1-STRAIN_ASD-1126259446-32.png']);
   });
 
   it('draws each kind of thing in a file, or only what the type can show', async () => {

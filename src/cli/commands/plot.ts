@@ -51,7 +51,7 @@ export function define(command: Command): void {
   withSpanFlags(command)
     .argument('<files...>', 'files, folders, globs or LAL caches')
     .option('-t, --type <type>', `${PLOT_TYPES.join(', ')} (default: what suits the file)`)
-    .option('-o, --output <path>', 'a .png, .svg or .pdf file, or a folder for files named by time', '.')
+    .option('-o, --output <path>', 'a .png, .svg or .pdf file, or a folder for files named by time', 'output')
     .option('--stride <seconds>', 'draws a figure for each such stretch')
     .option('--fft-length <seconds>', 'for spectra and spectrograms')
     .option('--frange <low,high>', 'the frequencies shown, in hertz', pair)
