@@ -1,4 +1,4 @@
-// The hot loops. They take byte addresses, allocate nothing and remember nothing: `src/dsp/heap.ts` lays out the memory.
+// The hot loops. They take byte addresses, allocate nothing and remember nothing: `src/dsp/backend/heap.ts` lays out the memory.
 export { addCross, addPower, interleave, scaledPower } from './bins';
 export { complexFft, realFft } from './fft';
 export { polyphase, sosfilt } from './filters';

@@ -1,5 +1,5 @@
 import { allFinite, toFloat64 } from '../dsp/arrays.js';
-import { backend } from '../dsp/backend.js';
+import { backend } from '../dsp/backend/backend.js';
 import { StrainflowError } from './errors.js';
 import { type TimeLike, toGps } from './gps.js';
 import { type Offset, Ratio, type RatioLike } from './ratio.js';

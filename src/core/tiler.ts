@@ -1,4 +1,4 @@
-import { backend } from '../dsp/backend.js';
+import { backend } from '../dsp/backend/backend.js';
 import { Backlog } from './backlog.js';
 import { type Frame, mapChannels } from './frame.js';
 import { type Offset, Ratio } from './ratio.js';

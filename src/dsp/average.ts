@@ -1,4 +1,4 @@
-import { backend } from './backend.js';
+import { backend } from './backend/backend.js';
 import { medianBias, type Method } from './welch.js';
 
 /** How old data leaves an average at each step: by a factor, or all at once after so many steps. */

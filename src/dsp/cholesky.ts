@@ -1,5 +1,5 @@
 // Cholesky factors of positive definite matrices, which are held row after row.
-import { backend } from './backend.js';
+import { backend } from './backend/backend.js';
 
 // Rows below which a matrix is not worth halving.
 const SMALL = 16;

@@ -1,5 +1,5 @@
 // FFTs of any length, scaled as NumPy's are. Complex values are pairs: real part, then imaginary.
-import { backend } from './backend.js';
+import { backend } from './backend/backend.js';
 import { conjugatePairs } from './complex.js';
 
 export function fft(pairs: Float64Array): Float64Array {

@@ -1,6 +1,6 @@
 // The tiles of a Q-transform, as GWpy lays them out (Chatterji's thesis, MIT 2005).
 import { nextPowerOfTwo } from './arrays.js';
-import { backend } from './backend.js';
+import { backend } from './backend/backend.js';
 import { StrainflowError } from './errors.js';
 import { roundedExp, roundedLog } from './rounded-exp.js';
 

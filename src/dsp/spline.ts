@@ -1,6 +1,6 @@
 import { tabulate } from './arrays.js';
-import { backend } from './backend.js';
-import { KNOT, type SplinePlan } from './plain-splines.js';
+import { backend } from './backend/backend.js';
+import { KNOT, type SplinePlan } from './backend/plain-splines.js';
 
 /** The weights of the rises, and the lower, middle and upper entries, in the system's row for an end. */
 function endRow(outer: number, inner: number): number[] {

@@ -1,4 +1,4 @@
-import { backend, type Segments, type SegmentTransform } from './backend.js';
+import { backend, type Segments, type SegmentTransform } from './backend/backend.js';
 import { cached } from './cache.js';
 import { makeWindow, type WindowName } from './windows.js';
 

@@ -2,7 +2,7 @@
 // L⁻¹, where it is a dot product of two symmetric matrices.
 import { StrainflowError } from '../../core/errors.js';
 import { concatenate, tabulate } from '../../dsp/arrays.js';
-import { backend } from '../../dsp/backend.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { inverseFactor, invertPositive, transpose } from '../../dsp/cholesky.js';
 import { drawPulsars, overlapMatrices } from './pulsars.js';
 import type { PtaRealization } from './simulator.js';

@@ -1,6 +1,6 @@
 // An array of pulsars, and how it responds to waves from each part of the sky.
 import { tabulate } from '../../dsp/arrays.js';
-import { backend } from '../../dsp/backend.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { Random, randomKey } from '../../dsp/random.js';
 import { pixelCenters, realHarmonics } from './sky.js';
 

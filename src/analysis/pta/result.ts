@@ -1,6 +1,6 @@
 import { StrainflowError } from '../../core/errors.js';
 import { concatenate, tabulate } from '../../dsp/arrays.js';
-import { backend } from '../../dsp/backend.js';
+import { backend } from '../../dsp/backend/backend.js';
 import type { Figure } from '../../series/figure.js';
 import { defineResult, type NdArray, type ReportBlock, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';

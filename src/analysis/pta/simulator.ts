@@ -1,6 +1,6 @@
 // Realisations of the background. At each fine frequency the pulsars' residuals are Gaussian, with a covariance that
 // is the same in every run. It is factored once, so that no run sums over pixels.
-import { backend } from '../../dsp/backend.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { factorHermitian } from '../../dsp/cholesky.js';
 import { Random, randomKey } from '../../dsp/random.js';
 import { antennaPatterns, drawPulsars } from './pulsars.js';

@@ -1,6 +1,6 @@
 // The background's spectrum on the fine grid of frequencies, and the windows that take it to the bins.
 import { mean, tabulate } from '../../dsp/arrays.js';
-import { backend } from '../../dsp/backend.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { skyMap } from './sky.js';
 import { MONOPOLE, type PtaStudy } from './study.js';
 

@@ -10,7 +10,7 @@ import type { Stateful } from '../../core/state.js';
 import { Track } from '../../core/track.js';
 import { SegmentFinder } from '../../core/windows.js';
 import { Average } from '../../dsp/average.js';
-import { evenUp } from '../../dsp/plain-segments.js';
+import { evenUp } from '../../dsp/backend/plain-segments.js';
 import { type Method, Welch, type WelchPlan } from '../../dsp/welch.js';
 import { align, type Aligned, segmentLength } from './alignment.js';
 import { forgettingOf, medianEstimated } from './averaging.js';

@@ -1,5 +1,5 @@
 import type { Track } from '../../core/track.js';
-import type { Segments } from '../../dsp/backend.js';
+import type { Segments } from '../../dsp/backend/backend.js';
 import { BATCH, type WelchPlan } from '../../dsp/welch.js';
 
 /**

@@ -1,6 +1,6 @@
 import type { Stretch } from '../../core/per-channel.js';
 import { Track } from '../../core/track.js';
-import { backend, type PolyphaseBank } from '../../dsp/backend.js';
+import { backend, type PolyphaseBank } from '../../dsp/backend/backend.js';
 import type { Extended } from './reflection.js';
 
 // Input samples at a time, so that they stay in the cache.

@@ -3,7 +3,7 @@ import { defineTransform } from '../../core/define.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';
 import { stateOf } from '../../core/state.js';
 import { tabulate } from '../../dsp/arrays.js';
-import type { PolyphaseBank } from '../../dsp/backend.js';
+import type { PolyphaseBank } from '../../dsp/backend/backend.js';
 import { polyphaseBank } from '../../dsp/polyphase.js';
 import { convolution } from './convolution.js';
 import { zeroPhase } from './iir.js';

@@ -5,7 +5,7 @@ import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-
 import type { Processor } from '../../core/element.js';
 import { stateOf } from '../../core/state.js';
 import { blocks, MAX_WINDOW } from '../../core/windows.js';
-import { backend } from '../../dsp/backend.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { cached } from '../../dsp/cache.js';
 import { extensionLength, poleRadius, settlingLength, steadyState } from '../../dsp/sos.js';
 import { oddReflection } from './reflection.js';

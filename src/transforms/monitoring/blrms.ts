@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/define.js';
 import { hertz, interval, seconds } from '../../core/options.js';
 import { stateOf } from '../../core/state.js';
-import { backend } from '../../dsp/backend.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { designBandpass, designLowpass } from '../../dsp/design.js';
 import { steadyState } from '../../dsp/sos.js';
 import { perVariant } from '../support/per-variant.js';

@@ -1,6 +1,6 @@
-import { nextPowerOfTwo } from './arrays.js';
-import { cached } from './cache.js';
-import { conjugatePairs, multiplyPairs } from './complex.js';
+import { nextPowerOfTwo } from '../arrays.js';
+import { cached } from '../cache.js';
+import { conjugatePairs, multiplyPairs } from '../complex.js';
 import { rootOfUnity } from './roots.js';
 
 type Fft = (pairs: Float64Array) => Float64Array;

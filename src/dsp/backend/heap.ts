@@ -1,4 +1,4 @@
-import { StrainflowError } from './errors.js';
+import { StrainflowError } from '../errors.js';
 
 export interface WasmMemory {
   readonly buffer: ArrayBuffer;

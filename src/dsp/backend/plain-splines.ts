@@ -1,4 +1,4 @@
-import { concatenate } from './arrays.js';
+import { concatenate } from '../arrays.js';
 
 /** What cubic splines through two or more knots need, whatever their values there. */
 export interface SplinePlan {

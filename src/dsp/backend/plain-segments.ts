@@ -1,4 +1,4 @@
-import { concatenate, mean, tabulate } from './arrays.js';
+import { concatenate, mean, tabulate } from '../arrays.js';
 import type { Segments, SegmentTransform } from './backend.js';
 
 export function evenUp(count: number): number {
