@@ -1,5 +1,6 @@
 // exp and log rounded to the nearest float, as C's are all but always. JavaScript's may be one float off. They are slow,
 // and only for where that last digit decides something.
+import { cached } from './cache.js';
 
 const BITS = 160n;
 const ONE = 1n << BITS;
@@ -17,12 +18,10 @@ function series(x: bigint): bigint {
 }
 
 /** For x from −30 to 30. */
-export function roundedExp(x: number): number {
-  return toFloat(series(toFixedPoint(x)));
-}
+export const roundedExp = cached((x: number): number => toFloat(series(toFixedPoint(x))));
 
 /** One step of Newton's method doubles the digits of JavaScript's own. */
-export function roundedLog(x: number): number {
+export const roundedLog = cached((x: number): number => {
   const rough = toFixedPoint(Math.log(x));
   return toFloat(rough + (toFixedPoint(x) * ONE) / series(rough) - ONE);
-}
+});

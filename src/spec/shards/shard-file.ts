@@ -30,10 +30,7 @@ export class ShardFile implements Result {
 
   static fromTree({ shard, state, state_bytes }: Tree): ShardFile {
     const bytes = new Uint8Array(Int32Array.from(state as Int32Array).buffer, 0, state_bytes as number);
-    return new ShardFile(
-      JSON.parse(shard as string) as Label,
-      revive(deserialized(bytes, 'The shard') as object) as Part,
-    );
+    return new ShardFile(JSON.parse(shard as string) as Label, revive(deserialized(bytes, 'The shard')) as Part);
   }
 
   /** `state` is the part in V8's serialisation, four bytes to a value: merging needs more than a result's own tree. */
