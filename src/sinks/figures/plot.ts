@@ -56,7 +56,7 @@ class Plotter implements Writer {
       context.warn('Without a plotStride it draws a live feed only when the run stops.');
     }
     this.isWriting = true;
-this.checkStride(frame);
+    this.checkStride(frame);
     if (own.windows) await this.drawWindows(own.windows.push(frame));
     else this.wholeRun.add(frame);
     await this.drawRecords(own.records.push(frame, context));
@@ -84,7 +84,8 @@ this.checkStride(frame);
   private checkStride({ channels }: Frame): void {
     const { plotStride, overlapBefore, overlapAfter } = this.settings;
     const shown = plotStride?.plus(overlapBefore).plus(overlapAfter);
-    if (!shown || channels.size === 0 || [...channels.values()].some(([{ rate }]) => !shown.times(rate).isBelow(1))) return;
+    if (!shown || channels.size === 0 || [...channels.values()].some(([{ rate }]) => !shown.times(rate).isBelow(1)))
+      return;
     throw new StrainflowError(`A plot of ${shown.toString()} s is shorter than one sample. Make plotStride longer.`);
   }
 

@@ -1,3 +1,5 @@
 import { seconds } from '../../core/options.js';
 
-export const timeout = seconds('After this long without data, the time that passes becomes a gap.').refine((value) => !value.isBelow('0.001'), 'It must be at least 1 ms.').prefault(30);
+export const timeout = seconds('After this long without data, the time that passes becomes a gap.')
+  .refine((value) => !value.isBelow('0.001'), 'It must be at least 1 ms.')
+  .prefault(30);
