@@ -8,6 +8,11 @@ import { openStore } from './store.js';
 
 const SIGNATURE = '\x89HDF\r\n\x1a\n';
 
+/** A block of the user's own may come first. */
+export function isHdf5(head: Buffer): boolean {
+  return [0, 512, 1024, 2048].some((at) => head.toString('latin1', at, at + 8) === SIGNATURE);
+}
+
 async function open(path: string, options: OpenOptions): Promise<Content> {
   const store = await openStore(path);
   try {
@@ -24,8 +29,7 @@ export const hdf5Formats: readonly Format[] = [
     name: 'hdf5',
     title: 'HDF5',
     extensions: ['.h5', '.hdf5', '.hdf', '.he5'],
-    // A block of the user's own may come first.
-    detect: (head) => [0, 512, 1024, 2048].some((at) => head.toString('latin1', at, at + 8) === SIGNATURE),
+    detect: isHdf5,
     open,
     holds: EVERYTHING,
     save: (target, content, { path }) => saveLayout(target, layoutOf(content), path),

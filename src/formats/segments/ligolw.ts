@@ -1,7 +1,8 @@
 // The segment tables of a LIGO_LW document.
-import { listNames, messageOf, StrainflowError, suggest } from '../../core/errors.js';
+import { listNames, messageOf, StrainflowError } from '../../core/errors.js';
 import { type Offset, Ratio } from '../../core/ratio.js';
 import type { Segment } from '../../core/segments.js';
+import { chooseFlags } from './flags.js';
 
 interface Node {
   readonly Name?: string;
@@ -49,24 +50,20 @@ function rowsOf(table: Node): Row[] {
   );
 }
 
-function timeOf(row: Row, column: string): Offset {
-  const [whole, nanoseconds] = [Ratio.parse(row[column] ?? ''), Ratio.parse(row[`${column}_ns`] || '0')];
-  if (!whole || !nanoseconds) throw new StrainflowError(`A segment has no valid ${column}. Get the file again.`);
-  return whole.plus(nanoseconds.over(1e9));
+/** A row of a segment table, whose times are whole seconds and nanoseconds. */
+export function segmentOf(row: Readonly<Record<string, string | number | undefined>>): Segment {
+  const timeOf = (column: string): Offset => {
+    const [whole, nanoseconds] = [row[column] ?? '', row[`${column}_ns`] || 0].map((cell) => Ratio.parse(`${cell}`));
+    if (!whole || !nanoseconds) throw new StrainflowError(`A segment has no valid ${column}. Get the file again.`);
+    return whole.plus(nanoseconds.over(1e9));
+  };
+  return { start: timeOf('start_time'), end: timeOf('end_time') };
 }
 
-/** The ids of the definitions that `flag` names. Without a version it names every version. */
 function idsOf(definers: readonly Row[], flag: string | undefined): Set<string | undefined> {
   const nameOf = ({ ifos, name, version }: Row): string => [ifos, name, version].filter(Boolean).join(':');
-  const names = new Set(definers.map(nameOf));
-  if (flag === undefined && names.size > 1) {
-    throw new StrainflowError(`It holds several flags: ${listNames(names)}. Choose one with the option 'flag'.`);
-  }
-  const chosen = definers.filter((row) => [undefined, nameOf(row), `${row.ifos}:${row.name}`, row.name].includes(flag));
-  if (flag !== undefined && chosen.length === 0) {
-    throw new StrainflowError(`It has no flag '${flag}'. ${suggest(flag, names)}`);
-  }
-  return new Set(chosen.map((row) => row.segment_def_id));
+  const chosen = chooseFlags(definers.map(nameOf), flag);
+  return new Set(definers.filter((row) => chosen.has(nameOf(row))).map((row) => row.segment_def_id));
 }
 
 /** The times at which a flag is active. */
@@ -94,5 +91,5 @@ export async function parseLigoLwSegments(text: string, flag: string | undefined
   return named('segment')
     .flatMap(rowsOf)
     .filter((row) => flag === undefined || ids.has(row.segment_def_id))
-    .map((row) => ({ start: timeOf(row, 'start_time'), end: timeOf(row, 'end_time') }));
+    .map(segmentOf);
 }

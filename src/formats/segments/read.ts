@@ -1,15 +1,18 @@
 import { basename } from 'node:path';
 import { z } from 'zod';
 import { gpsTime, inputPath } from '../../core/options.js';
-import { type SegmentLike, SegmentList } from '../../core/segments.js';
+import { type Segment, type SegmentLike, SegmentList } from '../../core/segments.js';
+import { ByteFile } from '../bytes.js';
+import { isHdf5 } from '../hdf5/index.js';
 import { parseTextFile } from '../text/lines.js';
+import { readHdf5Segments } from './hdf5.js';
 import { parseSegmentJson } from './json.js';
 import { parseLigoLwSegments } from './ligolw.js';
 import { parseSegmentText } from './text.js';
 
 /** How a segment file is read. */
 export interface SegmentFileOptions {
-  /** Which flag of a LIGO_LW file to take: `IFO:NAME:VERSION`, or `IFO:NAME` for all its versions. */
+  /** Which flag of a LIGO_LW or HDF5 file to take: `IFO:NAME:VERSION`, or `IFO:NAME` for all its versions. */
   readonly flag?: string;
 }
 
@@ -21,13 +24,18 @@ async function parseSegments(text: string, { flag }: SegmentFileOptions): Promis
   return new SegmentList(/^\s*(\{|\[\s*[[{\]])/.test(text) ? parseSegmentJson(text) : parseSegmentText(text));
 }
 
-/** Reads segwizard and other tables of text, LIGO_LW, and GWOSC's timelines. Several files give their union. */
+async function readFile(path: string, options: SegmentFileOptions): Promise<Iterable<Segment>> {
+  if (isHdf5(ByteFile.head(path, 4096))) return readHdf5Segments(path, options.flag);
+  return parseTextFile(path, (text) => parseSegments(text, options));
+}
+
+/** Reads segwizard and other tables of text, LIGO_LW, GWpy's HDF5 and GWOSC's timelines. Several files give their union. */
 export async function readSegments(
   sources: string | SegmentSources,
   options: SegmentFileOptions = {},
 ): Promise<SegmentList> {
   const lists = (typeof sources === 'string' ? [sources] : sources).map(async (source) =>
-    typeof source === 'string' ? [...(await parseTextFile(source, (text) => parseSegments(text, options)))] : [source],
+    typeof source === 'string' ? [...(await readFile(source, options))] : [source],
   );
   return new SegmentList((await Promise.all(lists)).flat());
 }

@@ -17,8 +17,8 @@ const options = z
   .strictObject({
     keep: segmentsOption('The times to keep. Default: all.').optional(),
     veto: segmentsOption('The times to leave out.').optional(),
-    flag: z.string().optional().describe('Which flag of a LIGO_LW file `keep` takes, as IFO:NAME:VERSION.'),
-    vetoFlag: z.string().optional().describe('Which flag of a LIGO_LW file `veto` takes.'),
+    flag: z.string().optional().describe('Which flag of a LIGO_LW or HDF5 file `keep` takes, as IFO:NAME:VERSION.'),
+    vetoFlag: z.string().optional().describe('Which flag of a LIGO_LW or HDF5 file `veto` takes.'),
     trim: seconds('Also leaves out this much at each end of what is kept.', { allow: 'zero' }).prefault(0),
     minDuration: seconds('Leaves out what is then shorter than this.', { allow: 'zero' }).prefault(0),
   })

@@ -1,0 +1,37 @@
+// GWpy's HDF5: a SegmentList is a table with LIGO_LW's columns, and a DataQualityFlag a group of two, `active` and `known`.
+import { listNames, located, StrainflowError } from '../../core/errors.js';
+import type { Segment } from '../../core/segments.js';
+import { splitPath, type Store } from '../arrays/store.js';
+import { openStore } from '../hdf5/store.js';
+import { chooseFlags } from './flags.js';
+import { segmentOf } from './ligolw.js';
+
+function flagOf(path: string): string {
+  const [group, key] = splitPath(path);
+  return key === 'active' && group !== '' ? splitPath(group)[1] : path;
+}
+
+function activeIn(store: Store, flag: string | undefined): Segment[] {
+  const lists = store.paths.filter((path) => !path.endsWith('/known') && store.array(path)?.sort === 'table');
+  if (lists.length === 0) {
+    throw new StrainflowError(
+      `It holds no segments, but: ${listNames(store.paths)}. Give a SegmentList or DataQualityFlag as GWpy writes them.`,
+    );
+  }
+  const chosen = chooseFlags(lists.map(flagOf), flag);
+  return lists
+    .filter((path) => chosen.has(flagOf(path)))
+    .flatMap((path) => store.array(path)!.table!().rows().map(segmentOf));
+}
+
+/** The times at which a flag is active. */
+export async function readHdf5Segments(path: string, flag: string | undefined): Promise<Segment[]> {
+  const store = await openStore(path);
+  try {
+    return activeIn(store, flag);
+  } catch (error) {
+    throw located(path, error);
+  } finally {
+    store.close?.();
+  }
+}
