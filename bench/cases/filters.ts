@@ -23,6 +23,7 @@ export default async function run(): Promise<void> {
           goal: 1.5,
           tolerance: 1e-8,
         },
+        ...(zeroPhase ? [{ name: 'GWpy', call: 'gwpy_zero_phase', tolerance: 1e-8 }] : []),
       ],
     });
   }
@@ -32,6 +33,9 @@ export default async function run(): Promise<void> {
     ...{ module: 'signals', data },
     ours: (isChecked) =>
       piped(channelsOf(data, 1, 16384), resample({ rate: 2048 }), 8, isChecked ? slow : undefined).then(() => slow),
-    rivals: [{ name: 'resample_poly', call: 'decimate', goal: 1.5, tolerance: 1e-12 }],
+    rivals: [
+      { name: 'resample_poly', call: 'decimate', goal: 1.5, tolerance: 1e-12 },
+      { name: 'GWpy', call: 'gwpy_decimate', tolerance: 1e-12 },
+    ],
   });
 }

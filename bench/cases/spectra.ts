@@ -25,7 +25,10 @@ export default async function run(): Promise<void> {
     ...{ module: 'signals', data, settings: { rate } },
     ours: (isChecked) =>
       piped(series, spectrogram({ stride: 1, overlap: 0 }), 8, isChecked ? rows : undefined).then(() => rows),
-    rivals: [{ name: 'scipy.signal.spectrogram', call: 'spectrogram', goal: 2, tolerance: 1e-9 }],
+    rivals: [
+      { name: 'scipy.signal.spectrogram', call: 'spectrogram', goal: 2, tolerance: 1e-9 },
+      { name: 'GWpy', call: 'gwpy_spectrogram', tolerance: 1e-9 },
+    ],
   });
 
   const record = data.subarray(0, 32 * 4096);
@@ -39,7 +42,10 @@ export default async function run(): Promise<void> {
         8,
         isChecked ? picture : undefined,
       ).then(() => picture),
-    // The peer makes no picture to compare with. The tests hold ours against GWpy's.
-    rivals: [{ name: 'scipy.fft.ifft and numpy.median of each row', call: 'q_rows', goal: 1, tolerance: Infinity }],
+    rivals: [
+      // It makes no picture to compare with.
+      { name: 'scipy.fft.ifft and numpy.median of each row', call: 'q_rows', goal: 1, tolerance: Infinity },
+      { name: 'GWpy', call: 'gwpy_q_transform', tolerance: 1e-5 },
+    ],
   });
 }

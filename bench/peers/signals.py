@@ -1,4 +1,4 @@
-"""Spectra, filters and the core of a Q-scan, as SciPy does them."""
+"""Spectra, filters and the core of a Q-scan, as SciPy and GWpy do them."""
 
 import numpy as np
 import scipy.fft
@@ -22,6 +22,12 @@ def spectrogram(data: Array, rate: int) -> Array:
     return signal.spectrogram(data, rate, "hann", nperseg=rate, noverlap=0)[2].T
 
 
+def gwpy_spectrogram(data: Array, rate: int) -> Array:
+    from gwpy.timeseries import TimeSeries
+
+    return TimeSeries(data, sample_rate=rate).spectrogram(1, overlap=0).value
+
+
 def sections(rate: int) -> Array:
     return signal.iirdesign([50, 250], [100 / 3, 375], 2, 30, ftype="cheby1", output="sos", fs=rate)
 
@@ -35,8 +41,27 @@ def zero_phase(data: Array, channels: int, rate: int) -> Array:
     return signal.sosfiltfilt(sections(rate), data.reshape(channels, -1))
 
 
+def gwpy_zero_phase(data: Array, channels: int, rate: int) -> Array:
+    from gwpy.timeseries import TimeSeries
+
+    return np.array([TimeSeries(row, sample_rate=rate).bandpass(50, 250).value for row in data.reshape(channels, -1)])
+
+
 def decimate(data: Array) -> Array:
     return signal.resample_poly(data, 1, 8, window="hamming")
+
+
+def gwpy_decimate(data: Array) -> Array:
+    from gwpy.timeseries import TimeSeries
+
+    return TimeSeries(data, sample_rate=16384).resample(2048).value
+
+
+def gwpy_q_transform(data: Array, duration: int, low: float, high: float) -> Array:
+    from gwpy.timeseries import TimeSeries
+
+    series = TimeSeries(data, sample_rate=len(data) / duration)
+    return series.q_transform(frange=(low, high), tres=1 / 64, logf=True).value
 
 
 _rows: dict[int, NDArray[np.complex128]] = {}
