@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -6,8 +6,9 @@ import { unblosc, unlz4Frame } from '../../src/formats/python/compression.js';
 import { FrequencySeries, read, Spectrogram, Table, TimeSeries, TimeSeriesDict, write } from '../../src/index.js';
 import { CLI } from '../support/cli.js';
 import { ramp, Sample } from '../support/files.js';
+import { describePeers, peerPython, PEERS, shownIn } from '../support/peers.js';
 import { python } from '../support/python.js';
-import { scratch } from '../support/scratch.js';
+import { folderWith, scratch } from '../support/scratch.js';
 
 test('h5py, NumPy, pandas and xarray read what we write', async () => {
   const folder = scratch();
@@ -132,6 +133,61 @@ answer(0)`,
   const trend = await read(join(folder, 'scope.h5'), { as: TimeSeries });
   expect([trend.name, `${trend.rate}`, trend.unit]).toEqual(['trend.mean', '1/60', 'm']);
   await expect(read(join(folder, 'objects.npy'))).rejects.toThrow('pickled Python objects');
+});
+
+describePeers('Zarr 3 and pyarrow', () => {
+  test('write stores and tables that we read, and read ours', async () => {
+    const [folder, series] = [scratch(), ramp(0, 50, 100)];
+    for (const name of ['ours.zarr', 'ours.arrow', 'ours.arrows']) await write(join(folder, name), series);
+    const found = peerPython(
+      folder,
+      `
+import pyarrow as pa, zarr
+from zarr.codecs import BloscCodec, GzipCodec
+x = np.array(given)
+group = zarr.open_group('a.zarr', mode='w')
+for at, codec in enumerate(['auto', None, GzipCodec(), BloscCodec(cname='zstd'), BloscCodec(cname='lz4', shuffle='bitshuffle')]):
+    group.create_array(f'c{at}', data=x, chunks=(1504,), compressors=codec, attributes={'x0': 1e9, 'dx': 0.01})
+table = pa.table({'time': 1e9 + x, 'a': x})
+for codec in ['lz4', 'zstd']:
+    with pa.ipc.new_file(f'{codec}.feather', table.schema, options=pa.ipc.IpcWriteOptions(compression=codec)) as file:
+        file.write_table(table)
+answer([
+    zarr.open('ours.zarr', mode='r')['X1:RAMP'][:],
+    pa.ipc.open_file('ours.arrow').read_all().column(1).to_numpy(),
+    np.concatenate(pa.ipc.open_stream('ours.arrows').read_all()['data'].to_pylist()),
+])`,
+      series.data,
+    );
+    expect(found).toEqual(Array(3).fill([...series.data]));
+    for (const [name, count] of Object.entries({ 'a.zarr': 5, 'lz4.feather': 1, 'zstd.feather': 1 })) {
+      const all = [...(await read(join(folder, name), { as: TimeSeriesDict })).values()];
+      expect(all.map(({ data, start, rate }) => [data, `${start} ${rate}`])).toEqual(
+        Array(count).fill([series.data, '1000000000 100']),
+      );
+    }
+  });
+
+  test("the manual's script pipes the buffers of a stand-in for NDS2 into a run", async () => {
+    const cwd = folderWith({
+      'feed.py': shownIn('monitors.md', 'python'),
+      'nds2.py': `
+import numpy as np
+from types import SimpleNamespace as Object
+def iterate(names):
+    for at in range(3):
+        channel, data = Object(name=names[0], sample_rate=16.0), np.arange(16 * at, 16 * at + 16, dtype='f4')
+        yield [Object(channel=channel, gps_seconds=1000000000 + at, gps_nanoseconds=62500000, data=data)]
+def connection(host):
+    return Object(iterate=iterate)`,
+      'spec.yaml': 'elements: { feed: { type: stdin }, save: { type: write, path: fed.h5 } }',
+    });
+    const input = execFileSync(join(PEERS, 'python'), ['feed.py'], { cwd });
+    execFileSync(process.execPath, [CLI, 'run', 'spec.yaml'], { cwd, input, stdio: 'pipe' });
+    const { name, start, rate, data } = await read(join(cwd, 'output/fed.h5'), { as: TimeSeries });
+    expect([name, `${start} ${rate}`]).toEqual(['H1:GDS-CALIB_STRAIN', '1000000000.0625 16']);
+    expect(data).toEqual(Float64Array.from({ length: 48 }, (_, at) => at));
+  });
 });
 
 test('LZ4 frames and Blosc decode, and damaged ones end at once', () => {

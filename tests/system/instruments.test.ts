@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { toGps } from '../../src/core/gps.js';
 import { fileOf, load, store } from '../support/instruments.js';
 import { noise } from '../support/numbers.js';
+import { describePeers, peerPython } from '../support/peers.js';
 import { python } from '../support/python.js';
 import { scratch } from '../support/scratch.js';
 
@@ -39,6 +40,37 @@ describe('mseed2sac reads our miniSEED', () => {
       [Math.fround(0.01), 789, [...data.subarray(0, 2000).map(Math.fround)]],
       [Math.fround(0.01), 789, [...data.subarray(2100).map(Math.fround)]],
     ]);
+  });
+});
+
+describePeers('ObsPy', () => {
+  test.each(['miniseed', 'sac', 'gse2'])('reads our %s', async (format) => {
+    const data = counts.subarray(0, 2000);
+    const { path } = await store(format, { [NAME]: { offset: START, rate: 40, data } });
+    const script = `
+import obspy
+(trace,) = obspy.read(given)
+answer([trace.stats.station, trace.stats.channel, str(trace.stats.starttime), trace.stats.sampling_rate, trace.data])`;
+    const expected = ['COLA', 'BHZ', '2020-03-01T12:34:56.789000Z', 40, [...data]];
+    expect(peerPython(dirname(path), script, path)).toEqual(expected);
+  });
+
+  test('writes miniSEED, SAC and GSE2 that we read', async () => {
+    const [folder, data] = [scratch(), counts.subarray(0, 2000)];
+    const script = `
+import obspy
+start, data = given
+about = dict(network='IU', station='COLA', channel='BHZ', starttime=obspy.UTCDateTime(start), sampling_rate=40)
+for format in ['MSEED', 'SAC', 'GSE2']:
+    obspy.Trace(np.array(data, 'i4'), about).write(format, format)
+answer(None)`;
+    peerPython(folder, script, [START, data]);
+    for (const name of ['MSEED', 'SAC', 'GSE2'])
+      expect((await load(join(folder, name))).series()).toMatchObject({
+        name: 'IU.COLA..BHZ',
+        start: toGps(START),
+        data,
+      });
   });
 });
 

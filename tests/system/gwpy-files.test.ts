@@ -1,0 +1,135 @@
+// GWpy itself opens our files, and we open its. It reads and writes frames with LALFrame.
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import {
+  asd,
+  csd,
+  type FrequencySeries,
+  qtransform,
+  read,
+  readSegments,
+  spectrogram,
+  Table,
+  TimeSeries,
+  TimeSeriesDict,
+  write,
+} from '../../src/index.js';
+import { noise } from '../support/numbers.js';
+import { describePeers, peerPython } from '../support/peers.js';
+import { scratch } from '../support/scratch.js';
+
+const IMPORTS = `
+from gwpy.frequencyseries import FrequencySeries
+from gwpy.segments import DataQualityDict, DataQualityFlag
+from gwpy.spectrogram import Spectrogram
+from gwpy.table import EventTable
+from gwpy.timeseries import StateVector, TimeSeries, TimeSeriesDict
+`;
+
+const start = 1126259446.25;
+const strain = new TimeSeries(noise(16 * 256), { rate: 256, start, name: 'X1:STRAIN', unit: 'strain' });
+const ground = new TimeSeries(noise(16 * 100, 1), { rate: 100, start, name: 'X1:GROUND', unit: 'm' });
+
+describePeers('GWpy', () => {
+  it('opens our series, spectra and spectrograms, with their axes and units', async () => {
+    const folder = scratch();
+    const both = new TimeSeriesDict([strain, ground]);
+    const [spectrum, rows] = [strain.apply(asd()), strain.apply(spectrogram({ stride: 2 }))];
+    const cross = both.apply(csd({ reference: 'X1:STRAIN' })).get('X1:GROUND')!;
+    const scan = strain.apply(qtransform({ frange: [20, 80], fres: 10 }));
+    const files = { 'both.h5': both, 'both.gwf': both, 'strain.txt': strain, 'asd.h5': spectrum, 'asd.txt': spectrum };
+    for (const [name, value] of Object.entries({ ...files, 'csd.h5': cross, 'rows.h5': rows, 'scan.h5': scan }))
+      await write(join(folder, name), value);
+    const { found, frequencies } = peerPython(
+      folder,
+      `${IMPORTS}
+found = [
+    *TimeSeriesDict.read('both.h5', ['X1:STRAIN', 'X1:GROUND']).values(),
+    *TimeSeriesDict.read('both.gwf', ['X1:STRAIN', 'X1:GROUND']).values(),
+    TimeSeries.read('strain.txt'),
+    *(FrequencySeries.read(name) for name in ['asd.h5', 'asd.txt', 'csd.h5']),
+    *(Spectrogram.read(name) for name in ['rows.h5', 'scan.h5']),
+]
+answer({
+    'found': [[one.name, str(one.unit), one.x0.value, one.dx.value, one.value.ravel().copy().view(float)] for one in found],
+    'frequencies': [one.frequencies.value for one in found[-2:]],
+})`,
+    );
+    const series = [
+      ['X1:STRAIN', 'strain', start, 1 / 256, [...strain.data]],
+      ['X1:GROUND', 'm', start, 0.01, [...ground.data]],
+    ];
+    expect(found).toEqual([
+      ...series,
+      ...series,
+      [null, '', start, 1 / 256, [...strain.data]],
+      ['X1:STRAIN', 'strain / Hz(1/2)', 0, 0.5, [...spectrum.data]],
+      [null, '', 0, 0.5, [...spectrum.data]],
+      ['X1:GROUND', 'm strain / Hz', 0, 0.5, [...cross.data].map((value) => value + 0)],
+      ['X1:STRAIN', 'strain2 / Hz', start, 2, [...rows.data]],
+      ['X1:STRAIN', '', start, 1 / 64, [...scan.data]],
+    ]);
+    expect(frequencies).toEqual([[...rows.frequencies], [...scan.frequencies]]);
+  });
+
+  it('opens our tables', async () => {
+    const folder = scratch();
+    const events = [{ time: start, snr: 8.5, kind: 'blip' }];
+    await write(join(folder, 'events.h5'), Table.fromRows({ time: 's', snr: '', kind: '' }, events));
+    expect(peerPython(folder, `${IMPORTS}answer([dict(row) for row in EventTable.read('events.h5')])`)).toEqual(events);
+  });
+
+  it('writes series, spectra and tables that we open', async () => {
+    const folder = scratch();
+    const spectrum = peerPython(
+      folder,
+      `${IMPORTS}
+x = TimeSeries(np.arange(1024.0), sample_rate=256, t0=given, name='X1:RAMP', channel='X1:RAMP', unit='m')
+for name in ['a.h5', 'a.gwf', 'a.csv', 'a.txt']:
+    x.write(name)
+x.astype('f4').write('single.gwf')
+x.astype('i2').write('adc.gwf', type='adc')
+TimeSeries(x.value, times=x.times, name=x.name).write('times.h5')
+StateVector(x.value.astype('u4'), bits=['ok'], sample_rate=256, t0=given, name=x.name).write('state.h5')
+x.asd(2).write('asd.h5')
+EventTable(rows=[(given, 8.5, 'blip')], names=['time', 'snr', 'kind']).write('events.h5', path='events')
+answer(x.asd(2).value)`,
+      start,
+    );
+    const ramp = Float64Array.from({ length: 1024 }, (_, at) => at);
+    for (const name of ['a.h5', 'a.gwf', 'a.csv', 'a.txt', 'single.gwf', 'adc.gwf', 'times.h5', 'state.h5']) {
+      const series = await read(join(folder, name), { as: TimeSeries });
+      expect([series.data, `${series.start} ${series.rate}`], name).toEqual([ramp, `${start} 256`]);
+    }
+    const { data, df, unit } = (await read(join(folder, 'asd.h5'))) as FrequencySeries;
+    expect([[...data], df, unit]).toEqual([spectrum, 0.5, 'm / Hz(1/2)']);
+    const events = await read(join(folder, 'events.h5'), { as: Table });
+    expect(events.rows()).toEqual([{ time: start, snr: 8.5, kind: 'blip' }]);
+  });
+
+  it('writes segments and flags that we open', async () => {
+    const folder = scratch();
+    peerPython(
+      folder,
+      `${IMPORTS}
+flag = DataQualityFlag('X1:OK:1', active=[(1e9, 1e9 + 10), (1e9 + 20, 1e9 + 30.5)], known=[(0, 2e9)])
+others = [DataQualityFlag('X1:OK:2', active=[(1, 2)]), DataQualityFlag('X1:NEVER:1', known=[(1, 2)])]
+flag.write('flag.h5')
+flag.write('flag.json')
+flag.active.write('list.txt')
+flag.active.write('list.h5', path='science')
+DataQualityDict({one.name: one for one in [flag, *others]}).write('flags.h5')
+TimeSeries([1.0], name='X1:A').write('series.h5')
+answer(None)`,
+    );
+    const spans = async (name: string, flag?: string) =>
+      [...(await readSegments(join(folder, name), { flag }))].map(({ start, end }) => `${start} ${end}`);
+    const active = ['1000000000 1000000010', '1000000020 1000000030.5'];
+    for (const name of ['flag.h5', 'flag.json', 'list.txt', 'list.h5']) expect(await spans(name), name).toEqual(active);
+    expect(await spans('flags.h5', 'X1:OK:1')).toEqual(active);
+    expect(await spans('flags.h5', 'X1:OK')).toEqual(['1 2', ...active]);
+    expect(await spans('flags.h5', 'NEVER')).toEqual([]);
+    await expect(spans('flags.h5')).rejects.toThrow(/flags.h5: It holds several flags: X1:NEVER:1, X1:OK:1, X1:OK:2/);
+    await expect(spans('series.h5')).rejects.toThrow(/series.h5: It holds no segments, but: X1:A/);
+  });
+});
