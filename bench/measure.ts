@@ -42,8 +42,14 @@ export async function inFolder<Value>(work: (folder: string) => Promise<Value>):
   }
 }
 
-/** Runs Node on these arguments as a user would, without the malloc settings of the contests. Gives its standard output. */
-export async function node(...args: string[]): Promise<string> {
+/** Runs a program as a user would, without the malloc settings of the contests. Gives its standard output. */
+async function outputOf(program: string, args: string[]): Promise<string> {
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('MALLOC_')));
-  return (await promisify(execFile)(process.execPath, args, { env })).stdout;
+  return (await promisify(execFile)(program, args, { env })).stdout;
 }
+
+export const node = (...args: string[]): Promise<string> => outputOf(process.execPath, args);
+
+/** Only on Linux. */
+export const nodeOnOneCore = (...args: string[]): Promise<string> =>
+  outputOf('taskset', ['-c', '0', process.execPath, ...args]);

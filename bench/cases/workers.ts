@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CLI, figure, inFolder, median, node, report, timed } from '../measure.js';
+import { CLI, figure, inFolder, median, node, nodeOnOneCore, report, timed } from '../measure.js';
 
 const [channels, duration] = [400, 512];
 
@@ -22,18 +22,33 @@ export default function run(): Promise<void> {
     for (const name of readdirSync(join(folder, 'frames')))
       writeFileSync(join(folder, 'frames', name), '', { flag: 'a', flush: true });
 
-    const scan = (workers: number, out: string): Promise<string> =>
-      node(CLI, 'run', spec, '--workers', `${workers}`, '--out', join(folder, out));
+    const command = (workers: number, out: string): string[] => [
+      CLI,
+      'run',
+      spec,
+      '--workers',
+      `${workers}`,
+      '--out',
+      join(folder, out),
+    ];
+    const scan = (workers: number, out: string): Promise<string> => node(...command(workers, out));
     const sides = [() => scan(1, '1'), () => scan(2, '2'), () => Promise.all([scan(1, 'left'), scan(1, 'right')])];
+    // V8 collects and compiles in the background, so one thread takes more than one core unless it is held to it.
+    if (process.platform === 'linux') sides.push(() => nodeOnOneCore(...command(1, 'held')));
     const times = sides.map((): number[] => []);
     for (let round = 0; round < 3; round++) {
       for (const [at, side] of sides.entries()) times[at].push((await timed<unknown>(side)).seconds);
     }
     if (!readFileSync(join(folder, '1/scan.json')).equals(readFileSync(join(folder, '2/scan.json'))))
       throw new Error("Two workers' result differs from one's.");
-    const [one, two, both] = times.map(median);
+    const [one, two, both, held] = times.map(median);
     const work = `Two workers on ${channels} channels of ${duration} s at 2048 Hz in compressed frames, start-up included`;
     report(work, `${figure(one / two)}× (${figure(two)} s against ${figure(one)} s)`, ['1.7×', one / two >= 1.7]);
     report('What the machine gains from two separate one-thread scans at once', `${figure((2 * one) / both)}×`);
+    if (held)
+      report(
+        'Two workers against one thread that is held to one core',
+        `${figure(held / two)}× (against ${figure(held)} s)`,
+      );
   });
 }
