@@ -17,7 +17,7 @@ export const peerPython = (folder: string, script: string, given?: unknown) =>
   python(script, given, { program: join(PEERS, 'python'), cwd: folder, env: { HOME: folder, PATH: process.env.PATH } });
 
 /** A page's example that is marked `shown`, the first one in that language by default. */
-export const shownIn = (page: string, language: string, index = 0) =>
-  readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8')
-    .split(`\`\`\`${language} shown\n`)
-    [index + 1].split('```')[0];
+export function shownIn(page: string, language: string, index = 0) {
+  const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8');
+  return text.split(`\`\`\`${language} shown\n`)[index + 1].split('```')[0];
+}

@@ -21,7 +21,7 @@ function activeIn(store: Store, flag: string | undefined): Segment[] {
   const chosen = chooseFlags(lists.map(flagOf), flag);
   return lists
     .filter((path) => chosen.has(flagOf(path)))
-    .flatMap((path) => store.array(path)!.table!().rows().map(segmentOf));
+    .flatMap((path) => store.array(path)!.table().rows().map(segmentOf));
 }
 
 /** The times at which a flag is active. */
