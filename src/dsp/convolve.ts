@@ -1,6 +1,9 @@
 import { nextPowerOfTwo } from './arrays.js';
-import { multiplyPairs } from './complex.js';
-import { irfft, rfft } from './fft.js';
+import { cached } from './cache.js';
+import { filterCircularly, rfft } from './fft.js';
+
+// A causal filter runs many times a second, and new arrays for each run would keep the garbage collector busy.
+const blockOf = cached((size: number) => new Float64Array(size), 4);
 
 /** Convolves with one long kernel, by FFTs of overlapping blocks. */
 export class Convolver {
@@ -14,13 +17,9 @@ export class Convolver {
     const size = nextPowerOfTwo(Math.max(16, history + Math.min(count, 3 * history + 1024)));
     const [output, response] = [new Float64Array(count), this.responseAt(size)];
     for (let done = 0; done < count; done += size - history) {
-      const [from, block] = [first + done - history, new Float64Array(size)];
+      const [from, block] = [first + done - history, blockOf(size).fill(0)];
       block.set(samples.subarray(Math.max(from, 0), Math.max(from + size, 0)), Math.min(Math.max(-from, 0), size));
-      const spectrum = rfft(block);
-      output.set(
-        irfft(multiplyPairs(spectrum, response, spectrum), size).subarray(history, history + count - done),
-        done,
-      );
+      output.set(filterCircularly(block, response).subarray(history, history + count - done), done);
     }
     return output;
   }

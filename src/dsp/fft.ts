@@ -1,6 +1,6 @@
 // FFTs of any length, scaled as NumPy's are. Complex values are pairs: real part, then imaginary.
 import { backend } from './backend/backend.js';
-import { conjugatePairs } from './complex.js';
+import { conjugatePairs, multiplyPairs } from './complex.js';
 
 export function fft(pairs: Float64Array): Float64Array {
   return pairs.length === 0 ? pairs : backend().fft(pairs);
@@ -12,19 +12,30 @@ export function ifft(pairs: Float64Array): Float64Array {
 
 /** Bins 0 to ⌊n/2⌋ of the DFT of real samples. */
 export function rfft(samples: Float64Array): Float64Array {
-  return samples.length === 0 ? samples : backend().rfft(samples);
+  return samples.length === 0 ? samples : new Float64Array(backend().rfft(samples));
 }
 
 /** The `length` real samples whose `rfft` this is. */
 export function irfft(pairs: Float64Array, length = pairs.length - 2): Float64Array {
-  // By way of the Hartley transform, which is its own inverse and costs one real FFT.
-  const values = new Float64Array(length);
-  for (let bin = 0; 2 * bin <= length && 2 * bin < pairs.length; bin++) {
+  return irfftInto(pairs, new Float64Array(length));
+}
+
+/** Multiplies the spectrum of some samples by a `response`, in place. */
+export function filterCircularly(samples: Float64Array, response: Float64Array): Float64Array {
+  const spectrum = backend().rfft(samples);
+  return irfftInto(multiplyPairs(spectrum, response, spectrum), samples);
+}
+
+/** By way of the Hartley transform, which is its own inverse and costs one real FFT. */
+function irfftInto(pairs: Float64Array, values: Float64Array): Float64Array {
+  const { length } = values;
+  if (length === 0) return values;
+  for (let bin = 0, end = Math.min((length >> 1) + 1, pairs.length >> 1); bin < end; bin++) {
     const im = bin === 0 || 2 * bin === length ? 0 : pairs[2 * bin + 1];
     values[bin] = pairs[2 * bin] - im;
     if (bin > 0) values[length - bin] = pairs[2 * bin] + im;
   }
-  const turned = rfft(values);
+  const turned = backend().rfft(values);
   for (let index = 0; 2 * index <= length; index++) {
     values[index] = (turned[2 * index] - turned[2 * index + 1]) / length;
     if (index > 0) values[length - index] = (turned[2 * index] + turned[2 * index + 1]) / length;

@@ -43,7 +43,7 @@ export interface Backend {
   readonly name: 'wasm-simd' | 'portable';
   /** The DFT of complex pairs, of any length. */
   fft(pairs: Float64Array): Float64Array;
-  /** Bins 0 to ⌊n/2⌋ of the DFT of real samples, as pairs. */
+  /** Bins 0 to ⌊n/2⌋ of the DFT of real samples, as pairs. They last only until the next call. */
   rfft(samples: Float64Array): Float64Array;
   segments(window: Float64Array): SegmentTransform;
   allFinite(values: Float64Array): boolean;

@@ -27,10 +27,10 @@ function fft(pairs: Float64Array): Float64Array {
 function rfft(samples: Float64Array): Float64Array {
   const { length } = samples;
   const kept = 2 * ((length >> 1) + 1);
-  if (length < 8 || nextPowerOfTwo(length) !== length) return fft(fromReal(samples)).slice(0, kept);
+  if (length < 8 || nextPowerOfTwo(length) !== length) return fft(fromReal(samples)).subarray(0, kept);
   const result = new Float64Array(2 * length);
   planFor(length).realTransform(result, samples);
-  return result.slice(0, kept);
+  return result.subarray(0, kept);
 }
 
 function median(values: Float64Array): number {

@@ -56,12 +56,12 @@ export class WasmFft {
   rfft(samples: Float64Array): Float64Array {
     const { heap } = this;
     const bins = (samples.length >> 1) + 1;
-    if (!fitsRealKernel(samples.length)) return this.fft(fromReal(samples)).slice(0, 2 * bins);
+    if (!fitsRealKernel(samples.length)) return this.fft(fromReal(samples)).subarray(0, 2 * bins);
     heap.begin();
     const { re, im, work, transform } = this.prepare(samples.length, this.realTables(samples.length));
     transform(heap.put([samples]));
     this.kernels.interleave(re, im, bins, 0.5, work);
-    return heap.take(work, 2 * bins);
+    return heap.view(work, 2 * bins);
   }
 
   tileEnergies(bins: Float64Array, x0: number, dx: number, tiles: number): Float64Array {
