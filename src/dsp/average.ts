@@ -94,6 +94,11 @@ export class Average {
     return value;
   }
 
+  /** For a mean: the sum of its rows by their present weights, which must not be changed. */
+  total(): Float64Array {
+    return this.spans.length === 1 ? this.sumFor(0) : this.value(this.weight);
+  }
+
   /** A copy that holds only the first `width` bins. */
   narrowed(width: number): Average {
     const copy = new Average(width, this.method, this.limit);

@@ -57,6 +57,26 @@ function coherenceAt(sums: Float64Array, inverseXx: Float64Array, bin: number): 
   return value < 1 ? value : value >= 1 ? 1 : 0;
 }
 
+/** A channel that leads in some bin. Its spectra are sampled where its coherence is above `level`. */
+interface Leader extends Pick<Cell, 'channel' | 'count'> {
+  readonly sums: Float64Array;
+  readonly xx: Float64Array;
+  readonly level: number;
+}
+
+function cellsIn(top: TopN, leaderAt: (index: number) => Leader): Cell[] {
+  const cells: Cell[] = [];
+  for (let at = 0; at < top.channel.length; at++) {
+    if (top.channel[at] < 0) continue;
+    const { channel, sums, xx, count, level } = leaderAt(top.channel[at]);
+    const [bin, third, coherence] = [Math.floor(at / LEADERS), (sums.length / 3) | 0, top.coherence[at]];
+    const samples = coherence > level ? UNSAMPLED : undefined;
+    const [re, im, yy] = [sums[bin], sums[third + bin], sums[2 * third + bin]];
+    cells.push({ channel, bin, coherence, re, im, xx: xx[bin], yy, count, samples });
+  }
+  return cells;
+}
+
 /** One channel's coherence so far. */
 export interface Scanned {
   readonly name: string;
@@ -101,7 +121,7 @@ export class Scan extends CrossSums {
     const [shared, scratch] = [this.inverseOf(powers), new Float64Array(powers.width)];
     for (const name of [...this.state.backlog.tracks.keys()].sort()) {
       const lane = this.state.lanes.get(name) as Lane;
-      const [sums, inverse] = [this.sumsOf(lane.sums), lane.own ? this.inverseOf(lane.own) : shared];
+      const [sums, inverse] = [lane.sums.total(), lane.own ? this.inverseOf(lane.own) : shared];
       const coherence = scratch.subarray(0, lane.bins);
       for (let bin = 0; bin < coherence.length; bin++) coherence[bin] = coherenceAt(sums, inverse, bin);
       const isFlat = sums
@@ -142,12 +162,8 @@ export class Scan extends CrossSums {
     }
   }
 
-  private sumsOf(average: Average): Float64Array {
-    return this.settings.averagingTime ? average.value(average.weight) : average.sumFor(0);
-  }
-
   private inverseOf(xx: Average): Float64Array {
-    return this.sumsOf(xx).map((power) => (power > 0 ? 1 / power : 0));
+    return xx.total().map((power) => (power > 0 ? 1 / power : 0));
   }
 
   private review({ plan, powers }: Reference, moment: Moment, noted: number): { review: Review; unsafe: string[] } {
@@ -160,9 +176,9 @@ export class Scan extends CrossSums {
       new Int32Array(powers.width),
     ];
     const [values, unsafe] = [new Float64Array(powers.width), [] as string[]];
-    names.forEach((name, index) => {
+    const totals = names.map((name, index) => {
       const lane = lanes.get(name) as Lane;
-      const [sums, inverse] = [this.sumsOf(lane.sums), lane.own ? this.inverseOf(lane.own) : shared];
+      const [sums, inverse] = [lane.sums.total(), lane.own ? this.inverseOf(lane.own) : shared];
       const end = complexBins(lane, plan);
       const count = binsAbove(chanceOf(lane.sums.count).level(noted), sums, inverse, end, found);
       let copied = 0;
@@ -173,38 +189,17 @@ export class Scan extends CrossSums {
       const isWide = 2 * lane.length >= plan.length || (end * plan.rate) / plan.length >= WIDE;
       if (isWide && 2 * copied > Math.max(0, end - FIRST_SOUND_BIN)) unsafe.push(name);
       else for (let at = 0; at < count; at++) offer(top, found[at], values[at], index);
+      return sums;
     });
 
-    return { review: reviewOf(moment, this.cellsIn(top, names, powers, chanceOf)), unsafe };
-  }
-
-  private cellsIn(top: TopN, names: string[], powers: Average, chanceOf: (count: number) => ChanceCoherence): Cell[] {
-    const shared = this.sumsOf(powers);
-    const leaders = new Array<{ sums: Float64Array; xx: Float64Array; count: number; level: number }>(names.length);
-    const leaderAt = (index: number): (typeof leaders)[number] => {
-      const { sums, own } = this.state.lanes.get(names[index]) as Lane;
-      const level = chanceOf(sums.count).level(CHANCE.sampled);
-      return { sums: this.sumsOf(sums), xx: own ? this.sumsOf(own) : shared, count: sums.count, level };
-    };
-    const cells: Cell[] = [];
-    for (let at = 0; at < top.channel.length; at++) {
-      const index = top.channel[at];
-      if (index < 0) continue;
-      const { sums, xx, count, level } = (leaders[index] ??= leaderAt(index));
-      const bin = Math.floor(at / LEADERS);
-      cells.push({
-        channel: names[index],
-        bin,
-        coherence: top.coherence[at],
-        re: sums[bin],
-        im: sums[sums.length / 3 + bin],
-        xx: xx[bin],
-        yy: sums[(2 * sums.length) / 3 + bin],
-        count,
-        samples: top.coherence[at] > level ? UNSAMPLED : undefined,
-      });
-    }
-    return cells;
+    const power = powers.total();
+    const leaderAt = cached((index: number): Leader => {
+      const { sums, own } = lanes.get(names[index]) as Lane;
+      const { count } = sums;
+      const level = chanceOf(count).level(CHANCE.sampled);
+      return { channel: names[index], sums: totals[index], xx: own?.total() ?? power, count, level };
+    }, Infinity);
+    return { review: reviewOf(moment, cellsIn(top, leaderAt)), unsafe };
   }
 
   /** Fills the latest review's samples, from place `first` on. It costs each sampled channel a second FFT. */

@@ -23,6 +23,7 @@ export interface StripUpdate {
 export class Strip {
   /** The newest sample of a time series; NaN in a gap. */
   latest = NaN;
+  private readonly unit: string;
   private readonly step: Ratio;
   private readonly length: number;
   private readonly height: number;
@@ -40,6 +41,7 @@ export class Strip {
     /** Its place on the page. */
     private readonly rank: number,
   ) {
+    this.unit = prettyUnit(grid.unit);
     this.step = grid.rate.inverse().times(history.times(grid.rate).over(COLUMNS).ceil());
     this.length = history.over(this.step).ceil() + 1;
     this.rows = grid.frequencies && binsOnLogAxis(grid.frequencies, ROWS);
@@ -68,13 +70,13 @@ export class Strip {
 
   /** The columns that have changed since `end` was `known`. */
   since(known = -Infinity): StripUpdate {
-    const { unit, quantity, frequencies } = this.grid;
+    const { quantity, frequencies } = this.grid;
     const first = Math.max(known - 1, this.end - this.length, this.start ?? 0);
     const columns = Array.from({ length: Math.max(this.end - first, 0) }, (_, at) => [...this.column(first + at)]);
     const edge = (bin: number, all: Float64Array): number =>
       (all[bin - 1] + all[Math.min(bin, all.length - 1)]) / 2 || all[0];
     const edges = frequencies && this.rows?.map((bin) => edge(bin, frequencies));
-    return { unit: prettyUnit(unit), quantity, edges, rank: this.rank, step: this.step.toNumber(), first, columns };
+    return { unit: this.unit, quantity, edges, rank: this.rank, step: this.step.toNumber(), first, columns };
   }
 
   private column(index: number): Float64Array {
