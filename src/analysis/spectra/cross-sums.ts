@@ -21,7 +21,7 @@ import { tooLittleData, welchPlan } from './welch-options.js';
 
 // A channel's sums leave the cache between its turns, so each turn takes several segments: as many as this, or as fit
 // in the bytes of samples that may wait.
-const BATCH = { segments: 16, bytes: 320 * 2 ** 20, points: 2 ** 17 };
+const BATCH = { segments: 16, bytes: 640 * 2 ** 20, points: 2 ** 17 };
 
 export interface Reference {
   readonly track: Track;
