@@ -1,10 +1,18 @@
 import { fileURLToPath } from 'node:url';
-import { figure, node, report } from '../measure.js';
+import { figure, median, node, report } from '../measure.js';
 
 const SCAN = fileURLToPath(new URL('../scan-process.js', import.meta.url));
 
-async function scan(channels: number, duration: number): Promise<{ seconds: number; bytes: number }> {
-  return JSON.parse(await node(SCAN, `${channels}`, `${duration}`, '2048')) as { seconds: number; bytes: number };
+interface Cost {
+  readonly seconds: number;
+  readonly bytes: number;
+}
+
+/** The medians of three runs. */
+async function scan(channels: number, duration: number): Promise<Cost> {
+  const runs: Cost[] = [];
+  while (runs.length < 3) runs.push(JSON.parse(await node(SCAN, `${channels}`, `${duration}`, '2048')) as Cost);
+  return { seconds: median(runs.map(({ seconds }) => seconds)), bytes: median(runs.map(({ bytes }) => bytes)) };
 }
 
 export default async function run(): Promise<void> {
@@ -15,7 +23,7 @@ export default async function run(): Promise<void> {
   );
 
   const long = await scan(1000, 640);
-  const grown = (other: typeof usual): string =>
+  const grown = (other: Cost): string =>
     `${figure(other.seconds / usual.seconds)}× the time, ${figure(other.bytes / usual.bytes)}× the memory`;
   report('Ten times the duration', grown(long), ['memory within 20%', long.bytes < 1.2 * usual.bytes]);
 
