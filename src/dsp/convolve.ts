@@ -7,7 +7,11 @@ const blockOf = cached((size: number) => new Float64Array(size), 4);
 
 /** Convolves with one long kernel, by FFTs of overlapping blocks. */
 export class Convolver {
-  private readonly responses = new Map<number, Float64Array>();
+  private readonly responseAt = cached((size: number) => {
+    const padded = new Float64Array(size);
+    padded.set(this.kernel);
+    return rfft(padded);
+  });
 
   constructor(readonly kernel: Float64Array) {}
 
@@ -22,15 +26,5 @@ export class Convolver {
       output.set(filterCircularly(block, response).subarray(history, history + count - done), done);
     }
     return output;
-  }
-
-  private responseAt(size: number): Float64Array {
-    let response = this.responses.get(size);
-    if (!response) {
-      const padded = new Float64Array(size);
-      padded.set(this.kernel);
-      this.responses.set(size, (response = rfft(padded)));
-    }
-    return response;
   }
 }
