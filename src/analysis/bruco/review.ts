@@ -46,15 +46,15 @@ export function reviewOf({ time, segments }: Moment, cells: readonly Cell[]): Re
   const rows = new Float64Array(ROW * cells.length);
   const samples = new Float32Array(SAMPLE_WIDTH * cells.filter((cell) => cell.samples).length);
   let used = 0;
-  cells.forEach((cell, index) => {
+  for (const [index, cell] of cells.entries()) {
     const { channel, bin, coherence, re, im, xx, yy, count } = cell;
     if (!indices.has(channel)) indices.set(channel, indices.size);
     const first = cell.samples ? used : -1;
     rows.set([indices.get(channel) as number, first, bin, coherence, re, im, xx, yy, count], index * ROW);
-    if (!cell.samples) return;
+    if (!cell.samples) continue;
     samples.set(cell.samples, used);
     used += SAMPLE_WIDTH;
-  });
+  }
   return { time, segments, channels: [...indices.keys()], rows, samples };
 }
 

@@ -176,7 +176,9 @@ export class Scan extends CrossSums {
       new Int32Array(powers.width),
     ];
     const [values, unsafe] = [new Float64Array(powers.width), [] as string[]];
-    const totals = names.map((name, index) => {
+    const totals: Float64Array[] = [];
+    // A loop, as the compiled code of a callback does not outlast a garbage collection.
+    for (const [index, name] of names.entries()) {
       const lane = lanes.get(name) as Lane;
       const [sums, inverse] = [lane.sums.total(), lane.own ? this.inverseOf(lane.own) : shared];
       const end = complexBins(lane, plan);
@@ -189,8 +191,8 @@ export class Scan extends CrossSums {
       const isWide = 2 * lane.length >= plan.length || (end * plan.rate) / plan.length >= WIDE;
       if (isWide && 2 * copied > Math.max(0, end - FIRST_SOUND_BIN)) unsafe.push(name);
       else for (let at = 0; at < count; at++) offer(top, found[at], values[at], index);
-      return sums;
-    });
+      totals.push(sums);
+    }
 
     const power = powers.total();
     const leaderAt = cached((index: number): Leader => {
@@ -208,7 +210,7 @@ export class Scan extends CrossSums {
     if (review?.segments !== this.log.segments - first || review.samples.length === 0) return;
     const cells = cellsOf(review, (_, isSampled) => isSampled);
     const duration = Ratio.of(plan.length).over(track.grid.rate);
-    starts.forEach((start, index) => {
+    for (const [index, start] of starts.entries()) {
       const spectrumOf = (one: Track): Float64Array | undefined =>
         segmentSpectrum(one, track.grid.timeAt(start), duration, plan.window);
       const x = spectrumOf(track) as Float64Array;
@@ -222,6 +224,6 @@ export class Scan extends CrossSums {
         samples[at + 2] = y[bin] / yScale;
         samples[at + 3] = y[y.length / 2 + bin] / yScale;
       }
-    });
+    }
   }
 }

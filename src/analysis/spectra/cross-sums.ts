@@ -51,6 +51,13 @@ export interface CrossOptions extends DensityOptions {
   readonly referenceMethod?: Method;
 }
 
+function powerOf(spectrum: Float64Array, bins: number): Float64Array {
+  const power = new Float64Array(bins);
+  for (let bin = 0, half = spectrum.length / 2; bin < bins; bin++)
+    power[bin] = spectrum[bin] ** 2 + spectrum[half + bin] ** 2;
+  return power;
+}
+
 /** Cross spectra of every channel with a reference, over the reference's segments in which the channel has data too. */
 export class CrossSums implements Stateful {
   readonly state = {
@@ -188,12 +195,7 @@ export class CrossSums implements Stateful {
     const { plan, track } = reference;
     const { transform, bins } = new Welch(plan);
     const spectra = [...runsOf(track, starts, plan)].flatMap((run) => transform.spectra(run));
-    const powers = spectra.map((spectrum) => {
-      const power = new Float64Array(bins);
-      for (let bin = 0, half = spectrum.length / 2; bin < bins; bin++)
-        power[bin] = spectrum[bin] ** 2 + spectrum[half + bin] ** 2;
-      return power;
-    });
+    const powers = spectra.map((spectrum) => powerOf(spectrum, bins));
     const [times, duration] = [
       starts.map((start) => track.grid.timeAt(start)),
       Ratio.of(plan.length).over(track.grid.rate),
