@@ -1,7 +1,6 @@
 // Choosing channels by name or glob.
 import picomatch from 'picomatch';
-import { randomKey } from '../dsp/random.js';
-import type { Context, Shard } from './context.js';
+import type { Context } from './context.js';
 import type { Processor } from './element.js';
 import { StrainflowError, suggest } from './errors.js';
 import type { Frame } from './frame.js';
@@ -65,9 +64,4 @@ export function selectChannels(patterns: readonly string[]): Processor {
       return [];
     },
   };
-}
-
-/** Whether a channel is a shard's own. It goes by the name alone, so shards agree without seeing each other's files. */
-export function inShard(channel: string, { index, count }: Shard): boolean {
-  return (randomKey(channel)[0] >>> 0) % count === index;
 }

@@ -10,6 +10,8 @@ export type Logger = Record<'debug' | 'info' | 'warn', (fields: object, message:
 export interface Shard {
   readonly index: number;
   readonly count: number;
+  /** Shared by the threads of one run, so that each takes as many channels. @internal */
+  readonly deal?: Int32Array;
 }
 
 /** How one element of a run is doing. */

@@ -2,6 +2,7 @@ import { Worker } from 'node:worker_threads';
 import type { Shard } from '../../core/context.js';
 import { messageOf, StrainflowError, UsageError } from '../../core/errors.js';
 import { type Offset, Ratio } from '../../core/ratio.js';
+import { newDeal } from '../../core/shards.js';
 import { revive } from '../../core/state.js';
 import { packageFile } from '../../dsp/package-file.js';
 import type { Spec } from '../load.js';
@@ -42,8 +43,10 @@ export class Crew {
   private isStopping = false;
 
   constructor(assignment: Omit<Assignment, 'shard'>, count: number) {
+    const deal = newDeal();
     this.hands = Array.from({ length: count }, (_, index) => {
-      const hand: Hand = { worker: new Worker(WORKER, { workerData: { ...assignment, shard: { index, count } } }) };
+      const workerData: Assignment = { ...assignment, shard: { index, count, deal } };
+      const hand: Hand = { worker: new Worker(WORKER, { workerData }) };
       const died = (cause: string, error?: unknown): void => {
         const message = `Worker ${index + 1} of ${count} died: ${cause}. Try fewer workers, or --workers 1.`;
         if (!hand.part) this.failure ??= { error: new StrainflowError(message, { cause: error }), hasDied: true };

@@ -11,10 +11,10 @@ import { densityUnit } from '../../analysis/spectra/densities.js';
 import { overlapFits, segmentOptions } from '../../analysis/spectra/welch-options.js';
 import { accumulate, accumulatorLatency } from '../../core/accumulate.js';
 import { FLAT } from '../../core/admit.js';
-import { inShard } from '../../core/channels.js';
 import type { Context } from '../../core/context.js';
 import { defineTransform } from '../../core/define.js';
 import type { Segment } from '../../core/segments.js';
+import { inShard } from '../../core/shards.js';
 import { stateOf } from '../../core/state.js';
 import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
@@ -123,7 +123,7 @@ export const bruco = defineTransform({
   sharding: {
     wants(given, shard) {
       const { isTaken } = selectionOf(given);
-      return (channel) => channel === given.target || (inShard(channel, shard) && isTaken(channel));
+      return (channel) => channel === given.target || (isTaken(channel) && inShard(channel, shard));
     },
     merge: (parts, context) => checked(BrucoResult.merge(parts as BrucoResult[]), context),
   },

@@ -11,13 +11,14 @@ import { Covariance } from '../../../analysis/models/covariance.js';
 import { Subsample } from '../../../analysis/models/subsample.js';
 import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../../core/accumulate.js';
 import { FLAT } from '../../../core/admit.js';
-import { channelMatcher, inShard } from '../../../core/channels.js';
+import { channelMatcher } from '../../../core/channels.js';
 import type { Context } from '../../../core/context.js';
 import { defineTransform, inSeries } from '../../../core/define.js';
 import { listNames } from '../../../core/errors.js';
 import type { Frame } from '../../../core/frame.js';
 import { choices } from '../../../core/options.js';
 import type { Segment } from '../../../core/segments.js';
+import { inShard } from '../../../core/shards.js';
 import { variance } from '../../../dsp/statistics.js';
 import { exclude, without } from '../../support/exclude.js';
 import { allData, runsAcross } from '../../support/simultaneous.js';
@@ -156,7 +157,7 @@ export const association = defineTransform({
   sharding: {
     wants({ target, exclude = [] }, shard) {
       const isExcluded = channelMatcher(exclude);
-      return (channel) => channel === target || (inShard(channel, shard) && !isExcluded(channel));
+      return (channel) => channel === target || (!isExcluded(channel) && inShard(channel, shard));
     },
     merge: (parts) => Association.merge(parts as Association[]),
   },
