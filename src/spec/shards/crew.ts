@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { Shard } from '../../core/context.js';
 import { messageOf, StrainflowError, UsageError } from '../../core/errors.js';
@@ -31,6 +32,10 @@ interface Hand {
 
 const WORKER = packageFile('dist/worker.js');
 
+// Samples count against a heap's limit, so a small heap is collected for every 30 MB that is read. V8 reads this flag
+// only as a thread starts, and a worker's own options cannot give it.
+const ROOMY_HEAP = '--initial-old-space-size=128';
+
 /** Threads that each run one shard of a spec. */
 export class Crew {
   /** Where the scan starts, and where its data ends, once known. */
@@ -43,6 +48,7 @@ export class Crew {
   private isStopping = false;
 
   constructor(assignment: Omit<Assignment, 'shard'>, count: number) {
+    setFlagsFromString(ROOMY_HEAP);
     const deal = newDeal();
     this.hands = Array.from({ length: count }, (_, index) => {
       const workerData: Assignment = { ...assignment, shard: { index, count, deal } };
