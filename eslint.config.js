@@ -5,9 +5,13 @@ import tseslint from 'typescript-eslint';
 // Top row first. A folder imports only from the rows below its own.
 const ROWS = [
   ['cli'],
+  ['parallel'],
   ['spec'],
-  ['sources', 'transforms', 'sinks'],
-  ['formats', 'plot', 'analysis'],
+  ['pta'],
+  ['sources', 'sinks'],
+  ['transforms'],
+  ['io'],
+  ['formats', 'plot'],
   ['series'],
   ['core'],
   ['dsp'],

@@ -12,7 +12,7 @@ await build({
     index: 'src/index.ts',
     pta: 'src/pta.ts',
     'cli/main': 'src/cli/main.ts',
-    worker: 'src/spec/shards/worker.ts',
+    worker: 'src/parallel/worker.ts',
   },
   platform: 'node',
   external: (path) => packages.some((name) => path === name || path.startsWith(`${name}/`)),

@@ -1,30 +1,31 @@
 // The public interface. Whatever is exported here must keep working in every later release: see tests/surface.
 
 // Elements
+export * from './pta/elements.js';
 export * from './sinks/index.js';
 export * from './sources/index.js';
 export * from './transforms/index.js';
 
 // Time, streams and errors
-export { type BufferInit, type Sampling, SeriesBuffer } from './core/buffer.js';
+export { type BufferInit, type Sampling, SeriesBuffer } from './core/stream/buffer.js';
 export { StrainflowError, UsageError } from './core/errors.js';
-export type { Frame, TimedRecord } from './core/frame.js';
-export { type TimeLike, toGps, toUtc } from './core/gps.js';
-export { type Offset, Ratio, type RatioLike } from './core/ratio.js';
-export { type Segment, type SegmentLike, SegmentList } from './core/segments.js';
+export type { Frame, TimedRecord } from './core/stream/frame.js';
+export { type TimeLike, toGps, toUtc } from './core/time/gps.js';
+export { type Offset, Ratio, type RatioLike } from './core/time/ratio.js';
+export { type Segment, type SegmentLike, SegmentList } from './core/time/segments.js';
 
 // Pipelines
-export { chain } from './core/chain.js';
-export type { Logger } from './core/context.js';
-export { join } from './core/join.js';
-export type { Journal, JournalEntry } from './core/journal.js';
-export type { Emitted } from './core/kinds.js';
-export { Pipeline, type Stream } from './core/pipeline.js';
-export type { Checkpoints, RunOptions } from './core/runner.js';
+export { chain } from './core/element/chain.js';
+export type { Logger } from './core/element/context.js';
+export { join } from './core/stream/join.js';
+export type { Journal, JournalEntry } from './core/element/journal.js';
+export type { Emitted } from './core/element/kinds.js';
+export { Pipeline, type Stream } from './core/run/pipeline.js';
+export type { Checkpoints, RunOptions } from './core/run/runner.js';
 export type { PlotSink } from './sinks/figures/plot.js';
 export { checkpointsIn } from './spec/checkpoints.js';
 export { loadSpec, parseSpec, type Spec, type SpecOptions } from './spec/load.js';
-export { runSpec, type ThreadOptions } from './spec/shards/threads.js';
+export { runSpec, type ThreadOptions } from './parallel/threads.js';
 
 // Values in memory
 export type { AppliedToMany, AppliedToMatrix, AppliedToOne } from './series/apply.js';
@@ -69,24 +70,24 @@ export { type ChannelCriteria, ChannelList } from './series/channels/list.js';
 export { siteTimeZone, siteUtcOffset } from './series/channels/sites.js';
 
 // Files and figures
-export { type ChannelListOptions, readChannelList } from './formats/channels/read.js';
-export { writeChannelList } from './formats/channels/write.js';
-export { readCurves } from './formats/model.js';
-export { read, type ReadOptions, type Stored } from './formats/read.js';
+export { type ChannelListOptions, readChannelList } from './formats/channel-list/read.js';
+export { writeChannelList } from './formats/channel-list/write.js';
+export { readCurves } from './io/read-curves.js';
+export { read, type ReadOptions, type Stored } from './io/read.js';
 export { readSegments, type SegmentFileOptions, type SegmentSources } from './formats/segments/read.js';
 export { writeSegments } from './formats/segments/write.js';
-export type { WriteOptions } from './formats/write.js';
+export type { WriteOptions } from './io/write.js';
 export { type Report, writeReport } from './plot/report.js';
 export type { Reported } from './plot/report/records.js';
 export { type PlotOptions, writePlot } from './plot/save.js';
 export type { Axis, Figure, Mark, Panel } from './series/figure.js';
 
 // Noise hunting
-export type { Finding } from './analysis/bruco/findings.js';
-export { BrucoResult, type BrucoSelection, type BrucoView } from './analysis/bruco/result.js';
-export { NoiseBudget } from './analysis/budget/budget.js';
-export { FrequencyResponseData, ResponseComparison } from './analysis/budget/response.js';
-export { CouplingResult, type Excitation } from './analysis/coupling/result.js';
+export type { Finding } from './transforms/bruco/findings.js';
+export { BrucoResult, type BrucoSelection, type BrucoView } from './transforms/bruco/result.js';
+export { NoiseBudget } from './transforms/budget/result.js';
+export { FrequencyResponseData, ResponseComparison } from './transforms/budget/response.js';
+export { CouplingResult, type Excitation } from './transforms/coupling/result.js';
 export {
   burstRange,
   burstRangeSpectrum,
@@ -95,30 +96,30 @@ export {
   type RangeOptions,
   sensemonRange,
   sensemonRangeSpectrum,
-} from './analysis/range/range.js';
-export { qScan, type QScan, type QScanOptions } from './analysis/spectra/q-scan.js';
-export { type CouplingOptions, estimateCoupling } from './transforms/noise/coupling.js';
+} from './transforms/range/measures.js';
+export { qScan, type QScan, type QScanOptions } from './transforms/transients/q-scan.js';
+export { type CouplingOptions, estimateCoupling } from './transforms/coupling/coupling.js';
 
 // Statistics and models
-export { Association, type AssociationMeasure, type ChannelScores } from './analysis/association/association.js';
-export { ChannelGraph, type Edge, type EdgeOptions } from './analysis/association/graph.js';
-export { PartialCorrelation } from './analysis/association/partial-correlation.js';
-export { FrequencyResponse, type ResponseQuality } from './analysis/identification/frequency-response.js';
-export type { ArimaTerms } from './analysis/models/arima-filter.js';
-export { ArimaModel } from './analysis/models/arima-model.js';
-export { ChannelMoments } from './analysis/models/channel-moments.js';
-export { CurveFit } from './analysis/models/curve-fit.js';
-export type { Fittable } from './analysis/models/fit-curve.js';
-export { LinearModel, type NamedChannel } from './analysis/models/linear-model.js';
-export { Correlogram } from './analysis/signals/correlogram.js';
-export { curveFit, type CurveFitOptions } from './transforms/statistics/models/fit-curve.js';
-export { type IdentificationOptions, identifySystem } from './transforms/statistics/system-identification.js';
+export { Association, type AssociationMeasure, type ChannelScores } from './transforms/association/result.js';
+export { ChannelGraph, type Edge, type EdgeOptions } from './transforms/association/graph.js';
+export { PartialCorrelation } from './transforms/association/partial-result.js';
+export { FrequencyResponse, type ResponseQuality } from './transforms/identification/frequency-response.js';
+export type { ArimaTerms } from './transforms/models/arima-filter.js';
+export { ArimaModel } from './transforms/models/arima-model.js';
+export { ChannelMoments } from './transforms/statistics/channel-moments.js';
+export { CurveFit } from './transforms/curves/curve-fit.js';
+export type { Fittable } from './transforms/curves/solve.js';
+export { LinearModel, type NamedChannel } from './transforms/models/linear-model.js';
+export { Correlogram } from './transforms/coherence/correlogram.js';
+export { curveFit, type CurveFitOptions } from './transforms/curves/fit-curve.js';
+export { type IdentificationOptions, identifySystem } from './transforms/identification/system-identification.js';
 
 // Elements of your own
-export { accumulate, type Accumulator } from './core/accumulate.js';
-export type { Takes } from './core/admit.js';
-export type { Context, Surroundings } from './core/context.js';
-export { defineSink, defineSource, defineTransform } from './core/define.js';
+export { accumulate, type Accumulator } from './core/element/accumulate.js';
+export type { Takes } from './core/element/admit.js';
+export type { Context, Surroundings } from './core/element/context.js';
+export { defineSink, defineSource, defineTransform } from './core/element/define.js';
 export type {
   AnyFactory,
   Element,
@@ -136,10 +137,10 @@ export type {
   Transform,
   TransformDeclaration,
   Writer,
-} from './core/element.js';
-export { type Bounds, gpsTime, hertz, seconds } from './core/options.js';
-export { perChannel, type PerChannelOptions, type Stretch, type StretchProcessor } from './core/per-channel.js';
-export { type Block, blocks, type WindowPlan } from './core/windows.js';
+} from './core/element/element.js';
+export { type Bounds, gpsTime, hertz, seconds } from './core/element/options.js';
+export { perChannel, type PerChannelOptions, type Stretch, type StretchProcessor } from './core/element/per-channel.js';
+export { type Block, blocks, type WindowPlan } from './core/stream/windows.js';
 export {
   defineResult,
   type NdArray,

@@ -1,7 +1,7 @@
 // Running a pipeline from the command line: logs, a progress bar and Ctrl-C.
-import type { Logger } from '../core/context.js';
-import type { Offset } from '../core/ratio.js';
-import type { RunOptions } from '../core/runner.js';
+import type { Logger } from '../core/element/context.js';
+import type { RunOptions } from '../core/run/runner.js';
+import type { Offset } from '../core/time/ratio.js';
 import { printable } from './terminal.js';
 
 async function createLogger(level: string): Promise<Logger> {

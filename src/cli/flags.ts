@@ -1,8 +1,8 @@
 // Parsers of flags, and the flags that several commands share.
 import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
+import { OptionError } from '../core/element/parse-options.js';
 import { messageOf, UsageError } from '../core/errors.js';
-import { OptionError } from '../core/parse-options.js';
 import { splitValues } from '../spec/values.js';
 
 /** A flag's parser, whose errors commander reports as bad usage. */

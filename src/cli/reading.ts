@@ -1,9 +1,9 @@
 // The flags that say what to read from a file, and how. They are the options of the `file` source.
 import type { Command } from 'commander';
 // A file may hold any kind of result, and each kind makes itself known as it is loaded.
+import type { ReadOptions } from '../io/read.js';
+import '../parallel/shard-file.js';
 import '../spec/registry.js';
-import '../spec/shards/shard-file.js';
-import type { ReadOptions } from '../formats/read.js';
 import { channelList } from './flags.js';
 
 const KEYS = ['channels', 'format', 'rate', 'epoch', 'timeZone', 'dateOrder', 'axis', 'calibrate'] as const;

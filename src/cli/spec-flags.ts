@@ -1,8 +1,8 @@
 // What the commands that take a spec share.
 import { type Command, InvalidArgumentError } from 'commander';
 import { loadSpec, type Spec } from '../spec/load.js';
-import { readyPipelines } from '../spec/ready.js';
 import { loadPlugins } from '../spec/plugins.js';
+import { readyPipelines } from '../spec/ready.js';
 import { repeated } from './flags.js';
 import { warn } from './terminal.js';
 

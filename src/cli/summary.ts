@@ -1,7 +1,7 @@
 // The closing summary of a run.
 import { dirname } from 'node:path';
+import type { Journal } from '../core/element/journal.js';
 import { listNames } from '../core/errors.js';
-import type { Journal } from '../core/journal.js';
 import { indented, shortPath } from './terminal.js';
 
 // Files of one element, or channels skipped for one reason, past which they are counted.

@@ -39,8 +39,3 @@ export function shortPath(path: string): string {
   const near = relative('.', path);
   return near.startsWith('..') ? path : near || '.';
 }
-
-/** One word for a POSIX shell, whatever it holds. */
-export function quoted(word: string): string {
-  return /^[\w./=:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}

@@ -17,3 +17,8 @@ export function rounded(value: number, digits = 3): string {
   const plain = Number(value.toPrecision(digits));
   return plain !== 0 && (Math.abs(plain) < 1e-4 || Math.abs(plain) >= 1e10) ? plain.toExponential() : String(plain);
 }
+
+/** One word for a POSIX shell, whatever it holds. */
+export function quoted(word: string): string {
+  return /^[\w./=:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

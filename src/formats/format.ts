@@ -1,7 +1,7 @@
 // The contract between the registry and the formats. Reading gives a `Content`, and writing takes one.
-import type { Sampling, SeriesBuffer } from '../core/buffer.js';
-import type { Offset, Ratio } from '../core/ratio.js';
-import type { Segment } from '../core/segments.js';
+import type { Sampling, SeriesBuffer } from '../core/stream/buffer.js';
+import type { Offset, Ratio } from '../core/time/ratio.js';
+import type { Segment } from '../core/time/segments.js';
 import type { FrequencySeries } from '../series/frequency-series.js';
 import type { Result } from '../series/result.js';
 import type { Table } from '../series/table.js';

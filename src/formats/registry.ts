@@ -1,21 +1,30 @@
 // Every format, and how a file is matched to one: by content for reading, by extension for writing.
 import { extname } from 'node:path';
 import { foldName, listNames, StrainflowError, suggest, UsageError } from '../core/errors.js';
-import { ByteFile } from './bytes.js';
-import { foreignExtension, foreignSignature } from './foreign.js';
+import { arrowFile, arrowStream } from './arrow/arrow.js';
+import { ats } from './ats/ats.js';
+import { dtt } from './dtt/dtt.js';
 import type { Content, Format, OpenOptions } from './format.js';
-import { graphFormats } from './graph.js';
+import { graphFormats } from './graph/graph.js';
+import { gse2 } from './gse2/gse2.js';
 import { gwfFormats } from './gwf/index.js';
 import { hdf5Formats } from './hdf5/index.js';
-import { labFormats } from './lab/index.js';
-import { arrowFile, arrowStream } from './python/arrow.js';
-import { npy, npz } from './python/numpy.js';
-import { isZarr } from './python/zarr-folder.js';
-import { zarr } from './python/zarr.js';
-import { seismicFormats } from './seismic/index.js';
-import { spoolFormat } from './spool.js';
+import { knet } from './knet/knet.js';
+import { miniseed, miniseed3 } from './miniseed/miniseed.js';
+import { npy, npz } from './numpy/numpy.js';
+import { sac } from './sac/sac.js';
+import { spoolFormat } from './spool/spool.js';
+import { ByteFile } from './support/bytes.js';
+import { foreignExtension, foreignSignature } from './support/foreign.js';
+import { taffmat } from './taffmat/taffmat.js';
+import { tdms } from './tdms/tdms.js';
 import { textFormats } from './text/index.js';
 import { isGzip } from './text/source.js';
+import { wav } from './wav/wav.js';
+import { weewx } from './weewx/weewx.js';
+import { win } from './win/win.js';
+import { isZarr } from './zarr/folder.js';
+import { zarr } from './zarr/zarr.js';
 
 // These know their files by sure signs. The others would take any ZIP archive, or any text.
 const STRICT: readonly Format[] = [
@@ -26,8 +35,18 @@ const STRICT: readonly Format[] = [
   arrowStream,
   zarr,
   spoolFormat,
-  ...labFormats,
-  ...seismicFormats,
+  wav,
+  tdms,
+  ats,
+  weewx,
+  dtt,
+  taffmat,
+  miniseed,
+  miniseed3,
+  gse2,
+  knet,
+  sac,
+  win,
 ];
 const LOOSE: readonly Format[] = [npz, ...textFormats];
 

@@ -1,10 +1,10 @@
 // The figures that suit a value.
 import { listNames, StrainflowError, UsageError } from '../core/errors.js';
-import { renamed } from '../series/named.js';
 import type { Figure, Panel } from '../series/figure.js';
 import { FrequencySeries } from '../series/frequency-series.js';
 import { Histogram } from '../series/histogram/histogram.js';
 import { SeriesMatrix } from '../series/matrix/matrix.js';
+import { renamed } from '../series/named.js';
 import { isResult } from '../series/result.js';
 import { Spectrogram } from '../series/spectrogram.js';
 import { Table } from '../series/table.js';

@@ -1,6 +1,6 @@
 // Quantities and times as a figure prints them.
-import { toUtc } from '../core/gps.js';
-import type { Offset, Ratio } from '../core/ratio.js';
+import { toUtc } from '../core/time/gps.js';
+import type { Offset, Ratio } from '../core/time/ratio.js';
 import type { Axis } from '../series/figure.js';
 
 const QUANTITIES: Readonly<Record<string, string>> = { psd: 'PSD', asd: 'ASD', csd: 'CSD', rms: 'RMS', snr: 'SNR' };

@@ -1,8 +1,8 @@
 // How a picture looks. The `plot` sink, the `plot` command and `writePlot` take the same options.
 import { z } from 'zod';
+import { choice, gpsTime, hertz, interval } from '../core/element/options.js';
 import { UsageError } from '../core/errors.js';
-import { choice, gpsTime, hertz, interval } from '../core/options.js';
-import type { Segment } from '../core/segments.js';
+import type { Segment } from '../core/time/segments.js';
 import type { Gap } from '../series/series.js';
 
 export const FORMATS = ['png', 'svg', 'pdf'] as const;

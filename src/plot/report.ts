@@ -1,12 +1,11 @@
 // One HTML page that needs no other file and no network.
 import { dirname, resolve } from 'node:path';
+import type { Journal } from '../core/element/journal.js';
 import { writeAtomically } from '../core/files.js';
-import type { Journal } from '../core/journal.js';
-import { describeSpan, type Segment } from '../core/segments.js';
+import { describeSpan, type Segment } from '../core/time/segments.js';
 import type { ReportBlock } from '../series/result.js';
 import { decimal, utcLabel } from './labels.js';
 import type { Style } from './options.js';
-import { assetsOf, widgetOf } from './report/widgets.js';
 import { type Content, type Html, markup, pictureOf, tableOf } from './report/html.js';
 import {
   figuresSection,
@@ -17,6 +16,7 @@ import {
   warningsSection,
 } from './report/journal.js';
 import { partsOf, type Reported } from './report/records.js';
+import { assetsOf, widgetOf } from './report/widgets.js';
 import { renderFigure } from './save.js';
 
 /** What a report page shows. */

@@ -1,9 +1,9 @@
 import { extname } from 'node:path';
 import { z } from 'zod';
+import { choice } from '../core/element/options.js';
+import { parseOptions } from '../core/element/parse-options.js';
 import { StrainflowError, UsageError } from '../core/errors.js';
 import { fileNamePart, writeAtomically } from '../core/files.js';
-import { choice } from '../core/options.js';
-import { parseOptions } from '../core/parse-options.js';
 import type { Figure } from '../series/figure.js';
 import { figuresOf } from './defaults.js';
 import { DPI, type Format, FORMATS, styleOptions, VIEWS } from './options.js';

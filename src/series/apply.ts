@@ -1,14 +1,14 @@
 // Law 7: in-memory calls run the same processors as a pipeline does.
 import { from, type Observable } from 'rxjs';
-import { Context } from '../core/context.js';
-import { createProcessor, operator } from '../core/define.js';
-import type { Kind, Transform } from '../core/element.js';
+import { Context } from '../core/element/context.js';
+import { createProcessor, operator } from '../core/element/define.js';
+import type { Kind, Transform } from '../core/element/element.js';
+import { type Emitted, emittedKinds, kindMismatch } from '../core/element/kinds.js';
 import { StrainflowError, UsageError } from '../core/errors.js';
-import { type Frame, recordFrame } from '../core/frame.js';
-import { type Emitted, emittedKinds, kindMismatch } from '../core/kinds.js';
-import { keepFreedPages } from '../core/pages.js';
-import { Ratio } from '../core/ratio.js';
-import { NO_DATA } from '../core/track.js';
+import { keepFreedPages } from '../core/run/freed-pages.js';
+import { type Frame, recordFrame } from '../core/stream/frame.js';
+import { NO_DATA } from '../core/stream/track.js';
+import { Ratio } from '../core/time/ratio.js';
 import { FrequencySeriesDict, SpectrogramDict, TimeSeriesDict } from './dict.js';
 import { extentOf, framesOf } from './frames.js';
 import { FrequencySeries } from './frequency-series.js';

@@ -1,9 +1,9 @@
-import type { Kind, Transform } from '../core/element.js';
+import type { Kind, Transform } from '../core/element/element.js';
 import { StrainflowError } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
-import type { TimeLike } from '../core/gps.js';
-import { Ratio, type RatioLike } from '../core/ratio.js';
-import type { Segment } from '../core/segments.js';
+import type { Frame } from '../core/stream/frame.js';
+import type { TimeLike } from '../core/time/gps.js';
+import { Ratio, type RatioLike } from '../core/time/ratio.js';
+import type { Segment } from '../core/time/segments.js';
 import { type AppliedToMany, applyToMany } from './apply.js';
 import { extentOf, framesOf } from './frames.js';
 import type { FrequencySeries } from './frequency-series.js';

@@ -1,5 +1,5 @@
 // A figure as data. Results describe their pictures with it, and `src/plot` draws them.
-import type { Offset } from '../core/ratio.js';
+import type { Offset } from '../core/time/ratio.js';
 
 /** An axis of a panel, or a colour bar. Its numbers are in its `unit`. */
 export interface Axis {

@@ -1,10 +1,10 @@
 // Series in memory, as frames.
-import { Backlog } from '../core/backlog.js';
-import type { SeriesBuffer } from '../core/buffer.js';
 import { listNames, StrainflowError, suggest } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
-import { type Offset, Ratio } from '../core/ratio.js';
-import { type Segment, SegmentList } from '../core/segments.js';
+import { Backlog } from '../core/stream/backlog.js';
+import type { SeriesBuffer } from '../core/stream/buffer.js';
+import type { Frame } from '../core/stream/frame.js';
+import { type Offset, Ratio } from '../core/time/ratio.js';
+import { type Segment, SegmentList } from '../core/time/segments.js';
 import type { Series } from './series.js';
 
 /** The buffers and name of one channel of a frame. The name may be left out if there is no other. */

@@ -1,8 +1,8 @@
-import type { Transform } from '../core/element.js';
+import type { Transform } from '../core/element/element.js';
 import { StrainflowError } from '../core/errors.js';
-import { type TimeLike, toGps } from '../core/gps.js';
-import { type Offset, Ratio, type RatioLike } from '../core/ratio.js';
-import { storable } from '../core/state.js';
+import { storable } from '../core/state/state.js';
+import { type TimeLike, toGps } from '../core/time/gps.js';
+import { type Offset, Ratio, type RatioLike } from '../core/time/ratio.js';
 import { tabulate, toFloat64 } from '../dsp/arrays.js';
 import { difference } from '../dsp/elementwise.js';
 import { type AppliedToOne, applyToOne } from './apply.js';

@@ -1,8 +1,8 @@
-import { Backlog } from '../core/backlog.js';
-import { widthOf } from '../core/buffer.js';
 import { StrainflowError } from '../core/errors.js';
-import type { Frame, TimedRecord } from '../core/frame.js';
-import { storable } from '../core/state.js';
+import { storable } from '../core/state/state.js';
+import { Backlog } from '../core/stream/backlog.js';
+import { widthOf } from '../core/stream/buffer.js';
+import type { Frame, TimedRecord } from '../core/stream/frame.js';
 import { MAX_VALUES } from './series.js';
 import { Spectrogram } from './spectrogram.js';
 import { Table } from './table.js';

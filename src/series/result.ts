@@ -1,6 +1,6 @@
 // What an analysis gives its sinks. `write`, `plot` and `report` know this contract and no analysis.
 import { StrainflowError } from '../core/errors.js';
-import { storable } from '../core/state.js';
+import { storable } from '../core/state/state.js';
 import type { Figure } from './figure.js';
 import type { Table } from './table.js';
 

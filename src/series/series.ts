@@ -1,10 +1,10 @@
-import { type Sampling, samplingOf, SeriesBuffer, widthOf } from '../core/buffer.js';
 import { StrainflowError } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
-import { type TimeLike, toGps } from '../core/gps.js';
-import { type Offset, Ratio, type RatioLike } from '../core/ratio.js';
-import { describeSpan, type Segment } from '../core/segments.js';
-import { Track } from '../core/track.js';
+import { type Sampling, samplingOf, SeriesBuffer, widthOf } from '../core/stream/buffer.js';
+import type { Frame } from '../core/stream/frame.js';
+import { Track } from '../core/stream/track.js';
+import { type TimeLike, toGps } from '../core/time/gps.js';
+import { type Offset, Ratio, type RatioLike } from '../core/time/ratio.js';
+import { describeSpan, type Segment } from '../core/time/segments.js';
 import { tabulate } from '../dsp/arrays.js';
 import { difference } from '../dsp/elementwise.js';
 import { checkCount, padded, type Padding, samplesAt } from './samples.js';

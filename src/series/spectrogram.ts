@@ -1,8 +1,8 @@
-import { type SeriesBuffer, widthOf } from '../core/buffer.js';
-import type { Transform } from '../core/element.js';
+import type { Transform } from '../core/element/element.js';
 import { StrainflowError } from '../core/errors.js';
-import type { TimeLike } from '../core/gps.js';
-import { storable } from '../core/state.js';
+import { storable } from '../core/state/state.js';
+import { type SeriesBuffer, widthOf } from '../core/stream/buffer.js';
+import type { TimeLike } from '../core/time/gps.js';
 import { tabulate, toFloat64 } from '../dsp/arrays.js';
 import { finiteValues, quantiles } from '../dsp/statistics.js';
 import { type AppliedToOne, applyToOne } from './apply.js';

@@ -1,5 +1,5 @@
 import { StrainflowError, suggest } from '../core/errors.js';
-import { storable } from '../core/state.js';
+import { storable } from '../core/state/state.js';
 
 /** One entry of a table. */
 export type Cell = number | string;

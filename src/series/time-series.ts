@@ -1,8 +1,8 @@
-import type { SeriesBuffer } from '../core/buffer.js';
-import type { Transform } from '../core/element.js';
-import type { Frame } from '../core/frame.js';
-import type { TimeLike } from '../core/gps.js';
-import { storable } from '../core/state.js';
+import type { Transform } from '../core/element/element.js';
+import { storable } from '../core/state/state.js';
+import type { SeriesBuffer } from '../core/stream/buffer.js';
+import type { Frame } from '../core/stream/frame.js';
+import type { TimeLike } from '../core/time/gps.js';
 import { type AppliedToOne, applyToOne } from './apply.js';
 import { buffersOf } from './frames.js';
 import { joinBuffers, Series, type SeriesInit } from './series.js';

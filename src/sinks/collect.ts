@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { defineSink } from '../core/define.js';
-import type { Sink } from '../core/element.js';
+import { defineSink } from '../core/element/define.js';
+import type { Sink } from '../core/element/element.js';
 import { listNames, StrainflowError, suggest } from '../core/errors.js';
-import type { TimedRecord } from '../core/frame.js';
-import { Ratio } from '../core/ratio.js';
+import type { TimedRecord } from '../core/stream/frame.js';
+import { Ratio } from '../core/time/ratio.js';
 import { TimeSeriesDict } from '../series/dict.js';
 import { FrequencySeries } from '../series/frequency-series.js';
 import { Gatherer } from '../series/gather.js';

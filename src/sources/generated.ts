@@ -1,11 +1,11 @@
 // What the sources that make their own samples share.
-import { SeriesBuffer } from '../core/buffer.js';
-import type { Reader } from '../core/element.js';
+import type { Reader } from '../core/element/element.js';
 import { StrainflowError } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
-import { type Offset, Ratio } from '../core/ratio.js';
-import type { Segment } from '../core/segments.js';
-import { checkFrameSize } from '../formats/limits.js';
+import { SeriesBuffer } from '../core/stream/buffer.js';
+import type { Frame } from '../core/stream/frame.js';
+import { type Offset, Ratio } from '../core/time/ratio.js';
+import type { Segment } from '../core/time/segments.js';
+import { checkFrameSize } from '../formats/support/limits.js';
 import type { Gap } from '../series/series.js';
 
 /** A channel whose samples lie on whole multiples of its spacing, counted from GPS 0. */

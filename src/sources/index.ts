@@ -1,7 +1,9 @@
-export * from './archives/index.js';
-export * from './files/index.js';
-export * from './live/index.js';
-export * from './pta/index.js';
+export { datafind } from './archives/datafind.js';
+export { gwosc } from './archives/gwosc.js';
+export { file } from './file.js';
+export { kafkaSource } from './live/kafka.js';
+export { stdin } from './live/stdin.js';
+export { watch } from './live/watch.js';
 export { fromSeries } from './memory.js';
 export { signal } from './signal.js';
 export { simulate } from './simulate/simulate.js';

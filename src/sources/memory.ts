@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { defineSource } from '../core/define.js';
-import type { Source } from '../core/element.js';
-import { seconds } from '../core/options.js';
-import type { RatioLike } from '../core/ratio.js';
+import { defineSource } from '../core/element/define.js';
+import type { Source } from '../core/element/element.js';
+import { seconds } from '../core/element/options.js';
+import type { RatioLike } from '../core/time/ratio.js';
 import { extentOf, framesOf } from '../series/frames.js';
 import { Series } from '../series/series.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { defineSource } from '../core/define.js';
-import { choice, gpsTime, hertz, sampleRate, seconds } from '../core/options.js';
-import { Ratio } from '../core/ratio.js';
+import { defineSource } from '../core/element/define.js';
+import { choice, gpsTime, hertz, sampleRate, seconds } from '../core/element/options.js';
+import { Ratio } from '../core/time/ratio.js';
 import { tabulate } from '../dsp/arrays.js';
 import { gaussianNoise, randomKey } from '../dsp/random.js';
 import { generatedReader, sine } from './generated.js';

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { parseSeconds } from '../core/element/options.js';
 import { messageOf, UsageError } from '../core/errors.js';
-import { parseSeconds } from '../core/options.js';
-import type { RatioLike } from '../core/ratio.js';
-import type { Checkpoints } from '../core/runner.js';
-import { readSealed, writeSealed } from '../core/sealed.js';
+import type { Checkpoints } from '../core/run/runner.js';
+import { lockFolder } from '../core/state/lock.js';
+import { readSealed, writeSealed } from '../core/state/state-file.js';
+import type { RatioLike } from '../core/time/ratio.js';
 import type { Spec } from './load.js';
-import { lockFolder } from './lock.js';
 
 const VERSION = 1;
 

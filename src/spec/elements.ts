@@ -1,7 +1,7 @@
 // The `elements` of a spec, each checked by itself.
-import type { AnyFactory, Element } from '../core/element.js';
+import type { AnyFactory, Element } from '../core/element/element.js';
+import { OptionError } from '../core/element/parse-options.js';
 import { foldName, messageOf, StrainflowError } from '../core/errors.js';
-import { OptionError } from '../core/parse-options.js';
 import { type Entry, entryNamed, isEmpty, type Item } from './document.js';
 import type { Place, Problems } from './problems.js';
 import type { Registry } from './registry.js';

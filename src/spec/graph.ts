@@ -1,7 +1,7 @@
 // How the elements of a spec are wired together.
-import type { Kind } from '../core/element.js';
+import type { Kind } from '../core/element/element.js';
+import { emittedKinds, kindMismatch } from '../core/element/kinds.js';
 import { suggest } from '../core/errors.js';
-import { emittedKinds, kindMismatch } from '../core/kinds.js';
 import type { Draft } from './elements.js';
 import type { Place, Problems } from './problems.js';
 

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { dirname } from 'node:path';
-import type { AnyFactory, Element } from '../core/element.js';
+import type { AnyFactory, Element } from '../core/element/element.js';
 import { foldName, suggest } from '../core/errors.js';
-import { Pipeline } from '../core/pipeline.js';
+import { Pipeline } from '../core/run/pipeline.js';
 import { type Entry, entryNamed, isEmpty, type Item, parseYaml } from './document.js';
 import { type Draft, looksLikeElement, readElement } from './elements.js';
 import { wire } from './graph.js';

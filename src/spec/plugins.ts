@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { register } from 'node:module';
 import { extname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { AnyFactory } from '../core/element.js';
+import type { AnyFactory } from '../core/element/element.js';
 import { messageOf, UsageError } from '../core/errors.js';
 import { fileError } from '../core/files.js';
 import { packageFile } from '../dsp/package-file.js';

@@ -1,6 +1,6 @@
 // Declarations in words: for `strainflow elements` and the reference page.
 import { stringify } from 'yaml';
-import type { AnyFactory, Kind } from '../core/element.js';
+import type { AnyFactory, Kind } from '../core/element/element.js';
 import { type JsonSchema, optionsSchema } from './schema.js';
 
 export interface OptionDescription {

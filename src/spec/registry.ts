@@ -1,5 +1,6 @@
-import type { AnyFactory } from '../core/element.js';
+import type { AnyFactory } from '../core/element/element.js';
 import { foldName, suggest, UsageError } from '../core/errors.js';
+import * as pta from '../pta/elements.js';
 import * as sinks from '../sinks/index.js';
 import * as sources from '../sources/index.js';
 import * as transforms from '../transforms/index.js';
@@ -16,7 +17,7 @@ export class Registry implements Iterable<AnyFactory> {
   private readonly factories = new Map<string, AnyFactory>();
 
   constructor(own: readonly AnyFactory[] = []) {
-    for (const factory of [...[sources, transforms, sinks].flatMap(factoriesIn), ...own]) {
+    for (const factory of [...[sources, transforms, pta, sinks].flatMap(factoriesIn), ...own]) {
       const { type } = factory.declaration;
       // The user's own wins, so that a new built-in element breaks nobody's spec.
       this.factories.set(foldName(type), factory);

@@ -1,6 +1,6 @@
 // Declarations as JSON Schema: for editors, and as the one description that the spec reader and the reference work from.
 import { z } from 'zod';
-import type { AnyFactory } from '../core/element.js';
+import type { AnyFactory } from '../core/element/element.js';
 import type { Registry } from './registry.js';
 
 export interface JsonSchema {

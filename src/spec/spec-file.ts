@@ -5,8 +5,8 @@ import { basename, dirname, join } from 'node:path';
 import { listNames, messageOf, suggest, UsageError } from '../core/errors.js';
 import { fileError } from '../core/files.js';
 import { decodeText } from '../core/text.js';
-import { readyPipelines } from './ready.js';
 import { Problems, SPEC_LIMITS } from './problems.js';
+import { readyPipelines } from './ready.js';
 
 const YAML = /\.ya?ml$/i;
 

@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { tabulate } from '../../src/dsp/arrays.js';
 import { backend } from '../../src/dsp/backend/backend.js';
-import { designBandpass } from '../../src/dsp/design.js';
-import { ifft, irfft, rfft } from '../../src/dsp/fft.js';
 import { evenUp } from '../../src/dsp/backend/plain-segments.js';
 import { KNOT } from '../../src/dsp/backend/plain-splines.js';
-import { polyphaseBank } from '../../src/dsp/polyphase.js';
 import { portableBackend } from '../../src/dsp/backend/portable.js';
+import { designBandpass } from '../../src/dsp/design.js';
+import { ifft, irfft, rfft } from '../../src/dsp/fft.js';
+import { polyphaseBank } from '../../src/dsp/polyphase.js';
 import { makeWindow } from '../../src/dsp/windows.js';
 import { expectClose, noise } from '../support/numbers.js';
 

@@ -1,8 +1,8 @@
 import { Matrix, inverse } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { backend } from '../../src/dsp/backend/backend.js';
-import { factorHermitian, invertPositive } from '../../src/dsp/cholesky.js';
 import { portableBackend } from '../../src/dsp/backend/portable.js';
+import { factorHermitian, invertPositive } from '../../src/dsp/cholesky.js';
 import { expectClose, noise } from '../support/numbers.js';
 
 const random = (rows: number, columns: number, seed: string) =>

@@ -1,6 +1,6 @@
 import { Field, Float32, List, Table, tableToIPC, Utf8, vectorFromArray } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
-import { decodeFrames, frameEncoder } from '../../src/formats/python/arrow-frames.js';
+import { decodeFrames, frameEncoder } from '../../src/formats/arrow/frames.js';
 import { type Frame, Ratio, SeriesBuffer } from '../../src/index.js';
 
 const start = Ratio.from('1126259640.413');

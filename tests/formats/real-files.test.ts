@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { findFiles } from '../../src/formats/lists/find.js';
 import { FrequencySeries, read, Spectrogram, TimeSeries, TimeSeriesDict } from '../../src/index.js';
+import { findFiles } from '../../src/io/files/find.js';
 import { fileOf } from '../support/files.js';
 import { describeShared, GW150914, shared } from '../support/shared.js';
 

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
-import { ColumnStore } from '../../src/formats/columns/store.js';
+import { ColumnStore } from '../../src/formats/support/tables/store.js';
 import { FrequencySeries, read, type ReadOptions, Table, TimeSeries, TimeSeriesDict, toGps } from '../../src/index.js';
 import { fileOf } from '../support/files.js';
 

@@ -1,4 +1,4 @@
-import { recordFrame } from '../../src/core/frame.js';
+import { recordFrame } from '../../src/core/stream/frame.js';
 import { PtaEstimator, PtaResult, PtaSimulator, ptaStudy } from '../../src/pta.js';
 import { type Changes, DURATION, type LawCase, START } from './input.js';
 

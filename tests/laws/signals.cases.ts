@@ -1,5 +1,5 @@
+import { Backlog } from '../../src/core/stream/backlog.js';
 import { dct, fft, FrequencySeries, stft, type Transform } from '../../src/index.js';
-import { Backlog } from '../../src/core/backlog.js';
 import { processed } from '../support/streams.js';
 import { type Changes, DURATION, type LawCase, standardInput, START } from './input.js';
 

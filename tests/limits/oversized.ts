@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { constants, deflateRawSync, gzipSync } from 'node:zlib';
 import * as arrow from 'apache-arrow';
 import { loadLibrary } from '../../src/formats/hdf5/library.js';
-import { npyHeader } from '../../src/formats/python/npy.js';
-import { zipParts } from '../../src/formats/python/zip.js';
+import { npyHeader } from '../../src/formats/numpy/npy.js';
+import { zipParts } from '../../src/formats/numpy/zip.js';
 import { TimeSeries, write } from '../../src/index.js';
 
 export type Make = (path: string) => unknown;

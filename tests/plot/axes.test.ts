@@ -7,8 +7,8 @@ import { decimate } from '../../src/plot/draw/decimate.js';
 import { plotOf } from '../../src/plot/draw/panel.js';
 import { Extent, Scale } from '../../src/plot/draw/scale.js';
 import { ticksOf } from '../../src/plot/draw/ticks.js';
-import { prettyUnit } from '../../src/series/unit-text.js';
 import type { Axis } from '../../src/series/figure.js';
+import { prettyUnit } from '../../src/series/unit-text.js';
 
 function ticks(axis: Axis, low: number, high: number, count = 6) {
   const { major, minor, title } = ticksOf(new Scale(axis, low, high), count);

@@ -4,14 +4,14 @@ import { join, relative } from 'node:path';
 import { text } from 'node:stream/consumers';
 import papa from 'papaparse';
 import { expect, test } from 'vitest';
-import { ByteFile } from '../../src/formats/bytes.js';
-import { membersOf } from '../../src/formats/python/zip.js';
+import { membersOf } from '../../src/formats/numpy/zip.js';
 import { FORMATS } from '../../src/formats/registry.js';
+import { ByteFile } from '../../src/formats/support/bytes.js';
 import * as sf from '../../src/index.js';
+import { frameOf } from '../laws/input.js';
 import { serve, updates } from '../support/dashboard.js';
 import { noise } from '../support/numbers.js';
 import { scratch } from '../support/scratch.js';
-import { frameOf } from '../laws/input.js';
 
 const NAMES = [
   '</script><script>alert(1)</script>',

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { Context } from '../../src/core/context.js';
+import { Context } from '../../src/core/element/context.js';
 import { asd, bruco, Pipeline, plot, Ratio, report, signal, simulate, Table } from '../../src/index.js';
 import { reportPage } from '../../src/plot/report.js';
 import { KeptRecords, MAX_EVENTS } from '../../src/sinks/figures/kept.js';

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { Context } from '../../src/core/context.js';
+import { Context } from '../../src/core/element/context.js';
 import {
   collect,
   file,

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { defineResult, type Tree } from '../../src/series/result.js';
 import { Table, TimeSeries } from '../../src/index.js';
+import { defineResult, type Tree } from '../../src/series/result.js';
 import { scratch } from './scratch.js';
 
 /** A new file with this content. */

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SeriesBuffer, type BufferInit } from '../../src/core/buffer.js';
-import { contentOf } from '../../src/formats/content.js';
+import { SeriesBuffer, type BufferInit } from '../../src/core/stream/buffer.js';
 import { formatNamed, openFile } from '../../src/formats/registry.js';
+import { contentOf } from '../../src/formats/support/content.js';
 import { TimeSeries } from '../../src/series/time-series.js';
 import { scratch } from './scratch.js';
 

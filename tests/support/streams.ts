@@ -1,7 +1,7 @@
-import { Context } from '../../src/core/context.js';
-import { createProcessor } from '../../src/core/define.js';
-import { cropFrame } from '../../src/core/frame.js';
-import { revive, snapshot } from '../../src/core/state.js';
+import { Context } from '../../src/core/element/context.js';
+import { createProcessor } from '../../src/core/element/define.js';
+import { revive, snapshot } from '../../src/core/state/state.js';
+import { cropFrame } from '../../src/core/stream/frame.js';
 import { collect, type Frame, fromSeries, Pipeline, type Ratio, type Transform } from '../../src/index.js';
 
 /** Streams a series or dict through transforms in a pipeline, and gives the collector and the run's journal. */

@@ -2,7 +2,7 @@ import { execFile, execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { unblosc, unlz4Frame } from '../../src/formats/python/compression.js';
+import { unblosc, unlz4Frame } from '../../src/formats/support/compression.js';
 import { FrequencySeries, read, Spectrogram, Table, TimeSeries, TimeSeriesDict, write } from '../../src/index.js';
 import { CLI } from '../support/cli.js';
 import { ramp, Sample } from '../support/files.js';

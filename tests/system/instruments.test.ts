@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { toGps } from '../../src/core/gps.js';
+import { toGps } from '../../src/core/time/gps.js';
 import { fileOf, load, store } from '../support/instruments.js';
 import { noise } from '../support/numbers.js';
 import { describePeers, peerPython } from '../support/peers.js';

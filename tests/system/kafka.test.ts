@@ -5,7 +5,7 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { promisify } from 'node:util';
 import { Kafka, logLevel } from 'kafkajs';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { decodeFrames, frameEncoder } from '../../src/formats/python/arrow-frames.js';
+import { decodeFrames, frameEncoder } from '../../src/formats/arrow/frames.js';
 import {
   alert,
   asd,

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
-import { Journal } from '../../src/core/journal.js';
+import { Journal } from '../../src/core/element/journal.js';
 import { FrequencySeries, writeReport, Table } from '../../src/index.js';
 import { scratch } from '../support/scratch.js';
 

@@ -2,9 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { kpss } from '../../src/analysis/models/fit-arima.js';
 import { tabulate } from '../../src/dsp/arrays.js';
 import * as sf from '../../src/index.js';
+import { kpss } from '../../src/transforms/models/fit-arima.js';
 import { expectClose, noise } from '../support/numbers.js';
 import { python } from '../support/python.js';
 import { scratch } from '../support/scratch.js';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { recordFrame } from '../../src/core/frame.js';
+import { recordFrame } from '../../src/core/stream/frame.js';
 import { Ratio, SegmentList, segments, Table, TimeSeries } from '../../src/index.js';
 import { strainflow } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';

@@ -1,13 +1,13 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { BrucoResult } from '../../analysis/bruco/result.js';
-import { parseHertz } from '../../core/options.js';
+import { parseHertz } from '../../core/element/options.js';
 import { rounded } from '../../core/text.js';
-import { read } from '../../formats/read.js';
-import { file } from '../../sources/files/file.js';
+import { read } from '../../io/read.js';
+import { runSpec } from '../../parallel/threads.js';
+import { file } from '../../sources/file.js';
 import { parseSpec } from '../../spec/load.js';
-import { runSpec } from '../../spec/shards/threads.js';
 import { bruco } from '../../transforms/bruco/bruco.js';
+import { BrucoResult } from '../../transforms/bruco/result.js';
 import { execute } from '../execute.js';
 import { number, OUT_FLAG, parsedBy, passingFlags, channelList, WORKERS_FLAG } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';

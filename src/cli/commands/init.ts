@@ -4,9 +4,10 @@ import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import { suggest, UsageError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
+import { quoted } from '../../core/text.js';
 import { packageFile } from '../../dsp/package-file.js';
 import { readyPipelines } from '../../spec/ready.js';
-import { print, quoted } from '../terminal.js';
+import { print } from '../terminal.js';
 
 /** Relative if strainflow is installed in the spec's own folder, so that it holds wherever that is checked out. */
 function schemaLink(folder: string): string {

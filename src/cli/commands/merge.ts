@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import type { Journal } from '../../core/element/journal.js';
 import { UsageError } from '../../core/errors.js';
-import type { Journal } from '../../core/journal.js';
-import { save } from '../../formats/write.js';
+import { save } from '../../io/write.js';
+import { finishSpec, mergeShards } from '../../parallel/jobs.js';
+import { readShards, type ShardFile, shardsIn } from '../../parallel/shard-file.js';
 import { writeReport } from '../../plot/report.js';
 import type { Result } from '../../series/result.js';
 import { loadPlugins } from '../../spec/plugins.js';
 import { Registry } from '../../spec/registry.js';
-import { finishSpec, mergeShards } from '../../spec/shards/jobs.js';
-import { readShards, type ShardFile, shardsIn } from '../../spec/shards/shard-file.js';
 import { execute } from '../execute.js';
 import { OUT_FLAG } from '../flags.js';
 import { PLUGIN_FLAG, SET_FLAG, type SpecFlags, specFrom } from '../spec-flags.js';

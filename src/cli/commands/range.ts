@@ -1,11 +1,11 @@
 import { type Command, Option } from 'commander';
-import { burstRange, inspiralRange, rangeSettings, sensemonRange } from '../../analysis/range/range.js';
 import { located, messageOf, StrainflowError } from '../../core/errors.js';
-import { Pipeline } from '../../core/pipeline.js';
+import { Pipeline } from '../../core/run/pipeline.js';
 import { rounded } from '../../core/text.js';
 import { collect } from '../../sinks/collect.js';
-import { file } from '../../sources/files/file.js';
-import { doubtsAbout, psdUnlessSpectra, strainSpectra } from '../../transforms/noise/strain-spectra.js';
+import { file } from '../../sources/file.js';
+import { burstRange, inspiralRange, rangeSettings, sensemonRange } from '../../transforms/range/measures.js';
+import { doubtsAbout, psdUnlessSpectra, strainSpectra } from '../../transforms/range/strain-spectra.js';
 import { execute } from '../execute.js';
 import { number, passingFlags } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';

@@ -1,13 +1,13 @@
 import FFT from 'fft.js';
 import { allFinite, concatenate, nextPowerOfTwo, tabulate } from '../arrays.js';
-import type { Backend } from './backend.js';
-import { bluestein } from './bluestein.js';
 import { cached } from '../cache.js';
 import { fromReal } from '../complex.js';
+import { steadyState } from '../sos.js';
+import type { Backend } from './backend.js';
+import { bluestein } from './bluestein.js';
 import { plainSegments } from './plain-segments.js';
 import { plainSplines } from './plain-splines.js';
 import { portableProduct } from './product.js';
-import { steadyState } from '../sos.js';
 
 const planFor = cached((length: number) => new FFT(length));
 

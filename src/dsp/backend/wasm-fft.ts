@@ -1,7 +1,7 @@
 import { tabulate } from '../arrays.js';
+import { fromReal } from '../complex.js';
 import type { Segments, SegmentTransform } from './backend.js';
 import { bluestein } from './bluestein.js';
-import { fromReal } from '../complex.js';
 import type { Heap } from './heap.js';
 import { evenUp, plainSegments } from './plain-segments.js';
 import { rootOfUnity, rootsOfUnity } from './roots.js';

@@ -1,6 +1,6 @@
+import { steadyState } from '../sos.js';
 import type { Backend } from './backend.js';
 import type { Heap } from './heap.js';
-import { steadyState } from '../sos.js';
 import type { Kernels } from './wasm.js';
 
 // The kernel takes up to three pairs of sections, of seven numbers each.

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { allFinite } from '../arrays.js';
+import { packageFile } from '../package-file.js';
 import type { Backend } from './backend.js';
 import { Heap, type WasmMemory } from './heap.js';
-import { packageFile } from '../package-file.js';
 import { KNOT } from './plain-splines.js';
 import { wasmProduct } from './product.js';
 import { WasmFft } from './wasm-fft.js';

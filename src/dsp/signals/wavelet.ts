@@ -1,5 +1,5 @@
-import { fromReal } from '../complex.js';
 import { nextPowerOfTwo } from '../arrays.js';
+import { fromReal } from '../complex.js';
 import { fft, ifft } from '../fft.js';
 
 /** Cycles from the centre of a Morlet wavelet to where it has fallen below rounding. */

@@ -1,11 +1,11 @@
 // FrAdcData, FrProcData and FrSimData: what a frame says about one channel, and the samples that it points to.
-import { type Sampling, SeriesBuffer } from '../../core/buffer.js';
-import { type Offset, Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import { type Sampling, SeriesBuffer } from '../../core/stream/buffer.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { allFinite } from '../../dsp/arrays.js';
-import type { Cursor } from '../bytes.js';
-import { NoSeries } from '../instruments/no-series.js';
-import { isPlausible, onGrid, rateOfStep } from '../instruments/stamps.js';
+import type { Cursor } from '../support/bytes.js';
+import { NoSeries } from '../support/recordings/no-series.js';
+import { isPlausible, onGrid, rateOfStep } from '../support/recordings/stamps.js';
 import type { Entry } from './contents.js';
 import { type FrameFile, type Pointer, readPointer, readString } from './structures.js';
 import { decodeVector, readVector, type Vector } from './vectors.js';

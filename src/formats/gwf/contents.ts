@@ -1,7 +1,7 @@
 // Where the frames and channels of a file are: from its table of contents or, lacking one, from a walk through it.
-import { type Offset, Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
-import type { Cursor } from '../bytes.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
+import type { Cursor } from '../support/bytes.js';
 import { FILE_HEADER, FR_SH, type FrameFile, readString, type Structure } from './structures.js';
 
 /** The structures that hold series, in the order of the table of contents. */

@@ -1,10 +1,10 @@
-import type { SeriesBuffer } from '../../core/buffer.js';
 import { StrainflowError } from '../../core/errors.js';
-import type { Segment } from '../../core/segments.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { Segment } from '../../core/time/segments.js';
 import { firstWhere } from '../../dsp/arrays.js';
-import { ByteFile } from '../bytes.js';
 import type { ChannelInfo, Content, OpenOptions } from '../format.js';
-import { NoSeries, withoutNoSeries } from '../instruments/no-series.js';
+import { ByteFile } from '../support/bytes.js';
+import { NoSeries, withoutNoSeries } from '../support/recordings/no-series.js';
 import { type Block, ChannelReader } from './channels.js';
 import { type Entry, readContents } from './contents.js';
 import { FrameFile } from './structures.js';

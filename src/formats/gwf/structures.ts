@@ -1,7 +1,7 @@
 // A frame file as a row of structures (LIGO-T970130), each with a length, a class and, from version 8, a checksum.
 import { StrainflowError } from '../../core/errors.js';
-import { type ByteFile, Cursor } from '../bytes.js';
-import { ReadAhead } from '../instruments/read-ahead.js';
+import { type ByteFile, Cursor } from '../support/bytes.js';
+import { ReadAhead } from '../support/recordings/read-ahead.js';
 import { checksum } from './checksum.js';
 
 export const SIGNATURE = 'IGWD\0';

@@ -1,8 +1,8 @@
 // FrVect: the samples of one channel in one frame.
 import { inflateSync } from 'node:zlib';
 import { messageOf } from '../../core/errors.js';
-import { bytesOf, decodeNumbers, type NumberType, sizeOf } from '../bytes.js';
-import { checkLimit, LIMITS } from '../limits.js';
+import { bytesOf, decodeNumbers, type NumberType, sizeOf } from '../support/bytes.js';
+import { checkLimit, LIMITS } from '../support/limits.js';
 import {
   type FrameFile,
   type Pointer,

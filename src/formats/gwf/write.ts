@@ -1,14 +1,14 @@
 // Version 8 frames: each channel a processed time series of float64, with a table of contents and every checksum.
 import { deflateSync } from 'node:zlib';
-import { type SeriesBuffer, widthOf } from '../../core/buffer.js';
 import { StrainflowError } from '../../core/errors.js';
-import { gpsToUnix } from '../../core/gps.js';
-import { type Offset, Ratio } from '../../core/ratio.js';
-import { describeSpan, type Segment, SegmentList } from '../../core/segments.js';
+import { type SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
+import { gpsToUnix } from '../../core/time/gps.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
 import { concatenate } from '../../dsp/arrays.js';
-import { bytesOf, writeParts } from '../bytes.js';
-import { gridOf, spanOf, valuesOf } from '../content.js';
 import type { Content } from '../format.js';
+import { bytesOf, writeParts } from '../support/bytes.js';
+import { gridOf, spanOf, valuesOf } from '../support/content.js';
 import { TIME_SERIES } from './channels.js';
 import { checksum, extendCrc, finishCrc } from './checksum.js';
 import * as dictionary from './dictionary.js';

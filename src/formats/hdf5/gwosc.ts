@@ -1,10 +1,10 @@
 // The Gravitational Wave Open Science Center's files: strain, and two masks at 1 Hz.
 import { StrainflowError } from '../../core/errors.js';
-import { snapRate, snapTime } from '../../core/snap.js';
-import { textOf } from '../arrays/read-layout.js';
-import { seriesContent, type StoredSeries } from '../arrays/series.js';
-import type { Store } from '../arrays/store.js';
+import { snapRate, snapTime } from '../../core/time/snap.js';
 import type { Content } from '../format.js';
+import { textOf } from '../support/arrays/read-layout.js';
+import { seriesContent, type StoredSeries } from '../support/arrays/series.js';
+import type { Store } from '../support/arrays/store.js';
 
 const STRAIN = 'strain/Strain';
 const MASKS = [

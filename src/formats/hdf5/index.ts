@@ -1,6 +1,6 @@
-import { readLayout } from '../arrays/read-layout.js';
-import { layoutOf } from '../arrays/write-layout.js';
 import { type Content, EVERYTHING, type Format, type OpenOptions } from '../format.js';
+import { readLayout } from '../support/arrays/read-layout.js';
+import { layoutOf } from '../support/arrays/write-layout.js';
 import { isGwosc, readGwosc } from './gwosc.js';
 import { isNdscope, ndscopeLayout, readNdscope } from './ndscope.js';
 import { saveLayout } from './save.js';

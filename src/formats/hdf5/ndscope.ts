@@ -1,11 +1,11 @@
 // ndscope's exports: a group for each channel, which holds `raw`, or the trends `mean`, `min` and `max`.
 import { StrainflowError } from '../../core/errors.js';
-import { snapRate, snapTime } from '../../core/snap.js';
-import { textOf } from '../arrays/read-layout.js';
-import { seriesContent, type StoredSeries } from '../arrays/series.js';
-import { type ArrayEntry, type Attributes, keyOf, type Layout, nameOf, type Store } from '../arrays/store.js';
-import { lengthOf, spanOf, valueSlices } from '../content.js';
+import { snapRate, snapTime } from '../../core/time/snap.js';
 import type { Content, OpenOptions } from '../format.js';
+import { textOf } from '../support/arrays/read-layout.js';
+import { seriesContent, type StoredSeries } from '../support/arrays/series.js';
+import { type ArrayEntry, type Attributes, keyOf, type Layout, nameOf, type Store } from '../support/arrays/store.js';
+import { lengthOf, spanOf, valueSlices } from '../support/content.js';
 
 const DATASET = /^([^/]+)\/(raw|mean|min|max)$/;
 

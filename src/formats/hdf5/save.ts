@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import type { Dataset, Dtype, File, Group } from 'h5wasm/node';
 import type { Table } from '../../series/table.js';
-import { type ArrayEntry, type Attributes, type Layout, product } from '../arrays/store.js';
-import { bytesOf } from '../bytes.js';
-import { textColumn } from '../content.js';
+import { type ArrayEntry, type Attributes, type Layout, product } from '../support/arrays/store.js';
+import { bytesOf } from '../support/bytes.js';
+import { textColumn } from '../support/content.js';
 import { attempt, type Library, loadLibrary } from './library.js';
 
 // Values in a chunk: 128 KiB.

@@ -11,9 +11,9 @@ import {
   splitPath,
   type Store,
   type StoredArray,
-} from '../arrays/store.js';
-import { decodeNumbers, type NumberType, toNumbers } from '../bytes.js';
-import { checkLimit, LIMITS } from '../limits.js';
+} from '../support/arrays/store.js';
+import { decodeNumbers, type NumberType, toNumbers } from '../support/bytes.js';
+import { checkLimit, LIMITS } from '../support/limits.js';
 import { attempt, type Library, loadLibrary, withoutUnwinding } from './library.js';
 
 // HDF5's classes of type.

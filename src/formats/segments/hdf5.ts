@@ -1,8 +1,8 @@
 // GWpy's HDF5: a SegmentList is a table with LIGO_LW's columns, and a DataQualityFlag a group of two, `active` and `known`.
 import { listNames, located, StrainflowError } from '../../core/errors.js';
-import type { Segment } from '../../core/segments.js';
-import { splitPath, type Store } from '../arrays/store.js';
+import type { Segment } from '../../core/time/segments.js';
 import { openStore } from '../hdf5/store.js';
+import { splitPath, type Store } from '../support/arrays/store.js';
 import { chooseFlags } from './flags.js';
 import { segmentOf } from './ligolw.js';
 

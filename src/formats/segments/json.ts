@@ -1,7 +1,7 @@
 // GWOSC's timelines, and the segment database's flags.
 import { z } from 'zod';
 import { messageOf, StrainflowError } from '../../core/errors.js';
-import type { SegmentLike } from '../../core/segments.js';
+import type { SegmentLike } from '../../core/time/segments.js';
 
 const time = z.union([z.number(), z.string()]);
 const pairs = z.array(

@@ -1,7 +1,7 @@
 // The segment tables of a LIGO_LW document.
 import { listNames, messageOf, StrainflowError } from '../../core/errors.js';
-import { type Offset, Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { chooseFlags } from './flags.js';
 
 interface Node {

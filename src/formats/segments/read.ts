@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { z } from 'zod';
-import { gpsTime, inputPath } from '../../core/options.js';
-import { type Segment, type SegmentLike, SegmentList } from '../../core/segments.js';
-import { ByteFile } from '../bytes.js';
+import { gpsTime, inputPath } from '../../core/element/options.js';
+import { type Segment, type SegmentLike, SegmentList } from '../../core/time/segments.js';
 import { isHdf5 } from '../hdf5/index.js';
+import { ByteFile } from '../support/bytes.js';
 import { parseTextFile } from '../text/lines.js';
 import { readHdf5Segments } from './hdf5.js';
 import { parseSegmentJson } from './json.js';

@@ -1,9 +1,9 @@
 // Segments as rows of text: segwizard, GWOSC's timelines, and tables saved from a spreadsheet.
 import Papa from 'papaparse';
 import { StrainflowError } from '../../core/errors.js';
-import { toGps } from '../../core/gps.js';
-import { Ratio } from '../../core/ratio.js';
-import { describeSpan, type Segment } from '../../core/segments.js';
+import { toGps } from '../../core/time/gps.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { atLine, linesOf } from '../text/lines.js';
 
 // A spreadsheet's error, such as #DIV/0!, is a bad cell and no remark.

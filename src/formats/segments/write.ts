@@ -1,7 +1,7 @@
 import { StrainflowError } from '../../core/errors.js';
 import { writeAtomically } from '../../core/files.js';
-import { type Offset, Ratio } from '../../core/ratio.js';
-import { type SegmentLike, SegmentList } from '../../core/segments.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { type SegmentLike, SegmentList } from '../../core/time/segments.js';
 
 /** Other programs read no fractions, so a time such as a third of a second is rounded to the nanosecond. */
 function decimal(time: Offset): Ratio {

@@ -1,9 +1,9 @@
 // Numbers and dates as people and spreadsheets write them.
 import { StrainflowError } from '../../core/errors.js';
-import { toGps } from '../../core/gps.js';
-import { type Offset, Ratio } from '../../core/ratio.js';
-import { BLANK } from '../columns/store.js';
+import { toGps } from '../../core/time/gps.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { OpenOptions } from '../format.js';
+import { BLANK } from '../support/tables/store.js';
 
 export type DecimalMark = '.' | ',';
 

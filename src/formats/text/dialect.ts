@@ -1,10 +1,10 @@
 // How a text is set out: its separator and decimal mark, where its rows begin, and its headings.
 import type Papa from 'papaparse';
 import { StrainflowError } from '../../core/errors.js';
-import { splitHeading } from '../columns/headings.js';
-import type { SheetColumn } from '../columns/store.js';
 import type { OpenOptions } from '../format.js';
-import { LIMITS, overLimit } from '../limits.js';
+import { LIMITS, overLimit } from '../support/limits.js';
+import { splitHeading } from '../support/tables/headings.js';
+import type { SheetColumn } from '../support/tables/store.js';
 import { type DecimalMark, isClock, isDate, numberIn, plainNumber } from './cells.js';
 
 export type CellSort = 'number' | 'date' | 'clock' | 'text';

@@ -1,6 +1,6 @@
 import { EVERYTHING, type Format } from '../format.js';
-import { jsonLines } from './json-lines.js';
-import { json } from './json.js';
+import { json } from '../json/json.js';
+import { jsonLines } from '../json/lines.js';
 import { readText } from './read.js';
 import { saveText, type Style } from './save.js';
 import { headText } from './source.js';

@@ -1,11 +1,11 @@
 // CSV and other text, parsed in one pass into columns.
 import { located, StrainflowError } from '../../core/errors.js';
-import { axisOfHeading } from '../columns/headings.js';
-import { EVENT_COLUMN, interpret } from '../columns/interpret.js';
-import { BLANK, ColumnStore, type Sheet } from '../columns/store.js';
 import type { Content, OpenOptions } from '../format.js';
-import { clockZone } from '../instruments/stamps.js';
-import { checkTableSize } from '../limits.js';
+import { checkTableSize } from '../support/limits.js';
+import { clockZone } from '../support/recordings/stamps.js';
+import { axisOfHeading } from '../support/tables/headings.js';
+import { EVENT_COLUMN, interpret } from '../support/tables/interpret.js';
+import { BLANK, ColumnStore, type Sheet } from '../support/tables/store.js';
 import { AxisReader, dateOrderOf, hasZone, numberIn } from './cells.js';
 import { type Dialect, dialectOf, isRemark, unguarded } from './dialect.js';
 import { textChunks } from './source.js';

@@ -1,13 +1,13 @@
 // CSV and plain text. Numbers are written with every digit, so that they read back as they were.
 import { gzipSync } from 'node:zlib';
-import type { Ratio } from '../../core/ratio.js';
+import type { Ratio } from '../../core/time/ratio.js';
 import { isResult, type Result } from '../../series/result.js';
 import type { Cell } from '../../series/table.js';
-import { writeParts } from '../bytes.js';
-import { splitHeading } from '../columns/headings.js';
-import { batchesOfRows, type Rows, rowsOf, warnOfLeftOut } from '../columns/rows.js';
-import { BLANK } from '../columns/store.js';
 import type { Content, SaveOptions } from '../format.js';
+import { writeParts } from '../support/bytes.js';
+import { splitHeading } from '../support/tables/headings.js';
+import { batchesOfRows, type Rows, rowsOf, warnOfLeftOut } from '../support/tables/rows.js';
+import { BLANK } from '../support/tables/store.js';
 
 /** How the cells of a row are set out. */
 export interface Style {

@@ -5,8 +5,8 @@ import { constants, createGunzip, gunzipSync } from 'node:zlib';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
 import { decodeText } from '../../core/text.js';
-import { ByteFile, damaged } from '../bytes.js';
-import { checkLimit, LIMITS, overLimit } from '../limits.js';
+import { ByteFile, damaged } from '../support/bytes.js';
+import { checkLimit, LIMITS, overLimit } from '../support/limits.js';
 
 // Bytes that are read at a time, and characters in a row.
 const CHUNK = 2 ** 20;

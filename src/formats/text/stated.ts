@@ -1,8 +1,8 @@
 // What the lines above the rows say of rate and start: GWOSC's remarks, an oscilloscope's header, a logger's notes.
-import { parseHertz, parseSeconds } from '../../core/options.js';
-import { Ratio } from '../../core/ratio.js';
-import { plainestRate } from '../columns/grid.js';
-import type { Sheet } from '../columns/store.js';
+import { parseHertz, parseSeconds } from '../../core/element/options.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { plainestRate } from '../support/tables/grid.js';
+import type { Sheet } from '../support/tables/store.js';
 import { plainNumber } from './cells.js';
 import type { Dialect } from './dialect.js';
 

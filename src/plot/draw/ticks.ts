@@ -1,6 +1,6 @@
 // Where the ticks of an axis go, and what they and the axis are called.
 import { scaleLinear } from 'd3-scale';
-import { type Offset, Ratio } from '../../core/ratio.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { prettyUnit, superscript } from '../../series/unit-text.js';
 import { decimal, utcLabel } from '../labels.js';
 import { Scale } from './scale.js';

@@ -1,7 +1,7 @@
 // The sections of a report that come from the run's journal.
 import { readFileSync, statSync } from 'node:fs';
 import { basename, relative, sep } from 'node:path';
-import type { Journal } from '../../core/journal.js';
+import type { Journal } from '../../core/element/journal.js';
 import { Table } from '../../series/table.js';
 import { type Content, listOf, markup, pictureOf, tableOf } from './html.js';
 

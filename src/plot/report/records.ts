@@ -1,6 +1,6 @@
 // The sections of a report that show results.
 import { listNames } from '../../core/errors.js';
-import type { TimedRecord } from '../../core/frame.js';
+import type { TimedRecord } from '../../core/stream/frame.js';
 import { isResult, type ReportBlock } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 import { canDraw, figuresOf, MAX_CHANNELS } from '../defaults.js';

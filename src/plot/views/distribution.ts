@@ -1,6 +1,6 @@
 // Histograms, and the pair plot.
 import { listNames, StrainflowError, UsageError } from '../../core/errors.js';
-import { Ratio } from '../../core/ratio.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { finiteValues, quantiles } from '../../dsp/statistics.js';
 import type { Axis, Figure, Panel } from '../../series/figure.js';

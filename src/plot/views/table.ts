@@ -1,4 +1,4 @@
-import { Ratio } from '../../core/ratio.js';
+import { Ratio } from '../../core/time/ratio.js';
 import type { Axis, Panel } from '../../series/figure.js';
 import type { Column, Table } from '../../series/table.js';
 import type { Style } from '../options.js';

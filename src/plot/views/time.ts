@@ -1,6 +1,6 @@
 // Time series against time, and what every figure with a time axis shares.
-import { type Offset, Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { tabulate } from '../../dsp/arrays.js';
 import type { Axis, Mark, Panel } from '../../series/figure.js';
 import { extentOf } from '../../series/frames.js';

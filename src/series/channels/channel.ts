@@ -1,6 +1,6 @@
+import { parseHertz } from '../../core/element/options.js';
 import { StrainflowError, suggest } from '../../core/errors.js';
-import { parseHertz } from '../../core/options.js';
-import type { Ratio, RatioLike } from '../../core/ratio.js';
+import type { Ratio, RatioLike } from '../../core/time/ratio.js';
 
 // The kinds of data that an NDS2 server keeps, with its number for each.
 const NDS_TYPES = { online: 1, raw: 2, reduced: 4, 's-trend': 8, 'm-trend': 16, 'test-pt': 32, static: 64 } as const;

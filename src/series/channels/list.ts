@@ -1,7 +1,7 @@
-import { channelMatcher, isGlob } from '../../core/channels.js';
+import { channelMatcher, isGlob } from '../../core/element/channels.js';
+import { parseHertz } from '../../core/element/options.js';
 import { StrainflowError, suggest } from '../../core/errors.js';
-import { parseHertz } from '../../core/options.js';
-import type { RatioLike } from '../../core/ratio.js';
+import type { RatioLike } from '../../core/time/ratio.js';
 import { Channel, isChannelType } from './channel.js';
 
 const ATTRIBUTES = [

@@ -1,6 +1,6 @@
 // Local time at the detectors, which is what people and their noise keep to.
 import { StrainflowError } from '../../core/errors.js';
-import { gpsToUnix, type TimeLike, toGps } from '../../core/gps.js';
+import { gpsToUnix, type TimeLike, toGps } from '../../core/time/gps.js';
 
 const TIME_ZONES: ReadonlyMap<string, string> = new Map([
   ['C1', 'America/Los_Angeles'],

@@ -1,4 +1,4 @@
-import type { Transform } from '../../core/element.js';
+import type { Transform } from '../../core/element/element.js';
 import { located, StrainflowError } from '../../core/errors.js';
 import { entriesOf, type Named, renamed } from '../named.js';
 import { sameUnit } from '../units.js';

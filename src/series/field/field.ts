@@ -1,7 +1,7 @@
-import type { Transform } from '../../core/element.js';
+import type { Transform } from '../../core/element/element.js';
 import { StrainflowError } from '../../core/errors.js';
-import { type TimeLike, toGps } from '../../core/gps.js';
-import type { Offset, Ratio, RatioLike } from '../../core/ratio.js';
+import { type TimeLike, toGps } from '../../core/time/gps.js';
+import type { Offset, Ratio, RatioLike } from '../../core/time/ratio.js';
 import { tabulate, toFloat64 } from '../../dsp/arrays.js';
 import { pairsOf } from '../../dsp/elementwise.js';
 import { applyToMany } from '../apply.js';

@@ -1,6 +1,6 @@
 // What a field is made from, and sliced by.
-import type { TimeLike } from '../../core/gps.js';
-import type { RatioLike } from '../../core/ratio.js';
+import type { TimeLike } from '../../core/time/gps.js';
+import type { RatioLike } from '../../core/time/ratio.js';
 import type { Alignment } from '../matrix/align.js';
 import type { ValuesMetadata } from '../values.js';
 import type { AxisSelection, SpaceAxis, SpaceDirection } from './axes.js';

@@ -2,12 +2,12 @@ import { StrainflowError } from '../../core/errors.js';
 import { tabulate, toFloat64 } from '../../dsp/arrays.js';
 import { extremes, finiteValues, kurtosisOf, momentsOf, skewnessOf, sum } from '../../dsp/statistics.js';
 import type { Figure } from '../figure.js';
-import { checkedEdges, commonEdges, evenEdges, slotOf } from './bins.js';
-import { covarianceAt, rebinned, slotsOf } from './contents.js';
-import { histogramFigure, histogramSummary } from './views.js';
 import { defineResult, type NdArray, type Result, type Tree } from '../result.js';
 import { Table } from '../table.js';
 import { divideUnits, multiplyUnits, sameUnit } from '../units.js';
+import { checkedEdges, commonEdges, evenEdges, slotOf } from './bins.js';
+import { covarianceAt, rebinned, slotsOf } from './contents.js';
+import { histogramFigure, histogramSummary } from './views.js';
 
 /** What lies beyond one end of the bins. */
 export interface HistogramFlow {

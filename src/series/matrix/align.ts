@@ -1,7 +1,7 @@
 // Putting series on one axis. No sample is moved or invented.
 import { StrainflowError } from '../../core/errors.js';
-import { Ratio } from '../../core/ratio.js';
-import { describeSpan } from '../../core/segments.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { describeSpan } from '../../core/time/segments.js';
 import type { FrequencySeries } from '../frequency-series.js';
 import { positionOn } from '../samples.js';
 import type { Series } from '../series.js';

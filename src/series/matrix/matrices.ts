@@ -1,8 +1,8 @@
 // The three classes of matrix.
-import type { Kind, Transform } from '../../core/element.js';
+import type { Kind, Transform } from '../../core/element/element.js';
 import { StrainflowError } from '../../core/errors.js';
-import type { TimeLike } from '../../core/gps.js';
-import type { Offset, Ratio } from '../../core/ratio.js';
+import type { TimeLike } from '../../core/time/gps.js';
+import type { Offset, Ratio } from '../../core/time/ratio.js';
 import { type AppliedToMatrix, applyToMany } from '../apply.js';
 import { FrequencySeriesDict, SpectrogramDict, TimeSeriesDict } from '../dict.js';
 import { FrequencySeries, type FrequencySeriesInit } from '../frequency-series.js';

@@ -1,11 +1,11 @@
 // Matrices as the trees and tables that files hold.
-import { Ratio } from '../../core/ratio.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { concatenate } from '../../dsp/arrays.js';
 import { pairsOf } from '../../dsp/elementwise.js';
-import type { Values } from '../values.js';
 import type { NdArray, Tree } from '../result.js';
 import type { Series, SeriesInit } from '../series.js';
 import { type Column, Table } from '../table.js';
+import type { Values } from '../values.js';
 import type { MatrixLabels, SeriesMatrix } from './matrix.js';
 
 /** `values` is `[row, column, ...axes]`. `names`, `units` and `quantities` go row after row. */

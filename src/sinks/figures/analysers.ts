@@ -1,18 +1,18 @@
 // What `plot` computes from time series before it draws them. Spectra come from the code that the elements run.
-import { Densities } from '../../analysis/spectra/densities.js';
-import { spectrogramRows } from '../../analysis/spectra/spectrogram-rows.js';
-import { accumulate, type Accumulator } from '../../core/accumulate.js';
-import { admitChannels } from '../../core/admit.js';
-import type { Context } from '../../core/context.js';
-import type { Processor } from '../../core/element.js';
-import type { Frame } from '../../core/frame.js';
-import { perChannel } from '../../core/per-channel.js';
-import { Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import { accumulate, type Accumulator } from '../../core/element/accumulate.js';
+import { admitChannels } from '../../core/element/admit.js';
+import type { Context } from '../../core/element/context.js';
+import type { Processor } from '../../core/element/element.js';
+import { perChannel } from '../../core/element/per-channel.js';
+import type { Frame } from '../../core/stream/frame.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { extremes } from '../../dsp/statistics.js';
-import { powerOfTwoBelow } from '../../formats/content.js';
+import { powerOfTwoBelow } from '../../formats/support/content.js';
 import { binaryEdges } from '../../series/histogram/bins.js';
 import { Histogram } from '../../series/histogram/histogram.js';
+import { Densities } from '../../transforms/spectra/densities.js';
+import { spectrogramRows } from '../../transforms/spectra/spectrogram-rows.js';
 import type { PlotSettings } from './plot-options.js';
 import { qMargin, qScans } from './q-scans.js';
 

@@ -1,7 +1,7 @@
 // What sinks that draw hold on to, within limits.
-import type { Context } from '../../core/context.js';
-import type { Frame, TimedRecord } from '../../core/frame.js';
-import { storable } from '../../core/state.js';
+import type { Context } from '../../core/element/context.js';
+import { storable } from '../../core/state/state.js';
+import type { Frame, TimedRecord } from '../../core/stream/frame.js';
 import { LatestRecords } from '../../series/gather.js';
 import { Table } from '../../series/table.js';
 

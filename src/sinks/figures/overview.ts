@@ -1,7 +1,7 @@
 // A whole stream, at the resolution that a picture needs, in bounded memory.
-import { samplingOf, type SeriesBuffer, widthOf } from '../../core/buffer.js';
-import type { Frame } from '../../core/frame.js';
-import { storable } from '../../core/state.js';
+import { storable } from '../../core/state/state.js';
+import { samplingOf, type SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
+import type { Frame } from '../../core/stream/frame.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { isQTransform, magnitudesOf } from '../../plot/views/spectrogram.js';
 import type { Gap } from '../../series/series.js';

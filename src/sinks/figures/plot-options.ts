@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { qTilingOptions } from '../../analysis/spectra/q-options.js';
-import { medianLimit } from '../../analysis/spectra/averaging.js';
+import { choice, converted, gpsTime, seconds } from '../../core/element/options.js';
 import { messageOf } from '../../core/errors.js';
-import { choice, converted, gpsTime, seconds } from '../../core/options.js';
-import { Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { checkSize, FORMATS, styleOptions } from '../../plot/options.js';
 import { formatOf } from '../../plot/save.js';
+import { medianLimit } from '../../transforms/spectra/averaging.js';
+import { qTilingOptions } from '../../transforms/transients/q-options.js';
 import { checkedTemplate, PLACEHOLDERS } from './titles.js';
 
 // prettier-ignore

@@ -1,20 +1,20 @@
-import { Context } from '../../core/context.js';
-import { defineSink } from '../../core/define.js';
-import type { Sink, Writer } from '../../core/element.js';
+import { Context } from '../../core/element/context.js';
+import { defineSink } from '../../core/element/define.js';
+import type { Sink, Writer } from '../../core/element/element.js';
+import { Journal } from '../../core/element/journal.js';
 import { StrainflowError, UsageError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
-import { Journal } from '../../core/journal.js';
-import { describeSpan } from '../../core/segments.js';
-import { stateOf } from '../../core/state.js';
-import { type FrameWindow, FrameWindows } from '../../core/windows.js';
+import { stateOf } from '../../core/state/state.js';
+import type { Frame } from '../../core/stream/frame.js';
+import { type FrameWindow, FrameWindows } from '../../core/stream/windows.js';
+import { describeSpan } from '../../core/time/segments.js';
 import { MAX_CHANNELS } from '../../plot/defaults.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
-import { Album, type Scene } from './album.js';
 import { marginFor } from './analysers.js';
+import { asAmplitude, Sitting, viewOf } from './figure-builder.js';
+import { Album, type Scene } from './figure-files.js';
 import { firstChannels } from './kept.js';
 import { PLOT_TYPES, plotOptions, type PlotSettings, type PlotType } from './plot-options.js';
 import { RecordScenes } from './record-scenes.js';
-import { asAmplitude, Sitting, viewOf } from './sitting.js';
 
 const SHOWN_BY: Readonly<Record<'time series' | 'spectrum' | 'spectrogram', readonly PlotType[]>> = {
   'time series': PLOT_TYPES.filter((type) => type !== 'bode'),

@@ -1,22 +1,22 @@
 // The Q-scans of `plot`: one for a stride, or block after block for a whole run.
-import { Q_QUANTITY } from '../../analysis/spectra/q-options.js';
-import { qScan, type QScan } from '../../analysis/spectra/q-scan.js';
-import { admitChannels, FLAT } from '../../core/admit.js';
-import { SeriesBuffer } from '../../core/buffer.js';
-import type { Context } from '../../core/context.js';
-import type { Processor } from '../../core/element.js';
-import type { Frame, TimedRecord } from '../../core/frame.js';
-import { TOO_SHORT } from '../../core/per-channel.js';
-import { Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import { admitChannels, FLAT } from '../../core/element/admit.js';
+import type { Context } from '../../core/element/context.js';
+import type { Processor } from '../../core/element/element.js';
+import { TOO_SHORT } from '../../core/element/per-channel.js';
+import { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { Frame, TimedRecord } from '../../core/stream/frame.js';
+import { NO_DATA, Track } from '../../core/stream/track.js';
+import { type FrameWindow, FrameWindows } from '../../core/stream/windows.js';
 import { rounded } from '../../core/text.js';
-import { NO_DATA, Track } from '../../core/track.js';
-import { type FrameWindow, FrameWindows } from '../../core/windows.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { nextPowerOfTwo } from '../../dsp/arrays.js';
 import { qFrequencies } from '../../dsp/q-scan.js';
 import { qTiling } from '../../dsp/q-tiling.js';
 import { extremes } from '../../dsp/statistics.js';
 import { TimeSeries } from '../../series/time-series.js';
+import { Q_QUANTITY } from '../../transforms/transients/q-options.js';
+import { qScan, type QScan } from '../../transforms/transients/q-scan.js';
 import { type PlotSettings, withinLimits } from './plot-options.js';
 
 const BLOCK = Ratio.of(32);

@@ -1,10 +1,10 @@
 // When records are drawn, and which of them together.
-import type { Context } from '../../core/context.js';
-import type { Frame, TimedRecord } from '../../core/frame.js';
-import { type Offset, Ratio } from '../../core/ratio.js';
-import { storable } from '../../core/state.js';
+import type { Context } from '../../core/element/context.js';
+import { storable } from '../../core/state/state.js';
+import type { Frame, TimedRecord } from '../../core/stream/frame.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { Table } from '../../series/table.js';
-import type { Scene } from './album.js';
+import type { Scene } from './figure-files.js';
 import { KeptRecords } from './kept.js';
 
 const isEvents = ({ value }: TimedRecord): boolean => value instanceof Table;

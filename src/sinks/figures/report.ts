@@ -1,10 +1,10 @@
 import { dirname } from 'node:path';
 import { z } from 'zod';
-import { defineSink } from '../../core/define.js';
+import { defineSink } from '../../core/element/define.js';
+import { seconds } from '../../core/element/options.js';
 import { checkWritable } from '../../core/files.js';
-import { seconds } from '../../core/options.js';
-import type { Offset } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import type { Offset } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { MAX_CHANNELS } from '../../plot/defaults.js';
 import { writeReport } from '../../plot/report.js';
 import { MAX_FIGURE_BYTES, MAX_FIGURES } from '../../plot/report/journal.js';

@@ -1,7 +1,7 @@
 // Title templates, written as Python's format strings are: `{ifo} at {gps_start:.0f}`.
 import { foldName, StrainflowError, suggest } from '../../core/errors.js';
-import { Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { decimal, utcLabel } from '../../plot/labels.js';
 import type { Figure } from '../../series/figure.js';
 

@@ -1,19 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import type { Context } from '../../core/context.js';
-import { defineSink } from '../../core/define.js';
+import type { Context } from '../../core/element/context.js';
+import { defineSink } from '../../core/element/define.js';
+import { choice, textList } from '../../core/element/options.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
-import { cropFrame, type Frame } from '../../core/frame.js';
-import { choice, textList } from '../../core/options.js';
-import {
-  brokers,
-  isPermanent,
-  openProducer,
-  type Outgoing,
-  type Producer,
-  topicName,
-} from '../../formats/kafka-client.js';
-import { type FrameEncoder, frameEncoder } from '../../formats/python/arrow-frames.js';
+import { cropFrame, type Frame } from '../../core/stream/frame.js';
+import { type FrameEncoder, frameEncoder } from '../../formats/arrow/frames.js';
+import { brokers, isPermanent, openProducer, type Outgoing, type Producer, topicName } from '../../io/kafka.js';
 import { siteJson } from './site-json.js';
 
 // Milliseconds between attempts.

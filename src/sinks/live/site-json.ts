@@ -1,6 +1,6 @@
 // Results in the JSON that the sites' dashboards read from Kafka.
-import { type SeriesBuffer, widthOf } from '../../core/buffer.js';
-import type { Frame, TimedRecord } from '../../core/frame.js';
+import { type SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
+import type { Frame, TimedRecord } from '../../core/stream/frame.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { isResult, saveResult } from '../../series/result.js';
 import { type Cell, Table } from '../../series/table.js';

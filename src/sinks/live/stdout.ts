@@ -1,9 +1,9 @@
 import { promisify } from 'node:util';
 import { z } from 'zod';
-import { defineSink } from '../../core/define.js';
+import { defineSink } from '../../core/element/define.js';
 import { UsageError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
-import { frameEncoder } from '../../formats/python/arrow-frames.js';
+import { frameEncoder } from '../../formats/arrow/frames.js';
 
 /** Waits until the bytes are taken, so that a slow reader slows the pipeline and memory stays bounded. */
 async function send(bytes: Uint8Array): Promise<void> {

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import type { Context } from '../../core/context.js';
-import { defineSink } from '../../core/define.js';
-import type { Writer } from '../../core/element.js';
+import type { Context } from '../../core/element/context.js';
+import { defineSink } from '../../core/element/define.js';
+import type { Writer } from '../../core/element/element.js';
+import { seconds } from '../../core/element/options.js';
 import { messageOf } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
-import { seconds } from '../../core/options.js';
+import type { Frame } from '../../core/stream/frame.js';
 import { type Cell, Table } from '../../series/table.js';
 
 type Row = Record<string, Cell>;

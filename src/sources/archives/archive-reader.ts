@@ -1,15 +1,15 @@
-import type { Context } from '../../core/context.js';
-import type { Reader } from '../../core/element.js';
+import type { Context } from '../../core/element/context.js';
+import type { Reader } from '../../core/element/element.js';
+import { seconds } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
-import { seconds } from '../../core/options.js';
-import type { Offset } from '../../core/ratio.js';
-import { type Segment, SegmentList } from '../../core/segments.js';
-import type { FileEntry } from '../../formats/lists/find.js';
-import { readOptions } from '../../formats/lists/options.js';
-import { streamFiles, type StreamOptions } from '../../formats/lists/stream.js';
+import type { Offset } from '../../core/time/ratio.js';
+import { type Segment, SegmentList } from '../../core/time/segments.js';
 import { readSegments } from '../../formats/segments/read.js';
-import { cacheOptions } from './cache.js';
-import { httpOptions } from './http.js';
+import type { FileEntry } from '../../io/files/find.js';
+import { readOptions } from '../../io/files/options.js';
+import { streamFiles, type StreamOptions } from '../../io/files/stream.js';
+import { cacheOptions } from '../../io/http/cache.js';
+import { httpOptions } from '../../io/http/http.js';
 
 const { channels, segments, flag, gap } = readOptions;
 

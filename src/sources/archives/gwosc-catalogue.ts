@@ -1,10 +1,10 @@
 // What GWOSC has, from version 1 of its API: events with files of their own, and the bulk data of observing runs.
 import { z } from 'zod';
 import { listNames, StrainflowError, suggest } from '../../core/errors.js';
-import { Ratio } from '../../core/ratio.js';
-import { describeSpan, type Segment, SegmentList } from '../../core/segments.js';
-import type { Cache } from './cache.js';
-import { parseReply, Refusal } from './http.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
+import type { Cache } from '../../io/http/cache.js';
+import { parseReply, Refusal } from '../../io/http/http.js';
 
 // The longest of an event's files, in seconds.
 const EVENT_REACH = 4096;

@@ -1,14 +1,14 @@
 import { z } from 'zod';
-import { defineSource } from '../../core/define.js';
+import { defineSource } from '../../core/element/define.js';
+import { gpsTime, hertz, seconds, textList } from '../../core/element/options.js';
 import { listNames, StrainflowError } from '../../core/errors.js';
-import { gpsTime, hertz, seconds, textList } from '../../core/options.js';
-import { Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
-import { isInOrder, OUT_OF_ORDER } from '../../formats/lists/options.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
+import { isInOrder, OUT_OF_ORDER } from '../../io/files/options.js';
+import { Cache } from '../../io/http/cache.js';
+import { baseUrl, Server } from '../../io/http/http.js';
 import { archiveOptions, archiveReader, type Holdings } from './archive-reader.js';
-import { Cache } from './cache.js';
 import { Catalogue, shortestFile, type StrainFile } from './gwosc-catalogue.js';
-import { baseUrl, Server } from './http.js';
 
 const detectors = textList('One or more, such as H1. Default: all that an event has.')
   .transform((texts) => [

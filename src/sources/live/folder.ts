@@ -1,12 +1,12 @@
 // The files that wait in a watched folder. Their names say what they cover, as in `H-H1_llhoft-1400000000-1.gwf`.
 import { existsSync, type FSWatcher, readdirSync, watch } from 'node:fs';
 import { join } from 'node:path';
-import type { Context } from '../../core/context.js';
+import type { Context } from '../../core/element/context.js';
 import { messageOf } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
-import { toGps } from '../../core/gps.js';
-import { type Offset, Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import { toGps } from '../../core/time/gps.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { FORMATS } from '../../formats/registry.js';
 
 export interface Waiting extends Segment {

@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import type { Context } from '../../core/context.js';
-import { defineSource } from '../../core/define.js';
-import type { Reader } from '../../core/element.js';
+import type { Context } from '../../core/element/context.js';
+import { defineSource } from '../../core/element/define.js';
+import type { Reader } from '../../core/element/element.js';
+import { choice } from '../../core/element/options.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
-import { choice } from '../../core/options.js';
+import type { Frame } from '../../core/stream/frame.js';
+import { decodeFrames } from '../../formats/arrow/frames.js';
 import {
   brokers,
   type Incoming,
@@ -14,8 +15,7 @@ import {
   subscribe,
   type Subscription,
   topicName,
-} from '../../formats/kafka-client.js';
-import { decodeFrames } from '../../formats/python/arrow-frames.js';
+} from '../../io/kafka.js';
 import { Doorbell } from './doorbell.js';
 import { timeout } from './timeout.js';
 

@@ -1,12 +1,12 @@
 // Pacing by the clock, for any source of recorded or generated data.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import type { Context } from '../../core/context.js';
-import type { Reader, ReadRequest } from '../../core/element.js';
-import type { Frame } from '../../core/frame.js';
-import { BEHIND, lapse } from '../../core/lapses.js';
-import { choice, seconds } from '../../core/options.js';
-import { type Offset, Ratio } from '../../core/ratio.js';
+import type { Context } from '../../core/element/context.js';
+import type { Reader, ReadRequest } from '../../core/element/element.js';
+import { choice, seconds } from '../../core/element/options.js';
+import { BEHIND, lapse } from '../../core/run/live-gaps.js';
+import type { Frame } from '../../core/stream/frame.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
 
 /** What a live source does when the pipeline cannot keep up with it. */
 export const behindOptions = {

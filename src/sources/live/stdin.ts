@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { defineSource } from '../../core/define.js';
+import { defineSource } from '../../core/element/define.js';
 import { UsageError } from '../../core/errors.js';
-import { decodeFrames } from '../../formats/python/arrow-frames.js';
+import { decodeFrames } from '../../formats/arrow/frames.js';
 import { timeout } from './timeout.js';
 
 /** Reads frames from standard input, as an Arrow IPC stream. */

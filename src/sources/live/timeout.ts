@@ -1,4 +1,4 @@
-import { seconds } from '../../core/options.js';
+import { seconds } from '../../core/element/options.js';
 
 export const timeout = seconds('After this long without data, the time that passes becomes a gap.')
   .refine((value) => !value.isBelow('0.001'), 'It must be at least 1 ms.')

@@ -1,5 +1,5 @@
 // The channels of the simulated detector.
-import { Ratio } from '../../core/ratio.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { gaussianNoise, randomKey } from '../../dsp/random.js';
 import type { Generated } from '../generated.js';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { defineSource } from '../../core/define.js';
-import { toGps } from '../../core/gps.js';
-import { gpsTime, seconds } from '../../core/options.js';
-import { Ratio } from '../../core/ratio.js';
-import type { Segment } from '../../core/segments.js';
+import { defineSource } from '../../core/element/define.js';
+import { gpsTime, seconds } from '../../core/element/options.js';
+import { toGps } from '../../core/time/gps.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import type { Gap } from '../../series/series.js';
 import { generatedReader } from '../generated.js';
 import { paced, pacedOptions } from '../live/paced.js';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { defineTransform } from '../../core/define.js';
-import { cropFrame, type Frame } from '../../core/frame.js';
-import { gpsTime } from '../../core/options.js';
-import { describeSpan, type Segment } from '../../core/segments.js';
+import { defineTransform } from '../../core/element/define.js';
+import { gpsTime } from '../../core/element/options.js';
+import { cropFrame, type Frame } from '../../core/stream/frame.js';
+import { describeSpan, type Segment } from '../../core/time/segments.js';
 
 /** Keeps the samples from one time up to another. */
 export const crop = defineTransform({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { defineTransform } from '../../core/define.js';
-import { perChannel } from '../../core/per-channel.js';
+import { defineTransform } from '../../core/element/define.js';
+import { perChannel } from '../../core/element/per-channel.js';
 
 /** Multiplies by a factor and adds an offset, as a calibration does. */
 export const gain = defineTransform({

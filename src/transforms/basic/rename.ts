@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { defineTransform, stateless } from '../../core/define.js';
+import { defineTransform, stateless } from '../../core/element/define.js';
 import { StrainflowError, suggest } from '../../core/errors.js';
-import type { TimedRecord } from '../../core/frame.js';
+import type { TimedRecord } from '../../core/stream/frame.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 
 /** Gives channels other names. */

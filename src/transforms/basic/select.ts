@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineTransform } from '../../core/define.js';
+import { defineTransform } from '../../core/element/define.js';
 import { exclude, without } from '../support/exclude.js';
 
 /** Keeps the channels that `channels` names, less those that `exclude` does. */

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { checkSampling } from '../../core/admit.js';
-import type { SeriesBuffer } from '../../core/buffer.js';
-import { defineTransform, stateless } from '../../core/define.js';
+import { checkSampling } from '../../core/element/admit.js';
+import { defineTransform, stateless } from '../../core/element/define.js';
 import { StrainflowError, suggest } from '../../core/errors.js';
-import { Track } from '../../core/track.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
+import { Track } from '../../core/stream/track.js';
 import { sameUnit } from '../../series/units.js';
 
 type Term = readonly [name: string, buffers: readonly SeriesBuffer[]];

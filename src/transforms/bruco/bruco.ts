@@ -1,24 +1,24 @@
 import { z } from 'zod';
-import { concluded, type Measured } from '../../analysis/bruco/data.js';
-import { chancePerTrial, type Evidence } from '../../analysis/bruco/evidence.js';
-import { type Region, regionsOf } from '../../analysis/bruco/regions.js';
-import { BrucoResult } from '../../analysis/bruco/result.js';
-import { Scan, type Scanned } from '../../analysis/bruco/scan.js';
-import { emptyTop, offerAll } from '../../analysis/bruco/top.js';
-import { averagingOptions, checkAveraging, medianLimit } from '../../analysis/spectra/averaging.js';
-import { NO_SHARED_SEGMENT } from '../../analysis/spectra/cross-spectra.js';
-import { densityUnit } from '../../analysis/spectra/densities.js';
-import { overlapFits, segmentOptions } from '../../analysis/spectra/welch-options.js';
-import { accumulate, accumulatorLatency } from '../../core/accumulate.js';
-import { FLAT } from '../../core/admit.js';
-import type { Context } from '../../core/context.js';
-import { defineTransform } from '../../core/define.js';
-import type { Segment } from '../../core/segments.js';
-import { inShard } from '../../core/shards.js';
-import { stateOf } from '../../core/state.js';
+import { accumulate, accumulatorLatency } from '../../core/element/accumulate.js';
+import { FLAT } from '../../core/element/admit.js';
+import type { Context } from '../../core/element/context.js';
+import { defineTransform } from '../../core/element/define.js';
+import { inShard } from '../../core/element/shard.js';
+import { stateOf } from '../../core/state/state.js';
+import type { Segment } from '../../core/time/segments.js';
 import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
+import { NO_SHARED_SEGMENT } from '../coherence/cross-spectra.js';
+import { averagingOptions, checkAveraging, medianLimit } from '../spectra/averaging.js';
+import { densityUnit } from '../spectra/densities.js';
+import { overlapFits, segmentOptions } from '../spectra/welch-options.js';
+import { concluded, type Measured } from './data.js';
+import { chancePerTrial, type Evidence } from './evidence.js';
 import { checkLoaded, listOptions, loadLists, selectionOf } from './lists.js';
+import { type Region, regionsOf } from './regions.js';
+import { BrucoResult } from './result.js';
+import { Scan, type Scanned } from './scan.js';
+import { emptyTop, offerAll } from './top.js';
 
 const options = z
   .strictObject({

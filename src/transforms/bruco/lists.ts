@@ -1,8 +1,8 @@
 // Which channels a scan takes.
 import type { z } from 'zod';
-import { channelMatcher } from '../../core/channels.js';
+import { channelMatcher } from '../../core/element/channels.js';
+import { converted, textList } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
-import { converted, textList } from '../../core/options.js';
 import { ChannelList } from '../../series/channels/list.js';
 
 /** Paths until they are read. */
@@ -36,7 +36,7 @@ interface Lists {
 export async function loadLists<Options extends Lists>(options: Options): Promise<Options> {
   const read = async (list: Listed | undefined): Promise<ChannelList | undefined> => {
     if (!list || list instanceof ChannelList) return list;
-    const { readChannelList } = await import('../../formats/channels/read.js');
+    const { readChannelList } = await import('../../formats/channel-list/read.js');
     return readChannelList(list, { ifo: /^([A-Z]\d):/.exec(options.target)?.[1] });
   };
   return { ...options, channelList: await read(options.channelList), excludeList: await read(options.excludeList) };

@@ -1,5 +1,5 @@
-import type { Stretch } from '../../core/per-channel.js';
-import { Track } from '../../core/track.js';
+import type { Stretch } from '../../core/element/per-channel.js';
+import { Track } from '../../core/stream/track.js';
 import { backend, type PolyphaseBank } from '../../dsp/backend/backend.js';
 import type { Extended } from './reflection.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { defineTransform } from '../../core/define.js';
-import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';
-import { stateOf } from '../../core/state.js';
+import { defineTransform } from '../../core/element/define.js';
+import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
+import { stateOf } from '../../core/state/state.js';
 import { tabulate } from '../../dsp/arrays.js';
 import type { PolyphaseBank } from '../../dsp/backend/backend.js';
 import { polyphaseBank } from '../../dsp/polyphase.js';

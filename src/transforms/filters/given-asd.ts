@@ -1,6 +1,6 @@
 import { StrainflowError, suggest } from '../../core/errors.js';
 import type { AmplitudeSpectrum } from '../../dsp/whitening.js';
-import { read } from '../../formats/read.js';
+import { read } from '../../io/read.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { givenOption, givenValue } from '../support/given.js';
 

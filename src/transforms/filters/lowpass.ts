@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { defineTransform } from '../../core/define.js';
-import { hertz } from '../../core/options.js';
+import { defineTransform } from '../../core/element/define.js';
+import { hertz } from '../../core/element/options.js';
 import { designLowpass } from '../../dsp/design.js';
 import { chebyshevOptions, iirFilter, iirLatency } from './iir.js';
 

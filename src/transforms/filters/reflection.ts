@@ -1,6 +1,6 @@
-import type { Stretch, StretchProcessor } from '../../core/per-channel.js';
-import { Ratio } from '../../core/ratio.js';
-import { type Stateful, stateOf } from '../../core/state.js';
+import type { Stretch, StretchProcessor } from '../../core/element/per-channel.js';
+import { type Stateful, stateOf } from '../../core/state/state.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { concatenate, tabulate } from '../../dsp/arrays.js';
 
 /** A filter that is also shown what lies beyond each end of its stretch. */

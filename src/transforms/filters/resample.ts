@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { defineTransform } from '../../core/define.js';
+import { defineTransform } from '../../core/element/define.js';
+import { sampleRate } from '../../core/element/options.js';
+import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
-import { sampleRate } from '../../core/options.js';
-import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';
-import type { Ratio } from '../../core/ratio.js';
-import { stateOf } from '../../core/state.js';
+import { stateOf } from '../../core/state/state.js';
+import type { Ratio } from '../../core/time/ratio.js';
 import { cached } from '../../dsp/cache.js';
 import { polyphaseBank, resamplingKernel } from '../../dsp/polyphase.js';
 import { sizeChecked } from '../support/output-size.js';

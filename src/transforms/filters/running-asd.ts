@@ -1,13 +1,13 @@
-import { runsOf } from '../../analysis/spectra/segments.js';
+import type { Stretch } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
-import type { Stretch } from '../../core/per-channel.js';
-import type { Stateful } from '../../core/state.js';
-import { Track } from '../../core/track.js';
-import { SegmentFinder } from '../../core/windows.js';
+import type { Stateful } from '../../core/state/state.js';
+import { Track } from '../../core/stream/track.js';
+import { SegmentFinder } from '../../core/stream/windows.js';
 import { Welch, type WelchPlan } from '../../dsp/welch.js';
 import type { AmplitudeSpectrum } from '../../dsp/whitening.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { MAX_VALUES } from '../../series/series.js';
+import { runsOf } from '../spectra/fft-segments.js';
 
 /** The median spectrum of the last `depth` segments of a stretch, as of any recent sample. */
 export class RunningAsd implements Stateful {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineTransform } from '../../core/define.js';
+import { defineTransform } from '../../core/element/define.js';
 import { iirFilter, zeroPhase } from './iir.js';
 
 const section = z

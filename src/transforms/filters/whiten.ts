@@ -1,16 +1,16 @@
 import { z } from 'zod';
-import { overlapFits, segmentOptions, welchPlan } from '../../analysis/spectra/welch-options.js';
-import { FLAT } from '../../core/admit.js';
-import { defineTransform, inSeries, stateless } from '../../core/define.js';
-import { hertz, seconds } from '../../core/options.js';
-import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';
-import { Ratio } from '../../core/ratio.js';
-import { stateOf } from '../../core/state.js';
-import { type Block, blocks, samplesIn } from '../../core/windows.js';
+import { FLAT } from '../../core/element/admit.js';
+import { defineTransform, inSeries, stateless } from '../../core/element/define.js';
+import { hertz, seconds } from '../../core/element/options.js';
+import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
+import { stateOf } from '../../core/state/state.js';
+import { type Block, blocks, samplesIn } from '../../core/stream/windows.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { mean } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
 import { Convolver } from '../../dsp/convolve.js';
 import { type AmplitudeSpectrum, faded, minimumPhase, whiteningTaps } from '../../dsp/whitening.js';
+import { overlapFits, segmentOptions, welchPlan } from '../spectra/welch-options.js';
 import { givenAsd, loadAsd, spectrumFor } from './given-asd.js';
 import { RunningAsd } from './running-asd.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { defineTransform, inSeries, stateless } from '../../core/define.js';
+import { defineTransform, inSeries, stateless } from '../../core/element/define.js';
+import { choice, converted } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
-import { choice, converted } from '../../core/options.js';
 import { Complex, multiplyPairs } from '../../dsp/complex.js';
 import { bilinear, prewarp, responseAt, toSections, type Zpk } from '../../dsp/zpk.js';
 import { FrequencySeries } from '../../series/frequency-series.js';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { averagingOptions, checkAveraging, medianLimit } from '../../analysis/spectra/averaging.js';
-import { Densities } from '../../analysis/spectra/densities.js';
-import { method, overlapFits, segmentOptions } from '../../analysis/spectra/welch-options.js';
-import { accumulate, accumulatorLatency } from '../../core/accumulate.js';
-import { defineTransform } from '../../core/define.js';
+import { accumulate, accumulatorLatency } from '../../core/element/accumulate.js';
+import { defineTransform } from '../../core/element/define.js';
+import { averagingOptions, checkAveraging, medianLimit } from './averaging.js';
+import { Densities } from './densities.js';
+import { method, overlapFits, segmentOptions } from './welch-options.js';
 
 const options = z
   .strictObject({

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { type RowOptions, spectrogramRows } from '../../analysis/spectra/spectrogram-rows.js';
-import { method, overlapFits, segmentOptions } from '../../analysis/spectra/welch-options.js';
-import { defineTransform } from '../../core/define.js';
-import { seconds } from '../../core/options.js';
-import { perChannel } from '../../core/per-channel.js';
-import { Ratio } from '../../core/ratio.js';
+import { defineTransform } from '../../core/element/define.js';
+import { seconds } from '../../core/element/options.js';
+import { perChannel } from '../../core/element/per-channel.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { type RowOptions, spectrogramRows } from './spectrogram-rows.js';
+import { method, overlapFits, segmentOptions } from './welch-options.js';
 
 const options = z
   .strictObject({

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/accumulate.js';
-import { admitChannels } from '../../core/admit.js';
-import type { SeriesBuffer } from '../../core/buffer.js';
-import type { Context } from '../../core/context.js';
-import { defineTransform } from '../../core/define.js';
+import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/element/accumulate.js';
+import { admitChannels } from '../../core/element/admit.js';
+import type { Context } from '../../core/element/context.js';
+import { defineTransform } from '../../core/element/define.js';
+import { interval } from '../../core/element/options.js';
 import { messageOf } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
-import { interval } from '../../core/options.js';
-import type { Segment } from '../../core/segments.js';
-import { fromSlots, type Histogram } from '../../series/histogram/histogram.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { Frame } from '../../core/stream/frame.js';
+import type { Segment } from '../../core/time/segments.js';
 import { binaryEdges, checkedEdges, evenEdges, MAX_BINS, slotOf } from '../../series/histogram/bins.js';
+import { fromSlots, type Histogram } from '../../series/histogram/histogram.js';
 import { channelResults } from '../support/channel-results.js';
 import { allData, checkSimultaneous, namedChannel, runsAcross } from '../support/simultaneous.js';
 

@@ -1,9 +1,8 @@
 import { z } from 'zod';
-import { ChannelMoments } from '../../analysis/models/channel-moments.js';
-import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/accumulate.js';
-import { admitChannels } from '../../core/admit.js';
-import { defineTransform } from '../../core/define.js';
-import { Track } from '../../core/track.js';
+import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/element/accumulate.js';
+import { admitChannels } from '../../core/element/admit.js';
+import { defineTransform } from '../../core/element/define.js';
+import { Track } from '../../core/stream/track.js';
 import {
   extremes,
   kurtosisOf,
@@ -14,6 +13,7 @@ import {
   skewnessOf,
 } from '../../dsp/statistics.js';
 import { channelResults } from '../support/channel-results.js';
+import { ChannelMoments } from './channel-moments.js';
 
 declare module '../../series/apply.js' {
   interface ChannelValues {

@@ -1,12 +1,12 @@
-import { Covariance } from '../../analysis/models/covariance.js';
-import type { NamedChannel } from '../../analysis/models/linear-model.js';
-import { Subsample } from '../../analysis/models/subsample.js';
-import { FLAT } from '../../core/admit.js';
-import type { Context } from '../../core/context.js';
+import { FLAT } from '../../core/element/admit.js';
+import type { Context } from '../../core/element/context.js';
 import { listNames, StrainflowError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
-import { storable } from '../../core/state.js';
+import { storable } from '../../core/state/state.js';
+import type { Frame } from '../../core/stream/frame.js';
+import type { NamedChannel } from '../models/linear-model.js';
 import { allData, checkAllSimultaneous, runsAcross } from '../support/simultaneous.js';
+import { Covariance } from './covariance.js';
+import { Subsample } from './subsample.js';
 
 /** The most channels that are taken together. The work grows as their square for each sample, and their cube at the end. */
 export const MAX_CHANNELS = 1024;

@@ -1,4 +1,4 @@
-import type { Context } from '../../core/context.js';
+import type { Context } from '../../core/element/context.js';
 import { located, StrainflowError } from '../../core/errors.js';
 import type { Result } from '../../series/result.js';
 

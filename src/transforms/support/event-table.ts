@@ -1,9 +1,9 @@
 // What the elements that find events share: their rows leave in order of time, however the input is cut.
-import type { Context } from '../../core/context.js';
-import type { Processor } from '../../core/element.js';
-import { type Frame, recordFrame } from '../../core/frame.js';
-import type { Offset } from '../../core/ratio.js';
-import { stateOf } from '../../core/state.js';
+import type { Context } from '../../core/element/context.js';
+import type { Processor } from '../../core/element/element.js';
+import { stateOf } from '../../core/state/state.js';
+import { type Frame, recordFrame } from '../../core/stream/frame.js';
+import type { Offset } from '../../core/time/ratio.js';
 import { type Cell, Table } from '../../series/table.js';
 
 export type EventRow<Name extends string> = Readonly<Record<Name, Cell> & { channel: string }>;

@@ -1,7 +1,7 @@
-import { channelMatcher } from '../../core/channels.js';
-import { stateless } from '../../core/define.js';
-import type { Processor } from '../../core/element.js';
-import { textList } from '../../core/options.js';
+import { channelMatcher } from '../../core/element/channels.js';
+import { stateless } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
+import { textList } from '../../core/element/options.js';
 
 export const exclude = textList('Names or globs of channels to leave out.').optional();
 

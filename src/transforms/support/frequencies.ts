@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { StrainflowError } from '../../core/errors.js';
-import type { Ratio, RatioLike } from '../../core/ratio.js';
+import type { Ratio, RatioLike } from '../../core/time/ratio.js';
 
 /** An option that lists rising frequencies. */
 export function frequencyList(

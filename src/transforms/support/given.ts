@@ -1,8 +1,8 @@
 // Options whose value is in memory or, in a pipeline, in a file.
 import type { z } from 'zod';
+import { converted } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
-import { converted } from '../../core/options.js';
-import { read } from '../../formats/read.js';
+import { read } from '../../io/read.js';
 
 /** An option that takes a path, or a value that passes `is`. `what` names such values in errors. */
 export function givenOption<Value>(

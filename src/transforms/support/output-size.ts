@@ -1,7 +1,7 @@
 // For elements that give many values for each sample, such as a spectrogram with a row for each.
-import { widthOf } from '../../core/buffer.js';
+import type { Stretch, StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
-import type { Stretch, StretchProcessor } from '../../core/per-channel.js';
+import { widthOf } from '../../core/stream/buffer.js';
 import { MAX_VALUES } from '../../series/series.js';
 
 /** Refuses to make more values at once than a series in memory holds. */

@@ -1,7 +1,7 @@
 // Channels taken apart and put together.
-import { type Sampling, samplingOf, SeriesBuffer, widthOf } from '../../core/buffer.js';
-import { inSeries, stateless } from '../../core/define.js';
-import type { Processor } from '../../core/element.js';
+import { inSeries, stateless } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
+import { type Sampling, samplingOf, SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { paired } from '../../dsp/elementwise.js';
 

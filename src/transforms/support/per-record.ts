@@ -1,14 +1,14 @@
 // The adapter for functions that need a whole record: they get each unbroken stretch, or strided windows of it.
-import type { Takes } from '../../core/admit.js';
-import { type Sampling, samplingOf, widthOf } from '../../core/buffer.js';
-import type { Kind, Processor } from '../../core/element.js';
+import type { Takes } from '../../core/element/admit.js';
+import type { Kind, Processor } from '../../core/element/element.js';
+import { seconds } from '../../core/element/options.js';
+import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
-import { type Frame, recordFrame, type TimedRecord } from '../../core/frame.js';
-import { seconds } from '../../core/options.js';
-import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';
-import { type Offset, Ratio } from '../../core/ratio.js';
-import { stateOf } from '../../core/state.js';
-import { type Block, blocks, MAX_WINDOW, samplesIn } from '../../core/windows.js';
+import { stateOf } from '../../core/state/state.js';
+import { type Sampling, samplingOf, widthOf } from '../../core/stream/buffer.js';
+import { type Frame, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
+import { type Block, blocks, MAX_WINDOW, samplesIn } from '../../core/stream/windows.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { toFloat64 } from '../../dsp/arrays.js';
 import { TimeSeries } from '../../series/time-series.js';
 import { checkOutputSize, sizeChecked } from './output-size.js';

@@ -1,7 +1,7 @@
-import { widthOf } from '../../core/buffer.js';
-import { inSeries, stateless } from '../../core/define.js';
-import type { Processor } from '../../core/element.js';
-import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';
+import { inSeries, stateless } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
+import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
+import { widthOf } from '../../core/stream/buffer.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 
 /** Makes a transform of a change to spectra, which it also makes to each row of a spectrogram. */

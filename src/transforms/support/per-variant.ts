@@ -1,6 +1,6 @@
-import { inSeries, stateless } from '../../core/define.js';
-import type { Processor } from '../../core/element.js';
-import { perChannel, type Stretch, type StretchProcessor } from '../../core/per-channel.js';
+import { inSeries, stateless } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
+import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 
 /** Like `perChannel`, once for each variant. The keys of `variants` are added to the channels' names. */
 export function perVariant<Variant>(

@@ -1,10 +1,10 @@
 // For elements that look at several channels sample by sample.
-import { checkSampling } from '../../core/admit.js';
-import type { SeriesBuffer } from '../../core/buffer.js';
-import type { Context } from '../../core/context.js';
+import { checkSampling } from '../../core/element/admit.js';
+import type { Context } from '../../core/element/context.js';
 import { located, StrainflowError, suggest } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
-import { NO_DATA } from '../../core/track.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { Frame } from '../../core/stream/frame.js';
+import { NO_DATA } from '../../core/stream/track.js';
 
 /** Refuses a channel whose samples do not fall at the same times as those of another. */
 export function checkSimultaneous(own: SeriesBuffer, other: SeriesBuffer, otherName: string): void {

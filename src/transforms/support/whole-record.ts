@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { defineTransform } from '../../core/define.js';
-import type { Kind, Transform } from '../../core/element.js';
+import { defineTransform } from '../../core/element/define.js';
+import type { Kind, Transform } from '../../core/element/element.js';
+import type { Stretch } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
-import type { Stretch } from '../../core/per-channel.js';
-import type { RatioLike } from '../../core/ratio.js';
+import type { RatioLike } from '../../core/time/ratio.js';
 import { TimeSeries } from '../../series/time-series.js';
 import { sameUnit } from '../../series/units.js';
 import { perRecord, type RecordFunction, recordLatency, recordOptions, recordResults } from './per-record.js';

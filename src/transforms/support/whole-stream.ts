@@ -1,7 +1,7 @@
-import type { Context } from '../../core/context.js';
-import type { Processor } from '../../core/element.js';
-import type { Frame } from '../../core/frame.js';
-import type { Segment } from '../../core/segments.js';
+import type { Context } from '../../core/element/context.js';
+import type { Processor } from '../../core/element/element.js';
+import type { Frame } from '../../core/stream/frame.js';
+import type { Segment } from '../../core/time/segments.js';
 import { Gatherer } from '../../series/gather.js';
 
 /** Holds a stream of at most `limit` values, gaps and all, and at its end emits what `compute` makes of it. */

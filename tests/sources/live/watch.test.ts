@@ -2,9 +2,9 @@ import { appendFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileS
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { BEHIND, SILENT } from '../../../src/core/lapses.js';
-import { contentOf } from '../../../src/formats/content.js';
+import { BEHIND, SILENT } from '../../../src/core/run/live-gaps.js';
 import { formatNamed } from '../../../src/formats/registry.js';
+import { contentOf } from '../../../src/formats/support/content.js';
 import { type Frame, Pipeline, type RunOptions, watch } from '../../../src/index.js';
 import { running, second, spy, story, until } from '../../support/live.js';
 import { scratch } from '../../support/scratch.js';

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { Context } from '../../../src/core/context.js';
-import { createProcessor } from '../../../src/core/define.js';
-import { revive, snapshot } from '../../../src/core/state.js';
+import { Context } from '../../../src/core/element/context.js';
+import { createProcessor } from '../../../src/core/element/define.js';
+import { revive, snapshot } from '../../../src/core/state/state.js';
 import {
   bruco,
   BrucoResult,

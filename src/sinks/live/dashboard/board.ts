@@ -1,13 +1,13 @@
 // All that the dashboard shows, in bounded memory. A page asks for what is new since it last asked.
 import rings from 'ring-buffer-ts';
-import { type BandPeak, bandPeaks } from '../../../analysis/band-peaks.js';
-import type { SeriesBuffer } from '../../../core/buffer.js';
-import type { Context } from '../../../core/context.js';
-import { type Frame, hasData, type TimedRecord } from '../../../core/frame.js';
-import { gpsToUnix } from '../../../core/gps.js';
-import { type Offset, Ratio } from '../../../core/ratio.js';
+import type { Context } from '../../../core/element/context.js';
+import type { SeriesBuffer } from '../../../core/stream/buffer.js';
+import { type Frame, hasData, type TimedRecord } from '../../../core/stream/frame.js';
+import { gpsToUnix } from '../../../core/time/gps.js';
+import { type Offset, Ratio } from '../../../core/time/ratio.js';
 import { FrequencySeries } from '../../../series/frequency-series.js';
 import { type Cell, Table } from '../../../series/table.js';
+import { type BandPeak, bandPeaks } from '../../../transforms/alerts/band-peaks.js';
 import { type EventKind, eventKind } from '../event-kinds.js';
 import { curveOf } from './spectra.js';
 import { Strip } from './strips.js';

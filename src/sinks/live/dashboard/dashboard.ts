@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { channelMatcher } from '../../../core/channels.js';
-import type { Context } from '../../../core/context.js';
-import { defineSink } from '../../../core/define.js';
-import { inputPath, seconds } from '../../../core/options.js';
+import { channelMatcher } from '../../../core/element/channels.js';
+import type { Context } from '../../../core/element/context.js';
+import { defineSink } from '../../../core/element/define.js';
+import { inputPath, seconds } from '../../../core/element/options.js';
 import { Board, LIMITS } from './board.js';
 import { DashboardServer, isLoopback, USUAL_PORT } from './server.js';
 import { readReferences } from './spectra.js';

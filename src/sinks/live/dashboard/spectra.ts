@@ -2,8 +2,8 @@
 import { StrainflowError } from '../../../core/errors.js';
 import { geometricSpace, interpolate } from '../../../dsp/arrays.js';
 import { openFile } from '../../../formats/registry.js';
-import { prettyUnit } from '../../../series/unit-text.js';
 import { FrequencySeries } from '../../../series/frequency-series.js';
+import { prettyUnit } from '../../../series/unit-text.js';
 
 const BANDS = 800;
 const POWERS: Readonly<Record<string, number | undefined>> = { asd: 1, psd: 2 };

@@ -1,6 +1,6 @@
 // The recent past of one channel, thinned to what a screen can show.
-import { type SeriesBuffer, widthOf } from '../../../core/buffer.js';
-import type { Ratio } from '../../../core/ratio.js';
+import { type SeriesBuffer, widthOf } from '../../../core/stream/buffer.js';
+import type { Ratio } from '../../../core/time/ratio.js';
 import { prettyUnit } from '../../../series/unit-text.js';
 import { binsOnLogAxis } from './spectra.js';
 

@@ -1,7 +1,7 @@
 // How the pipeline itself is doing: for the page, for /healthz and for Prometheus.
-import type { ElementStatus } from '../../../core/context.js';
-import { Ratio } from '../../../core/ratio.js';
+import type { ElementStatus } from '../../../core/element/context.js';
 import { rounded } from '../../../core/text.js';
+import { Ratio } from '../../../core/time/ratio.js';
 import type { Board } from './board.js';
 
 // Milliseconds over which load is averaged.

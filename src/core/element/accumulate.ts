@@ -1,0 +1,71 @@
+import { type Stateful, stateOf } from '../state/state.js';
+import { cropFrame, type Frame, hasData, recordFrame, type TimedRecord } from '../stream/frame.js';
+import { type Offset, Ratio } from '../time/ratio.js';
+import type { Segment } from '../time/segments.js';
+import type { Context } from './context.js';
+import type { Kind, Processor } from './element.js';
+import { seconds } from './options.js';
+
+/** Gathers a stream into results. */
+export interface Accumulator extends Stateful {
+  /** Takes in the next frame. */
+  add(frame: Frame, context: Context): void;
+  /** So many `outputStride`s have begun since the last data. An average that forgets does so here. @internal */
+  age?(strides: number): void;
+  /** The results so far, which later frames must leave unchanged. `final` is true at the end of the stream. */
+  results(span: Segment, final: boolean, context: Context): Pick<TimedRecord, 'channel' | 'value'>[];
+}
+
+export const accumulateOptions = {
+  outputStride: seconds('Also emits the result so far at this interval. Default: only at the end.').optional(),
+};
+
+/** The `latency` of an accumulator's declaration. */
+export function accumulatorLatency({ outputStride }: { outputStride?: Ratio }): number {
+  return outputStride?.toNumber() ?? Infinity;
+}
+
+/** Makes a transform that emits an accumulator's results as records: every `outputStride`, and at the end. */
+export function accumulate(
+  kind: Kind,
+  { outputStride }: { outputStride?: Ratio },
+  accumulator: Accumulator,
+): Processor {
+  const clock = { span: undefined as Segment | undefined, isFresh: false, stride: 0 };
+  const records = (span: Segment, final: boolean, context: Context): TimedRecord[] => {
+    clock.isFresh = false;
+    return accumulator.results(span, final, context).map((result) => ({ kind, ...span, ...result }));
+  };
+  const nextOutput = (origin: Offset, after: Offset, stride: Ratio): Offset =>
+    after.plus(stride).minus(after.minus(origin).modulo(stride));
+
+  return {
+    state: stateOf({ clock: { state: clock }, accumulator }),
+    push(frame, context): Frame[] {
+      const origin = clock.span?.start ?? frame.start;
+      const emitted: TimedRecord[] = [];
+      for (let rest = frame; rest.start.isBelow(rest.end);) {
+        // A result that is due goes out with the next data, so that the last one is not emitted twice.
+        const isDue = outputStride && rest.start.minus(origin).modulo(outputStride).equals(0);
+        if (isDue && clock.isFresh) emitted.push(...records({ start: origin, end: rest.start }, false, context));
+        const splits = outputStride && (clock.isFresh || hasData(rest));
+        const end = splits ? Ratio.min(nextOutput(origin, rest.start, outputStride), rest.end) : rest.end;
+        const part = cropFrame(rest, rest.start, end);
+        if (hasData(part)) {
+          const stride = outputStride ? part.start.minus(origin).over(outputStride).floor() : 0;
+          if (stride > clock.stride) accumulator.age?.(stride - clock.stride);
+          [clock.isFresh, clock.stride] = [true, stride];
+        }
+        accumulator.add(part, context);
+        if (end.equals(rest.end)) break;
+        rest = cropFrame(rest, end, rest.end);
+      }
+      clock.span = { start: origin, end: frame.end };
+      return [recordFrame(frame, emitted)];
+    },
+    finish(context): Frame[] {
+      const { span } = clock;
+      return span ? [recordFrame({ start: span.end, end: span.end }, records(span, true, context))] : [];
+    },
+  };
+}

@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { UsageError } from '../errors.js';
+import { createProcessor, defineTransform, inSeries } from './define.js';
+import type { Kind, Transform } from './element.js';
+import { type Emitted, emittedKinds, kindMismatch } from './kinds.js';
+
+/** The same transform, with the files that its options name read in. */
+export async function loaded({ declaration, options }: Transform): Promise<Pick<Transform, 'declaration' | 'options'>> {
+  return { declaration, options: (await declaration.load?.(options)) ?? options };
+}
+
+/** Transforms in a row, as one transform that can be used in many places. */
+export function chain<const Stages extends readonly [Transform, ...Transform[]]>(
+  ...stages: Stages
+): Transform<Emitted<Stages, 'same'>> {
+  let kinds: readonly Kind[] = ['any'];
+  for (const stage of stages) {
+    const mismatch = kindMismatch(stage, kinds);
+    if (mismatch) throw new UsageError(mismatch);
+    kinds = emittedKinds(stage, kinds);
+  }
+  type Ready = Awaited<ReturnType<typeof loaded>>;
+  const keepsKind = stages.every(({ declaration }) => declaration.emits === 'same');
+  return defineTransform({
+    type: stages.map(({ declaration }) => declaration.type).join('+'),
+    summary: 'Runs transforms in a row.',
+    options: z.strictObject({ ready: z.custom<readonly Ready[]>() }),
+    example: { ready: [] },
+    accepts: stages[0].declaration.accepts,
+    emits: (keepsKind ? 'same' : kinds[0]) as Emitted<Stages, 'same'>,
+    fillsGaps: stages.some(({ declaration }) => declaration.fillsGaps),
+    separable: stages.every(({ declaration }) => declaration.separable),
+    latency: () => stages.reduce((sum, { declaration, options }) => sum + (declaration.latency?.(options) ?? 0), 0),
+    load: async () => ({ ready: await Promise.all(stages.map(loaded)) }),
+    create: ({ ready }) => inSeries(...ready.map(createProcessor)),
+  })({ ready: stages });
+}

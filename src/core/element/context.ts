@@ -1,0 +1,101 @@
+import { resolve } from 'node:path';
+import { StrainflowError } from '../errors.js';
+import type { Offset, Ratio } from '../time/ratio.js';
+import { Journal } from './journal.js';
+
+/** The part of a pino logger that strainflow uses. */
+export type Logger = Record<'debug' | 'info' | 'warn', (fields: object, message: string) => void>;
+
+/** One of `count` parts of a run. `index` counts from 0. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+  /** Shared by the threads of one run, so that each takes as many channels. @internal */
+  readonly deal?: Int32Array;
+}
+
+/** How one element of a run is doing. */
+export interface ElementStatus {
+  readonly name: string;
+  readonly type: string;
+  readonly role: 'source' | 'transform' | 'sink';
+  readonly inputs: readonly string[];
+  /** The end of what it has emitted or, for a sink, written. */
+  position?: Offset;
+  /** Seconds spent in it. */
+  busy: number;
+  /** For a live source: the seconds that it has lost, by reason. */
+  lapses?: ReadonlyMap<string, Ratio>;
+}
+
+/** What all the elements of one run share. */
+export interface Surroundings {
+  /** What the run has found, written and left out so far. */
+  readonly journal: Journal;
+  /** True when a source follows a live feed. */
+  readonly live: boolean;
+  /** Aborted when the run is told to stop. */
+  readonly signal: AbortSignal;
+  /** The folder that output paths are relative to. */
+  readonly outputDir: string;
+  /** @internal */
+  readonly logger?: Logger;
+  /** @internal */
+  readonly shard?: Shard;
+  /** @internal */
+  readonly elements: readonly ElementStatus[];
+}
+
+/** An element's link to the run that it is in. */
+export class Context {
+  constructor(
+    /** The element's name in its pipeline. */
+    readonly name: string,
+
+    /** What all the elements of the run share. */
+    readonly run: Surroundings = {
+      journal: new Journal(),
+      live: false,
+      signal: new AbortController().signal,
+      outputDir: '.',
+      elements: [],
+    },
+  ) {}
+
+  /** Where a file named in the options goes. */
+  outputPath(path: string): string {
+    return resolve(this.run.outputDir, path);
+  }
+
+  /** Logs a message under the element's name, if the run has a logger. */
+  log(level: keyof Logger, message: string): void {
+    this.run.logger?.[level]({ element: this.name }, message);
+  }
+
+  /** Lists a finished file in the summary. */
+  wrote(path: string): void {
+    this.run.journal.addFile(this.name, path);
+    this.log('debug', `wrote ${path}`);
+  }
+
+  /** Sets this element's lines in the summary, in place of its earlier ones. */
+  found(lines: readonly string[]): void {
+    this.run.journal.findings.set(this.name, lines);
+  }
+
+  /** Tells the user something once, in the log and the summary. */
+  warn(message: string): void {
+    if (this.run.journal.addWarning(this.name, message)) this.log('warn', message);
+  }
+
+  /** Law 8: lists a channel that is left out, and lets the run go on. */
+  skip(channel: string, reason: string): void {
+    if (this.run.journal.addSkipped(this.name, channel, reason)) this.log('debug', `skipped ${channel}: ${reason}`);
+  }
+
+  /** There was too little data for any result: an error, unless the feed is live or the run was stopped early. */
+  lacksData(message: string): void {
+    if (!this.run.live && !this.run.signal.aborted) throw new StrainflowError(message);
+    this.warn(message);
+  }
+}

@@ -1,0 +1,108 @@
+import { concatWith, defer, map, mergeAll, type Observable, type OperatorFunction, takeWhile } from 'rxjs';
+import type { z } from 'zod';
+import { located, UsageError } from '../errors.js';
+import { stateOf } from '../state/state.js';
+import type { Frame } from '../stream/frame.js';
+import { selectChannels } from './channels.js';
+import { Context } from './context.js';
+import type {
+  Element,
+  Factory,
+  Kind,
+  Processor,
+  Sink,
+  SinkDeclaration,
+  Source,
+  SourceDeclaration,
+  Transform,
+  TransformDeclaration,
+} from './element.js';
+import { textList } from './options.js';
+import { parseOptions } from './parse-options.js';
+
+const channels = textList('Names or globs of the channels that the element sees. Default: all.').optional();
+
+function define<Schema extends z.ZodObject, Made extends Element>(
+  role: Made['role'],
+  given: { type: string; options: Schema },
+  complete: (element: Made) => Made = (element) => element,
+): Factory<Schema, Made> {
+  // A plugin in JavaScript has no compiler to tell it.
+  if (typeof given?.type !== 'string' || !given.options?.shape) {
+    throw new UsageError("A declaration needs a type, such as 'clip', and options, such as z.strictObject({}).");
+  }
+  const schema = 'channels' in given.options.shape ? given.options : given.options.safeExtend({ channels });
+  const declaration = { ...given, options: schema } as unknown as Made['declaration'];
+  const factory = (options: object = {}): Made =>
+    complete({ role, declaration, options: parseOptions(given.type, schema, options) } as Made);
+  return Object.assign(factory, { role, declaration });
+}
+
+/** Declares a source. The result makes the source from its options. */
+export function defineSource<Schema extends z.ZodObject>(
+  declaration: SourceDeclaration<Schema>,
+): Factory<Schema, Source> {
+  return define('source', declaration);
+}
+
+/** Declares a sink. The result makes the sink from its options. */
+export function defineSink<Schema extends z.ZodObject>(declaration: SinkDeclaration<Schema>): Factory<Schema, Sink> {
+  return define('sink', declaration);
+}
+
+/** Declares a transform. The result makes, from options, an RxJS operator that pipelines and `apply` also take. */
+export function defineTransform<Schema extends z.ZodObject, const Emits extends Kind = 'timeseries'>(
+  declaration: TransformDeclaration<Schema, Emits>,
+): Factory<Schema, NoInfer<Transform<Emits>>> {
+  return define<Schema, Transform<Emits>>('transform', declaration, (element) =>
+    Object.assign(
+      (frames: Observable<Frame>) =>
+        defer(() => frames.pipe(operator(createProcessor(element), new Context(declaration.type)))),
+      element,
+    ),
+  );
+}
+
+/** Processors in a row, as one. */
+export function inSeries(...stages: Processor[]): Processor {
+  return {
+    state: stateOf(stages),
+    isDone: () => stages.some((stage) => stage.isDone?.()),
+    push: (frame, context) =>
+      stages.reduce((frames, stage) => frames.flatMap((one) => stage.push(one, context)), [frame]),
+    finish: (context) =>
+      stages.reduce<Frame[]>(
+        (frames, stage) => [...frames.flatMap((one) => stage.push(one, context)), ...stage.finish(context)],
+        [],
+      ),
+  };
+}
+
+/** A processor that remembers nothing. */
+export function stateless(change: (frame: Frame, context: Context) => Frame): Processor {
+  return { state: {}, push: (frame, context) => [change(frame, context)], finish: () => [] };
+}
+
+/** Law 7: every way of running a transform starts here. */
+export function createProcessor({ declaration, options }: Pick<Transform, 'declaration' | 'options'>): Processor {
+  const processor = declaration.create(options);
+  return options.channels ? inSeries(selectChannels(options.channels), processor) : processor;
+}
+
+/** Runs one processor on one subscription. Its errors gain the element's name. */
+export function operator(processor: Processor, context: Context): OperatorFunction<Frame, Frame> {
+  const attempt = (step: () => Frame[]): Frame[] => {
+    try {
+      return step().filter(({ start, end, records }) => records.length > 0 || start.isBelow(end));
+    } catch (error) {
+      throw located(context.name, error);
+    }
+  };
+  return (frames) =>
+    frames.pipe(
+      map((frame) => attempt(() => processor.push(frame, context))),
+      takeWhile(() => !processor.isDone?.(), true),
+      mergeAll(),
+      concatWith(defer(() => attempt(() => processor.finish(context)))),
+    );
+}

@@ -1,0 +1,178 @@
+// The contract between the framework and its elements.
+import type { OperatorFunction } from 'rxjs';
+import type { z } from 'zod';
+import type { Stateful } from '../state/state.js';
+import type { Frame } from '../stream/frame.js';
+import type { Offset } from '../time/ratio.js';
+import type { Segment } from '../time/segments.js';
+import type { Context, Shard } from './context.js';
+
+/** A running transform. Frames that it returns must follow on from each other. */
+export interface Processor extends Stateful {
+  /** Takes the next frame, and gives those that are ready. */
+  push(frame: Frame, context: Context): Frame[];
+  /** The stream has ended: gives whatever is still held. */
+  finish(context: Context): Frame[];
+  /** True once it wants no more input, which ends its stream early. */
+  isDone?(): boolean;
+}
+
+/** What the runner asks of an open source. */
+export interface ReadRequest {
+  /** Where a restored run goes on. Earlier samples are dropped, so a reader need not be exact. */
+  readonly from?: Offset;
+  /** False for channels that nobody will look at, which a reader need not decode. */
+  readonly wants: (channel: string) => boolean;
+}
+
+/** An open source. Its frames may have holes, lack channels and hold NaN: the runner makes those gaps. */
+export interface Reader extends Partial<Stateful> {
+  /** The times that it will cover, if known, for showing progress. */
+  readonly span?: Segment;
+  /** For a live feed: the seconds of silence after which its time moves on as a gap. */
+  readonly timeout?: number;
+  /** A live reader must return soon after the run's signal aborts. */
+  frames(request: ReadRequest): AsyncIterable<Frame> | Iterable<Frame>;
+  /** A checkpoint now holds everything that it has delivered. `saved` is its state as of then. */
+  checkpointed?(saved: object): void | Promise<void>;
+  /** Called on every way out, also after a failure. */
+  close?(): void | Promise<void>;
+}
+
+/** An open sink. The runner waits for each call before it makes the next. */
+export interface Writer extends Partial<Stateful> {
+  /** `input` names the element that the frame came from, if the sink is `unaligned`. */
+  write(frame: Frame, input?: string): void | Promise<void>;
+  /** Makes what was written so far survive a crash. Called before `state` is saved. */
+  sync?(): void | Promise<void>;
+  /** Called on every way out, also after a failure. */
+  close?(): void | Promise<void>;
+}
+
+/**
+ * What a stream carries: `timeseries`, `complex` (time series), `spectrogram`, or the kind of its records, such as
+ * `spectrum`. `any` is for what is known only once it runs.
+ */
+export type Kind = string;
+
+interface Declaration<Schema extends z.ZodObject> {
+  /** Its name in a spec. */
+  readonly type: string;
+  /** One sentence, for lists of elements. */
+  readonly summary: string;
+  /** What else a user must know, for the reference page. */
+  readonly details?: string;
+  /** The schema of its options, such as `z.strictObject({ limit: z.number() })`. */
+  readonly options: Schema;
+  /** Valid options, shown in the reference. The law tests run transforms with them. */
+  readonly example: NoInfer<z.input<Schema>> & { channels?: string | readonly string[] };
+  /**
+   * The most seconds by which its output lags its input. Default: none. Infinite if it waits for the end, and NaN if it
+   * depends on the input, as on its rate.
+   */
+  latency?(options: Options<Schema>): number;
+}
+
+/** The parsed options, with the one that every element has. */
+export type Options<Schema extends z.ZodObject> = z.output<Schema> & { channels?: string[] };
+
+/** What `defineSource` takes. */
+export interface SourceDeclaration<Schema extends z.ZodObject = z.ZodObject> extends Declaration<Schema> {
+  /** Default: `timeseries`. */
+  readonly emits?: Kind;
+  /** Set if it emits only its share of the records when `context.run.shard` is set. @internal */
+  readonly splitsWork?: boolean;
+  /** Called once for each run. */
+  open(options: Options<Schema>, context: Context): Reader | Promise<Reader>;
+}
+
+/** How an accumulator's work is split into shards, whose results merge into that of one run. */
+export interface Sharding<Parsed> {
+  /** The channels that a shard reads. Without it, the sources must split their own work. */
+  wants?(options: Parsed, shard: Shard): (channel: string) => boolean;
+  /** Joins the values of the shards' last records, given in the shards' order. */
+  merge(parts: readonly unknown[], context: Context): unknown;
+}
+
+/** What `defineTransform` takes. */
+export interface TransformDeclaration<
+  Schema extends z.ZodObject = z.ZodObject,
+  Emits extends Kind = Kind,
+> extends Declaration<Schema> {
+  /** Default: `timeseries` alone. */
+  readonly accepts?: readonly Kind[];
+  /** Default: `timeseries`. `same` is whatever came in. */
+  readonly emits?: Emits;
+  /** Set if its job is to put samples where there were none, which law 3 otherwise forbids. */
+  readonly fillsGaps?: boolean;
+  /** Set if it treats each channel, or each record, on its own and keeps its name, so that shards can run it. */
+  readonly separable?: boolean;
+  /** @internal */
+  readonly sharding?: Sharding<Options<Schema>>;
+  /** Reads the files that the options name, before a pipeline runs, and gives the options with their content. */
+  load?(options: Options<Schema>): Promise<Options<Schema>>;
+  /** Called once for each run, subscription or `apply`. */
+  create(options: Options<Schema>): Processor;
+}
+
+/** What `defineSink` takes. */
+export interface SinkDeclaration<Schema extends z.ZodObject = z.ZodObject> extends Declaration<Schema> {
+  /** Default: `any`. */
+  readonly accepts?: readonly Kind[];
+  /** Set if it reports on the other sinks' files, so that it is closed after them. */
+  readonly closesLast?: boolean;
+  /** Set if it takes each input's frames as they come, so that none waits for the slowest. It applies `channels` itself. */
+  readonly unaligned?: boolean;
+  /** Called once for each run. */
+  open(options: Options<Schema>, context: Context): Writer | Promise<Writer>;
+}
+
+/** A declaration with its options set. */
+interface Configured<Role extends string, Declared> {
+  /** What it does in a pipeline. */
+  readonly role: Role;
+  /** What it was defined with. */
+  readonly declaration: Declared;
+  /** Checked, and with their defaults. */
+  readonly options: Options<z.ZodObject>;
+}
+
+/** An element that starts a stream. */
+export type Source = Configured<'source', SourceDeclaration>;
+/** An element that ends a stream. */
+export type Sink = Configured<'sink', SinkDeclaration>;
+
+/** An RxJS operator on frames, which a pipeline and `apply` can also run. */
+export interface Transform<Emits extends Kind = Kind>
+  extends OperatorFunction<Frame, Frame>, Configured<'transform', TransformDeclaration<z.ZodObject, Emits>> {}
+
+/** A source, transform or sink, with its options set. */
+export type Element = Source | Transform | Sink;
+
+/** An element's options as a user gives them. */
+export type GivenOptions<Schema extends z.ZodObject> = (keyof Schema['shape'] extends never
+  ? object
+  : z.input<Schema>) & {
+  /** Names or globs of the channels that the element sees. */
+  channels?: string | readonly string[];
+};
+
+/** Takes options and gives an element. */
+export interface Factory<Schema extends z.ZodObject, Made extends Element> {
+  (
+    ...options: object extends GivenOptions<Schema> ? [options?: GivenOptions<Schema>] : [options: GivenOptions<Schema>]
+  ): Made;
+  /** What its elements do in a pipeline. */
+  readonly role: Made['role'];
+  /** What it was defined with. */
+  readonly declaration: Made['declaration'];
+}
+
+/** A factory as a registry holds it. */
+export interface AnyFactory {
+  (options: never): Element;
+  /** What its elements do in a pipeline. */
+  readonly role: Element['role'];
+  /** What it was defined with. */
+  readonly declaration: Element['declaration'];
+}

@@ -1,0 +1,50 @@
+import { storable } from '../state/state.js';
+
+/** A line of a run's closing summary, and the element that said it. */
+export interface JournalEntry {
+  /** The element's name in its pipeline. */
+  readonly element: string;
+  /** The reason or the warning. */
+  readonly text: string;
+}
+
+// Law 6: a monitor writes files and meets trouble for months, so only the newest entries stay.
+const KEPT = 1000;
+const KEPT_CHANNELS = 1_000_000;
+
+function remember<Value>(entries: Map<string, Value>, key: string, value: Value, limit: number): boolean {
+  const isNew = !entries.has(key);
+  entries.set(key, value);
+  if (entries.size > limit) entries.delete(entries.keys().next().value as string);
+  return isNew;
+}
+
+/** What a run has found, written and left out. The closing summary and the report are made from it. */
+export class Journal {
+  /** The newest files, by path, with the element that wrote each. */
+  readonly files = new Map<string, string>();
+  /** Files written in all. */
+  fileCount = 0;
+  /** Channels left out, with the reason. */
+  readonly skipped = new Map<string, JournalEntry>();
+  /** Each thing that the user should know, once. */
+  readonly warnings = new Map<string, JournalEntry>();
+  /** By element: its latest findings. */
+  readonly findings = new Map<string, readonly string[]>();
+
+  /** @internal */
+  addFile(element: string, path: string): void {
+    if (remember(this.files, path, element, KEPT)) this.fileCount++;
+  }
+
+  /** True the first time that the channel is listed. @internal */
+  addSkipped(element: string, channel: string, text: string): boolean {
+    return remember(this.skipped, channel, { element, text }, KEPT_CHANNELS);
+  }
+
+  /** True the first time that this is said. @internal */
+  addWarning(element: string, text: string): boolean {
+    return remember(this.warnings, `${element}: ${text}`, { element, text }, KEPT);
+  }
+}
+storable('Journal', Journal);

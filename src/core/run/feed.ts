@@ -1,0 +1,156 @@
+import { channelMatcher, checkSelection } from '../element/channels.js';
+import type { Context, ElementStatus } from '../element/context.js';
+import type { Reader } from '../element/element.js';
+import { located, messageOf } from '../errors.js';
+import { snapshot, type Stateful, stateOf } from '../state/state.js';
+import type { Frame } from '../stream/frame.js';
+import { Tiler } from '../stream/tiler.js';
+import type { Offset } from '../time/ratio.js';
+import { Lapses, SILENT } from './live-gaps.js';
+
+type Arrival = { frame?: Frame } | { error: unknown };
+
+/** An open source as the runner sees it: asked for one frame at a time, and never waited on blindly. */
+export class Feed implements Stateful {
+  readonly state: object;
+  /** What the reader has answered and the runner has not yet taken. */
+  arrival: Arrival | undefined;
+  /** When the unanswered request was made, in milliseconds of `performance.now()`. */
+  askedAt: number | undefined;
+  private readonly own = { tiler: new Tiler(), ended: false, offered: new Map<string, boolean>() };
+  private frames: AsyncIterator<Frame> | Iterator<Frame> | undefined;
+  private readonly selected: (channel: string) => boolean;
+  private readonly status: ElementStatus | undefined;
+  private readonly lapses: Lapses | undefined;
+  /** The reader's state when it was last asked. While it works on the answer, its own may run ahead. */
+  private beforeAsking: object = {};
+
+  constructor(
+    readonly reader: Reader,
+    readonly context: Context,
+    private readonly patterns: readonly string[] | undefined,
+    inShard: (channel: string) => boolean = () => true,
+  ) {
+    const matches = patterns ? channelMatcher(patterns) : (): boolean => true;
+    this.selected = (channel) => matches(channel) && inShard(channel);
+    this.status = context.run.elements.find(({ name }) => name === context.name);
+    this.lapses = reader.timeout === undefined ? undefined : new Lapses(context, this.status);
+    const delivered = Object.defineProperty({} as Stateful, 'state', { get: () => this.delivered });
+    this.state = stateOf({ own: { state: this.own }, reader: delivered, lapses: this.lapses ?? { state: {} } });
+  }
+
+  get position(): Offset | undefined {
+    return this.own.tiler.position;
+  }
+
+  get ended(): boolean {
+    return this.own.ended;
+  }
+
+  /** Milliseconds until it counts as silent: negative once it does, infinite for recorded data. */
+  get patience(): number {
+    if (this.arrival || this.askedAt === undefined) return Infinity;
+    return (this.reader.timeout ?? Infinity) * 1000 - (performance.now() - this.askedAt);
+  }
+
+  /** The reader's state, as far as its frames have been taken. */
+  private get delivered(): object {
+    return this.askedAt === undefined ? (this.reader.state ?? {}) : this.beforeAsking;
+  }
+
+  /** Asks for the next frame, unless that is done already. */
+  ask(onArrival: () => void): void {
+    if (this.askedAt !== undefined) return;
+    this.askedAt = performance.now();
+    this.beforeAsking = snapshot(this.reader.state ?? {});
+    const { active } = performance.eventLoopUtilization();
+    const arrive = (arrival: Arrival): void => {
+      // Until a reader falls silent the runner only waits for it, so the event loop's work is the reader's.
+      const { status } = this;
+      if (status && this.patience > 0) status.busy += (performance.eventLoopUtilization().active - active) / 1000;
+      this.arrival = arrival;
+      onArrival();
+    };
+    this.read().then(
+      (frame) => arrive({ frame }),
+      (error: unknown) => arrive({ error }),
+    );
+  }
+
+  /** The frame that has arrived, made to keep law 3; undefined at the end. */
+  take(): Frame | undefined {
+    const arrival = this.arrival as Arrival;
+    this.arrival = this.askedAt = undefined;
+    try {
+      if ('error' in arrival) throw arrival.error;
+      const { tiler } = this.own;
+      const selected = arrival.frame && this.select(arrival.frame);
+      const frame = selected && (this.lapses?.tile(selected, tiler) ?? tiler.tile(selected));
+      // A slip of the pen selects nothing, and need not wait for the end of the data.
+      if (!frame || frame.channels.size === 0) this.checkPatterns(!frame || !Number.isFinite(this.reader.timeout));
+      return frame;
+    } catch (error) {
+      throw located(this.context.name, error);
+    }
+  }
+
+  /** Moves a silent input on. Undefined if it is there already, or if there is no time to move to. */
+  gapUntil(end: Offset | undefined): Frame | undefined {
+    this.lapses?.fellSilent(this.reader.timeout ?? Infinity);
+    if (!end || (this.position && !this.position.isBelow(end))) return undefined;
+    const frame = this.own.tiler.gapUntil(end, SILENT);
+    this.lapses?.count(SILENT, frame.end.minus(frame.start));
+    return frame;
+  }
+
+  /** Tells the reader that a checkpoint now holds its state. */
+  async checkpointed(): Promise<void> {
+    await this.reader.checkpointed?.(this.delivered);
+  }
+
+  end(): void {
+    this.own.ended = true;
+  }
+
+  async close(): Promise<void> {
+    const isWaiting = this.askedAt !== undefined && !this.arrival;
+    // A generator that is waiting for data would make its `return` wait too.
+    if (isWaiting) Promise.resolve(this.frames?.return?.()).catch(() => undefined);
+    else await this.frames?.return?.();
+    await this.reader.close?.();
+  }
+
+  private async read(): Promise<Frame | undefined> {
+    if (!this.frames) {
+      const frames = this.reader.frames({ from: this.position, wants: (channel) => this.wants(channel) });
+      this.frames = Symbol.asyncIterator in frames ? frames[Symbol.asyncIterator]() : frames[Symbol.iterator]();
+    }
+    const next = await this.frames.next();
+    return next.done ? undefined : next.value;
+  }
+
+  private wants(channel: string): boolean {
+    let wanted = this.own.offered.get(channel);
+    if (wanted === undefined) this.own.offered.set(channel, (wanted = this.selected(channel)));
+    return wanted;
+  }
+
+  private select(frame: Frame): Frame {
+    const records = frame.records.filter(({ channel }) => channel === undefined || this.wants(channel));
+    const unwanted = [...frame.channels.keys()].filter((name) => !this.wants(name));
+    if (unwanted.length === 0) return { ...frame, records };
+    return { ...frame, records, channels: new Map([...frame.channels].filter(([name]) => this.wants(name))) };
+  }
+
+  /** A live feed may yet bring the channels, so it only warns. */
+  private checkPatterns(isFinal: boolean): void {
+    const { offered } = this.own;
+    if (!this.patterns || offered.size === 0) return;
+    try {
+      checkSelection(this.patterns, [...offered.keys()], this.context);
+    } catch (error) {
+      if (isFinal) throw error;
+      this.context.warn(messageOf(error));
+    }
+  }
+}

@@ -1,0 +1,256 @@
+import { ignoreElements, type Observable, Subject } from 'rxjs';
+import { loaded } from '../element/chain.js';
+import { selectChannels } from '../element/channels.js';
+import { Context, type ElementStatus, type Logger, type Shard, type Surroundings } from '../element/context.js';
+import { createProcessor, operator } from '../element/define.js';
+import type { Element, Processor, Sink, Source, Transform, Writer } from '../element/element.js';
+import { Journal } from '../element/journal.js';
+import { located, UsageError } from '../errors.js';
+import { revive, snapshot, type Stateful, stateOf } from '../state/state.js';
+import type { Frame } from '../stream/frame.js';
+import { Joiner } from '../stream/join.js';
+import { type Offset, Ratio } from '../time/ratio.js';
+import { type Segment, SegmentList } from '../time/segments.js';
+import { Feed } from './feed.js';
+import { keepFreedPages } from './freed-pages.js';
+import { pace } from './pacer.js';
+
+/** An element in its place in a pipeline. */
+export interface Node {
+  readonly name: string;
+  readonly element: Element;
+  readonly inputs: readonly string[];
+}
+
+/** Where a run keeps its state, so that another run of the same pipeline can go on from it. */
+export interface Checkpoints {
+  /** What `save` was last given. */
+  readonly restored?: object;
+  /** Seconds of data between saves. There is always one when the run stops. */
+  readonly every?: Ratio;
+  /** `state` is plain data, which `structuredClone` can carry. */
+  save(state: object): void | Promise<void>;
+}
+
+/** How a pipeline is run. */
+export interface RunOptions {
+  /** Stops the run early, and cleanly. */
+  readonly signal?: AbortSignal;
+  /** The folder that output paths are relative to. Default: the working folder. */
+  readonly outputDir?: string;
+  /** Default: nothing is logged. */
+  readonly logger?: Logger;
+  /** Lets a later run go on from this one, such as `checkpointsIn` gives. */
+  readonly checkpoints?: Checkpoints;
+  /** Told how far the slowest source has come. `span` is what the sources cover, if they all know. */
+  readonly onProgress?: (position: Offset, span: Segment | undefined) => void;
+  /** @internal */
+  readonly shard?: Shard;
+  /** False for channels that the named source need not read. @internal */
+  readonly wants?: (channel: string, source: string) => boolean;
+}
+
+interface Outlet {
+  readonly writer: Writer;
+  readonly status: ElementStatus;
+  readonly closesLast: boolean;
+  readonly queue: { frame: Frame; input?: string }[];
+  failed: boolean;
+}
+
+function metered(processor: Processor, status: ElementStatus): Processor {
+  const timed = (step: () => Frame[]): Frame[] => {
+    const began = performance.now();
+    const frames = step();
+    status.busy += (performance.now() - began) / 1000;
+    status.position = frames.at(-1)?.end ?? status.position;
+    return frames;
+  };
+  return {
+    state: processor.state,
+    isDone: () => processor.isDone?.() ?? false,
+    push: (frame, context) => timed(() => processor.push(frame, context)),
+    finish: (context) => timed(() => processor.finish(context)),
+  };
+}
+
+class Run implements Surroundings {
+  readonly journal = new Journal();
+  readonly elements: ElementStatus[] = [];
+  readonly outputDir: string;
+  readonly logger?: Logger;
+  readonly shard?: Shard;
+  readonly signal: AbortSignal;
+  live = false;
+  private readonly stop = new AbortController();
+  private readonly feeds = new Map<Feed, ElementStatus>();
+  private readonly outlets: Outlet[] = [];
+  private readonly outputs = new Map<string, Subject<Frame>>();
+  private readonly parts: Record<string, Stateful> = { journal: { state: this.journal } };
+  private readonly failures: unknown[] = [];
+  private readonly saved: Record<string, object | undefined>;
+
+  constructor(private readonly options: RunOptions) {
+    ({ outputDir: this.outputDir = '.', logger: this.logger, shard: this.shard } = options);
+    this.signal = options.signal ? AbortSignal.any([options.signal, this.stop.signal]) : this.stop.signal;
+    this.saved = revive(options.checkpoints?.restored ?? {}) as Run['saved'];
+    Object.assign(this.journal, this.saved.journal);
+  }
+
+  async execute(nodes: readonly Node[]): Promise<Journal> {
+    await this.attempt(async () => {
+      // Sinks open last, so that a bad input or option leaves no file behind.
+      for (const { name } of nodes) this.outputs.set(name, new Subject());
+      for (const role of ['source', 'transform', 'sink']) {
+        for (const node of nodes) if (node.element.role === role) await this.open(node);
+      }
+      // A monitor has time to spare, and should give memory back.
+      if (!this.live) keepFreedPages();
+      await this.flow();
+    });
+    // What the other branches hold is worth having even after a failure.
+    for (const feed of this.feeds.keys()) this.outputOf(feed.context.name).complete();
+    await this.drain();
+    for (const { writer, status } of this.outlets.toSorted((a, b) => Number(a.closesLast) - Number(b.closesLast))) {
+      await this.attempt(() => writer.close?.(), status.name);
+    }
+    this.stop.abort();
+    for (const feed of this.feeds.keys()) await this.attempt(() => feed.close(), feed.context.name);
+    if (this.failures.length > 0) throw this.failures[0];
+    return this.journal;
+  }
+
+  private async open({ name, element, inputs }: Node): Promise<void> {
+    const status = { name, type: element.declaration.type, role: element.role, inputs, busy: 0 };
+    const context = new Context(name, this);
+    this.elements.push(status);
+    try {
+      if (element.role === 'source') await this.openSource(element, context, status);
+      else if (element.role === 'transform') await this.openTransform(element, context, status);
+      else await this.openSink(element, context, status);
+    } catch (error) {
+      throw located(name, error);
+    }
+  }
+
+  private async openSource({ declaration, options }: Source, context: Context, status: ElementStatus): Promise<void> {
+    const reader = await declaration.open(options, context);
+    const feed = new Feed(reader, context, options.channels, (name) => this.options.wants?.(name, status.name) ?? true);
+    this.feeds.set(this.keep(`source ${status.name}`, feed), status);
+    this.live ||= reader.timeout !== undefined;
+  }
+
+  private async openTransform(element: Transform, context: Context, status: ElementStatus): Promise<void> {
+    const processor = this.keep(`transform ${status.name}`, createProcessor(await loaded(element)));
+    const { state } = this.keep(`end ${status.name}`, { state: { finished: false } });
+    const output = this.outputOf(status.name);
+    output.subscribe({ complete: () => (state.finished = true), error: (error) => this.fail(error) });
+    // What had finished before a checkpoint must not finish twice.
+    const work = state.finished ? ignoreElements() : operator(metered(processor, status), context);
+    this.inputOf(status).pipe(work).subscribe(output);
+  }
+
+  private async openSink({ declaration, options }: Sink, context: Context, status: ElementStatus): Promise<void> {
+    const writer = await declaration.open(options, context);
+    const outlet: Outlet = { writer, status, closesLast: declaration.closesLast ?? false, queue: [], failed: false };
+    this.outlets.push(outlet);
+    this.keep(`sink ${status.name}`, { state: writer.state ?? {} });
+    const listen = (frames: Observable<Frame>, input?: string): void =>
+      void frames.subscribe({
+        next: (frame) => outlet.queue.push({ frame, input }),
+        error: (error) => this.fail(error),
+      });
+    if (declaration.unaligned) return status.inputs.forEach((input) => listen(this.outputOf(input), input));
+    const selection = options.channels && this.keep(`selection ${status.name}`, selectChannels(options.channels));
+    listen(selection ? this.inputOf(status).pipe(operator(selection, context)) : this.inputOf(status));
+  }
+
+  private inputOf({ name, inputs }: ElementStatus): Observable<Frame> {
+    const streams = inputs.map((input) => this.outputOf(input));
+    return streams.length === 1 ? streams[0] : this.keep(`join ${name}`, new Joiner(inputs)).connect(streams);
+  }
+
+  private outputOf(name: string): Subject<Frame> {
+    return this.outputs.get(name) as Subject<Frame>;
+  }
+
+  /** Makes a part's state a piece of the checkpoint, and restores it from the last one. */
+  private keep<Part extends Stateful>(key: string, part: Part): Part {
+    Object.assign(part.state, this.saved[key]);
+    return (this.parts[key] = part);
+  }
+
+  private async flow(): Promise<void> {
+    const feeds = [...this.feeds.keys()];
+    const spans = feeds.flatMap(({ reader }) => reader.span ?? []);
+    const span = spans.length === feeds.length ? new SegmentList(spans).extent : undefined;
+    const every = this.options.checkpoints?.every;
+    let due: Offset | undefined;
+    for (const feed of feeds) if (feed.ended) this.outputOf(feed.context.name).complete();
+
+    for await (const { feed, frame } of pace(feeds, this.signal)) {
+      const output = this.outputOf(feed.context.name);
+      if (frame) {
+        (this.feeds.get(feed) as ElementStatus).position = frame.end;
+        if (frame.start.isBelow(frame.end) || frame.records.length > 0) output.next(frame);
+      } else if (feeds.every((other) => other === feed || other.ended)) break;
+      else {
+        feed.end();
+        output.complete();
+      }
+      await this.drain();
+      const positions = feeds.flatMap(({ ended, position }) => (ended ? [] : (position ?? [])));
+      if (positions.length === 0) continue;
+      const position = positions.reduce((a, b) => Ratio.min(a, b));
+      this.options.onProgress?.(position, span);
+      if (due && !position.isBelow(due)) await this.checkpoint();
+      if (every) due = position.plus(every).minus(position.modulo(every));
+    }
+    await this.checkpoint();
+  }
+
+  private async checkpoint(): Promise<void> {
+    const { checkpoints } = this.options;
+    if (!checkpoints) return;
+    for (const { writer, status } of this.outlets) await this.attempt(() => writer.sync?.(), status.name);
+    if (this.failures.length > 0) return;
+    const journal = { ...this.journal };
+    await checkpoints.save(snapshot(stateOf({ ...this.parts, journal: { state: journal } })));
+    for (const feed of this.feeds.keys()) await feed.checkpointed();
+  }
+
+  /** Backpressure: nothing more is pulled until every sink has taken what it was sent. */
+  private async drain(): Promise<void> {
+    for (const outlet of this.outlets) {
+      const { writer, status, queue } = outlet;
+      for (const { frame, input } of queue.splice(0)) {
+        if (outlet.failed) break;
+        const began = performance.now();
+        outlet.failed = !(await this.attempt(() => writer.write(frame, input), status.name));
+        status.busy += (performance.now() - began) / 1000;
+        status.position = Ratio.max(frame.end, status.position ?? frame.end);
+      }
+    }
+  }
+
+  private async attempt(step: () => void | Promise<void>, name?: string): Promise<boolean> {
+    try {
+      await step();
+      return true;
+    } catch (error) {
+      this.fail(name === undefined ? error : located(name, error));
+      return false;
+    }
+  }
+
+  private fail(error: unknown): void {
+    this.failures.push(error);
+    this.stop.abort();
+  }
+}
+
+/** Runs elements, which must each come after their inputs. */
+export async function runNodes(nodes: readonly Node[], options: RunOptions): Promise<Journal> {
+  if (nodes.length === 0) throw new UsageError('The pipeline is empty. Start it with a source.');
+  return new Run(options).execute(nodes);
+}

@@ -1,0 +1,56 @@
+import { type Offset, Ratio } from '../time/ratio.js';
+import type { Segment } from '../time/segments.js';
+import type { SeriesBuffer } from './buffer.js';
+
+/** A result that belongs to a span of time, such as a spectrum, a scan or a table of triggers. */
+export interface TimedRecord<Value = unknown> extends Segment {
+  /** The kind of stream that its element emits, such as `spectrum`. */
+  readonly kind: string;
+  /** Absent when the result is about the whole stream. */
+  readonly channel?: string;
+  /** The result itself. */
+  readonly value: Value;
+}
+
+/**
+ * One span of a stream. Each frame starts where the last one ended. A channel's buffers tile the samples whose times
+ * lie in the span; a slow channel may have none, and then carries one empty buffer.
+ */
+export interface Frame extends Segment {
+  /** Each channel's buffers, in order of time. */
+  readonly channels: ReadonlyMap<string, readonly SeriesBuffer[]>;
+  /** The results that fall due in this span. */
+  readonly records: readonly TimedRecord[];
+}
+
+/** A frame with no channels. Even without records it tells a join how far the stream has come. */
+export function recordFrame({ start, end }: Segment, records: readonly TimedRecord[] = []): Frame {
+  return { start, end, channels: new Map(), records };
+}
+
+export function hasData({ channels }: Frame): boolean {
+  for (const buffers of channels.values()) if (buffers.some(({ data }) => data?.length)) return true;
+  return false;
+}
+
+/** The same frame with each channel's buffers replaced. */
+export function mapChannels(
+  frame: Frame,
+  change: (buffers: readonly SeriesBuffer[], name: string) => readonly SeriesBuffer[],
+): Frame {
+  const channels = new Map<string, readonly SeriesBuffer[]>();
+  for (const [name, buffers] of frame.channels) channels.set(name, change(buffers, name));
+  return { ...frame, channels };
+}
+
+/** The samples of `frame` from `from` up to `to`, without its records. */
+export function cropFrame(frame: Frame, from: Offset, to: Offset): Frame {
+  const start = Ratio.max(frame.start, from);
+  const end = Ratio.max(start, Ratio.min(frame.end, to));
+  if (start.equals(frame.start) && end.equals(frame.end)) return { ...frame, records: [] };
+  const { channels } = mapChannels(frame, (buffers) => {
+    const kept = buffers.map((buffer) => buffer.crop(start, end)).filter(({ length }) => length > 0);
+    return kept.length > 0 ? kept : [buffers[0].at(buffers[0].indexAt(start), new Float64Array(0))];
+  });
+  return { start, end, channels, records: [] };
+}

@@ -1,0 +1,146 @@
+// The headers of miniSEED 2 (SEED manual 2.4, chapter 8) and miniSEED 3 (FDSN specification).
+import { StrainflowError } from '../../core/errors.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import type { Cursor } from '../support/bytes.js';
+import type { ReadAhead } from '../support/recordings/read-ahead.js';
+import { nameOf } from '../support/recordings/seed-codes.js';
+import { fromOrdinal, isPlausible, rateOf } from '../support/recordings/stamps.js';
+
+export const HEADER_2 = 48;
+export const HEADER_3 = 40;
+/** Where the checksum lies in a header of version 3. */
+export const CRC_AT = 28;
+
+export const ENCODINGS = { text: 0, int16: 1, int32: 3, float32: 4, float64: 5, steim1: 10, steim2: 11, opaque: 100 };
+
+const CORRECTION_APPLIED = 2;
+
+export interface RecordHeader {
+  readonly name: string;
+  readonly unit?: string;
+  readonly start: Offset;
+  /** Undefined in a record that holds no series. */
+  readonly rate: Ratio | undefined;
+  /** Samples. */
+  readonly length: number;
+  readonly encoding: number;
+  /** Of the samples. */
+  readonly littleEndian: boolean;
+  /** In bytes from the start of the record: where the samples begin, and where it ends. */
+  readonly payload: number;
+  readonly size: number;
+}
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  for (let bit = 0; bit < 8; bit++) byte = (byte >>> 1) ^ (byte & 1 ? 0x82f63b78 : 0);
+  return byte;
+});
+
+/** The CRC-32C of a record, taking the place of the checksum itself as zeros. */
+export function recordChecksum(record: Uint8Array): number {
+  let crc = -1;
+  for (let at = 0; at < record.length; at++) {
+    crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ (at >> 2 === CRC_AT >> 2 ? 0 : record[at])) & 255];
+  }
+  return ~crc >>> 0;
+}
+
+function isDate(year: number, day: number): boolean {
+  return year >= 1900 && year <= 2100 && day >= 1 && day <= 366;
+}
+
+export function startsVersion2(bytes: Buffer): boolean {
+  if (bytes.length < HEADER_2 || !/^[\d \0]{6}[DRQM][ \0]/.test(bytes.toString('latin1', 0, 8))) return false;
+  return (
+    isDate(bytes.readUInt16BE(20), bytes.readUInt16BE(22)) || isDate(bytes.readUInt16LE(20), bytes.readUInt16LE(22))
+  );
+}
+
+export function startsVersion3(bytes: Buffer): boolean {
+  return bytes.toString('latin1', 0, 3) === 'MS\x03';
+}
+
+function readSecond(header: Cursor): Offset {
+  const time = fromOrdinal([header.uint16(), header.uint16(), header.uint8(), header.uint8(), header.uint8()]);
+  if (!time) throw header.damaged('the time of a record is not on the calendar');
+  return time;
+}
+
+/** A negative number stands for its inverse. */
+function factor(value: number): Ratio {
+  return value < 0 ? Ratio.of(1, -value) : Ratio.of(value);
+}
+
+function checkedRate(header: Cursor, value: number): Ratio | undefined {
+  if (value === 0) return undefined;
+  if (!isPlausible(Math.abs(value))) throw header.damaged(`the sample rate is ${value}`);
+  return value < 0 ? rateOf(-value).inverse() : rateOf(value);
+}
+
+export function readHeader2(reader: ReadAhead, position: number): RecordHeader {
+  const header = reader.cursor(position, HEADER_2, false);
+  header.littleEndian = !isDate(header.seek(20).uint16(), header.uint16());
+  const [station, location, channel, network] = [
+    header.seek(8).text(5),
+    header.text(2),
+    header.text(3),
+    header.text(2),
+  ];
+  const second = readSecond(header);
+  let microseconds = 100 * header.skip(1).uint16();
+  const [length, nominal] = [header.uint16(), factor(header.int16()).times(factor(header.int16() || 1))];
+  const [activity, correction] = [header.uint8(), header.skip(3).int32()];
+  if (!(activity & CORRECTION_APPLIED)) microseconds += 100 * correction;
+  const payload = header.uint16();
+
+  let rate = nominal.numerator === 0n ? undefined : nominal;
+  let format: Pick<RecordHeader, 'encoding' | 'littleEndian' | 'size'> | undefined;
+  // Each blockette lies after the one before, which also keeps a damaged chain from going round.
+  for (let at = header.uint16(), least = HEADER_2; at >= least && at < (format?.size ?? Infinity);) {
+    const blockette = reader.cursor(position + at, 8, header.littleEndian);
+    const type = blockette.uint16();
+    [least, at] = [at + 4, blockette.uint16()];
+    if (type === 100) rate = checkedRate(blockette, blockette.float32());
+    if (type === 1001) microseconds += blockette.skip(1).int8();
+    if (type !== 1000) continue;
+    format = { encoding: blockette.uint8(), littleEndian: blockette.uint8() === 0, size: 2 ** blockette.uint8() };
+  }
+  if (!format) {
+    throw new StrainflowError(
+      `${reader.file.path} has a record without blockette 1000 at byte ${position}, so it is damaged, or is cut from ` +
+        'a full SEED volume. Fetch it again as miniSEED.',
+    );
+  }
+  if (format.size < 64 || (length > 0 && rate && !(payload >= HEADER_2 && payload < format.size))) {
+    throw header.damaged(`a record of ${format.size} bytes has its samples at byte ${payload}`);
+  }
+  const start = second.plus(Ratio.of(microseconds, 1e6));
+  return { ...format, name: nameOf([network, station, location, channel]), start, rate, length, payload };
+}
+
+/** The name and unit that we put among the extra headers. */
+function ownHeaders(extra: string): { name?: string; unit?: string } {
+  const [, name, unit] =
+    /^\{"strainflow":\{"name":("(?:[^"\\]|\\.)*"),"unit":("(?:[^"\\]|\\.)*")\}\}$/.exec(extra) ?? [];
+  return name === undefined ? {} : { name: JSON.parse(name) as string, unit: JSON.parse(unit) as string };
+}
+
+export function readHeader3(reader: ReadAhead, position: number): RecordHeader {
+  const fixed = reader.cursor(position, HEADER_3).seek(CRC_AT);
+  const [crc, idBytes, extraBytes] = [fixed.uint32(), fixed.skip(1).uint8(), fixed.uint16()];
+  const payload = HEADER_3 + idBytes + extraBytes;
+  const size = payload + fixed.uint32();
+  const header = reader.cursor(position, size);
+  if (recordChecksum(header.data) !== crc) throw header.damaged('the checksum of the record there does not match');
+
+  const nanoseconds = header.seek(4).uint32();
+  const start = readSecond(header).plus(Ratio.of(nanoseconds, 1e9));
+  const [encoding, rate, length] = [header.uint8(), checkedRate(header, header.float64()), header.uint32()];
+  const id = header.seek(HEADER_3).text(idBytes, 'utf8');
+  const codes = id.startsWith('FDSN:') ? id.slice(5).split('_') : [];
+  const channel = codes.slice(3).join(codes.slice(3).every((code) => code.length <= 1) ? '' : '_');
+  const name = codes.length === 6 ? nameOf([...codes.slice(0, 3), channel]) : id;
+  const littleEndian = encoding !== ENCODINGS.steim1 && encoding !== ENCODINGS.steim2;
+  const own = ownHeaders(header.text(extraBytes, 'utf8'));
+  return { name, start, rate, length, encoding, littleEndian, payload, size, ...own };
+}

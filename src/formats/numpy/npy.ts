@@ -1,0 +1,102 @@
+// NumPy's .npy: a header that is a Python dict, then the elements.
+import { StrainflowError } from '../../core/errors.js';
+import { asciiJson } from '../json/values.js';
+import { product, type StoredArray } from '../support/arrays/store.js';
+import { damaged } from '../support/bytes.js';
+import { type Descr, dtypeOf, storedArray } from './dtype.js';
+
+export const NPY_MAGIC = '\x93NUMPY';
+
+/** Bytes that can be read by position: a file, or a member of an archive. */
+export interface Bytes {
+  readonly path: string;
+  readonly size: number;
+  bytes(position: number, length: number): Buffer;
+}
+
+/** The dict as JSON. It is never run. */
+function parseHeader(text: string): Record<string, unknown> | undefined {
+  const words: Readonly<Record<string, string>> = { True: 'true', False: 'false', '(': '[', ')': ']', L: '' };
+  const unescaped = (quoted: string): string =>
+    quoted
+      .slice(1, -1)
+      .replace(/\\(x\w{2}|u\w{4}|.)/g, (_, code: string) =>
+        code.length > 1
+          ? String.fromCharCode(parseInt(code.slice(1), 16))
+          : ({ n: '\n', t: '\t', r: '\r' }[code] ?? code),
+      );
+  const json = text.replace(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|,\s*(?=[)}\]])|True|False|[()L]/g, (token) =>
+    /^['"]/.test(token) ? JSON.stringify(unescaped(token)) : (words[token] ?? ''),
+  );
+  try {
+    return Object(JSON.parse(json)) as Record<string, unknown>;
+  } catch {
+    return undefined;
+  }
+}
+
+export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
+  const { path, size } = source;
+  const lead = source.bytes(0, Math.min(size, 12));
+  if (lead.length < 12 || lead.toString('latin1', 0, 6) !== NPY_MAGIC || lead[6] < 1 || lead[6] > 3) {
+    throw damaged(path, 0, 'it does not begin as a NumPy array of version 1 to 3 does');
+  }
+  const [at, length] = lead[6] === 1 ? [10, lead.readUInt16LE(8)] : [12, lead.readUInt32LE(8)];
+  if (at + length > Math.min(size, 2 ** 20)) throw damaged(path, 8, `its header cannot be ${length} bytes long`);
+  const {
+    descr,
+    shape,
+    fortran_order: isFortran,
+  } = parseHeader(source.bytes(at, length).toString(lead[6] === 3 ? 'utf8' : 'latin1')) ?? {};
+  const isShape = (value: unknown): value is number[] =>
+    Array.isArray(value) && value.every((one) => Number.isSafeInteger(one) && one >= 0);
+  if (!isShape(shape) || typeof isFortran !== 'boolean')
+    throw damaged(path, at, 'its header does not give a shape and an order');
+  const dtype = dtypeOf(descr);
+  if (!dtype) {
+    const what =
+      descr === '|O'
+        ? 'pickled Python objects, which are never loaded'
+        : `the type ${JSON.stringify(descr)}, which is not read`;
+    throw new StrainflowError(`${path} holds ${what}. Save it as plain numbers or texts.`);
+  }
+  const [start, total] = [at + length, product(shape) * dtype.size];
+  if (start + total !== size)
+    throw damaged(
+      path,
+      Math.min(size, start + total),
+      `its shape needs ${total} bytes, but ${size - start} follow the header`,
+    );
+  if (isFortran && shape.length > 2)
+    throw new StrainflowError(`${path} is in Fortran order. Save numpy.ascontiguousarray of it.`);
+  const width = product(shape.slice(1));
+  const rows = (from: number, to: number): Buffer => {
+    if (!isFortran || width <= 1)
+      return source.bytes(start + from * width * dtype.size, (to - from) * width * dtype.size);
+    const turned = Buffer.alloc((to - from) * width * dtype.size);
+    for (let column = 0; column < width; column++) {
+      const bytes = source.bytes(start + (column * shape[0] + from) * dtype.size, (to - from) * dtype.size);
+      for (let row = 0; row < to - from; row++)
+        bytes.copy(turned, (row * width + column) * dtype.size, row * dtype.size, (row + 1) * dtype.size);
+    }
+    return turned;
+  };
+  return { ...storedArray(dtype, shape, path, rows), isFlag: descr === '|b1' };
+}
+
+export function npyHeader(descr: Descr, shape: readonly number[]): Buffer {
+  // JSON's texts are Python's too, and with escapes they are plain ASCII.
+  const quoted = (text: string): string => (/^[\w<|]*$/.test(text) ? `'${text}'` : asciiJson(JSON.stringify(text)));
+  const type =
+    typeof descr === 'string'
+      ? quoted(descr)
+      : `[${descr.map((field) => `(${field.map(quoted).join(', ')})`).join(', ')}]`;
+  const dict = `{'descr': ${type}, 'fortran_order': False, 'shape': (${shape.join(', ')}${shape.length === 1 ? ',' : ''}), }`;
+  const at = dict.length < 65000 ? 10 : 12;
+  const header = Buffer.alloc(Math.ceil((at + dict.length + 1) / 64) * 64, ' ');
+  header.write(`${NPY_MAGIC}${at === 10 ? '\x01' : '\x02'}\0`, 'latin1');
+  header.writeUIntLE(header.length - at, 8, at - 8);
+  header.write(dict, at, 'latin1');
+  header.write('\n', header.length - 1);
+  return header;
+}

@@ -1,0 +1,136 @@
+// NumPy's files. An .npz is laid out as HDF5 is: a group's attributes are arrays with no axis, and the arrays' own
+// attributes are JSON in `_attributes`. An .npy has room for one array and nothing else.
+import { basename } from 'node:path';
+import { listNames, StrainflowError } from '../../core/errors.js';
+import { FrequencySeries } from '../../series/frequency-series.js';
+import { Table } from '../../series/table.js';
+import { type Content, EVERYTHING, type Format, type OpenOptions } from '../format.js';
+import { attributeFields, attributesFrom, isObject, parseJson } from '../json/values.js';
+import { readLayout } from '../support/arrays/read-layout.js';
+import { wholeArray } from '../support/arrays/series.js';
+import {
+  type ArrayEntry,
+  type Attribute,
+  type Attributes,
+  joinPath,
+  type Layout,
+  splitPath,
+  type Store,
+} from '../support/arrays/store.js';
+import { layoutOf, withAxes } from '../support/arrays/write-layout.js';
+import { ByteFile, bytesOf, writeParts } from '../support/bytes.js';
+import { contentOf } from '../support/content.js';
+import { pack, packTexts } from './dtype.js';
+import { NPY_MAGIC, npyHeader, openNpy } from './npy.js';
+import { membersOf, zipParts } from './zip.js';
+
+const ATTRIBUTES = '_attributes';
+
+function* arrayParts(entry: ArrayEntry): Generator<Buffer> {
+  const { descr, parts } = pack(entry);
+  yield npyHeader(descr, entry.shape);
+  yield* parts;
+}
+
+function scalarParts(key: string, value: Attribute): Buffer[] {
+  if (typeof value === 'boolean') return [npyHeader('|b1', []), Buffer.of(Number(value))];
+  if (typeof value === 'string') return [npyHeader(packTexts([value]).descr, []), packTexts([value]).bytes];
+  if (key === 'format_version') return [npyHeader('<i4', []), bytesOf(Int32Array.of(value as number))];
+  return [npyHeader('<f8', []), bytesOf(Float64Array.of(value as number))];
+}
+
+function* npzMembers({ groups, arrays }: Layout): Generator<[string, Iterable<Buffer>]> {
+  for (const entry of arrays) yield [`${entry.path}.npy`, arrayParts(entry)];
+  for (const [group, attributes] of groups) {
+    for (const [key, value] of Object.entries(attributes)) {
+      if (value !== undefined) yield [`${joinPath(group, key)}.npy`, scalarParts(key, value)];
+    }
+  }
+  const described = arrays
+    .filter(({ attributes }) => Object.keys(attributes).length > 0)
+    .map(({ path, attributes }) => `${JSON.stringify(path)}: {${attributeFields(attributes).join(', ')}}`);
+  if (described.length > 0) yield [`${ATTRIBUTES}.npy`, scalarParts('', `{${described.join(', ')}}`)];
+}
+
+export function npzStore(file: ByteFile): Store {
+  const members = new Map(
+    [...membersOf(file)].flatMap(([name, open]) => (name.endsWith('.npy') ? [[name.slice(0, -4), open]] : [])),
+  );
+  if (members.size === 0)
+    throw new StrainflowError(
+      `${file.path} is a ZIP archive with no NumPy arrays. Unpack it; from a spreadsheet, export CSV.`,
+    );
+  const scalarAt = (path: string): Attribute | undefined => {
+    const open = members.get(path);
+    const array = open && openNpy(open());
+    if (array?.shape.length !== 0) return undefined;
+    if (array.sort === 'text') return array.texts()[0];
+    return array.isFlag ? array.rows(0, 1)[0] !== 0 : array.sort === 'table' ? undefined : array.rows(0, 1)[0];
+  };
+  const text = scalarAt(ATTRIBUTES);
+  const described = typeof text === 'string' ? parseJson(text, `${file.path}: ${ATTRIBUTES}`) : {};
+  members.delete(ATTRIBUTES);
+  return {
+    path: file.path,
+    paths: [...members.keys()],
+    attributes(path, names): Attributes {
+      if (members.has(path)) return attributesFrom(isObject(described) ? described[path] : {});
+      const keys = names ?? [...members.keys()].map(splitPath).flatMap(([group, key]) => (group === path ? key : []));
+      return Object.fromEntries(
+        keys.map((key) => [key, scalarAt(joinPath(path, key))] as const).filter(([, value]) => value !== undefined),
+      );
+    },
+    array(path) {
+      const array = openNpy(members.get(path)!());
+      return array.shape.length > 0 || array.sort === 'complex' ? array : undefined;
+    },
+    close: () => file.close(),
+  };
+}
+
+function readNpy(file: ByteFile, options: OpenOptions): Content {
+  const array = openNpy(file);
+  const name = basename(file.path).replace(/\.npy$/i, '');
+  const close = (): void => file.close();
+  if (array.sort === 'real' && array.shape.length === 2 && options.axis === 'frequency' && array.shape[1] === 2) {
+    const rows = wholeArray(array, file.path);
+    const [frequencies, data] = [0, 1].map((column) => rows.filter((_, index) => index % 2 === column));
+    return {
+      ...contentOf(new Map(), { values: new Map([[name, new FrequencySeries(data, { frequencies, name })]]) }),
+      close,
+    };
+  }
+  const path = array.sort === 'table' ? 'table' : 'data';
+  return readLayout({ path: file.path, paths: [path], attributes: () => ({}), array: () => array, close }, options);
+}
+
+export const npy: Format = {
+  name: 'npy',
+  title: 'NumPy .npy',
+  extensions: ['.npy'],
+  detect: (head) => head.toString('latin1', 0, 6) === NPY_MAGIC,
+  open: (path, options) => ByteFile.open(path, (file) => readNpy(file, options)),
+  holds: ['timeseries', 'complex', 'spectrogram', 'spectrum', 'table'],
+  save(target, content, { path, warn }) {
+    const { arrays } = layoutOf(content);
+    if (arrays.length !== 1) {
+      const names = listNames(arrays.map((entry) => entry.path));
+      throw new StrainflowError(
+        `Cannot write ${path}: .npy holds one array, but there are ${arrays.length} (${names}). Write .npz, or choose one channel.`,
+      );
+    }
+    const isTable = [...(content.values?.values() ?? [])].some((value) => value instanceof Table);
+    if (!isTable) warn(`${path} has the values alone, without times, frequencies or units. Write .npz to keep those.`);
+    writeParts(target, arrayParts(arrays[0]));
+  },
+};
+
+export const npz: Format = {
+  name: 'npz',
+  title: 'NumPy .npz',
+  extensions: ['.npz'],
+  detect: (head) => head.toString('latin1', 0, 4) === 'PK\x03\x04',
+  open: (path, options) => ByteFile.open(path, (file) => readLayout(npzStore(file), options)),
+  holds: EVERYTHING,
+  save: (target, content) => writeParts(target, zipParts(npzMembers(withAxes(layoutOf(content))))),
+};

@@ -1,0 +1,63 @@
+// What GWpy's attributes cannot say. GWpy refuses a dataset with attributes that it does not know, so this is kept
+// as JSON in one attribute of the root.
+import { z } from 'zod';
+import type { SeriesBuffer } from '../../../core/stream/buffer.js';
+import { Track } from '../../../core/stream/track.js';
+import { Ratio } from '../../../core/time/ratio.js';
+import { checkVersion } from '../content.js';
+import type { Store } from './store.js';
+
+export const NOTES = '_strainflow';
+export const LAYOUT_VERSION = 1;
+
+const exact = z.string().refine((text) => Ratio.parse(text) !== undefined);
+
+const note = z.object({
+  /** The exact values of `x0` or `epoch`, and of the inverse of `dx`. */
+  start: exact.optional(),
+  rate: exact.optional(),
+  quantity: z.string().optional(),
+  averages: z.number().optional(),
+  /** The first sample of each gap, the one after its last, and its reason. */
+  gaps: z.array(z.tuple([z.int(), z.int(), z.string()])).optional(),
+  /** Of a table's columns. */
+  units: z.array(z.string()).optional(),
+});
+
+export type Note = z.output<typeof note>;
+
+/** Looks up the note on an array. One that is missing or garbled counts as empty, since the array stands without it. */
+export function notesOf(store: Store): (path: string) => Note {
+  const { [NOTES]: text, format, format_version: version } = store.attributes('', [NOTES, 'format', 'format_version']);
+  if (typeof text !== 'string') return () => ({});
+  // With a result at the root, the version is the result's.
+  if (format === undefined) checkVersion(store.path, 'layout', version, LAYOUT_VERSION);
+  let notes: Record<string, unknown> | null = null;
+  try {
+    notes = JSON.parse(text) as typeof notes;
+  } catch {
+    return () => ({});
+  }
+
+  return (path) => note.safeParse(notes?.[path]).data ?? {};
+}
+
+/** A buffer that begins at sample `first` of its channel, with the listed reasons for its runs of NaN. */
+export function withReasons(buffer: SeriesBuffer, first: number, gaps: Note['gaps'] = []): SeriesBuffer[] {
+  const near = gaps.filter(([from, to]) => from < first + buffer.length && to > first);
+  if (near.length === 0) return [buffer];
+  let next = 0;
+  return buffer.withoutNonFinite().flatMap((part) => {
+    if (part.data) return part;
+    const track = new Track(part);
+    const origin = first + buffer.indexAt(part.offset);
+    for (; next < near.length && near[next][0] < origin + part.length; next++) {
+      const [from, to, reason] = near[next];
+      track.fill(from - origin, part.gap as string);
+      track.fill(Math.min(to - origin, part.length), reason);
+      if (to > origin + part.length) break;
+    }
+    track.fill(part.length, part.gap as string);
+    return track.buffers(0, part.length);
+  });
+}

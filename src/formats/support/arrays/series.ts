@@ -1,0 +1,49 @@
+// An array in a file as a channel, read in slices.
+import { widthOf } from '../../../core/stream/buffer.js';
+import type { Offset, Ratio } from '../../../core/time/ratio.js';
+import type { ChannelInfo, Content } from '../../format.js';
+import { gridOf } from '../content.js';
+import { checkLimit, LIMITS } from '../limits.js';
+import { type Note, withReasons } from './notes.js';
+import { product, type StoredArray } from './store.js';
+
+export interface StoredSeries {
+  readonly array: Pick<StoredArray, 'shape' | 'sort' | 'block' | 'rows'>;
+  readonly start: Offset;
+  readonly rate: Ratio;
+  readonly unit: string;
+  readonly quantity?: string;
+  readonly frequencies?: Float64Array;
+  readonly gaps?: Note['gaps'];
+}
+
+/** All of an array of numbers. */
+export function wholeArray(array: StoredArray, where: string): Float64Array {
+  checkLimit(`${where} has`, product(array.shape), LIMITS.array, 'Split it.');
+  return array.rows(0, array.shape[0] ?? 1);
+}
+
+/** The part of a `Content` that is about series. */
+export function seriesContent(
+  series: ReadonlyMap<string, StoredSeries>,
+): Pick<Content, 'channels' | 'describe' | 'read'> {
+  const describe = (name: string): ChannelInfo => {
+    const { array, start, rate, unit, quantity, frequencies } = series.get(name) as StoredSeries;
+    const end = start.plus(rate.inverse().times(array.shape[0]));
+    return { start, end, rate, unit, quantity, frequencies, complex: array.sort === 'complex' };
+  };
+  const grids = new Map([...series.keys()].map((name) => [name, gridOf(describe(name))]));
+  return {
+    channels: [...series.keys()],
+    describe,
+    read(name, { start, end }) {
+      const { array, gaps } = series.get(name) as StoredSeries;
+      const grid = grids.get(name)!;
+      // Whole compressed blocks, so that none is inflated twice.
+      const block = (array.block ?? 1) * widthOf(grid) <= LIMITS.array.most ? (array.block ?? 1) : 1;
+      const from = Math.max(grid.indexAt(start), 0);
+      const to = Math.min(Math.ceil(grid.indexAt(end) / block) * block, grid.length);
+      return from < to ? withReasons(grid.at(from, array.rows(from, to)), from, gaps) : [];
+    },
+  };
+}

@@ -1,0 +1,106 @@
+// HDF5, Zarr, .npz and JSON all hold named arrays with attributes. One layout is read from and written to them all.
+import type { Table } from '../../../series/table.js';
+import { checkLimit, checkTableSize, LIMITS } from '../limits.js';
+
+export type Attribute = number | string | boolean | Float64Array;
+export type Attributes = Readonly<Record<string, Attribute | undefined>>;
+
+/** What the elements of an array are. */
+export type Sort = 'real' | 'integer' | 'complex' | 'text' | 'table';
+
+/** An array in a file, none of which is decoded yet. */
+export interface StoredArray {
+  readonly shape: readonly number[];
+  readonly sort: Sort;
+  /** Rows that are compressed together. Default: 1. */
+  readonly block?: number;
+  /** Part of the first axis of an array of numbers, or the value of one with no axis. Complex values are pairs. */
+  rows(from: number, to: number): Float64Array;
+  texts(): string[];
+  table(): Table;
+}
+
+/** An open file of arrays. Paths have `/` between their parts, and the root's is ''. */
+export interface Store {
+  readonly path: string;
+  /** Of the arrays, and perhaps of empty groups. */
+  readonly paths: readonly string[];
+  /** Those of `names` that an array or group has; by default, all that it has. */
+  attributes(path: string, names?: readonly string[]): Attributes;
+  /** Undefined for a group, or for elements of a kind that has no meaning here. */
+  array(path: string): StoredArray | undefined;
+  close?(): void;
+}
+
+/** The values along one axis, for formats whose users expect them as arrays. */
+export interface Axis {
+  readonly name: 'time' | 'frequency';
+  /** The same for equal axes. */
+  readonly key: string;
+  values(): Iterable<Float64Array>;
+}
+
+/** Numbers come as whole rows, a few at a time. */
+export type Elements =
+  | { readonly sort: 'real' | 'complex' | 'integer'; readonly slices: Iterable<Float64Array | Int32Array> }
+  | { readonly sort: 'text'; readonly texts: readonly string[] }
+  | { readonly sort: 'table'; readonly table: Table };
+
+export interface ArrayEntry {
+  readonly path: string;
+  readonly attributes: Attributes;
+  readonly shape: readonly number[];
+  readonly elements: Elements;
+  readonly axes?: readonly Axis[];
+}
+
+/** What is to be written. */
+export interface Layout {
+  /** The attributes of each group, the root first. */
+  readonly groups: ReadonlyMap<string, Attributes>;
+  readonly arrays: readonly ArrayEntry[];
+}
+
+export function product(shape: readonly number[]): number {
+  return shape.reduce((size, length) => size * length, 1);
+}
+
+/** `size` is the bytes of an element. A chunk is unpacked whole, however little of it is wanted. */
+export function checkChunks(where: string, chunks: readonly number[], size: number): void {
+  checkLimit(`${where} has chunks of`, product(chunks) * size, LIMITS.chunk, 'Write it with smaller ones.');
+}
+
+/** For texts and tables, which are read whole. `size` is the bytes of a row. */
+export function checkRows(where: string, shape: readonly number[], columns: number, size: number): void {
+  checkTableSize(where, product(shape), columns);
+  checkLimit(`${where} takes`, product(shape) * size, LIMITS.chunk, 'Split it.');
+}
+
+export function joinPath(group: string, key: string): string {
+  return group === '' ? key : `${group}/${key}`;
+}
+
+export function splitPath(path: string): [group: string, key: string] {
+  const at = path.lastIndexOf('/');
+  return [path.slice(0, Math.max(at, 0)), path.slice(at + 1)];
+}
+
+/** A user's name as one part of a path. What would make it another path, or one of our own keys, is written `%2F`. */
+export function keyOf(name: string): string {
+  // eslint-disable-next-line no-control-regex
+  const special = /[/\\\0-\x1f]|%(?=[\dA-F]{2})|^[._]|^f(?=ormat(_version)?$)/g;
+  return name.replace(special, (one) => `%${one.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+}
+
+/** The reverse of `keyOf`. */
+export function nameOf(key: string): string {
+  return key.replace(/%([\dA-F]{2})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+}
+
+/** `wished` or, if that is taken, `wished_2` and so on. It is added to `taken`. */
+export function freeName(wished: string, taken: Set<string>): string {
+  let name = wished;
+  for (let count = 2; taken.has(name); count++) name = `${wished}_${count}`;
+  taken.add(name);
+  return name;
+}

@@ -1,0 +1,245 @@
+// Binary files, read with every position checked, so that a damaged one gives an error that says where.
+import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
+import { endianness } from 'node:os';
+import { StrainflowError } from '../../core/errors.js';
+import { fileError } from '../../core/files.js';
+import { checkLimit, LIMITS } from './limits.js';
+
+const ARRAYS = {
+  int8: Int8Array,
+  uint8: Uint8Array,
+  int16: Int16Array,
+  uint16: Uint16Array,
+  int32: Int32Array,
+  uint32: Uint32Array,
+  int64: BigInt64Array,
+  uint64: BigUint64Array,
+  float32: Float32Array,
+  float64: Float64Array,
+};
+
+export type NumberType = keyof typeof ARRAYS;
+
+/** Bytes per number. */
+export function sizeOf(type: NumberType): number {
+  return ARRAYS[type].BYTES_PER_ELEMENT;
+}
+
+/** Packed numbers as float64. It may share the memory of `bytes`, and never changes them. */
+export function decodeNumbers(bytes: Uint8Array, type: NumberType, littleEndian = true): Float64Array {
+  const size = sizeOf(type);
+  const count = Math.floor(bytes.length / size);
+  const isSwapped = size > 1 && littleEndian !== (endianness() === 'LE');
+  if (isSwapped || bytes.byteOffset % size !== 0) bytes = new Uint8Array(bytes.subarray(0, count * size));
+  if (isSwapped) Buffer.from(bytes.buffer)[size === 2 ? 'swap16' : size === 4 ? 'swap32' : 'swap64']();
+  return toNumbers(new ARRAYS[type](bytes.buffer as ArrayBuffer, bytes.byteOffset, count));
+}
+
+/** Any typed array as float64, without a copy if it is that already. */
+export function toNumbers(values: ArrayLike<number> | BigInt64Array | BigUint64Array): Float64Array {
+  if (values instanceof BigInt64Array || values instanceof BigUint64Array) return Float64Array.from(values, Number);
+  return values instanceof Float64Array ? values : new Float64Array(values);
+}
+
+/** The memory of a typed array. */
+export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer {
+  return Buffer.from(buffer, byteOffset, byteLength);
+}
+
+/** `problem` is a clause, such as `the checksum does not match`. */
+export function damaged(path: string, position: number, problem: string): StrainflowError {
+  return new StrainflowError(`${path} is damaged at byte ${position}: ${problem}. Fetch or export it again.`);
+}
+
+/** Reads fields one after another from bytes that came from position `origin` of a file. */
+export class Cursor {
+  /** Of the next field, in `data`. */
+  at = 0;
+  private readonly view: DataView;
+
+  constructor(
+    readonly data: Buffer,
+    readonly path: string,
+    public littleEndian = true,
+    readonly origin = 0,
+  ) {
+    this.view = new DataView(data.buffer, data.byteOffset, data.byteLength);
+  }
+
+  /** Of the next field, in the file. */
+  get position(): number {
+    return this.origin + this.at;
+  }
+
+  get remaining(): number {
+    return this.data.length - this.at;
+  }
+
+  damaged(problem: string): StrainflowError {
+    return damaged(this.path, this.position, problem);
+  }
+
+  seek(at: number): this {
+    this.at = 0;
+    return this.skip(at);
+  }
+
+  skip(length: number): this {
+    this.advance(length);
+    return this;
+  }
+
+  uint8(): number {
+    return this.view.getUint8(this.advance(1));
+  }
+
+  int8(): number {
+    return this.view.getInt8(this.advance(1));
+  }
+
+  uint16(): number {
+    return this.view.getUint16(this.advance(2), this.littleEndian);
+  }
+
+  int16(): number {
+    return this.view.getInt16(this.advance(2), this.littleEndian);
+  }
+
+  uint32(): number {
+    return this.view.getUint32(this.advance(4), this.littleEndian);
+  }
+
+  int32(): number {
+    return this.view.getInt32(this.advance(4), this.littleEndian);
+  }
+
+  bigUint64(): bigint {
+    return this.view.getBigUint64(this.advance(8), this.littleEndian);
+  }
+
+  bigInt64(): bigint {
+    return this.view.getBigInt64(this.advance(8), this.littleEndian);
+  }
+
+  /** For lengths and positions. One too large to be exact fails the check of whatever it measures. */
+  uint64(): number {
+    return Number(this.bigUint64());
+  }
+
+  float32(): number {
+    return this.view.getFloat32(this.advance(4), this.littleEndian);
+  }
+
+  float64(): number {
+    return this.view.getFloat64(this.advance(8), this.littleEndian);
+  }
+
+  /** Shares this cursor's memory. */
+  bytes(length: number): Buffer {
+    return this.data.subarray(this.advance(length), this.at);
+  }
+
+  /** A field of `length` bytes, up to its first NUL. */
+  text(length: number, encoding: BufferEncoding = 'latin1'): string {
+    const field = this.bytes(length);
+    const end = field.indexOf(0);
+    return field.toString(encoding, 0, end < 0 ? length : end);
+  }
+
+  numbers(count: number, type: NumberType): Float64Array {
+    return decodeNumbers(this.bytes(count * sizeOf(type)), type, this.littleEndian);
+  }
+
+  /** A cursor on the next `length` bytes. */
+  block(length: number): Cursor {
+    const { position } = this;
+    return new Cursor(this.bytes(length), this.path, this.littleEndian, position);
+  }
+
+  private advance(length: number): number {
+    if (!(length >= 0 && length <= this.remaining && Number.isInteger(length))) {
+      throw this.damaged(`a field of ${length} bytes does not fit in the ${this.remaining} that are left of its block`);
+    }
+    return (this.at += length) - length;
+  }
+}
+
+/** An open file, read by position. Nothing is allocated for a length that the file does not have. */
+export class ByteFile {
+  readonly size: number;
+  private readonly descriptor: number;
+
+  constructor(readonly path: string) {
+    try {
+      this.descriptor = openSync(path, 'r');
+      this.size = fstatSync(this.descriptor).size;
+    } catch (error) {
+      throw fileError('read', path, error);
+    }
+  }
+
+  /** Opens a file for `parse`, and closes it if that fails. Otherwise closing is left to the caller. */
+  static open<Parsed>(path: string, parse: (file: ByteFile) => Parsed): Parsed {
+    const file = new ByteFile(path);
+    try {
+      return parse(file);
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+  }
+
+  /** The first `limit` bytes of a file, by default all of them. */
+  static head(path: string, limit = Infinity): Buffer {
+    const file = new ByteFile(path);
+    try {
+      return file.bytes(0, Math.min(file.size, limit));
+    } finally {
+      file.close();
+    }
+  }
+
+  damaged(position: number, problem: string): StrainflowError {
+    return damaged(this.path, position, problem);
+  }
+
+  /** Fails unless the file has `length` bytes from `position` on. */
+  check(position: number, length: number): void {
+    if (Number.isInteger(position + length) && position >= 0 && length >= 0 && position + length <= this.size) return;
+    throw this.damaged(position, `${length} bytes are needed there, but the file is cut short at byte ${this.size}`);
+  }
+
+  /** `into`, if it is given, has room for them, and is used in place of new memory. */
+  bytes(position: number, length: number, into?: Buffer): Buffer {
+    this.check(position, length);
+    checkLimit(`${this.path} has, at byte ${position}, a block of`, length, LIMITS.block, 'Write it in smaller ones.');
+    const bytes = into?.subarray(0, length) ?? Buffer.allocUnsafeSlow(length);
+    try {
+      for (let done = 0, count; done < length; done += count) {
+        count = readSync(this.descriptor, bytes, done, length - done, position + done);
+        if (count === 0) throw this.damaged(position + done, 'the file became shorter while it was being read');
+      }
+    } catch (error) {
+      throw fileError('read', this.path, error);
+    }
+    return bytes;
+  }
+
+  cursor(position: number, length: number, littleEndian = true): Cursor {
+    return new Cursor(this.bytes(position, length), this.path, littleEndian, position);
+  }
+
+  close(): void {
+    closeSync(this.descriptor);
+  }
+}
+
+/** Writes a file from its parts, one at a time. */
+export function writeParts(path: string, parts: Iterable<Uint8Array | string>): void {
+  const descriptor = openSync(path, 'w');
+  try {
+    for (const part of parts) writeFileSync(descriptor, part);
+  } finally {
+    closeSync(descriptor);
+  }
+}

@@ -1,0 +1,97 @@
+// What formats share in giving and taking a `Content`.
+import { StrainflowError } from '../../core/errors.js';
+import { samplingOf, SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { type Segment, SegmentList } from '../../core/time/segments.js';
+import { FrequencySeries } from '../../series/frequency-series.js';
+import type { ResultType } from '../../series/result.js';
+import { type Column, Table } from '../../series/table.js';
+import type { ChannelInfo, Content, Value } from '../format.js';
+
+// Values in a slice: 2 MiB.
+const SLICE = 2 ** 18;
+
+/** Samples in a channel, gaps included. */
+export function lengthOf({ start, end, rate }: ChannelInfo): number {
+  return end.minus(start).times(rate).ceil();
+}
+
+/** A channel as one gap, whose methods convert between its indices and times. */
+export function gridOf(info: ChannelInfo): SeriesBuffer {
+  return new SeriesBuffer({ ...samplingOf(info), offset: info.start, gap: '', length: lengthOf(info) });
+}
+
+/** What all the channels cover; undefined if there are none. */
+export function spanOf(content: Content): Segment | undefined {
+  return content.span ?? new SegmentList(content.channels.map((name) => content.describe(name))).extent;
+}
+
+/** `Content.read` for a channel without holes, whose samples `from` up to `to` are decoded by `decode`. */
+export function readRange(
+  info: ChannelInfo,
+  { start, end }: Segment,
+  decode: (from: number, to: number) => Float64Array,
+): SeriesBuffer[] {
+  const grid = gridOf(info);
+  const [from, to] = [Math.max(grid.indexAt(start), 0), Math.min(grid.indexAt(end), grid.length)];
+  return from < to ? [grid.at(from, decode(from, to))] : [];
+}
+
+/** Channels that are already decoded, each as buffers in order of time, and whatever else `rest` says. */
+export function contentOf(
+  buffers: ReadonlyMap<string, readonly SeriesBuffer[]>,
+  rest: Pick<Content, 'values' | 'details'> = {},
+): Content {
+  const of = (name: string): readonly SeriesBuffer[] => buffers.get(name) as readonly SeriesBuffer[];
+  return {
+    ...rest,
+    channels: [...buffers.keys()].filter((name) => of(name).length > 0),
+    describe: (name) => ({ ...samplingOf(of(name)[0]), start: of(name)[0].offset, end: of(name).at(-1)!.end }),
+    read: (name, { start, end }) => of(name).filter((one) => one.offset.isBelow(end) && start.isBelow(one.end)),
+  };
+}
+
+/** The longest duration up to `seconds` that is a power of two, and so is whole samples at the usual rates. */
+export function powerOfTwoBelow(seconds: number): Ratio {
+  const power = Math.floor(Math.log2(seconds));
+  return power < 0 ? Ratio.of(1n, 2n ** BigInt(-power)) : Ratio.of(2n ** BigInt(power));
+}
+
+/** A whole channel for `Format.save`, as data and gaps of at most `length` samples each. */
+export function* slicesOf(content: Content, name: string, length?: number): Generator<SeriesBuffer> {
+  const grid = gridOf(content.describe(name));
+  const step = length ?? Math.ceil(SLICE / widthOf(grid));
+  for (let from = 0; from < grid.length; from += step) {
+    yield* content.read(name, { start: grid.timeAt(from), end: grid.timeAt(Math.min(from + step, grid.length)) });
+  }
+}
+
+/** A buffer's values, with NaN for a gap. */
+export function valuesOf(buffer: SeriesBuffer): Float64Array {
+  return buffer.data ?? new Float64Array(buffer.length * widthOf(buffer)).fill(NaN);
+}
+
+/** A whole channel for `Format.save`, in slices, with NaN for its gaps. */
+export function* valueSlices(content: Content, name: string): Generator<Float64Array> {
+  for (const buffer of slicesOf(content, name)) yield valuesOf(buffer);
+}
+
+/** The kind of stream that carries a value. */
+export function kindOf(value: Value): string {
+  if (value instanceof FrequencySeries) return 'spectrum';
+  return value instanceof Table ? 'table' : (value.constructor as unknown as ResultType).format;
+}
+
+/** A column's cells as texts; undefined if they are all numbers. */
+export function textColumn({ values }: Pick<Column, 'values'>): string[] | undefined {
+  if (values instanceof Float64Array || values.every((cell) => typeof cell === 'number')) return undefined;
+  return values.map(String);
+}
+
+/** Refuses what a later release wrote in a layout of our own. A file that gives no version passes. */
+export function checkVersion(where: string, layout: string, version: unknown, newest: number): void {
+  if (!(Number(version) > newest)) return;
+  throw new StrainflowError(
+    `${where} has version ${Number(version)} of our ${layout}, but ${newest} is the newest known. Upgrade strainflow.`,
+  );
+}

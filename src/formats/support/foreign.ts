@@ -1,0 +1,56 @@
+// Formats that people bring and that are not read, so that the error can say what the file is and what to do.
+/* eslint-disable no-control-regex */
+import { plainHead } from '../text/source.js';
+
+const SIGNATURES: readonly [signature: RegExp, what: string, remedy: string][] = [
+  [/^PAR1/, 'Parquet', 'Save it as Arrow, with to_feather in pandas or write_ipc in polars.'],
+  [/^MATLAB 5/, 'a MATLAB file', 'Save it as CSV, or with -v7.3.'],
+  [/^CDF[\x01\x02\x05]/, 'classic NetCDF', 'Save it as Zarr, with to_zarr in xarray.'],
+  [/^root\0/, 'a ROOT file', 'Export its arrays to .npz with uproot.'],
+  [/^SIMPLE {2}=/, 'FITS', 'Export its arrays to .npz with astropy.'],
+  [/^\x0e\x03\x13\x01/, 'HDF4', 'Convert it with h4toh5.'],
+  [/^\x80[\x02-\x05][^]/, 'a Python pickle', 'Save it as .npz or HDF5.'],
+  [
+    /^\xd0\xcf\x11\xe0|^PK\x03\x04[^]*(\[Content_Types\]|opendocument)/,
+    'a spreadsheet or office document',
+    'Export it as CSV.',
+  ],
+  [/^\$Common/, 'a Graphtec GBD log', "Export it as CSV with the maker's software."],
+  [/^\d{6}V[ *]010/, 'a full SEED volume', 'Extract its miniSEED with rdseed.'],
+  [/^TDSh/, 'the index of a TDMS file', 'Give the .tdms file beside it.'],
+  [/^(fLaC|OggS|ID3)/, 'compressed sound', 'Convert it to WAV.'],
+  [/^(BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf)|^[^]{257}ustar/, 'an archive', 'Unpack it first.'],
+  [/^(\x89PNG|\xff\xd8\xff|%PDF)/, 'a picture or document', 'Give a file of data.'],
+  [/^version https:\/\/git-lfs/, 'a Git LFS pointer', 'Fetch the file itself with git lfs pull.'],
+  [/^\s*<(!doctype html|html)/i, 'a web page', 'The download probably failed: fetch the file again.'],
+  [
+    /^(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|LIGO_LW)/,
+    'XML',
+    'Of XML only DTT results are data; a segment file goes in the segments option.',
+  ],
+];
+
+// Files that have no signature, or none that is published.
+const EXTENSIONS: readonly [extension: RegExp, what: string][] = [
+  [/\.(wvf|wdf)$/i, 'a Yokogawa waveform'],
+  [/\.(mem|lsf)$/i, "a recorder's own file"],
+  [/\.li$/i, 'a Liquid Instruments log'],
+  [/\.(wfm|isf|trc)$/i, "an oscilloscope's own file"],
+  [/\.cnt$/i, 'a WIN32 record'],
+  [/\.se?gy$/i, 'a SEG-Y survey'],
+  [/\.orf$/i, "a logger's own file"],
+];
+
+/** What a file is and what to do about it, as the rest of a sentence; undefined if it is none of these. */
+export function foreignSignature(head: Buffer): string | undefined {
+  const text = plainHead(head).toString('latin1');
+  const [, what, remedy] = SIGNATURES.find(([signature]) => signature.test(text)) ?? [];
+  return what && `is ${what}, which strainflow does not read. ${remedy}`;
+}
+
+export function foreignExtension(path: string): string | undefined {
+  const [, what] = EXTENSIONS.find(([extension]) => extension.test(path)) ?? [];
+  return (
+    what && `seems to be ${what}, which strainflow does not read. Export it as CSV with the software that made it.`
+  );
+}

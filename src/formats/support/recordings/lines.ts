@@ -1,0 +1,44 @@
+// Instruments' files that are text.
+import { StrainflowError } from '../../../core/errors.js';
+import { wholeText } from '../../text/source.js';
+
+/** `line` counts from 0, and `problem` is a clause. */
+export function damagedLine(path: string, line: number, problem: string): StrainflowError {
+  return new StrainflowError(`${path} is damaged at line ${line + 1}: ${problem}. Fetch or export it again.`);
+}
+
+export class Lines {
+  readonly all: readonly string[];
+
+  constructor(readonly path: string) {
+    this.all = wholeText(path).split(/\r\n?|\n/);
+  }
+
+  damaged(line: number, problem: string): StrainflowError {
+    return damagedLine(this.path, Math.min(line, this.all.length - 1), problem);
+  }
+
+  /** True if the file stops inside a number, where each ends at a multiple of `width` columns, less `margin`. */
+  endsInNumber(width: number, margin = 0): boolean {
+    const last = this.all[this.all.length - 1];
+    return /\S$/.test(last) && (last.length + margin) % width !== 0;
+  }
+
+  /** `text` as a finite number. */
+  number(line: number, text: string | undefined): number {
+    const value = text?.trim() ? Number(text) : NaN;
+    if (Number.isFinite(value)) return value;
+    throw this.damaged(line, `'${text?.trim().slice(0, 40) ?? ''}' is not a number`);
+  }
+
+  /** The numbers of the lines `from` up to `to`, which white space parts. */
+  numbers(from: number, to = this.all.length): Float64Array {
+    const values: number[] = [];
+    for (let line = from; line < to; line++) {
+      // Columns of fixed width leave no space before a minus sign when they are full.
+      for (const word of this.all[line]?.split(/\s+|(?<=\d)(?=-)/) ?? [])
+        if (word) values.push(this.number(line, word));
+    }
+    return new Float64Array(values);
+  }
+}

@@ -1,0 +1,193 @@
+// The segments of a TDMS file (NI, "TDMS File Format Internal Structure"). Each says only what changed since the last.
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import type { OpenOptions } from '../format.js';
+import { type ByteFile, type Cursor, type NumberType, sizeOf } from '../support/bytes.js';
+import type { Column } from '../support/recordings/columns.js';
+import { ReadAhead } from '../support/recordings/read-ahead.js';
+
+export const SIGNATURE = 'TDSm';
+const LEAD_IN = 28;
+
+// Bits of a segment's table of contents.
+const [HAS_METADATA, NEW_OBJECTS, HAS_SAMPLES, INTERLEAVED, BIG_ENDIAN] = [2, 4, 8, 32, 64];
+
+// What may stand in place of the length of an object's index.
+const [NO_SAMPLES, SAME_INDEX, DAQMX_ANALOG, DAQMX_DIGITAL] = [2 ** 32 - 1, 0, 0x1269, 0x126a];
+
+const [TEXT, TIMESTAMP] = [0x20, 0x44];
+const NUMBERS: Readonly<Record<number, NumberType>> = {
+  ...{ 1: 'int8', 2: 'int16', 3: 'int32', 4: 'int64', 5: 'uint8', 6: 'uint16', 7: 'uint32', 8: 'uint64' },
+  ...{ 9: 'float32', 10: 'float64', 0x19: 'float32', 0x1a: 'float64', 0x21: 'uint8' },
+};
+/** Bytes per value of the other types of fixed size: extended floats, times and complex numbers. */
+const OTHER_SIZES: Readonly<Record<number, number>> = { 11: 16, 0x1b: 16, [TIMESTAMP]: 16, 0x8000c: 8, 0x10000d: 16 };
+const DAQMX_NUMBERS: readonly NumberType[] = [
+  ...(['uint8', 'int8', 'uint16', 'int16', 'uint32', 'int32', 'uint64', 'int64', 'float32', 'float64'] as const),
+];
+
+/** A time is seconds since 1904, without leap seconds. */
+export type Property = number | string | Offset;
+
+/** What one chunk of a segment holds of a channel. */
+interface Index {
+  /** Undefined if the values are not real numbers. */
+  readonly type?: NumberType;
+  readonly count: number;
+  readonly bytes: number;
+  /** Where DAQmx put it: in which of its tables, whose rows have `widths` bytes, and where in a row. */
+  readonly daqmx?: {
+    readonly widths: Float64Array;
+    readonly table: number;
+    readonly offset: number;
+    readonly bit?: number;
+  };
+}
+
+/** Samples of a channel in one segment, as `count` in each of its chunks. */
+export interface Run extends Column {
+  /** The index in the channel of its first sample, and of the one after its last. */
+  readonly from: number;
+  readonly to: number;
+  readonly count: number;
+  readonly chunkBytes: number;
+  /** For a digital line, which bit it is. */
+  readonly bit?: number;
+}
+
+/** The file, a group or a channel. */
+export interface TdmsObject {
+  readonly properties: Map<string, Property>;
+  readonly runs: Run[];
+  index?: Index;
+}
+
+function readText(cursor: Cursor): string {
+  return cursor.text(cursor.uint32(), 'utf8');
+}
+
+function sizeOfCode(cursor: Cursor, code: number): number {
+  const size = NUMBERS[code] ? sizeOf(NUMBERS[code]) : OTHER_SIZES[code];
+  if (!size) throw cursor.damaged(`the data type ${code} is not known`);
+  return size;
+}
+
+function readProperty(cursor: Cursor): Property {
+  const code = cursor.uint32();
+  if (code === TEXT) return readText(cursor);
+  if (NUMBERS[code]) return cursor.numbers(1, NUMBERS[code])[0];
+  if (code !== TIMESTAMP) return cursor.bytes(sizeOfCode(cursor, code)).toString('hex');
+  const words = [cursor.bigInt64(), cursor.bigInt64()];
+  const [seconds, fraction] = cursor.littleEndian ? words.reverse() : words;
+  return Ratio.of((BigInt.asUintN(64, fraction) * 10n ** 9n + 2n ** 63n) >> 64n, 1e9).plus(seconds);
+}
+
+function readIndex(cursor: Cursor, kind: number): Index {
+  const [code, dimensions, count] = [cursor.uint32(), cursor.uint32(), cursor.uint64()];
+  if (dimensions !== 1) throw cursor.damaged(`a channel has ${dimensions} dimensions`);
+  if (kind !== DAQMX_ANALOG && kind !== DAQMX_DIGITAL) {
+    return { type: NUMBERS[code], count, bytes: code === TEXT ? cursor.uint64() : count * sizeOfCode(cursor, code) };
+  }
+  const scalers = cursor.uint32();
+  const first = cursor.block(scalers * (kind === DAQMX_ANALOG ? 20 : 17));
+  const [type, table, place] = [DAQMX_NUMBERS.at(first.uint32()), first.uint32(), first.uint32()];
+  const widths = cursor.numbers(cursor.uint32(), 'uint32');
+  const [offset, bit] = kind === DAQMX_ANALOG ? [place] : [place >>> 3, place & 7];
+  if (!(offset + (type ? sizeOf(type) : 0) <= widths[table])) throw cursor.damaged('a channel lies outside its rows');
+  return { type: scalers === 1 ? type : undefined, count, bytes: 0, daqmx: { widths, table, offset, bit } };
+}
+
+/** Updates `objects`, and `listed`: those that segments now name, in order, and whether each has samples. */
+function readMetadata(cursor: Cursor, objects: Map<string, TdmsObject>, listed: Map<TdmsObject, boolean>): void {
+  for (let remaining = cursor.uint32(); remaining > 0; remaining--) {
+    const [path, kind] = [readText(cursor), cursor.uint32()];
+    const object: TdmsObject = objects.get(path) ?? { properties: new Map(), runs: [] };
+    objects.set(path, object);
+    if (kind !== NO_SAMPLES && kind !== SAME_INDEX) object.index = readIndex(cursor, kind);
+    if (kind !== NO_SAMPLES && !object.index) throw cursor.damaged('a channel repeats a layout that it never had');
+    listed.set(object, kind !== NO_SAMPLES);
+    for (let count = cursor.uint32(); count > 0; count--) {
+      const [name, value] = [readText(cursor), readProperty(cursor)];
+      // Some programs stamp each segment, but the channel starts with its first.
+      const isSettled = name.startsWith('wf_start_') && object.runs.length > 0 && object.properties.has(name);
+      if (!isSettled) object.properties.set(name, value);
+    }
+  }
+}
+
+/** Each channel's place in a chunk, the bytes of a chunk, and those of a row if a chunk is just one table. */
+function layOut(
+  indexes: readonly Index[],
+  interleaved: boolean,
+): [{ offset: number; stride: number }[], number, number?] {
+  const widths = indexes[0].daqmx?.widths;
+  if (widths) {
+    const rows = widths.map(() => 0);
+    for (const { daqmx, count } of indexes) if (daqmx) rows[daqmx.table] = Math.max(rows[daqmx.table], count);
+    let end = 0;
+    const starts = widths.map((width, table) => (end += width * rows[table]) - width * rows[table]);
+    const places = indexes.map(({ daqmx: { table = 0, offset = NaN } = {} }) => {
+      return { offset: starts[table] + offset, stride: widths[table] };
+    });
+    return [places, end, widths.length === 1 ? widths[0] : undefined];
+  }
+  const total = indexes.reduce((sum, { bytes }) => sum + bytes, 0);
+  const row = interleaved || indexes.length === 1 ? total / indexes[0].count : undefined;
+  let end = 0;
+  const places = indexes.map(({ bytes, count }) => {
+    const share = interleaved ? bytes / count : bytes;
+    return { offset: (end += share) - share, stride: row ?? bytes / count };
+  });
+  return [places, total, indexes.every(({ type }) => type) ? row : undefined];
+}
+
+/** Notes where the samples from `position` up to `end` are. Gives the bytes left over, or NaN if nothing fits. */
+function addRuns(objects: readonly TdmsObject[], flags: number, position: number, end: number): number {
+  const indexes = objects.map(({ index }) => index as Index);
+  const [places, chunkBytes, row] = layOut(indexes, (flags & INTERLEAVED) !== 0);
+  if (!places.every(({ offset, stride }, at) => !indexes[at].type || Number.isInteger(offset + stride))) return NaN;
+  objects.forEach(({ runs }, at) => {
+    const { type, count, daqmx } = indexes[at];
+    const length = row ? Math.floor((end - position) / row) : count * Math.floor((end - position) / chunkBytes);
+    if (!type || !(length > 0)) return;
+    const from = runs.at(-1)?.to ?? 0;
+    const column = { type, littleEndian: !(flags & BIG_ENDIAN), position: position + places[at].offset };
+    const chunks = row ? { count: length, chunkBytes: 0 } : { count, chunkBytes };
+    runs.push({ ...column, ...chunks, stride: places[at].stride, from, to: from + length, bit: daqmx?.bit });
+  });
+  return (end - position) % (row ?? chunkBytes);
+}
+
+/** Every object, by its path. */
+export function readSegments(file: ByteFile, { warn }: OpenOptions): Map<string, TdmsObject> {
+  const reader = new ReadAhead(file, 4096);
+  const objects = new Map<string, TdmsObject>();
+  const listed = new Map<TdmsObject, boolean>();
+  for (let position = 0; position < file.size;) {
+    const leadIn = reader.cursor(position, LEAD_IN);
+    if (leadIn.text(4) !== SIGNATURE) throw file.damaged(position, 'no segment starts there');
+    const flags = leadIn.uint32();
+    leadIn.littleEndian = !(flags & BIG_ENDIAN);
+    const [start, length, metadata] = [position + LEAD_IN, leadIn.skip(4).bigInt64(), leadIn.uint64()];
+    // The length is filled in last, so this is what a crash leaves.
+    const isUnfinished = length === -1n;
+    if (isUnfinished)
+      warn?.(`${file.path} was not closed by the program that wrote it. Its last samples may be missing.`);
+    else file.check(start, Number(length));
+    const end = isUnfinished ? file.size : start + Number(length);
+    if (start + metadata > end) throw file.damaged(position, 'the metadata of a segment reach beyond its end');
+
+    if (flags & HAS_METADATA) {
+      if (flags & NEW_OBJECTS) listed.clear();
+      readMetadata(reader.cursor(start, metadata, leadIn.littleEndian), objects, listed);
+    }
+    if (flags & HAS_SAMPLES && start + metadata < end) {
+      const present = [...listed.keys()].filter((object) => listed.get(object) && object.index?.count);
+      const rest = present.length > 0 ? addRuns(present, flags, start + metadata, end) : NaN;
+      if (rest !== 0 && !(isUnfinished && rest > 0)) {
+        throw file.damaged(start + metadata, 'the samples of a segment do not fit its channels');
+      }
+    }
+    position = end;
+  }
+  return objects;
+}

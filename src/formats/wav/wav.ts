@@ -1,0 +1,190 @@
+// WAV, with SciPy's values: integers as stored, at the high end of their word, and unsigned if they have 8 bits.
+import { z } from 'zod';
+import { StrainflowError } from '../../core/errors.js';
+import { rounded } from '../../core/text.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Content, Format, OpenOptions, SaveOptions } from '../format.js';
+import { ByteFile, type Cursor, type NumberType, sizeOf, writeParts } from '../support/bytes.js';
+import { type ColumnChannel, columnContent } from '../support/recordings/columns.js';
+import { ReadAhead } from '../support/recordings/read-ahead.js';
+import { encodeNumbers, type ExactType, steps, type Survey, survey } from '../support/recordings/survey.js';
+
+const [PCM, FLOAT, EXTENSIBLE] = [1, 3, 0xfffe];
+
+/** By coding, then by bytes per sample. */
+const TYPES: Readonly<Record<number, Readonly<Record<number, NumberType>>>> = {
+  [PCM]: { 1: 'uint8', 2: 'int16', 3: 'int32', 4: 'int32' },
+  [FLOAT]: { 4: 'float32', 8: 'float64' },
+};
+
+/** In place of a size: see RF64's own chunk or, from a recorder that could not go back, the end of the file. */
+const NO_SIZE = 2 ** 32 - 1;
+
+/** What WAV has no field for, we keep in its comment. */
+const comment = z.object({
+  strainflow: z.object({ start: z.string(), channels: z.array(z.object({ name: z.string(), unit: z.string() })) }),
+});
+type Labels = z.infer<typeof comment>['strainflow'];
+
+function readLabels(list: Cursor): Labels | undefined {
+  const text = list.data.toString('utf8', 12).replace(/\0+$/, '');
+  if (!text.startsWith('{"strainflow"')) return undefined;
+  try {
+    return comment.parse(JSON.parse(text)).strainflow;
+  } catch {
+    throw list.damaged('the names of its channels cannot be read');
+  }
+}
+
+function waveContent(file: ByteFile, { epoch, calibrate }: OpenOptions): Content {
+  const reader = new ReadAhead(file, 4096);
+  const littleEndian = reader.cursor(0, 12).text(4) !== 'RIFX';
+  let [format, labels]: [Cursor?, Labels?] = [];
+  let [position, longSize]: [number, number?] = [12];
+  let size: number;
+  for (; ; position += size + (size % 2)) {
+    const chunk = reader.cursor(position, 8, littleEndian);
+    const id = chunk.text(4);
+    [position, size] = [position + 8, chunk.uint32()];
+    if (id === 'data') break;
+    if (id === '') throw file.damaged(position - 8, 'no chunk starts there');
+    if (id === 'fmt ') format = reader.cursor(position, size, littleEndian);
+    if (id === 'ds64') longSize = reader.cursor(position + 8, 8).uint64();
+    if (id === 'LIST') labels ??= readLabels(reader.cursor(position, size));
+  }
+  if (!format) throw file.damaged(position, 'its samples come before their description');
+  const [tag, count, hertz, perSecond, stride] = [
+    format.uint16(),
+    format.uint16(),
+    format.uint32(),
+    format.uint32(),
+    format.uint16(),
+  ];
+  const [bits, coding] = [format.uint16(), tag === EXTENSIBLE ? format.seek(24).uint32() : tag];
+  if (!TYPES[coding]) {
+    throw new StrainflowError(
+      `${file.path} is compressed (WAV coding ${coding}), but strainflow reads only PCM and floats. ` +
+        'Convert it, for example with sox or ffmpeg.',
+    );
+  }
+  const stored = stride / count;
+  const type = TYPES[coding][stored];
+  if (!type || hertz === 0 || bits > 8 * stored || perSecond !== (hertz * stride) % 2 ** 32) {
+    throw format
+      .seek(0)
+      .damaged(`${count} channels of ${bits} bits at ${hertz} Hz do not make rows of ${stride} bytes`);
+  }
+  if (size === NO_SIZE) size = longSize ?? file.size - position;
+
+  const fullScale = 2 ** (8 * sizeOf(type) - 1);
+  const scale = calibrate && coding === PCM ? { slope: 1 / fullScale, bias: type === 'uint8' ? -1 : 0 } : undefined;
+  const start = epoch ?? Ratio.parse(labels?.start ?? '') ?? Ratio.ZERO;
+  const shared = {
+    type,
+    littleEndian,
+    stride,
+    stored,
+    scale,
+    start,
+    rate: Ratio.of(hertz),
+    length: Math.floor(size / stride),
+  };
+  const channels = Array.from({ length: count }, (_, at): ColumnChannel => {
+    return {
+      ...shared,
+      position: position + at * stored,
+      ...(labels?.channels[at] ?? { name: `channel_${at}`, unit: '' }),
+    };
+  });
+  return columnContent(file, channels, { samples: `${bits}-bit ${coding === PCM ? 'integers' : 'floats'}` });
+}
+
+function chunk(id: string, body: Buffer, size = body.length): Buffer {
+  return Buffer.concat([
+    Buffer.from(id),
+    encodeNumbers(Float64Array.of(size), 'int32'),
+    body,
+    Buffer.alloc(body.length % 2),
+  ]);
+}
+
+/** Integers cannot mark a gap. */
+function commonType(channels: readonly Survey[]): ExactType {
+  const suits = (type: ExactType, { types, stretches, grid }: Survey): boolean =>
+    types.includes(type) && (type.startsWith('float') || (stretches[0]?.[0] === 0 && stretches[0][1] === grid.length));
+  return channels[0].types.find((type) => channels.every((channel) => suits(type, channel))) as ExactType;
+}
+
+function save(target: string, content: Content, { warn }: SaveOptions): void {
+  const channels = content.channels.map((name) => survey(content, name));
+  const [{ grid, name }] = channels;
+  const odd = channels.find(
+    (other) => !(['rate', 'offset', 'end'] as const).every((key) => other.grid[key].equals(grid[key])),
+  );
+  if (odd) {
+    throw new StrainflowError(
+      `The channels of a WAV file share one rate and span, but ${name} and ${odd.name} do not. ` +
+        "Resample and crop them alike, or pick some with 'channels'.",
+    );
+  }
+  if (!grid.rate.isInteger || !grid.rate.isBelow(NO_SIZE)) {
+    throw new StrainflowError(
+      `WAV needs a whole number of hertz, but ${name} has ${grid.rate.toString()}. Resample it.`,
+    );
+  }
+  const type = commonType(channels);
+  const [stride, isFloat] = [channels.length * sizeOf(type), type.startsWith('float')];
+  const size = grid.length * stride;
+  const labels: Labels = {
+    start: grid.offset.toString(),
+    channels: channels.map(({ name, grid }) => ({ name, unit: grid.unit })),
+  };
+  const notes = chunk(
+    'LIST',
+    Buffer.concat([Buffer.from('INFO'), chunk('ICMT', Buffer.from(`${JSON.stringify({ strainflow: labels })}\0`))]),
+  );
+  if (stride >= 2 ** 16 || size + notes.length + 64 > NO_SIZE) {
+    throw new StrainflowError('A WAV file holds at most 4 GiB, in rows of 64 KiB. Write shorter files, or use HDF5.');
+  }
+  const peak = channels.reduce((most, channel) => Math.max(most, channel.peak), 0);
+  if (isFloat && (peak > 1 || peak < 1e-3)) {
+    warn(`The samples reach ${rounded(peak)} and are kept as they are. To listen, bring that near 1 with 'gain'.`);
+  }
+
+  const format = Buffer.alloc(isFloat ? 18 : 16);
+  format.writeUInt16LE(isFloat ? FLOAT : PCM, 0);
+  format.writeUInt16LE(channels.length, 2);
+  format.writeUInt32LE(grid.rate.floor(), 4);
+  format.writeUInt32LE((grid.rate.floor() * stride) % 2 ** 32, 8);
+  format.writeUInt16LE(stride, 12);
+  format.writeUInt16LE(8 * sizeOf(type), 14);
+  const fact = isFloat ? [chunk('fact', encodeNumbers(Float64Array.of(grid.length), 'int32'))] : [];
+  const head = Buffer.concat([
+    Buffer.from('WAVE'),
+    chunk('fmt ', format),
+    ...fact,
+    notes,
+    chunk('data', Buffer.alloc(0), size),
+  ]);
+
+  function* parts(): Generator<Buffer> {
+    yield chunk('RIFF', head, head.length + size);
+    for (const [from, to] of steps(0, grid.length, Math.ceil(2 ** 20 / channels.length))) {
+      const rows = new Float64Array((to - from) * channels.length);
+      channels.forEach((channel, column) => {
+        channel.values(from, to).forEach((value, row) => (rows[row * channels.length + column] = value));
+      });
+      yield encodeNumbers(rows, type);
+    }
+  }
+  writeParts(target, parts());
+}
+
+export const wav: Format = {
+  name: 'wav',
+  title: 'WAV',
+  extensions: ['.wav'],
+  detect: (head) => /^(RIFF|RIFX|RF64)....WAVE/s.test(head.toString('latin1', 0, 12)),
+  open: (path, options) => ByteFile.open(path, (file) => waveContent(file, options)),
+  save,
+};

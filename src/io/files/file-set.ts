@@ -1,0 +1,105 @@
+// The files of a list that are open, and what is wanted of each.
+import { channelMatcher } from '../../core/element/channels.js';
+import type { Context } from '../../core/element/context.js';
+import { StrainflowError } from '../../core/errors.js';
+import type { Offset } from '../../core/time/ratio.js';
+import { type Segment, SegmentList } from '../../core/time/segments.js';
+import type { ChannelInfo, Content } from '../../formats/format.js';
+import { openFile } from '../../formats/registry.js';
+import type { ReadSettings } from './options.js';
+
+type Wants = (name: string) => boolean;
+
+/** A file, and those of its channels that are wanted. */
+export interface OpenFile {
+  readonly path: string;
+  readonly content: Content;
+  readonly channels: ReadonlyMap<string, ChannelInfo>;
+  /** Of those channels; undefined if there are none. */
+  readonly span?: Segment;
+}
+
+/** `H1:DQMASK` and `*MASK` ask for a mask, but `H1:*` does not. */
+function askedExtras({ channels, extras = [] }: Content, patterns: readonly string[] = []): readonly string[] {
+  if (extras.length === 0) return [];
+  const pointed = patterns.filter((pattern) => !(pattern.endsWith('*') && channels.some(channelMatcher([pattern]))));
+  return extras.filter(channelMatcher(pointed));
+}
+
+export class FileSet {
+  private readonly contents = new Set<Content>();
+  /** A file that `probe` has opened whole, which need not be opened again. */
+  private readonly probed = new Map<string, Content>();
+  /** Where each channel starts in the first file that had it. */
+  private readonly anchors = new Map<string, Offset>();
+
+  constructor(
+    private readonly options: Partial<ReadSettings>,
+    private readonly context: Context,
+  ) {}
+
+  /** Checks that a file opens, and gives the span of its first channel. It costs little however many there are. */
+  async probe(path: string, isFirst: boolean): Promise<Segment | undefined> {
+    const matches = channelMatcher(this.options.channels ?? ['*']);
+    let [count, isWhole] = [0, true];
+    const content = await this.openContent(path, (name) => {
+      const isWanted = count < 4 && matches(name);
+      if (isWanted) count++;
+      else isWhole = false;
+      return isWanted;
+    });
+    if (!content) return undefined;
+    const first = [...content.channels, ...(content.extras ?? [])].find(matches);
+    const span = first === undefined ? undefined : content.describe(first);
+    // A later file may have to move onto the grid of an earlier one.
+    if (isWhole && isFirst) this.probed.set(path, content);
+    else this.release(content);
+    return span;
+  }
+
+  /** Undefined for a file that is unreadable, if the options allow that. */
+  async open(path: string, wants: Wants): Promise<OpenFile | undefined> {
+    const content = this.probed.get(path) ?? (await this.openContent(path, wants));
+    this.probed.delete(path);
+    if (!content) return undefined;
+    const channels = new Map<string, ChannelInfo>();
+    for (const name of [...content.channels, ...askedExtras(content, this.options.channels)]) {
+      try {
+        const info = wants(name) ? content.describe(name) : undefined;
+        if (info?.start.isBelow(info.end)) channels.set(name, info);
+        if (info && !this.anchors.has(name)) this.anchors.set(name, info.start);
+      } catch (error) {
+        this.onDamage(error);
+      }
+    }
+    return { path, content, channels, span: new SegmentList(channels.values()).extent };
+  }
+
+  /** Throws the error, unless the options make a gap of it. Then it gives that gap's reason. */
+  onDamage(error: unknown): string {
+    if (!(error instanceof StrainflowError) || this.options.unreadable !== 'gap') throw error;
+    this.context.warn(error.message);
+    return 'unreadable file';
+  }
+
+  release(content: Content): void {
+    if (this.contents.delete(content)) content.close?.();
+  }
+
+  releaseAll(): void {
+    this.probed.clear();
+    for (const content of this.contents) this.release(content);
+  }
+
+  private async openContent(path: string, wants: Wants): Promise<Content | undefined> {
+    try {
+      const anchor = (name: string): Offset | undefined => this.anchors.get(name);
+      const warn = (message: string): void => this.context.warn(message);
+      const content = await openFile(path, { ...this.options, wants, anchor, warn });
+      this.contents.add(content);
+      return content;
+    } catch (error) {
+      return void this.onDamage(error);
+    }
+  }
+}

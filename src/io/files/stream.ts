@@ -1,0 +1,236 @@
+// A list of files as one stream.
+import type { Context } from '../../core/element/context.js';
+import type { Reader, ReadRequest } from '../../core/element/element.js';
+import { StrainflowError } from '../../core/errors.js';
+import { widthOf } from '../../core/stream/buffer.js';
+import { type Frame, mapChannels, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
+import { readSegments } from '../../formats/segments/read.js';
+import { kindOf } from '../../formats/support/content.js';
+import { FrequencySeries } from '../../series/frequency-series.js';
+import { IN_NO_FILE, Lanes } from './file-channels.js';
+import { FileSet, type OpenFile } from './file-set.js';
+import type { FileEntry } from './find.js';
+import type { ReadSettings } from './options.js';
+
+export interface StreamOptions extends Partial<ReadSettings> {
+  /** Default: by the number and rates of the channels. */
+  readonly bufferDuration?: Ratio;
+}
+
+type Wants = ReadRequest['wants'];
+type Planned = FileEntry & { readonly span: Segment; readonly opened?: OpenFile };
+
+// A list of up to this many files is opened at the start, and what they hold counts for more than their names.
+const FEW = 16;
+const FOR_EVER = Ratio.of(10n ** 30n);
+
+const overlaps = (a: Segment, b: Segment): boolean => a.start.isBelow(b.end) && b.start.isBelow(a.end);
+const exceeds = (a: Segment, b: Segment): boolean => a.start.isBelow(b.start) || b.end.isBelow(a.end);
+
+function shareSamples(a: OpenFile, b: OpenFile): boolean {
+  if (!a.span || !b.span || !overlaps(a.span, b.span)) return false;
+  return [...a.channels].some(([name, info]) => b.channels.has(name) && overlaps(info, b.channels.get(name)!));
+}
+
+function outsideSegments(frame: Frame): Frame {
+  return mapChannels(frame, (buffers) => {
+    const length = buffers.reduce((sum, buffer) => sum + buffer.length, 0);
+    return length === 0 ? buffers : [buffers[0].at(0, { gap: 'outside the segments', length })];
+  });
+}
+
+function withHolesHandled(frame: Frame, gap: StreamOptions['gap'] = 'gap'): Frame {
+  if (gap === 'gap') return frame;
+  return mapChannels(frame, (buffers, name) =>
+    buffers.map((buffer) => {
+      if (buffer.gap !== IN_NO_FILE) return buffer;
+      if (gap !== 'error') return buffer.at(0, new Float64Array(buffer.length * widthOf(buffer)).fill(gap));
+      const hole = describeSpan({ start: buffer.offset, end: buffer.end });
+      throw new StrainflowError(
+        `No file has ${name} from ${hole}. Add the missing files, or set gap to 'gap' or a value.`,
+      );
+    }),
+  );
+}
+
+class FileStream implements Reader {
+  span?: Segment;
+  /** The times that the user asks for. */
+  private readonly asked: SegmentList;
+  /** The files that may hold some of those times. */
+  private readonly entries: readonly FileEntry[];
+  private readonly files: FileSet;
+
+  constructor(
+    private readonly all: readonly FileEntry[],
+    private readonly options: StreamOptions,
+    segments: SegmentList | undefined,
+    private readonly context: Context,
+  ) {
+    const whole = { start: options.start ?? FOR_EVER.times(-1), end: options.end ?? FOR_EVER };
+    this.asked = new SegmentList([whole]).intersection(segments ?? [whole]);
+    const { extent } = this.asked;
+    this.entries = all.length === 1 ? all : all.filter(({ span }) => !span || (extent && overlaps(span, extent)));
+    this.files = new FileSet(options, context);
+  }
+
+  /** Finds a bad file before the run begins, and learns about how long the run is. */
+  async probe(): Promise<void> {
+    const spans: Segment[] = [];
+    for (const { path, span: listed } of this.entries) {
+      const span = this.entries.length > FEW ? listed : await this.files.probe(path, path === this.entries[0].path);
+      if (span) spans.push(span);
+    }
+    this.span = this.asked.intersection(spans).extent;
+  }
+
+  async *frames({ from, wants }: ReadRequest): AsyncGenerator<Frame> {
+    try {
+      const [planned, records] = await this.plan(wants);
+      const span = this.spanOf(planned);
+      if (span) {
+        for await (const frame of this.series(planned, { start: from ?? span.start, end: span.end }, wants)) {
+          yield frame.end.equals(span.end) ? { ...frame, records: [...frame.records, ...records] } : frame;
+        }
+      } else if (records.length > 0 && !from) {
+        const end = records.map((record) => record.end).reduce((a, b) => Ratio.max(a, b));
+        yield recordFrame({ start: end, end }, records);
+      }
+    } finally {
+      this.close();
+    }
+  }
+
+  close(): void {
+    this.files.releaseAll();
+  }
+
+  /** The files that have series, in order of time; and the records of the others. */
+  private async plan(wants: Wants): Promise<[Planned[], TimedRecord[]]> {
+    const planned: Planned[] = [];
+    const records: TimedRecord[] = [];
+    const isFew = this.entries.length <= FEW;
+    for (const { path, span } of this.entries) {
+      // The first always, so that a restored run has the same grid.
+      const opened = isFew || !span || path === this.entries[0].path ? await this.files.open(path, wants) : undefined;
+      if (opened?.span) planned.push({ path, span: opened.span, opened: isFew ? opened : undefined });
+      else if (opened) records.push(...this.recordsOf(opened, wants));
+      else if (span && !isFew) planned.push({ path, span });
+      if (opened && !(isFew && opened.span)) this.files.release(opened.content);
+    }
+    return [planned.sort((a, b) => a.span.start.compare(b.span.start)), records];
+  }
+
+  /** What the stream will cover; undefined if the files have no series. */
+  private spanOf(planned: readonly Planned[]): Segment | undefined {
+    const { gap = 'gap', start, end, segments } = this.options;
+    const covered = new SegmentList(planned.map(({ span }) => span));
+    if (!covered.extent && this.entries.length > 0) return undefined;
+    const found = this.asked.intersection(covered).extent;
+    const { extent } = covered.union(this.entries === this.all ? [] : this.all.flatMap(({ span }) => span ?? []));
+    if (!found || !extent) {
+      const bounds = segments
+        ? [`in the segments${this.asked.extent ? `, ${describeSpan(this.asked.extent)}` : ' that are asked for'}`]
+        : [start && `from GPS ${start.toString()}`, end && `before GPS ${end.toString()}`];
+      throw new StrainflowError(
+        `There is no data ${bounds.filter(Boolean).join(' and ') || 'at any likely time'}: the files cover ${extent ? describeSpan(extent) : 'nothing'}. Ask for times that they hold.`,
+      );
+    }
+    const whole = this.asked.intersection([{ start: start ?? extent.start, end: end ?? extent.end }]).extent as Segment;
+    if (gap !== 'gap') return whole;
+    if (exceeds(whole, found) && (start ?? end)) {
+      this.context.warn(`The files hold only ${describeSpan(found)} of the ${describeSpan(whole)} that is asked for.`);
+    }
+    return found;
+  }
+
+  private async *series(planned: readonly Planned[], span: Segment, wants: Wants): AsyncGenerator<Frame> {
+    const { gap, bufferDuration } = this.options;
+    const lanes = new Lanes(span.start, (error) => this.files.onDamage(error));
+    for (const { opened } of planned) if (opened) lanes.declare(opened);
+    const open = new Set<OpenFile>();
+    const records: TimedRecord[] = [];
+    const retire = (file: OpenFile): void => {
+      records.push(...this.recordsOf(file, wants));
+      this.files.release(file.content);
+      open.delete(file);
+    };
+    let next = 0;
+    const openFor = async ({ start, end }: Segment): Promise<void> => {
+      // The first file is opened early, since a gap before it needs its channels.
+      while (
+        next < planned.length &&
+        (planned[next].span.start.isBelow(end) || (lanes.isEmpty && records.length === 0))
+      ) {
+        const entry = planned[next++];
+        const file = start.isBelow(entry.span.end)
+          ? (entry.opened ?? (await this.openListed(entry, wants)))
+          : undefined;
+        if (!file) continue;
+        lanes.declare(file);
+        if ([...open].some((earlier) => shareSamples(earlier, file))) {
+          this.context.warn('Some files overlap in time. Where they do, the one that starts first is read.');
+        }
+        open.add(file);
+        if (!file.span) retire(file);
+      }
+    };
+
+    let at = span.start;
+    for (const segment of at.isBelow(span.end) ? this.asked.intersection([span]) : []) {
+      await openFor({ start: segment.start, end: segment.start });
+      if (at.isBelow(segment.start)) yield outsideSegments(lanes.take({ start: at, end: segment.start }));
+      for (at = segment.start; at.isBelow(segment.end);) {
+        let end = Ratio.min(at.plus(bufferDuration ?? lanes.frameDuration), segment.end);
+        await openFor({ start: at, end });
+        lanes.fill(open, { start: at, end }, segment.end);
+        // A hole of any length is one frame.
+        const limit = Ratio.min(planned[next]?.span.start ?? segment.end, segment.end);
+        if (typeof gap !== 'number') end = Ratio.max(end, lanes.emptyUntil(open, at, limit));
+        const frame = withHolesHandled(lanes.take({ start: at, end }), gap);
+        for (const file of open) if (end.equals(span.end) || !end.isBelow(file.span!.end)) retire(file);
+        yield { ...frame, records: records.splice(0) };
+        at = end;
+      }
+    }
+  }
+
+  private async openListed({ path, span }: Planned, wants: Wants): Promise<OpenFile | undefined> {
+    const file = await this.files.open(path, wants);
+    // The last sample of a slow channel may last beyond its file.
+    const isMisnamed = file?.span && (file.span.start.isBelow(span.start) || !overlaps(file.span, span));
+    if (isMisnamed) {
+      this.context.warn(
+        `${path} holds ${describeSpan(file.span)}, but is listed as ${describeSpan(span)}. Some of it may be left out.`,
+      );
+    }
+    return file;
+  }
+
+  private recordsOf({ content, span }: OpenFile, wants: Wants): TimedRecord[] {
+    return [...(content.values ?? [])].flatMap(([name, value]) => {
+      if (name !== '' && !wants(name)) return [];
+      const time = (value instanceof FrequencySeries ? value.epoch : undefined) ?? this.options.start ?? Ratio.ZERO;
+      return { start: time, end: time, ...span, kind: kindOf(value), channel: name || undefined, value };
+    });
+  }
+}
+
+/** Reads files of any formats as one stream. Files that cover the same time give their channels side by side. */
+export async function streamFiles(
+  entries: readonly FileEntry[],
+  options: StreamOptions,
+  context: Context,
+): Promise<Reader> {
+  const segments = options.segments && (await readSegments(options.segments, options));
+  const stream = new FileStream(entries, options, segments, context);
+  try {
+    await stream.probe();
+  } catch (error) {
+    stream.close();
+    throw error;
+  }
+  return stream;
+}

@@ -1,0 +1,148 @@
+// Downloads, kept on disk. A file enters the cache only when it is whole and opens.
+import { createHash, randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { type FileHandle, mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { dirname, join, posix, resolve } from 'node:path';
+import { z } from 'zod';
+import { inputPath } from '../../core/element/options.js';
+import { messageOf } from '../../core/errors.js';
+import { fileError, writeAtomically } from '../../core/files.js';
+import { rounded } from '../../core/text.js';
+import { openFile } from '../../formats/registry.js';
+import { Hiccup, type Reply, type Server } from './http.js';
+
+// Milliseconds for which a saved listing is used without asking again.
+const FRESH = 86400e3;
+
+export const cacheOptions = {
+  cache: inputPath(
+    z.string().min(1).describe('The folder for downloads. Default: $STRAINFLOW_CACHE, or ~/.cache/strainflow.'),
+  ).optional(),
+};
+
+function defaultFolder({ STRAINFLOW_CACHE, XDG_CACHE_HOME } = process.env): string {
+  return STRAINFLOW_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'strainflow');
+}
+
+interface Bar {
+  show(bytes: number, total: number): void;
+  stop(): void;
+}
+
+async function progressBar(name: string): Promise<Bar> {
+  const { SingleBar } = await import('cli-progress');
+  const format = `{bar} {percentage}% | {value} of {total} MB | ${name}`;
+  const style = { barCompleteChar: '█', barIncompleteChar: '░', barsize: 20 };
+  const bar = new SingleBar({ format, clearOnComplete: true, gracefulExit: false, ...style });
+  return {
+    show(bytes, total): void {
+      if (!bar.isActive && total > 0) bar.start(Math.ceil(total / 1e6), 0);
+      bar.update(Math.floor(bytes / 1e6));
+    },
+    stop: () => bar.stop(),
+  };
+}
+
+export class Cache {
+  private readonly folder: string;
+
+  constructor(
+    readonly server: Server,
+    folder = defaultFolder(),
+  ) {
+    this.folder = resolve(folder);
+  }
+
+  /** `Server.pages`, from the disk if they were saved within a day, or if the server cannot be reached. */
+  async pages<Value>(url: URL, parse: (page: unknown) => Value): Promise<Value[]> {
+    const path = this.pathOf(url, 'listing.json');
+    const saved = await readFile(path, 'utf8')
+      .then((text) => (JSON.parse(text) as unknown[]).map(parse))
+      .catch(() => undefined);
+    if (saved && Date.now() - (await stat(path)).mtimeMs < FRESH) return saved;
+    try {
+      const pages = await this.server.pages(url);
+      const parsed = pages.map(parse);
+      this.save(path, JSON.stringify(pages));
+      return parsed;
+    } catch (error) {
+      if (!saved || !(error instanceof Hiccup)) throw error;
+      this.server.context.warn(`${url.origin} cannot be reached, so its earlier listings are used.`);
+      return saved;
+    }
+  }
+
+  /** The path of a data file, which is downloaded unless it is there already. */
+  async file(url: URL): Promise<string> {
+    const name =
+      posix
+        .basename(url.pathname)
+        .replace(/[^\w.-]|^\./g, '_')
+        .slice(-200) || 'file';
+    const path = this.pathOf(url, name);
+    if (existsSync(path)) return path;
+    // Shards may fetch one file at once, so each has a partial file of its own.
+    const partial = join(dirname(path), `.${randomUUID()}-${name}`);
+    const { context } = this.server;
+    const bar = context.run.logger && process.stderr.isTTY ? await progressBar(name) : undefined;
+    context.log('info', `Downloading ${url.href}`);
+    try {
+      await mkdir(dirname(path), { recursive: true });
+      const file = await open(partial, 'a');
+      await this.download(url, file, partial, bar).finally(() => file.close());
+      await rename(partial, path);
+      return path;
+    } catch (error) {
+      throw fileError('write', path, error);
+    } finally {
+      bar?.stop();
+      await rm(partial, { force: true }).catch(() => undefined);
+    }
+  }
+
+  /** After a cut it asks only for the rest. */
+  private download(url: URL, file: FileHandle, path: string, bar?: Bar): Promise<void> {
+    let size = 0;
+    let version: string | null = null;
+    const restart = (): Promise<void> => file.truncate((size = 0));
+    const read = async ({ status, headers, body }: Reply): Promise<void> => {
+      const isRest = status === 206 && headers.get('content-range')?.startsWith(`bytes ${size}-`);
+      if (!isRest) await restart();
+      if (!isRest && status === 206) throw new Hiccup('it sent the wrong part of the file');
+      version = headers.get('etag') ?? headers.get('last-modified');
+      const total = size + Number(headers.get('content-length') ?? 0);
+      for await (const chunk of body) {
+        await file.appendFile(chunk);
+        size += chunk.length;
+        bar?.show(size, total);
+      }
+      await file.sync();
+      try {
+        (await openFile(path, { format: /\.gwf$/.test(path) ? 'gwf' : 'hdf5' })).close?.();
+      } catch (error) {
+        const problem = `the ${rounded(size / 1e6)} MB that it sent do not open (${messageOf(error).replaceAll(path, 'the file')})`;
+        await restart();
+        throw new Hiccup(problem);
+      }
+    };
+    return this.server.get(url, read, () => ({
+      'accept-encoding': 'identity',
+      ...(size > 0 && { range: `bytes=${size}-`, ...(version && { 'if-range': version }) }),
+    }));
+  }
+
+  /** A listing that cannot be saved is only asked for again: a shared cache may be read-only. */
+  private save(path: string, text: string): void {
+    try {
+      writeAtomically(path, text);
+    } catch (error) {
+      this.server.context.log('debug', messageOf(error));
+    }
+  }
+
+  /** Releases reuse file names, so each address has a folder of its own. */
+  private pathOf(url: URL, name: string): string {
+    return join(this.folder, createHash('sha256').update(url.href).digest('hex').slice(0, 16), name);
+  }
+}

@@ -1,0 +1,111 @@
+// What files hold, as `info` shows it.
+import { channelMatcher } from '../core/element/channels.js';
+import { type Segment, SegmentList } from '../core/time/segments.js';
+import type { Content, Value } from '../formats/format.js';
+import { detectFormat, formatNamed, openFile } from '../formats/registry.js';
+import { kindOf, lengthOf } from '../formats/support/content.js';
+import { FrequencySeries } from '../series/frequency-series.js';
+import { Table } from '../series/table.js';
+import type { FileEntry } from './files/find.js';
+import type { ReadSettings } from './files/options.js';
+import { sortOfSamples } from './write.js';
+
+export interface ChannelSummary extends Segment {
+  readonly name: string;
+  readonly kind: string;
+  /** In hertz, exact. */
+  readonly rate: string;
+  readonly samples: number;
+  readonly unit: string;
+  readonly bins?: number;
+  /** Set if it is read only when it is named. */
+  readonly onRequest?: true;
+}
+
+export interface ValueSummary {
+  readonly name: string;
+  readonly kind: string;
+  readonly lines: readonly string[];
+}
+
+export interface FileSummary extends Partial<Segment> {
+  readonly path: string;
+  readonly format: string;
+  readonly title: string;
+  readonly details: Readonly<Record<string, string>>;
+  readonly channels: readonly ChannelSummary[];
+  readonly values: readonly ValueSummary[];
+  readonly warnings: readonly string[];
+}
+
+function describeValue(value: Value): string[] {
+  if (value instanceof Table) return [`${value.length} rows of ${value.columns.map(({ name }) => name).join(', ')}`];
+  if (!(value instanceof FrequencySeries)) return value.summary?.() ?? [];
+  const { length, frequencies, complex, unit, quantity } = value;
+  const bins = `${length} ${complex ? 'complex ' : ''}bins from ${frequencies[0]} to ${frequencies.at(-1)} Hz`;
+  return [[quantity, bins, unit].filter(Boolean).join(', ')];
+}
+
+function describeChannel(content: Content, name: string): ChannelSummary {
+  const info = content.describe(name);
+  const { start, end, rate, unit, frequencies } = info;
+  const onRequest = content.extras?.includes(name) || undefined;
+  const samples = lengthOf(info);
+  return {
+    name,
+    kind: sortOfSamples(info),
+    rate: rate.toString(),
+    start,
+    end,
+    samples,
+    unit,
+    bins: frequencies?.length,
+    onRequest,
+  };
+}
+
+export async function summariseFile(path: string, options: Partial<ReadSettings>): Promise<FileSummary> {
+  const wants = options.channels ? channelMatcher([...options.channels, '']) : (): boolean => true;
+  const format = options.format === undefined ? detectFormat(path) : formatNamed(options.format);
+  const warnings: string[] = [];
+  const content = await openFile(path, {
+    ...options,
+    format: format.name,
+    wants,
+    warn: (message) => warnings.push(message),
+  });
+  try {
+    const channels = [...content.channels, ...(content.extras ?? [])]
+      .filter(wants)
+      .map((name) => describeChannel(content, name));
+    const values = [...(content.values ?? [])]
+      .filter(([name]) => wants(name))
+      .map(([name, value]) => ({ name, kind: kindOf(value), lines: describeValue(value) }));
+    const { name, title } = format;
+    return {
+      path,
+      format: name,
+      title,
+      ...new SegmentList(channels).extent,
+      details: content.details ?? {},
+      channels,
+      values,
+      warnings,
+    };
+  } finally {
+    content.close?.();
+  }
+}
+
+/** What a list covers by its names, which takes no file to be opened. */
+export function summariseList(
+  entries: readonly FileEntry[],
+): Partial<Segment> & { files: number; holes: readonly Segment[] } {
+  const covered = new SegmentList(entries.flatMap(({ span }) => span ?? []));
+  const { extent } = covered;
+  return {
+    files: entries.length,
+    ...extent,
+    holes: new SegmentList(extent ? [extent] : []).difference(covered).segments,
+  };
+}

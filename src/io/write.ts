@@ -1,0 +1,158 @@
+import { existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { listNames, StrainflowError, UsageError } from '../core/errors.js';
+import { fileError, partialPath, publish } from '../core/files.js';
+import { samplingOf, widthOf } from '../core/stream/buffer.js';
+import { Track } from '../core/stream/track.js';
+import type { Content, Format, Holds, SaveOptions, Value } from '../formats/format.js';
+import { formatForWriting } from '../formats/registry.js';
+import { freeName } from '../formats/support/arrays/store.js';
+import { checkLimit, LIMITS } from '../formats/support/limits.js';
+import { isZarr } from '../formats/zarr/folder.js';
+import { FrequencySeries } from '../series/frequency-series.js';
+import { isResult } from '../series/result.js';
+import { Series } from '../series/series.js';
+import { Table } from '../series/table.js';
+import type { Stored } from './read.js';
+
+const PLURALS: Readonly<Record<Holds, string>> = {
+  timeseries: 'real time series',
+  complex: 'complex time series',
+  spectrogram: 'spectrograms',
+  spectrum: 'spectra',
+  table: 'tables',
+  result: 'results',
+};
+
+export function sortOfSamples({ frequencies, complex }: { frequencies?: unknown; complex?: boolean }): Holds {
+  return frequencies ? 'spectrogram' : complex ? 'complex' : 'timeseries';
+}
+
+function sortOfValue(value: Value): Holds {
+  return value instanceof FrequencySeries ? 'spectrum' : value instanceof Table ? 'table' : 'result';
+}
+
+export function isValue(value: unknown): value is Value {
+  return value instanceof FrequencySeries || value instanceof Table || isResult(value);
+}
+
+/** The part of the content that a format can hold. Fails if that is nothing. */
+function heldBy({ title, holds = ['timeseries'] }: Format, content: Content, { path, warn }: SaveOptions): Content {
+  const refused = new Set<string>();
+  const isHeld = (sort: Holds): boolean => holds.includes(sort) || !refused.add(PLURALS[sort]);
+  const channels = content.channels.filter((name) => isHeld(sortOfSamples(content.describe(name))));
+  const values = new Map([...(content.values ?? [])].filter(([, value]) => isHeld(sortOfValue(value))));
+  if (refused.size === 0) return content;
+  const cause = `${title} cannot hold ${listNames(refused)}`;
+  if (channels.length + values.size === 0)
+    throw new StrainflowError(`Cannot write ${path}: ${cause}. Write .h5 instead.`);
+  warn(`${cause}, so ${path} lacks them. Write .h5 to keep them.`);
+  return { ...content, channels, values };
+}
+
+// In these a gap takes next to no room.
+const SPARSE = ['gwf', 'miniseed', 'miniseed3', 'gse2', 'arrows'];
+
+/** One mistyped time, or two files that are years apart, would fill the disk with NaN. */
+function checkGaps(content: Content, path: string): void {
+  let values = 0;
+  for (const name of content.channels) {
+    const width = widthOf(content.describe(name));
+    for (const [from, to] of content.gaps?.(name) ?? []) values += (to - from) * width;
+  }
+  checkLimit(
+    `${path} would have gaps of`,
+    values,
+    LIMITS.gaps,
+    'Check the times, or use rotate, which writes no file for a gap.',
+  );
+}
+
+/** A folder cannot be renamed over another, so the old one steps aside first. */
+function publishFolder(path: string): void {
+  const old = `${partialPath(path)}.old`;
+  rmSync(old, { recursive: true, force: true });
+  if (existsSync(path)) {
+    if (!isZarr(path))
+      throw new StrainflowError(`Cannot write ${path}: something that is not Zarr has that name. Move it away.`);
+    renameSync(path, old);
+  }
+  renameSync(partialPath(path), path);
+  rmSync(old, { recursive: true, force: true });
+}
+
+/** Writes a file, and its folders. An earlier file of that name stays until the new one is whole. */
+export async function saveContent(format: Format, content: Content, options: SaveOptions): Promise<void> {
+  const { path } = options;
+  const held = heldBy(format, content, options);
+  if (!SPARSE.includes(format.name)) checkGaps(held, path);
+  const clear = (): void => rmSync(partialPath(path), { recursive: true, force: true });
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    clear();
+    try {
+      await format.save?.(partialPath(path), held, options);
+      if (statSync(partialPath(path)).isDirectory()) publishFolder(path);
+      else publish(path);
+    } finally {
+      clear();
+    }
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+}
+
+function contentFrom(items: Iterable<readonly [string, unknown]>): Content {
+  const tracks = new Map<string, Track>();
+  const values = new Map<string, Value>();
+  const taken = new Set<string>();
+  for (const [name, item] of items) {
+    if (item instanceof Series) {
+      const buffers = item.toBuffers();
+      const track = new Track(buffers[0]);
+      for (const buffer of buffers) track.append(buffer);
+      tracks.set(freeName(name || 'data', taken), track);
+    } else if (isValue(item)) values.set(freeName(name, taken), item);
+    else
+      throw new UsageError('write takes a series, spectrum, spectrogram, table or result, or a list or Map of them.');
+  }
+  if (tracks.size + values.size === 0)
+    throw new UsageError('write was given nothing to write. Give at least one series.');
+  const of = (name: string): Track => tracks.get(name) as Track;
+  return {
+    channels: [...tracks.keys()],
+    values,
+    describe: (name) => ({
+      ...samplingOf(of(name).grid),
+      start: of(name).grid.offset,
+      end: of(name).grid.timeAt(of(name).end),
+    }),
+    read: (name, { start, end }) => of(name).buffers(of(name).grid.indexAt(start), of(name).grid.indexAt(end)),
+    gaps: (name) =>
+      of(name)
+        .between(0, of(name).end)
+        .flatMap(({ from, to, content }) => (typeof content === 'string' ? [[from, to, content]] : [])),
+  };
+}
+
+/** How something in memory is written. */
+export interface WriteOptions {
+  /** Such as `ndscope`. Default: by the extension. */
+  readonly format?: string;
+  /** Told of whatever the format cannot keep. */
+  readonly warn?: (message: string) => void;
+}
+
+/** Writes a series, spectrum, spectrogram, table or result, or a list or `Map` of them. The extension picks the format. */
+export async function save(
+  path: string,
+  what: Stored | readonly Stored[] | ReadonlyMap<string, Stored>,
+  { format, warn = (): void => undefined }: WriteOptions = {},
+): Promise<void> {
+  const named = (item: unknown): [string, unknown] => [
+    item instanceof Series || item instanceof FrequencySeries ? item.name : '',
+    item,
+  ];
+  const items = what instanceof Map ? (what as Map<string, unknown>) : [what].flat().map(named);
+  await saveContent(formatForWriting(path, format), contentFrom(items), { path, warn });
+}

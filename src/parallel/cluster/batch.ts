@@ -1,0 +1,32 @@
+// What a scheduler is asked to run. Users' text appears only in the two shell scripts, and there only in quotes.
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeAtomically } from '../../core/files.js';
+import { quoted } from '../../core/text.js';
+
+export interface Batch {
+  /** Where the scripts and logs go. */
+  readonly folder: string;
+  readonly count: number;
+  /** The shards that are still to be made. */
+  readonly pending: readonly number[];
+  /** For each job, in MiB. */
+  readonly memory?: number;
+  /** Passed on to the scheduler as they are. */
+  readonly extras: readonly string[];
+  /** Writes the files, and submits nothing. */
+  readonly dryRun: boolean;
+}
+
+/** Writes `shard.sh`, which takes its index from its argument or from Slurm, and `merge.sh`. */
+export function writeScripts({ folder, count }: Batch, commands: Record<'shard' | 'merge', readonly string[]>): void {
+  for (const [name, words] of Object.entries(commands)) {
+    const shard = name === 'shard' ? ` --shard "\${1:-$SLURM_ARRAY_TASK_ID}/${count}"` : '';
+    const path = join(folder, `${name}.sh`);
+    writeAtomically(
+      path,
+      `#!/bin/sh\ncd ${quoted(process.cwd())} || exit 1\nexec ${words.map(quoted).join(' ')}${shard}\n`,
+    );
+    chmodSync(path, 0o755);
+  }
+}

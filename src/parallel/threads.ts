@@ -1,0 +1,93 @@
+import { availableParallelism } from 'node:os';
+import { Context } from '../core/element/context.js';
+import type { Reader } from '../core/element/element.js';
+import type { Journal } from '../core/element/journal.js';
+import { UsageError } from '../core/errors.js';
+import type { RunOptions } from '../core/run/runner.js';
+import { type Frame, recordFrame } from '../core/stream/frame.js';
+import { Ratio } from '../core/time/ratio.js';
+import type { Spec } from '../spec/load.js';
+import { mergeParts } from './part.js';
+import { planShards, runRest, type ShardPlan } from './plan.js';
+import { Crew } from './worker-pool.js';
+
+/** How `runSpec` runs a spec. */
+export interface ThreadOptions extends RunOptions {
+  /** Threads for the scan. Default: one for each core, up to 8, if the pipeline can be sharded. */
+  readonly workers?: number;
+  /** The modules that the spec's own elements came from, which each thread loads again. */
+  readonly plugins?: readonly string[];
+}
+
+const MAX_WORKERS = 256;
+
+// Each worker also reads and transforms the target, and the login nodes of clusters are shared.
+const USUAL_WORKERS = 8;
+
+function planFor({ pipeline }: Spec, { workers, checkpoints }: ThreadOptions): ShardPlan | undefined {
+  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 1 && workers <= MAX_WORKERS)) {
+    throw new UsageError(`There can be 1 to ${MAX_WORKERS} workers, not ${workers}.`);
+  }
+  if ((workers ?? availableParallelism()) === 1) return undefined;
+  try {
+    if (checkpoints)
+      throw new UsageError('A checkpoint holds one thread. Leave out --workers, or checkpoint each --shard.');
+    return planShards(pipeline);
+  } catch (error) {
+    if (workers === undefined) return undefined;
+    throw error;
+  }
+}
+
+/** The scan's stream: empty frames as the workers advance, which pace the other branches, and then the merged result. */
+async function* scanFrames(crew: Crew, plan: ShardPlan, context: Context, onEnd: () => void): AsyncGenerator<Frame> {
+  let start = crew.origin ?? Ratio.ZERO;
+  while (!crew.parts) {
+    if (crew.failure) throw crew.failure.error;
+    const end = crew.position;
+    if (end && start.isBelow(end)) yield recordFrame({ start, end: (start = end) });
+    else await crew.change();
+  }
+  const records = mergeParts(crew.parts, plan.sharding, context);
+  const end = Ratio.max(start, records[0]?.end ?? start);
+  if (start.isBelow(end)) yield recordFrame({ start, end });
+  yield recordFrame({ start: end, end }, records);
+  onEnd();
+}
+
+/** Runs a spec, with the channels of its scan shared among worker threads. The result is that of one thread. */
+export async function runSpec(spec: Spec, options: ThreadOptions = {}): Promise<Journal> {
+  const plan = planFor(spec, options);
+  if (!plan || options.signal?.aborted) return spec.pipeline.run(options);
+  const { workers = Math.min(availableParallelism(), USUAL_WORKERS), plugins = [], signal, outputDir } = options;
+  const crew = new Crew({ text: spec.text, file: spec.file, set: spec.set, plugins, outputDir }, workers);
+  // The rest must go on until the workers have handed in what they have.
+  const rest = new AbortController();
+  const onAbort = (): void => (crew.parts ? rest.abort() : crew.stop());
+  signal?.addEventListener('abort', onAbort);
+  try {
+    while (!crew.failure && !crew.position && !crew.parts) await crew.change();
+    const { failure, origin, total } = crew;
+    if (failure && (failure.hasDied || (options.workers && failure.error instanceof UsageError))) throw failure.error;
+    if (failure) {
+      // One thread sees every channel, so it either copes or explains the fault better.
+      await crew.dismiss();
+      signal?.removeEventListener('abort', onAbort);
+      return await spec.pipeline.run(options);
+    }
+    const onEnd = (): void => (signal?.aborted ? rest.abort() : undefined);
+    const span = origin && total && origin.isBelow(total) ? { start: origin, end: total } : undefined;
+    // A scan that the user stopped may lack data without fault.
+    const open = ({ name, run }: Context): Reader => {
+      const context = new Context(name, { ...run, signal: signal ?? run.signal });
+      return { span, frames: () => scanFrames(crew, plan, context, onEnd) };
+    };
+    return await runRest(plan, open, {
+      ...options,
+      signal: rest.signal,
+    });
+  } finally {
+    signal?.removeEventListener('abort', onAbort);
+    await crew.dismiss();
+  }
+}

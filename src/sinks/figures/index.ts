@@ -1,2 +1,0 @@
-export { plot } from './plot.js';
-export { report } from './report.js';

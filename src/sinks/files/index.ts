@@ -1,1 +1,0 @@
-export { write } from './write.js';

@@ -1,2 +1,0 @@
-export { datafind } from './datafind.js';
-export { gwosc } from './gwosc.js';

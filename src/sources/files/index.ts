@@ -1,1 +1,0 @@
-export { file } from './file.js';

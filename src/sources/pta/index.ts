@@ -1,1 +1,0 @@
-export { ptaSimulate } from './simulate.js';

@@ -1,0 +1,167 @@
+import { z } from 'zod';
+import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/element/accumulate.js';
+import { FLAT } from '../../core/element/admit.js';
+import { channelMatcher } from '../../core/element/channels.js';
+import type { Context } from '../../core/element/context.js';
+import { defineTransform, inSeries } from '../../core/element/define.js';
+import { choices } from '../../core/element/options.js';
+import { inShard } from '../../core/element/shard.js';
+import { listNames } from '../../core/errors.js';
+import type { Frame } from '../../core/stream/frame.js';
+import type { Segment } from '../../core/time/segments.js';
+import { variance } from '../../dsp/statistics.js';
+import { Covariance } from '../statistics/covariance.js';
+import { Subsample } from '../statistics/subsample.js';
+import { exclude, without } from '../support/exclude.js';
+import { allData, runsAcross } from '../support/simultaneous.js';
+import { distanceCorrelation, kendall, spearman } from './measures.js';
+import { mic } from './mic.js';
+import { Paired } from './paired.js';
+import { Association, type AssociationMeasure, MEASURES, type ChannelScores } from './result.js';
+
+/** Fewer pairs than this are related by chance. */
+const LEAST_PAIRS = 4;
+
+const options = z.strictObject({
+  target: z.string().min(1).describe('The channel that all others are compared with.'),
+  measure: choices(MEASURES, 'The measures. The first ranks the channels.').prefault('pearson'),
+  exclude,
+  maxSamples: z
+    .int()
+    .min(16)
+    .max(2 ** 24)
+    .default(2 ** 15)
+    .describe("All measures but Pearson's keep this many samples of each channel. Past it, they draw by lot."),
+  micSamples: z
+    .int()
+    .min(16)
+    .max(2 ** 15)
+    .default(2048)
+    .describe('The same for MIC, whose cost grows almost as the square.'),
+  ...accumulateOptions,
+});
+
+type Options = z.output<typeof options>;
+
+interface Lane {
+  readonly covariance: Covariance;
+  readonly sample?: Subsample;
+}
+
+const RANKED = { spearman, kendall, distance: distanceCorrelation, mic };
+
+class Scan implements Accumulator {
+  readonly state = { lanes: new Map<string, Lane>() };
+  private readonly measures: AssociationMeasure[];
+
+  constructor(
+    private readonly options: Options,
+    private readonly paired: Paired,
+  ) {
+    this.measures = [...new Set(options.measure)];
+  }
+
+  add({ channels }: Frame): void {
+    const { lanes } = this.state;
+    for (const [name, buffers] of channels) {
+      const partner = this.paired.partners.get(name);
+      if (partner === undefined) continue;
+      if (!lanes.has(name)) lanes.set(name, this.open());
+      const { covariance, sample } = lanes.get(name) as Lane;
+      for (const { parts } of runsAcross([channels.get(partner), buffers])) {
+        if (!allData(parts)) continue;
+        covariance.add(parts);
+        sample?.add(parts);
+      }
+    }
+  }
+
+  results(_: Segment, final: boolean, context: Context): { value: Association }[] {
+    const { target } = this.options;
+    const [scored, skipped] = [[] as ChannelScores[], new Map<string, string>()];
+    for (const [channel, partner] of this.paired.partners) {
+      const lane = this.state.lanes.get(channel);
+      const fault =
+        partner === undefined ? (context.run.journal.skipped.get(channel)?.text ?? 'unusable') : this.faultOf(lane);
+      if (fault) skipped.set(channel, fault);
+      else if (lane)
+        scored.push({
+          channel,
+          samples: lane.covariance.count,
+          scores: this.measures.map((one) => this.score(lane, one, context)),
+        });
+    }
+    if (final) for (const [channel, fault] of skipped) context.skip(channel, fault);
+    if (scored.length === 0 && !context.run.shard) {
+      const why =
+        skipped.size > 0
+          ? `Left out: ${listNames(
+              Array.from(skipped, ([name, fault]) => `${name} (${fault})`),
+              3,
+            )}.`
+          : "Feed it two or more: a list in 'from' joins streams.";
+      if (final) context.lacksData(`No channel can be compared with ${target}. ${why}`);
+      return [];
+    }
+    const value = Association.of(target, this.measures, scored, skipped);
+    context.found(value.summary());
+    return [{ value }];
+  }
+
+  private open(): Lane {
+    const limit = Math.max(...this.measures.map((measure) => this.limitOf(measure)));
+    return { covariance: new Covariance(2), sample: limit > 0 ? new Subsample(2, limit) : undefined };
+  }
+
+  private limitOf(measure: AssociationMeasure): number {
+    return measure === 'pearson' ? 0 : this.options[measure === 'mic' ? 'micSamples' : 'maxSamples'];
+  }
+
+  private faultOf(lane?: Lane): string | undefined {
+    const count = lane?.covariance.count ?? 0;
+    if (count < LEAST_PAIRS)
+      return `unanalysed: it has ${count} samples in common with the target, and needs ${LEAST_PAIRS}`;
+    return lane?.covariance.isFlat(1) ? FLAT : lane?.covariance.isFlat(0) ? `the target is a ${FLAT}` : undefined;
+  }
+
+  private score({ covariance, sample }: Lane, measure: AssociationMeasure, context: Context): number {
+    if (measure === 'pearson' || !sample) return covariance.correlation(0, 1);
+    const limit = this.limitOf(measure);
+    if (sample.count > limit) {
+      context.warn(
+        `Past ${limit} samples, ${measure} is of that many, drawn by lot. Raise ${measure === 'mic' ? 'micSamples' : 'maxSamples'} to use more.`,
+      );
+    }
+    const [x, y] = sample.columns(limit);
+    // The draw may miss the few samples in which a channel changes.
+    return variance(x) > 0 && variance(y) > 0 ? RANKED[measure](x, y) : 0;
+  }
+}
+
+/** How strongly each channel goes with a target: Pearson, Spearman, Kendall, distance correlation or MIC. */
+export const association = defineTransform({
+  type: 'association',
+  summary: 'How strongly each channel goes with a target: Pearson, Spearman, Kendall, distance correlation or MIC.',
+  details:
+    'Each pair is compared at the slower of its rates, over the samples that both have. A flat or unusable channel is ' +
+    'listed and skipped.',
+  options,
+  example: { target: 'X1:STRAIN', measure: ['pearson', 'kendall'] },
+  emits: 'association',
+  latency: accumulatorLatency,
+  sharding: {
+    wants({ target, exclude = [] }, shard) {
+      const isExcluded = channelMatcher(exclude);
+      return (channel) => channel === target || (!isExcluded(channel) && inShard(channel, shard));
+    },
+    merge: (parts) => Association.merge(parts as Association[]),
+  },
+  create(given) {
+    const paired = new Paired(given.target);
+    return inSeries(
+      without(given.exclude, given.target),
+      paired,
+      accumulate('association', given, new Scan(given, paired)),
+    );
+  },
+});

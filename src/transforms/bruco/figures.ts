@@ -1,0 +1,111 @@
+import { tabulate } from '../../dsp/arrays.js';
+import { extremes } from '../../dsp/statistics.js';
+import type { Axis, Figure, Mark } from '../../series/figure.js';
+import type { FrequencySeries } from '../../series/frequency-series.js';
+import type { BrucoData } from './data.js';
+import type { BrucoResult } from './result.js';
+import { bandOf } from './words.js';
+
+const FREQUENCY: Axis = { label: 'Frequency', unit: 'Hz', scale: 'log' };
+// What a legend, and the rows of a history, have room for.
+const MOST_CHANNELS = 8;
+const MOST_ROWS = 16;
+
+function line({ name, frequencies, data }: FrequencySeries, color: string | number): Mark {
+  return { type: 'line', label: name, x: frequencies, y: data, color };
+}
+
+export function spectrumFigure(
+  name: string,
+  title: string,
+  y: Axis,
+  curves: readonly FrequencySeries[],
+  behind: readonly Mark[],
+): Figure {
+  return { name, title, panels: [{ x: FREQUENCY, y, marks: [...behind, ...curves.map(line)] }] };
+}
+
+/** In each bin, the largest coherence of a channel that is not unsafe. */
+function bestSafe({ top, channels, unsafe }: BrucoData): Float64Array {
+  const isSafe = channels.map((name) => !unsafe.includes(name));
+  return tabulate(top.channel.length / top.topN, (bin) => {
+    const rank = top.channel.subarray(bin * top.topN, (bin + 1) * top.topN).findIndex((index) => isSafe[index]);
+    return rank < 0 ? NaN : top.coherence[bin * top.topN + rank];
+  });
+}
+
+/** The target's spectrum with what each finding explains, above the coherence that shows it. */
+export function findingsFigure(result: BrucoResult): Figure {
+  const { target, findings, threshold } = result.data;
+  const { frequencies } = target;
+  const channels = [...new Set(findings.map(({ channel }) => channel))].slice(0, MOST_CHANNELS);
+  const found = ({ name, data }: FrequencySeries, color: number, label?: string): Mark[] => {
+    const bands = findings.filter(({ channel }) => channel === name);
+    const isFound = (at: number): boolean => bands.some(({ low, high }) => at >= low && at <= high);
+    const y = data.map((value, bin) => (isFound(frequencies[bin]) && value > 0 ? value : NaN));
+    // A line may be one bin wide, which a curve would not show.
+    const alone = y.map((value, bin) => (y[bin - 1] > 0 || y[bin + 1] > 0 ? NaN : value));
+    return [
+      { type: 'line', x: frequencies, y, color, label },
+      { type: 'points', x: frequencies, y: alone, color },
+    ];
+  };
+  // From an octave below the lowest finding, as the wall beneath would squash the rest.
+  const highest = frequencies[frequencies.length - 1];
+  const lowest = findings.reduce((least, { low }) => Math.min(least, low / 2), highest / 200);
+  const band = [Math.max(lowest, frequencies[1]), highest] as const;
+  const [asd, total] = [target.data.map(Math.sqrt), result.totalProjection()];
+  const [least, most] = extremes(asd.filter((value, bin) => value > 0 && frequencies[bin] >= band[0]));
+  const high = total.data.map((value) => value || NaN);
+  const low = high.map((value) => Math.min(value, least / 5));
+  const together: Mark = { type: 'band', label: 'All together', x: frequencies, low, high, color: 'gray' };
+  const spectra: Mark[] = [
+    { type: 'line', label: target.name, x: frequencies, y: asd, color: 'black' },
+    ...(findings.length > 0 ? [{ ...together, opacity: 0.25 }] : []),
+    ...channels.flatMap((name, index) => found(result.projection(name, { threshold: threshold ** 0.5 }), index, name)),
+  ];
+  const coherences: Mark[] = [
+    { type: 'line', label: 'Best channel', x: frequencies, y: bestSafe(result.data), color: 'silver' },
+    { type: 'line', label: 'Significant above', x: band, y: [threshold, threshold], color: 'black', dashed: true },
+    ...channels.flatMap((name, index) => found(result.coherence(name, { asd: false, threshold }), index)),
+  ];
+  const [x, limits] = [{ ...FREQUENCY, limits: band }, least <= most ? ([least / 5, most * 3] as const) : undefined];
+  return {
+    name: 'projection',
+    title: `Noise projection onto ${target.name}`,
+    size: [11, 8],
+    panels: [
+      { x, y: { label: 'ASD', unit: total.unit, scale: 'log', limits }, marks: spectra },
+      { x, y: { label: 'Coherence', limits: [0, 1.02] }, marks: coherences },
+    ],
+  };
+}
+
+/** A row for each finding: its coherence against time, and a bar where it counts as present. */
+export function historyFigure({ findings, historyEdges: edges, start }: BrucoData): Figure[] {
+  if (findings.length === 0 || edges.length < 3) return [];
+  const rows = findings.slice(0, MOST_ROWS).toReversed();
+  // An image has even cells, and the intervals need not be even.
+  const [columns, duration] = [512, edges[edges.length - 1]];
+  const x = tabulate(columns, (column) => ((column + 0.5) * duration) / columns);
+  const values = tabulate(columns * rows.length, (at) => {
+    const interval = edges.findLastIndex((edge) => edge <= x[Math.floor(at / rows.length)]);
+    return rows[at % rows.length].history[interval];
+  });
+  const bars = rows.flatMap(({ present }, row) =>
+    present.map((span): Mark => ({ type: 'line', x: span, y: [row, row], color: 'crimson', width: 2 })),
+  );
+  const marks: Mark[] = [
+    { type: 'image', x, y: [...rows.keys()], values, z: { label: 'Coherence', limits: [0, 1] } },
+    ...bars,
+  ];
+  const y = { categories: rows.map((finding) => `${finding.channel}, ${bandOf(finding)}`) };
+  return [
+    {
+      name: 'history',
+      title: 'When each coupling was present (red)',
+      size: [11, 2 + 0.35 * rows.length],
+      panels: [{ x: { epoch: start, limits: [0, duration] }, y, marks }],
+    },
+  ];
+}

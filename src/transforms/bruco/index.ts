@@ -1,1 +1,0 @@
-export { bruco } from './bruco.js';

@@ -1,0 +1,94 @@
+// What a scan keeps of its past. Every few segments it notes the sums of the channels that lead in each bin, and then
+// samples their spectra. The leaders of all channels are among the leaders of each shard, so reviews merge exactly.
+import type { Offset } from '../../core/time/ratio.js';
+import { firstWhere } from '../../dsp/arrays.js';
+
+/** Channels kept for each bin. */
+export const LEADERS = 6;
+/** Segments sampled after a review. */
+export const DEPTH = 8;
+/** The chances below which a coherence is noted in the last review, noted in any, and sampled. */
+export const CHANCE = { last: 0.02, noted: 0.002, sampled: 1e-5 };
+
+/** One channel in one bin. With X the target's DFT and Y its own, `re` and `im` sum conj(X)·Y over `count` segments. */
+export interface Cell {
+  readonly channel: string;
+  readonly bin: number;
+  readonly coherence: number;
+  readonly re: number;
+  readonly im: number;
+  readonly xx: number;
+  readonly yy: number;
+  readonly count: number;
+  /** X / √xx and Y / √yy as pairs, for each of the next `DEPTH` segments. NaN where there is none. */
+  readonly samples?: Float32Array;
+}
+
+export const SAMPLE_WIDTH = 4 * DEPTH;
+const ROW = 9;
+
+export interface Moment {
+  /** How far the scan had come, in time and in the target's segments. */
+  readonly time: Offset;
+  readonly segments: number;
+}
+
+/** Cells by bin and then rank, packed, as there are too many to keep as objects. */
+export interface Review extends Moment {
+  readonly channels: readonly string[];
+  /** For each cell: its index in `channels`, where its samples begin or −1, and its numbers in the order of `Cell`. */
+  readonly rows: Float64Array;
+  readonly samples: Float32Array;
+}
+
+export function reviewOf({ time, segments }: Moment, cells: readonly Cell[]): Review {
+  const indices = new Map<string, number>();
+  const rows = new Float64Array(ROW * cells.length);
+  const samples = new Float32Array(SAMPLE_WIDTH * cells.filter((cell) => cell.samples).length);
+  let used = 0;
+  for (const [index, cell] of cells.entries()) {
+    const { channel, bin, coherence, re, im, xx, yy, count } = cell;
+    if (!indices.has(channel)) indices.set(channel, indices.size);
+    const first = cell.samples ? used : -1;
+    rows.set([indices.get(channel) as number, first, bin, coherence, re, im, xx, yy, count], index * ROW);
+    if (!cell.samples) continue;
+    samples.set(cell.samples, used);
+    used += SAMPLE_WIDTH;
+  }
+  return { time, segments, channels: [...indices.keys()], rows, samples };
+}
+
+/** Those of the `wanted` channels. Their samples share the review's memory. */
+export function cellsOf(
+  { channels, rows, samples }: Review,
+  wanted: (channel: string, isSampled: boolean) => boolean = () => true,
+): Cell[] {
+  const cells: Cell[] = [];
+  for (let at = 0; at < rows.length; at += ROW) {
+    if (!wanted(channels[rows[at]], rows[at + 1] >= 0)) continue;
+    const [channel, first] = [channels[rows[at]], rows[at + 1]];
+    const [bin, coherence, re, im, xx, yy, count] = rows.subarray(at + 2, at + ROW);
+    const own = first < 0 ? undefined : samples.subarray(first, first + SAMPLE_WIDTH);
+    cells.push({ channel, bin, coherence, re, im, xx, yy, count, samples: own });
+  }
+  return cells;
+}
+
+/** The coherence that a channel had to pass to be among a bin's leaders; 0 if there was room. */
+export function entryLevel({ rows }: Review, bin: number): number {
+  const first = firstWhere(rows.length / ROW, (cell) => rows[cell * ROW + 2] >= bin);
+  const last = (first + LEADERS - 1) * ROW;
+  return rows[last + 2] === bin ? rows[last + 3] : 0;
+}
+
+/** The review that one run would have made, from those of its shards at the same moment. */
+export function mergeReviews(parts: readonly Review[]): Review {
+  if (parts.length === 1) return parts[0];
+  const cells = parts
+    .flatMap((part) => cellsOf(part))
+    .sort((a, b) => a.bin - b.bin || b.coherence - a.coherence || (a.channel < b.channel ? -1 : 1));
+  return reviewOf(
+    parts[0],
+    cells.filter(({ bin }, index) => cells[index - LEADERS]?.bin !== bin),
+  );
+}

@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { accumulatorLatency } from '../../core/element/accumulate.js';
+import { defineTransform } from '../../core/element/define.js';
+import { seconds } from '../../core/element/options.js';
+import { samplesIn } from '../../core/stream/windows.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { tabulate } from '../../dsp/arrays.js';
+import { averagingOptions, checkAveraging } from '../spectra/averaging.js';
+import { segmentMeans, segmentSpectrum } from '../spectra/segment-means.js';
+import { overlapFits, segmentOptions } from '../spectra/welch-options.js';
+import { coherenceOf } from './cross-matrix.js';
+
+/** Coherence of each channel with itself some time later, which picks out steady lines. */
+export const autoCoherence = defineTransform({
+  type: 'autoCoherence',
+  summary: 'Coherence of each channel with itself some time later, which picks out steady lines.',
+  options: z
+    .strictObject({
+      dt: seconds('The time between the two. Its sign does not matter.', { allow: 'negative' }),
+      ...segmentOptions,
+      ...averagingOptions,
+    })
+    .refine(...overlapFits)
+    .superRefine(checkAveraging),
+  example: { dt: 1, fftLength: 1 },
+  emits: 'spectrum',
+  separable: true,
+  latency: accumulatorLatency,
+  create: (options) =>
+    segmentMeans(options, (welch, { rate }) => {
+      const extra = samplesIn(Ratio.max(options.dt, options.dt.times(-1)), rate, 'dt', 0);
+      return {
+        about: { quantity: 'coherence', unit: '' },
+        extra,
+        row(samples): Float64Array {
+          const [[a, b], [c, d]] = [0, extra].map((from) =>
+            segmentSpectrum(welch, samples.subarray(from, from + welch.plan.length)),
+          );
+          const row = new Float64Array(4 * welch.bins);
+          for (let bin = 0; bin < welch.bins; bin++) {
+            row[4 * bin] = a[bin] * c[bin] + b[bin] * d[bin];
+            row[4 * bin + 1] = a[bin] * d[bin] - b[bin] * c[bin];
+            row[4 * bin + 2] = a[bin] ** 2 + b[bin] ** 2;
+            row[4 * bin + 3] = c[bin] ** 2 + d[bin] ** 2;
+          }
+          return row;
+        },
+        result: (mean) =>
+          tabulate(welch.bins, (bin) =>
+            coherenceOf(mean[4 * bin], mean[4 * bin + 1], mean[4 * bin + 2], mean[4 * bin + 3]),
+          ),
+      };
+    }),
+});

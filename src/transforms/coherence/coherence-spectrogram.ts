@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import { admitChannels } from '../../core/element/admit.js';
+import type { Context } from '../../core/element/context.js';
+import { defineTransform } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
+import { seconds } from '../../core/element/options.js';
+import { Backlog } from '../../core/stream/backlog.js';
+import { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { Frame } from '../../core/stream/frame.js';
+import { NO_DATA, Track } from '../../core/stream/track.js';
+import { FrameWindows } from '../../core/stream/windows.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { frequencyGrid } from '../../series/frequency-series.js';
+import { noOverlap } from '../spectra/segment-means.js';
+import { segmentOptions, welchPlan } from '../spectra/welch-options.js';
+import { namedChannel } from '../support/simultaneous.js';
+import { segmentLength } from './alignment.js';
+import { CrossSums } from './cross-sums.js';
+
+const options = z
+  .strictObject({
+    reference: z.string().min(1).describe('The channel that all others are compared with.'),
+    stride: seconds('Time between rows.'),
+    ...segmentOptions,
+    fftLength: seconds('Length of each segment. Default: half of `stride`.').optional(),
+    overlap: noOverlap,
+  })
+  .refine(
+    ({ stride, fftLength = stride.over(2), overlap }) =>
+      overlap.isBelow(fftLength) && !stride.isBelow(fftLength.times(2).minus(overlap)),
+    {
+      path: ['stride'],
+      error: 'It must hold at least two segments, each longer than overlap. Make it longer, or the others shorter.',
+    },
+  );
+
+function coherenceRows(given: z.output<typeof options>): Processor {
+  const { reference, stride, fftLength = stride.over(2) } = given;
+  const state = {
+    windows: new FrameWindows({ stride }),
+    lanes: new Map<string, true | undefined>(),
+    output: new Backlog(),
+    position: undefined as Offset | undefined,
+    hasRows: false,
+  };
+  const open = (name: string, { rate }: SeriesBuffer, referenceRate: Ratio, offset: Offset): true => {
+    const { length } = welchPlan({ ...given, fftLength }, referenceRate);
+    const duration = Ratio.of(length).over(referenceRate);
+    const frequencies = frequencyGrid((Math.min(length, segmentLength(duration, rate)) >> 1) + 1, duration.inverse());
+    const grid = new SeriesBuffer({ offset, rate: stride.inverse(), frequencies, quantity: 'coherence', data: [] });
+    if (name !== reference) state.output.tracks.set(name, new Track(grid));
+    return true;
+  };
+  const addRows = (frame: Frame, context: Context): void => {
+    // A row from fewer segments would read higher, so a stride with a gap is a gap.
+    const channels = new Map([...frame.channels].filter(([, buffers]) => buffers.every(({ data }) => data)));
+    if (!channels.has(reference)) return;
+    const sums = new CrossSums({ ...given, fftLength, method: 'mean' });
+    sums.add({ ...frame, channels }, context);
+    sums.flush(true, context);
+    for (const spectra of sums.spectra()) {
+      const track = state.output.tracks.get(spectra.name) as Track;
+      if (spectra.averages > 0) track.append(track.grid.at(track.grid.indexAt(frame.start), spectra.coherence()));
+      state.hasRows = true;
+    }
+  };
+  return {
+    state,
+    push(frame, context): Frame[] {
+      const first = namedChannel(frame, reference, context)?.[0];
+      if (!first) return [];
+      const start = (state.position ??= frame.start);
+      const admitted = admitChannels(frame, state.lanes, context, (buffer, name) =>
+        open(name, buffer, first.rate, start),
+      );
+      for (const window of state.windows.push(admitted)) addRows(window.frame, context);
+      const end = (state.position = frame.end.minus(frame.end.minus(start).modulo(stride)));
+      for (const track of state.output.tracks.values()) track.fill(track.grid.indexAt(end), NO_DATA);
+      return start.isBelow(end) ? [state.output.take(start, end)] : [];
+    },
+    finish(context): Frame[] {
+      if (!state.hasRows) {
+        context.lacksData(
+          `No stride of ${stride.toString()} s has data in both ${reference} and another channel. Give it more, or a shorter stride.`,
+        );
+      }
+      return [];
+    },
+  };
+}
+
+/** Coherence of each channel with a reference, against time. */
+export const coherenceSpectrogram = defineTransform({
+  type: 'coherenceSpectrogram',
+  summary: 'Coherence of each channel with a reference, against time.',
+  details:
+    'Each row is the `coherence` of one stride, and is stamped with its start. A stride with a gap in it is a gap.',
+  options,
+  example: { reference: 'X1:STRAIN', stride: 2, fftLength: 0.25 },
+  emits: 'spectrogram',
+  latency: ({ stride }) => stride.toNumber(),
+  create: coherenceRows,
+});

@@ -1,0 +1,210 @@
+// Cross spectra of every pair of channels, with one FFT for each channel and segment.
+import type { Accumulator } from '../../core/element/accumulate.js';
+import { admitChannels, FLAT } from '../../core/element/admit.js';
+import type { Context } from '../../core/element/context.js';
+import { StrainflowError } from '../../core/errors.js';
+import { Backlog } from '../../core/stream/backlog.js';
+import type { Frame } from '../../core/stream/frame.js';
+import type { Track } from '../../core/stream/track.js';
+import { SegmentFinder } from '../../core/stream/windows.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
+import { tabulate } from '../../dsp/arrays.js';
+import { Average } from '../../dsp/average.js';
+import { Welch } from '../../dsp/welch.js';
+import { FrequencySeries, frequencyGrid } from '../../series/frequency-series.js';
+import { FrequencySeriesMatrix } from '../../series/matrix/matrices.js';
+import { divideUnits, multiplyUnits } from '../../series/units.js';
+import { type AveragingOptions, forgettingOf } from '../spectra/averaging.js';
+import { type SegmentOptions, welchPlan } from '../spectra/welch-options.js';
+import { advanced, segmentLength } from './alignment.js';
+
+/** The most elements times bins in one matrix: 64 channels with 8193 bins. */
+const MAX_MATRIX_BINS = 2 ** 25 + 2 ** 12;
+
+/** Magnitude squared, from a cross spectrum and the two powers; 0 where either is 0. */
+export function coherenceOf(re: number, im: number, xx: number, yy: number): number {
+  const value = (re / xx) * (re / yy) + (im / xx) * (im / yy);
+  return value > 0 ? Math.min(value, 1) : 0;
+}
+
+interface Layout {
+  /** The slowest channel, whose segments the others follow. */
+  readonly pacer: string;
+  readonly finder: SegmentFinder;
+  readonly bins: number;
+  /** Of conj(X)·Y as pairs, for each row and each column from the diagonal on. */
+  sums: Average;
+  /** The channels that have had a whole segment. */
+  readonly alive: Set<string>;
+  /** First samples of the segments that some channel may not have reached the end of. */
+  waiting: number[];
+  /** How many segments each channel has spoilt with a gap. */
+  readonly spoilt: Map<string, number>;
+}
+
+/**
+ * Only segments in which every channel has data count, so that the matrix stays positive semi-definite. A channel that
+ * never has any is left out.
+ */
+export class CrossMatrix implements Accumulator {
+  readonly state = {
+    backlog: new Backlog(),
+    lanes: new Map<string, number | undefined>(),
+    layout: undefined as Layout | undefined,
+  };
+
+  constructor(
+    private readonly options: SegmentOptions & AveragingOptions,
+    private readonly quantity: 'csd' | 'coherence',
+  ) {}
+
+  add(frame: Frame, context: Context): void {
+    const { state } = this;
+    const admitted = admitChannels(frame, state.lanes, context, ({ rate }) => {
+      if (state.layout) throw new StrainflowError('It came after the matrix was laid out.');
+      return segmentLength(this.options.fftLength, rate);
+    });
+    state.backlog.add(admitted);
+    if (state.backlog.tracks.size === 0) return;
+    const layout = (state.layout ??= this.layOut());
+    const pacer = state.backlog.tracks.get(layout.pacer) as Track;
+    layout.waiting = layout.waiting.concat(layout.finder.advance(pacer));
+    const reached = frame.end.minus(pacer.grid.offset).times(pacer.grid.rate).floor();
+    this.take(layout, layout.waiting.findLastIndex((start) => start + layout.finder.length <= reached) + 1);
+    state.backlog.dropBefore(pacer.grid.timeAt(Math.min(layout.waiting[0] ?? layout.finder.next, reached)));
+  }
+
+  age(strides: number): void {
+    const forgetting = forgettingOf(this.options);
+    if (forgetting) this.state.layout?.sums.age(forgetting, strides);
+  }
+
+  results(span: Segment, final: boolean, context: Context): { value: FrequencySeriesMatrix }[] {
+    const { layout, backlog } = this.state;
+    if (layout && final) {
+      this.take(layout, layout.waiting.length);
+      for (const name of backlog.tracks.keys()) {
+        if (layout.sums.weight && !layout.alive.has(name))
+          context.skip(name, 'unanalysed: it has no whole segment in common with the others');
+      }
+    }
+    if (layout?.sums.weight) return [{ value: this.matrix(layout, span, context) }];
+    const [[worst = layout?.pacer] = []] = [...(layout?.spoilt ?? [])]
+      .filter(([name]) => layout?.alive.has(name))
+      .sort((a, b) => b[1] - a[1]);
+    if (final) {
+      context.lacksData(
+        `It needs ${this.options.fftLength.toString()} s in which every channel has data, and ${worst ?? 'the input'} has too little. ` +
+          'Leave that channel out, or use a shorter fftLength.',
+      );
+    }
+    return [];
+  }
+
+  private layOut(): Layout {
+    const { tracks } = this.state.backlog;
+    const [pacer, { grid }] = [...tracks].reduce((a, b) => (b[1].grid.rate.isBelow(a[1].grid.rate) ? b : a));
+    const { length, hop } = welchPlan(this.options, grid.rate);
+    const bins = (length >> 1) + 1;
+    if (tracks.size ** 2 * bins > MAX_MATRIX_BINS) {
+      throw new StrainflowError(
+        `A matrix of ${tracks.size} channels with ${bins} bins is too large: channels² × bins may be at most ${MAX_MATRIX_BINS}. ` +
+          'Choose fewer channels or a shorter fftLength, or scan with bruco.',
+      );
+    }
+    const sums = new Average(tracks.size * (tracks.size + 1) * bins);
+    return {
+      pacer,
+      finder: new SegmentFinder(length, hop),
+      bins,
+      sums,
+      waiting: [],
+      alive: new Set(),
+      spoilt: new Map(),
+    };
+  }
+
+  private welchOf(name: string, { grid }: Track): Welch {
+    const length = this.state.lanes.get(name) as number;
+    return new Welch({ length, hop: length, window: this.options.window, rate: grid.rate.toNumber() });
+  }
+
+  private take(layout: Layout, count: number): void {
+    const { tracks } = this.state.backlog;
+    for (const start of layout.waiting.splice(0, count)) {
+      const time = (tracks.get(layout.pacer) as Track).grid.timeAt(start);
+      const spectra = [...tracks].map(([name, track]) => {
+        const [{ transform, plan }, first] = [this.welchOf(name, track), track.grid.indexAt(time)];
+        const parts = track.views(first, first + plan.length);
+        if (!parts) return void layout.spoilt.set(name, (layout.spoilt.get(name) ?? 0) + 1);
+        // The segments so far lack this channel.
+        if (!layout.alive.has(name) && layout.sums.weight) layout.sums = new Average(layout.sums.width);
+        layout.alive.add(name);
+        const early = time.minus(track.grid.timeAt(first)).over(this.options.fftLength).toNumber();
+        return advanced(transform.spectra({ parts, count: 1, hop: 0 })[0], early);
+      });
+      if (spectra.filter(Boolean).length === layout.alive.size) addPairs(spectra, layout.bins, layout.sums.sumFor(1));
+    }
+  }
+
+  private matrix({ sums, bins, alive }: Layout, span: Segment, context: Context): FrequencySeriesMatrix {
+    const { quantity, options } = this;
+    const [tracks, means] = [[...this.state.backlog.tracks], sums.value()];
+    const pair = (a: number, b: number): Float64Array => {
+      const [row, column] = [Math.min(a, b), Math.max(a, b)];
+      const first = 2 * bins * (row * tracks.length - (row * (row + 1)) / 2 + column);
+      return means.subarray(first, first + 2 * bins);
+    };
+    const gains = tracks.map(([name, track], index) => {
+      if (alive.has(name) && pair(index, index).every((power) => power === 0))
+        context.warn(`${name} is a ${FLAT}: its row and column are zero.`);
+      const welch = this.welchOf(name, track);
+      return tabulate(bins, (bin) => Math.sqrt(welch.scale * welch.share(bin)));
+    });
+    const about = {
+      quantity,
+      epoch: span.start,
+      averages: sums.count,
+      frequencies: frequencyGrid(bins, Ratio.of(1).over(options.fftLength)),
+    };
+    const element = (row: number, column: number): FrequencySeries => {
+      const [xy, xx, yy] = [pair(row, column), pair(row, row), pair(column, column)];
+      if (quantity === 'coherence') {
+        return new FrequencySeries(
+          tabulate(bins, (bin) => coherenceOf(xy[2 * bin], xy[2 * bin + 1], xx[2 * bin], yy[2 * bin])),
+          about,
+        );
+      }
+      const data = xy.map(
+        (value, at) => (at % 2 && row > column ? -value : value) * gains[row][at >> 1] * gains[column][at >> 1],
+      );
+      const unit = divideUnits(multiplyUnits(tracks[row][1].grid.unit, tracks[column][1].grid.unit), 'Hz');
+      return new FrequencySeries(data, { ...about, unit, complex: true });
+    };
+    const kept = [...tracks.keys()].filter((index) => alive.has(tracks[index][0]));
+    const names = kept.map((index) => tracks[index][0]);
+    return new FrequencySeriesMatrix(
+      kept.map((row) => kept.map((column) => element(row, column))),
+      { rows: names, columns: names },
+    );
+  }
+}
+
+/** `spectra` are laid out as `SegmentTransform.spectra` gives them. */
+function addPairs(spectra: readonly (Float64Array | undefined)[], bins: number, sums: Float64Array): void {
+  let at = 0;
+  spectra.forEach((x, row) => {
+    for (const y of spectra.slice(row)) {
+      if (!x || !y) {
+        at += 2 * bins;
+        continue;
+      }
+      const [xHalf, yHalf] = [x.length / 2, y.length / 2];
+      for (let bin = 0; bin < bins; bin++, at += 2) {
+        sums[at] += x[bin] * y[bin] + x[xHalf + bin] * y[yHalf + bin];
+        sums[at + 1] += x[bin] * y[yHalf + bin] - x[xHalf + bin] * y[bin];
+      }
+    }
+  });
+}

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { defineTransform } from '../../core/element/define.js';
+import { choice } from '../../core/element/options.js';
+import { tabulate } from '../../dsp/arrays.js';
+import { irfft, rfft } from '../../dsp/fft.js';
+import { perRecord, recordLatency, recordOptions } from '../support/per-record.js';
+
+/** The inverse transform of the logarithm of the spectrum, in which an echo is a peak at its delay. */
+export const cepstrum = defineTransform({
+  type: 'cepstrum',
+  summary: 'The inverse transform of the logarithm of the spectrum, in which an echo is a peak at its delay.',
+  details:
+    "It takes the place of each record: a sample's time after the record's start is its quefrency. No window is applied.",
+  options: z.strictObject({
+    kind: choice(
+      ['real', 'power', 'complex'],
+      'Of |X|, of |X|², or of X with its phase, which is not unwrapped.',
+    ).prefault('real'),
+    floor: z
+      .number()
+      .min(0)
+      .default(0)
+      .describe('Added to |X| or |X|² before the logarithm, so that an empty bin does no harm.'),
+    stride: recordOptions.stride,
+  }),
+  example: { stride: 4 },
+  separable: true,
+  latency: recordLatency,
+  create: ({ kind, floor, stride }) =>
+    perRecord({ stride }, () => ({
+      output: { unit: '', quantity: 'cepstrum' },
+      nanReason: 'the spectrum has an empty bin: set floor',
+      compute({ data, length }): Float64Array {
+        const pairs = rfft(data);
+        const logarithm = tabulate(pairs.length, (at) => {
+          if (at % 2) return kind === 'complex' ? Math.atan2(pairs[at], pairs[at - 1]) : 0;
+          return Math.log(Math.hypot(pairs[at], pairs[at + 1]) ** (kind === 'power' ? 2 : 1) + floor);
+        });
+        return irfft(logarithm, length);
+      },
+    })),
+});

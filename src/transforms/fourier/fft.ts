@@ -1,0 +1,92 @@
+import { z } from 'zod';
+import { defineTransform } from '../../core/element/define.js';
+import { sampleRate, seconds } from '../../core/element/options.js';
+import { StrainflowError } from '../../core/errors.js';
+import { samplesIn } from '../../core/stream/windows.js';
+import type { Ratio } from '../../core/time/ratio.js';
+import { concatenate } from '../../dsp/arrays.js';
+import { pairsOf } from '../../dsp/elementwise.js';
+import * as fourier from '../../dsp/fft.js';
+import { FrequencySeries, frequencyGrid } from '../../series/frequency-series.js';
+import type { TimeSeries } from '../../series/time-series.js';
+import { recordLatency, recordOptions, recordResults } from '../support/per-record.js';
+import { binsOf, fromSpectra, realLength } from './from-spectra.js';
+
+/** GWpy's one-sided amplitudes: every bin but the first is doubled, Nyquist too. */
+export function amplitudes(dft: Float64Array, length: number): Float64Array {
+  const values = new Float64Array(dft.length);
+  for (let at = 0; at < values.length; at++) values[at] = ((at < 2 ? 1 : 2) * dft[at]) / length;
+  return values;
+}
+
+const rotated = (pairs: Float64Array, by: number): Float64Array =>
+  concatenate([pairs.subarray(2 * by), pairs.subarray(0, 2 * by)]);
+
+function spectrumOf(
+  { data, rate, name, unit, start, complex, ...record }: TimeSeries,
+  fftLength?: Ratio,
+): FrequencySeries {
+  const length = fftLength ? samplesIn(fftLength, rate, 'fftLength') : record.length;
+  const samples = new Float64Array(complex ? 2 * length : length);
+  samples.set(data.subarray(0, samples.length));
+  const [about, df] = [{ name, unit, quantity: 'fft', complex: true, epoch: start }, rate.over(length)];
+  if (!complex) return new FrequencySeries(amplitudes(fourier.rfft(samples), length), { ...about, df });
+  const [negative, grid] = [length >> 1, frequencyGrid(length, df)];
+  const frequencies = grid.map((_, bin) => (bin < negative ? -grid[negative - bin] : grid[bin - negative]));
+  const values = rotated(fourier.fft(samples), length - negative).map((value) => value / length);
+  return new FrequencySeries(values, { ...about, frequencies });
+}
+
+/** The Fourier transform of each channel, scaled so that a sine reads as its amplitude. */
+export const fft = defineTransform({
+  type: 'fft',
+  summary: 'The Fourier transform of each channel, scaled so that a sine reads as its amplitude.',
+  details: 'As in GWpy, no window is applied. Complex samples give negative frequencies too, and no bin is doubled.',
+  options: z.strictObject({
+    stride: recordOptions.stride,
+    fftLength: seconds('Each record is cut, or padded with zeros, to this length. Default: its own.').optional(),
+  }),
+  example: { stride: 4 },
+  accepts: ['timeseries', 'complex'],
+  emits: 'spectrum',
+  separable: true,
+  latency: recordLatency,
+  create: (options) =>
+    recordResults('spectrum', options, (record) => spectrumOf(record, options.fftLength), ['complex']),
+});
+
+/** The time series whose `fft` a spectrum is. */
+export const ifft = defineTransform({
+  type: 'ifft',
+  summary: 'The time series whose `fft` a spectrum is.',
+  details:
+    "It starts at the spectrum's epoch. A spectrum with negative frequencies gives complex samples. " +
+    'Of spectra that follow each other, it holds the last two back.',
+  options: z.strictObject({
+    rate: sampleRate(
+      'Of the samples. Needed only if their count is odd. Default: twice the last frequency.',
+    ).optional(),
+  }),
+  example: {},
+  accepts: ['spectrum'],
+  separable: true,
+  latency: () => NaN,
+  create: ({ rate }) =>
+    fromSpectra((spectrum) => {
+      const [{ df, negative }, pairs] = [binsOf(spectrum.frequencies), pairsOf(spectrum)];
+      const bad = pairs.findIndex((value) => !Number.isFinite(value));
+      if (bad >= 0)
+        throw new StrainflowError(
+          `The bin at ${spectrum.frequencies[bad >> 1]} Hz is not finite. Give it a value, such as 0.`,
+        );
+      const length = negative > 0 ? spectrum.length : realLength(spectrum.length, df, rate);
+      const data =
+        negative > 0
+          ? fourier.ifft(rotated(pairs, negative)).map((value) => value * length)
+          : fourier.irfft(
+              pairs.map((value, at) => (value * length) / (at < 2 ? 1 : 2)),
+              length,
+            );
+      return { data, rate: df.times(length), complex: negative > 0 };
+    }),
+});

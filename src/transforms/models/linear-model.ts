@@ -1,0 +1,150 @@
+import { rounded } from '../../core/text.js';
+import { tabulate } from '../../dsp/arrays.js';
+import type { Figure, Panel } from '../../series/figure.js';
+import { withFields } from '../../series/result-fields.js';
+import { defineResult, type NdArray, type Result, type Tree } from '../../series/result.js';
+import { Table } from '../../series/table.js';
+
+/** An input or output of a model. */
+export interface NamedChannel {
+  /** The channel. */
+  readonly name: string;
+  /** Of its samples. */
+  readonly unit: string;
+}
+
+export interface LinearModelInit {
+  /** What was fitted, in order. */
+  readonly methods: readonly string[];
+  /** The channels that it takes, in the order of its columns. */
+  readonly inputs: readonly NamedChannel[];
+  /** The channels that it gives, in the order of its rows. */
+  readonly outputs: readonly NamedChannel[];
+  /** For each input. */
+  readonly center: Float64Array;
+  /** `[outputs, inputs]`; or `[inputs]` if each channel is only scaled. */
+  readonly forward: NdArray & { data: Float64Array };
+  /** `[inputs, outputs]` or `[inputs]`: inputs = backward · outputs + center, as far as the outputs can say. */
+  readonly backward: NdArray & { data: Float64Array };
+  /** Each output's share of the variance that went into the last step. Empty if each channel is only scaled. */
+  readonly explained: Float64Array;
+  /** Samples of each input that it was fitted to, or the most that any had. */
+  readonly samples: number;
+}
+
+/** A fitted standardisation, PCA, whitening or ICA, or a chain of them: outputs = forward · (inputs − center). */
+export class LinearModel extends withFields<LinearModelInit>() implements Result {
+  static readonly format = 'linear_model';
+  static readonly version = 1;
+
+  static fromTree(tree: Tree): LinearModel {
+    const channels = (side: string): NamedChannel[] =>
+      (tree[`${side}s`] as string[]).map((name, at) => ({ name, unit: (tree[`${side}_units`] as string[])[at] }));
+    const matrix = (name: string): LinearModel['forward'] => {
+      const leaf = tree[name] as Float64Array | LinearModel['forward'];
+      return leaf instanceof Float64Array
+        ? { data: leaf, shape: [leaf.length] }
+        : { data: leaf.data, shape: leaf.shape };
+    };
+    const { methods, center, explained, samples } = tree as unknown as LinearModelInit;
+    const maps = { forward: matrix('forward'), backward: matrix('backward') };
+    return new LinearModel({
+      methods,
+      inputs: channels('input'),
+      outputs: channels('output'),
+      center,
+      ...maps,
+      explained,
+      samples,
+    });
+  }
+
+  /** True if each channel is only shifted and scaled, so that they need not share a rate. */
+  get isPerChannel(): boolean {
+    return this.forward.shape.length === 1;
+  }
+
+  /** The outputs for simultaneous samples of the inputs, or the reverse. If `isPerChannel`, for `channel` alone. @internal */
+  map(columns: readonly Float64Array[], inverse: boolean, channel = 0): Float64Array[] {
+    const { data, shape } = inverse ? this.backward : this.forward;
+    const [rows, width] = this.isPerChannel ? [1, 1] : shape;
+    return Array.from({ length: rows }, (_, row) => {
+      const output = new Float64Array(columns[0].length).fill(inverse ? this.center[channel + row] : 0);
+      columns.forEach((column, index) => {
+        const [weight, center] = [data[channel + row * width + index], inverse ? 0 : this.center[channel + index]];
+        for (let at = 0; at < output.length; at++) output[at] += weight * (column[at] - center);
+      });
+      return output;
+    });
+  }
+
+  toTree(): Tree {
+    const { methods, inputs, outputs, center, forward, backward, explained, samples } = this;
+    return {
+      ...{ methods, center, forward, backward, explained, samples },
+      ...{ inputs: inputs.map(({ name }) => name), input_units: inputs.map(({ unit }) => unit) },
+      ...{ outputs: outputs.map(({ name }) => name), output_units: outputs.map(({ unit }) => unit) },
+    };
+  }
+
+  /** For each input: its centre, and its scale or its weight in each output. */
+  table(): Table {
+    const { inputs, outputs, forward } = this;
+    const weights = this.isPerChannel
+      ? [{ name: 'scale', values: this.backward.data }]
+      : outputs.map(({ name }, row) => ({
+          name,
+          values: forward.data.subarray(row * inputs.length, (row + 1) * inputs.length),
+        }));
+    return new Table([
+      { name: 'channel', values: inputs.map(({ name }) => name) },
+      { name: 'unit', values: inputs.map(({ unit }) => unit) },
+      { name: 'center', values: this.center },
+      ...weights,
+    ]);
+  }
+
+  figures(): Figure[] {
+    const { inputs, outputs, backward, explained } = this;
+    const [across, down] = [outputs, inputs].map((channels) => ({ categories: channels.map(({ name }) => name) }));
+    const [x, y] = [outputs, inputs].map(({ length }) => tabulate(length, (at) => at));
+    const title = this.methods.join(', then ');
+    if (this.isPerChannel) {
+      const panel: Panel = {
+        x: { label: 'Scale', scale: 'log' },
+        y: down,
+        marks: [{ type: 'points', x: backward.data, y }],
+      };
+      return [{ name: 'model', title, panels: [panel] }];
+    }
+    // Each input's row is scaled to unit length, so that channels in different units compare.
+    const norms = y.map((row) => Math.hypot(...backward.data.subarray(row * x.length, (row + 1) * x.length)));
+    const values = tabulate(x.length * y.length, (at) => {
+      const [output, input] = [Math.floor(at / y.length), at % y.length];
+      return backward.data[input * x.length + output] / norms[input];
+    });
+    const panels: Panel[] = [
+      {
+        x: across,
+        y: { label: 'Share of the variance', limits: [0, 1] },
+        marks: [{ type: 'steps', edges: tabulate(x.length + 1, (at) => at - 0.5), y: explained, filled: true }],
+      },
+      {
+        x: across,
+        y: down,
+        marks: [{ type: 'image', x, y, values, z: { label: 'Loading', limits: [-1, 1] }, colormap: 'RdBu' }],
+      },
+    ];
+    return [{ name: 'model', title, panels, columns: 2, size: [12, 5] }];
+  }
+
+  summary(): string[] {
+    const { inputs, outputs, explained } = this;
+    const shares = Array.from(explained.subarray(0, 5), (share, at) => `${outputs[at].name} ${rounded(100 * share)}%`);
+    return [
+      `Fitted ${this.methods.join(', then ')} to ${this.samples} samples of ${inputs.length} channels.`,
+      ...(shares.length > 0 ? [`Shares of the variance: ${shares.join(', ')}${outputs.length > 5 ? ', …' : '.'}`] : []),
+    ];
+  }
+}
+defineResult(LinearModel);

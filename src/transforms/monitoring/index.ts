@@ -1,9 +1,0 @@
-export { alert } from './alert.js';
-export { blrms } from './blrms.js';
-export { decodeBits } from './decode-bits.js';
-export { events } from './events.js';
-export { gate } from './gate.js';
-export { stateGate } from './state-gate.js';
-export { stateSegments } from './state-segments.js';
-export { trend } from './trend.js';
-export { triggers } from './triggers.js';

@@ -1,3 +1,0 @@
-export { ptaCompare } from './compare.js';
-export { ptaEstimate } from './estimate.js';
-export { ptaGather } from './gather.js';

@@ -1,1 +1,0 @@
-export { segments } from './segments.js';

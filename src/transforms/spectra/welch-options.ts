@@ -1,0 +1,47 @@
+import { choice, seconds } from '../../core/element/options.js';
+import { StrainflowError } from '../../core/errors.js';
+import { samplesIn } from '../../core/stream/windows.js';
+import type { Ratio } from '../../core/time/ratio.js';
+import type { WelchPlan } from '../../dsp/welch.js';
+import { recommendedOverlap, WINDOW_NAMES, type WindowName } from '../../dsp/windows.js';
+
+export const segmentOptions = {
+  fftLength: seconds('Length of each segment. The bins are its inverse apart.').prefault(2),
+  overlap: seconds('By how much segments overlap. Default: what suits the window, which for Hann is half.', {
+    allow: 'zero',
+  }).optional(),
+  window: choice(WINDOW_NAMES, 'The taper of each segment.').prefault('hann'),
+};
+
+export const method = choice(['median', 'mean'], 'How the segments are averaged. A median is not moved by glitches.');
+
+export interface SegmentOptions {
+  readonly fftLength: Ratio;
+  readonly overlap?: Ratio;
+  readonly window: WindowName;
+}
+
+/** For `refine`, on options that include `segmentOptions`. */
+export const overlapFits = [
+  ({ fftLength, overlap }: Partial<SegmentOptions>): boolean => !overlap || !fftLength || overlap.isBelow(fftLength),
+  { path: ['overlap'] as PropertyKey[], error: 'It is in seconds, and must be below fftLength.' },
+] as const;
+
+/** The options in samples at one rate. */
+export function welchPlan({ fftLength, overlap, window }: SegmentOptions, rate: Ratio): WelchPlan {
+  const length = samplesIn(fftLength, rate, 'fftLength', 2);
+  const shared = overlap
+    ? samplesIn(overlap, rate, 'overlap', 0)
+    : Math.min(Math.ceil(recommendedOverlap(window) * length), length - 1);
+  if (shared >= length)
+    throw new StrainflowError(`At ${rate.toString()} Hz the overlap is a whole segment. Make it shorter.`);
+  return { length, hop: length - shared, window, rate: rate.toNumber() };
+}
+
+/** What to say when no stretch holds one segment. */
+export function tooLittleData(fftLength: Ratio, longest: Ratio): string {
+  return (
+    `It needs ${fftLength.toString()} s of unbroken data for one FFT, but the longest stretch has ${longest.toString()} s. ` +
+    'Give it more data, or a shorter fftLength.'
+  );
+}

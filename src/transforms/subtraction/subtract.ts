@@ -1,0 +1,219 @@
+import { z } from 'zod';
+import { admitChannels, checkSampling } from '../../core/element/admit.js';
+import { channelMatcher, checkSelection } from '../../core/element/channels.js';
+import type { Context } from '../../core/element/context.js';
+import { defineTransform } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
+import { seconds, textList } from '../../core/element/options.js';
+import { StrainflowError, suggest } from '../../core/errors.js';
+import { Backlog } from '../../core/stream/backlog.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { Frame } from '../../core/stream/frame.js';
+import { Track } from '../../core/stream/track.js';
+import { samplesIn, SegmentFinder } from '../../core/stream/windows.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { ChanceCoherence, overlapCorrelations } from '../../dsp/chance-coherence.js';
+import { irfft } from '../../dsp/fft.js';
+import { type Observation, wienerPrediction } from '../../dsp/wiener.js';
+import { makeWindow } from '../../dsp/windows.js';
+import { segmentLength } from '../coherence/alignment.js';
+import { segmentSpectrum } from '../spectra/segment-spectrum.js';
+import { tooLittleData } from '../spectra/welch-options.js';
+
+// At this overlap the squares of Hann windows add up to a constant, so segments can be tapered twice and joined.
+const HOPS = 4;
+const WINDOW_SUM = 1.5;
+// Fits in the time of one training.
+const UPDATES = 8;
+const MAX_WITNESSES = 64;
+const MAX_VALUES = 2 ** 28;
+
+const options = z
+  .strictObject({
+    target: z.string().min(1).describe('The channel to clean.'),
+    witnesses: textList('Names or globs of the channels to subtract. Default: all the others.').optional(),
+    fftLength: seconds("Length of each segment. It must be well above the couplings' delays and ringing.").prefault(2),
+    training: seconds('How much data each fit takes in. The couplings should hold still that long.').prefault(64),
+    lookahead: seconds('How much of that is in the future. Default: half.', { allow: 'zero' }).optional(),
+    falseAlarm: z
+      .number()
+      .positive()
+      .max(0.5)
+      .default(0.001)
+      .describe('The chance that unrelated witnesses change a bin.'),
+  })
+  .superRefine(({ fftLength, training, lookahead }, context) => {
+    const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
+    if (training.isBelow(fftLength.times(8))) refuse('training', 'It must be at least 8 times fftLength.');
+    if (fftLength.times(4096).isBelow(training)) refuse('training', 'It must be at most 4096 times fftLength.');
+    if (lookahead && !lookahead.isBelow(training)) refuse('lookahead', 'It must be below training.');
+  });
+
+type Options = z.output<typeof options>;
+
+interface Target {
+  readonly track: Track;
+  readonly cleaned: Track;
+  readonly finder: SegmentFinder;
+  /** First samples of the segments whose witnesses are not all here yet. */
+  readonly waiting: number[];
+  /** The recent segments of the present stretch. The first `done` of them have been subtracted. */
+  readonly held: (Observation & { start: number })[];
+  done: number;
+  /** The prediction so far for the samples that follow those cleaned. */
+  readonly overlap: Float64Array;
+}
+
+class Subtractor implements Processor {
+  readonly state = {
+    target: undefined as Target | undefined,
+    backlog: new Backlog(),
+    lanes: new Map<string, number | undefined>(),
+    position: undefined as Offset | undefined,
+    inputEnd: Ratio.ZERO,
+  };
+  private readonly isWitness: (name: string) => boolean;
+  /** In segments: how many one fit takes in, how many it cleans, and how many lie ahead of those. */
+  private readonly plan: { training: number; block: number; ahead: number };
+
+  constructor(private readonly options: Options) {
+    const matches = channelMatcher(options.witnesses ?? ['*']);
+    this.isWitness = (name) => name !== options.target && matches(name);
+    const segmentsIn = (time: Ratio): number => time.over(options.fftLength).times(HOPS).floor();
+    const training = segmentsIn(options.training);
+    const block = Math.floor(training / UPDATES);
+    const ahead = Math.min(segmentsIn(options.lookahead ?? options.training.over(2)), training - block);
+    this.plan = { training, block, ahead };
+  }
+
+  push(frame: Frame, context: Context): Frame[] {
+    const { state } = this;
+    const buffers = frame.channels.get(this.options.target) ?? [];
+    if (!state.target && buffers.length === 0 && (context.run.live || frame.channels.size === 0)) return [];
+    const target = (state.target ??= this.open(frame, context));
+    for (const buffer of buffers) target.track.append(buffer);
+    const channels = new Map([...frame.channels].filter(([name]) => this.isWitness(name)));
+    const admit = ({ rate }: SeriesBuffer): number => segmentLength(this.durationOf(target), rate);
+    state.backlog.add(admitChannels({ ...frame, channels }, state.lanes, context, admit));
+    this.checkSize(target);
+    state.position ??= frame.start;
+    state.inputEnd = frame.end;
+    for (const start of target.finder.advance(target.track)) target.waiting.push(start);
+    return this.work(target, false, context);
+  }
+
+  finish(context: Context): Frame[] {
+    const { target } = this.state;
+    if (!target) return [];
+    const longest = Ratio.of(target.finder.longest).over(target.track.grid.rate);
+    if (longest.isBelow(this.durationOf(target))) context.lacksData(tooLittleData(this.options.fftLength, longest));
+    return this.work(target, true, context);
+  }
+
+  private open({ channels }: Frame, context: Context): Target {
+    const { target: name, witnesses, fftLength } = this.options;
+    const [first] = channels.get(name) ?? [];
+    if (!first) throw new StrainflowError(`There is no channel '${name}'. ${suggest(name, channels.keys())}`);
+    checkSampling(first);
+    const others = [...channels.keys()].filter((other) => other !== name);
+    if (!context.run.live) {
+      if (others.length === 0) throw new StrainflowError("It has no witness. A list in 'from' joins streams.");
+      if (witnesses) checkSelection(witnesses, others, context);
+    }
+    const hop = Math.floor(samplesIn(fftLength, first.rate, 'fftLength', 2 * HOPS) / HOPS);
+    const [track, cleaned, finder] = [new Track(first), new Track(first), new SegmentFinder(HOPS * hop, hop)];
+    return { track, cleaned, finder, waiting: [], held: [], done: 0, overlap: new Float64Array(finder.length) };
+  }
+
+  private durationOf({ finder, track }: Target): Ratio {
+    return Ratio.of(finder.length).over(track.grid.rate);
+  }
+
+  private checkSize(target: Target): void {
+    const { tracks } = this.state.backlog;
+    if (tracks.size > MAX_WITNESSES) {
+      throw new StrainflowError(
+        `It has ${tracks.size} witnesses, but takes at most ${MAX_WITNESSES}. Name in 'witnesses' those that bruco finds.`,
+      );
+    }
+    const rate = [target.track, ...tracks.values()].reduce((sum, { grid }) => sum + grid.rate.toNumber(), 0);
+    if (HOPS * rate * this.options.training.toNumber() > MAX_VALUES) {
+      throw new StrainflowError(`It would hold over ${MAX_VALUES} values. Shorten training, or resample the channels.`);
+    }
+  }
+
+  private work(target: Target, ended: boolean, context: Context): Frame[] {
+    const { state, plan } = this;
+    const { track, cleaned, finder, waiting, held } = target;
+    const duration = this.durationOf(target);
+    const follows = (start: number): boolean => held.at(-1)?.start === start - finder.hop;
+    while (waiting.length > 0 && (ended || !state.inputEnd.isBelow(track.grid.timeAt(waiting[0] + finder.length)))) {
+      const start = waiting.shift() as number;
+      if (!follows(start)) this.endStretch(target, start, context);
+      const [own, ...witnesses] = [track, ...state.backlog.tracks.values()].map((one) =>
+        segmentSpectrum(one, track.grid.timeAt(start), duration, 'hann'),
+      );
+      held.push({ start, target: own as Float64Array, witnesses });
+      if (held.length - target.done >= plan.block + plan.ahead) this.clean(target, plan.block);
+    }
+    const next = waiting[0] ?? finder.next;
+    if (ended || !follows(next)) this.endStretch(target, ended ? track.end : Math.min(next, track.end), context);
+    track.dropBefore(cleaned.end);
+    state.backlog.dropBefore(Ratio.min(track.grid.timeAt(next), state.inputEnd));
+
+    const start = state.position as Offset;
+    const end = Ratio.min(cleaned.grid.timeAt(cleaned.end), state.inputEnd);
+    if (!start.isBelow(end)) return [];
+    const buffers = cleaned.buffers(cleaned.grid.indexAt(start), cleaned.grid.indexAt(end));
+    cleaned.dropBefore(cleaned.grid.indexAt((state.position = end)));
+    return [{ start, end, channels: new Map([[this.options.target, buffers]]), records: [] }];
+  }
+
+  /** Fits the segments held, and subtracts the prediction for the next `count`. */
+  private clean(target: Target, count: number): void {
+    const { held, overlap, finder } = target;
+    target.done -= held.splice(0, Math.max(0, Math.min(target.done, held.length - this.plan.training))).length;
+    const window = makeWindow('hann', finder.length);
+    const correlations = overlapCorrelations(window, finder.hop);
+    const luck = (segments: number): ChanceCoherence => new ChanceCoherence(segments, correlations);
+    const rows = [target.done, (target.done += count)] as const;
+    for (const pairs of wienerPrediction(held, rows, finder.length / 2 + 1, luck, this.options.falseAlarm)) {
+      const prediction = irfft(pairs, finder.length);
+      for (let at = 0; at < overlap.length; at++) overlap[at] += (prediction[at] * window[at]) / WINDOW_SUM;
+      this.release(target, finder.hop);
+    }
+  }
+
+  private release({ track, cleaned, overlap }: Target, count: number): void {
+    cleaned.push(track.read(cleaned.end, cleaned.end + count).map((value, at) => value - overlap[at]));
+    overlap.copyWithin(0, count).fill(0, -count);
+  }
+
+  /** Cleans what is held, and passes on as they are the samples up to `end` that no segment covers. */
+  private endStretch(target: Target, end: number, context: Context): void {
+    const { track, cleaned, held, finder } = target;
+    if (held.length > 0) {
+      if (held.length < this.plan.training / UPDATES) {
+        context.warn('Some stretches are under an eighth of training, too short for much to be subtracted.');
+      }
+      if (target.done < held.length) this.clean(target, held.length - target.done);
+      this.release(target, finder.length - finder.hop);
+      held.length = target.done = 0;
+    }
+    for (const buffer of track.buffers(cleaned.end, end)) cleaned.append(buffer);
+  }
+}
+
+/** Takes out of a target the noise that its witnesses predict, by a Wiener filter that follows the data. */
+export const subtract = defineTransform({
+  type: 'subtract',
+  summary: 'Takes out of a target the noise that its witnesses predict, by a Wiener filter that follows the data.',
+  details:
+    'It emits the target alone. Witnesses may differ in rate and may see the same source. Use only safe ones: a ' +
+    'witness that carries the signal takes it out too. The subtraction fades over one `fftLength` at the ends of a stretch.',
+  options,
+  example: { target: 'X1:STRAIN', witnesses: 'X1:AUX-*', fftLength: 1, training: 16 },
+  latency: ({ fftLength, training, lookahead = training.over(2) }) =>
+    lookahead.plus(training.over(UPDATES)).plus(fftLength).toNumber(),
+  create: (given) => new Subtractor(given),
+});

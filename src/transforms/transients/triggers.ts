@@ -1,0 +1,165 @@
+import { z } from 'zod';
+import { defineTransform, inSeries, stateless } from '../../core/element/define.js';
+import { seconds } from '../../core/element/options.js';
+import { perChannel, type Stretch, type StretchProcessor, TOO_SHORT } from '../../core/element/per-channel.js';
+import { Track } from '../../core/stream/track.js';
+import { samplesIn } from '../../core/stream/windows.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { mean } from '../../dsp/arrays.js';
+import { cached } from '../../dsp/cache.js';
+import { rfft } from '../../dsp/fft.js';
+import { type QTiling, qTiling, rowEnergies } from '../../dsp/q-tiling.js';
+import { faded } from '../../dsp/whitening.js';
+import { eventTable, type Report } from '../support/event-table.js';
+import { frange, qTilingOptions } from './q-options.js';
+import { whitening, whiteningLatency, whitens } from './whitening.js';
+
+const columns = { time: 's', frequency: 'Hz', q: '', snr: '', duration: 's', bandwidth: 'Hz', channel: '' };
+
+const options = z
+  .strictObject({
+    snr: z.number().min(1).default(8).describe('The least SNR of a tile.'),
+    ...qTilingOptions,
+    frange: frange.prefault([20, 1024]),
+    clusterWindow: seconds('Tiles no further apart in time than this are one trigger.', { allow: 'zero' }).prefault(
+      0.5,
+    ),
+    stride: seconds('How much new data is searched at a time.').prefault(4),
+    margin: seconds('Data after each stride that its tiles also see.').prefault(2),
+    blockLength: seconds("Length of each transform, over which each row's median is taken.").prefault(16),
+    whiten: whitens,
+  })
+  .refine(({ stride, margin, blockLength }) => !blockLength.isBelow(stride.plus(margin.times(2))), {
+    path: ['blockLength'],
+    error: 'It must hold a stride and two margins. Make it longer.',
+  });
+
+type Options = z.output<typeof options>;
+
+/** Tiles that lie close in time, and the loudest of them. Times are in seconds from the start of the stretch. */
+interface Cluster {
+  readonly first: number;
+  last: number;
+  loudest: { time: number; frequency: number; q: number; duration: number; energy: number };
+}
+
+// Seconds: the shortest stretch with enough tiles for a median, and the fade at each end of a block.
+const SHORTEST = Ratio.of(4);
+const FADE = 0.25;
+
+/** Adds `next`, which begins no earlier than the last cluster. */
+function gather(clusters: Cluster[], next: Cluster, window: number): void {
+  const open = clusters.at(-1);
+  if (!open || next.first > open.last + window) return void clusters.push(next);
+  open.last = Math.max(open.last, next.last);
+  if (next.loudest.energy > open.loudest.energy) open.loudest = next.loudest;
+}
+
+/** The loud tiles of a block that begins at `origin` and lasts `length`, from `from` up to `to`. */
+function loudTiles(
+  spectrum: Float64Array,
+  { planes }: QTiling,
+  [origin, length, from, to]: number[],
+  given: Options,
+): Cluster[] {
+  const [threshold, window] = [given.snr ** 2 / 2, given.clusterWindow.toNumber()];
+  return planes.flat().flatMap((row) => {
+    const { q, frequency, tiles } = row;
+    const [energies, duration, found] = [rowEnergies(spectrum, row), length / tiles, [] as Cluster[]];
+    // One tile beyond each edge, as the next block's tiles may lie elsewhere. Clustering joins what is seen twice.
+    const end = Math.min(Math.ceil((to - origin) / duration) + 1, tiles);
+    for (let tile = Math.max(Math.floor((from - origin) / duration), 0); tile < end; tile++) {
+      if (!(energies[tile] >= threshold)) continue;
+      const time = origin + tile * duration;
+      const loudest = { time, frequency, q, duration, energy: energies[tile] };
+      gather(found, { first: time - duration / 2, last: time + duration / 2, loudest }, window);
+    }
+    return found;
+  });
+}
+
+/** Its output is only zeros, which tell how far the search has come. */
+function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof columns>): StretchProcessor {
+  const { rate, channel } = stretch;
+  const [stride, margin, block] = (['stride', 'margin', 'blockLength'] as const).map((key) =>
+    samplesIn(given[key], rate, key),
+  );
+  const [hertz, window] = [rate.toNumber(), given.clusterWindow.toNumber()];
+  const { band, planes } = qTiling(given, block / hertz, hertz);
+  const tilingOf = cached((length: number) => qTiling({ ...given, frange: band }, length / hertz, hertz), 2);
+  // How far before its stride a block's tiles can reach.
+  const reach = (1.5 * block) / hertz / Math.min(...planes.map(([{ tiles }]) => tiles));
+  const state = { track: Track.of(stretch), searched: 0, clusters: [] as Cluster[] };
+
+  const search = (to: number, end: number): Float64Array => {
+    const start = Math.max(end - block, 0);
+    const samples = state.track.read(start, end);
+    const spectrum = rfft(faded(samples, mean(samples), 2 * Math.ceil(FADE * hertz), { lead: 0, atEnd: true }));
+    const times = [start, end - start, state.searched, to].map((index) => index / hertz);
+    const pieces = [...state.clusters, ...loudTiles(spectrum, tilingOf(end - start), times, given)];
+    const clusters: Cluster[] = [];
+    for (const piece of pieces.sort((a, b) => a.first - b.first)) gather(clusters, piece, window);
+    // A cluster that never ends is cut, so that a rough spell is not kept secret.
+    const isOpen = ({ first, last }: Cluster): boolean =>
+      to < end && last + window + reach >= to / hertz && last - first < block / hertz;
+    state.clusters = clusters.filter(isOpen);
+    for (const { time, frequency, q, duration, energy } of clusters
+      .filter((one) => !isOpen(one))
+      .map(({ loudest }) => loudest)) {
+      report(stretch.start.plus(Ratio.of(to).over(rate)), {
+        ...{ time: stretch.start.toNumber() + time, frequency, q, snr: Math.sqrt(2 * energy), duration },
+        ...{ bandwidth: (2 * Math.sqrt(Math.PI) * frequency) / q, channel },
+      });
+    }
+    const progress = new Float64Array(to - state.searched);
+    state.searched = to;
+    state.track.dropBefore(start);
+    return progress;
+  };
+  return {
+    state,
+    needs: SHORTEST,
+    push(samples): Float64Array[] {
+      state.track.push(samples);
+      const outputs: Float64Array[] = [];
+      for (let end; (end = Math.max(state.searched + stride + margin, block)) <= state.track.end;)
+        outputs.push(search(end - margin, end));
+      return outputs;
+    },
+    finish(): Float64Array[] {
+      const { end } = state.track;
+      return state.searched === 0 && end < SHORTEST.times(rate).ceil() ? [] : [search(end, end)];
+    },
+  };
+}
+
+const tellUnsearched = stateless((frame, context) => {
+  for (const [name, buffers] of frame.channels) {
+    if (buffers.some(({ gap }) => gap === TOO_SHORT)) context.warn(`${name} has stretches that are ${TOO_SHORT}.`);
+  }
+  return frame;
+});
+
+/** Finds transients, as clusters of Q-tiles above an SNR. */
+export const triggers = defineTransform({
+  type: 'triggers',
+  summary: 'Finds transients, as clusters of Q-tiles above an SNR.',
+  details:
+    'Each cluster is one row, of its loudest tile: `time`, `frequency`, `q`, `snr`, `duration`, `bandwidth` and `channel`, ' +
+    "defined as in GWpy's `q_gram`. Clusters run on across blocks, so each is found once. After a gap, the first rows " +
+    `wait for one \`blockLength\`; a stretch under ${SHORTEST.toString()} s is not searched.`,
+  options,
+  example: { snr: 8, frange: [20, 60] },
+  emits: 'table',
+  latency: ({ stride, margin, clusterWindow, whiten }) =>
+    // A cluster is known to be over only in the stride that reaches past its window, and its longest tile.
+    whiteningLatency(whiten) + stride.plus(margin).plus(clusterWindow).toNumber() + 0.5,
+  create: (given) =>
+    eventTable({ columns, counted: 'Triggers' }, (report) =>
+      inSeries(
+        whitening(given.whiten),
+        perChannel((stretch) => searcher(stretch, given, report)),
+        tellUnsearched,
+      ),
+    ),
+});
