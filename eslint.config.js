@@ -44,7 +44,17 @@ export default defineConfig(
   },
   {
     files: ['{src,kernels,bench}/**/*.ts'],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
+          message: 'Declare one name on each line.',
+        },
+        { selector: 'ObjectExpression > SpreadElement > ObjectExpression', message: 'Write the fields themselves.' },
+      ],
+    },
   },
   { files: ['scripts/**/*.js'], languageOptions: { globals: { URL: 'readonly' } } },
   layering,

@@ -42,7 +42,10 @@ export async function piped(
   let value: unknown;
   const filled = new Map([...series.keys()].map((name, index) => [name, (index * (into?.length ?? 0)) / series.size]));
   const keep = defineSink({
-    ...{ type: 'keep', summary: '', options: z.strictObject({}), example: {} },
+    type: 'keep',
+    summary: '',
+    options: z.strictObject({}),
+    example: {},
     open: () => ({
       write({ channels, records }): void {
         value = records.at(-1)?.value ?? value;

@@ -57,7 +57,8 @@ let hasNamedVersions = false;
 
 export function compare({ work, module, data, settings = {}, ours, rivals, rounds = 9 }: Contest): Promise<void> {
   return inFolder(async (folder) => {
-    const [input, answer] = [join(folder, 'data'), join(folder, 'answer')];
+    const input = join(folder, 'data');
+    const answer = join(folder, 'answer');
     writeFileSync(input, data);
     const python = spawn(
       process.env.STRAINFLOW_PYTHON ?? 'python3',

@@ -11,7 +11,8 @@ let making = 0;
 function* frames(): Generator<Frame> {
   for (let second = 0; second < duration; second++) {
     const began = performance.now();
-    const [start, exactRate] = [Ratio.of(1400000000 + second), Ratio.of(rate)];
+    const start = Ratio.of(1400000000 + second);
+    const exactRate = Ratio.of(rate);
     const buffers = names.map((name) => {
       const from = Math.floor(Math.random() * (pool.length - rate));
       return [

@@ -16,7 +16,10 @@ export interface Soaked {
 }
 
 const [folder, days = '7'] = process.argv.slice(2);
-const [START, HOUR, DAY, FRAME] = [1400000000, 3600, 86400, 16];
+const START = 1400000000;
+const HOUR = 3600;
+const DAY = 86400;
+const FRAME = 16;
 const END = START + Number(days) * DAY;
 // The ends of the seven days, which a shorter trial shortens.
 const DAYS = [1, 2, 3, 4, 5, 6, 7].map((day) => START + FRAME * Math.round((day * (END - START)) / 7 / FRAME));

@@ -2,7 +2,9 @@ import { bruco, type Result } from 'strainflow';
 import { channelsOf, noise, piped } from '../data.js';
 import { compare } from '../peer.js';
 
-const [channels, rate, duration] = [1001, 4096, 64];
+const channels = 1001;
+const rate = 4096;
+const duration = 64;
 
 export default async function run(): Promise<void> {
   const data = await noise(channels * rate * duration);

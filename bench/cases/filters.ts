@@ -2,16 +2,21 @@ import { bandpass, resample } from 'strainflow';
 import { channelsOf, noise, piped } from '../data.js';
 import { compare } from '../peer.js';
 
-const [channels, rate, duration] = [16, 4096, 256];
+const channels = 16;
+const rate = 4096;
+const duration = 256;
 
 export default async function run(): Promise<void> {
   const data = await noise(channels * rate * duration);
   const series = channelsOf(data, channels, rate);
-  const [output, slow] = [new Float64Array(data.length), new Float64Array(data.length / 8)];
+  const output = new Float64Array(data.length);
+  const slow = new Float64Array(data.length / 8);
   for (const zeroPhase of [false, true]) {
     await compare({
       work: `${zeroPhase ? 'Zero-phase' : 'Causal'} band-pass of ${channels} channels of ${duration} s at ${rate} Hz`,
-      ...{ module: 'signals', data, settings: { channels, rate } },
+      module: 'signals',
+      data,
+      settings: { channels, rate },
       ours: (isChecked) =>
         piped(series, bandpass({ low: 50, high: 250, zeroPhase }), 8, isChecked ? output : undefined).then(
           () => output,
@@ -30,7 +35,8 @@ export default async function run(): Promise<void> {
 
   await compare({
     work: `${data.length / 16384} s from 16384 Hz to 2048 Hz`,
-    ...{ module: 'signals', data },
+    module: 'signals',
+    data,
     ours: (isChecked) =>
       piped(channelsOf(data, 1, 16384), resample({ rate: 2048 }), 8, isChecked ? slow : undefined).then(() => slow),
     rivals: [

@@ -9,7 +9,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Pipeline, simulate, write } from 'strainflow';
 import { CLI, figure, inFolder, median, report } from '../measure.js';
 
-const [START, CHANNELS, WARMUP, FILES] = [1400000000, 100, 20, 300];
+const START = 1400000000;
+const CHANNELS = 100;
+const WARMUP = 20;
+const FILES = 300;
 // Milliseconds between files, which keeps the benchmark short. Each still holds a second.
 const PAUSE = 150;
 
@@ -24,7 +27,8 @@ elements:
 `;
 
 async function delays(folder: string): Promise<number[]> {
-  const [staged, live] = [join(folder, 'staged'), join(folder, 'live')];
+  const staged = join(folder, 'staged');
+  const live = join(folder, 'live');
   const maker = new Pipeline();
   maker
     .from(simulate({ start: START, duration: WARMUP + FILES, auxChannels: CHANNELS - 2, gap: false }))

@@ -2,7 +2,9 @@ import { collect, Pipeline } from 'strainflow';
 import { drawPulsars, pixelCenters, ptaEstimate, ptaGather, ptaSimulate, PtaResult } from 'strainflow/pta';
 import { compare } from '../peer.js';
 
-const [pulsars, runs, peerRuns] = [200, 500, 3];
+const pulsars = 200;
+const runs = 500;
+const peerRuns = 3;
 
 export default async function run(): Promise<void> {
   const { directions, distances } = drawPulsars(pulsars, 0);

@@ -2,7 +2,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CLI, figure, inFolder, median, node, nodeOnOneCore, report, timed } from '../measure.js';
 
-const [channels, duration] = [400, 512];
+const channels = 400;
+const duration = 512;
 
 const RECORD = `elements:
   data: { type: simulate, duration: ${duration}, auxChannels: ${channels}, auxRates: [2048], rate: 2048 }

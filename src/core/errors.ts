@@ -45,7 +45,10 @@ export function suggest(word: string, candidates: Iterable<string>): string {
     const known = foldName(candidate);
     const contained = Math.min(typed.length, known.length) > 2 && (known.includes(typed) || typed.includes(known));
     const apart = Math.min(distance(typed, known), contained ? 1.5 : Infinity);
-    if (apart < least) [best, least] = [candidate, apart];
+    if (apart < least) {
+      best = candidate;
+      least = apart;
+    }
   }
   return best === undefined ? `There are: ${listNames(all, 24)}.` : `Did you mean '${best}'?`;
 }

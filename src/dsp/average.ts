@@ -68,7 +68,8 @@ export class Average {
       this.spans = [...this.spans, ...fresh].slice(-forgetting.steps);
       return;
     }
-    const [span, factor] = [this.spans[0], forgetting.decay ** steps];
+    const span = this.spans[0];
+    const factor = forgetting.decay ** steps;
     // Below this the squares of the weights would soon underflow.
     if (span.weight * factor < 1e-100) this.spans = [emptySpan()];
     else {

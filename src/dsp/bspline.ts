@@ -22,7 +22,8 @@ export function interpolatingSpline(
     basis.fill(0)[0] = 1;
     for (let order = 1; order <= degree; order++) {
       for (let at = order - 1; at >= 0; at--) {
-        const [left, right] = [knots[span + at + 1 - order], knots[span + at + 1]];
+        const left = knots[span + at + 1 - order];
+        const right = knots[span + at + 1];
         const share = basis[at] / (right - left);
         basis[at + 1] += share * (x - left);
         basis[at] = share * (right - x);

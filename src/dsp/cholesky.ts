@@ -42,7 +42,8 @@ function smallInverseFactor(matrix: Float64Array, size: number): Float64Array | 
 export function inverseFactor(matrix: Float64Array, size: number): Float64Array | undefined {
   if (size <= SMALL) return smallInverseFactor(matrix, size);
   const { product } = backend();
-  const [top, bottom] = [size >> 1, size - (size >> 1)];
+  const top = size >> 1;
+  const bottom = size - (size >> 1);
   const block = (row: number, rows: number, column: number, columns: number): Float64Array => {
     const part = new Float64Array(rows * columns);
     for (let down = 0; down < rows; down++) {
@@ -92,7 +93,8 @@ export function factorHermitian(packed: Float64Array, size: number): void {
   for (let row = 0; row < size; row++) {
     const own = row * (row + 1);
     for (let column = 0; column <= row; column++) {
-      const [other, end] = [column * (column + 1), 2 * column];
+      const other = column * (column + 1);
+      const end = 2 * column;
       let real = packed[own + end];
       let imag = packed[own + end + 1];
       for (let at = 0; at < end; at += 2) {

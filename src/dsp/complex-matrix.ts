@@ -2,7 +2,8 @@
 
 /** Powers of two for the rows and columns that bring the largest entry of each near 1, by Ruiz's iteration. */
 function equilibrate(a: Float64Array, size: number): { rows: Float64Array; columns: Float64Array } {
-  const [rows, columns] = [new Float64Array(size).fill(1), new Float64Array(size).fill(1)];
+  const rows = new Float64Array(size).fill(1);
+  const columns = new Float64Array(size).fill(1);
   const largest = new Float64Array(2 * size);
   for (let round = 0, isDone = false; round < 20 && !isDone; round++) {
     largest.fill(0);
@@ -35,7 +36,8 @@ function takeRow(
   first: number,
 ): void {
   for (let column = first; column < width; column++) {
-    const [to, from] = [2 * (target * width + column), 2 * (source * width + column)];
+    const to = 2 * (target * width + column);
+    const from = 2 * (source * width + column);
     m[to] -= re * m[from] - im * m[from + 1];
     m[to + 1] -= re * m[from + 1] + im * m[from];
   }
@@ -58,20 +60,25 @@ function eliminate(
   }
   const sizeAt = (row: number, column: number): number =>
     Math.abs(m[2 * (row * width + column)]) + Math.abs(m[2 * (row * width + column) + 1]);
-  let [real, imaginary] = [1, 0];
+  let real = 1;
+  let imaginary = 0;
   for (let step = 0; step < size; step++) {
     let best = step;
     for (let row = step + 1; row < size; row++) if (sizeAt(row, step) > sizeAt(best, step)) best = row;
     if (!(sizeAt(best, step) > 8 * size * Number.EPSILON)) {
       return { determinant: a.every(Number.isFinite) ? [0, 0] : [NaN, NaN] };
     }
-    const [start, other] = [2 * step * width, 2 * best * width];
-    const [re, im] = [m[other + 2 * step], m[other + 2 * step + 1]];
-    const [square, scale] = [re * re + im * im, (best === step ? 1 : -1) / (rows[step] * columns[step])];
+    const start = 2 * step * width;
+    const other = 2 * best * width;
+    const re = m[other + 2 * step];
+    const im = m[other + 2 * step + 1];
+    const square = re * re + im * im;
+    const scale = (best === step ? 1 : -1) / (rows[step] * columns[step]);
     [real, imaginary] = [(real * re - imaginary * im) * scale, (real * im + imaginary * re) * scale];
     // The pivot's row moves up, divided by the pivot.
     for (let at = 2 * step; at < 2 * width; at += 2) {
-      const [x, y] = [m[other + at], m[other + at + 1]];
+      const x = m[other + at];
+      const y = m[other + at + 1];
       m[other + at] = m[start + at];
       m[other + at + 1] = m[start + at + 1];
       m[start + at] = (x * re + y * im) / square;

@@ -19,9 +19,11 @@ export class Convolver {
   run(samples: Float64Array, first: number, count: number): Float64Array {
     const history = this.kernel.length - 1;
     const size = nextPowerOfTwo(Math.max(16, history + Math.min(count, 3 * history + 1024)));
-    const [output, response] = [new Float64Array(count), this.responseAt(size)];
+    const output = new Float64Array(count);
+    const response = this.responseAt(size);
     for (let done = 0; done < count; done += size - history) {
-      const [from, block] = [first + done - history, blockOf(size).fill(0)];
+      const from = first + done - history;
+      const block = blockOf(size).fill(0);
       block.set(samples.subarray(Math.max(from, 0), Math.max(from + size, 0)), Math.min(Math.max(-from, 0), size));
       output.set(filterCircularly(block, response).subarray(history, history + count - done), done);
     }

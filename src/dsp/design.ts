@@ -75,7 +75,8 @@ export function designHighpass(cutoff: number, rate: number, tolerances: Toleran
 }
 
 export function designBandpass(low: number, high: number, rate: number, tolerances: Tolerances): Float64Array {
-  const [upper, lower] = [warp(high, rate), warp(low, rate)];
+  const upper = warp(high, rate);
+  const lower = warp(low, rate);
   const width = upper - lower;
   const stops = [warp((low * 2) / 3, rate), upperStop(high, rate)];
   const selectivity = Math.min(...stops.map((stop) => Math.abs((stop * stop - lower * upper) / (stop * width))));
@@ -93,14 +94,16 @@ export function designBandpass(low: number, high: number, rate: number, toleranc
 
 /** The complete elliptic integral K(m), by the arithmetic-geometric mean. */
 function ellipticK(m: number): number {
-  let [a, b] = [1, Math.sqrt(1 - m)];
+  let a = 1;
+  let b = Math.sqrt(1 - m);
   for (let round = 0; round < 12; round++) [a, b] = [(a + b) / 2, Math.sqrt(a * b)];
   return Math.PI / (2 * a);
 }
 
 /** The section for (s² + square)/(s² + damping·s + square). */
 function notchSection(square: number, damping: number): Float64Array {
-  const [edge, middle] = [1 + square, 2 * (square - 1)];
+  const edge = 1 + square;
+  const middle = 2 * (square - 1);
   return Float64Array.of(edge, middle, edge, middle, edge - damping).map((value) => value / (edge + damping));
 }
 

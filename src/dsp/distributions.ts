@@ -65,8 +65,12 @@ export function studentTails(t: number, freedom: number): number {
 
 /** The positive value that is exceeded with this chance, given the falling function that gives the chance. */
 export function inverseSurvival(survival: (x: number) => number, chance: number): number {
-  let [low, high] = [0, 1];
-  while (high < Infinity && survival(high) > chance) [low, high] = [high, 2 * high];
+  let low = 0;
+  let high = 1;
+  while (high < Infinity && survival(high) > chance) {
+    low = high;
+    high = 2 * high;
+  }
   for (let middle = (low + high) / 2; low < middle && middle < high; middle = (low + high) / 2) {
     if (survival(middle) > chance) low = middle;
     else high = middle;

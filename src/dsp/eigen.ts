@@ -11,7 +11,9 @@ export function symmetricEigen(matrix: readonly ArrayLike<number>[]): { value: n
     isDiagonal = true;
     for (let p = 0; p < size; p++) {
       for (let q = p + 1; q < size; q++) {
-        const [a, b, between] = [rows[p][p], rows[q][q], rows[p][q]];
+        const a = rows[p][p];
+        const b = rows[q][q];
+        const between = rows[p][q];
         if (!(Math.abs(between) > Number.EPSILON * Math.sqrt(Math.abs(a)) * Math.sqrt(Math.abs(b)))) continue;
         isDiagonal = false;
         const cotangent = (b - a) / (2 * between);
@@ -19,7 +21,10 @@ export function symmetricEigen(matrix: readonly ArrayLike<number>[]): { value: n
         const cosine = 1 / Math.hypot(tangent, 1);
         rotate(rows[p], rows[q], cosine, tangent * cosine);
         rotate(vectors[p], vectors[q], cosine, tangent * cosine);
-        [rows[p][p], rows[q][q], rows[p][q], rows[q][p]] = [a - tangent * between, b + tangent * between, 0, 0];
+        rows[p][p] = a - tangent * between;
+        rows[q][q] = b + tangent * between;
+        rows[p][q] = 0;
+        rows[q][p] = 0;
         for (let at = 0; at < size; at++) {
           rows[at][p] = rows[p][at];
           rows[at][q] = rows[q][at];

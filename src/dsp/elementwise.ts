@@ -20,11 +20,9 @@ export function pairsOf({ data, complex }: Numbers): Float64Array {
 
 function combineReal(operation: Operation, a: Float64Array, b: Float64Array): Float64Array {
   const result = new Float64Array(a.length);
-  const [isSum, isProduct, sign] = [
-    operation === 'add' || operation === 'subtract',
-    operation === 'multiply',
-    operation === 'add' ? 1 : -1,
-  ];
+  const isSum = operation === 'add' || operation === 'subtract';
+  const isProduct = operation === 'multiply';
+  const sign = operation === 'add' ? 1 : -1;
   for (let at = 0, other = 0; at < a.length; at++, other = other + 1 === b.length ? 0 : other + 1) {
     result[at] = isSum ? a[at] + sign * b[other] : isProduct ? a[at] * b[other] : a[at] / b[other];
   }
@@ -34,9 +32,11 @@ function combineReal(operation: Operation, a: Float64Array, b: Float64Array): Fl
 /** Each value of `a` with its fellow in `b`, which starts over when it runs out: it may be one value, or one row. */
 export function combine(operation: Operation, a: Numbers, b: Numbers): Numbers {
   if (!a.complex && !b.complex) return { data: combineReal(operation, a.data, b.data), complex: false };
-  const [x, y] = [pairsOf(a), pairsOf(b)];
+  const x = pairsOf(a);
+  const y = pairsOf(b);
   if (operation === 'add' || operation === 'subtract') return { data: combineReal(operation, x, y), complex: true };
-  const [data, divides] = [new Float64Array(x.length), operation === 'divide'];
+  const data = new Float64Array(x.length);
+  const divides = operation === 'divide';
   for (let at = 0, other = 0; at < x.length; at += 2, other = other + 2 === y.length ? 0 : other + 2) {
     const re = y[other];
     const im = divides ? -y[other + 1] : y[other + 1];
@@ -87,7 +87,8 @@ export function addProducts(sums: Numbers, a: Float64Array, b: Float64Array, sca
 /** Each value to a power: for complex ones, the principal value. */
 export function raise(values: Numbers, exponent: number): Float64Array {
   if (!values.complex) return values.data.map((value) => (Number.isNaN(value) ? NaN : value ** exponent));
-  const [sizes, phases] = [partOf(values, 'magnitude'), partOf(values, 'phase')];
+  const sizes = partOf(values, 'magnitude');
+  const phases = partOf(values, 'phase');
   return tabulate(
     values.data.length,
     (at) => sizes[at >> 1] ** exponent * (at % 2 ? Math.sin : Math.cos)(phases[at >> 1] * exponent),

@@ -31,7 +31,8 @@ export function jacobian(
     for (let round = 0, step = steps[index]; round < 30; round++) {
       const low = Math.max(value - step, lower?.[index] ?? -Infinity);
       const high = Math.min(value + step, upper?.[index] ?? Infinity);
-      const [below, above] = [residuals(at.with(index, low)), residuals(at.with(index, high))];
+      const below = residuals(at.with(index, low));
+      const above = residuals(at.with(index, high));
       let change = 0;
       for (let row = 0; row < here.length; row++)
         change += (above[row] - here[row]) ** 2 + (below[row] - here[row]) ** 2;
@@ -91,7 +92,8 @@ export function leastSquares(
     const free = [...slopes.keys()].filter(
       (at) => Math.abs(downhill[at]) > 0 && parameters[at] !== (downhill[at] < 0 ? lower : upper)?.[at],
     );
-    const [columns, gradient] = [free.map((at) => slopes[at]), free.map((at) => downhill[at])];
+    const columns = free.map((at) => slopes[at]);
+    const gradient = free.map((at) => downhill[at]);
     for (; free.length > 0 && damping < 1e12 && best.cost === cost; damping *= 10) {
       const step = normalInverse(columns, damping)?.mmul(Matrix.columnVector(gradient));
       const moved = parameters.slice();

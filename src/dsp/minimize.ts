@@ -4,8 +4,10 @@ const GOLDEN = (3 - Math.sqrt(5)) / 2;
 export function minimizeBetween(cost: (x: number) => number, low: number, high: number, tolerance = 1e-5): number {
   const start = low + GOLDEN * (high - low);
   let best = { x: start, cost: cost(start) };
-  let [second, third] = [best, best];
-  let [step, earlierStep] = [0, 0];
+  let second = best;
+  let third = best;
+  let step = 0;
+  let earlierStep = 0;
   for (let round = 0; round < 500; round++) {
     const middle = (low + high) / 2;
     const least = Math.sqrt(2.2e-16) * Math.abs(best.x) + tolerance / 3;
@@ -17,7 +19,8 @@ export function minimizeBetween(cost: (x: number) => number, low: number, high: 
     const isSound = Math.abs(vertex) < Math.abs(earlierStep) / 2 && best.x + vertex > low && best.x + vertex < high;
     if (Math.abs(earlierStep) > least && isSound) {
       const isAtEdge = Math.min(best.x + vertex - low, high - best.x - vertex) < 2 * least;
-      [earlierStep, step] = [step, isAtEdge ? (middle < best.x ? -least : least) : vertex];
+      earlierStep = step;
+      step = isAtEdge ? (middle < best.x ? -least : least) : vertex;
     } else {
       earlierStep = (best.x >= middle ? low : high) - best.x;
       step = GOLDEN * earlierStep;
@@ -27,11 +30,15 @@ export function minimizeBetween(cost: (x: number) => number, low: number, high: 
     const trial = { x, cost: cost(x) };
     if (trial.cost <= best.cost) {
       [low, high] = x >= best.x ? [best.x, high] : [low, best.x];
-      [third, second, best] = [second, best, trial];
+      third = second;
+      second = best;
+      best = trial;
     } else {
       [low, high] = x < best.x ? [x, high] : [low, x];
-      if (trial.cost <= second.cost || second.x === best.x) [third, second] = [second, trial];
-      else if (trial.cost <= third.cost || third.x === best.x || third.x === second.x) third = trial;
+      if (trial.cost <= second.cost || second.x === best.x) {
+        third = second;
+        second = trial;
+      } else if (trial.cost <= third.cost || third.x === best.x || third.x === second.x) third = trial;
     }
   }
   return best.x;

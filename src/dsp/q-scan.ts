@@ -86,7 +86,8 @@ export function qScanRecord(samples: Float64Array, request: QRequest): { loudest
   const sizeOf = (plane: readonly QRow[]): number =>
     plane.map(({ tiles }) => tilesShown(request, tiles)).reduce((size, [from, to]) => size + to - from, 0);
   const size = Math.max(...tiling.planes.map(sizeOf));
-  let [kept, spare] = [new Float64Array(size), new Float64Array(size)];
+  let kept = new Float64Array(size);
+  let spare = new Float64Array(size);
   for (const plane of tiling.planes) {
     const before = loudest;
     let used = 0;

@@ -100,6 +100,7 @@ export function qTiling({ qrange, frange, mismatch }: QTilingOptions, duration: 
 export function rowEnergies(spectrum: Float64Array, { centre, reach, tiles }: QRow): Float64Array {
   const half = Math.floor(reach);
   // GWpy's window sits one bin above the row's frequency.
-  const [from, to] = [Math.max(centre + 1 - half, 0), Math.min(centre + 2 + half, spectrum.length / 2)];
+  const from = Math.max(centre + 1 - half, 0);
+  const to = Math.min(centre + 2 + half, spectrum.length / 2);
   return backend().tileEnergies(spectrum.subarray(2 * from, 2 * to), (from - centre - 1) / reach, 1 / reach, tiles);
 }

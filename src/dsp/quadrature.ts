@@ -12,9 +12,11 @@ export function trapezoid(xs: Float64Array, value: (index: number) => number): n
 /** Makes a function that integrates from 0 to `end` by Gauss–Legendre quadrature on `count` points. */
 export function gaussLegendre(count: number): (integrand: (x: number) => number, end: number) => number {
   const points = Array.from({ length: count }, (_, index) => {
-    let [root, slope] = [Math.cos((Math.PI * (index + 0.75)) / (count + 0.5)), 1];
+    let root = Math.cos((Math.PI * (index + 0.75)) / (count + 0.5));
+    let slope = 1;
     for (let round = 0; round < 8; round++) {
-      let [value, lower] = [root, 1];
+      let value = root;
+      let lower = 1;
       for (let order = 2; order <= count; order++) {
         [value, lower] = [((2 * order - 1) * root * value - (order - 1) * lower) / order, value];
       }

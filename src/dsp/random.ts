@@ -11,7 +11,8 @@ function mix(value: number): number {
 
 /** The key for a seed and any labels, such as a channel's name. */
 export function randomKey(...labels: readonly (string | number)[]): RandomKey {
-  let [a, b] = [0x243f6a88, 0x13198a2e];
+  let a = 0x243f6a88;
+  let b = 0x13198a2e;
   for (const character of labels.join('\n')) {
     a = mix(a + (character.codePointAt(0) as number));
     b = mix(b ^ a) + 0x9e3779b9;

@@ -6,7 +6,8 @@ const SPENT = 1e-20;
 
 /** The real and imaginary parts of Σ conj(a)·b. */
 function innerProduct(a: Float64Array, b: Float64Array): [number, number] {
-  let [real, imaginary] = [0, 0];
+  let real = 0;
+  let imaginary = 0;
   for (let at = 0; at < a.length; at += 2) {
     real += a[at] * b[at] + a[at + 1] * b[at + 1];
     imaginary += a[at] * b[at + 1] - a[at + 1] * b[at];
@@ -36,7 +37,8 @@ export class Residual {
   /** Takes out the multiple of `witness` that leaves least. */
   remove(witness: Residual): void {
     if (witness.power === 0) return;
-    const [{ pairs }, along] = [this, witness.pairs];
+    const { pairs } = this;
+    const along = witness.pairs;
     const [real, imaginary] = innerProduct(along, pairs).map((part) => part / witness.power);
     for (let at = 0; at < pairs.length; at += 2) {
       pairs[at] -= real * along[at] - imaginary * along[at + 1];

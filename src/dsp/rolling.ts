@@ -23,7 +23,8 @@ function rollingExtreme(length: number, pick: (a: number, b: number) => number, 
       const { values } = state;
       if (state.at === length) {
         for (let at = length - 1; at >= 0; at--) values[at] = pick(values[at], values[at + 1]);
-        [state.at, state.head] = [0, none];
+        state.at = 0;
+        state.head = none;
       }
       state.head = pick(state.head, (values[state.at++] = Number.isNaN(value) ? none : value));
       return pick(state.head, values[state.at]);
@@ -87,7 +88,9 @@ function rollingMedian(length: number): RollingWindow {
   };
   const settle = (side: number, slot: number, place: number): void => {
     const { keys, places } = state;
-    const [heap, size, key] = [state.heaps[side], state.sizes[side], keys[slot]];
+    const heap = state.heaps[side];
+    const size = state.sizes[side];
+    const key = keys[slot];
     for (let parent; place > 0 && keys[heap[(parent = (place - 1) >> 1)]] > key; place = parent) {
       places[(heap[place] = heap[parent])] = place;
     }

@@ -12,7 +12,8 @@ function rowOf(knots: Float64Array, row: number): number[] {
   const last = knots.length - 1;
   if (last === 1) return [1 / (knots[1] - knots[0]), 0, 0, 1, 0];
   const middle = Math.min(Math.max(row, 1), last - 1);
-  const [before, after] = [knots[middle] - knots[middle - 1], knots[middle + 1] - knots[middle]];
+  const before = knots[middle] - knots[middle - 1];
+  const after = knots[middle + 1] - knots[middle];
   if (last === 2) {
     const bend = (2 * knots[row] - knots[0] - knots[1]) / (before + after);
     return [(1 - bend) / before, bend / after, 0, 1, 0];
@@ -46,7 +47,8 @@ export class Spline {
   private readonly plan: SplinePlan | undefined;
 
   constructor(knots: Float64Array, at: Float64Array) {
-    const [cells, fractions] = [(this.cells = new Uint32Array(at.length)), new Float64Array(at.length)];
+    const cells = (this.cells = new Uint32Array(at.length));
+    const fractions = new Float64Array(at.length);
     let isOnKnots = true;
     for (let index = 0, cell = 0; knots.length > 1 && index < at.length; index++) {
       while (cell < knots.length - 2 && knots[cell + 1] <= at[index]) cell++;
@@ -66,7 +68,8 @@ export class Spline {
   /** Many splines, as `[spline, point]`. Each knot has a row, with one value for each spline. */
   across(rows: readonly Float64Array[]): Float64Array {
     const { plan, cells } = this;
-    const [count, width] = [rows[0].length, cells.length];
+    const count = rows[0].length;
+    const width = cells.length;
     if (plan) return backend().splines(plan, rows, count);
     return tabulate(count * width, (at) => rows[cells[at % width]][Math.floor(at / width)]);
   }

@@ -20,7 +20,8 @@ export function dot(a: Float64Array, b: Float64Array): number {
 
 /** The least and the greatest value. NaN is passed over. */
 export function extremes(values: Float64Array): [least: number, greatest: number] {
-  let [least, greatest] = [Infinity, -Infinity];
+  let least = Infinity;
+  let greatest = -Infinity;
   for (let index = 0; index < values.length; index++) {
     if (values[index] < least) least = values[index];
     if (values[index] > greatest) greatest = values[index];
@@ -78,7 +79,9 @@ export const NO_MOMENTS: Moments = { count: 0, mean: NaN, m2: 0, m3: 0, m4: 0 };
 export function momentsOf(values: Float64Array, weights?: Float64Array): Moments {
   const count = weights ? sum(weights) : values.length;
   const centre = weights ? dot(values, weights) / count : mean(values);
-  let [m2, m3, m4] = [0, 0, 0];
+  let m2 = 0;
+  let m3 = 0;
+  let m4 = 0;
   for (let index = 0; index < values.length; index++) {
     const offset = values[index] - centre;
     const square = offset * offset * (weights ? weights[index] : 1);
@@ -93,7 +96,9 @@ export function momentsOf(values: Float64Array, weights?: Float64Array): Moments
 export function mergeMoments(a: Moments, b: Moments): Moments {
   if (a.count === 0 || b.count === 0) return a.count === 0 ? b : a;
   const count = a.count + b.count;
-  const [p, q, step] = [a.count / count, b.count / count, b.mean - a.mean];
+  const p = a.count / count;
+  const q = b.count / count;
+  const step = b.mean - a.mean;
   const between = count * p * q * step * step;
   return {
     count,

@@ -80,7 +80,8 @@ export function wienerPrediction(
     const witnesses = present.map(({ spectra, scratch }) => column(spectra, bin, weights, scratch));
     explain(column(targets, bin, weights, scratch), witnesses, levels);
     for (let row = from; row < to; row++) {
-      const [target, weight] = [targets[row], weights[row]];
+      const target = targets[row];
+      const weight = weights[row];
       predictions[row - from][2 * bin] = (target[bin] * weight - scratch[2 * row]) / weight;
       predictions[row - from][2 * bin + 1] = (target[target.length / 2 + bin] * weight - scratch[2 * row + 1]) / weight;
     }

@@ -126,7 +126,9 @@ export async function subscribe(options: SubscriptionOptions): Promise<Subscript
     kafka.consumer({
       groupId: options.group,
       // After a crash, the group waits this long for the dead member.
-      ...{ sessionTimeout: 10_000, heartbeatInterval: 1000, maxWaitTimeInMs: 100 },
+      sessionTimeout: 10_000,
+      heartbeatInterval: 1000,
+      maxWaitTimeInMs: 100,
       retry: { retries: 3, restartOnFailure: () => Promise.resolve(false) },
     }),
   );

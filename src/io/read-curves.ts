@@ -45,7 +45,8 @@ function curvesIn(store: Store): FrequencySeries[] | undefined {
       );
     }
     const names = shape.length === 0 ? [nameOf(splitPath(path)[1])] : namesAlong(store, path, shape);
-    const [values, parts] = [wholeArray(array, path), array.sort === 'complex' ? 2 : 1];
+    const values = wholeArray(array, path);
+    const parts = array.sort === 'complex' ? 2 : 1;
     const about = { frequencies, complex: parts === 2, unit: String(unitOf(path) ?? unitOf('') ?? '') };
     return names.map((name, index) => {
       const place = (at: number): number => (Math.floor(at / parts) * names.length + index) * parts + (at % parts);
@@ -87,9 +88,11 @@ function paired(columns: readonly FrequencySeries[]): FrequencySeries[] {
     const other = sibling(stem, ({ re: 'im', im: 're', ma: 'ph', ph: 'ma' } as Record<string, string>)[part]);
     if (!other) return column;
     if (part === 'im' || part === 'ph') return [];
-    const [inDecibels, turn] = [/^db$/i.test(column.unit), /^rad/i.test(other.unit) ? 1 : Math.PI / 180];
+    const inDecibels = /^db$/i.test(column.unit);
+    const turn = /^rad/i.test(other.unit) ? 1 : Math.PI / 180;
     const data = tabulate(2 * column.length, (at) => {
-      const [first, second] = [column.data[at >> 1], other.data[at >> 1]];
+      const first = column.data[at >> 1];
+      const second = other.data[at >> 1];
       if (part === 're') return at % 2 ? second : first;
       return (inDecibels ? 10 ** (first / 20) : first) * (at % 2 ? Math.sin : Math.cos)(turn * second);
     });

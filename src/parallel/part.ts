@@ -27,7 +27,10 @@ export async function runPart(
 ): Promise<Part> {
   let record: TimedRecord | undefined;
   const keep = defineSink({
-    ...{ type: 'shard', summary: '', options: z.strictObject({}), example: {} },
+    type: 'shard',
+    summary: '',
+    options: z.strictObject({}),
+    example: {},
     open(_, context) {
       if (context.run.live)
         throw cannotShard('its source is live, and shards merge only at the end. Run it on one thread.');

@@ -74,7 +74,8 @@ export async function readShards(paths: readonly string[]): Promise<ShardFile[]>
   const byIndex = new Map<number, (typeof found)[number]>();
   for (const one of found) {
     const { label } = one.shard;
-    const [it, twin] = [`${one.path} (shard ${label.index}/${label.count})`, byIndex.get(label.index)];
+    const it = `${one.path} (shard ${label.index}/${label.count})`;
+    const twin = byIndex.get(label.index);
     if (label.count !== count)
       faults.push(`${it} is mismatched: ${usual.path} is one of ${count} shards. Leave one of them out.`);
     else if (label.spec !== spec)

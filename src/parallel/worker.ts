@@ -15,7 +15,8 @@ const INTERVAL = 50;
 const { text, file, set, plugins, shard, outputDir } = workerData as Assignment;
 const report = (message: Report): void => parentPort?.postMessage(message);
 const stop = new AbortController();
-let [stopAt, held]: [Ratio?, Promise<void>?] = [];
+let stopAt: Ratio | undefined;
+let held: Promise<void> | undefined;
 let release = (): void => undefined;
 parentPort?.on('message', (order: Order) => {
   if (order.type === 'hold') held = new Promise((resolve) => (release = resolve));
@@ -25,7 +26,8 @@ parentPort?.on('message', (order: Order) => {
   }
 });
 
-let [reportedAt, total]: [number, string?] = [-Infinity];
+let reportedAt: number = -Infinity;
+let total: string | undefined;
 let origin: string | undefined;
 
 async function onFrame(start: Ratio, end: Ratio): Promise<void> {

@@ -120,7 +120,9 @@ export function figuresOf(value: unknown, style: Style = {}, view?: View): Figur
   const members = membersOf(value);
   const all = <Kind>(kind: new (...parts: never[]) => Kind): Kind[] =>
     members.filter((one) => one instanceof kind) as Kind[];
-  const [series, spectra, spectrograms] = [all(TimeSeries), all(FrequencySeries), all(Spectrogram)];
+  const series = all(TimeSeries);
+  const spectra = all(FrequencySeries);
+  const spectrograms = all(Spectrogram);
   const empty = [...series, ...spectra, ...spectrograms].filter(({ length }) => length === 0);
   if (empty.length > 0)
     throw new StrainflowError(

@@ -54,7 +54,8 @@ export class PtaComparison implements Result {
       const { mean, error } = spreadOf(other.map((value, run) => value - first[run]));
       return { mean, error, paired: true };
     }
-    const [a, b] = [spreadOf(first), spreadOf(other)];
+    const a = spreadOf(first);
+    const b = spreadOf(other);
     return { mean: b.mean - a.mean, error: Math.hypot(a.error, b.error), paired: false };
   }
 

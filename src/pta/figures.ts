@@ -9,7 +9,9 @@ import { YEAR } from './spectrum.js';
 import { columnOf, fixed, harmonicName, leadingHarmonics } from './statistics.js';
 import { describeBins, overlapOf, type PtaStudy } from './study.js';
 
-const [BLACK, GREEN, RED] = ['#000000', '#2ca02c', '#d62728'];
+const BLACK = '#000000';
+const GREEN = '#2ca02c';
+const RED = '#d62728';
 const PULL_COLORS = ['#dff1df', '#fff0cc', '#f8d7d7'];
 
 const TRAITS: readonly ((study: PtaStudy) => string)[] = [
@@ -100,7 +102,11 @@ export function estimatesFigure(results: readonly PtaResult[]): Figure {
   });
   const points = (value: 'mean' | 'bias', bar: 'scatter' | 'error'): Mark[] =>
     studies.map(({ x, color, rows }) => ({
-      ...{ type: 'points', x, y: rows.map((row) => row[value]), error: rows.map((row) => row[bar]), color },
+      type: 'points',
+      x,
+      y: rows.map((row) => row[value]),
+      error: rows.map((row) => row[bar]),
+      color,
       label: value === 'mean' ? labels[color] || 'Estimated' : undefined,
     }));
   const x = { categories: harmonics.map(harmonicName), limits: [-0.5, harmonics.length - 0.5] } as const;
@@ -127,7 +133,8 @@ export function binsFigure(study: PtaStudy): Figure {
     x: bins.flatMap((bin) => [bin - 0.42, bin + 0.42, NaN]),
     low: Array<number>(3 * bins.length).fill(level - 0.3),
     high: Array<number>(3 * bins.length).fill(level + 0.3),
-    ...{ color, opacity: 0.75 },
+    color,
+    opacity: 0.75,
   });
   const spacing = rounded(1e9 / (study.years * YEAR));
   const panel: Panel = {

@@ -16,10 +16,12 @@ export interface PulsarArray {
 
 /** Pulsars spread evenly over the sky. With one seed, a larger array holds the smaller one. */
 export function drawPulsars(count: number, seed: number): PulsarArray {
-  const [directions, distances] = [new Float64Array(3 * count), new Float64Array(count)];
+  const directions = new Float64Array(3 * count);
+  const distances = new Float64Array(count);
   for (let pulsar = 0; pulsar < count; pulsar++) {
     const random = new Random(randomKey(seed, 'pulsars'), pulsar);
-    const [z, phi] = [2 * random.uniform() - 1, 2 * Math.PI * random.uniform()];
+    const z = 2 * random.uniform() - 1;
+    const phi = 2 * Math.PI * random.uniform();
     const across = Math.sqrt(1 - z * z);
     directions.set([across * Math.cos(phi), across * Math.sin(phi), z], 3 * pulsar);
     distances[pulsar] = 10 ** (LOG_DISTANCE.mean + LOG_DISTANCE.deviation * random.normal());
@@ -39,7 +41,10 @@ export function antennaPatterns(directions: Float64Array, nside: number): Antenn
   const lags = new Float64Array((directions.length / 3) * centres.length);
   const patterns = new Float64Array(2 * lags.length);
   centres.forEach(({ theta, phi }, pixel) => {
-    const [cosTheta, sinTheta, cosPhi, sinPhi] = [Math.cos(theta), Math.sin(theta), Math.cos(phi), Math.sin(phi)];
+    const cosTheta = Math.cos(theta);
+    const sinTheta = Math.sin(theta);
+    const cosPhi = Math.cos(phi);
+    const sinPhi = Math.sin(phi);
     for (let from = 0, at = pixel; from < directions.length; from += 3, at += centres.length) {
       const outward = directions[from] * cosPhi + directions[from + 1] * sinPhi;
       const u = outward * cosTheta - directions[from + 2] * sinTheta;
@@ -61,7 +66,8 @@ export function antennaPatterns(directions: Float64Array, nside: number): Antenn
 export function overlapMatrices(directions: Float64Array, lmax: number, nside: number): Float64Array[] {
   const { patterns } = antennaPatterns(directions, nside);
   const harmonics = pixelCenters(nside).map((centre) => realHarmonics(lmax, centre));
-  const [count, depth] = [directions.length / 3, 2 * harmonics.length];
+  const count = directions.length / 3;
+  const depth = 2 * harmonics.length;
   const scale = (1.5 * 4 * Math.PI) / harmonics.length;
   return Array.from(harmonics[0], (_, harmonic) => {
     const weighted = tabulate(patterns.length, (at) => scale * patterns[at] * harmonics[(at % depth) >> 1][harmonic]);

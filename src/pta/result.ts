@@ -85,8 +85,14 @@ export class PtaResult implements Result {
       return Float64Array.from('data' in array ? array.data : array);
     };
     const study = {
-      ...{ name: leaf('test_name'), window: leaf('window'), pulsars: leaf('npulsars'), seed: leaf('seed') },
-      ...{ years: leaf('Tspan_yrs'), bins: leaf('nfreqs'), nside: leaf('Nside'), lmax: leaf('l_max') },
+      name: leaf('test_name'),
+      window: leaf('window'),
+      pulsars: leaf('npulsars'),
+      seed: leaf('seed'),
+      years: leaf('Tspan_yrs'),
+      bins: leaf('nfreqs'),
+      nside: leaf('Nside'),
+      lmax: leaf('l_max'),
       injected: values('clms_real_peak'),
       injectionBins: [...values('injection_bins')],
       reconstructionBins: [...values('reconstruction_bins')],
@@ -112,7 +118,10 @@ export class PtaResult implements Result {
     const rowOf = (values: Float64Array, row: number): Float64Array =>
       values.slice(row * study.injected.length, (row + 1) * study.injected.length);
     return Array.from(this.runs, (run, row) => ({
-      ...{ study, run, coefficients: rowOf(this.means, row), stds: rowOf(this.stds, row) },
+      study,
+      run,
+      coefficients: rowOf(this.means, row),
+      stds: rowOf(this.stds, row),
       converged: this.converged[row] === 1,
     }));
   }
@@ -143,8 +152,15 @@ export class PtaResult implements Result {
       p_vec: { data: array.directions, shape: [study.pulsars, 3] },
       distances_pc: array.distances,
       cos_IJ: { data: cosines.map((one) => Math.min(Math.max(one, -1), 1)), shape: [study.pulsars, study.pulsars] },
-      ...{ N_runs: runs.length, failed_runs: this.failed, npulsars: study.pulsars, Tspan_yrs: study.years },
-      ...{ nfreqs: study.bins, Nside: study.nside, l_max: study.lmax, window: study.window, seed: study.seed },
+      N_runs: runs.length,
+      failed_runs: this.failed,
+      npulsars: study.pulsars,
+      Tspan_yrs: study.years,
+      nfreqs: study.bins,
+      Nside: study.nside,
+      l_max: study.lmax,
+      window: study.window,
+      seed: study.seed,
     };
   }
 

@@ -57,7 +57,9 @@ class Responses {
     const pixels = lags.length / study.pulsars;
     const perParsec = (2 * Math.PI * LIGHT_YEARS_PER_PARSEC) / (STEPS_PER_BIN * study.years);
     const angles = lags.map((lag, at) => perParsec * lag * distances[Math.floor(at / pixels)]);
-    [this.patterns, this.pulsarTerms, this.turns] = [patterns, phasors(angles, FIRST_STEP), phasors(angles, 1)];
+    this.patterns = patterns;
+    this.pulsarTerms = phasors(angles, FIRST_STEP);
+    this.turns = phasors(angles, 1);
     this.parts = Array.from({ length: 4 }, () => new Float64Array(patterns.length));
   }
 
@@ -69,7 +71,9 @@ class Responses {
     // Gauss's way to multiply complex numbers: three real products, not four.
     const [x, y, sum, difference] = this.parts;
     const shape = { depth: 2 * sky.length, lowerResult: true };
-    const [xx, yy, mixed] = [product(x, x, shape), product(y, y, shape), product(sum, difference, shape)];
+    const xx = product(x, x, shape);
+    const yy = product(y, y, shape);
+    const mixed = product(sum, difference, shape);
     const packed = new Float64Array(pulsars * (pulsars + 1));
     for (let row = 0, to = 0; row < pulsars; row++) {
       for (let at = row * pulsars; at <= row * pulsars + row; at++) {
@@ -160,7 +164,8 @@ export class PtaSimulator {
     const { product } = backend();
     const { study, windows } = this;
     const { done: factors } = this.factors;
-    const [pulsars, depth] = [study.pulsars, factors.length];
+    const pulsars = study.pulsars;
+    const depth = factors.length;
     const randoms = runs.map((run) => new Random(randomKey(study.seed, 'waves'), run));
     // Two rows for each run: the real parts, then the imaginary parts.
     const rows = 2 * runs.length;

@@ -44,7 +44,8 @@ export function realHarmonics(lmax: number, { theta, phi }: SkyDirection): Float
     if (m > 0) diagonal *= Math.sqrt(1 + 1 / (2 * m)) * Math.sin(theta);
     // The recurrence is on normalised Legendre functions, which neither overflow nor need factorials.
     const weight = (l: number): number => Math.sqrt((l * l - m * m) / (4 * l * l - 1));
-    let [before, legendre] = [0, diagonal];
+    let before = 0;
+    let legendre = diagonal;
     for (let l = m; l <= lmax; l++) {
       if (l > m) [before, legendre] = [legendre, (Math.cos(theta) * legendre - weight(l - 1) * before) / weight(l)];
       values[harmonicIndex(l, -m)] = Math.SQRT2 * legendre * Math.sin(m * phi);

@@ -41,7 +41,8 @@ function sinc(x: number): number {
 export function windowsOf(study: PtaStudy, grid: readonly FineFrequency[]): [Float64Array, Float64Array] {
   const windowFor = (sign: number): Float64Array =>
     tabulate(study.bins * grid.length, (at) => {
-      const [centre, { cycles }] = [Math.floor(at / grid.length) + 1, grid[at % grid.length]];
+      const centre = Math.floor(at / grid.length) + 1;
+      const { cycles } = grid[at % grid.length];
       const correction = study.window === 'corrected' ? (cycles / centre) * (-1) ** centre * sinc(cycles) : 0;
       return sinc(centre + sign * cycles) - sign * correction;
     });

@@ -146,8 +146,15 @@ export function studyOf(given: Fields): PtaStudy {
   const injected = new Float64Array((lmax + 1) ** 2).with(0, MONOPOLE);
   for (const [l, m, value] of termsOf(given)) injected[harmonicIndex(l, m)] = value;
   return {
-    ...{ name: (given.injectionBins ?? given.reconstructionBins) ? 'Custom' : given.case },
-    ...{ window, pulsars, seed, years, bins, nside, lmax, injected },
+    name: (given.injectionBins ?? given.reconstructionBins) ? 'Custom' : given.case,
+    window,
+    pulsars,
+    seed,
+    years,
+    bins,
+    nside,
+    lmax,
+    injected,
     injectionBins: given.injectionBins ?? parseBins(CASES[given.case].injection),
     reconstructionBins: given.reconstructionBins ?? parseBins(CASES[given.case].reconstruction),
   };

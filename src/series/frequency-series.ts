@@ -24,13 +24,15 @@ export type FrequencySeriesInit = SpectrumMetadata &
 /** Each bin's frequency, rounded once, so that bin 51 of a 0.1 Hz grid is 5.1. */
 export function frequencyGrid(count: number, df: RatioLike, f0 = 0): Float64Array {
   const { numerator, denominator } = Ratio.from(df);
-  const [top, bottom] = [Number(numerator), Number(denominator)];
+  const top = Number(numerator);
+  const bottom = Number(denominator);
   return tabulate(count, (bin) => f0 + (bin * top) / bottom);
 }
 
 /** The bins from `low` up to, but not including, `high`. An edge within rounding of a bin is at that bin. */
 export function binsBetween(frequencies: Float64Array, low: number, high: number): [from: number, to: number] {
-  const [from, to] = [firstFrom(frequencies, low), firstFrom(frequencies, high)];
+  const from = firstFrom(frequencies, low);
+  const to = firstFrom(frequencies, high);
   if (from < to) return [from, to];
   const covered = `${frequencies[0]} to ${frequencies.at(-1)} Hz`;
   throw new StrainflowError(`No bin lies from ${low} up to ${high} Hz: the bins cover ${covered}. Widen the band.`);

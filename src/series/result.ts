@@ -77,7 +77,8 @@ export function isSavedResult({ format }: Tree): boolean {
 
 /** The reverse of `saveResult`. */
 export function loadResult(tree: Tree): Result {
-  const [format, version] = [tree.format as string, tree.format_version as number];
+  const format = tree.format as string;
+  const version = tree.format_version as number;
   const type = isSavedResult(tree) ? types.get(format.slice('strainflow.'.length)) : undefined;
   if (!type)
     throw new StrainflowError(`It holds '${format}', which is no result that this version knows. Upgrade strainflow.`);

@@ -35,7 +35,8 @@ export function samplesAt(data: Float64Array, width: number, positions: Float64A
   const result = new Float64Array(positions.length * width).fill(NaN);
   positions.forEach((position, index) => {
     if (!(position >= 0 && position <= data.length / width - 1)) return;
-    const [left, fraction] = [Math.floor(position) * width, position % 1];
+    const left = Math.floor(position) * width;
+    const fraction = position % 1;
     for (let at = 0; at < width; at++) {
       const value = data[left + at];
       result[index * width + at] = fraction === 0 ? value : value + fraction * (data[left + width + at] - value);

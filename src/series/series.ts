@@ -98,7 +98,8 @@ export abstract class Series extends Values implements Sampling, Segment {
 
   /** Each sample's time as a float, in seconds after `epoch`. Give one near the data to keep every digit. */
   times(epoch: TimeLike = 0): Float64Array {
-    const [first, rate] = [this.start.minus(toGps(epoch)).toNumber(), this.rate.toNumber()];
+    const first = this.start.minus(toGps(epoch)).toNumber();
+    const rate = this.rate.toNumber();
     return tabulate(this.length, (index) => first + index / rate);
   }
 
@@ -175,7 +176,8 @@ export abstract class Series extends Values implements Sampling, Segment {
         .floor() + 1;
     checkCount(length, 'The number of samples', Math.floor(MAX_VALUES / widthOf(this.whole)));
     // In whole numbers as far as they go, so that a time on both grids is found exactly.
-    const [first, step] = [start.minus(this.start).times(this.rate), this.rate.over(rate)];
+    const first = start.minus(this.start).times(this.rate);
+    const step = this.rate.over(rate);
     const unit = Number(first.denominator * step.denominator);
     const [from, by] = [first, step].map((value) => value.times(first.denominator * step.denominator).toNumber());
     const positions = tabulate(length, (index) => (from + index * by) / unit);

@@ -70,7 +70,8 @@ export class Spectrogram extends Series {
   /** The bins from `low` up to, but not including, `high`, in hertz. */
   cropFrequencies(low: number, high = Infinity): Spectrogram {
     const [from, to] = binsBetween(this.frequencies, low, high);
-    const [width, parts] = [widthOf(this), this.complex ? 2 : 1];
+    const width = widthOf(this);
+    const parts = this.complex ? 2 : 1;
     const data = new Float64Array(this.length * (to - from) * parts);
     for (let row = 0; row < this.length; row++) {
       data.set(this.data.subarray(row * width + from * parts, row * width + to * parts), row * (to - from) * parts);

@@ -19,7 +19,8 @@ export function prettyUnit(unit: string): string {
   const powers = unitPowers(unit);
   const side = (sign: number): string[] =>
     powers.filter(([, power]) => sign * power > 0).map(([name, power]) => factor(name, sign * power));
-  const [above, below] = [side(1), side(-1)];
+  const above = side(1);
+  const below = side(-1);
   if (below.length === 0) return above.join(' ');
   return `${above.join(' ') || '1'}/${below.length > 1 ? `(${below.join(' ')})` : below[0]}`;
 }

@@ -38,7 +38,8 @@ function exponentText(power: number): string {
 function format(powers: Powers): string {
   const side = (sign: number): string[] =>
     [...powers].filter(([, power]) => sign * power > 0).map(([name, power]) => name + exponentText(sign * power));
-  const [above, below] = [side(1), side(-1)];
+  const above = side(1);
+  const below = side(-1);
   if (below.length === 0) return above.join(' ').replace(/^\[([^\]]*)\]$/, '$1');
   return `${above.join(' ') || '1'} / ${below.length > 1 ? `(${below.join(' ')})` : below[0]}`;
 }
@@ -94,7 +95,8 @@ const MULTIPLES: ReadonlyMap<string, readonly [number, string]> = new Map([
  */
 export function unitFactor(from: string, to: string): number | undefined {
   const left: Powers = new Map();
-  let [factor, decades] = [1, 0];
+  let factor = 1;
+  let decades = 0;
   for (const [name, power] of from === to ? [] : unitPowers(divideUnits(from, to))) {
     if (name === 'strain') continue;
     const [size, plain] = MULTIPLES.get(name) ?? [1, name];

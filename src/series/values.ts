@@ -138,7 +138,8 @@ export abstract class Values {
     const count = values.length;
     const [min, max] = count > 0 ? extremes(values) : [NaN, NaN];
     const [centre, spread, middle] = count > 0 ? [mean(values), variance(values), median(values)] : [NaN, NaN, NaN];
-    const [std, rms] = [Math.sqrt(spread), Math.sqrt(spread + centre ** 2)];
+    const std = Math.sqrt(spread);
+    const rms = Math.sqrt(spread + centre ** 2);
     return { count, mean: centre, median: middle, min, max, std, variance: spread, rms };
   }
 

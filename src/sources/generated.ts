@@ -19,7 +19,8 @@ export interface Generated {
 
 function buffersOf(channel: Generated, { start, end }: Segment, gaps: readonly Gap[]): SeriesBuffer[] {
   const { rate, unit } = channel;
-  const [first, last] = [start.times(rate).ceil(), end.times(rate).ceil()];
+  const first = start.times(rate).ceil();
+  const last = end.times(rate).ceil();
   const buffer = (from: number, to: number, gap?: string): SeriesBuffer => {
     const content = gap === undefined ? { data: channel.samples(from, to - from) } : { gap, length: to - from };
     return new SeriesBuffer({ offset: Ratio.of(from).over(rate), rate, unit, ...content });
@@ -27,7 +28,8 @@ function buffersOf(channel: Generated, { start, end }: Segment, gaps: readonly G
   const buffers: SeriesBuffer[] = [];
   let at = first;
   for (const gap of gaps) {
-    const [from, to] = [Math.max(gap.start.times(rate).ceil(), at), Math.min(gap.end.times(rate).ceil(), last)];
+    const from = Math.max(gap.start.times(rate).ceil(), at);
+    const to = Math.min(gap.end.times(rate).ceil(), last);
     if (from >= to) continue;
     if (at < from) buffers.push(buffer(at, from));
     buffers.push(buffer(from, (at = to), gap.reason));
@@ -73,7 +75,8 @@ export function generatedReader(
 /** A sine of `cycles` a sample, against the absolute index. Its phase is taken exactly every so often, so it never drifts. */
 export function sine(cycles: Ratio, amplitude: number, phase = 0): (index: number) => number {
   const step = cycles.toNumber();
-  let [anchor, turn] = [NaN, 0];
+  let anchor = NaN;
+  let turn = 0;
   return (index) => {
     const since = index - Math.floor(index / 1024) * 1024;
     if (index - since !== anchor)

@@ -34,7 +34,8 @@ function waveformOf(given: z.output<typeof options>): (index: number) => number 
     return (index) => (index === at ? amplitude : 0);
   }
   if (waveform === 'sine') return sine(Ratio.from(frequency).over(rate), amplitude, phase);
-  const [first, step] = [start.times(rate).ceil(), rate.inverse().toNumber()];
+  const first = start.times(rate).ceil();
+  const step = rate.inverse().toNumber();
   const sweep = (endFrequency - frequency) / duration.toNumber();
   return (index) => {
     const elapsed = (index - first) * step;

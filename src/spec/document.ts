@@ -77,7 +77,8 @@ export function parseYaml(text: string, problems: Problems): Item {
     if (isSeq(node)) return { place, list: node.items.map((child) => convert(child, depth, place)) };
     if (!isMap(node))
       return isScalar(node) ? { place, text: node.source ?? '', value: node.value } : { place, text: '', value: null };
-    const [own, merged] = [new Map<string, Entry>(), new Map<string, Entry>()];
+    const own = new Map<string, Entry>();
+    const merged = new Map<string, Entry>();
     for (const pair of node.items) {
       const key = convert(pair.key, depth, place);
       const item = convert(pair.value, depth, key.place);

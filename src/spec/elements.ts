@@ -53,7 +53,8 @@ export function readElement(
     return report(place, 'An element has a type and options, indented under its name or as in { type: asd }.');
   const slips = item.entries.filter(slipIn);
   for (const entry of slips) report(entry.place, slipIn(entry) as string);
-  const [type, from] = [entryNamed(item.entries, 'type'), entryNamed(item.entries, 'from')];
+  const type = entryNamed(item.entries, 'type');
+  const from = entryNamed(item.entries, 'from');
   if (from && !isEmpty(from.item)) {
     const items: readonly Item[] = 'list' in from.item ? from.item.list : [from.item];
     draft.from = items.flatMap((one) => ('text' in one ? { name: one.text, place: one.place } : []));

@@ -55,7 +55,11 @@ export function describeElement(factory: AnyFactory): ElementDescription {
     description: schema.description ?? '',
   }));
   return {
-    ...{ type, role, summary, details, options },
+    type,
+    role,
+    summary,
+    details,
+    options,
     accepts: role === 'source' ? undefined : accepts,
     emits: role === 'sink' ? undefined : emits,
     example: stringify({ type, ...example }, { collectionStyle: 'flow', lineWidth: 0 }).trim(),

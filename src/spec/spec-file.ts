@@ -33,7 +33,8 @@ function headOf(file: string, limit: number): Buffer {
   const bytes = Buffer.allocUnsafe(limit);
   const descriptor = openSync(file, 'r');
   try {
-    let [length, more] = [0, 1];
+    let length = 0;
+    let more = 1;
     while (more > 0 && length < limit) length += more = readSync(descriptor, bytes, length, limit - length, null);
     return bytes.subarray(0, length);
   } finally {

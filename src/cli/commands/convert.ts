@@ -19,7 +19,8 @@ interface Flags extends ReadFlags, SpanFlags {
 
 async function convert(paths: string[], { to, rotate, ...reading }: Flags): Promise<void> {
   if (paths.length < 2) throw new UsageError('convert needs a file to read and a file to write: convert IN OUT.');
-  const [inputs, output] = [paths.slice(0, -1), paths[paths.length - 1]];
+  const inputs = paths.slice(0, -1);
+  const output = paths[paths.length - 1];
   if (inputs.some((input) => resolve(input) === resolve(output)))
     throw new UsageError(`${output} is an input, and would be lost. Name a new file to write.`);
   // A shell turns `convert *.h5` into a list, whose last file would be lost.

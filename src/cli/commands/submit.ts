@@ -27,7 +27,8 @@ async function submit(name: string, flags: Flags): Promise<void> {
   const { scan } = planShards(spec.pipeline);
   const out = resolve(flags.out);
   // A folder for each count, so that a merge never meets the shards of another split.
-  const [folder, parts] = [join(out, 'jobs'), join(out, `shards-of-${count}`)];
+  const folder = join(out, 'jobs');
+  const parts = join(out, `shards-of-${count}`);
   if (scheduler === 'slurm' && !dryRun) checkSlurmIdle(folder);
 
   const pending: number[] = [];

@@ -54,7 +54,8 @@ export function accumulate(
         if (hasData(part)) {
           const stride = outputStride ? part.start.minus(origin).over(outputStride).floor() : 0;
           if (stride > clock.stride) accumulator.age?.(stride - clock.stride);
-          [clock.isFresh, clock.stride] = [true, stride];
+          clock.isFresh = true;
+          clock.stride = stride;
         }
         accumulator.add(part, context);
         if (end.equals(rest.end)) break;

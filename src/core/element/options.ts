@@ -6,8 +6,21 @@ import { type TimeLike, toGps } from '../time/gps.js';
 import { type Offset, Ratio, type RatioLike } from '../time/ratio.js';
 
 const TIME_UNITS: Readonly<Record<string, string>> = {
-  ...{ ns: '1e-9', us: '1e-6', µs: '1e-6', ms: '1e-3', s: '1', sec: '1', second: '1' },
-  ...{ min: '60', minute: '60', h: '3600', hr: '3600', hour: '3600', d: '86400', day: '86400', week: '604800' },
+  ns: '1e-9',
+  us: '1e-6',
+  µs: '1e-6',
+  ms: '1e-3',
+  s: '1',
+  sec: '1',
+  second: '1',
+  min: '60',
+  minute: '60',
+  h: '3600',
+  hr: '3600',
+  hour: '3600',
+  d: '86400',
+  day: '86400',
+  week: '604800',
 };
 // Millihertz and megahertz differ only in case, so those two are matched as written.
 const FREQUENCY_UNITS: Readonly<Record<string, string>> = { hz: '1', khz: '1e3', mHz: '1e-3', MHz: '1e6', uhz: '1e-6' };

@@ -12,8 +12,21 @@ const MONTHS = 'january february march april may june july august september octo
 
 // Hours east of UTC. CST and IST each name several zones, so they are left out.
 const ZONES: Readonly<Record<string, number>> = {
-  ...{ z: 0, utc: 0, ut: 0, gmt: 0, cet: 1, cest: 2, jst: 9, kst: 9 },
-  ...{ est: -5, edt: -4, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7 },
+  z: 0,
+  utc: 0,
+  ut: 0,
+  gmt: 0,
+  cet: 1,
+  cest: 2,
+  jst: 9,
+  kst: 9,
+  est: -5,
+  edt: -4,
+  cdt: -5,
+  mst: -7,
+  mdt: -6,
+  pst: -8,
+  pdt: -7,
 };
 
 const CLOCK =

@@ -162,8 +162,12 @@ export class Ratio {
 
   /** The first convergent of the continued fraction that is within a relative `tolerance`. @internal */
   simplified(tolerance: number): Ratio {
-    let [top, bottom] = [this.numerator, this.denominator];
-    let [p, q, lastP, lastQ] = [1n, 0n, 0n, 1n];
+    let top = this.numerator;
+    let bottom = this.denominator;
+    let p = 1n;
+    let q = 0n;
+    let lastP = 0n;
+    let lastQ = 1n;
     for (;;) {
       const term = floorDivide(top, bottom);
       [p, q, lastP, lastQ] = [term * p + lastP, term * q + lastQ, p, q];
@@ -175,7 +179,8 @@ export class Ratio {
 
   /** The nearest float. A GPS time keeps about a quarter of a microsecond. */
   toNumber(): number {
-    const [top, bottom] = [Number(this.numerator), Number(this.denominator)];
+    const top = Number(this.numerator);
+    const bottom = Number(this.denominator);
     if (Number.isSafeInteger(top) && Number.isSafeInteger(bottom)) return top / bottom;
     const places = 25 + String(this.denominator).length;
     return Number(`${(this.numerator * 10n ** BigInt(places)) / this.denominator}e-${places}`);

@@ -31,7 +31,9 @@ export class Heap {
 
   begin(): void {
     if (this.tablesEnd > TABLE_BUDGET) {
-      [this.tables, this.residents, this.tablesEnd] = [new Map<string, number>(), new WeakMap(), PAGE];
+      this.tables = new Map<string, number>();
+      this.residents = new WeakMap();
+      this.tablesEnd = PAGE;
       this.evictGuests();
     }
     this.top = this.guestsEnd;

@@ -20,8 +20,11 @@ export function plainSplines(
   parts: readonly Float64Array[],
   count: number,
 ): Float64Array {
-  const [values, last, width] = [concatenate(parts), knots.length / KNOT - 1, cells.length];
-  const [output, slopes] = [new Float64Array(count * width), new Float64Array(last + 1)];
+  const values = concatenate(parts);
+  const last = knots.length / KNOT - 1;
+  const width = cells.length;
+  const output = new Float64Array(count * width);
+  const slopes = new Float64Array(last + 1);
   for (let line = 0; line < count; line++) {
     const value = (knot: number): number => values[Math.min(knot, last) * count + line];
     for (let knot = 0, slope = 0; knot <= last; knot++) {
@@ -34,8 +37,10 @@ export function plainSplines(
     for (let knot = last, slope = 0; knot >= 0; knot--)
       slopes[knot] = slope = (slopes[knot] - knots[KNOT * knot + 3] * slope) * knots[KNOT * knot + 4];
     for (let point = 0; point < width; point++) {
-      const [cell, t] = [cells[point], fractions[point]];
-      const [rise, step] = [value(cell + 1) - value(cell), knots[KNOT * cell + 5]];
+      const cell = cells[point];
+      const t = fractions[point];
+      const rise = value(cell + 1) - value(cell);
+      const step = knots[KNOT * cell + 5];
       const linear = slopes[cell] * step;
       const cubic = linear + slopes[cell + 1] * step - (rise + rise);
       output[line * width + point] = value(cell) + t * (linear + t * (rise - linear - cubic + t * cubic));

@@ -89,7 +89,8 @@ export const portableBackend: Backend = {
     const samples = concatenate(parts);
     return tabulate(count, (index) => {
       const position = phase + index * down;
-      const [from, row] = [Math.floor(position / up), (position % up) * width];
+      const from = Math.floor(position / up);
+      const row = (position % up) * width;
       let sum = 0;
       for (let tap = 0; tap < width; tap++) sum += samples[from + tap] * taps[row + tap];
       return sum;

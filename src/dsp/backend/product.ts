@@ -15,7 +15,8 @@ export interface ProductShape {
 export type Product = (a: Float64Array, b: Float64Array, shape: ProductShape) => Float64Array;
 
 export const portableProduct: Product = (a, b, { depth, lowerA, lowerB, lowerResult }) => {
-  const [rows, columns] = [a.length / depth, b.length / depth];
+  const rows = a.length / depth;
+  const columns = b.length / depth;
   const result = new Float64Array(rows * columns);
   for (let row = 0; row < rows; row++) {
     for (let column = 0; column < columns && !(lowerResult && column > row); column++) {
@@ -30,10 +31,12 @@ export const portableProduct: Product = (a, b, { depth, lowerA, lowerB, lowerRes
 
 export function wasmProduct(kernel: (...values: number[]) => number, heap: Heap): Product {
   return (a, b, { depth, lowerA = false, lowerB = false, lowerResult = false }) => {
-    const [rows, columns] = [a.length / depth, b.length / depth];
+    const rows = a.length / depth;
+    const columns = b.length / depth;
     heap.begin();
     const first = heap.put([a]);
-    const [second, result] = [a === b ? first : heap.put([b]), heap.scratch(rows * columns)];
+    const second = a === b ? first : heap.put([b]);
+    const result = heap.scratch(rows * columns);
     kernel(first, second, rows, columns, depth, Number(lowerA), Number(lowerB), Number(lowerResult), result);
     return heap.take(result, rows * columns);
   };

@@ -2,7 +2,8 @@
 export function rootOfUnity(power: number, order: number): [number, number] {
   const quarters = Math.round((4 * power) / order);
   const angle = (Math.PI * (4 * power - quarters * order)) / (2 * order);
-  const [c, s] = [Math.cos(angle), Math.sin(angle)];
+  const c = Math.cos(angle);
+  const s = Math.sin(angle);
   const turn = quarters & 3;
   return turn === 0 ? [c, -s] : turn === 1 ? [-s, -c] : turn === 2 ? [-c, s] : [s, c];
 }

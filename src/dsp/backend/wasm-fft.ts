@@ -47,7 +47,8 @@ export class WasmFft {
     if (!isSmooth(length)) return this.anyFft(pairs);
     const points = length % 2 ? length : length / 2;
     heap.begin();
-    const [roots, halfRoots] = [this.roots(points), this.roots(length)];
+    const roots = this.roots(points);
+    const halfRoots = this.roots(length);
     const z = heap.put([pairs]);
     this.kernels.complexFft(z, length, points, heap.scratch(8 * points), roots, halfRoots);
     return heap.take(z, pairs.length);
@@ -67,8 +68,11 @@ export class WasmFft {
   tileEnergies(bins: Float64Array, x0: number, dx: number, tiles: number): Float64Array {
     const { heap } = this;
     heap.begin();
-    const [roots, halfRoots] = [this.roots(tiles / 2), this.roots(tiles)];
-    const [band, work, energies] = [heap.put([bins]), heap.scratch(4 * tiles), heap.scratch(tiles)];
+    const roots = this.roots(tiles / 2);
+    const halfRoots = this.roots(tiles);
+    const band = heap.put([bins]);
+    const work = heap.scratch(4 * tiles);
+    const energies = heap.scratch(tiles);
     this.kernels.tileEnergies(band, bins.length / 2, x0, dx, tiles, work, roots, halfRoots, energies);
     return heap.view(energies, tiles);
   }
@@ -97,7 +101,8 @@ export class WasmFft {
     };
     const powerTable = (segments: Segments, scale: number): Float64Array => {
       heap.begin();
-      const [each, rows] = [place(segments), heap.scratch(segments.count * bins)];
+      const each = place(segments);
+      const rows = heap.scratch(segments.count * bins);
       each((re, im, index) => kernels.scaledPower(re, im, bins, scale, rows + 8 * index * bins));
       return heap.take(rows, segments.count * bins);
     };
@@ -118,14 +123,16 @@ export class WasmFft {
       },
       addPowers(segments, sums): void {
         heap.begin();
-        const [each, address] = [place(segments), heap.put([sums])];
+        const each = place(segments);
+        const address = heap.put([sums]);
         each((re, im) => kernels.addPower(re, im, bins, address));
         sums.set(heap.view(address, sums.length));
       },
       addCross(segments, references, sums): void {
         heap.begin();
         const third = sums.length / 3;
-        const [each, address] = [place(segments, references), heap.put([sums])];
+        const each = place(segments, references);
+        const address = heap.put([sums]);
         each((re, im, index, x) =>
           kernels.addCross(x, x + 4 * references[index].length, re, im, third, address, 8 * third),
         );
@@ -151,7 +158,9 @@ export class WasmFft {
     { window, roots, turns }: RealTables,
   ): { re: number; im: number; work: number; transform: (x: number) => void } {
     const { heap, kernels } = this;
-    const [re, im, work] = [heap.scratch(length / 2 + 2), heap.scratch(length / 2 + 2), heap.scratch(2 * length + 264)];
+    const re = heap.scratch(length / 2 + 2);
+    const im = heap.scratch(length / 2 + 2);
+    const work = heap.scratch(2 * length + 264);
     return { re, im, work, transform: (x) => kernels.realFft(x, length, window, re, im, work, roots, turns) };
   }
 }

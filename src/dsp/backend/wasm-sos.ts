@@ -4,7 +4,8 @@ import type { Heap } from './heap.js';
 import type { Kernels } from './wasm.js';
 
 // The kernel takes up to three pairs of sections, of seven numbers each.
-const [PAIRS, FIELDS] = [3, 7];
+const PAIRS = 3;
+const FIELDS = 7;
 const PASS_THROUGH = [1, 0, 0, 0, 0];
 
 /** The recursive filters of the WebAssembly back end. */

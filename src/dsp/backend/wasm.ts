@@ -34,7 +34,8 @@ declare const WebAssembly: {
 };
 
 // Values that stay in the first cache, and in the second.
-const [NEAR, BLOCK] = [2 ** 12, 2 ** 15];
+const NEAR = 2 ** 12;
+const BLOCK = 2 ** 15;
 // Fewer values than this are not worth a copy.
 const FEW = 512;
 
@@ -64,22 +65,24 @@ function wasmBackend(kernels: Kernels): Backend {
     polyphase({ taps, width, up, down }, parts, phase, count): Float64Array {
       heap.begin();
       const bank = heap.resident(taps);
-      const [x, output] = [heap.put(parts), heap.scratch(count)];
+      const x = heap.put(parts);
+      const output = heap.scratch(count);
       kernels.polyphase(x, bank, width, up, down, phase, count, output);
       return heap.take(output, count);
     },
 
     splines({ knots, cells, fractions }, parts, count): Float64Array {
-      const [width, last] = [cells.length, knots.length / KNOT - 1];
-      const [output, size] = [new Float64Array(count * width), 2 * Math.ceil(NEAR / width)];
+      const width = cells.length;
+      const last = knots.length / KNOT - 1;
+      const output = new Float64Array(count * width);
+      const size = 2 * Math.ceil(NEAR / width);
       heap.begin();
-      const [x, table, indices, places] = [
-        heap.put(parts),
-        heap.put([knots]),
-        heap.putIndices(cells),
-        heap.put([fractions]),
-      ];
-      const [work, rows] = [heap.scratch(8 * (last + 1)), heap.scratch(size * width)];
+      const x = heap.put(parts);
+      const table = heap.put([knots]);
+      const indices = heap.putIndices(cells);
+      const places = heap.put([fractions]);
+      const work = heap.scratch(8 * (last + 1));
+      const rows = heap.scratch(size * width);
       for (let first = 0; first < count; first += size) {
         const lines = Math.min(size, count - first);
         kernels.splines(x + 8 * first, 8 * count, lines, table, last, indices, places, width, work, rows);
@@ -100,7 +103,8 @@ function wasmBackend(kernels: Kernels): Backend {
       for (let from = 0; from < medians.length; from += width) {
         const columns = Math.min(width, medians.length - from);
         heap.begin();
-        const [x, output] = [heap.put(rows.map((row) => row.subarray(from, from + columns))), heap.scratch(columns)];
+        const x = heap.put(rows.map((row) => row.subarray(from, from + columns)));
+        const output = heap.scratch(columns);
         kernels.columnMedians(x, rows.length, columns, heap.scratch(rows.length), output);
         medians.set(heap.view(output, columns), from);
       }

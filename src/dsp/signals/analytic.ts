@@ -13,7 +13,8 @@ export function analyticSignal(samples: Float64Array): Float64Array {
 export function turningRate(pairs: Float64Array, rate: number): Float64Array {
   const phases = unwrap(partOf({ data: pairs, complex: true }, 'phase'));
   return tabulate(phases.length, (index) => {
-    const [before, after] = [Math.max(index - 1, 0), Math.min(index + 1, phases.length - 1)];
+    const before = Math.max(index - 1, 0);
+    const after = Math.min(index + 1, phases.length - 1);
     return ((phases[after] - phases[before]) * rate) / (2 * Math.PI * (after - before));
   });
 }

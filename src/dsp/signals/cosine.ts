@@ -6,7 +6,8 @@ const place = (index: number, length: number): number => (index & 1 ? length - 1
 
 export function cosineTransform(samples: Float64Array): Float64Array {
   const { length } = samples;
-  const [values, weight] = [new Float64Array(length), Math.sqrt(2 / length)];
+  const values = new Float64Array(length);
+  const weight = Math.sqrt(2 / length);
   for (let index = 0; index < length; index++) values[place(index, length)] = samples[index];
   const pairs = rfft(values);
   values[0] = pairs[0] / Math.sqrt(length);
@@ -21,7 +22,8 @@ export function cosineTransform(samples: Float64Array): Float64Array {
 
 export function inverseCosineTransform(values: Float64Array): Float64Array {
   const { length } = values;
-  const [pairs, weight] = [new Float64Array(2 * ((length >> 1) + 1)), Math.sqrt(length / 2)];
+  const pairs = new Float64Array(2 * ((length >> 1) + 1));
+  const weight = Math.sqrt(length / 2);
   pairs[0] = values[0] * Math.sqrt(length);
   for (let bin = 1; 2 * bin <= length; bin++) {
     const cos = weight * Math.cos((Math.PI * bin) / (2 * length));
@@ -29,7 +31,8 @@ export function inverseCosineTransform(values: Float64Array): Float64Array {
     pairs[2 * bin] = values[bin] * cos + values[length - bin] * sin;
     pairs[2 * bin + 1] = values[bin] * sin - values[length - bin] * cos;
   }
-  const [reordered, samples] = [irfft(pairs, length), new Float64Array(length)];
+  const reordered = irfft(pairs, length);
+  const samples = new Float64Array(length);
   for (let index = 0; index < length; index++) samples[index] = reordered[place(index, length)];
   return samples;
 }

@@ -29,7 +29,9 @@ function envelope(values: Float64Array, sign: number, at: Float64Array): Float64
   const end = (index: number, nearest: number): number[] =>
     sign * values[index] > sign * values[nearest] ? [index] : [];
   const knots = [
-    ...[-turns[1], -turns[0], ...end(0, turns[0])],
+    -turns[1],
+    -turns[0],
+    ...end(0, turns[0]),
     ...turns,
     ...end(last, turns[turns.length - 1]),
     ...[1, 2].map((back) => 2 * last - turns[turns.length - back]),
@@ -41,9 +43,11 @@ function envelope(values: Float64Array, sign: number, at: Float64Array): Float64
 function sift(samples: Float64Array, { tolerance, maxSifts }: Sifting, at: Float64Array): Float64Array | undefined {
   let mode = samples;
   for (let round = 0; round < maxSifts; round++) {
-    const [upper, lower] = [envelope(mode, 1, at), envelope(mode, -1, at)];
+    const upper = envelope(mode, 1, at);
+    const lower = envelope(mode, -1, at);
     if (!upper || !lower) return round > 0 ? mode : undefined;
-    const [middle, before] = [tabulate(at.length, (index) => (upper[index] + lower[index]) / 2), mode];
+    const middle = tabulate(at.length, (index) => (upper[index] + lower[index]) / 2);
+    const before = mode;
     mode = tabulate(at.length, (index) => before[index] - middle[index]);
     if (dot(middle, middle) < tolerance * dot(before, before)) break;
   }
@@ -68,7 +72,8 @@ export function empiricalModes(samples: Float64Array, options: Sifting & Ensembl
   const means = Array.from({ length: options.modes }, () => new Float64Array(samples.length));
   for (let trial = 0; trial < trials; trial++) {
     // Each noise is added and then taken away, so that it cancels in the sum of the modes.
-    const [added, sign] = [gaussianNoise(randomKey('emd', seed, trial >> 1), 0, samples.length), trial % 2 ? -1 : 1];
+    const added = gaussianNoise(randomKey('emd', seed, trial >> 1), 0, samples.length);
+    const sign = trial % 2 ? -1 : 1;
     const noisy = samples.map((value, index) => value + sign * size * added[index]);
     plainModes(noisy, options).forEach((mode, order) =>
       mode.forEach((value, index) => (means[order][index] += value / trials)),

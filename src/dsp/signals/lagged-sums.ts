@@ -31,9 +31,13 @@ export class LaggedSums {
     if (firsts.includes(undefined)) return;
     const levels = (this.levels ??= this.removesMeans ? (firsts as number[]) : [0, 0]);
     const [xs, ys] = [x, y].map((values, which) => {
-      const [centred, present] = [new Float64Array(y.length), new Float64Array(y.length)];
+      const centred = new Float64Array(y.length);
+      const present = new Float64Array(y.length);
       values.forEach((value, at) => {
-        if (!Number.isNaN(value)) [centred[at], present[at]] = [value - levels[which], 1];
+        if (!Number.isNaN(value)) {
+          centred[at] = value - levels[which];
+          present[at] = 1;
+        }
       });
       return [centred, present];
     });
@@ -41,9 +45,11 @@ export class LaggedSums {
       this.squares[0] += xs[0][at] ** 2 * ys[1][at + this.maxLag];
       this.squares[1] += ys[0][at + this.maxLag] ** 2 * xs[1][at];
     }
-    const [left, right] = [xs.map(rfft), ys.map(rfft)];
+    const left = xs.map(rfft);
+    const right = ys.map(rfft);
     this.spectra.forEach((sums, index) => {
-      const [a, b] = [left[index >> 1], right[index & 1]];
+      const a = left[index >> 1];
+      const b = right[index & 1];
       for (let at = 0; at < sums.length; at += 2) {
         sums[at] += a[at] * b[at] + a[at + 1] * b[at + 1];
         sums[at + 1] += a[at] * b[at + 1] - a[at + 1] * b[at];

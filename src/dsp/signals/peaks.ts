@@ -55,7 +55,8 @@ function bases(values: Float64Array, step: 1 | -1): Float64Array {
 
 /** The peaks whose prominence is at least `least`. */
 export function measurePeaks(values: Float64Array, peaks: readonly number[], least = 0): Peak[] {
-  const [before, after] = [bases(values, 1), bases(values, -1)];
+  const before = bases(values, 1);
+  const after = bases(values, -1);
   const prominenceOf = (index: number): number => values[index] - Math.max(before[index], after[index]);
   return peaks
     .filter((index) => prominenceOf(index) >= least)

@@ -22,7 +22,8 @@ export function morletTransform(
   const spectrum = fft(fromReal(padded));
   return (frequency) => {
     const product = new Float64Array(2 * length);
-    const [centre, reach] = [frequency * length, (6 * frequency * length) / (Math.PI * Math.sqrt(bandwidth))];
+    const centre = frequency * length;
+    const reach = (6 * frequency * length) / (Math.PI * Math.sqrt(bandwidth));
     // What reaches past either end of the spectrum wraps round, as it does for a sampled wavelet.
     for (let bin = Math.ceil(centre - reach); bin <= centre + reach; bin++) {
       const gain = Math.exp(-bandwidth * (Math.PI * (bin / centre - 1)) ** 2) / Math.sqrt(frequency);

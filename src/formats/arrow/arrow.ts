@@ -23,7 +23,8 @@ import { FILE_MAGIC, fileBatches, streamBatches } from './messages.js';
 // Values in a batch: 8 MiB.
 const BATCH = 2 ** 20;
 const VERSION = 1;
-const [VERSION_KEY, CLOCK_KEY] = ['strainflow.table', 'strainflow.clock'];
+const VERSION_KEY = 'strainflow.table';
+const CLOCK_KEY = 'strainflow.clock';
 
 async function spooled(batches: AsyncIterable<RecordBatch>, path: string): Promise<Content> {
   return withScratchFile(async (scratch) => {

@@ -57,7 +57,8 @@ function columnsOf(arrow: Arrow, frame: Frame): Record<string, Data> {
     });
   };
   const text = new arrow.Utf8();
-  const [start, end] = [frame.start.toString(), frame.end.toString()];
+  const start = frame.start.toString();
+  const end = frame.end.toString();
   return {
     channel: plain(text, ({ channel }) => channel),
     start: plain(text, ({ buffer }) => (buffer?.offset.equals(frame.start) ? start : buffer?.offset.toString())),
@@ -139,10 +140,15 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
     const channel = text('channel', row);
     if (channel === undefined) continue;
     try {
-      const [rate, data] = [rateOf(cell('rate', row)), listOf(cell('data', row), 'data')];
+      const rate = rateOf(cell('rate', row));
+      const data = listOf(cell('data', row), 'data');
       const buffer = new SeriesBuffer({
-        ...{ offset: timeOf(cell('start', row), rate), rate, unit: text('unit', row), quantity: text('quantity', row) },
-        ...{ complex: cell('complex', row) === true, frequencies: listOf(cell('frequencies', row), 'frequencies') },
+        offset: timeOf(cell('start', row), rate),
+        rate,
+        unit: text('unit', row),
+        quantity: text('quantity', row),
+        complex: cell('complex', row) === true,
+        frequencies: listOf(cell('frequencies', row), 'frequencies'),
         ...(data ? { data } : { gap: text('gap', row) ?? NO_DATA, length: Number(cell('length', row) ?? 0) }),
       });
       (channels.get(channel) ?? channels.set(channel, []).get(channel))?.push(buffer);

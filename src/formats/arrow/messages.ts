@@ -12,7 +12,8 @@ export type ByteSource = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 export const FILE_MAGIC = 'ARROW1';
 // A message begins with this mark and the length of its head. With a length of 0 they end a stream.
-const [MARK, LEAD] = [-1, 8];
+const MARK = -1;
+const LEAD = 8;
 const REMEDY = 'Write it in smaller batches.';
 
 function failure(where: string, position: number, error: unknown): StrainflowError {

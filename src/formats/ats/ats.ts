@@ -10,15 +10,24 @@ const HEADER = 1024;
 const SLICED_HEADER = 33760;
 
 // Places in the header.
-const [SERIAL, CHANNEL_TYPE, SENSOR, SYSTEM, BIT_INDICATOR, LONG_COUNT] = [0x20, 0x26, 0x28, 0x84, 0xaa, 0xf0];
+const SERIAL = 0x20;
+const CHANNEL_TYPE = 0x26;
+const SENSOR = 0x28;
+const SYSTEM = 0x84;
+const BIT_INDICATOR = 0xaa;
+const LONG_COUNT = 0xf0;
 
 /** The first version that may have 64-bit samples. */
 const WIDE_SINCE = 81;
 
 function atsContent(file: ByteFile, { calibrate }: OpenOptions): Content {
   const header = file.cursor(0, HEADER);
-  const [position, version, count] = [header.uint16(), header.int16(), header.uint32()];
-  const [hertz, unix, millivolts] = [header.float32(), header.uint32(), header.float64()];
+  const position = header.uint16();
+  const version = header.int16();
+  const count = header.uint32();
+  const hertz = header.float32();
+  const unix = header.uint32();
+  const millivolts = header.float64();
   if (position === SLICED_HEADER) {
     throw new StrainflowError(`${file.path} is a sliced ATS file, which strainflow does not read. Export its slices.`);
   }
@@ -26,8 +35,13 @@ function atsContent(file: ByteFile, { calibrate }: OpenOptions): Content {
   const length = count === 2 ** 32 - 1 ? header.seek(LONG_COUNT).uint64() : count;
   const type = version >= WIDE_SINCE && header.seek(BIT_INDICATOR).int16() === 1 ? 'int64' : 'int32';
   const channel = {
-    ...{ name: header.seek(CHANNEL_TYPE).text(2), start: unixToGps(unix), rate: rateOf(hertz), length },
-    ...{ position, littleEndian: true, stride: sizeOf(type) },
+    name: header.seek(CHANNEL_TYPE).text(2),
+    start: unixToGps(unix),
+    rate: rateOf(hertz),
+    length,
+    position,
+    littleEndian: true,
+    stride: sizeOf(type),
     ...(calibrate ? { unit: 'mV', scale: { slope: millivolts } } : { unit: 'ct' }),
   };
   return columnContent(file, [{ ...channel, type }], {

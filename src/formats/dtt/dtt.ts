@@ -100,7 +100,10 @@ function readResult(node: Node, products: readonly Product[], damaged: (problem:
     return new FrequencySeries(data, {
       name: reference === undefined ? name : `${name} (REF${reference})`,
       frequencies: order.map((bin) => stored[bin]),
-      ...{ quantity, complex, unit: UNITS[quantity], averages: averages || undefined },
+      quantity,
+      complex,
+      unit: UNITS[quantity],
+      averages: averages || undefined,
       epoch: Ratio.parse(params.get('t0') ?? ''),
     });
   });
@@ -121,8 +124,12 @@ async function open(path: string): Promise<Content> {
     );
   }
   const parser = new XMLParser({
-    ...{ ignoreAttributes: false, attributeNamePrefix: '', parseTagValue: false, alwaysCreateTextNode: true },
-    ...{ stopNodes: ['*.Stream'], isArray: (_name, _path, _isLeaf, isAttribute) => !isAttribute },
+    ignoreAttributes: false,
+    attributeNamePrefix: '',
+    parseTagValue: false,
+    alwaysCreateTextNode: true,
+    stopNodes: ['*.Stream'],
+    isArray: (_name, _path, _isLeaf, isAttribute) => !isAttribute,
   });
   let root: Node;
   try {

@@ -2,12 +2,15 @@
 
 const ALPHABET = '+-0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
 const DIGITS = Int8Array.from({ length: 128 }, (_, code) => ALPHABET.indexOf(String.fromCharCode(code)));
-const [NEGATIVE, MORE] = [16, 32];
+const NEGATIVE = 16;
+const MORE = 32;
 
 /** The samples that `text` holds, up to the first character that is no part of the code. */
 export function decodeCm6(text: string): Float64Array {
   const values = new Float64Array(text.length);
-  let [count, value, slope] = [0, 0, 0];
+  let count = 0;
+  let value = 0;
+  let slope = 0;
   for (let at = 0; at < text.length;) {
     let digit = DIGITS[text.charCodeAt(at++)];
     const sign = digit & NEGATIVE ? -1 : 1;
@@ -31,7 +34,8 @@ export class Cm6Encoder {
     for (const value of values) {
       const slope = (value - this.value) | 0;
       const change = (slope - this.slope) | 0;
-      [this.value, this.slope] = [value, slope];
+      this.value = value;
+      this.slope = slope;
       const magnitude = Math.abs(change);
       let sign = change < 0 ? NEGATIVE : 0;
       for (let place = Math.floor((32 - Math.clz32(magnitude)) / 5); place >= 0; place--, sign = 0) {

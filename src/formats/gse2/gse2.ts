@@ -37,10 +37,14 @@ function readWaveform(lines: Lines, first: number, index: RecordIndex, { calibra
   const { all } = lines;
   const field = (from: number, to: number): string => all[first].slice(from, to).trim();
   const number = (from: number, to: number): number => lines.number(first, field(from, to));
-  const [start, length, hertz] = [fromDate(field(5, 28)), number(48, 56), number(56, 68)];
+  const start = fromDate(field(5, 28));
+  const length = number(48, 56);
+  const hertz = number(56, 68);
   if (!start || !isPlausible(hertz)) throw lines.damaged(first, 'its time or sample rate is not valid');
 
-  let [network, data, end] = ['', -1, first + 1];
+  let network = '';
+  let data = -1;
+  let end = first + 1;
   for (; !/^CHK2 /.test(all[end]); end++) {
     if (end >= all.length || all[end].startsWith('WID2 ')) throw lines.damaged(end, 'a waveform ends without CHK2');
     if (data < 0 && all[end].startsWith('STA2')) network = all[end].slice(5, 14);
@@ -66,7 +70,8 @@ function readWaveform(lines: Lines, first: number, index: RecordIndex, { calibra
   const scale = calibrate || field(88, 94) === SCALED ? { slope: number(68, 79) } : undefined;
   const rate = rateFrom(hertz);
   // Files in the wild repeat the station as the auxiliary code, which otherwise is the location.
-  const [station, auxiliary] = [field(29, 34), field(39, 43)];
+  const station = field(29, 34);
+  const auxiliary = field(39, 43);
   const name = nameOf([network, station, auxiliary === station ? '' : auxiliary, field(35, 38)]);
   const unit = field(88, 94) === SCALED ? '' : calibrate ? 'nm' : 'ct';
   if (values.length > 0)
@@ -120,7 +125,8 @@ function* waveforms(
       `STA2 ${network.padEnd(9)} -99.00000 -999.00000              -.999 -.999\nDAT2\n`
     );
     const encoder = new Cm6Encoder();
-    let [sum, text] = [0, ''];
+    let sum = 0;
+    let text = '';
     for (const step of steps(from, to)) {
       const values = channel.values(...step).map((value) => Math.round(value / count));
       sum = extendChecksum(sum, values);

@@ -46,7 +46,9 @@ function readFields(cursor: Cursor, { kind }: Entry, version: number): Fields {
   if (kind === 'FrSimData') {
     return { timeOffset: cursor.skip(version === 8 ? 8 : 4).float64(), data: readPointer(cursor.skip(12)) };
   }
-  const [product, timeOffset, parameters] = [cursor.uint16(), cursor.skip(2).float64(), cursor.skip(36).uint16()];
+  const product = cursor.uint16();
+  const timeOffset = cursor.skip(2).float64();
+  const parameters = cursor.skip(36).uint16();
   cursor.skip(8 * parameters);
   for (let parameter = 0; parameter < parameters; parameter++) readString(cursor);
   return { product, timeOffset, data: readPointer(cursor) };
@@ -76,10 +78,11 @@ export class ChannelReader {
     const fields = readFields(cursor, entry, file.version);
 
     const vectors: Vector[] = [];
-    for (let [from, next] = [structure, fields.data]; next.classId !== 0;) {
+    for (let from = structure, next = fields.data; next.classId !== 0;) {
       const vector = readVector(file, file.follow(from, next));
       vectors.push(vector);
-      [from, next] = [vector.structure, vector.next];
+      from = vector.structure;
+      next = vector.next;
     }
     const mask = vectors.slice(1).find(({ name }) => name.startsWith(AVAILABILITY));
     const blocks: Block[] = [];

@@ -74,7 +74,8 @@ function fromTable(file: FrameFile, position: number): Contents | undefined {
   const toc = file.fields(file.described(position));
   const count = toc.skip(2).uint32();
   toc.skip(4 * count);
-  const [seconds, nanoseconds] = [toc.numbers(count, 'uint32'), toc.numbers(count, 'uint32')];
+  const seconds = toc.numbers(count, 'uint32');
+  const nanoseconds = toc.numbers(count, 'uint32');
   const spans = Array.from(toc.numbers(count, 'float64'), (dt, at) => frameSpan(toc, seconds[at], nanoseconds[at], dt));
   const classes = toc.skip(48 * count).uint32();
   readStrings(toc.skip(2 * classes), classes);
@@ -104,7 +105,8 @@ function fromWalk(file: FrameFile): Contents {
   // Namesakes in one frame each get a list of positions.
   const namesakes = new Map<string, Map<number, number>[]>();
   const addChannel = (kind: Kind, structure: Structure): void => {
-    const [name, frame] = [readString(file.fields(structure)), spans.length - 1];
+    const name = readString(file.fields(structure));
+    const frame = spans.length - 1;
     const known = namesakes.get(kind + name) ?? [];
     const positions = known.find((one) => !one.has(frame)) ?? new Map<number, number>();
     if (positions.size === 0) {

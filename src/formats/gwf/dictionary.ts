@@ -89,7 +89,8 @@ function encodeItem(type: string, item: Item | undefined): Buffer {
     const { classId = 0, instance = 0 } = (item ?? {}) as Partial<Pointer>;
     return Buffer.concat([encodeItem('INT_2U', classId), encodeItem('INT_4U', instance)]);
   }
-  const [value, isReal] = [(item ?? 0) as number, type.startsWith('REAL')];
+  const value = (item ?? 0) as number;
+  const isReal = type.startsWith('REAL');
   const bytes = Buffer.allocUnsafe(Number(type[isReal ? 5 : 4]));
   if (isReal) bytes[bytes.length === 4 ? 'writeFloatLE' : 'writeDoubleLE'](value);
   else if (bytes.length === 8) bytes.writeBigUInt64LE(BigInt(value));

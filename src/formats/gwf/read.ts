@@ -33,7 +33,8 @@ function frameContent(bytes: ByteFile, { calibrate = false }: OpenOptions): Cont
   const describe = (name: string): ChannelInfo => {
     const known = described.get(name);
     if (known) return known.info;
-    let [from, blocks] = [0, [] as Block[]];
+    let from = 0;
+    let blocks = [] as Block[];
     while (from < frames.length && blocks.length === 0) blocks = blocksIn(name, from++);
     if (blocks.length === 0) throw new NoSeries(`${name} in ${bytes.path} has no samples.`);
     let last: Block | undefined;

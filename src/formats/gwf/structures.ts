@@ -74,7 +74,8 @@ export class FrameFile {
     const back = last.uint64();
     this.toc = back === 0 ? undefined : file.size - back;
     if (this.version === 6) return;
-    const [ofHeader, own] = [last.uint32(), last.uint32()];
+    const ofHeader = last.uint32();
+    const own = last.uint32();
     if (last.data[8] === 1) this.verify(this.end, last.data.subarray(0, -8), own);
     if (ofHeader !== 0 && header[39] === 1) this.verify(0, header, ofHeader);
   }

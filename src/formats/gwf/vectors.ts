@@ -61,8 +61,11 @@ export interface Vector {
 export function readVector(file: FrameFile, structure: Structure): Vector {
   const start = structure.position + STRUCTURE_HEADER;
   const head = file.cursor(start, file.cursor(start, 2).uint16() + 22);
-  const [name, compression, code] = [readString(head), head.uint16(), head.uint16()];
-  const [length, bytes] = [head.uint64(), head.uint64()];
+  const name = readString(head);
+  const compression = head.uint16();
+  const code = head.uint16();
+  const length = head.uint64();
+  const bytes = head.uint64();
   const from = head.position - structure.position;
   if (code >= TYPES.length) throw head.damaged(`a vector has the unknown sample type ${code}`);
   if (from + bytes > structure.length) throw head.damaged(`a vector claims ${bytes} bytes, which it does not have`);
@@ -70,12 +73,15 @@ export function readVector(file: FrameFile, structure: Structure): Vector {
   const tail = file.cursor(head.position + bytes, structure.length - from - bytes);
   const dimensions = tail.uint32();
   const shape = tail.numbers(dimensions, 'uint64');
-  const [step, origin] = [tail.numbers(dimensions, 'float64')[0], tail.numbers(dimensions, 'float64')[0]];
+  const step = tail.numbers(dimensions, 'float64')[0];
+  const origin = tail.numbers(dimensions, 'float64')[0];
   if (dimensions === 1 && shape[0] !== length)
     throw tail.damaged(`a vector has both ${shape[0]} and ${length} samples`);
   for (let axis = 0; axis < dimensions; axis++) readString(tail);
-  const [type, complex] = [TYPES[code], code === COMPLEX_8 || code === COMPLEX_16];
-  const [unit, next] = [readString(tail), readPointer(tail)];
+  const type = TYPES[code];
+  const complex = code === COMPLEX_8 || code === COMPLEX_16;
+  const unit = readString(tail);
+  const next = readPointer(tail);
   const stored = [from, from + bytes] as const;
   return { structure, name, compression, type, complex, length, stored, dimensions, step, origin, unit, next };
 }
@@ -104,7 +110,8 @@ function interleave(parts: Float64Array): Float64Array {
 }
 
 function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEndian: boolean): Float64Array {
-  const [scheme, littleEndian] = [vector.compression % LITTLE_ENDIAN, vector.compression >= LITTLE_ENDIAN];
+  const scheme = vector.compression % LITTLE_ENDIAN;
+  const littleEndian = vector.compression >= LITTLE_ENDIAN;
   const size = sizeOf(type);
   const count = vector.length * (vector.complex ? 2 : 1);
   const whole = (bytes: Uint8Array): Uint8Array => {

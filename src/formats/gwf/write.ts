@@ -141,8 +141,17 @@ function vectorOf(name: string, grid: SeriesBuffer, values: Float64Array): dicti
   const [scheme, data] = packed.length < raw.length ? [GZIP, packed] : [RAW, raw];
   const nData = values.length / widthOf(grid);
   return {
-    ...{ name, compress: LITTLE_ENDIAN + scheme, type: grid.complex ? COMPLEX_16 : REAL_8, nBytes: data.length, data },
-    ...{ nData, nDim: 1, nx: [nData], dx: [grid.rate.inverse().toNumber()], startX: [0], unitX: ['s'] },
+    name,
+    compress: LITTLE_ENDIAN + scheme,
+    type: grid.complex ? COMPLEX_16 : REAL_8,
+    nBytes: data.length,
+    data,
+    nData,
+    nDim: 1,
+    nx: [nData],
+    dx: [grid.rate.inverse().toNumber()],
+    startX: [0],
+    unitX: ['s'],
     unitY: grid.unit,
   };
 }
@@ -175,8 +184,12 @@ function* encodeFrames(content: Content, span: Segment): Generator<Buffer> {
       yield* writer.describe(PROCESSED);
       at[header.frame] = writer.position;
       yield* writer.put(PROCESSED, {
-        ...{ name, type: TIME_SERIES, data: { classId: VECTOR.classId, instance }, next: processed(instance + 1) },
-        ...{ timeOffset: part.offset.minus(start).toNumber(), tRange: part.end.minus(part.offset).toNumber() },
+        name,
+        type: TIME_SERIES,
+        data: { classId: VECTOR.classId, instance },
+        next: processed(instance + 1),
+        timeOffset: part.offset.minus(start).toNumber(),
+        tRange: part.end.minus(part.offset).toNumber(),
       });
       const buffers = content.read(name, { start: part.offset, end: part.end });
       yield* writer.put(VECTOR, vectorOf(name, part, concatenate(buffers.map(valuesOf))));
@@ -185,20 +198,30 @@ function* encodeFrames(content: Content, span: Segment): Generator<Buffer> {
   }
 
   yield* writer.describe(TOC);
-  const [toc, zeros, layouts] = [writer.position, frames.map(() => 0), [...writer.described, END_OF_FILE]];
+  const toc = writer.position;
+  const zeros = frames.map(() => 0);
+  const layouts = [...writer.described, END_OF_FILE];
   const column = (key: keyof (typeof frames)[0]): number[] => frames.map((frame) => frame[key]);
   channels.sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
   yield* writer.put(TOC, {
-    ...{
-      ULeapS: leapSeconds(span.start),
-      nFrame: frames.length,
-      frame: column('frame'),
-      positionH: column('position'),
-    },
-    ...{ GTimeS: column('GTimeS'), GTimeN: column('GTimeN'), dt: column('dt'), dataQuality: zeros, runs: zeros },
-    ...{ nFirstADC: zeros, nFirstSer: zeros, nFirstTable: zeros, nFirstMsg: zeros },
-    ...{ nSH: layouts.length, SHid: layouts.map(({ classId }) => classId), SHname: layouts.map(({ name }) => name) },
-    ...{ nProc: channels.length, nameProc: channels.map(({ name }) => name) },
+    ULeapS: leapSeconds(span.start),
+    nFrame: frames.length,
+    frame: column('frame'),
+    positionH: column('position'),
+    GTimeS: column('GTimeS'),
+    GTimeN: column('GTimeN'),
+    dt: column('dt'),
+    dataQuality: zeros,
+    runs: zeros,
+    nFirstADC: zeros,
+    nFirstSer: zeros,
+    nFirstTable: zeros,
+    nFirstMsg: zeros,
+    nSH: layouts.length,
+    SHid: layouts.map(({ classId }) => classId),
+    SHname: layouts.map(({ name }) => name),
+    nProc: channels.length,
+    nameProc: channels.map(({ name }) => name),
     positionProc: channels.flatMap(({ at }) => at),
   });
   yield* writer.end(frames.length, toc);

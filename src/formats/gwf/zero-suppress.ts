@@ -34,7 +34,8 @@ export function expandZeroSuppressed(packed: Uint8Array, size: number, count: nu
   if (packed.length > MAX_PACKED || !(16 + Math.ceil(count / block) * widthBits <= available)) throw tooShort();
 
   const words = size === 2 ? new Int16Array(count) : new Int32Array((count * size) / 4);
-  let [low, high] = [0, 0];
+  let low = 0;
+  let high = 0;
   for (let at = 0; at < count;) {
     // A block of zeros takes no bits, and says so with the width 1.
     const stored = stream.take(widthBits);
@@ -47,7 +48,8 @@ export function expandZeroSuppressed(packed: Uint8Array, size: number, count: nu
       else for (; at < end; at++) words[at] = low = (low + stream.take(width) - bias) | 0;
       continue;
     }
-    const [lowBias, highBias] = [2 ** Math.min(stored, 32) - 1, 2 ** Math.max(stored - 32, 0) - 1];
+    const lowBias = 2 ** Math.min(stored, 32) - 1;
+    const highBias = 2 ** Math.max(stored - 32, 0) - 1;
     for (; at < end; at++) {
       const sum = (low >>> 0) + (width === 0 ? 0 : stream.take(Math.min(width, 32)) >>> 0) - lowBias;
       words[2 * at] = low = sum | 0;

@@ -23,7 +23,8 @@ export function readNdscope(store: Store, { wants }: OpenOptions): Content {
     const array = wants?.(name) === false ? undefined : store.array(path);
     if (array?.shape.length !== 1 || array.sort === 'text' || array.sort === 'table') continue;
     const attributes = store.attributes(group, ['gps_start', 'rate_hz', 'sample_rate', 'unit']);
-    const [start, hertz] = [Number(attributes.gps_start), Number(attributes.rate_hz ?? attributes.sample_rate)];
+    const start = Number(attributes.gps_start);
+    const hertz = Number(attributes.rate_hz ?? attributes.sample_rate);
     if (!Number.isFinite(start + hertz) || hertz <= 0) {
       throw new StrainflowError(`${store.path}: ${group} lacks gps_start or a positive rate_hz. Export it again.`);
     }

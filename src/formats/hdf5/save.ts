@@ -63,7 +63,8 @@ function createArray(library: Library, file: File, { path: name, shape, elements
     if (pointer === 0) throw new Error(`${name} is too large for the library's memory`);
     try {
       Module.HEAPU8.set(bytesOf(slice), pointer);
-      const [counts, offsets] = [[slice.length / width, ...rest].map(BigInt), [row, ...rest.map(() => 0)].map(BigInt)];
+      const counts = [slice.length / width, ...rest].map(BigInt);
+      const offsets = [row, ...rest.map(() => 0)].map(BigInt);
       Module.set_dataset_data(
         file.file_id,
         dataset.path,

@@ -17,7 +17,11 @@ import { checkLimit, LIMITS } from '../support/limits.js';
 import { attempt, type Library, loadLibrary, withoutUnwinding } from './library.js';
 
 // HDF5's classes of type.
-const [INTEGER, FLOAT, STRING, COMPOUND, ENUM] = [0, 1, 3, 6, 8];
+const INTEGER = 0;
+const FLOAT = 1;
+const STRING = 3;
+const COMPOUND = 6;
+const ENUM = 8;
 // The library makes an array of each row of a table.
 const ROWS_AT_ONCE = 2 ** 16;
 
@@ -120,7 +124,8 @@ class Hdf5Store implements Store {
       );
     try {
       const along = (values: number[]): bigint[] | null => (shape.length > 0 ? values.map(BigInt) : null);
-      const [offsets, strides] = [shape.map((_, axis) => (axis === 0 ? from : 0)), shape.map(() => 1)];
+      const offsets = shape.map((_, axis) => (axis === 0 ? from : 0));
+      const strides = shape.map(() => 1);
       withoutUnwinding(this.library, () =>
         Module.get_dataset_data(file, path, along(counts), along(offsets), along(strides), BigInt(pointer)),
       );
@@ -141,7 +146,8 @@ class Hdf5Store implements Store {
 
   private table(dataset: Dataset): Table {
     const { shape, size, compound_type: compound } = dataset.metadata;
-    const [[length], members] = [shape as number[], compound?.members ?? []];
+    const [length] = shape as number[];
+    const members = compound?.members ?? [];
     checkRows(`${this.path}: ${dataset.path}`, [length], members.length, size);
     const columns = members.flatMap(({ name, type }, at) =>
       [STRING, INTEGER, FLOAT, ENUM].includes(type) ? { name, at, isText: type === STRING, values: [] as Cell[] } : [],

@@ -28,7 +28,8 @@ function open(path: string, { calibrate }: OpenOptions): Content {
   const [hertz] = field('Sampling Freq(Hz)', /^(\d+(?:\.\d+)?)\s*Hz$/).map(Number);
   const [duration] = field('Duration Time(s)', /^(\d+(?:\.\d+)?)$/).map(Number);
   const [gals, counts] = field('Scale Factor', /^(\d+(?:\.\d+)?)\(gal\)\/([1-9]\d*)$/).map(Number);
-  const [[station], [direction]] = [field('Station Code', /^(\w+)$/), field('Dir.', /^([\w-]+)$/)];
+  const [station] = field('Station Code', /^(\w+)$/);
+  const [direction] = field('Dir.', /^([\w-]+)$/);
   const trigger = fromDate(`${field('Record Time', /^(.+)$/)[0]} JST`);
   if (!trigger || !isPlausible(hertz)) throw lines.damaged(0, 'the record time or the sample rate is not valid');
 

@@ -50,7 +50,8 @@ function recordContent(file: ByteFile, options: OpenOptions): Content {
     if (rate && length > 0 && encoding !== ENCODINGS.text && encoding !== ENCODINGS.opaque) {
       // Steim 2 is the tightest packing.
       if (length > 2 * size) throw file.damaged(position, `a record of ${size} bytes claims ${length} samples`);
-      const [at, bytes] = [position + header.payload, size - header.payload];
+      const at = position + header.payload;
+      const bytes = size - header.payload;
       const isCounts = encoding !== ENCODINGS.float32 && encoding !== ENCODINGS.float64;
       const start = onGrid(header.start, rate, version === 3 ? 0.5e-9 : 0.5e-6);
       index.add(name, {

@@ -80,16 +80,16 @@ function checkedRate(header: Cursor, value: number): Ratio | undefined {
 export function readHeader2(reader: ReadAhead, position: number): RecordHeader {
   const header = reader.cursor(position, HEADER_2, false);
   header.littleEndian = !isDate(header.seek(20).uint16(), header.uint16());
-  const [station, location, channel, network] = [
-    header.seek(8).text(5),
-    header.text(2),
-    header.text(3),
-    header.text(2),
-  ];
+  const station = header.seek(8).text(5);
+  const location = header.text(2);
+  const channel = header.text(3);
+  const network = header.text(2);
   const second = readSecond(header);
   let microseconds = 100 * header.skip(1).uint16();
-  const [length, nominal] = [header.uint16(), factor(header.int16()).times(factor(header.int16() || 1))];
-  const [activity, correction] = [header.uint8(), header.skip(3).int32()];
+  const length = header.uint16();
+  const nominal = factor(header.int16()).times(factor(header.int16() || 1));
+  const activity = header.uint8();
+  const correction = header.skip(3).int32();
   if (!(activity & CORRECTION_APPLIED)) microseconds += 100 * correction;
   const payload = header.uint16();
 
@@ -99,7 +99,8 @@ export function readHeader2(reader: ReadAhead, position: number): RecordHeader {
   for (let at = header.uint16(), least = HEADER_2; at >= least && at < (format?.size ?? Infinity);) {
     const blockette = reader.cursor(position + at, 8, header.littleEndian);
     const type = blockette.uint16();
-    [least, at] = [at + 4, blockette.uint16()];
+    least = at + 4;
+    at = blockette.uint16();
     if (type === 100) rate = checkedRate(blockette, blockette.float32());
     if (type === 1001) microseconds += blockette.skip(1).int8();
     if (type !== 1000) continue;
@@ -127,7 +128,9 @@ function ownHeaders(extra: string): { name?: string; unit?: string } {
 
 export function readHeader3(reader: ReadAhead, position: number): RecordHeader {
   const fixed = reader.cursor(position, HEADER_3).seek(CRC_AT);
-  const [crc, idBytes, extraBytes] = [fixed.uint32(), fixed.skip(1).uint8(), fixed.uint16()];
+  const crc = fixed.uint32();
+  const idBytes = fixed.skip(1).uint8();
+  const extraBytes = fixed.uint16();
   const payload = HEADER_3 + idBytes + extraBytes;
   const size = payload + fixed.uint32();
   const header = reader.cursor(position, size);
@@ -135,7 +138,9 @@ export function readHeader3(reader: ReadAhead, position: number): RecordHeader {
 
   const nanoseconds = header.seek(4).uint32();
   const start = readSecond(header).plus(Ratio.of(nanoseconds, 1e9));
-  const [encoding, rate, length] = [header.uint8(), checkedRate(header, header.float64()), header.uint32()];
+  const encoding = header.uint8();
+  const rate = checkedRate(header, header.float64());
+  const length = header.uint32();
   const id = header.seek(HEADER_3).text(idBytes, 'utf8');
   const codes = id.startsWith('FDSN:') ? id.slice(5).split('_') : [];
   const channel = codes.slice(3).join(codes.slice(3).every((code) => code.length <= 1) ? '' : '_');

@@ -19,12 +19,18 @@ export function decodeSteim(payload: Cursor, level: 1 | 2, length: number): Floa
   const frames = Math.floor(payload.remaining / FRAME);
   if (length > frames * 15 * 7) throw payload.damaged(`${frames} frames cannot hold ${length} samples`);
   const values = new Float64Array(length);
-  let [at, value, last] = [0, 0, 0];
+  let at = 0;
+  let value = 0;
+  let last = 0;
   for (let frame = 0; frame < frames && at < length; frame++) {
     const codes = payload.int32();
-    if (frame === 0) [value, last] = [payload.int32(), payload.int32()];
+    if (frame === 0) {
+      value = payload.int32();
+      last = payload.int32();
+    }
     for (let slot = frame === 0 ? 3 : 1; slot < 16 && at < length; slot++) {
-      const [code, word] = [(codes >>> (30 - 2 * slot)) & 3, payload.int32()];
+      const code = (codes >>> (30 - 2 * slot)) & 3;
+      const word = payload.int32();
       if (code === 0) continue;
       const packing = level === 1 ? STEIM_1[code] : STEIM_2[code][word >>> 30];
       if (!packing) throw payload.damaged('a word is packed in no known way');

@@ -38,7 +38,8 @@ function* recordsOf(channel: Survey): Generator<Samples> {
 
 /** The two 16-bit numbers whose product is the rate, where a negative one divides. */
 function rateFactors(name: string, rate: Ratio): [number, number] {
-  const [top, bottom] = [Number(rate.numerator), Number(rate.denominator)];
+  const top = Number(rate.numerator);
+  const bottom = Number(rate.denominator);
   if (top <= MAX_FACTOR && bottom <= MAX_FACTOR) return top === 1 && bottom > 1 ? [-bottom, 1] : [top, -bottom];
   const [whole, sign] = bottom === 1 ? [top, 1] : [bottom, -1];
   if ((top === 1 || bottom === 1) && top <= MAX_RATE_2) {

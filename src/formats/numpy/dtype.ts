@@ -40,7 +40,8 @@ export function dtypeOf(descr: unknown): Dtype | undefined {
     return size > 0 ? { sort: 'table', size, fields, cells: () => [] } : undefined;
   }
   const [, order, letter, digits] = /^([<>|=]?)([biufcSU])(\d{1,7})$/.exec(String(descr)) ?? [];
-  const [size, isLittle] = [Number(digits), order !== '>'];
+  const size = Number(digits);
+  const isLittle = order !== '>';
   if (!(size > 0)) return undefined;
   if (letter === 'S') return textType(size, (bytes) => bytes.toString());
   if (letter === 'U') {

@@ -60,7 +60,8 @@ export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
         : `the type ${JSON.stringify(descr)}, which is not read`;
     throw new StrainflowError(`${path} holds ${what}. Save it as plain numbers or texts.`);
   }
-  const [start, total] = [at + length, product(shape) * dtype.size];
+  const start = at + length;
+  const total = product(shape) * dtype.size;
   if (start + total !== size)
     throw damaged(
       path,

@@ -6,7 +6,11 @@ import type { ByteFile, Cursor } from '../support/bytes.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
 import type { Bytes } from './npy.js';
 
-const [LOCAL, CENTRAL, END, END64, LOCATOR] = [0x04034b50, 0x02014b50, 0x06054b50, 0x06064b50, 0x07064b50];
+const LOCAL = 0x04034b50;
+const CENTRAL = 0x02014b50;
+const END = 0x06054b50;
+const END64 = 0x06064b50;
+const LOCATOR = 0x07064b50;
 const DESCRIPTOR = 0x08074b50;
 const LARGE = 0xffffffff;
 // A stored member up to this size is read whole, so that its checksum can be checked.
@@ -39,17 +43,16 @@ function directoryOf(file: ByteFile): Cursor {
 
 function nextMember(directory: Cursor): Member {
   if (directory.uint32() !== CENTRAL) throw directory.damaged('an entry of the directory has no signature');
-  const [method, sum, packed, size] = [
-    directory.skip(6).uint16(),
-    directory.skip(4).uint32(),
-    directory.uint32(),
-    directory.uint32(),
-  ];
+  const method = directory.skip(6).uint16();
+  const sum = directory.skip(4).uint32();
+  const packed = directory.uint32();
+  const size = directory.uint32();
   const lengths = [directory.uint16(), directory.uint16(), directory.uint16()];
   const position = directory.skip(8).uint32();
   const member = { name: directory.text(lengths[0], 'utf8'), method, sum, packed, size, position };
   for (const extra = directory.block(lengths[1]); extra.remaining >= 4;) {
-    const [tag, field] = [extra.uint16(), extra.block(extra.uint16())];
+    const tag = extra.uint16();
+    const field = extra.block(extra.uint16());
     for (const key of ['size', 'packed', 'position'] as const)
       if (tag === 1 && member[key] === LARGE) member[key] = field.uint64();
   }
@@ -111,7 +114,8 @@ export function* zipParts(members: Iterable<readonly [string, Iterable<Buffer>]>
   // Version 4.5; UTF-8 names and sizes after the data; stored; 1 January 1980.
   const common = fields([2, 45], [2, 0x808], [2, 0], [2, 0], [2, 0x21]);
   for (const [text, parts] of members) {
-    const [name, position] = [Buffer.from(text), at];
+    const name = Buffer.from(text);
+    const position = at;
     const sizes = (extra: number): Buffer => fields([4, LARGE], [4, LARGE], [2, name.length], [2, extra]);
     const local = Buffer.concat([
       fields([4, LOCAL]),
@@ -122,9 +126,13 @@ export function* zipParts(members: Iterable<readonly [string, Iterable<Buffer>]>
       fields([2, 1], [2, 16], [8, 0], [8, 0]),
     ]);
     yield local;
-    let [sum, size] = [0, 0];
+    let sum = 0;
+    let size = 0;
     for (const part of parts) {
-      if (part.length > 0) [sum, size] = [crc32(part, sum), size + part.length];
+      if (part.length > 0) {
+        sum = crc32(part, sum);
+        size = size + part.length;
+      }
       yield part;
     }
     yield fields([4, DESCRIPTOR], [4, sum], [8, size], [8, size]);
@@ -135,7 +143,8 @@ export function* zipParts(members: Iterable<readonly [string, Iterable<Buffer>]>
       Buffer.concat([fields([4, CENTRAL], [2, 45]), common, fields([4, sum]), sizes(28), rest, name, extra]),
     );
   }
-  const [listed, count] = [Buffer.concat(directory), directory.length];
+  const listed = Buffer.concat(directory);
+  const count = directory.length;
   yield listed;
   yield fields(
     [4, END64],

@@ -13,21 +13,37 @@ import { codesFor, nameOf } from '../support/recordings/seed-codes.js';
 import * as stamps from '../support/recordings/stamps.js';
 import { encodeNumbers, steps, survey } from '../support/recordings/survey.js';
 
-const [FLOATS, INTEGERS, TEXTS] = [70, 40, 24];
+const FLOATS = 70;
+const INTEGERS = 40;
+const TEXTS = 24;
 const HEADER = 4 * (FLOATS + INTEGERS) + 8 * TEXTS;
 const UNSET = -12345;
 
 // Places in the header, under SAC's names.
-const [DELTA, SCALE, B, E] = [0, 3, 5, 6];
-const [NZYEAR, NZMSEC, NVHDR, NPTS, IFTYPE, LEVEN] = [0, 5, 6, 9, 15, 35];
-const [KSTNM, KHOLE, KCMPNM, KNETWK] = [0, 3, 20, 21];
+const DELTA = 0;
+const SCALE = 3;
+const B = 5;
+const E = 6;
+const NZYEAR = 0;
+const NZMSEC = 5;
+const NVHDR = 6;
+const NPTS = 9;
+const IFTYPE = 15;
+const LEVEN = 35;
+const KSTNM = 0;
+const KHOLE = 3;
+const KCMPNM = 20;
+const KNETWK = 21;
 const CODES = [KNETWK, KSTNM, KHOLE, KCMPNM];
 
 // Values of IFTYPE. The general kind, IXY, is used for time series too.
-const [ITIME, IXY] = [1, 4];
+const ITIME = 1;
+const IXY = 4;
 
 // The lines of the text form at which the integers, the texts and the samples start.
-const [INTEGER_LINE, TEXT_LINE, SAMPLE_LINE] = [14, 22, 30];
+const INTEGER_LINE = 14;
+const TEXT_LINE = 22;
+const SAMPLE_LINE = 30;
 const SAMPLE_WIDTH = 15;
 
 interface Header {
@@ -46,7 +62,9 @@ function traceOf(path: string, header: Header, options: OpenOptions, damaged: (p
         "series. Make it one, for example with SAC's INTERPOLATE.",
     );
   }
-  const [step, begin, length] = [floats[DELTA], floats[B] === UNSET ? 0 : floats[B], integers[NPTS]];
+  const step = floats[DELTA];
+  const begin = floats[B] === UNSET ? 0 : floats[B];
+  const length = integers[NPTS];
   if (!stamps.isPlausible(step) || !(Math.abs(begin) < 2 ** 32) || !(length > 0)) {
     throw damaged(`it claims ${length} samples from ${begin} s on, ${step} s apart`);
   }
@@ -65,7 +83,11 @@ function traceOf(path: string, header: Header, options: OpenOptions, damaged: (p
   const start = stamps.ontoAnchor(stamps.onGrid(stamp, rate, rounding), rate, name, options);
   stamps.warnOfShift(start.minus(stamp).times(rate).toNumber(), path, options);
   return {
-    ...{ name, start, rate, length, unit: '' },
+    name,
+    start,
+    rate,
+    length,
+    unit: '',
     scale: options.calibrate && floats[SCALE] !== UNSET && floats[SCALE] ? { slope: floats[SCALE] } : undefined,
   };
 }
@@ -82,7 +104,8 @@ function byteOrder(head: Buffer): boolean | undefined {
 
 function openBinary(file: ByteFile, littleEndian: boolean, options: OpenOptions): Content {
   const cursor = file.cursor(0, HEADER, littleEndian);
-  const [floats, integers] = [cursor.numbers(FLOATS, 'float32').slice(), cursor.numbers(INTEGERS, 'int32')];
+  const floats = cursor.numbers(FLOATS, 'float32').slice();
+  const integers = cursor.numbers(INTEGERS, 'int32');
   const texts = Array.from({ length: TEXTS }, () => cursor.text(8));
   const end = HEADER + 4 * integers[NPTS];
   // Version 7 repeats its times after the samples, as float64.
@@ -101,7 +124,8 @@ function isText(head: Buffer): boolean {
 
 function openText(path: string, options: OpenOptions): Content {
   const lines = new Lines(path);
-  const [floats, integers] = [lines.numbers(0, INTEGER_LINE), lines.numbers(INTEGER_LINE, TEXT_LINE)];
+  const floats = lines.numbers(0, INTEGER_LINE);
+  const integers = lines.numbers(INTEGER_LINE, TEXT_LINE);
   if (floats.length !== FLOATS || integers.length !== INTEGERS || lines.all.length <= SAMPLE_LINE) {
     throw lines.damaged(0, 'it does not start with a SAC header');
   }
@@ -130,7 +154,8 @@ function save(target: string, content: Content, { warn }: SaveOptions): void {
     throw new StrainflowError(`SAC's float32 cannot hold ${grid.length} samples that reach ${peak}. Write miniSEED.`);
   }
   if (!channel.types.includes('float32')) warn('SAC holds float32, so the samples are rounded to 7 digits.');
-  const [floats, integers] = [new Float32Array(FLOATS).fill(UNSET), new Int32Array(INTEGERS).fill(UNSET)];
+  const floats = new Float32Array(FLOATS).fill(UNSET);
+  const integers = new Int32Array(INTEGERS).fill(UNSET);
   // The reference time has whole milliseconds, and the time of the first sample takes the rest.
   const begin = grid.offset.modulo('0.001');
   const [second, milliseconds] = stamps.toOrdinal(grid.offset.minus(begin), 1000);
@@ -138,7 +163,8 @@ function save(target: string, content: Content, { warn }: SaveOptions): void {
   floats[B] = begin.toNumber();
   floats[E] = begin.plus(Ratio.of(grid.length - 1).over(grid.rate)).toNumber();
   integers.set([...second, milliseconds, 6], NZYEAR);
-  [integers[NPTS], integers[IFTYPE]] = [grid.length, ITIME];
+  integers[NPTS] = grid.length;
+  integers[IFTYPE] = ITIME;
   integers.set([1, 0, 1, 0, 0], LEVEN);
   // The name of the event takes two places.
   const texts = Array.from({ length: TEXTS }, (_, at) => (at === 2 ? '' : String(UNSET)));

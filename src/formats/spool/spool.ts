@@ -55,7 +55,8 @@ export class SpoolBlock {
     const runsOf = (track: Track): Directory['channels'][number][2] => {
       const runs: [number, string?][] = [];
       for (const { from, to, content } of track.between(0, track.end)) {
-        const [gap, last] = [typeof content === 'string' ? content : undefined, runs.at(-1)];
+        const gap = typeof content === 'string' ? content : undefined;
+        const last = runs.at(-1);
         if (last && last[1] === gap) last[0] += to - from;
         else runs.push([to - from, gap]);
         if (typeof content !== 'string') samples.push(bytesOf(content));
@@ -129,7 +130,8 @@ class SpooledChannel {
 function directoryAt(file: ByteFile, position: number): [Directory, number] | undefined {
   if (position + 8 > file.size) return undefined;
   const head = file.cursor(position, 8);
-  const [length, sum] = [head.uint32(), head.uint32()];
+  const length = head.uint32();
+  const sum = head.uint32();
   if (position + 8 + length > file.size) return undefined;
   const body = file.bytes(position + 8, length);
   if (length === 0 || crc32(body) !== sum) throw file.damaged(position, 'the checksum of a block does not match');

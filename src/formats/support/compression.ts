@@ -6,7 +6,8 @@ import { bytesOf } from './bytes.js';
 
 /** The size that the header of a Zstandard frame gives, if it gives one. */
 function zstdSize(input: Uint8Array): number | undefined {
-  const [flags, isOneSegment] = [input[4], (input[4] >> 5) & 1];
+  const flags = input[4];
+  const isOneSegment = (input[4] >> 5) & 1;
   const width = flags >> 6 ? 1 << (flags >> 6) : isOneSegment;
   const at = 6 - isOneSegment + [0, 1, 2, 4][flags & 3];
   return width === 0 ? undefined : bytesOf(input).readUIntLE(at, Math.min(width, 6)) + (width === 2 ? 256 : 0);
@@ -52,7 +53,8 @@ export function unlz4(input: Uint8Array, size: number): Uint8Array {
 export function unlz4Frame(input: Uint8Array, size: number): Uint8Array {
   const view = new DataView(input.buffer, input.byteOffset, input.length);
   if (view.getUint32(0, true) !== 0x184d2204) throw new Error('an LZ4 frame has no signature');
-  const [flags, output] = [input[4], new Uint8Array(size)];
+  const flags = input[4];
+  const output = new Uint8Array(size);
   let filled = 0;
   for (let at = 7 + (flags & 8 ? 8 : 0) + (flags & 1 ? 4 : 0), word; (word = view.getUint32(at, true)) !== 0;) {
     const block = input.subarray(at + 4, at + 4 + (word & 0x7fffffff));
@@ -102,7 +104,9 @@ function unshuffle(block: Uint8Array, width: number, isBitwise: boolean): Uint8A
 /** Blosc 1: a header, where each block starts, and the blocks, each perhaps split by byte of the element. */
 export function unblosc(input: Uint8Array, size: number): Uint8Array {
   const view = new DataView(input.buffer, input.byteOffset, input.length);
-  const [flags, width, blockSize] = [input[2], input[3], view.getUint32(8, true)];
+  const flags = input[2];
+  const width = input[3];
+  const blockSize = view.getUint32(8, true);
   if (view.getUint32(4, true) !== size || view.getUint32(12, true) !== input.length || blockSize * width === 0) {
     throw new Error('the Blosc header does not fit the chunk');
   }

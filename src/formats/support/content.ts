@@ -33,7 +33,8 @@ export function readRange(
   decode: (from: number, to: number) => Float64Array,
 ): SeriesBuffer[] {
   const grid = gridOf(info);
-  const [from, to] = [Math.max(grid.indexAt(start), 0), Math.min(grid.indexAt(end), grid.length)];
+  const from = Math.max(grid.indexAt(start), 0);
+  const to = Math.min(grid.indexAt(end), grid.length);
   return from < to ? [grid.at(from, decode(from, to))] : [];
 }
 

@@ -5,7 +5,8 @@ import type { Segment } from '../../core/time/segments.js';
 const TIMED_NAME = /^[A-Z][A-Za-z\d]*-[^-]+-(\d+(?:\.\d+)?)-(\d+(?:\.\d+)?)(?:\.[A-Za-z]\w*)*$/;
 
 export function spanFrom(start = '', duration = ''): Segment | undefined {
-  const [first, length] = [Ratio.parse(start), Ratio.parse(duration)];
+  const first = Ratio.parse(start);
+  const length = Ratio.parse(duration);
   return first && length && length.numerator > 0n ? { start: first, end: first.plus(length) } : undefined;
 }
 

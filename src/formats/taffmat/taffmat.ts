@@ -46,7 +46,9 @@ function open(path: string, options: OpenOptions): Content {
 
   const [month, day, year] = text('DATE').split('-');
   const start = fromDate(`${year}-${month}-${day} ${text('TIME')} ${clockZone(lines.path, options)}`);
-  const [type, hertz, length] = [TYPES.get(text('FILE_TYPE')), number('RATE'), number('NUM_SAMPS')];
+  const type = TYPES.get(text('FILE_TYPE'));
+  const hertz = number('RATE');
+  const length = number('NUM_SAMPS');
   if (!start) throw lines.damaged(lineOf('DATE'), 'its date and time are not on the calendar');
   if (!type) throw invalid('FILE_TYPE');
   if (!isPlausible(hertz)) throw invalid('RATE');
@@ -55,8 +57,15 @@ function open(path: string, options: OpenOptions): Content {
 
   const [units, slopes, biases] = ['VERT_UNITS', 'SLOPE', 'Y_OFFSET'].map(list);
   const channels = list('SERIES').map((name, at, all): ColumnChannel => ({
-    ...{ name, unit: units[at], start, rate: Ratio.from(hertz), length },
-    ...{ type, littleEndian: true, position: at * sizeOf(type), stride: all.length * sizeOf(type) },
+    name,
+    unit: units[at],
+    start,
+    rate: Ratio.from(hertz),
+    length,
+    type,
+    littleEndian: true,
+    position: at * sizeOf(type),
+    stride: all.length * sizeOf(type),
     scale: { slope: number('SLOPE', slopes[at]), bias: number('Y_OFFSET', biases[at]) },
   }));
   const samples = sibling(path, '.DAT');

@@ -9,15 +9,34 @@ export const SIGNATURE = 'TDSm';
 const LEAD_IN = 28;
 
 // Bits of a segment's table of contents.
-const [HAS_METADATA, NEW_OBJECTS, HAS_SAMPLES, INTERLEAVED, BIG_ENDIAN] = [2, 4, 8, 32, 64];
+const HAS_METADATA = 2;
+const NEW_OBJECTS = 4;
+const HAS_SAMPLES = 8;
+const INTERLEAVED = 32;
+const BIG_ENDIAN = 64;
 
 // What may stand in place of the length of an object's index.
-const [NO_SAMPLES, SAME_INDEX, DAQMX_ANALOG, DAQMX_DIGITAL] = [2 ** 32 - 1, 0, 0x1269, 0x126a];
+const NO_SAMPLES = 2 ** 32 - 1;
+const SAME_INDEX = 0;
+const DAQMX_ANALOG = 0x1269;
+const DAQMX_DIGITAL = 0x126a;
 
-const [TEXT, TIMESTAMP] = [0x20, 0x44];
+const TEXT = 0x20;
+const TIMESTAMP = 0x44;
 const NUMBERS: Readonly<Record<number, NumberType>> = {
-  ...{ 1: 'int8', 2: 'int16', 3: 'int32', 4: 'int64', 5: 'uint8', 6: 'uint16', 7: 'uint32', 8: 'uint64' },
-  ...{ 9: 'float32', 10: 'float64', 0x19: 'float32', 0x1a: 'float64', 0x21: 'uint8' },
+  1: 'int8',
+  2: 'int16',
+  3: 'int32',
+  4: 'int64',
+  5: 'uint8',
+  6: 'uint16',
+  7: 'uint32',
+  8: 'uint64',
+  9: 'float32',
+  10: 'float64',
+  0x19: 'float32',
+  0x1a: 'float64',
+  0x21: 'uint8',
 };
 /** Bytes per value of the other types of fixed size: extended floats, times and complex numbers. */
 const OTHER_SIZES: Readonly<Record<number, number>> = { 11: 16, 0x1b: 16, [TIMESTAMP]: 16, 0x8000c: 8, 0x10000d: 16 };
@@ -82,14 +101,18 @@ function readProperty(cursor: Cursor): Property {
 }
 
 function readIndex(cursor: Cursor, kind: number): Index {
-  const [code, dimensions, count] = [cursor.uint32(), cursor.uint32(), cursor.uint64()];
+  const code = cursor.uint32();
+  const dimensions = cursor.uint32();
+  const count = cursor.uint64();
   if (dimensions !== 1) throw cursor.damaged(`a channel has ${dimensions} dimensions`);
   if (kind !== DAQMX_ANALOG && kind !== DAQMX_DIGITAL) {
     return { type: NUMBERS[code], count, bytes: code === TEXT ? cursor.uint64() : count * sizeOfCode(cursor, code) };
   }
   const scalers = cursor.uint32();
   const first = cursor.block(scalers * (kind === DAQMX_ANALOG ? 20 : 17));
-  const [type, table, place] = [DAQMX_NUMBERS.at(first.uint32()), first.uint32(), first.uint32()];
+  const type = DAQMX_NUMBERS.at(first.uint32());
+  const table = first.uint32();
+  const place = first.uint32();
   const widths = cursor.numbers(cursor.uint32(), 'uint32');
   const [offset, bit] = kind === DAQMX_ANALOG ? [place] : [place >>> 3, place & 7];
   if (!(offset + (type ? sizeOf(type) : 0) <= widths[table])) throw cursor.damaged('a channel lies outside its rows');
@@ -99,14 +122,16 @@ function readIndex(cursor: Cursor, kind: number): Index {
 /** Updates `objects`, and `listed`: those that segments now name, in order, and whether each has samples. */
 function readMetadata(cursor: Cursor, objects: Map<string, TdmsObject>, listed: Map<TdmsObject, boolean>): void {
   for (let remaining = cursor.uint32(); remaining > 0; remaining--) {
-    const [path, kind] = [readText(cursor), cursor.uint32()];
+    const path = readText(cursor);
+    const kind = cursor.uint32();
     const object: TdmsObject = objects.get(path) ?? { properties: new Map(), runs: [] };
     objects.set(path, object);
     if (kind !== NO_SAMPLES && kind !== SAME_INDEX) object.index = readIndex(cursor, kind);
     if (kind !== NO_SAMPLES && !object.index) throw cursor.damaged('a channel repeats a layout that it never had');
     listed.set(object, kind !== NO_SAMPLES);
     for (let count = cursor.uint32(); count > 0; count--) {
-      const [name, value] = [readText(cursor), readProperty(cursor)];
+      const name = readText(cursor);
+      const value = readProperty(cursor);
       // Some programs stamp each segment, but the channel starts with its first.
       const isSettled = name.startsWith('wf_start_') && object.runs.length > 0 && object.properties.has(name);
       if (!isSettled) object.properties.set(name, value);
@@ -167,7 +192,9 @@ export function readSegments(file: ByteFile, { warn }: OpenOptions): Map<string,
     if (leadIn.text(4) !== SIGNATURE) throw file.damaged(position, 'no segment starts there');
     const flags = leadIn.uint32();
     leadIn.littleEndian = !(flags & BIG_ENDIAN);
-    const [start, length, metadata] = [position + LEAD_IN, leadIn.skip(4).bigInt64(), leadIn.uint64()];
+    const start = position + LEAD_IN;
+    const length = leadIn.skip(4).bigInt64();
+    const metadata = leadIn.uint64();
     // The length is filled in last, so this is what a crash leaves.
     const isUnfinished = length === -1n;
     if (isUnfinished)

@@ -61,7 +61,8 @@ function readRuns(file: ByteFile, runs: readonly Run[], from: number, to: number
   for (let at = from, next = firstWhere(runs.length, (index) => runs[index].to > from); at < to;) {
     const run = runs[next];
     const { bit } = run;
-    const [chunk, row] = [Math.floor((at - run.from) / run.count), (at - run.from) % run.count];
+    const chunk = Math.floor((at - run.from) / run.count);
+    const row = (at - run.from) % run.count;
     const count = Math.min(run.count - row, to - at);
     const part = readColumn(file, { ...run, position: run.position + chunk * run.chunkBytes }, row, row + count);
     values.set(bit === undefined ? part : part.map((value) => (value >> bit) & 1), at - from);
@@ -88,7 +89,8 @@ function tdmsContent(file: ByteFile, options: OpenOptions): Content {
     throw new StrainflowError(`${file.path} has no channel of real numbers. Check that it is the right file.`);
   }
   const prepare = (name: string): [Channel, ChannelInfo, number[][]] => {
-    const [channel, where] = [channels.get(name) as Channel, `${name} in ${file.path}`];
+    const channel = channels.get(name) as Channel;
+    const where = `${name} in ${file.path}`;
     return [channel, timing(where, channel, options), polynomials(where, channel.scales)];
   };
   return {

@@ -110,7 +110,8 @@ function separatorOf(papa: typeof Papa, text: string, path: string): string {
 function markOf(cells: readonly string[], separator: string, path: string, { warn }: OpenOptions): DecimalMark {
   const shows = (mark: DecimalMark, cell: string): boolean => {
     const other = mark === '.' ? ',' : '.';
-    const [own, rival] = [plainNumber(cell, mark), plainNumber(cell, other)];
+    const own = plainNumber(cell, mark);
+    const rival = plainNumber(cell, other);
     return cell.includes(mark) && own !== undefined && (rival === undefined || rival === own);
   };
   const [points, commas] = (['.', ','] as const).map((mark) => cells.filter((cell) => shows(mark, cell)).length);
@@ -194,7 +195,8 @@ export function dialectOf(papa: typeof Papa, text: string, path: string, options
     : lines.findIndex(isData);
   if (skipped < 0 || rows.length === 0)
     throw new StrainflowError(`${path} has no rows of numbers. Check the path, or export it again.`);
-  const [preamble, sample] = [lines.slice(0, skipped), rowsOf(lines.slice(skipped))];
+  const preamble = lines.slice(0, skipped);
+  const sample = rowsOf(lines.slice(skipped));
   const widest = sample.slice(0, -1).reduce((most, { length }) => Math.max(most, length), usual);
   const above = preamble
     .filter(({ length }) => length > 0)

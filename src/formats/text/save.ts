@@ -42,7 +42,8 @@ function timeText(start: Ratio, rate: Ratio): (row: number) => string {
   const places = Math.max(...exact.map((text) => (text.includes('/') ? rounded : (text.split('.')[1] ?? '').length)));
   const scale = 10n ** BigInt(places);
   const bottom = start.denominator * rate.numerator;
-  const [first, step] = [start.numerator * rate.numerator * scale, rate.denominator * start.denominator * scale];
+  const first = start.numerator * rate.numerator * scale;
+  const step = rate.denominator * start.denominator * scale;
   return (row) => {
     const top = first + step * BigInt(row);
     const digits = String((2n * (top < 0n ? -top : top) + bottom) / (2n * bottom)).padStart(places + 1, '0');

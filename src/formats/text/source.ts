@@ -88,7 +88,8 @@ export async function* textChunks(path: string): AsyncGenerator<string> {
   const file = createReadStream(path, { highWaterMark: CHUNK });
   const bytes = isZipped ? pipeline(file, createGunzip({ chunkSize: CHUNK }), () => undefined) : file;
   let decode: ReturnType<typeof decoderFor> | undefined;
-  let [rest, hadReturn] = ['', false];
+  let rest = '';
+  let hadReturn = false;
   try {
     for await (const part of bytes as AsyncIterable<Buffer>) {
       const text = decode ? decode(part) : (decode = decoderFor(part))(part).replace(/^(\ufeff|ï»¿)+/, '');

@@ -9,7 +9,9 @@ import { type ColumnChannel, columnContent } from '../support/recordings/columns
 import { ReadAhead } from '../support/recordings/read-ahead.js';
 import { encodeNumbers, type ExactType, steps, type Survey, survey } from '../support/recordings/survey.js';
 
-const [PCM, FLOAT, EXTENSIBLE] = [1, 3, 0xfffe];
+const PCM = 1;
+const FLOAT = 3;
+const EXTENSIBLE = 0xfffe;
 
 /** By coding, then by bytes per sample. */
 const TYPES: Readonly<Record<number, Readonly<Record<number, NumberType>>>> = {
@@ -39,13 +41,16 @@ function readLabels(list: Cursor): Labels | undefined {
 function waveContent(file: ByteFile, { epoch, calibrate }: OpenOptions): Content {
   const reader = new ReadAhead(file, 4096);
   const littleEndian = reader.cursor(0, 12).text(4) !== 'RIFX';
-  let [format, labels]: [Cursor?, Labels?] = [];
-  let [position, longSize]: [number, number?] = [12];
+  let format: Cursor | undefined;
+  let labels: Labels | undefined;
+  let position: number = 12;
+  let longSize: number | undefined;
   let size: number;
   for (; ; position += size + (size % 2)) {
     const chunk = reader.cursor(position, 8, littleEndian);
     const id = chunk.text(4);
-    [position, size] = [position + 8, chunk.uint32()];
+    position = position + 8;
+    size = chunk.uint32();
     if (id === 'data') break;
     if (id === '') throw file.damaged(position - 8, 'no chunk starts there');
     if (id === 'fmt ') format = reader.cursor(position, size, littleEndian);
@@ -53,14 +58,13 @@ function waveContent(file: ByteFile, { epoch, calibrate }: OpenOptions): Content
     if (id === 'LIST') labels ??= readLabels(reader.cursor(position, size));
   }
   if (!format) throw file.damaged(position, 'its samples come before their description');
-  const [tag, count, hertz, perSecond, stride] = [
-    format.uint16(),
-    format.uint16(),
-    format.uint32(),
-    format.uint32(),
-    format.uint16(),
-  ];
-  const [bits, coding] = [format.uint16(), tag === EXTENSIBLE ? format.seek(24).uint32() : tag];
+  const tag = format.uint16();
+  const count = format.uint16();
+  const hertz = format.uint32();
+  const perSecond = format.uint32();
+  const stride = format.uint16();
+  const bits = format.uint16();
+  const coding = tag === EXTENSIBLE ? format.seek(24).uint32() : tag;
   if (!TYPES[coding]) {
     throw new StrainflowError(
       `${file.path} is compressed (WAV coding ${coding}), but strainflow reads only PCM and floats. ` +
@@ -133,7 +137,8 @@ function save(target: string, content: Content, { warn }: SaveOptions): void {
     );
   }
   const type = commonType(channels);
-  const [stride, isFloat] = [channels.length * sizeOf(type), type.startsWith('float')];
+  const stride = channels.length * sizeOf(type);
+  const isFloat = type.startsWith('float');
   const size = grid.length * stride;
   const labels: Labels = {
     start: grid.offset.toString(),

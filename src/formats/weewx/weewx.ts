@@ -72,18 +72,22 @@ function archiveContent(path: string, database: Database, { warn }: OpenOptions)
   const [counts] = rows(
     `SELECT ${[...sensors.map((column) => `count(${quoted(column)})`), 'count(*)'].join()} FROM archive`,
   );
-  const [start, rate] = [unixToGps(first), Ratio.of(1, step)];
+  const start = unixToGps(first);
+  const rate = Ratio.of(1, step);
   const end = start.plus((Math.round((last - first) / step) + 1) * step);
   const describe = (name: string): ChannelInfo => ({ start, end, rate, unit: unitOf(name, systems[0]) });
 
   const samples = (name: string, from: number, to: number): Float64Array => {
-    const [values, misses] = [new Float64Array(to - from).fill(NaN), new Float64Array(to - from).fill(Infinity)];
+    const values = new Float64Array(to - from).fill(NaN);
+    const misses = new Float64Array(to - from).fill(Infinity);
     const query = `SELECT dateTime, ${quoted(name)} AS value FROM archive WHERE dateTime >= ? AND dateTime < ? ORDER BY dateTime`;
     for (const [time, value] of rows(query, first + (from - 0.5) * step, first + (to - 0.5) * step)) {
       const place = (Number(time) - first) / step - from;
       const at = Math.round(place);
-      if (typeof value === 'number' && Math.abs(place - at) < misses[at])
-        [values[at], misses[at]] = [value, Math.abs(place - at)];
+      if (typeof value === 'number' && Math.abs(place - at) < misses[at]) {
+        values[at] = value;
+        misses[at] = Math.abs(place - at);
+      }
     }
     return values;
   };

@@ -45,8 +45,11 @@ function blockContent(file: ByteFile, options: OpenOptions): Content {
     const start = timeOf(block.skip(4).bytes(6), zone);
     if (!start) throw file.damaged(position + 4, 'the time of a block is not on the calendar');
     while (block.remaining > 0) {
-      const [name, packed] = [block.bytes(2).toString('hex'), block.uint16()];
-      const [width, length, at] = [packed >> 12, packed & 0xfff, block.position];
+      const name = block.bytes(2).toString('hex');
+      const packed = block.uint16();
+      const width = packed >> 12;
+      const length = packed & 0xfff;
+      const at = block.position;
       if (width > 4 || length === 0) throw block.damaged(`a channel has ${length} samples of ${width} bytes`);
       const bytes = block.bytes(bytesOfSamples(width, length)).length;
       const samples = (): Float64Array => decode(file.cursor(at, bytes), width, length);
@@ -65,7 +68,8 @@ export const win: Format = {
   detect(head) {
     if (head.length < BLOCK_HEADER + CHANNEL_HEADER || head[0] !== 0 || !timeOf(head.subarray(4, 10), 'UTC'))
       return false;
-    const [width, count] = [head[12] >> 4, head.readUInt16BE(12) & 0xfff];
+    const width = head[12] >> 4;
+    const count = head.readUInt16BE(12) & 0xfff;
     return (
       width <= 4 && count > 0 && BLOCK_HEADER + CHANNEL_HEADER + bytesOfSamples(width, count) <= head.readUInt32BE(0)
     );

@@ -29,20 +29,22 @@ const named = z.object({
 });
 
 const version2 = z.object({
-  ...{
-    shape,
-    chunks: chunkShape,
-    dtype: z.unknown(),
-    fill_value: z.unknown(),
-    order: z.enum(['C', 'F']),
-    dimension_separator: separator,
-  },
+  shape,
+  chunks: chunkShape,
+  dtype: z.unknown(),
+  fill_value: z.unknown(),
+  order: z.enum(['C', 'F']),
+  dimension_separator: separator,
   compressor: z.object({ id: z.string() }).nullable(),
   filters: z.array(z.object({ id: z.string() })).nullish(),
 });
 
 const version3 = z.object({
-  ...{ shape, data_type: z.unknown(), fill_value: z.unknown(), chunk_key_encoding: named, codecs: z.array(named) },
+  shape,
+  data_type: z.unknown(),
+  fill_value: z.unknown(),
+  chunk_key_encoding: named,
+  codecs: z.array(named),
   chunk_grid: z.object({ configuration: z.object({ chunk_shape: chunkShape }) }),
 });
 
@@ -86,7 +88,11 @@ function describe3(json: z.output<typeof version3>): Description {
   const descr = `${codecs.some(({ configuration }) => configuration?.endian === 'big') ? '>' : '<'}${word?.[0]}${Number(bits) / 8}`;
   const mark = keys.configuration?.separator ?? (keys.name === 'v2' ? '.' : '/');
   return {
-    ...{ shape, chunks: json.chunk_grid.configuration.chunk_shape, dtype: dtypeOf(descr), descr, fill },
+    shape,
+    chunks: json.chunk_grid.configuration.chunk_shape,
+    dtype: dtypeOf(descr),
+    descr,
+    fill,
     codecs: codecs.flatMap(({ name }) => (name === 'bytes' ? [] : name)),
     keyOf: (indices) => (keys.name === 'v2' ? indices : ['c', ...indices]).join(mark) || '0',
   };
@@ -131,10 +137,8 @@ function rowsOf(folder: string, description: Description, from: number, to: numb
   const { shape, chunks } = description;
   const { size } = description.dtype as Dtype;
   if (shape.length === 0) return chunkAt(folder, description, []);
-  const [low, high] = [
-    shape.map((_, axis) => (axis === 0 ? from : 0)),
-    shape.map((length, axis) => (axis === 0 ? to : length)),
-  ];
+  const low = shape.map((_, axis) => (axis === 0 ? from : 0));
+  const high = shape.map((length, axis) => (axis === 0 ? to : length));
   const lengths = high.map((end, axis) => end - low[axis]);
   checkLimit(`${folder} would be read in a block of`, product(lengths) * size, LIMITS.block, 'Shorten bufferDuration.');
   const rows = Buffer.alloc(product(lengths) * size);
@@ -195,7 +199,8 @@ export function zarrStore(root: string): Store {
     attributes: (path): Attributes =>
       attributesFrom(jsonAt(placeOf(path), '.zattrs') ?? jsonAt(placeOf(path), 'zarr.json')?.attributes),
     array(name): StoredArray | undefined {
-      const [path, folder] = [placeOf(name), join(root, placeOf(name))];
+      const path = placeOf(name);
+      const folder = join(root, placeOf(name));
       if (!isArray(path)) return undefined;
       const old = jsonAt(path, '.zarray');
       const parsed = old

@@ -19,7 +19,8 @@ function saveChunks(folder: string, entry: ArrayEntry): object {
   const rowSize = product(rest) * size;
   const rows = Math.max(Math.min(length ?? 1, Math.floor(CHUNK / rowSize)), 1);
   const chunk = Buffer.alloc(rows * rowSize);
-  let [count, filled] = [0, 0];
+  let count = 0;
+  let filled = 0;
   const flush = (): void => {
     writeFileSync(join(folder, [count++, ...rest.map(() => 0)].join('.')), chunk.fill(0, filled), { flush: true });
     filled = 0;

@@ -101,7 +101,8 @@ export class Lanes {
   }
 
   private read({ path, content, channels }: OpenFile, name: string, span: Segment): void {
-    const [lane, track] = [this.progress.get(name)!, this.backlog.tracks.get(name)!];
+    const lane = this.progress.get(name)!;
+    const track = this.backlog.tracks.get(name)!;
     let buffers;
     try {
       buffers = content.read(name, span);

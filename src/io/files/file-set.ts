@@ -41,7 +41,8 @@ export class FileSet {
   /** Checks that a file opens, and gives the span of its first channel. It costs little however many there are. */
   async probe(path: string, isFirst: boolean): Promise<Segment | undefined> {
     const matches = channelMatcher(this.options.channels ?? ['*']);
-    let [count, isWhole] = [0, true];
+    let count = 0;
+    let isWhole = true;
     const content = await this.openContent(path, (name) => {
       const isWanted = count < 4 && matches(name);
       if (isWanted) count++;

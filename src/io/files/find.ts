@@ -59,7 +59,8 @@ export function readCache(path: string): FileEntry[] {
     throw new StrainflowError(`${path} is over 256 MiB, too long for a list of files. Split it.`);
   return linesOf(ByteFile.head(path)).flatMap((line, index) => {
     if (isRemark(line)) return [];
-    const [cached, listed] = [CACHE_LINE.exec(line), FFL_LINE.exec(line)];
+    const cached = CACHE_LINE.exec(line);
+    const listed = FFL_LINE.exec(line);
     if (!cached && !listed && /\s/.test(line)) {
       throw new StrainflowError(
         `${path}, line ${index + 1}: '${line.slice(0, 80)}' is no cache entry. Write observatory, tag, GPS start, duration and path.`,

@@ -62,7 +62,8 @@ export class RotatedFiles {
 
   constructor(private readonly path: string) {
     const [, stem, extension = ''] = /^(.+?)(\.[^.]*(?:\.gz)?)?$/s.exec(basename(path)) as RegExpExecArray;
-    [this.stem, this.extension] = [stem, extension];
+    this.stem = stem;
+    this.extension = extension;
   }
 
   pathOf({ start, end }: Segment): string {

@@ -41,7 +41,8 @@ export function checkSlurmIdle(folder: string): void {
 
 /** Submits a job array for the pending shards, and a merge job that waits for it. Gives lines to print. */
 export function submitToSlurm({ folder, pending, memory, extras, dryRun }: Batch): string[] {
-  const [lines, jobs]: string[][] = [[], []];
+  const lines: string[] = [];
+  const jobs: string[] = [];
   // Logs go by a relative name, since Slurm would read a % in a folder's name as a pattern.
   const submit = (name: string, own: readonly string[]): void => {
     const head = ['--parsable', `--job-name=strainflow-${name}`, ...own, ...(memory ? [`--mem=${memory}M`] : [])];

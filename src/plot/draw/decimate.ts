@@ -6,11 +6,20 @@ function landmarks(y: ArrayLike<number>, from: number, to: number): number[] {
   while (from < to && !Number.isFinite(y[from])) from++;
   while (from < to && !Number.isFinite(y[to - 1])) to--;
   if (from === to) return [];
-  let [least, greatest, low, high] = [from, from, y[from], y[from]];
+  let least = from;
+  let greatest = from;
+  let low = y[from];
+  let high = y[from];
   for (let index = from; index < to; index++) {
     const value = y[index];
-    if (value < low && value > -Infinity) [low, least] = [value, index];
-    if (value > high && value < Infinity) [high, greatest] = [value, index];
+    if (value < low && value > -Infinity) {
+      low = value;
+      least = index;
+    }
+    if (value > high && value < Infinity) {
+      high = value;
+      greatest = index;
+    }
   }
   return [from, Math.min(least, greatest), Math.max(least, greatest), to - 1];
 }
@@ -33,7 +42,8 @@ export function decimate(
     const edges = [column, column + 1].map((edge) =>
       scale.valueAt(edge < 0 ? -Infinity : edge > columns ? Infinity : edge / columns),
     );
-    const [from, to] = [Math.min(...edges), Math.max(...edges)];
+    const from = Math.min(...edges);
+    const to = Math.max(...edges);
     next = first + 1;
     if ('step' in x)
       next = Math.min(Math.max(Math.ceil(((x.step > 0 ? to : from) - x.first) / x.step) || 0, next), y.length);

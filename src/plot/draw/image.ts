@@ -40,7 +40,10 @@ function cellsOfPixels(
       if (ranges[pixel][1] === 0) ranges[pixel] = [cell, cell + 1];
     }
     const own = ranges[Math.floor(scale.fraction(centres[cell]) * pixels)] as [number, number] | undefined;
-    if (own && Math.abs(other - one) < 1) [own[0], own[1]] = [own[1] === 0 ? cell : own[0], cell + 1];
+    if (own && Math.abs(other - one) < 1) {
+      own[0] = own[1] === 0 ? cell : own[0];
+      own[1] = cell + 1;
+    }
   }
   return ranges;
 }
@@ -62,7 +65,8 @@ function resample(
     for (let cell = first; cell < last; cell++) {
       for (let row = 0; row < height; row++) {
         const [from, to] = rows[row];
-        let [sum, count] = [0, 0];
+        let sum = 0;
+        let count = 0;
         for (let index = cell * y.length + from; index < cell * y.length + to; index++) {
           if (Number.isNaN(values[index])) continue;
           sum += values[index];

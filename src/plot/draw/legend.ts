@@ -5,7 +5,10 @@ import { areaOf, drawMark, drawSample } from './marks.js';
 import type { Plot } from './panel.js';
 import { type Box, type Pen, SIZES, textWidth, write } from './pen.js';
 
-const [ROW, SAMPLE, PAD, INSET] = [13, 18, 5, 6];
+const ROW = 13;
+const SAMPLE = 18;
+const PAD = 5;
+const INSET = 6;
 const MAX_ROWS_ABOVE = 2;
 
 export interface Legend {

@@ -62,7 +62,8 @@ function floorOf(line: Line, across: Scale, axis: Axis): number {
   if (knee < 0) return 0;
   const last = slopes.slice(knee).some((slope) => slope < -FILTER_SLOPE) ? knee + 2 : heights.length - 1;
   const top = Math.min(heights.indexOf(peak), last);
-  const [below, above] = [Math.min(...heights.slice(0, top)), Math.min(...heights.slice(top, last + 1))];
+  const below = Math.min(...heights.slice(0, top));
+  const above = Math.min(...heights.slice(top, last + 1));
   // Under a high-pass the window's leakage makes a plateau, so that end is known by its edge alone.
   const isHighPassed = slopes.slice(0, top).some((slope) => slope > FILTER_SLOPE);
   const lowest = Math.min(above, isHighPassed ? Math.max(below, above / 10 ** order) : below);

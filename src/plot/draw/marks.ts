@@ -71,7 +71,8 @@ function drawPoints(pen: Pen, { x, y, error, shape }: Of<'points'>, area: Area):
   const radius = y.length > 2000 ? 1 : y.length > 200 ? 1.6 : 2.5;
   const taken = new Set<string>();
   for (let index = 0; index < y.length; index++) {
-    const [left, top] = [area.x(x[index]), area.y(y[index])];
+    const left = area.x(x[index]);
+    const top = area.y(y[index]);
     const place = `${Math.round(2 * left)} ${Math.round(2 * top)}`;
     if (Number.isNaN(left + top) || taken.has(place)) continue;
     taken.add(place);
@@ -115,9 +116,13 @@ function drawSpan(pen: Pen, { axis, from, to, hatched }: Of<'span'>, area: Area)
   const [one, other] = [from, to].map((value) => area[axis](value)).sort((a, b) => a - b);
   if (!(other > edge && one < edge + length)) return;
   // Even one missing sample can be seen.
-  const [start, size] = [Math.max(one, edge), Math.max(Math.min(other, edge + length) - Math.max(one, edge), 1)];
+  const start = Math.max(one, edge);
+  const size = Math.max(Math.min(other, edge + length) - Math.max(one, edge), 1);
   const box = axis === 'x' ? { ...area, left: start, width: size } : { ...area, top: start, height: size };
-  if (size < 3 && hatched) [pen.fillStyle, pen.globalAlpha] = [HAIRLINE, 1];
+  if (size < 3 && hatched) {
+    pen.fillStyle = HAIRLINE;
+    pen.globalAlpha = 1;
+  }
   pen.fillRect(box.left, box.top, box.width, box.height);
   if (!hatched || size < 3) return;
   clipTo(pen, box);
@@ -159,10 +164,8 @@ export function drawMark(pen: Pen, mark: Mark, color: string, area: Area): void 
 /** A small sample of a mark, for a legend. */
 export function drawSample(pen: Pen, mark: Mark, color: string, box: Box): void {
   const area: Area = { ...box, x: (x) => box.left + x * box.width, y: (y) => box.top + (1 - y) * box.height };
-  const [x, y] = [
-    [0, 1],
-    [0.5, 0.5],
-  ];
+  const x = [0, 1];
+  const y = [0.5, 0.5];
   if (mark.type === 'points') drawMark(pen, { ...mark, x: [0.5], y: [0.5], error: undefined }, color, area);
   else if (mark.type === 'span') drawMark(pen, { ...mark, axis: 'x', from: 0, to: 1 }, color, area);
   else if (mark.type === 'band') drawMark(pen, { ...mark, x, low: [0, 0], high: [1, 1] }, color, area);

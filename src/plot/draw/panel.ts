@@ -25,8 +25,11 @@ export interface Plot {
 
 export type Margins = Record<'left' | 'right' | 'top' | 'bottom', number>;
 
-const [MAJOR, MINOR, GAP] = [4, 2.2, 3];
-const [BAR_GAP, BAR_WIDTH] = [8, 11];
+const MAJOR = 4;
+const MINOR = 2.2;
+const GAP = 3;
+const BAR_GAP = 8;
+const BAR_WIDTH = 11;
 const LINE = SIZES.label + 6;
 const LONGEST_TICK = 190;
 
@@ -115,8 +118,11 @@ function outline(pen: Pen, { left, top, width, height }: Box): void {
 export function drawPanel(pen: Pen, plot: Plot, box: Box, margins: Margins, density: number): void {
   const { marks, colors, across, up, bar, legend } = plot;
   const area = areaOf(box, across, up);
-  const [right, bottom, middle] = [box.left + box.width, box.top + box.height, box.left + box.width / 2];
-  const [xTicks, yTicks] = [horizontalTicks(pen, across, box), verticalTicks(up, box)];
+  const right = box.left + box.width;
+  const bottom = box.top + box.height;
+  const middle = box.left + box.width / 2;
+  const xTicks = horizontalTicks(pen, across, box);
+  const yTicks = verticalTicks(up, box);
   const grid = (xs: readonly number[], ys: readonly number[], color: string): void => {
     const upright = xs.map((value) => [area.x(value), box.top, area.x(value), bottom]);
     strokeLines(pen, [...upright, ...ys.map((value) => [box.left, area.y(value), right, area.y(value)])], color, 0.5);

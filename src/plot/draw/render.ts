@@ -9,7 +9,8 @@ import { type Box, type Pen, SIZES, write } from './pen.js';
 import { ticksOf } from './ticks.js';
 
 const POINTS = 72;
-const [EDGE, BETWEEN] = [9, 7];
+const EDGE = 9;
+const BETWEEN = 7;
 const MAX_PANELS = 400;
 const SMALLEST_AREA = 12;
 
@@ -43,7 +44,8 @@ function arrange(pen: Pen, figure: Figure, plots: readonly (Plot | undefined)[],
       throw new UsageError(`The figure is too small for its ${plots.length} panel(s). Give it a larger figsize.`);
     }
     placed = plots.map((_, at) => {
-      const [row, column] = [Math.floor(at / columns), at % columns];
+      const row = Math.floor(at / columns);
+      const column = at % columns;
       const before = sum(left.slice(0, column + 1)) + sum(right.slice(0, column)) + unit * sum(widths.slice(0, column));
       const above = sum(top.slice(0, row + 1)) + sum(bottom.slice(0, row)) + row * (height + BETWEEN);
       return [
@@ -90,7 +92,9 @@ export async function render(figure: Figure, format: Format, dpi: number): Promi
   }
   const size = sizeOf(figure);
   checkSize(size, dpi);
-  const [width, height, density] = [size[0] * POINTS, size[1] * POINTS, dpi / POINTS];
+  const width = size[0] * POINTS;
+  const height = size[1] * POINTS;
+  const density = dpi / POINTS;
   if (format === 'pdf') {
     const document = new PDFDocument({ title: figure.title ?? figure.name, creator: 'strainflow' });
     draw(document.beginPage(width, height) as Pen, figure, width, height, density);

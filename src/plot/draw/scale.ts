@@ -65,7 +65,8 @@ export class Extent {
     });
     if (axis.categories) return new Scale(axis, first ?? -0.5, last ?? Math.max(axis.categories.length, 1) - 0.5);
     if (first !== undefined && last !== undefined) return new Scale(axis, first, last);
-    let [low, high] = [first ?? this.low, last ?? this.high];
+    let low = first ?? this.low;
+    let high = last ?? this.high;
     if (!(high - low > 1e-14 * Math.abs(high))) {
       const middle = first ?? last ?? (Number.isFinite(low) ? low : Number(isLog));
       const reach = Math.abs(middle) / 10 || 1;

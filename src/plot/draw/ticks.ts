@@ -33,7 +33,8 @@ function titled(label = '', ...parts: string[]): string {
 }
 
 function multiples(low: number, high: number, step: number): number[] {
-  const [first, last] = [Math.ceil(low / step - 1e-9), Math.floor(high / step + 1e-9)];
+  const first = Math.ceil(low / step - 1e-9);
+  const last = Math.floor(high / step + 1e-9);
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, index) => (first + index) * step + 0);
 }
 

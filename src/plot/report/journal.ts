@@ -38,7 +38,8 @@ function spread<Item>(items: readonly Item[], count: number): Item[] {
 /** As many of each element's pictures as the limits allow, in fair shares and evenly through the run. */
 function chosen(groups: readonly Written[][], limit: number): Map<readonly Written[], Written[]> {
   const choices = new Map<readonly Written[], Written[]>();
-  let [count, bytes] = [limit, MAX_FIGURE_BYTES];
+  let count = limit;
+  let bytes = MAX_FIGURE_BYTES;
   const sizeOf = (files: readonly Written[]): number => files.reduce((total, { size }) => total + size, 0);
   groups
     .toSorted((a, b) => a.length - b.length)
@@ -46,7 +47,8 @@ function chosen(groups: readonly Written[][], limit: number): Map<readonly Writt
       const left = groups.length - at;
       let taken = spread(group, Math.min(group.length, Math.ceil(count / left)));
       while (sizeOf(taken) > bytes / left) taken = spread(group, taken.length - 1);
-      [count, bytes] = [count - taken.length, bytes - sizeOf(taken)];
+      count = count - taken.length;
+      bytes = bytes - sizeOf(taken);
       choices.set(group, taken);
     });
   return choices;

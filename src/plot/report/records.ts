@@ -39,7 +39,8 @@ function blocksOf(value: unknown): ReportBlock[] {
 export function partsOf(records: readonly Reported[], style: Style): Part[] {
   return [...new Set(records.map(({ kind }) => kind))].map((kind) => {
     const all = records.filter((record) => record.kind === kind);
-    const [shown, rest] = [all.slice(0, MAX_CHANNELS), all.slice(MAX_CHANNELS).map(({ channel = '' }) => channel)];
+    const shown = all.slice(0, MAX_CHANNELS);
+    const rest = all.slice(MAX_CHANNELS).map(({ channel = '' }) => channel);
     const own = shown.filter(({ value }) => isResult(value) || value instanceof Table);
     const series = shown.filter((record) => !own.includes(record) && canDraw(record.value));
     const blocks = [

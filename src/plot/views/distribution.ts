@@ -71,8 +71,10 @@ function aligned(series: readonly TimeSeries[]): Float64Array[] {
   }
   const slowest = series.reduce((a, b) => (b.rate.isBelow(a.rate) ? b : a)).crop(start, end);
   return series.map((one) => {
-    const [data, { rate, start }] = [realValues(one), one];
-    const [first, ratio] = [slowest.start.minus(start).times(rate).toNumber(), rate.over(slowest.rate).toNumber()];
+    const data = realValues(one);
+    const { rate, start } = one;
+    const first = slowest.start.minus(start).times(rate).toNumber();
+    const ratio = rate.over(slowest.rate).toNumber();
     const edge = (index: number): number =>
       Math.min(Math.max(Math.ceil(first + (index - 0.5) * ratio), 0), data.length);
     return tabulate(slowest.length, (index) => {
@@ -101,7 +103,8 @@ export function pairFigure(series: readonly TimeSeries[]): Figure {
   const joint = (x: number, y: number): Float64Array => {
     const counts = new Float64Array(PAIR_BINS ** 2);
     values[x].forEach((value, index) => {
-      const [across, up] = [slotOf(histograms[x].edges, value), slotOf(histograms[y].edges, values[y][index])];
+      const across = slotOf(histograms[x].edges, value);
+      const up = slotOf(histograms[y].edges, values[y][index]);
       const isInside = Math.min(across, up) > 0 && Math.max(across, up) <= PAIR_BINS;
       if (isInside && !Number.isNaN(value + values[y][index])) counts[(across - 1) * PAIR_BINS + up - 1]++;
     });

@@ -73,7 +73,8 @@ function traceMarks(series: TimeSeries, { epoch }: TimeAxis, label: string, asSt
 /** True if each series would fill a fair part of an axis that suits them all. */
 function sizesAreAlike(series: readonly TimeSeries[]): boolean {
   const ranges = series.map(({ data }) => {
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (let index = 0; index < data.length; index++) {
       if (data[index] < low) low = data[index];
       if (data[index] > high) high = data[index];

@@ -67,8 +67,10 @@ export function transformAlong(
   axis: number,
   isInverse: boolean,
 ): Float64Array {
-  const [count, step] = [shape[axis], 2 * product(shape.slice(axis + 1))];
-  const [result, line] = [new Float64Array(pairs.length), new Float64Array(2 * count)];
+  const count = shape[axis];
+  const step = 2 * product(shape.slice(axis + 1));
+  const result = new Float64Array(pairs.length);
+  const line = new Float64Array(2 * count);
   const [readShift, writeShift] = isInverse ? [count >> 1, 0] : [0, count >> 1];
   for (let block = 0; block < pairs.length; block += count * step) {
     for (let first = block; first < block + step; first += 2) {
@@ -84,7 +86,8 @@ export function transformAlong(
 
 /** The wavenumbers of some positions, or the reverse. */
 export function conjugateAxis({ domain, values, origin = 0 }: SpaceAxis, name: SpaceDirection): SpaceAxis {
-  const [count, step] = [values.length, evenStep(values)];
+  const count = values.length;
+  const step = evenStep(values);
   if (step === undefined)
     throw new StrainflowError(
       `An FFT along ${name} needs two or more evenly spaced points. Slice the field, or leave ${name} out.`,

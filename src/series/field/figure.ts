@@ -16,7 +16,8 @@ function axesOf({ frequencies, start, rate, length, space }: ScalarField): { axi
 
 /** A map over the two longest space axes or, failing those, over time too. What is left is reduced to its RMS. */
 export function fieldFigure(field: ScalarField): Figure {
-  const [{ shape, unit, name }, axes] = [field, axesOf(field)];
+  const { shape, unit, name } = field;
+  const axes = axesOf(field);
   const ranked = [1, 2, 3].sort((a, b) => shape[b] - shape[a]).concat(0);
   const [across = 0, up] = ranked
     .filter((axis) => shape[axis] > 1)

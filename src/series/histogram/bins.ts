@@ -48,7 +48,8 @@ export interface Overlap {
 export function overlapsOf(edges: Float64Array, others: Float64Array): Overlap[] {
   const overlaps: Overlap[] = [];
   for (let bin = 0, slot = 0; bin < edges.length - 1;) {
-    const [low, high] = [others[slot - 1] ?? -Infinity, others[slot] ?? Infinity];
+    const low = others[slot - 1] ?? -Infinity;
+    const high = others[slot] ?? Infinity;
     const share = (Math.min(high, edges[bin + 1]) - Math.max(low, edges[bin])) / (edges[bin + 1] - edges[bin]);
     if (share > 1e-14) overlaps.push({ bin, slot, share: share > 1 - 1e-14 ? 1 : share });
     if (high < edges[bin + 1]) slot++;
@@ -78,7 +79,8 @@ export function commonEdges(a: Float64Array, b: Float64Array): Float64Array | un
     return 2 ** Math.round(Math.log2(width)) === width && edges.every((edge, at) => edge === (first + at) * width);
   };
   if (!isBinary(a) || !isBinary(b)) return undefined;
-  const [low, high] = [Math.min(a[0], b[0]), Math.max(a[a.length - 1], b[b.length - 1])];
+  const low = Math.min(a[0], b[0]);
+  const high = Math.max(a[a.length - 1], b[b.length - 1]);
   let width = Math.max(a[1] - a[0], b[1] - b[0]);
   while (Math.ceil(high / width) - Math.floor(low / width) > 2 * Math.max(a.length, b.length)) width *= 2;
   const first = Math.floor(low / width);

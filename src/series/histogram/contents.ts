@@ -10,7 +10,8 @@ export function slotsOf({ values, sumw2, underflow, overflow, length }: Histogra
   return (['value', 'sumw2'] as const).map((part) => {
     const slots = new Float64Array(length + 2);
     slots.set(part === 'value' ? values : sumw2, 1);
-    [slots[0], slots[length + 1]] = [underflow[part], overflow[part]];
+    slots[0] = underflow[part];
+    slots[length + 1] = overflow[part];
     return slots;
   });
 }
@@ -30,7 +31,8 @@ export function rebinned(
   const overlaps = overlapsOf(histogram.edges, edges);
   const [totals, squares] = slotsOf(histogram).map((slots) => {
     const flows = new Float64Array(count + 2);
-    [flows[0], flows[count + 1]] = [slots[0], slots[length + 1]];
+    flows[0] = slots[0];
+    flows[count + 1] = slots[length + 1];
     return flows;
   });
   const isInside = (slot: number): boolean => slot > 0 && slot <= count;

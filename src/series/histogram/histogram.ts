@@ -152,7 +152,8 @@ export class Histogram implements Result {
     if (typeof weights !== 'number' && weights.length !== data.length) {
       throw new StrainflowError(`There are ${weights.length} weights for ${data.length} values. Give one for each.`);
     }
-    const [totals, squares] = [new Float64Array(this.length + 2), new Float64Array(this.length + 2)];
+    const totals = new Float64Array(this.length + 2);
+    const squares = new Float64Array(this.length + 2);
     for (let index = 0; index < data.length; index++) {
       const weight = typeof weights === 'number' ? weights : weights[index];
       if (Number.isNaN(data[index]) || Number.isNaN(weight)) continue;
@@ -176,7 +177,8 @@ export class Histogram implements Result {
       if (common) return this.rebin(common).merge(other.rebin(common));
       throw new StrainflowError('The histograms have different edges. Make both with one range, or rebin one.');
     }
-    const [own, theirs] = [slotsOf(this), slotsOf(other)];
+    const own = slotsOf(this);
+    const theirs = slotsOf(other);
     const [totals, squares] = own.map((slots, part) => slots.map((value, slot) => value + theirs[part][slot]));
     const covariance =
       (this.covariance ?? other.covariance) &&
@@ -202,7 +204,8 @@ export class Histogram implements Result {
 
   /** With other bins: a count of even ones, or every edge. Content is even within a bin, and none is lost. */
   rebin(bins: number | ArrayLike<number>): Histogram {
-    const [low, high] = [this.edges[0], this.edges[this.length]];
+    const low = this.edges[0];
+    const high = this.edges[this.length];
     const edges = typeof bins === 'number' ? evenEdges(low, high, bins) : checkedEdges(bins);
     const { totals, squares, covariance } = rebinned(this, edges);
     return fromSlots(totals, squares, { ...(this as Histogram), edges, covariance });
@@ -246,9 +249,16 @@ export class Histogram implements Result {
   toTree(): Tree {
     const { values, edges, sumw2, covariance, underflow, overflow, name, unit, xunit, length } = this;
     return {
-      ...{ values, edges, sumw2, name, unit, xunit },
-      ...{ underflow: underflow.value, underflow_sumw2: underflow.sumw2 },
-      ...{ overflow: overflow.value, overflow_sumw2: overflow.sumw2 },
+      values,
+      edges,
+      sumw2,
+      name,
+      unit,
+      xunit,
+      underflow: underflow.value,
+      underflow_sumw2: underflow.sumw2,
+      overflow: overflow.value,
+      overflow_sumw2: overflow.sumw2,
       ...(covariance && { covariance: { data: covariance, shape: [length, length] } }),
     };
   }
@@ -286,6 +296,8 @@ defineResult(Histogram);
 /** From sums of weights and of their squares, each with the underflow first and the overflow last. */
 export function fromSlots(totals: Float64Array, squares: Float64Array, init: HistogramInit): Histogram {
   const flow = (slot: number): HistogramFlow => ({ value: totals[slot], sumw2: squares[slot] });
-  const [sumw2, underflow, overflow] = [squares.slice(1, -1), flow(0), flow(totals.length - 1)];
+  const sumw2 = squares.slice(1, -1);
+  const underflow = flow(0);
+  const overflow = flow(totals.length - 1);
   return new Histogram(totals.slice(1, -1), { ...init, sumw2, underflow, overflow });
 }

@@ -18,7 +18,9 @@ export function histogramFigure({ edges, values, widths, name, unit, xunit }: Hi
 export function histogramSummary(histogram: Histogram): string {
   const { name, xunit, values, underflow, overflow } = histogram;
   const { mean, std } = histogram.statistics();
-  const [total, under, over] = [sum(values), underflow.value, overflow.value];
+  const total = sum(values);
+  const under = underflow.value;
+  const over = overflow.value;
   const measure = (value: number): string => `${rounded(value, 4)} ${xunit}`.trim();
   return (
     `${name || 'Histogram'}: ${rounded(total, 12)} in ${values.length} bins` +

@@ -31,7 +31,8 @@ function atEachPoint<One extends Values>(
 ): One[] {
   const [first] = elements;
   const complex = elements.some((one) => one.complex);
-  const [points, parts] = [first.data.length / (first.complex ? 2 : 1), complex ? 2 : 1];
+  const points = first.data.length / (first.complex ? 2 : 1);
+  const parts = complex ? 2 : 1;
   const inputs = elements.map((one) => (complex ? pairsOf(one) : one.data));
   const outputs = units.map(() => new Float64Array(points * parts));
   const matrix = new Float64Array(2 * elements.length);

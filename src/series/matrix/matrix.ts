@@ -181,7 +181,8 @@ export abstract class SeriesMatrix<One extends Values = Values> {
 
   /** Its rows are labelled as these columns are. It is NaN at the points where this one is singular. */
   inverse(): this {
-    const [inverse, size] = [inverseOf(this.square('inverse').elements), this.rows.length];
+    const inverse = inverseOf(this.square('inverse').elements);
+    const size = this.rows.length;
     const elements = this.rows.map((_, row) => inverse.slice(row * size, (row + 1) * size));
     return this.labelled(elements, { rows: this.columns, columns: this.rows });
   }

@@ -73,7 +73,8 @@ class Histograms implements Accumulator {
       for (const { data, unit } of buffers) {
         if (!lane || !data?.length) continue;
         const [low, high] = extremes(data);
-        [lane.low, lane.high] = [Math.min(lane.low, low), Math.max(lane.high, high)];
+        lane.low = Math.min(lane.low, low);
+        lane.high = Math.max(lane.high, high);
         const bins = binaryEdges(lane.low, lane.high, BINS);
         const counted = Histogram.of(data, { bins, name, xunit: unit });
         lane.counted = lane.counted?.rebin(bins).merge(counted) ?? counted;

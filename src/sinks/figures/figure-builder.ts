@@ -63,7 +63,8 @@ export class Sitting implements Stateful {
       channels: new Map([...frame.channels].filter(([, [{ frequencies }]]) => (frequencies !== undefined) === isImage)),
       records: [],
     });
-    const [images, series] = [only(true), only(false)];
+    const images = only(true);
+    const series = only(false);
     own.overview.add(images);
     if (series.channels.size === 0) return;
     for (const name of series.channels.keys()) own.analysed.add(name);

@@ -24,7 +24,8 @@ export class KeptRecords implements Iterable<TimedRecord> {
     if (this.rowsSinceTrim <= MAX_EVENTS) return;
     context.warn(`It shows only the newest ${MAX_EVENTS} rows of a table. Use a write sink to keep them all.`);
     const kept = [...this];
-    [this.latest, this.rowsSinceTrim] = [new LatestRecords(), 0];
+    this.latest = new LatestRecords();
+    this.rowsSinceTrim = 0;
     this.latest.add(kept);
   }
 

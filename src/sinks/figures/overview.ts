@@ -81,7 +81,8 @@ class Outline {
 
   private fold(cell: number, row: ArrayLike<number>, count: number): void {
     const { cells, width, grid } = this;
-    const [isFirst, isMean] = [this.counts[cell] === 0, grid.frequencies && !isQTransform(grid)];
+    const isFirst = this.counts[cell] === 0;
+    const isMean = grid.frequencies && !isQTransform(grid);
     const lows = grid.frequencies ? 0 : width / 2;
     for (let at = 0, place = cell * width; at < width; at++, place++) {
       if (isFirst) cells[place] = row[at];
@@ -125,12 +126,14 @@ storable('Outline', Outline);
 function envelopeOf(data: Float64Array, from: number, to: number, parts: number): number[] {
   const row: number[] = [];
   for (let part = 0; part < parts; part++) {
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (let at = from * parts + part; at < to * parts; at += parts) {
       if (data[at] < low) low = data[at];
       if (data[at] > high) high = data[at];
     }
-    [row[part], row[parts + part]] = [low, high];
+    row[part] = low;
+    row[parts + part] = high;
   }
   return row;
 }

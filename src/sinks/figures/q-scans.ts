@@ -94,7 +94,8 @@ export function qScans(settings: PlotSettings, shown?: Segment): Processor {
     for (const [name, buffers] of admitChannels(frame, state.lanes, context, (first) => open(first, window)).channels) {
       const lane = state.lanes.get(name) as Lane;
       const { track } = lane;
-      const [first, last] = [track.end, track.grid.indexAt(end)];
+      const first = track.end;
+      const last = track.grid.indexAt(end);
       track.fill(track.grid.indexAt(start), NO_DATA);
       for (const stretch of stretchesOf(buffers, name)) scanStretch(lane, stretch, last);
       channels.set(name, track.buffers(first, last));

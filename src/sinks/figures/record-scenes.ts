@@ -59,7 +59,8 @@ export class RecordScenes {
   }
 
   private endStride(now: Offset): Scene[] {
-    const [due, stride] = [this.due as Offset, this.stride as Ratio];
+    const due = this.due as Offset;
+    const stride = this.stride as Ratio;
     this.due = due.plus(stride.times(now.minus(due).over(stride).ceil()));
     return this.finish();
   }

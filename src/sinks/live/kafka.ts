@@ -51,7 +51,10 @@ function batches(messages: readonly Outgoing[], maxBytes: number): Outgoing[][] 
   const groups: Outgoing[][] = [];
   let room = -1;
   for (const message of messages) {
-    if (message.value.length > room) [groups[groups.length], room] = [[], maxBytes];
+    if (message.value.length > room) {
+      groups[groups.length] = [];
+      room = maxBytes;
+    }
     groups[groups.length - 1].push(message);
     room -= message.value.length;
   }

@@ -21,7 +21,8 @@ const text = (value: unknown): string =>
 
 function* ofSamples(name: string, buffer: SeriesBuffer): Generator<Named> {
   const width = widthOf(buffer);
-  const [count, step] = [Math.ceil(VALUES / width), buffer.rate.inverse().toNumber()];
+  const count = Math.ceil(VALUES / width);
+  const step = buffer.rate.inverse().toNumber();
   for (let from = 0; buffer.data && from < buffer.length; from += count) {
     const { offset, length, data = new Float64Array(0) } = buffer.slice(from, Math.min(from + count, buffer.length));
     const first = offset.toNumber();
@@ -44,7 +45,8 @@ function* ofRecord({ kind, channel, end, value }: TimedRecord): Generator<Named>
     json: text({ time: [end.toNumber()], data: [datum] }),
   });
   if (value instanceof Table) {
-    const [name, rows] = [eventKind(value), value.rows()];
+    const name = eventKind(value);
+    const rows = value.rows();
     if (name !== 'states') {
       for (let from = 0; from < rows.length; from += ROWS) yield { name, json: text(rows.slice(from, from + ROWS)) };
     } else

@@ -14,7 +14,8 @@ type Row = Record<string, Cell>;
 const BATCH = 100;
 const QUEUE = 10_000;
 // Milliseconds between attempts. Each pause is twice the last.
-const [FIRST_PAUSE, LONGEST_PAUSE] = [250, 30_000];
+const FIRST_PAUSE = 250;
+const LONGEST_PAUSE = 30_000;
 
 const options = z.strictObject({
   url: z

@@ -15,7 +15,10 @@ const { channels, segments, flag, gap } = readOptions;
 
 /** The options that the archives share. */
 export const archiveOptions = {
-  ...{ channels, segments, flag, gap },
+  channels,
+  segments,
+  flag,
+  gap,
   bufferDuration: seconds('Length of each frame. Default: 1 s, or more for slow channels.').optional(),
   ...cacheOptions,
   ...httpOptions,

@@ -78,7 +78,9 @@ function fileAt(link: string, cache: Cache): ArchivedFile & { name: string; isHe
   const path = unescape(url.pathname);
   const isLocal = url.protocol === 'file:';
   return {
-    ...{ name: posix.basename(path), span: entryOf(path).span, isHere: isLocal && existsSync(path) },
+    name: posix.basename(path),
+    span: entryOf(path).span,
+    isHere: isLocal && existsSync(path),
     path: () => (isLocal ? path : cache.file(url)),
   };
 }

@@ -79,7 +79,8 @@ export class Catalogue {
   async span(detector: string, span: Segment, dataset: string | undefined): Promise<StrainFile[]> {
     const single = dataset === undefined ? await this.eventFile(detector, span) : undefined;
     if (single) return [single];
-    const [start, end] = [span.start.floor(), span.end.ceil()];
+    const start = span.start.floor();
+    const end = span.end.ceil();
     const datasets = dataset === undefined ? await this.runs(detector, start, end) : [dataset];
     const files: StrainFile[] = [];
     for (const run of datasets) {

@@ -97,7 +97,8 @@ export class Folder {
         `${name} is passed over: its name must end in its GPS start and its duration, as in H-H1_llhoft-1400000000-1.gwf.`,
       );
     }
-    const [start, end] = [Ratio.from(gps), Ratio.from(gps).plus(duration)];
+    const start = Ratio.from(gps);
+    const end = Ratio.from(gps).plus(duration);
     if (toGps('now').plus(FURTHEST_AHEAD).isBelow(start)) {
       return this.context.warn(`${name} is passed over: it lies over a day in the future. Check the clocks.`);
     }

@@ -95,12 +95,10 @@ class TopicReader implements Reader {
     const { options, state, context } = this;
     try {
       this.subscription = await subscribe({
-        ...{
-          brokers: options.brokers,
-          topic: options.topic,
-          group: state.group,
-          fromOldest: options.start === 'oldest',
-        },
+        brokers: options.brokers,
+        topic: options.topic,
+        group: state.group,
+        fromOldest: options.start === 'oldest',
         position: () => state.offsets,
         onMessage: (message) =>
           new Promise((taken) => {

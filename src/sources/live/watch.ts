@@ -138,7 +138,8 @@ class Follower {
     isWanted: (name: string, isExtra: boolean) => boolean,
   ): Promise<ExplainedFrame | undefined> {
     const { folder, options, context } = this;
-    const [file, newest] = [files.at(0), files[files.length - 1]];
+    const file = files.at(0);
+    const newest = files[files.length - 1];
     if (!file) return undefined;
     if (!folder.position) {
       if (options.start === 'newest') folder.position = newest.start;

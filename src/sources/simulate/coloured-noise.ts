@@ -49,7 +49,9 @@ export function colouredNoise(
   return (first, count) => {
     const samples = new Float64Array(count);
     for (let index = Math.floor(first / hop); index * hop < first + count; index++) {
-      const [fading, rising, lead] = [block(index - 1), block(index), index * hop - first];
+      const fading = block(index - 1);
+      const rising = block(index);
+      const lead = index * hop - first;
       for (let at = Math.max(0, -lead); at < Math.min(hop, count - lead); at++) {
         samples[lead + at] = fading[hop + at] * window[hop + at] + rising[at] * window[at];
       }

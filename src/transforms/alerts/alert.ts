@@ -148,7 +148,8 @@ class Alerts implements Processor {
     }
     if (value > above - hysteresis || value < below + hysteresis) return false;
     const wasTold = lane.status === 'raised';
-    [lane.status, lane.since] = ['clear', undefined];
+    lane.status = 'clear';
+    lane.since = undefined;
     return wasTold;
   }
 
@@ -160,13 +161,11 @@ class Alerts implements Processor {
       : [`is ${limit}`, 'is back'];
     const text = `${channel} ${status === 'raised' ? raised : cleared}: ${rounded(value, 4)}${where}`;
     this.report(time, {
-      ...{
-        time: time.toNumber(),
-        channel,
-        state: status === 'raised' ? status : 'cleared',
-        value,
-        alert: context.name,
-      },
+      time: time.toNumber(),
+      channel,
+      state: status === 'raised' ? status : 'cleared',
+      value,
+      alert: context.name,
       message: message ? `${message}: ${text}` : text,
     });
   }

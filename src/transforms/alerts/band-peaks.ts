@@ -39,8 +39,10 @@ function ofScan({ data: { target, channels, averages, top } }: BrucoResult, band
   }));
   for (let at = from * top.topN; at < to * top.topN; at++) {
     const peak = top.channel[at] < 0 ? undefined : peaks[top.channel[at]];
-    if (peak && top.coherence[at] > peak.value)
-      [peak.value, peak.frequency] = [top.coherence[at], frequencies[Math.floor(at / top.topN)]];
+    if (peak && top.coherence[at] > peak.value) {
+      peak.value = top.coherence[at];
+      peak.frequency = frequencies[Math.floor(at / top.topN)];
+    }
   }
   return { peaks, bins: to - from, isCoherence: true };
 }

@@ -78,7 +78,8 @@ class Scan implements Accumulator {
 
   results(_: Segment, final: boolean, context: Context): { value: Association }[] {
     const { target } = this.options;
-    const [scored, skipped] = [[] as ChannelScores[], new Map<string, string>()];
+    const scored = [] as ChannelScores[];
+    const skipped = new Map<string, string>();
     for (const [channel, partner] of this.paired.partners) {
       const lane = this.state.lanes.get(channel);
       const fault =

@@ -72,7 +72,8 @@ export class ChannelGraph implements Result {
 
   toTree(): Tree {
     const { edges, measure } = this;
-    const [source, target] = [edges.map((edge) => edge.source), edges.map((edge) => edge.target)];
+    const source = edges.map((edge) => edge.source);
+    const target = edges.map((edge) => edge.target);
     return { source, target, score: Float64Array.from(edges, ({ score }) => score), measure };
   }
 
@@ -86,7 +87,8 @@ export class ChannelGraph implements Result {
     const categories = drawn.nodes.reverse();
     const angles = Array.from({ length: 65 }, (_, at) => (Math.PI * at) / 64);
     const marks = drawn.edges.map(({ source, target, score }, at): Mark => {
-      const [from, to] = [categories.indexOf(source), categories.indexOf(target)];
+      const from = categories.indexOf(source);
+      const to = categories.indexOf(target);
       const isFirstOfSign = drawn.edges.findIndex((edge) => edge.score < 0 === score < 0) === at;
       return {
         type: 'line',

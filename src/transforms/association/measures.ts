@@ -59,7 +59,9 @@ export function kendall(x: Float64Array, y: Float64Array): number {
   const { order, ends } = sortedRuns(x);
   const places = ranks(y, (from) => from);
   const earlier = new PrefixSums(y.length);
-  let [surplus, untied, from] = [0, 0, 0];
+  let surplus = 0;
+  let untied = 0;
+  let from = 0;
   for (const to of ends) {
     for (let at = from; at < to; at++) {
       const place = places[order[at]];
@@ -86,8 +88,10 @@ function distanceSums(values: Float64Array, order: Int32Array): Float64Array {
 /** Székely's distance correlation, from 0 to 1, in n log n steps by the method of Huo and Székely. */
 export function distanceCorrelation(first: Float64Array, second: Float64Array): number {
   const { length } = first;
-  const [x, y] = [normalised(first), normalised(second)];
-  const [xOrder, yOrder] = [sortedRuns(x).order, sortedRuns(y).order];
+  const x = normalised(first);
+  const y = normalised(second);
+  const xOrder = sortedRuns(x).order;
+  const yOrder = sortedRuns(y).order;
   const places = new Int32Array(length);
   yOrder.forEach((index, place) => (places[index] = place));
 
@@ -109,7 +113,8 @@ export function distanceCorrelation(first: Float64Array, second: Float64Array): 
       total += others[index];
     }
   }
-  const [a, b] = [distanceSums(x, xOrder), distanceSums(y, yOrder)];
+  const a = distanceSums(x, xOrder);
+  const b = distanceSums(y, yOrder);
   const covariance = (paired: number, u: Float64Array, v: Float64Array): number =>
     paired - (2 * dot(u, v)) / length + (sum(u) * sum(v)) / length ** 2;
   const square = covariance(products, a, b) / Math.sqrt(covariance(2 * length, a, a) * covariance(2 * length, b, b));

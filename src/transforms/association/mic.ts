@@ -13,7 +13,8 @@ type Runs = ReturnType<typeof sortedRuns>;
 function equipartition(ends: readonly number[], parts: number): number[] {
   const count = ends[ends.length - 1];
   const cuts: number[] = [];
-  let [start, reached] = [0, 0];
+  let start = 0;
+  let reached = 0;
   for (const end of ends) {
     const size = (count - start) / (parts - cuts.length);
     if (reached > start && Math.abs(end - start - size) >= Math.abs(reached - start - size))
@@ -26,13 +27,15 @@ function equipartition(ends: readonly number[], parts: number): number[] {
 /** Where, along x, the row changes. Equal values of x stay together. */
 function clumpEnds({ ends }: Runs, rows: Int32Array): number[] {
   const clumps: number[] = [];
-  let [from, last] = [0, -1];
+  let from = 0;
+  let last = -1;
   for (const to of ends) {
     let row = rows[from];
     for (let at = from + 1; at < to; at++) if (rows[at] !== row) row = -1;
     if (row >= 0 && row === last) clumps.pop();
     clumps.push(to);
-    [from, last] = [to, row];
+    from = to;
+    last = row;
   }
   return clumps;
 }
@@ -76,7 +79,8 @@ function bestScore(x: Runs, y: Runs, wanted: number, most: number, nLogN: Float6
 
 /** From 0 for independent values to 1 for a noiseless relation of any shape. Its cost grows as n to the power 1.8. */
 export function mic(first: Float64Array, second: Float64Array): number {
-  const [x, y] = [sortedRuns(first), sortedRuns(second)];
+  const x = sortedRuns(first);
+  const y = sortedRuns(second);
   const cells = Math.max(first.length ** ALPHA, 4);
   const nLogN = tabulate(first.length + 1, (count) => count && count * Math.log(count));
   let best = 0;

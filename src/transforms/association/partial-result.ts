@@ -49,13 +49,16 @@ export class PartialCorrelation extends withFields<PartialCorrelationInit>() imp
     const inverse = cholesky.solve(Matrix.eye(length));
     const square = (value: (a: number, b: number) => number): NdArray => ({
       data: tabulate(length * length, (at) => {
-        const [row, column] = [Math.floor(at / length), at % length];
+        const row = Math.floor(at / length);
+        const column = at % length;
         return value(Math.min(row, column), Math.max(row, column));
       }),
       shape: [length, length],
     });
     return new PartialCorrelation({
-      ...{ channels, shrinkage, samples },
+      channels,
+      shrinkage,
+      samples,
       partial: square((a, b) => (a === b ? 1 : -inverse.get(a, b) / Math.sqrt(inverse.get(a, a) * inverse.get(b, b)))),
       correlation: square((a, b) => correlation[a][b]),
       precision: square((a, b) => inverse.get(a, b)),

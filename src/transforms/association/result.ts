@@ -118,7 +118,10 @@ export class Association implements Result {
   toTree(): Tree {
     const { target, measures, ranking, skipped } = this;
     return {
-      ...{ target, measures, skipped: [...skipped.keys()], skipped_reasons: [...skipped.values()] },
+      target,
+      measures,
+      skipped: [...skipped.keys()],
+      skipped_reasons: [...skipped.values()],
       channels: ranking.map(({ channel }) => channel),
       samples: Float64Array.from(ranking, ({ samples }) => samples),
       ...Object.fromEntries(measures.map((measure) => [measure, Float64Array.from(this.scores(measure).values())])),

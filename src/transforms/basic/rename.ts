@@ -26,7 +26,8 @@ export const rename = defineTransform({
     const renamed = (name: string): string => listed.get(name) ?? to.split('{name}').join(name);
     const renamedRecord = (record: TimedRecord): TimedRecord => {
       if (record.channel === undefined) return record;
-      const [channel, { value }] = [renamed(record.channel), record];
+      const channel = renamed(record.channel);
+      const { value } = record;
       return {
         ...record,
         channel,

@@ -66,8 +66,12 @@ function measure(
   const { target: name, topN, falseAlarm, listed } = given;
   if (psd.every((power) => power === 0)) context.warn(`The target ${name} is a ${FLAT}: nothing is coherent with it.`);
   const about = { name, df, averages, unit: densityUnit(unit, 'psd'), quantity: 'psd', epoch: span.start };
-  const [top, skipped, { overlaps }] = [emptyTop(psd.length, topN), scan.refused(context), scan];
-  const [channels, counts, regions] = [[] as string[], [] as number[], [] as Region[][]];
+  const top = emptyTop(psd.length, topN);
+  const skipped = scan.refused(context);
+  const { overlaps } = scan;
+  const channels = [] as string[];
+  const counts = [] as number[];
+  const regions = [] as Region[][];
   let trials = 0;
   for (const scanned of scan.channels()) {
     const fault = faultOf(scanned);
@@ -87,7 +91,13 @@ function measure(
   }
   const { reviews, unsafe } = scan.reviews();
   return {
-    ...{ ...span, target: new FrequencySeries(psd, about), channels, top, skipped, unsafe, falseAlarm },
+    ...span,
+    target: new FrequencySeries(psd, about),
+    channels,
+    top,
+    skipped,
+    unsafe,
+    falseAlarm,
     averages: Float64Array.from(counts),
     evidence: {
       reviews,

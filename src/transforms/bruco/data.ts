@@ -56,7 +56,12 @@ function mergeMeasured(parts: readonly Measured[]): Measured {
     });
   }
   return {
-    ...{ target, start, end, falseAlarm, channels, top },
+    target,
+    start,
+    end,
+    falseAlarm,
+    channels,
+    top,
     averages: Float64Array.from(channels, (name) => counts.get(name) as number),
     skipped: new Map(parts.flatMap(({ skipped }) => [...skipped]).sort(byName)),
     unsafe: parts.flatMap(({ unsafe }) => unsafe).sort(),
@@ -65,7 +70,8 @@ function mergeMeasured(parts: readonly Measured[]): Measured {
 
 /** The result of the parts of one scan. A whole run is one part. */
 export function concluded(parts: readonly (Measured & { evidence: Evidence })[]): BrucoData {
-  const [measured, evidence] = [mergeMeasured(parts), mergeEvidence(parts.map((part) => part.evidence))];
+  const measured = mergeMeasured(parts);
+  const evidence = mergeEvidence(parts.map((part) => part.evidence));
   const { target, channels, skipped, falseAlarm } = measured;
   const missing = new ChannelList(evidence.listed).missingFrom([target.name, ...channels, ...skipped.keys()]);
   return {
@@ -82,7 +88,10 @@ export function mergeData(parts: readonly BrucoData[]): BrucoData {
   }
   const [{ threshold, effectiveAverages, multipleCoherence, historyEdges }] = parts;
   return {
-    ...{ ...mergeMeasured(parts), threshold, effectiveAverages, historyEdges },
+    ...mergeMeasured(parts),
+    threshold,
+    effectiveAverages,
+    historyEdges,
     falseAlarm: 1 - parts.reduce((none, { falseAlarm }) => none * (1 - falseAlarm), 1),
     findings: parts.flatMap(({ findings }) => findings),
     multipleCoherence: multipleCoherence.map((_, bin) => Math.max(...parts.map((part) => part.multipleCoherence[bin]))),
@@ -137,7 +146,8 @@ function findingsFrom(tree: Tree): Finding[] {
     witnesses: [] as string[],
     present: [] as [number, number][],
   }));
-  const [starts, ends] = [numbers('present_start'), numbers('present_end')];
+  const starts = numbers('present_start');
+  const ends = numbers('present_end');
   numbers('witness_finding').forEach((owner, at) =>
     findings[owner].witnesses.push((tree.witness_channel as string[])[at]),
   );
@@ -179,8 +189,12 @@ export function dataFrom(tree: Tree): BrucoData {
   const reasons = texts('skipped_reasons');
   return {
     target: new FrequencySeries(tree.target_psd as Float64Array, {
-      ...{ name: tree.target as string, unit: tree.target_unit as string, averages: tree.target_averages as number },
-      ...{ quantity: 'psd', epoch: start, frequencies: tree.frequencies as Float64Array },
+      name: tree.target as string,
+      unit: tree.target_unit as string,
+      averages: tree.target_averages as number,
+      quantity: 'psd',
+      epoch: start,
+      frequencies: tree.frequencies as Float64Array,
     }),
     start,
     end: Ratio.from(tree.end as string),

@@ -54,7 +54,8 @@ export function findingsFigure(result: BrucoResult): Figure {
   const highest = frequencies[frequencies.length - 1];
   const lowest = findings.reduce((least, { low }) => Math.min(least, low / 2), highest / 200);
   const band = [Math.max(lowest, frequencies[1]), highest] as const;
-  const [asd, total] = [target.data.map(Math.sqrt), result.totalProjection()];
+  const asd = target.data.map(Math.sqrt);
+  const total = result.totalProjection();
   const [least, most] = extremes(asd.filter((value, bin) => value > 0 && frequencies[bin] >= band[0]));
   const high = total.data.map((value) => value || NaN);
   const low = high.map((value) => Math.min(value, least / 5));
@@ -69,7 +70,8 @@ export function findingsFigure(result: BrucoResult): Figure {
     { type: 'line', label: 'Significant above', x: band, y: [threshold, threshold], color: 'black', dashed: true },
     ...channels.flatMap((name, index) => found(result.coherence(name, { asd: false, threshold }), index)),
   ];
-  const [x, limits] = [{ ...FREQUENCY, limits: band }, least <= most ? ([least / 5, most * 3] as const) : undefined];
+  const x = { ...FREQUENCY, limits: band };
+  const limits = least <= most ? ([least / 5, most * 3] as const) : undefined;
   return {
     name: 'projection',
     title: `Noise projection onto ${target.name}`,
@@ -86,7 +88,8 @@ export function historyFigure({ findings, historyEdges: edges, start }: BrucoDat
   if (findings.length === 0 || edges.length < 3) return [];
   const rows = findings.slice(0, MOST_ROWS).toReversed();
   // An image has even cells, and the intervals need not be even.
-  const [columns, duration] = [512, edges[edges.length - 1]];
+  const columns = 512;
+  const duration = edges[edges.length - 1];
   const x = tabulate(columns, (column) => ((column + 0.5) * duration) / columns);
   const values = tabulate(columns * rows.length, (at) => {
     const interval = edges.findLastIndex((edge) => edge <= x[Math.floor(at / rows.length)]);

@@ -123,7 +123,10 @@ export function conclude(evidence: Evidence, target: FrequencySeries, span: Segm
     const explained = shares.reduce((all, { bin, share }) => all + share * target.data[bin], 0);
     return {
       ...shapeOf(candidate, target),
-      ...{ low: target.frequencies[from], high: target.frequencies[to - 1], channel, witnesses: [...witnesses] },
+      low: target.frequencies[from],
+      high: target.frequencies[to - 1],
+      channel,
+      witnesses: [...witnesses],
       coherence: cells.reduce((most, { coherence }) => Math.max(most, coherence), 0),
       share: explained / sum(target.data.subarray(from, to)) || 0,
       rangeGain: gainWithout(shares),

@@ -25,10 +25,12 @@ const NOTHING = { re: 0, im: 0, xx: 0, yy: 0, count: 0 };
 function intervalOf(ledger: Ledger, cells: readonly Cell[], from: number, to: number): Interval {
   const bins = cells.flatMap((whole) => {
     const past = ledger.past(whole);
-    const [before, after] = [from === 0 ? NOTHING : past[from - 1], past[to - 1]];
+    const before = from === 0 ? NOTHING : past[from - 1];
+    const after = past[to - 1];
     if (!before || !after) return [];
     const [re, im, xx, yy, count] = (['re', 'im', 'xx', 'yy', 'count'] as const).map((sum) => after[sum] - before[sum]);
-    const [scale, size] = [Math.sqrt(xx) * Math.sqrt(yy), Math.hypot(whole.re, whole.im)];
+    const scale = Math.sqrt(xx) * Math.sqrt(yy);
+    const size = Math.hypot(whole.re, whole.im);
     if (!(scale > 0)) return [];
     const inPhase = (re * (whole.re / size) + im * (whole.im / size)) / scale;
     const coherence = Math.min(1, (Math.hypot(re, im) / scale) ** 2);

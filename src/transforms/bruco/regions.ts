@@ -22,7 +22,8 @@ export function regionsOf(
   chance: ChanceCoherence,
   seed: number,
 ): Region[] {
-  const [seedLevel, edgeLevel] = [chance.level(seed), chance.level(Math.max(seed, EDGE))];
+  const seedLevel = chance.level(seed);
+  const edgeLevel = chance.level(Math.max(seed, EDGE));
   let first = FIRST_SOUND_BIN;
   while (first < end && !(coherence[first] > seedLevel)) first++;
   if (first >= end) return [];
@@ -35,7 +36,8 @@ export function regionsOf(
   const regions: Region[] = [];
   for (let bin = first; bin < end; bin++) {
     if (!(coherence[bin] > seedLevel)) continue;
-    let [from, last] = [bin, bin];
+    let from = bin;
+    let last = bin;
     for (let below = bin; below >= FIRST_SOUND_BIN && isRaised(below); below--)
       if (coherence[below] > edgeLevel) from = below;
     for (; bin < end && isRaised(bin); bin++) if (coherence[bin] > edgeLevel) last = bin;

@@ -34,8 +34,16 @@ export function findingsTable(data: BrucoData): Table {
   const unsafe = data.unsafe.map((channel) => ({ ...blank, kind: 'unsafe', channel, witnesses: '', present: '' }));
   return Table.fromRows(
     {
-      ...{ kind: '', low: 'Hz', high: 'Hz', frequency: 'Hz', channel: '', coherence: '', share: '%' },
-      ...{ range_gain: 'Mpc', witnesses: '', present: '' },
+      kind: '',
+      low: 'Hz',
+      high: 'Hz',
+      frequency: 'Hz',
+      channel: '',
+      coherence: '',
+      share: '%',
+      range_gain: 'Mpc',
+      witnesses: '',
+      present: '',
     },
     [...found, ...unsafe],
   );
@@ -97,14 +105,12 @@ function widgetData(data: BrucoData): object {
   const { target, top, channels, unsafe, threshold, multipleCoherence, findings } = data;
   const short = (value: number): number => Number(value.toPrecision(3));
   return {
-    ...{
-      target: target.name,
-      unit: prettyUnit(raiseUnit(target.unit, 0.5)),
-      channels,
-      unsafe,
-      threshold,
-      topN: top.topN,
-    },
+    target: target.name,
+    unit: prettyUnit(raiseUnit(target.unit, 0.5)),
+    channels,
+    unsafe,
+    threshold,
+    topN: top.topN,
     frequencies: target.frequencies,
     asd: target.data.map((power) => short(Math.sqrt(power))),
     total: multipleCoherence.map(short),

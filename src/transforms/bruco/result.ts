@@ -155,7 +155,8 @@ export class BrucoResult implements Result {
     if (!(Number.isInteger(stride) && stride > 0))
       throw new StrainflowError('The stride must be a whole number of bins.');
     const rows = (ranks ?? Array.from({ length: top.topN }, (_, rank) => rank)).flatMap((rank) => {
-      const [coherence, projection] = [this.coherence(rank, { asd: view.asd }), this.projection(rank, view)];
+      const coherence = this.coherence(rank, { asd: view.asd });
+      const projection = this.projection(rank, view);
       return Array.from({ length: Math.ceil(target.length / stride) }, (_, row) => ({
         frequency: target.frequencies[row * stride],
         rank,

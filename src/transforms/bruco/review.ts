@@ -66,7 +66,8 @@ export function cellsOf(
   const cells: Cell[] = [];
   for (let at = 0; at < rows.length; at += ROW) {
     if (!wanted(channels[rows[at]], rows[at + 1] >= 0)) continue;
-    const [channel, first] = [channels[rows[at]], rows[at + 1]];
+    const channel = channels[rows[at]];
+    const first = rows[at + 1];
     const [bin, coherence, re, im, xx, yy, count] = rows.subarray(at + 2, at + ROW);
     const own = first < 0 ? undefined : samples.subarray(first, first + SAMPLE_WIDTH);
     cells.push({ channel, bin, coherence, re, im, xx, yy, count, samples: own });

@@ -69,9 +69,13 @@ function cellsIn(top: TopN, leaderAt: (index: number) => Leader): Cell[] {
   for (let at = 0; at < top.channel.length; at++) {
     if (top.channel[at] < 0) continue;
     const { channel, sums, xx, count, level } = leaderAt(top.channel[at]);
-    const [bin, third, coherence] = [Math.floor(at / LEADERS), (sums.length / 3) | 0, top.coherence[at]];
+    const bin = Math.floor(at / LEADERS);
+    const third = (sums.length / 3) | 0;
+    const coherence = top.coherence[at];
     const samples = coherence > level ? UNSAMPLED : undefined;
-    const [re, im, yy] = [sums[bin], sums[third + bin], sums[2 * third + bin]];
+    const re = sums[bin];
+    const im = sums[third + bin];
+    const yy = sums[2 * third + bin];
     cells.push({ channel, bin, coherence, re, im, xx: xx[bin], yy, count, samples });
   }
   return cells;
@@ -118,10 +122,12 @@ export class Scan extends CrossSums {
   /** After `flush`: each channel by order of name, straight from its sums. */
   *channels(): Generator<Scanned> {
     const { plan, powers } = this.state.reference as Reference;
-    const [shared, scratch] = [this.inverseOf(powers), new Float64Array(powers.width)];
+    const shared = this.inverseOf(powers);
+    const scratch = new Float64Array(powers.width);
     for (const name of [...this.state.backlog.tracks.keys()].sort()) {
       const lane = this.state.lanes.get(name) as Lane;
-      const [sums, inverse] = [lane.sums.total(), lane.own ? this.inverseOf(lane.own) : shared];
+      const sums = lane.sums.total();
+      const inverse = lane.own ? this.inverseOf(lane.own) : shared;
       const coherence = scratch.subarray(0, lane.bins);
       for (let bin = 0; bin < coherence.length; bin++) coherence[bin] = coherenceAt(sums, inverse, bin);
       const isFlat = sums
@@ -170,17 +176,17 @@ export class Scan extends CrossSums {
     const { lanes, backlog } = this.state;
     const names = [...backlog.tracks.keys()].filter((name) => (lanes.get(name) as Lane).sums.weight > 0).sort();
     const chanceOf = cached((count: number) => new ChanceCoherence(count, this.overlaps));
-    const [top, shared, found] = [
-      emptyTop(powers.width, LEADERS),
-      this.inverseOf(powers),
-      new Int32Array(powers.width),
-    ];
-    const [values, unsafe] = [new Float64Array(powers.width), [] as string[]];
+    const top = emptyTop(powers.width, LEADERS);
+    const shared = this.inverseOf(powers);
+    const found = new Int32Array(powers.width);
+    const values = new Float64Array(powers.width);
+    const unsafe = [] as string[];
     const totals: Float64Array[] = [];
     // A loop, as the compiled code of a callback does not outlast a garbage collection.
     for (const [index, name] of names.entries()) {
       const lane = lanes.get(name) as Lane;
-      const [sums, inverse] = [lane.sums.total(), lane.own ? this.inverseOf(lane.own) : shared];
+      const sums = lane.sums.total();
+      const inverse = lane.own ? this.inverseOf(lane.own) : shared;
       const end = complexBins(lane, plan);
       const count = binsAbove(chanceOf(lane.sums.count).level(noted), sums, inverse, end, found);
       let copied = 0;
@@ -218,7 +224,9 @@ export class Scan extends CrossSums {
       for (const { channel, bin, xx, yy, samples } of cells) {
         const y = witness(channel);
         if (!y || !samples) continue;
-        const [at, xScale, yScale] = [4 * (first + index), Math.sqrt(xx), Math.sqrt(yy)];
+        const at = 4 * (first + index);
+        const xScale = Math.sqrt(xx);
+        const yScale = Math.sqrt(yy);
         samples[at] = x[bin] / xScale;
         samples[at + 1] = x[x.length / 2 + bin] / xScale;
         samples[at + 2] = y[bin] / yScale;

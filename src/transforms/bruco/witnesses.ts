@@ -16,7 +16,8 @@ export function seesSameSource(ledger: Ledger, leader: string, cells: readonly C
   if (meanOf(pairs, ([a, b]) => a.coherence + b.coherence) > 1.25) return true;
   const measured = pairs.flatMap(([a, b]) => {
     const [, first, second] = ledger.sampled([a, b]);
-    const [chance, coherence] = [ledger.chanceOf(first.pairs.length / 2), Math.min(first.coherence(second), 1 - 1e-12)];
+    const chance = ledger.chanceOf(first.pairs.length / 2);
+    const coherence = Math.min(first.coherence(second), 1 - 1e-12);
     // Two views of one source are at least as coherent with each other as this.
     const least = a.coherence * b.coherence;
     const excess = chance.unbiased(coherence) - least / 2;

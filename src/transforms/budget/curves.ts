@@ -21,7 +21,8 @@ export function curveAt(curve: FrequencySeries, frequencies: Float64Array): Freq
   let below = 0;
   frequencies.forEach((frequency, bin) => {
     while (own[below + 1] <= frequency) below++;
-    const [low, high] = [own[below], own[below + 1]];
+    const low = own[below];
+    const high = own[below + 1];
     if (!(frequency === low || (frequency > low && frequency < high))) return;
     const part = low > 0 ? Math.log(frequency / low) / Math.log(high / low) : (frequency - low) / (high - low);
     const { re, im } = between(valueAt(below), valueAt(below + 1), part || 0);

@@ -48,7 +48,9 @@ export class ResponseComparison implements Result {
     const [model, measured] = ROLES.map(
       (role) =>
         new FrequencySeries((tree[role] as NdArray).data, {
-          ...{ name: tree[`${role}_name`] as string, unit: tree[`${role}_unit`] as string, complex: true },
+          name: tree[`${role}_name`] as string,
+          unit: tree[`${role}_unit`] as string,
+          complex: true,
           frequencies: tree[`${role}_frequencies`] as Float64Array,
         }),
     );
@@ -86,7 +88,8 @@ export class ResponseComparison implements Result {
 
   summary(): string[] {
     const ratio = this.ratio();
-    const [gains, phases] = [decibels(ratio), degrees(ratio)];
+    const gains = decibels(ratio);
+    const phases = degrees(ratio);
     const [least, most] = extremes(finiteValues(gains));
     const worst = most >= -least ? most : least;
     return [
@@ -98,7 +101,8 @@ export class ResponseComparison implements Result {
 
   figures(): Figure[] {
     const { model, measured } = this;
-    const [x, ratio] = [sharedAxis(model, measured), this.ratio()];
+    const x = sharedAxis(model, measured);
+    const ratio = this.ratio();
     const both = (values: (response: FrequencySeries) => Float64Array): Mark[] => [
       { type: 'line', label: `Measured: ${measured.name}`, x: measured.frequencies, y: values(measured) },
       { type: 'line', label: `Model: ${model.name}`, x: model.frequencies, y: values(model), dashed: true },

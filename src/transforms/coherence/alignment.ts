@@ -20,7 +20,8 @@ export function advanced(spectrum: Float64Array, turns: number): Float64Array {
   const half = spectrum.length / 2;
   const turned = new Float64Array(spectrum.length);
   for (let bin = 0; bin < half; bin++) {
-    const [c, s] = [Math.cos(2 * Math.PI * turns * bin), Math.sin(2 * Math.PI * turns * bin)];
+    const c = Math.cos(2 * Math.PI * turns * bin);
+    const s = Math.sin(2 * Math.PI * turns * bin);
     turned[bin] = spectrum[bin] * c - spectrum[half + bin] * s;
     turned[half + bin] = spectrum[bin] * s + spectrum[half + bin] * c;
   }

@@ -64,7 +64,8 @@ class Correlations implements Accumulator {
     const results = this.pairs().flatMap(({ name, lane, own, other }) => {
       if (lane.sums.isEmpty && final) context.skip(name, 'unanalysed: it has no data when the reference does');
       if (lane.sums.isEmpty) return [];
-      const [{ sums, counts, norm }, { maxLag }] = [lane.sums.totals(), lane.sums];
+      const { sums, counts, norm } = lane.sums.totals();
+      const { maxLag } = lane.sums;
       if (!(norm > 0)) context.warn(`${name} or its reference is a ${FLAT}: the correlation is zero.`);
       const data = sums.map((sum, at) => {
         const divisor = { coefficient: norm, biased: counts[maxLag], unbiased: counts[at], none: 1 }[normalize];
@@ -104,7 +105,8 @@ class Correlations implements Accumulator {
   private work(ended: boolean): void {
     const needed = new Map([...this.state.backlog.tracks.values()].map((track) => [track, track.end]));
     for (const { lane, own, other } of this.pairs()) {
-      const [{ block, maxLag }, lead] = [lane.sums, other.grid.indexAt(own.grid.offset)];
+      const { block, maxLag } = lane.sums;
+      const lead = other.grid.indexAt(own.grid.offset);
       for (; ended ? lane.next < own.end : lane.next + block + maxLag <= own.end; lane.next += block) {
         lane.sums.add(
           other.read(lead + lane.next, lead + lane.next + block),

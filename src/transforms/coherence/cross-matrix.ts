@@ -135,7 +135,8 @@ export class CrossMatrix implements Accumulator {
     for (const start of layout.waiting.splice(0, count)) {
       const time = (tracks.get(layout.pacer) as Track).grid.timeAt(start);
       const spectra = [...tracks].map(([name, track]) => {
-        const [{ transform, plan }, first] = [this.welchOf(name, track), track.grid.indexAt(time)];
+        const { transform, plan } = this.welchOf(name, track);
+        const first = track.grid.indexAt(time);
         const parts = track.views(first, first + plan.length);
         if (!parts) return void layout.spoilt.set(name, (layout.spoilt.get(name) ?? 0) + 1);
         // The segments so far lack this channel.
@@ -150,9 +151,11 @@ export class CrossMatrix implements Accumulator {
 
   private matrix({ sums, bins, alive }: Layout, span: Segment, context: Context): FrequencySeriesMatrix {
     const { quantity, options } = this;
-    const [tracks, means] = [[...this.state.backlog.tracks], sums.value()];
+    const tracks = [...this.state.backlog.tracks];
+    const means = sums.value();
     const pair = (a: number, b: number): Float64Array => {
-      const [row, column] = [Math.min(a, b), Math.max(a, b)];
+      const row = Math.min(a, b);
+      const column = Math.max(a, b);
       const first = 2 * bins * (row * tracks.length - (row * (row + 1)) / 2 + column);
       return means.subarray(first, first + 2 * bins);
     };
@@ -169,7 +172,9 @@ export class CrossMatrix implements Accumulator {
       frequencies: frequencyGrid(bins, Ratio.of(1).over(options.fftLength)),
     };
     const element = (row: number, column: number): FrequencySeries => {
-      const [xy, xx, yy] = [pair(row, column), pair(row, row), pair(column, column)];
+      const xy = pair(row, column);
+      const xx = pair(row, row);
+      const yy = pair(column, column);
       if (quantity === 'coherence') {
         return new FrequencySeries(
           tabulate(bins, (bin) => coherenceOf(xy[2 * bin], xy[2 * bin + 1], xx[2 * bin], yy[2 * bin])),
@@ -200,7 +205,8 @@ function addPairs(spectra: readonly (Float64Array | undefined)[], bins: number, 
         at += 2 * bins;
         continue;
       }
-      const [xHalf, yHalf] = [x.length / 2, y.length / 2];
+      const xHalf = x.length / 2;
+      const yHalf = y.length / 2;
       for (let bin = 0; bin < bins; bin++, at += 2) {
         sums[at] += x[bin] * y[bin] + x[xHalf + bin] * y[yHalf + bin];
         sums[at + 1] += x[bin] * y[yHalf + bin] - x[xHalf + bin] * y[bin];

@@ -93,7 +93,8 @@ export class CrossSums implements Stateful {
   }
 
   age(strides: number): void {
-    const [{ reference, lanes }, forgetting] = [this.state, forgettingOf(this.options)];
+    const { reference, lanes } = this.state;
+    const forgetting = forgettingOf(this.options);
     if (!reference || !forgetting) return;
     this.work(reference, 'all');
     const averages = [...lanes.values()].flatMap((lane) => [lane?.sums, lane?.own]);
@@ -131,7 +132,8 @@ export class CrossSums implements Stateful {
   *spectra(): Generator<CrossSpectra> {
     const { reference, lanes, backlog } = this.state;
     if (!reference) return;
-    const [x, shared] = [new Welch(reference.plan), reference.powers.value()];
+    const x = new Welch(reference.plan);
+    const shared = reference.powers.value();
     for (const name of [...backlog.tracks.keys()].sort()) {
       const { grid } = backlog.tracks.get(name) as Track;
       const { length, bins, sums, own } = lanes.get(name) as Lane;
@@ -146,7 +148,8 @@ export class CrossSums implements Stateful {
       checkSampling(first);
       const plan = welchPlan(options, first.rate);
       const average = (method: Method): Average => new Average(new Welch(plan).bins, method, options.medianLimit);
-      const [powers, spectrum] = [average(options.method), average(options.referenceMethod ?? options.method)];
+      const powers = average(options.method);
+      const spectrum = average(options.referenceMethod ?? options.method);
       return {
         track: new Track(first),
         plan,
@@ -196,10 +199,8 @@ export class CrossSums implements Stateful {
     const { transform, bins } = new Welch(plan);
     const spectra = [...runsOf(track, starts, plan)].flatMap((run) => transform.spectra(run));
     const powers = spectra.map((spectrum) => powerOf(spectrum, bins));
-    const [times, duration] = [
-      starts.map((start) => track.grid.timeAt(start)),
-      Ratio.of(plan.length).over(track.grid.rate),
-    ];
+    const times = starts.map((start) => track.grid.timeAt(start));
+    const duration = Ratio.of(plan.length).over(track.grid.rate);
     this.addLanes(reference, { times, duration, spectra, powers });
     for (const power of powers) for (const average of [reference.powers, reference.spectrum]) average.add(power);
   }

@@ -55,7 +55,8 @@ export class CouplingResult implements Result {
     const isExcited = ({ injection, threshold }: Excitation, bin: number): boolean => injection[bin] > threshold[bin];
     const ratio = (level: Float64Array, excited: boolean, quantity: string): FrequencySeries => {
       const values = tabulate(frequencies.length, (bin) => {
-        const [cause, effect] = [witness.injection[bin] - witness.background[bin], level[bin] - target.background[bin]];
+        const cause = witness.injection[bin] - witness.background[bin];
+        const effect = level[bin] - target.background[bin];
         const applies = bin >= from && bin < to && isExcited(witness, bin) && isExcited(target, bin) === excited;
         return applies && cause > 0 && effect > 0 ? Math.sqrt(effect / cause) : NaN;
       });
@@ -116,7 +117,8 @@ export class CouplingResult implements Result {
   summary(): string[] {
     const { frequencies, coupling, witness, target } = this;
     const known = ({ data }: FrequencySeries): number[] => [...data.keys()].filter((bin) => data[bin] > 0);
-    const [measured, limited] = [known(coupling), known(this.upperLimit)];
+    const measured = known(coupling);
+    const limited = known(this.upperLimit);
     const pair = `${witness.name} to ${target.name}`;
     const extent = (bins: number[]): string =>
       `${bins.length} bins from ${rounded(frequencies[bins[0]], 4)} to ${rounded(frequencies[bins[bins.length - 1]], 4)} Hz`;
@@ -140,7 +142,12 @@ export class CouplingResult implements Result {
     const x: Axis = { label: 'Frequency', unit: 'Hz', scale: 'log', limits };
     const asd = ({ unit }: Excitation): Axis => ({ label: 'ASD', unit: divideUnits(unit, 'Hz(1/2)'), scale: 'log' });
     const line = (psd: Float64Array, label: string, color: string | number, dashed = false): Mark => ({
-      ...{ type: 'line', x: frequencies, y: psd.map(Math.sqrt), label, color, dashed },
+      type: 'line',
+      x: frequencies,
+      y: psd.map(Math.sqrt),
+      label,
+      color,
+      dashed,
     });
     const points = (measured: FrequencySeries, limit: FrequencySeries): Mark[] => [
       { type: 'points', x: frequencies, y: limit.data, label: 'Upper limit', shape: 'down', color: 1 },

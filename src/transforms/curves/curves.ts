@@ -17,7 +17,8 @@ function line(x: Float64Array, y: Float64Array, weights = x.map(() => 1)): { slo
   const kept = [...x.keys()].filter((at) => Number.isFinite(x[at] + y[at]));
   const average = (value: (at: number) => number): number =>
     kept.reduce((total, at) => total + weights[at] * value(at), 0) / kept.reduce((total, at) => total + weights[at], 0);
-  const [middle, level] = [average((at) => x[at]), average((at) => y[at])];
+  const middle = average((at) => x[at]);
+  const level = average((at) => y[at]);
   const slope = average((at) => (x[at] - middle) * (y[at] - level)) / average((at) => (x[at] - middle) ** 2) || 0;
   return { slope, intercept: level - slope * middle };
 }

@@ -93,7 +93,9 @@ function decorrelator(covariance: ArrayLike<number>, size: number, kept: number[
 export function fitPoints(data: Fittable, options: CurveOptions): CurveFit {
   const { model, log, fixed = {}, bounds = {}, range: [low, high] = [-Infinity, Infinity] } = options;
   const points = pointsOf(data);
-  const [xs, ys, { covariance }] = [toFloat64(points.x), toFloat64(points.y), points];
+  const xs = toFloat64(points.x);
+  const ys = toFloat64(points.y);
+  const { covariance } = points;
   const size = xs.length;
   if (
     ys.length !== size ||
@@ -170,7 +172,18 @@ export function fitPoints(data: Fittable, options: CurveOptions): CurveFit {
   const best = named(parameters);
   const { name = '', unit = '', xlabel = 'x', xunit = '', ylabel = name || 'y' } = points;
   return new CurveFit({
-    ...{ name, unit, xlabel, xunit, ylabel, names, freedom, converged, log, x, y, ...(sigma && { sigma }) },
+    name,
+    unit,
+    xlabel,
+    xunit,
+    ylabel,
+    names,
+    freedom,
+    converged,
+    log,
+    x,
+    y,
+    ...(sigma && { sigma }),
     model: typeof model === 'string' ? model : model.name.replace(/^(model)?$/, 'a curve'),
     values: names.map((one) => best[one]),
     covariance: places.map((a) => places.map((b) => (a < 0 || b < 0 ? 0 : (inverse?.get(a, b) ?? NaN)))),

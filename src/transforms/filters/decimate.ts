@@ -6,7 +6,9 @@ import { chebyshevLowpass } from '../../dsp/design.js';
 import { iirFilter, zeroPhase } from './iir.js';
 
 // SciPy's filter: its order, its ripple in decibels, and its edge over the new sample rate.
-const [ORDER, RIPPLE, EDGE] = [8, 0.05, 0.4];
+const ORDER = 8;
+const RIPPLE = 0.05;
+const EDGE = 0.4;
 
 function everyNth({ start, origin, rate }: Stretch, factor: number): StretchProcessor {
   const state = { skip: origin.minus(start).times(rate).modulo(factor).floor() };

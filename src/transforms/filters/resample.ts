@@ -20,7 +20,8 @@ const bankFor = cached((ratio: string) => {
 export function resampler(stretch: Stretch, rate: Ratio): StretchProcessor {
   if (rate.equals(stretch.rate)) return { state: {}, push: (samples) => [samples], finish: () => [] };
   const { numerator, denominator } = rate.over(stretch.rate);
-  const [up, down] = [Number(numerator), Number(denominator)];
+  const up = Number(numerator);
+  const down = Number(denominator);
   if (Math.max(up, down) > MAX_FACTOR) {
     throw new StrainflowError(
       `From ${stretch.rate.toString()} to ${rate.toString()} Hz is a ratio of ${up}/${down}, and neither part may pass ${MAX_FACTOR}. Resample in two steps.`,

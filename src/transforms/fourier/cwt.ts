@@ -62,10 +62,8 @@ export const cwt = defineTransform({
           const rows = new Float64Array(count * 2 * cycles.length);
           const transform = morletTransform(data, options.bandwidth, cycles[0]);
           cycles.forEach((frequency, bin) => {
-            const [pairs, gain] = [
-              transform(frequency),
-              options.scaling === 'amplitude' ? 2 * Math.sqrt(frequency) : 1,
-            ];
+            const pairs = transform(frequency);
+            const gain = options.scaling === 'amplitude' ? 2 * Math.sqrt(frequency) : 1;
             for (let row = 0, to = 2 * bin; row < count; row++, to += 2 * cycles.length) {
               rows[to] = gain * pairs[2 * (first + row * step)];
               rows[to + 1] = gain * pairs[2 * (first + row * step) + 1];

@@ -29,9 +29,11 @@ function spectrumOf(
   const length = fftLength ? samplesIn(fftLength, rate, 'fftLength') : record.length;
   const samples = new Float64Array(complex ? 2 * length : length);
   samples.set(data.subarray(0, samples.length));
-  const [about, df] = [{ name, unit, quantity: 'fft', complex: true, epoch: start }, rate.over(length)];
+  const about = { name, unit, quantity: 'fft', complex: true, epoch: start };
+  const df = rate.over(length);
   if (!complex) return new FrequencySeries(amplitudes(fourier.rfft(samples), length), { ...about, df });
-  const [negative, grid] = [length >> 1, frequencyGrid(length, df)];
+  const negative = length >> 1;
+  const grid = frequencyGrid(length, df);
   const frequencies = grid.map((_, bin) => (bin < negative ? -grid[negative - bin] : grid[bin - negative]));
   const values = rotated(fourier.fft(samples), length - negative).map((value) => value / length);
   return new FrequencySeries(values, { ...about, frequencies });
@@ -73,7 +75,8 @@ export const ifft = defineTransform({
   latency: () => NaN,
   create: ({ rate }) =>
     fromSpectra((spectrum) => {
-      const [{ df, negative }, pairs] = [binsOf(spectrum.frequencies), pairsOf(spectrum)];
+      const { df, negative } = binsOf(spectrum.frequencies);
+      const pairs = pairsOf(spectrum);
       const bad = pairs.findIndex((value) => !Number.isFinite(value));
       if (bad >= 0)
         throw new StrainflowError(

@@ -17,8 +17,10 @@ import { centredSegments } from '../support/per-segment.js';
 function transformAt(samples: Float64Array, frequencies: Float64Array): Float64Array {
   const pairs = new Float64Array(2 * frequencies.length);
   frequencies.forEach((frequency, bin) => {
-    const [cos, sin] = [Math.cos(2 * Math.PI * frequency), -Math.sin(2 * Math.PI * frequency)];
-    let [re, im] = [0, 0];
+    const cos = Math.cos(2 * Math.PI * frequency);
+    const sin = -Math.sin(2 * Math.PI * frequency);
+    let re = 0;
+    let im = 0;
     for (let at = samples.length - 1; at >= 0; at--) {
       const real = re * cos - im * sin + samples[at];
       im = re * sin + im * cos;

@@ -51,10 +51,15 @@ export function correlationEstimate(
     density(correlation).filter((_, at) => at % 2 === 0),
   );
   return {
-    ...{ ...units, inputPsd, outputPsd, csd: density(cross) },
+    ...units,
+    inputPsd,
+    outputPsd,
+    csd: density(cross),
     frequencies: frequencyGrid(lags + 1, rate.over(2 * lags)),
     averages: count / dot(weights, weights),
     lags: tabulate(2 * lags + 1, (at) => (at - lags) * step),
-    ...{ inputCorrelation: input, outputCorrelation: output, crossCorrelation: cross },
+    inputCorrelation: input,
+    outputCorrelation: output,
+    crossCorrelation: cross,
   };
 }

@@ -9,7 +9,8 @@ function bode(result: FrequencyResponse, across: Axis): Panel[] {
   const bands = [result.band(0.95), result.band(0.68)];
   const { unit } = result.response;
   const panels = (['magnitude', 'phase'] as const).map((part): Panel => {
-    const [raw, smoothed] = [result[part]().data, result[part]({ smoothed: true }).data];
+    const raw = result[part]().data;
+    const smoothed = result[part]({ smoothed: true }).data;
     // A band may have no lower bound, so the estimate sets the axis.
     const [least, greatest] = extremes(finiteValues(raw.filter((_, bin) => x[bin] > 0)));
     const margin = 0.15 * (greatest - least) + 1;

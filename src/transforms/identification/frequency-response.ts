@@ -139,9 +139,13 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
   /** How far the measurement can be trusted, by its coherence. */
   get quality(): ResponseQuality {
     const { data } = this.coherence;
-    const [average, [min, max]] = [mean(data), extremes(data)];
+    const average = mean(data);
+    const [min, max] = extremes(data);
     return {
-      ...{ mean: average, median: median(data), min, max },
+      mean: average,
+      median: median(data),
+      min,
+      max,
       fraction: data.filter((value) => value > this.coherenceThreshold).length / data.length,
       label: average >= 0.9 ? 'excellent' : average >= 0.8 ? 'good' : average >= 0.7 ? 'acceptable' : 'poor',
     };
@@ -178,7 +182,8 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
     const freedom = 2 * this.averages - 2;
     const reach = inverseSurvival((t) => studentTails(t, freedom), 1 - level);
     const shares = this.coherence.data.map((value) => reach * Math.sqrt((1 - value) / value / freedom));
-    const [magnitude, phase] = [this.magnitude().data, this.phase().data];
+    const magnitude = this.magnitude().data;
+    const phase = this.phase().data;
     const bounds = (bound: (bin: number, sign: number) => number): { low: Float64Array; high: Float64Array } => ({
       low: tabulate(shares.length, (bin) => bound(bin, -1)),
       high: tabulate(shares.length, (bin) => bound(bin, 1)),
@@ -193,13 +198,12 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
     const complex = (data: Float64Array): NdArray => ({ data, shape: [data.length / 2], complex: true });
     return treeOf({
       ...(this as SpectralEstimate & About),
-      ...{
-        epoch: this.epoch.toString(),
-        csd: complex(this.csd),
-        coherence: this.coherence.data,
-        quality: this.quality.label,
-      },
-      ...{ response: complex(this.response.data), smoothedResponse: complex(this.smoothed.data) },
+      epoch: this.epoch.toString(),
+      csd: complex(this.csd),
+      coherence: this.coherence.data,
+      quality: this.quality.label,
+      response: complex(this.response.data),
+      smoothedResponse: complex(this.smoothed.data),
     });
   }
 
@@ -215,8 +219,12 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
       ),
     );
     const series = {
-      ...{ magnitude: this.magnitude(), phase: this.phase(), coherence: this.coherence, snr: this.snr },
-      ...{ smoothed_magnitude: this.magnitude({ smoothed: true }), smoothed_phase: this.phase({ smoothed: true }) },
+      magnitude: this.magnitude(),
+      phase: this.phase(),
+      coherence: this.coherence,
+      snr: this.snr,
+      smoothed_magnitude: this.magnitude({ smoothed: true }),
+      smoothed_phase: this.phase({ smoothed: true }),
     };
     return new Table([
       { name: 'frequency', unit: 'Hz', values: this.frequencies },

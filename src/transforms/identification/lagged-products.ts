@@ -3,7 +3,9 @@ import { nextPowerOfTwo, tabulate } from '../../dsp/arrays.js';
 import { irfft, rfft } from '../../dsp/fft.js';
 
 // The input, the output, and a mask that is 1 where they have data. Its products let the means be removed at the end.
-const [INPUT, OUTPUT, MASK] = [0, 1, 2];
+const INPUT = 0;
+const OUTPUT = 1;
+const MASK = 2;
 const SIGNALS = [INPUT, OUTPUT, MASK];
 
 /** The auto- and cross-correlations of a stream of pairs, by FFTs of blocks. No product reaches across a gap. */
@@ -54,7 +56,10 @@ export class LaggedProducts {
     const sums = spectra.map((spectrum) => irfft(spectrum));
     const means = SIGNALS.map((signal) => (this.removeMean ? sums[3 * signal + MASK][0] / count : 0));
     const later = (a: number, b: number, lag: number): number => {
-      const [both, own, other, pairs] = [sums[3 * a + b], sums[3 * a + MASK], sums[3 * MASK + b], sums[4 * MASK]];
+      const both = sums[3 * a + b];
+      const own = sums[3 * a + MASK];
+      const other = sums[3 * MASK + b];
+      const pairs = sums[4 * MASK];
       return (both[lag] - means[b] * own[lag] - means[a] * other[lag] + means[a] * means[b] * pairs[lag]) / count;
     };
     const twoSided = (x: number, y: number): Float64Array =>
@@ -78,7 +83,8 @@ export class LaggedProducts {
     for (const a of SIGNALS) {
       const own = rfft(this.windows[a].slice().fill(0, 0, this.lags));
       for (const b of SIGNALS) {
-        const [sum, other] = [sums[3 * a + b], earlier[b]];
+        const sum = sums[3 * a + b];
+        const other = earlier[b];
         for (let at = 0; at < sum.length; at += 2) {
           sum[at] += own[at] * other[at] + own[at + 1] * other[at + 1];
           sum[at + 1] += own[at + 1] * other[at] - own[at] * other[at + 1];

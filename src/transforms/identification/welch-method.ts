@@ -29,18 +29,25 @@ export function welchEstimate(
         'Give it more data, or a shorter fftLength.',
     );
   }
-  const [inputPsd, outputPsd, csd] = [spectra.referencePsd(), spectra.psd(), spectra.csd()];
+  const inputPsd = spectra.referencePsd();
+  const outputPsd = spectra.psd();
+  const csd = spectra.csd();
   refuseConstant(
     inputPsd.every((power) => power === 0),
     spectra.isFlat,
   );
-  const [half, duration] = [bins - 1, df.inverse().toNumber()];
+  const half = bins - 1;
+  const duration = df.inverse().toNumber();
   const correlation = (pairs: Float64Array): Float64Array => {
     const circular = irfft(pairs.map((value, at) => (at < 2 || at >= 2 * half ? value : value / 2)));
     return tabulate(2 * half - 1, (at) => (circular[(at + half + 1) % (2 * half)] * 2 * half) / duration);
   };
   return {
-    ...{ inputUnit: unit, outputUnit: spectra.unit, inputPsd, outputPsd, csd },
+    inputUnit: unit,
+    outputUnit: spectra.unit,
+    inputPsd,
+    outputPsd,
+    csd,
     frequencies: frequencyGrid(bins, df),
     averages: effectiveAverages(averages, overlapCorrelations(makeWindow(plan.window, plan.length), plan.hop)),
     lags: tabulate(2 * half - 1, (at) => ((at + 1 - half) * duration) / (2 * half)),

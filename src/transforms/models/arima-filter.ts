@@ -106,7 +106,8 @@ export class ArimaFilter {
   /** For values that are already differenced: each one's prediction error, and its variance. NaN is a gap. */
   innovations(values: Float64Array): { errors: Float64Array; variances: Float64Array } {
     const { expected, covariance } = this.state;
-    const [errors, variances] = [new Float64Array(values.length), new Float64Array(values.length)];
+    const errors = new Float64Array(values.length);
+    const variances = new Float64Array(values.length);
     for (let at = 0; at < values.length; at++) {
       errors[at] = values[at] - this.terms.mean - expected[0];
       variances[at] = covariance[0];
@@ -120,7 +121,8 @@ export class ArimaFilter {
     const { size } = this;
     const { covariance } = this.state;
     const whole = multiply(this.arPolynomial, this.differencing);
-    const [ofState, ofShock] = [quotient([1], whole, steps), quotient(this.theta, whole, steps)];
+    const ofState = quotient([1], whole, steps);
+    const ofShock = quotient(this.theta, whole, steps);
     let shocks = 0;
     return tabulate(steps, (step) => {
       let variance = (shocks += step > 0 ? ofShock[step - 1] ** 2 : 0);

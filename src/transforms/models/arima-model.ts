@@ -155,7 +155,8 @@ export class ArimaModel extends withFields<ArimaInit>() implements Result {
     const step = 1 / this.rate.toNumber();
     const start = this.end.minus(Ratio.of(this.recent.length).over(this.rate));
     const epoch = Ratio.of(start.floor());
-    const [past, x] = [{ first: start.minus(epoch).toNumber(), step }, mean.times(epoch)];
+    const past = { first: start.minus(epoch).toNumber(), step };
+    const x = mean.times(epoch);
     const marks = [
       { type: 'line', x: past, y: this.recent, label: 'Data', color: 0 },
       { type: 'line', x: past, y: this.predicted, label: 'Predicted one step ahead', color: 2, width: 0.8 },

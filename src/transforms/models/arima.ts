@@ -64,10 +64,8 @@ const options = z
 /** A channel from its first sample of data to its last. */
 function trimmed(buffers: readonly SeriesBuffer[], name: string): TimeSeries | undefined {
   checkSampling(buffers[0]);
-  const [first, last] = [
-    buffers.findIndex(({ data }) => data?.length),
-    buffers.findLastIndex(({ data }) => data?.length),
-  ];
+  const first = buffers.findIndex(({ data }) => data?.length);
+  const last = buffers.findLastIndex(({ data }) => data?.length);
   if (first < 0) return undefined;
   const series = TimeSeries.fromBuffers(buffers.slice(first, last + 1), name);
   if (series.length <= MAX_SAMPLES) return series;

@@ -147,9 +147,11 @@ function standardErrors({ parameters, counts, variance }: Fit, problem: Problem)
 
 /** The test of Kwiatkowski, Phillips, Schmidt and Shin: large if the level wanders. */
 export function kpss(values: Float64Array): number {
-  const [centre, lags] = [mean(values), Math.floor((3 * Math.sqrt(values.length)) / 13)];
+  const centre = mean(values);
+  const lags = Math.floor((3 * Math.sqrt(values.length)) / 13);
   const centred = values.map((value) => value - centre);
-  let [walk, longRun] = [0, dot(centred, centred)];
+  let walk = 0;
+  let longRun = dot(centred, centred);
   for (let lag = 1; lag <= lags; lag++) longRun += 2 * (1 - lag / (lags + 1)) * dot(centred.subarray(lag), centred);
   const walked = centred.map((value) => (walk += value));
   return dot(walked, walked) / values.length / longRun;
@@ -181,14 +183,17 @@ function stepwise(problem: Problem, most: Counts, criterion: 'aic' | 'bic'): Fit
 
 export function fitArima(series: TimeSeries, options: ArimaOptions, warn: (message: string) => void): ArimaModel {
   const { order, seasonalOrder, criterion } = options;
-  const [[p, d, q], [seasonalP, seasonalDifferences, seasonalQ, period]] = [order, seasonalOrder];
-  let [values, differences] = [series.data, 0];
+  const [p, d, q] = order;
+  const [seasonalP, seasonalDifferences, seasonalQ, period] = seasonalOrder;
+  let values = series.data;
+  let differences = 0;
   for (let round = 0; round < seasonalDifferences; round++) values = differenced(values, period);
   for (; differences < d && (!criterion || kpss(finiteValues(values)) > KPSS_LIMIT); differences++)
     values = differenced(values);
 
   const present = finiteValues(values);
-  const [count, hasMean] = [present.length, options.constant ?? differences + seasonalDifferences === 0];
+  const count = present.length;
+  const hasMean = options.constant ?? differences + seasonalDifferences === 0;
   const needed = Math.max(2 * (p + q + seasonalP + seasonalQ + 2), period * Math.max(seasonalP, seasonalQ) + 2);
   if (count < needed) {
     throw new StrainflowError(
@@ -220,7 +225,15 @@ export function fitArima(series: TimeSeries, options: ArimaOptions, warn: (messa
   const predictions = series.data.map((sample) => filter.predict(sample));
   const { name, unit, rate, end } = series;
   return new ArimaModel({
-    ...{ name, unit, rate, end, terms, hasMean, samples: count, steps: options.steps, last: filter.state },
+    name,
+    unit,
+    rate,
+    end,
+    terms,
+    hasMean,
+    samples: count,
+    steps: options.steps,
+    last: filter.state,
     variance: fit.variance * scale * scale,
     logLikelihood: fit.logLikelihood - count * Math.log(scale),
     termErrors: errors.slice(0, hasMean ? -2 : -1),

@@ -183,7 +183,8 @@ export function fitLinear(observed: Observed, options: FitOptions, warn: Warn): 
     forward: identity,
     backward: identity,
   };
-  let [latest, explained] = [observed, [] as number[]];
+  let latest = observed;
+  let explained = [] as number[];
   for (const method of options.method) {
     const step = fitStep(latest, method, options, warn);
     const total = latest.covariance.trace();

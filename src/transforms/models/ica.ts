@@ -22,7 +22,8 @@ export function independentRotation(
   white: readonly Float64Array[],
   seed: number,
 ): { rotation: Matrix; converged: boolean } {
-  const [size, { length }] = [white.length, white[0]];
+  const size = white.length;
+  const { length } = white[0];
   const random = new Random(randomKey('ica', seed));
   let rotation = decorrelated(Matrix.rand(size, size, { random: () => random.normal() }));
   const source = new Float64Array(length);

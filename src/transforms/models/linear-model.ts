@@ -71,7 +71,8 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
     return Array.from({ length: rows }, (_, row) => {
       const output = new Float64Array(columns[0].length).fill(inverse ? this.center[channel + row] : 0);
       columns.forEach((column, index) => {
-        const [weight, center] = [data[channel + row * width + index], inverse ? 0 : this.center[channel + index]];
+        const weight = data[channel + row * width + index];
+        const center = inverse ? 0 : this.center[channel + index];
         for (let at = 0; at < output.length; at++) output[at] += weight * (column[at] - center);
       });
       return output;
@@ -81,9 +82,16 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
   toTree(): Tree {
     const { methods, inputs, outputs, center, forward, backward, explained, samples } = this;
     return {
-      ...{ methods, center, forward, backward, explained, samples },
-      ...{ inputs: inputs.map(({ name }) => name), input_units: inputs.map(({ unit }) => unit) },
-      ...{ outputs: outputs.map(({ name }) => name), output_units: outputs.map(({ unit }) => unit) },
+      methods,
+      center,
+      forward,
+      backward,
+      explained,
+      samples,
+      inputs: inputs.map(({ name }) => name),
+      input_units: inputs.map(({ unit }) => unit),
+      outputs: outputs.map(({ name }) => name),
+      output_units: outputs.map(({ unit }) => unit),
     };
   }
 
@@ -120,7 +128,8 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
     // Each input's row is scaled to unit length, so that channels in different units compare.
     const norms = y.map((row) => Math.hypot(...backward.data.subarray(row * x.length, (row + 1) * x.length)));
     const values = tabulate(x.length * y.length, (at) => {
-      const [output, input] = [Math.floor(at / y.length), at % y.length];
+      const output = Math.floor(at / y.length);
+      const input = at % y.length;
       return backward.data[input * x.length + output] / norms[input];
     });
     const panels: Panel[] = [

@@ -98,8 +98,11 @@ const burst: Measure = {
 /** The redshift at which `loudness`, which falls with it about as its inverse, is 1. */
 function horizonOf(loudness: (redshift: number) => number): number {
   // Secant steps in the logarithms, kept within what is known. A binary shifted out of the band has no loudness.
-  let [near, far] = [-200, Math.log(1000)];
-  let [at, slope, before] = [-10, -1, { at: NaN, excess: NaN }];
+  let near = -200;
+  let far = Math.log(1000);
+  let at = -10;
+  let slope = -1;
+  let before = { at: NaN, excess: NaN };
   for (let round = 0; round < 100; round++) {
     const excess = Math.log(loudness(Math.exp(at)));
     if (Math.abs(excess) < 1e-11) break;

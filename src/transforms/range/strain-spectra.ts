@@ -18,7 +18,11 @@ const WALL = 10;
 export function psdUnlessSpectra(options: Parameters<typeof psd>[0]): Transform {
   const estimate = psd(options);
   return defineTransform({
-    ...{ type: 'range', summary: '', options: z.strictObject({}), example: {}, emits: 'spectrum' },
+    type: 'range',
+    summary: '',
+    options: z.strictObject({}),
+    example: {},
+    emits: 'spectrum',
     create() {
       const processor = createProcessor(estimate);
       return {
@@ -58,10 +62,8 @@ export function strainSpectra(
 
 /** What a user should know about a range that was taken from the first bin on. */
 export function doubtsAbout(psd: FrequencySeries): string[] {
-  const [frequencies, parts] = [
-    psd.frequencies,
-    psd.data.map((power, bin) => psd.frequencies[bin] ** (-7 / 3) / power),
-  ];
+  const frequencies = psd.frequencies;
+  const parts = psd.data.map((power, bin) => psd.frequencies[bin] ** (-7 / 3) / power);
   const from = (low: number): number =>
     trapezoid(frequencies, (bin) => (frequencies[bin] >= low && Number.isFinite(parts[bin]) ? parts[bin] : 0));
   if (!(from(0) > 1.1 * from(WALL))) return [];

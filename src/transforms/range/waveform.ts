@@ -68,7 +68,10 @@ function ringdown(eta: number): { shape: Shape; peak: number } {
 function bridge(before: Shape, from: number, midway: number, to: number, after: Shape): Shape {
   const step = (to - from) * 1e-6;
   const slope = (shape: Shape, at: number): number => (shape(at + step) - shape(at - step)) / 2e-6;
-  const [a, b, da, db] = [before(from), after(to), slope(before, from), slope(after, to)];
+  const a = before(from);
+  const b = after(to);
+  const da = slope(before, from);
+  const db = slope(after, to);
   const cubic = [a, da, 3 * (b - a) - 2 * da - db, 2 * (a - b) + da + db];
   const bulge = 16 * (midway - polynomial(cubic, 0.5));
   return (frequency) => {

@@ -6,7 +6,8 @@ import { perRecord, recordLatency, recordOptions } from '../support/per-record.j
 
 function detrended(samples: Float64Array, isLinear: boolean): Float64Array {
   const { length } = samples;
-  const [level, middle] = [mean(samples), (length - 1) / 2];
+  const level = mean(samples);
+  const middle = (length - 1) / 2;
   const moment = isLinear ? samples.reduce((sum, value, at) => sum + (value - level) * (at - middle), 0) : 0;
   const slope = moment && (12 * moment) / (length * (length ** 2 - 1));
   return samples.map((value, at) => value - level - slope * (at - middle));

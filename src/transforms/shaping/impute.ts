@@ -162,10 +162,12 @@ class Imputer implements Processor {
 
   private filler(before: Points, after: Points, level?: number): ((index: number) => number) | undefined {
     const { method } = this;
-    const [xs, ys] = [before.xs.concat(after.xs), before.ys.concat(after.ys)];
+    const xs = before.xs.concat(after.xs);
+    const ys = before.ys.concat(after.ys);
     const degree = Math.min(DEGREES[method] ?? 0, xs.length - 1);
     if (degree > 0) return interpolatingSpline(xs, ys, degree);
-    const [last, next] = [before.ys.at(-1), after.ys.at(0)];
+    const last = before.ys.at(-1);
+    const next = after.ys.at(0);
     if (method === 'nearest' && last !== undefined && next !== undefined) {
       return (index) => (2 * index <= before.xs[before.xs.length - 1] + after.xs[0] ? last : next);
     }

@@ -10,7 +10,8 @@ type Side = 'both' | 'left' | 'right';
 
 /** The weight of each sample of a record of `total`. Ramps of unequal lengths are both cut from the longer, as in GWpy 4. */
 function ramps(side: Side, [rising, falling]: readonly number[], total: number): (index: number) => number {
-  const [left, right] = [side === 'right' ? 0 : rising, side === 'left' ? 0 : falling];
+  const left = side === 'right' ? 0 : rising;
+  const right = side === 'left' ? 0 : falling;
   const ramp = (at: number, length: number): number =>
     at < length ? 0.5 - 0.5 * Math.cos((2 * Math.PI * at) / (2 * Math.max(left, right) - 1)) : 1;
   return (index) => ramp(index, left) * ramp(total - 1 - index, right);

@@ -74,8 +74,12 @@ export class Densities implements Accumulator {
       if (!powers.isExact) context.warn(medianEstimated(powers.limit));
       if (density.every((value) => value === 0)) context.warn(`${name} is a ${FLAT}: its spectrum is zero.`);
       const value = new FrequencySeries(quantity === 'asd' ? density.map(Math.sqrt) : density, {
-        ...{ name, quantity, unit: densityUnit(grid.unit, quantity) },
-        ...{ epoch: span.start, averages: powers.count, df: grid.rate.over(plan.length) },
+        name,
+        quantity,
+        unit: densityUnit(grid.unit, quantity),
+        epoch: span.start,
+        averages: powers.count,
+        df: grid.rate.over(plan.length),
       });
       results.push({ channel: name, value });
     }

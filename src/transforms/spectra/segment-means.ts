@@ -76,7 +76,8 @@ export function segmentMeans(
           context.skip(name, `unanalysed: ${shortfalls.at(-1)}`);
         }
         if (!mean?.weight) return [];
-        const [welch, means] = [welchAt(grid), mean.value()];
+        const welch = welchAt(grid);
+        const means = mean.value();
         const measure = create(welch, grid);
         if (means.every((value) => value === 0)) context.warn(`${name} is a ${FLAT}: its result is zero.`);
         const axis = { epoch: span.start, averages: mean.count, df: grid.rate.over(welch.plan.length) };

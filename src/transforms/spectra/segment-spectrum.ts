@@ -15,7 +15,8 @@ export function segmentSpectrum(
   window: WindowName,
 ): Float64Array | undefined {
   const { grid } = track;
-  const [first, length] = [grid.indexAt(start), segmentLength(duration, grid.rate)];
+  const first = grid.indexAt(start);
+  const length = segmentLength(duration, grid.rate);
   const parts = track.views(first, first + length);
   if (!parts) return undefined;
   const { transform } = new Welch({ length, hop: length, window, rate: grid.rate.toNumber() });

@@ -21,7 +21,8 @@ function movingMean({ data, complex, length }: FrequencySeries, width: number): 
   const parts = complex ? 2 : 1;
   return tabulate(data.length, (at) => {
     const first = Math.floor(at / parts) - (width >> 1);
-    let [sum, count] = [0, 0];
+    let sum = 0;
+    let count = 0;
     for (let bin = Math.max(first, 0); bin < Math.min(first + width, length); bin++) {
       const value = data[bin * parts + (at % parts)];
       if (Number.isNaN(value)) continue;

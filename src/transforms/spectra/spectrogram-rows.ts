@@ -16,7 +16,8 @@ export function spectrogramRows(stretch: Stretch, options: RowOptions): StretchP
   const welch = new Welch(welchPlan(options, stretch.rate));
   const { length, hop } = welch.plan;
   const stride = samplesIn(options.stride, stretch.rate, 'stride');
-  const [span, least] = [Math.max(stride + length - hop, length), Math.max(stride, length)];
+  const span = Math.max(stride + length - hop, length);
+  const least = Math.max(stride, length);
   const extra = span - stride;
   const records = blocks(
     stretch,

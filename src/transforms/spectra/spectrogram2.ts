@@ -27,7 +27,8 @@ function weightedRows(stretch: Stretch, options: SegmentOptions): StretchProcess
     if (starts.length === 0) return undefined;
     const used =
       position + starts[0] < hop ? weights.subarray(depth - starts.length) : weights.subarray(0, starts.length);
-    const [row, total] = [new Float64Array(welch.bins), sum(used)];
+    const row = new Float64Array(welch.bins);
+    const total = sum(used);
     periodograms.delete(position + starts[0] - hop);
     starts.forEach((from, index) => {
       const power = periodograms.get(position + from) ?? welch.psd(samples.subarray(from, from + length), 'mean');

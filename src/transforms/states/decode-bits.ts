@@ -72,7 +72,10 @@ function changes(
           if (!isNew) continue;
           const active = Array.from({ length: 32 }, (_, bit) => bit).filter((bit) => (value >>> bit) & 1);
           report(start, {
-            ...{ time: start.toNumber(), channel, value, active_bits: JSON.stringify(active) },
+            time: start.toNumber(),
+            channel,
+            value,
+            active_bits: JSON.stringify(active),
             bit_meanings: JSON.stringify(active.flatMap((bit) => names.get(bit) ?? [])),
             value_meaning: values?.[value] ?? '',
           });

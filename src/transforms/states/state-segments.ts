@@ -35,7 +35,8 @@ export const stateSegments = defineTransform({
       const reportUntil = (channel: string, end: Offset): void => {
         const segment = state.open.get(channel);
         if (!segment || end.minus(segment.start).isBelow(minDuration) || !segment.reported.isBelow(end)) return;
-        const [from, duration] = [segment.reported, end.minus(segment.reported)];
+        const from = segment.reported;
+        const duration = end.minus(segment.reported);
         report(end, { start: from.toNumber(), end: end.toNumber(), duration: duration.toNumber(), channel });
         segment.reported = end;
       };

@@ -10,14 +10,20 @@ function addProducts(sums: Float64Array, row: number, first: number, a: Float64A
   let column = first;
   // Each sum grows one product at a time, so chunking never shows. Three at once keep the adder busy.
   for (; column + 2 < others.length; column += 3) {
-    const [b, c, d] = [others[column], others[column + 1], others[column + 2]];
-    let [u, v, w] = [sums[start + column], sums[start + column + 1], sums[start + column + 2]];
+    const b = others[column];
+    const c = others[column + 1];
+    const d = others[column + 2];
+    let u = sums[start + column];
+    let v = sums[start + column + 1];
+    let w = sums[start + column + 2];
     for (let at = 0; at < a.length; at++) {
       u += a[at] * b[at];
       v += a[at] * c[at];
       w += a[at] * d[at];
     }
-    [sums[start + column], sums[start + column + 1], sums[start + column + 2]] = [u, v, w];
+    sums[start + column] = u;
+    sums[start + column + 1] = v;
+    sums[start + column + 2] = w;
   }
   for (; column < others.length; column++) {
     const b = others[column];
@@ -44,7 +50,9 @@ export class Covariance {
     forShrinkage = false,
   ) {
     const square = (): Float64Array => new Float64Array(size * size);
-    [this.pivot, this.sums, this.products] = [new Float64Array(size), new Float64Array(size), square()];
+    this.pivot = new Float64Array(size);
+    this.sums = new Float64Array(size);
+    this.products = square();
     this.higher = forShrinkage ? { cubes: square(), fourths: square() } : undefined;
   }
 
@@ -58,7 +66,8 @@ export class Covariance {
       const rows = Math.min(BATCH, length - from);
       if (batch[0]?.length !== rows) batch = columns.map(() => new Float64Array(rows));
       batch.forEach((offsets, index) => {
-        const [column, centre] = [columns[index], pivot[index]];
+        const column = columns[index];
+        const centre = pivot[index];
         let total = sums[index];
         for (let at = 0; at < rows; at++) total += offsets[at] = column[from + at] - centre;
         sums[index] = total;
@@ -97,11 +106,15 @@ export class Covariance {
   shrinkage(columns: readonly number[]): number {
     const { cubes, fourths } = this.higher as NonNullable<typeof this.higher>;
     const { count, size } = this;
-    let [noise, signal] = [0, 0];
+    let noise = 0;
+    let signal = 0;
     for (const i of columns) {
       for (const j of columns) {
-        const [a, b] = [this.sums[i] / count, this.sums[j] / count];
-        const [u, v, square] = [this.between(i, i), this.between(j, j), this.correlation(i, j) ** 2];
+        const a = this.sums[i] / count;
+        const b = this.sums[j] / count;
+        const u = this.between(i, i);
+        const v = this.between(j, j);
+        const square = this.correlation(i, j) ** 2;
         const raw =
           fourths[Math.min(i, j) * size + Math.max(i, j)] - 2 * (b * cubes[i * size + j] + a * cubes[j * size + i]);
         const central = raw / count + b * b * u + a * a * v + a * b * (4 * this.between(i, j) + 3 * a * b);

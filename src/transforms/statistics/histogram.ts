@@ -111,7 +111,8 @@ class Histograms implements Accumulator {
   private open(first: SeriesBuffer, weights?: SeriesBuffer): Lane {
     if (weights) checkSimultaneous(first, weights, this.options.weights as string);
     const { edges = new Float64Array(0) } = this;
-    const [totals, squares] = [new Float64Array(edges.length + 1), new Float64Array(edges.length + 1)];
+    const totals = new Float64Array(edges.length + 1);
+    const squares = new Float64Array(edges.length + 1);
     return {
       unit: weights?.unit ?? '',
       xunit: first.unit,

@@ -47,7 +47,8 @@ function momentsAccumulator(): Accumulator {
         for (const { data } of buffers) {
           if (!data) continue;
           const [min, max] = extremes(data);
-          [lane.min, lane.max] = [Math.min(lane.min, min), Math.max(lane.max, max)];
+          lane.min = Math.min(lane.min, min);
+          lane.max = Math.max(lane.max, max);
           lane.samples.push(data);
         }
         for (let { count } = lane.moments; count + BLOCK <= lane.samples.end; count += BLOCK) {

@@ -121,7 +121,9 @@ class Subtractor implements Processor {
       if (witnesses) checkSelection(witnesses, others, context);
     }
     const hop = Math.floor(samplesIn(fftLength, first.rate, 'fftLength', 2 * HOPS) / HOPS);
-    const [track, cleaned, finder] = [new Track(first), new Track(first), new SegmentFinder(HOPS * hop, hop)];
+    const track = new Track(first);
+    const cleaned = new Track(first);
+    const finder = new SegmentFinder(HOPS * hop, hop);
     return { track, cleaned, finder, waiting: [], held: [], done: 0, overlap: new Float64Array(finder.length) };
   }
 

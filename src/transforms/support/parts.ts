@@ -18,7 +18,8 @@ function withSamples(
 /** Cuts each sample into equal parts, and gives each a channel, named by a suffix. `sampling` says what a part is. */
 export function splitSamples(suffixes: readonly string[], sampling: (whole: Sampling) => Partial<Sampling>): Processor {
   const part = (buffer: SeriesBuffer, index: number): SeriesBuffer => {
-    const [whole, width] = [widthOf(buffer), widthOf(buffer) / suffixes.length];
+    const whole = widthOf(buffer);
+    const width = widthOf(buffer) / suffixes.length;
     return withSamples(buffer, sampling(buffer), (data) =>
       tabulate(buffer.length * width, (at) => data[Math.floor(at / width) * whole + index * width + (at % width)]),
     );
@@ -33,7 +34,8 @@ export function splitSamples(suffixes: readonly string[], sampling: (whole: Samp
   }));
 }
 
-const [REAL, IMAGINARY] = [' (real part)', ' (imaginary part)'];
+const REAL = ' (real part)';
+const IMAGINARY = ' (imaginary part)';
 
 /** Runs linear filters for real samples on complex ones. Both parts go the same way, so their buffers pair up. */
 export function onBothParts(...filters: Processor[]): Processor {

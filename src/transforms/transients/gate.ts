@@ -62,8 +62,10 @@ function factors(stretch: Stretch, given: Options, report: Report<keyof typeof c
         top.at - first < window ? top : tallest(state.peaks.filter(({ at }) => at <= Math.max(top.at - window, first)));
       state.peaks = state.peaks.filter(({ at }) => at >= peak.at + Math.max(window, 1));
       const open = state.spans.at(-1);
-      if (open && peak.at - zero <= open.to) [open.to, open.tallest] = [peak.at + zero, tallest([open.tallest, peak])];
-      else state.spans.push({ from: peak.at - zero, to: peak.at + zero, tallest: peak, isReported: false });
+      if (open && peak.at - zero <= open.to) {
+        open.to = peak.at + zero;
+        open.tallest = tallest([open.tallest, peak]);
+      } else state.spans.push({ from: peak.at - zero, to: peak.at + zero, tallest: peak, isReported: false });
     }
   };
 
@@ -71,7 +73,8 @@ function factors(stretch: Stretch, given: Options, report: Report<keyof typeof c
     choosePeaks(ended ? Infinity : state.seen - 1);
     // No span that is yet to come can begin before this.
     const settled = ended ? Infinity : (state.peaks.at(0)?.at ?? state.seen - 1) - zero;
-    const [from, to] = [state.emitted, Math.max(state.emitted, Math.min(settled - pad - 1, state.seen))];
+    const from = state.emitted;
+    const to = Math.max(state.emitted, Math.min(settled - pad - 1, state.seen));
     const factor = new Float64Array(to - from).fill(1);
     for (const span of state.spans) {
       for (let at = Math.max(span.from - pad, from); at < Math.min(span.to + pad, to); at++) {
@@ -80,10 +83,15 @@ function factors(stretch: Stretch, given: Options, report: Report<keyof typeof c
       }
       if (span.isReported || span.to >= settled) continue;
       span.isReported = true;
-      const [start, end] = [timeAt(Math.max(span.from, 0)), timeAt(Math.min(span.to, state.seen))];
+      const start = timeAt(Math.max(span.from, 0));
+      const end = timeAt(Math.min(span.to, state.seen));
       report(end, {
-        ...{ start: start.toNumber(), end: end.toNumber(), duration: end.minus(start).toNumber() },
-        ...{ time: timeAt(span.tallest.at).toNumber(), peak: span.tallest.height, channel },
+        start: start.toNumber(),
+        end: end.toNumber(),
+        duration: end.minus(start).toNumber(),
+        time: timeAt(span.tallest.at).toNumber(),
+        peak: span.tallest.height,
+        channel,
       });
     }
     state.emitted = to;

@@ -71,7 +71,8 @@ export function qScan(series: TimeSeries, options: QScanOptions = {}): QScan {
   const gps = options.gps === undefined ? undefined : toGps(options.gps);
   const asked = outseg ? { start: toGps(outseg[0]), end: toGps(outseg[1]) } : series;
   const record = stretchAt(series, asked, gps);
-  const [rate, duration] = [record.rate.toNumber(), record.duration.toNumber()];
+  const rate = record.rate.toNumber();
+  const duration = record.duration.toNumber();
   if (duration < 2 || record.length < 16) {
     throw new StrainflowError(
       `A Q-scan needs 2 s of unbroken data, but ${series.name} has ${duration} s there. Give it more.`,
@@ -85,12 +86,16 @@ export function qScan(series: TimeSeries, options: QScanOptions = {}): QScan {
   const since = (time: Offset): number => time.minus(record.start).toNumber();
   const half = parseSeconds(options.search ?? 0.5).over(2);
   const tiling = qTiling({ qrange, frange, mismatch }, duration, rate);
-  const [frequencies, lead, tres] = [qFrequencies(tiling.band, { logf, fres }), since(span.start), step.toNumber()];
+  const frequencies = qFrequencies(tiling.band, { logf, fres });
+  const lead = since(span.start);
+  const tres = step.toNumber();
   const rows = span.end.minus(span.start).over(step).ceil();
   checkPictureSize(rows, frequencies.length);
   const { whiten = record.quantity !== 'whitened' } = options;
   const { loudest, values } = qScanRecord(whiten ? whitenRecord(record.data, rate) : record.data, {
-    ...{ tiling, duration, frequencies },
+    tiling,
+    duration,
+    frequencies,
     search: gps ? [since(gps.minus(half)), since(gps.plus(half))] : [lead, since(span.end)],
     times: tabulate(rows, (row) => lead + row * tres),
   });

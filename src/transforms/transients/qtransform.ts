@@ -43,10 +43,8 @@ function scanner(stretch: Stretch, given: z.output<typeof options>): StretchProc
   const { rate, origin } = stretch;
   const { gps, search, whiten = stretch.quantity !== 'whitened' } = given;
   const outputRate = given.outputRate ?? given.tres?.inverse() ?? Ratio.of(64);
-  const [stride, margin] = [
-    samplesIn(given.outputStride, rate, 'outputStride'),
-    samplesIn(given.margin, rate, 'margin', 0),
-  ];
+  const stride = samplesIn(given.outputStride, rate, 'outputStride');
+  const margin = samplesIn(given.margin, rate, 'margin', 0);
   const least = Math.max(SHORTEST.times(rate).ceil(), 16);
   const reach = Math.max(margin, least);
   const hertz = rate.toNumber();

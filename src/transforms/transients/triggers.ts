@@ -62,10 +62,13 @@ function loudTiles(
   [origin, length, from, to]: number[],
   given: Options,
 ): Cluster[] {
-  const [threshold, window] = [given.snr ** 2 / 2, given.clusterWindow.toNumber()];
+  const threshold = given.snr ** 2 / 2;
+  const window = given.clusterWindow.toNumber();
   return planes.flat().flatMap((row) => {
     const { q, frequency, tiles } = row;
-    const [energies, duration, found] = [rowEnergies(spectrum, row), length / tiles, [] as Cluster[]];
+    const energies = rowEnergies(spectrum, row);
+    const duration = length / tiles;
+    const found = [] as Cluster[];
     // One tile beyond each edge, as the next block's tiles may lie elsewhere. Clustering joins what is seen twice.
     const end = Math.min(Math.ceil((to - origin) / duration) + 1, tiles);
     for (let tile = Math.max(Math.floor((from - origin) / duration), 0); tile < end; tile++) {
@@ -84,7 +87,8 @@ function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof 
   const [stride, margin, block] = (['stride', 'margin', 'blockLength'] as const).map((key) =>
     samplesIn(given[key], rate, key),
   );
-  const [hertz, window] = [rate.toNumber(), given.clusterWindow.toNumber()];
+  const hertz = rate.toNumber();
+  const window = given.clusterWindow.toNumber();
   const { band, planes } = qTiling(given, block / hertz, hertz);
   const tilingOf = cached((length: number) => qTiling({ ...given, frange: band }, length / hertz, hertz), 2);
   // How far before its stride a block's tiles can reach.
@@ -107,8 +111,13 @@ function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof 
       .filter((one) => !isOpen(one))
       .map(({ loudest }) => loudest)) {
       report(stretch.start.plus(Ratio.of(to).over(rate)), {
-        ...{ time: stretch.start.toNumber() + time, frequency, q, snr: Math.sqrt(2 * energy), duration },
-        ...{ bandwidth: (2 * Math.sqrt(Math.PI) * frequency) / q, channel },
+        time: stretch.start.toNumber() + time,
+        frequency,
+        q,
+        snr: Math.sqrt(2 * energy),
+        duration,
+        bandwidth: (2 * Math.sqrt(Math.PI) * frequency) / q,
+        channel,
       });
     }
     const progress = new Float64Array(to - state.searched);

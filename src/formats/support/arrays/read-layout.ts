@@ -40,7 +40,10 @@ function spectrumOf(array: StoredArray, attributes: Attributes, note: Note, name
   const data = wholeArray(array, 'It');
   const scale = parseHertz(`1 ${textOf(xunit)}`).toNumber();
   return new FrequencySeries(data, {
-    ...{ name, unit: textOf(unit), quantity: note.quantity, averages: note.averages },
+    name,
+    unit: textOf(unit),
+    quantity: note.quantity,
+    averages: note.averages,
     complex: array.sort === 'complex',
     frequencies: frequenciesOf(array.shape[0], xindex, x0, dx).map((frequency) => frequency * scale),
     epoch: typeof epoch === 'number' ? (confirmed(note.start, epoch) ?? epoch) : undefined,
@@ -56,7 +59,10 @@ function seriesOf(array: StoredArray, attributes: Attributes, note: Note): Store
   const rate = noted && noted.numerator > 0n && noted.inverse().toNumber() === dx ? noted : snapRate(dx);
   const scale = parseSeconds(`1 ${textOf(xunit)}`);
   return {
-    ...{ array, unit: textOf(unit), quantity: note.quantity, gaps: note.gaps },
+    array,
+    unit: textOf(unit),
+    quantity: note.quantity,
+    gaps: note.gaps,
     start: (confirmed(note.start, Number(x0)) ?? snapTime(Number(x0), rate)).times(scale),
     rate: rate.over(scale),
     frequencies: array.shape.length === 2 ? frequenciesOf(array.shape[1], yindex, y0, dy) : undefined,
@@ -105,7 +111,8 @@ export function readLayout(store: Store, options: OpenOptions): Content {
   let isWhole = true;
 
   const take = (path: string): void => {
-    const [name, [group]] = [nameOf(path), splitPath(path)];
+    const name = nameOf(path);
+    const [group] = splitPath(path);
     const result = leavesOf(group);
     if (!result && path !== UNNAMED.table && !wants(name)) return void (isWhole = false);
     const array = store.array(path);

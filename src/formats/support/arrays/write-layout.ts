@@ -24,7 +24,9 @@ import {
 type Described = Omit<ArrayEntry, 'path'> & { note: Note };
 
 function timeAxis(info: ChannelInfo): Axis {
-  const [length, first, rate] = [lengthOf(info), info.start.toNumber(), info.rate.toNumber()];
+  const length = lengthOf(info);
+  const first = info.start.toNumber();
+  const rate = info.rate.toNumber();
   return {
     name: 'time',
     key: `${info.start.toString()} ${info.rate.toString()} ${length}`,
@@ -43,7 +45,8 @@ function frequencyAxis(frequencies: Float64Array): Axis {
 
 /** `x0` and `dx` for even steps, else `xindex`; or the same with `y`. */
 function axisAttributes(letter: 'x' | 'y', frequencies: Float64Array): Attributes {
-  const [first, { length }] = [frequencies[0], frequencies];
+  const first = frequencies[0];
+  const { length } = frequencies;
   const measured = (frequencies[length - 1] - first) / (length - 1);
   const isExact = (step: number): boolean =>
     frequencyGrid(length, step, first).every((frequency, bin) => frequency === frequencies[bin]);
@@ -59,7 +62,8 @@ function axisAttributes(letter: 'x' | 'y', frequencies: Float64Array): Attribute
 function describeSeries(content: Content, name: string): Described {
   const info = content.describe(name);
   const { start, rate, unit, quantity, frequencies, complex } = info;
-  const [x0, dx] = [start.toNumber(), rate.inverse().toNumber()];
+  const x0 = start.toNumber();
+  const dx = rate.inverse().toNumber();
   const gaps = content.gaps?.(name) ?? [];
   return {
     attributes: { x0, dx, xunit: 's', ...(frequencies && axisAttributes('y', frequencies)), unit, name, channel: name },

@@ -30,9 +30,12 @@ const SAME_RATE = 1e-4;
 /** Puts records on the grid of the first. One that starts within half a sample of the last one's end follows on. */
 function place(records: StampedRecord[], name: string, path: string, options: OpenOptions): [SeriesBuffer, Placed[]] {
   const [{ start: stamp, rate, unit }] = records.sort((a, b) => a.start.compare(b.start));
-  const [start, where] = [ontoAnchor(stamp, rate, name, options), `${name} in ${path}`];
+  const start = ontoAnchor(stamp, rate, name, options);
+  const where = `${name} in ${path}`;
   const placed: Placed[] = [];
-  let [end, lastShift, mostShift] = [0, 0, 0];
+  let end = 0;
+  let lastShift = 0;
+  let mostShift = 0;
   for (const record of records) {
     if (!record.rate.equals(rate) && Math.abs(record.rate.over(rate).toNumber() - 1) > SAME_RATE) {
       throw new NoSeries(
@@ -45,7 +48,8 @@ function place(records: StampedRecord[], name: string, path: string, options: Op
     const origin = followsOn ? end : Math.round(stamped);
     if (origin + record.length <= end) continue;
     placed.push({ record, origin, from: Math.max(origin, end) });
-    [end, lastShift] = [origin + record.length, stamped - origin];
+    end = origin + record.length;
+    lastShift = stamped - origin;
     mostShift = Math.max(mostShift, Math.abs(lastShift));
   }
   warnOfShift(mostShift, where, options);
@@ -78,7 +82,8 @@ export class RecordIndex {
       },
       read(name, { start, end }) {
         const [grid, placed] = of(name);
-        const [low, high] = [grid.indexAt(start), grid.indexAt(end)];
+        const low = grid.indexAt(start);
+        const high = grid.indexAt(end);
         const first = firstWhere(placed.length, (at) => placed[at].origin + placed[at].record.length > low);
         const after = firstWhere(placed.length, (at) => placed[at].from >= high);
         // In a hole, where the next record begins, so that a long one is crossed in one step.

@@ -25,7 +25,10 @@ export interface Survey {
 export function survey(content: Content, name: string): Survey {
   const grid = gridOf(content.describe(name));
   const stretches: [number, number][] = [];
-  let [peak, isWhole, isSingle, isShort] = [0, true, true, true];
+  let peak = 0;
+  let isWhole = true;
+  let isSingle = true;
+  let isShort = true;
   for (const slice of slicesOf(content, name)) {
     for (const { data, offset } of slice.withoutNonFinite()) {
       if (!data?.length) continue;

@@ -55,7 +55,10 @@ export function plainestRate(step: number, tolerance: number): Ratio {
 function placeRows(times: Times, rate: Ratio): Grid & { worst: number; repeated?: number } {
   const perUnit = rate.toNumber();
   const stretches: Stretch[] = [];
-  let [last, jitter, worst, repeats] = [-Infinity, 0, 0, 0];
+  let last = -Infinity;
+  let jitter = 0;
+  let worst = 0;
+  let repeats = 0;
   let repeated: number | undefined;
   times.each((time, row) => {
     const index = Math.round(time * perUnit);
@@ -64,8 +67,10 @@ function placeRows(times: Times, rate: Ratio): Grid & { worst: number; repeated?
     if (miss > jitter && jitter * perUnit <= SLACK) worst = row;
     jitter = Math.max(jitter, miss);
     const stretch = stretches.at(-1);
-    if (index <= last) [repeats, repeated] = [repeats + 1, repeated ?? row];
-    else if (stretch && index === last + 1 && stretch.row + stretch.length === row) stretch.length++;
+    if (index <= last) {
+      repeats = repeats + 1;
+      repeated = repeated ?? row;
+    } else if (stretch && index === last + 1 && stretch.row + stretch.length === row) stretch.length++;
     else stretches.push({ row, index, length: 1 });
     last = Math.max(last, index);
   });
@@ -87,11 +92,19 @@ function fullGrid(times: Times, span: number, odd: number, given?: Ratio): Grid 
 
 /** The rate, measured over the stretches in which no row is missing. */
 function rateBetweenHoles(times: Times, usual: number): Ratio {
-  let [previous, sum, count, stretches, least, most] = [NaN, 0, 0, 1, usual, usual];
+  let previous = NaN;
+  let sum = 0;
+  let count = 0;
+  let stretches = 1;
+  let least = usual;
+  let most = usual;
   times.each((time) => {
     const step = time - previous;
     if (step > 0.4 * usual && step < 1.6 * usual) {
-      [sum, count, least, most] = [sum + step, count + 1, Math.min(least, step), Math.max(most, step)];
+      sum = sum + step;
+      count = count + 1;
+      least = Math.min(least, step);
+      most = Math.max(most, step);
     } else if (step > 0) stretches++;
     previous = time;
   });
@@ -101,7 +114,8 @@ function rateBetweenHoles(times: Times, usual: number): Ratio {
 /** With a `given` rate, each row goes to its nearest sample however uneven they are. */
 export function gridOfTimes(times: Times, given?: Ratio): Grid | Uneven {
   const steps: number[] = [];
-  let [span, backwards] = [0, -1];
+  let span = 0;
+  let backwards = -1;
   times.each((time, row) => {
     if (!(time >= span) && backwards < 0) backwards = row;
     if (row > 0 && time > span && steps.length < SAMPLED) steps.push(time - span);

@@ -186,7 +186,9 @@ function asTimed(sheet: Sheet, said: AxisKind | 'time', options: OpenOptions): C
 /** What a first column is whose heading does not say. */
 function guessAxis(sheet: Sheet, { rate = sheet.stated.rate, warn }: OpenOptions): AxisKind | 'time' {
   const { path, store, axis, columns } = sheet;
-  let [isRising, isCounting, previous] = [true, true, 0];
+  let isRising = true;
+  let isCounting = true;
+  let previous = 0;
   store.each(axis!.column, (value, row) => {
     isRising &&= value >= previous;
     isCounting &&= row === 0 || value === previous + 1;
@@ -199,7 +201,8 @@ function guessAxis(sheet: Sheet, { rate = sheet.stated.rate, warn }: OpenOptions
   if (rate) return isCounting && !rate.equals(1) ? 'index' : isEven ? 'time' : 'none';
   if (first < 0) return 'time';
   if (!isEven) return /^x?$/i.test(columns[0].name) ? 'frequency' : 'none';
-  let [least, most] = [Infinity, -Infinity];
+  let least = Infinity;
+  let most = -Infinity;
   store.each(1, (value) => ([least, most] = [Math.min(least, value), Math.max(most, value)]));
   if (!(least > 0)) return isCounting ? 'index' : 'time';
   const isSpectrum = most > 30 * least || /(?<![a-z])([ap]sd|spec)/i.test(stemOf(path));

@@ -28,9 +28,12 @@ function partsOf(name: string, unit: string, complex: boolean): Heading[] {
 function seriesRows(content: Content, path: string): Rows {
   const grids = content.channels.map((name) => gridOf(content.describe(name)));
   const fastest = grids.reduce((best, grid) => (best.rate.isBelow(grid.rate) ? grid : best));
-  const [start, { rate }] = [fastest.timeAt(fastest.indexAt(spanOf(content)!.start)), fastest];
+  const start = fastest.timeAt(fastest.indexAt(spanOf(content)!.start));
+  const { rate } = fastest;
   const lanes = grids.map((grid, at) => {
-    const [name, stride, first] = [content.channels[at], rate.over(grid.rate), grid.offset.minus(start).times(rate)];
+    const name = content.channels[at];
+    const stride = rate.over(grid.rate);
+    const first = grid.offset.minus(start).times(rate);
     if (stride.isInteger && first.isInteger) return { name, grid, stride: stride.floor(), first: first.floor() };
     throw new StrainflowError(
       `Cannot write ${path}: the samples of ${name} do not fall on the rows of the fastest channel, at ${rate.toString()} Hz. Resample it, or write .h5.`,
@@ -51,7 +54,8 @@ function seriesRows(content: Content, path: string): Rows {
           Math.min(Math.max(Math.ceil((row - first) / stride), 0), grid.length),
         );
         const buffers = low < high ? content.read(name, { start: grid.timeAt(low), end: grid.timeAt(high) }) : [];
-        const [values, width] = [concatenate(buffers.map(valuesOf)), widthOf(grid)];
+        const values = concatenate(buffers.map(valuesOf));
+        const width = widthOf(grid);
         return Array.from({ length: width }, (_, part) => {
           const cells = new Float64Array(to - from).fill(BLANK);
           for (let sample = low; sample < high; sample++)
@@ -59,7 +63,8 @@ function seriesRows(content: Content, path: string): Rows {
           return cells;
         });
       });
-      const [origin, hertz] = [start.toNumber(), rate.toNumber()];
+      const origin = start.toNumber();
+      const hertz = rate.toNumber();
       return [tabulate(to - from, (row) => origin + (from + row) / hertz), ...columns];
     },
   };

@@ -91,26 +91,27 @@ export function seriesOfColumns(store: ColumnStore, groups: readonly Group[], gr
     read(name, { start, end }) {
       const { group, first, stride, info } = lanes.get(name)!;
       const own = gridOf(info);
-      const [from, to] = [Math.max(own.indexAt(start), 0), Math.min(own.indexAt(end), own.length)];
+      const from = Math.max(own.indexAt(start), 0);
+      const to = Math.min(own.indexAt(end), own.length);
       const buffers: SeriesBuffer[] = [];
-      let [next, stop] = [from, to];
+      let next = from;
+      let stop = to;
       const missUntil = (sample: number): void => {
         if (sample > next) buffers.push(own.at(next, { gap: 'missing rows', length: sample - next }));
       };
       const isReached = (at: number): boolean => stretches[at].index + stretches[at].length > first + from * stride;
       for (let at = firstWhere(stretches.length, isReached); at < stretches.length; at++) {
         const { row, index, length } = stretches[at];
-        const [low, high] = [
-          Math.max(Math.ceil((index - first) / stride), from),
-          Math.min(Math.ceil((index + length - first) / stride), to),
-        ];
+        const low = Math.max(Math.ceil((index - first) / stride), from);
+        const high = Math.min(Math.ceil((index + length - first) / stride), to);
         // A hole is given whole, so that a long one is crossed in one step.
         if (low >= to) {
           stop = Math.min(low, own.length);
           break;
         }
         if (low >= high) continue;
-        const [top, width] = [row + first + low * stride - index, group.columns.length];
+        const top = row + first + low * stride - index;
+        const width = group.columns.length;
         const data = new Float64Array((high - low) * width);
         for (const [part, column] of group.columns.entries()) {
           const cells = store.read(column, top, top + (high - low - 1) * stride + 1);

@@ -55,7 +55,8 @@ export class ColumnStore {
     for (let at = firstWhere(blocks.length, (index) => blocks[index].to > from); at < blocks.length; at++) {
       const block = blocks[at];
       if (block.from >= to) break;
-      const [first, stop] = [Math.max(from, block.from), Math.min(to, block.to)];
+      const first = Math.max(from, block.from);
+      const stop = Math.min(to, block.to);
       const target = values.subarray(first - from, stop - from);
       if (typeof block.place !== 'number')
         target.set(block.place[column].subarray(first - block.from, stop - block.from));

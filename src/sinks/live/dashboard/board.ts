@@ -122,10 +122,13 @@ export class Board {
 
   /** Gaps with one reason that touch are one row, in however many channels. */
   private addGap(channel: string, buffer: SeriesBuffer, reason: string): void {
-    const [start, end] = [buffer.offset.toNumber(), buffer.end.toNumber()];
+    const start = buffer.offset.toNumber();
+    const end = buffer.end.toNumber();
     const known = this.gaps.toArray().findLast((gap) => gap.reason === reason && gap.end >= start && gap.start <= end);
-    if (known) [known.start, known.end] = [Math.min(known.start, start), Math.max(known.end, end)];
-    else this.gaps.add({ start, end, reason, channels: new Set([channel]) });
+    if (known) {
+      known.start = Math.min(known.start, start);
+      known.end = Math.max(known.end, end);
+    } else this.gaps.add({ start, end, reason, channels: new Set([channel]) });
     known?.channels.add(channel);
     this.gapSeconds.set(reason, (this.gapSeconds.get(reason) ?? 0) + end - start);
     this.gapSerial = this.state.serial;

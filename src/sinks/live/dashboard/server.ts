@@ -11,7 +11,8 @@ import type { Vitals } from './vitals.js';
 export const USUAL_PORT = 8150;
 const MAX_PAGES = 100;
 // Milliseconds: the least between updates, and the most.
-const [SOONEST, HEARTBEAT] = [40, 1000];
+const SOONEST = 40;
+const HEARTBEAT = 1000;
 
 const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet('127.0.0.0', 8);
@@ -129,12 +130,13 @@ export class DashboardServer {
   private async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const begin = (status: number, type: string): ServerResponse =>
       response.writeHead(status, {
-        ...{ 'content-type': type, 'cache-control': 'no-store', 'referrer-policy': 'no-referrer', allow: 'GET, HEAD' },
-        ...{
-          'x-content-type-options': 'nosniff',
-          'content-security-policy': this.page.policy,
-          'x-accel-buffering': 'no',
-        },
+        'content-type': type,
+        'cache-control': 'no-store',
+        'referrer-policy': 'no-referrer',
+        allow: 'GET, HEAD',
+        'x-content-type-options': 'nosniff',
+        'content-security-policy': this.page.policy,
+        'x-accel-buffering': 'no',
         ...(status === 401 && { 'www-authenticate': 'Bearer' }),
       });
     const say = (status: number, text: string): void =>

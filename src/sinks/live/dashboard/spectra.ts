@@ -33,7 +33,8 @@ export function curveOf(spectrum: FrequencySeries, reference: FrequencySeries | 
   const { data, frequencies, unit, quantity, averages } = spectrum;
   const starts = binsOnLogAxis(frequencies, BANDS);
   const bins = starts.slice(1).flatMap((end, band) => {
-    let [low, high] = [starts[band], starts[band]];
+    let low = starts[band];
+    let high = starts[band];
     for (let bin = low; bin < end; bin++) {
       if (data[bin] < data[low]) low = bin;
       if (data[bin] > data[high]) high = bin;
@@ -45,7 +46,11 @@ export function curveOf(spectrum: FrequencySeries, reference: FrequencySeries | 
   const isCovered = (frequency: number, { frequencies: all }: FrequencySeries): boolean =>
     frequency >= all[0] && frequency <= all[all.length - 1];
   return {
-    ...{ unit: prettyUnit(unit), quantity, averages, frequencies: [...kept], values: bins.map((bin) => data[bin]) },
+    unit: prettyUnit(unit),
+    quantity,
+    averages,
+    frequencies: [...kept],
+    values: bins.map((bin) => data[bin]),
     reference:
       reference &&
       Array.from(interpolate(kept, reference.frequencies, reference.data), (value, at) =>
