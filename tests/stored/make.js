@@ -1,28 +1,12 @@
 // Writes those files of tests/fixtures that are missing. One that exists is never written again: it stands for what
 // users have on their disks. Usage: node tests/stored/make.js
-import { execFileSync } from 'node:child_process';
-import { log } from 'node:console';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { execPath } from 'node:process';
-import { fileURLToPath, URL } from 'node:url';
 import * as sf from 'strainflow';
-
-const FIXTURES = fileURLToPath(new URL('../fixtures', import.meta.url));
-const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-const scratch = mkdtempSync(join(tmpdir(), 'strainflow-'));
-
-const specOf = (name) => join(FIXTURES, 'specs', `${name}.yaml`);
-const strainflow = (...args) => execFileSync(execPath, [CLI, ...args], { stdio: 'pipe' });
-
-/** `make` writes a file or folder at the path that it is given. */
-async function store(name, make) {
-  if (existsSync(join(FIXTURES, name))) return;
-  await make(join(scratch, name));
-  cpSync(join(scratch, name), join(FIXTURES, name), { recursive: true });
-  log(name);
-}
+import { makeCheckpoints } from './make-checkpoints.js';
+import { makeInputs } from './make-inputs.js';
+import { makeShards } from './make-shards.js';
+import { scratch, specOf, store } from './store.js';
 
 // Series, in each layout.
 const start = '1000000000.123456789';
@@ -111,12 +95,6 @@ for (const result of results) {
 }
 await store('series/fitted.h5', (path) => sf.write(path, pair));
 
-for (const name of ['scan', 'study']) {
-  await store(`shards/${name}`, (path) => {
-    for (const shard of ['0/2', '1/2']) strainflow('run', specOf(name), '--shard', shard, '--out', path);
-  });
-}
-
 // What a kill leaves: the checkpoint, and the files that were growing.
 await store('stopped', async (path) => {
   const [spec, stop] = [sf.loadSpec(specOf('checkpoint')), new globalThis.AbortController()];
@@ -130,4 +108,6 @@ await store('stopped', async (path) => {
   }
 });
 
-rmSync(scratch, { recursive: true });
+await makeInputs();
+await makeShards();
+await makeCheckpoints();

@@ -7,9 +7,10 @@ import { describe, expect, test } from 'vitest';
 import { loadLibrary } from '../../src/formats/hdf5/library.js';
 import { applyModel, Pipeline, collect, file, Ratio, read, TimeSeries, TimeSeriesDict } from '../../src/index.js';
 import { renderFigure } from '../../src/plot/save.js';
-import { isResult, type Result, saveResult } from '../../src/series/result.js';
-import { strainflow } from '../support/cli.js';
+import { type Result, saveResult } from '../../src/series/result.js';
+import { strainflow, succeeds } from '../support/cli.js';
 import { expectClose } from '../support/numbers.js';
+import { expectSame, flattened } from '../support/same.js';
 import { scratch } from '../support/scratch.js';
 
 const inRepository = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
@@ -73,12 +74,6 @@ describe('series', () => {
   });
 });
 
-/** A leaf as JSON holds it, with its axes run together. */
-function flattened(leaf: unknown): unknown[] {
-  if (typeof leaf !== 'object' || leaf === null) return [leaf ?? NaN];
-  return 'data' in leaf ? flattened(leaf.data) : Array.from(leaf as unknown[]).flatMap(flattened);
-}
-
 describe('results', () => {
   const names = readdirSync(stored('results'));
 
@@ -140,39 +135,6 @@ describe('fitted models', () => {
     expectClose(predicted.subarray(-500), expected.subarray(-500), 1e-12);
   });
 });
-
-/** Every number in a file, by where it is. */
-async function numbersIn(path: string) {
-  const found = await read(path, { as: Map });
-  return [...found].flatMap(([name, value]) => {
-    const parts = isResult(value)
-      ? saveResult(value)
-      : value.columns
-        ? Object.fromEntries(value.columns.map(({ name, values }: never) => [name, values]))
-        : { data: value.data, start: String(value.start) };
-    return Object.entries(parts).map(([key, leaf]) => [`${name} ${key}`, flattened(leaf)] as const);
-  });
-}
-
-/** To rounding, which a later release or another Node may change. */
-async function expectSame(path: string, expectedPath: string) {
-  const [found, expected] = [new Map(await numbersIn(path)), await numbersIn(expectedPath)];
-  expect([...found.keys()].sort()).toEqual(expected.map(([key]) => key).sort());
-  for (const [key, values] of expected) {
-    const scale = Math.max(...(values.filter(Number.isFinite) as number[]).map(Math.abs));
-    const isNear = (value: unknown, at: number) =>
-      typeof value === 'number' && Math.abs(value - (values[at] as number)) <= 1e-12 * scale;
-    expect(
-      found.get(key)!.map((value, at) => (isNear(value, at) ? values[at] : value)),
-      key,
-    ).toEqual(values);
-  }
-}
-
-async function succeeds(...args: string[]) {
-  const { code, stderr } = await strainflow(args);
-  expect(code, stderr).toBe(0);
-}
 
 test('a checkpoint goes on to the output of an unbroken run', async () => {
   const [resumed, whole, spec] = [copyOf('stopped'), scratch(), stored('specs/checkpoint.yaml')];

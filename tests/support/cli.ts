@@ -1,5 +1,6 @@
 import { spawn, type SpawnOptions } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { expect } from 'vitest';
 
 export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
@@ -17,3 +18,10 @@ export function start(args: string[], options: SpawnOptions = {}, cli = CLI) {
 
 /** Runs the built command to its end. */
 export const strainflow = (args: string[], options?: SpawnOptions) => start(args, options).done;
+
+/** Runs the built command, which must succeed, and gives what it printed. */
+export async function succeeds(...args: string[]) {
+  const { code, stdout, stderr } = await strainflow(args);
+  expect(code, stderr).toBe(0);
+  return { stdout, stderr };
+}

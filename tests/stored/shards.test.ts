@@ -1,0 +1,42 @@
+// Shards that a release wrote must merge in every later one. If one of these fails, mend the code, never the file.
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { loadSpec, read, TimeSeriesDict, write } from '../../src/index.js';
+import { succeeds } from '../support/cli.js';
+import { copyOfFixtures, FIXTURES } from '../support/fixtures.js';
+import { expectSameFiles } from '../support/same.js';
+import { scratch } from '../support/scratch.js';
+
+const specOf = (name: string, fixtures = FIXTURES) => join(fixtures, 'specs', `${name}.yaml`);
+
+async function expectMergesToWhole(name: string, shards: string) {
+  const [merged, whole] = [scratch(), scratch()];
+  const { stdout, stderr } = await succeeds('merge', shards, '--spec', specOf(name), '--out', merged);
+  const { skipped, findings } = await loadSpec(specOf(name)).pipeline.run({ outputDir: whole });
+  await expectSameFiles(merged, whole);
+  for (const text of [...skipped.keys(), ...[...findings.values()].flat()]) expect(stdout + stderr).toContain(text);
+}
+
+test.each(['filtered', 'sparse', 'association', 'ranks'])('the %s shards merge into the result of one run', (name) =>
+  expectMergesToWhole(name, join(FIXTURES, 'shards', name)),
+);
+
+test.each([
+  ['filtered', 3],
+  ['association', 2],
+])('a killed %s shard goes on, and merges with its fellows', async (name, count) => {
+  const fixtures = copyOfFixtures('inputs', 'specs', `shards/${name}`, `shards/${name}-killed`);
+  const [shards, state] = [name, `${name}-killed`].map((folder) => join(fixtures, 'shards', folder));
+  rmSync(join(shards, `scan.shard-0-of-${count}.h5`));
+  // A shard that started over would read this file again, and so give another result.
+  const first = join(fixtures, 'inputs/parts/X-PART-1000000000-16.h5');
+  const early = [...(await read(first, { as: TimeSeriesDict })).values()];
+  await write(
+    first,
+    early.map((series) => series.with(series.data.toReversed())),
+  );
+
+  await succeeds('run', specOf(name, fixtures), '--shard', `0/${count}`, '--out', shards, '--checkpoint', state);
+  await expectMergesToWhole(name, shards);
+});
