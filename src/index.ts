@@ -36,12 +36,8 @@ export { ScalarField } from './series/field/field.js';
 export type { FieldInit, FieldSelection, SensorOptions } from './series/field/options.js';
 export type { SensorPositions } from './series/field/sensors.js';
 export { FrequencySeries, type FrequencySeriesInit, type SpectrumMetadata } from './series/frequency-series.js';
-export {
-  Histogram,
-  type HistogramFlow,
-  type HistogramInit,
-  type HistogramOptions,
-} from './series/histogram/histogram.js';
+export { Histogram } from './series/histogram/histogram.js';
+export type { HistogramFlow, HistogramInit, HistogramOptions } from './series/histogram/types.js';
 export type { Alignment } from './series/matrix/align.js';
 export {
   FrequencySeriesMatrix,

@@ -1,4 +1,4 @@
-// Law 7: in-memory calls run the same processors as a pipeline does.
+// `apply` runs the same processors as a pipeline does, so the two give the same numbers.
 import { from, type Observable } from 'rxjs';
 import { Context } from '../core/element/context.js';
 import { createProcessor, operator } from '../core/element/define.js';
@@ -60,17 +60,13 @@ export type AppliedToMany<Stages, Fed extends Kind = 'timeseries'> = Many<Emitte
 /** What `apply` gives for a matrix. */
 export type AppliedToMatrix<Stages, Fed extends Kind> = MatrixOf<Emitted<Stages, Fed>>;
 
-/** Spectra travel as records, in a frame that takes no time. */
+/** The inputs as frames. Spectra travel as records, in one frame of zero duration. */
 function inputFrames(inputs: ReadonlyMap<string, Values>): Iterable<Frame> {
   const [first] = inputs.values();
   if (!(first instanceof FrequencySeries)) return framesOf(inputs as ReadonlyMap<string, Series>);
   const span = { start: first.epoch ?? Ratio.ZERO, end: first.epoch ?? Ratio.ZERO };
-  return [
-    recordFrame(
-      span,
-      Array.from(inputs, ([channel, value]) => ({ ...span, kind: 'spectrum', channel, value })),
-    ),
-  ];
+  const records = Array.from(inputs, ([channel, value]) => ({ ...span, kind: 'spectrum' as const, channel, value }));
+  return [recordFrame(span, records)];
 }
 
 function kindOf(series: Values): Kind {
@@ -78,7 +74,7 @@ function kindOf(series: Values): Kind {
   return 'frequencies' in series ? 'spectrogram' : series.complex ? 'complex' : 'timeseries';
 }
 
-/** A frame gives gaps to the channels that the others outlast. They are no part of the results. */
+/** Crops off the gaps with which frames pad a channel that is shorter than the others. */
 function withoutPadding(
   results: ReadonlyMap<string, Series>,
   inputs: ReadonlyMap<string, Values>,
@@ -93,7 +89,7 @@ function withoutPadding(
   return new Map(Array.from(results, ([name, result]) => [name, trimmed(name, result)]));
 }
 
-/** The value for the whole stream, or else the values by channel. */
+/** Runs the transforms. Gives the value for the whole stream if there is one, or else the values by channel. */
 function run(
   series: ReadonlyMap<string, Values>,
   stages: readonly Transform[],
@@ -115,7 +111,7 @@ function run(
   if (failures.length > 0) throw failures[0];
   for (const frame of output) gatherer.add(frame);
 
-  // Records of another kind than the stream's are remarks beside it, such as what a gate removed.
+  // Records of another kind than the stream's are side outputs, such as the times that a gate removed.
   const records = [...gatherer.records].filter(({ kind }) => kinds.includes(kind) || kinds.includes('any'));
   const whole = records.find(({ channel }) => channel === undefined);
   if (whole) return { whole: whole.value };

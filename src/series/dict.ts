@@ -83,7 +83,7 @@ export class TimeSeriesDict extends Dict<TimeSeries, 'timeseries'> {
     return this.map((series) => series.crop(start, end));
   }
 
-  /** Each channel followed by its namesake in `other`. Channels that only one has are kept as they are. */
+  /** Each channel followed by the one of the same name in `other`. Channels that only one has are kept as they are. */
   append(other: TimeSeriesDict, options?: AppendOptions): TimeSeriesDict {
     const joined = new TimeSeriesDict(this);
     for (const [name, later] of other) joined.set(name, this.get(name)?.append(later, options) ?? later);

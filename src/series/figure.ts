@@ -63,7 +63,7 @@ export type Mark = Styled &
     | { readonly type: 'band'; readonly x: Values; readonly low: Values; readonly high: Values }
     /** A line across the panel at one value of an axis. */
     | { readonly type: 'rule'; readonly axis: 'x' | 'y'; readonly at: number }
-    /** A shaded stretch of an axis. */
+    /** A shaded interval of an axis. */
     | {
         readonly type: 'span';
         readonly axis: 'x' | 'y';

@@ -1,4 +1,4 @@
-// Series in memory, as frames.
+// Conversion between series in memory and frames.
 import { listNames, StrainflowError, suggest } from '../core/errors.js';
 import { Backlog } from '../core/stream/backlog.js';
 import type { SeriesBuffer } from '../core/stream/buffer.js';
@@ -24,7 +24,7 @@ export function extentOf(series: Iterable<Series>): Segment | undefined {
   return new SegmentList(Array.from(series, ({ start, end }) => ({ start, end }))).extent;
 }
 
-/** Named series as frames of `duration` seconds, by default one frame. A series has gaps where the others outlast it. */
+/** Named series as frames of `duration` seconds, by default one frame. Shorter series are padded with gaps. */
 export function* framesOf(
   series: ReadonlyMap<string, Series>,
   duration?: Ratio,
@@ -34,11 +34,8 @@ export function* framesOf(
   const span = extentOf(series.values());
   if (!span) return;
   const backlog = new Backlog();
-  backlog.add({
-    ...span,
-    channels: new Map([...series].map(([name, one]) => [name, one.toBuffers({ keepNaN })])),
-    records: [],
-  });
+  const channels = new Map([...series].map(([name, one]) => [name, one.toBuffers({ keepNaN })]));
+  backlog.add({ ...span, channels, records: [] });
   for (let start = from ?? span.start; start.isBelow(span.end);) {
     const end = duration ? Ratio.min(start.plus(duration), span.end) : span.end;
     yield backlog.frame(start, end);

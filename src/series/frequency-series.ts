@@ -13,7 +13,7 @@ import { type Scalar, scalarAt, Values, type ValuesMetadata } from './values.js'
 export interface SpectrumMetadata extends ValuesMetadata {
   /** GPS time at which its data began. */
   readonly epoch?: TimeLike;
-  /** Segments averaged. */
+  /** The number of FFT segments averaged. */
   readonly averages?: number;
 }
 
@@ -58,7 +58,7 @@ export class FrequencySeries extends Values {
   readonly complex: boolean;
   /** GPS time at which its data began. */
   readonly epoch?: Offset;
-  /** Segments averaged. */
+  /** The number of FFT segments averaged. */
   readonly averages?: number;
 
   constructor(data: ArrayLike<number>, init: FrequencySeriesInit) {
@@ -76,14 +76,13 @@ export class FrequencySeries extends Values {
       throw new StrainflowError(`There are ${bins} values for ${this.length} frequencies. Give one for each.`);
     }
     for (let bin = 1; bin < bins; bin++) {
-      if (this.frequencies[bin] > this.frequencies[bin - 1]) continue;
-      throw new StrainflowError(
-        `The frequencies do not rise at ${this.frequencies[bin]} Hz. Sort them, and drop repeats.`,
-      );
+      const frequency = this.frequencies[bin];
+      if (frequency > this.frequencies[bin - 1]) continue;
+      throw new StrainflowError(`The frequencies do not rise at ${frequency} Hz. Sort them, and drop repeats.`);
     }
   }
 
-  /** Bins. */
+  /** The number of bins. */
   get length(): number {
     return this.frequencies.length;
   }
@@ -102,16 +101,15 @@ export class FrequencySeries extends Values {
   crop(low: number, high = Infinity): this {
     const [from, to] = binsBetween(this.frequencies, low, high);
     const parts = this.complex ? 2 : 1;
-    return this.with(this.data.subarray(from * parts, to * parts), {
-      frequencies: this.frequencies.subarray(from, to),
-    });
+    const frequencies = this.frequencies.subarray(from, to);
+    return this.with(this.data.subarray(from * parts, to * parts), { frequencies });
   }
 
   /** The spectrum with more bins at each end: zeros, another value, NaN, or `edge` for the nearest bin. */
   pad(before: number, after = before, padding: Padding = 0): this {
     const { df, frequencies } = this;
     if (df === undefined)
-      throw new StrainflowError('The bins are uneven, so it cannot be padded. Interpolate it first.');
+      throw new StrainflowError('The bins are uneven, so the spectrum cannot be padded. Interpolate it first.');
     const data = padded(this, this.complex ? 2 : 1, [before, after], padding);
     const axis = tabulate(
       before + this.length + after,
@@ -128,9 +126,8 @@ export class FrequencySeries extends Values {
   /** Each value less the one below, `order` times over. It starts that many bins higher. */
   diff(order = 1): this {
     checkCount(order, 'The order', this.length - 1);
-    return this.with(difference(this.data, order, this.complex ? 2 : 1), {
-      frequencies: this.frequencies.subarray(order),
-    });
+    const frequencies = this.frequencies.subarray(order);
+    return this.with(difference(this.data, order, this.complex ? 2 : 1), { frequencies });
   }
 
   /** The spectrum at other frequencies, in hertz, by straight lines. Beyond its ends it is NaN. */
@@ -143,9 +140,8 @@ export class FrequencySeries extends Values {
   valueAt(frequency: number): Scalar {
     const bin = Math.round(positionOn(this.frequencies, frequency));
     if (bin >= 0 && bin < this.length) return scalarAt(this, bin);
-    throw new StrainflowError(
-      `${frequency} Hz is outside the spectrum, which covers ${this.frequencies[0]} to ${this.frequencies.at(-1)} Hz.`,
-    );
+    const covered = `${this.frequencies[0]} to ${this.frequencies.at(-1)} Hz`;
+    throw new StrainflowError(`${frequency} Hz is outside the spectrum, which covers ${covered}.`);
   }
 
   checkAxes(other: Values): void {

@@ -8,7 +8,7 @@ import { Spectrogram } from './spectrogram.js';
 import { Table } from './table.js';
 import { TimeSeries } from './time-series.js';
 
-/** The newest record of each kind and channel. Tables are events, so their rows add up. */
+/** Keeps the newest record of each kind and channel. Tables hold events, so their rows are accumulated instead. */
 export class LatestRecords implements Iterable<TimedRecord> {
   private readonly entries = new Map<string, { record: TimedRecord; tables: Table[] }>();
 
@@ -31,13 +31,13 @@ export class LatestRecords implements Iterable<TimedRecord> {
 }
 storable('LatestRecords', LatestRecords);
 
-/** A whole stream in memory. */
+/** Collects a whole stream in memory. */
 export class Gatherer {
   readonly records = new LatestRecords();
   readonly backlog = new Backlog();
   private values = 0;
 
-  /** `limit` counts the values of all channels, gaps too, as those become NaN. */
+  /** `limit` counts the values of all channels, including gaps, which are stored as NaN. */
   constructor(private readonly limit = MAX_VALUES) {}
 
   add(frame: Frame): void {
@@ -45,7 +45,9 @@ export class Gatherer {
       for (const buffer of buffers) this.values += buffer.length * widthOf(buffer);
     }
     if (this.values > this.limit) {
-      throw new StrainflowError(`It holds at most ${this.limit} values in memory. Take less, or stream to a file.`);
+      throw new StrainflowError(
+        `A stream in memory holds at most ${this.limit} values. Take less, or stream to a file.`,
+      );
     }
     this.backlog.add(frame);
     this.records.add(frame.records);

@@ -1,7 +1,7 @@
-// For results that are a set of named fields, which are saved as they are.
+// Helpers for results that are a set of named fields, each saved as it is.
 import type { Leaf, Tree } from './result.js';
 
-/** A base class that is made from its fields, so that they are declared once, in an interface. */
+/** A base class whose constructor copies the given fields, so that they are declared only once, in an interface. */
 export function withFields<Fields extends object>(): new (fields: Fields) => Fields {
   return class {
     constructor(fields: Fields) {

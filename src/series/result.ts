@@ -1,4 +1,4 @@
-// What an analysis gives its sinks. `write`, `plot` and `report` know this contract and no analysis.
+// The contract between analyses and sinks: `write`, `plot` and `report` depend on it, and on no particular analysis.
 import { StrainflowError } from '../core/errors.js';
 import { storable } from '../core/state/state.js';
 import type { Figure } from './figure.js';
@@ -80,11 +80,10 @@ export function loadResult(tree: Tree): Result {
   const format = tree.format as string;
   const version = tree.format_version as number;
   const type = isSavedResult(tree) ? types.get(format.slice('strainflow.'.length)) : undefined;
-  if (!type)
-    throw new StrainflowError(`It holds '${format}', which is no result that this version knows. Upgrade strainflow.`);
+  if (!type) throw new StrainflowError(`The result format '${format}' is unknown to this version. Upgrade strainflow.`);
   if (!(version <= type.version)) {
     throw new StrainflowError(
-      `It is version ${version} of ${format}, but ${type.version} is the newest known. Upgrade strainflow.`,
+      `The result is version ${version} of ${format}, but ${type.version} is the newest known. Upgrade strainflow.`,
     );
   }
   return type.fromTree(tree, version);

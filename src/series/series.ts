@@ -38,7 +38,11 @@ export interface AppendOptions {
 /** The most values that one series in memory holds: 4 GiB, or nine hours at 16384 Hz. */
 export const MAX_VALUES = 2 ** 29;
 
-/** What a `Series` is made from, when it comes from buffers that follow each other. */
+function gapsOf(buffers: readonly SeriesBuffer[]): Gap[] {
+  return buffers.flatMap(({ offset, end, gap }) => (gap ? { start: offset, end, reason: gap } : []));
+}
+
+/** Joins consecutive buffers into the arguments of a `Series` constructor. */
 export function joinBuffers(buffers: readonly SeriesBuffer[]): [Float64Array, Sampling & SeriesInit] {
   if (buffers.length === 0) throw new StrainflowError('A series cannot be made from no buffers. Give at least one.');
   const track = new Track(buffers[0]);
@@ -46,9 +50,7 @@ export function joinBuffers(buffers: readonly SeriesBuffer[]): [Float64Array, Sa
   if (track.end * widthOf(track.grid) > MAX_VALUES) {
     throw new StrainflowError(`A series in memory holds at most ${MAX_VALUES} values. Take less, or stream to a file.`);
   }
-  const gaps = track
-    .buffers(0, track.end)
-    .flatMap(({ offset, end, gap }) => (gap ? { start: offset, end, reason: gap } : []));
+  const gaps = gapsOf(track.buffers(0, track.end));
   return [track.read(0, track.end), { ...samplingOf(track.grid), start: track.grid.offset, gaps }];
 }
 
@@ -65,7 +67,7 @@ export abstract class Series extends Values implements Sampling, Segment {
   readonly quantity?: string;
   /** True if the values are pairs: real part, then imaginary. */
   readonly complex: boolean;
-  /** Samples in time. */
+  /** The number of samples in time. */
   readonly length: number;
   private readonly whole: SeriesBuffer;
   private readonly reasons: readonly Gap[];
@@ -93,7 +95,7 @@ export abstract class Series extends Values implements Sampling, Segment {
 
   /** Where there is no data. */
   get gaps(): Gap[] {
-    return this.toBuffers().flatMap(({ offset, end, gap }) => (gap ? { start: offset, end, reason: gap } : []));
+    return gapsOf(this.toBuffers());
   }
 
   /** Each sample's time as a float, in seconds after `epoch`. Give one near the data to keep every digit. */
@@ -140,9 +142,8 @@ export abstract class Series extends Values implements Sampling, Segment {
 
   /** The series with more samples at each end: zeros, another value, NaN for a gap, or `edge` for the nearest sample. */
   pad(before: number, after = before, padding: Padding = 0): this {
-    return this.with(padded(this, widthOf(this.whole), [before, after], padding), {
-      start: this.whole.timeAt(-before),
-    });
+    const data = padded(this, widthOf(this.whole), [before, after], padding);
+    return this.with(data, { start: this.whole.timeAt(-before) });
   }
 
   /** The same samples, later by so many seconds. */
@@ -167,15 +168,10 @@ export abstract class Series extends Values implements Sampling, Segment {
    */
   interpolate(grid: { readonly rate: RatioLike; readonly start?: TimeLike; readonly length?: number }): this {
     const { offset: start, rate } = new SeriesBuffer({ offset: grid.start ?? this.start, rate: grid.rate, data: [] });
-    const length =
-      grid.length ??
-      this.whole
-        .timeAt(this.length - 1)
-        .minus(start)
-        .times(rate)
-        .floor() + 1;
+    const last = this.whole.timeAt(this.length - 1);
+    const length = grid.length ?? last.minus(start).times(rate).floor() + 1;
     checkCount(length, 'The number of samples', Math.floor(MAX_VALUES / widthOf(this.whole)));
-    // In whole numbers as far as they go, so that a time on both grids is found exactly.
+    // Positions are integers over a common denominator, so that a time on both grids is found exactly.
     const first = start.minus(this.start).times(this.rate);
     const step = this.rate.over(rate);
     const unit = Number(first.denominator * step.denominator);
@@ -203,23 +199,17 @@ export abstract class Series extends Values implements Sampling, Segment {
 
   /** The index of the last sample at or before a time in the series. @internal */
   lastIndexAt(time: TimeLike): number {
-    const index = toGps(time).minus(this.start).times(this.rate).floor();
+    const gps = toGps(time);
+    const index = gps.minus(this.start).times(this.rate).floor();
     if (index >= 0 && index < this.length) return index;
-    throw new StrainflowError(
-      `GPS ${toGps(time).toString()} is outside the series, which covers ${describeSpan(this)}.`,
-    );
+    throw new StrainflowError(`GPS ${gps.toString()} is outside the series, which covers ${describeSpan(this)}.`);
   }
 
   /** A series like this one, with other values and whatever else `changes` says. */
   with(data: ArrayLike<number>, changes: Partial<SeriesInit> = {}): this {
     const Made = this.constructor as new (data: ArrayLike<number>, init: SeriesInit) => this;
-    return new Made(data, {
-      ...samplingOf(this.whole),
-      start: this.start,
-      name: this.name,
-      gaps: this.reasons,
-      ...changes,
-    });
+    const { start, name, reasons: gaps } = this;
+    return new Made(data, { ...samplingOf(this.whole), start, name, gaps, ...changes });
   }
 
   /** The data and gaps as a stream carries them. They share this series' memory. */

@@ -61,7 +61,7 @@ export class Spectrogram extends Series {
     return this.row(0).with(tabulate(bins, (bin) => quantiles(column(bin), [percent / 100])[0]));
   }
 
-  /** A spectrum also fits: it then goes with every row. */
+  /** A spectrum on the same frequencies is also accepted, and is applied to every row. */
   override checkAxes(other: Values): void {
     if (!(other instanceof FrequencySeries)) super.checkAxes(other);
     checkFrequencies(this.frequencies, (other as Spectrogram | FrequencySeries).frequencies);

@@ -45,7 +45,7 @@ export class Table {
     );
   }
 
-  /** Rows. */
+  /** The number of rows. */
   get length(): number {
     return this.columns[0]?.values.length ?? 0;
   }

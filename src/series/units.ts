@@ -1,6 +1,7 @@
 // Units are text, written as astropy writes them, so that GWpy reads ours: `m / s2`, `strain / Hz(1/2)`.
 import { StrainflowError } from '../core/errors.js';
 
+/** The exponent of each name in a unit. */
 type Powers = Map<string, number>;
 
 const FACTOR =
@@ -25,7 +26,7 @@ function parse(unit: string): Powers {
     .replace(/[²³]/g, (power) => (power === '²' ? '2' : '3'));
   const [, above = text, below = ''] = /^(.*?)\s*\/\s*\((\D.*)\)$/.exec(text) ?? [];
   const powers: Powers = new Map();
-  // Text that is no formula is carried whole, in brackets.
+  // Text that cannot be parsed is kept as one name, in brackets.
   return parseProduct(above, 1, powers) && parseProduct(below, -1, powers) ? powers : new Map([[`[${text}]`, 1]]);
 }
 
@@ -110,7 +111,7 @@ export function unitFactor(from: string, to: string): number | undefined {
   return factor * (Number.isInteger(decades) ? Number(`1e${decades}`) : 10 ** decades);
 }
 
-/** As `unitFactor`, but it fails if there is none. */
+/** Like `unitFactor`, but throws if the units measure different things. */
 export function conversionFactor(from: string, to: string): number {
   const factor = unitFactor(from, to);
   if (factor !== undefined) return factor;

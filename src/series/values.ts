@@ -66,7 +66,7 @@ export abstract class Values {
   /** The same axes, with other values and whatever else `changes` says. */
   abstract with(data: ArrayLike<number>, changes?: ValuesMetadata): this;
 
-  /** Fails, saying what differs, unless each value of `other` has its fellow here. */
+  /** Throws an error that says what differs, unless `other` has the same axes. */
   abstract checkAxes(other: Values): void;
 
   /** The sum, value by value. The operand is converted to this one's unit. */
@@ -123,11 +123,8 @@ export abstract class Values {
   /** The phase of each value, by default in radians from −π to π. */
   angle(options: AngleOptions = {}): this {
     const phases = partOf(this, 'phase');
-    const angles = this.with(options.unwrap ? unwrap(phases) : phases, {
-      complex: false,
-      unit: 'rad',
-      quantity: 'phase',
-    });
+    const data = options.unwrap ? unwrap(phases) : phases;
+    const angles = this.with(data, { complex: false, unit: 'rad', quantity: 'phase' });
     return options.degrees ? angles.toUnit('deg') : angles;
   }
 
@@ -157,12 +154,9 @@ export abstract class Values {
     const { data, complex } = combine(operation, this, other);
     const unit =
       isSum || !other.unit ? this.unit : multiplyUnits(this.unit, other.unit, operation === 'divide' ? -1 : 1);
-    // A product of two measurements is a new thing.
-    return this.with(data, {
-      complex,
-      unit,
-      quantity: isSum || !(operand instanceof Values) ? this.quantity : undefined,
-    });
+    // A product or quotient of two series is no longer the same quantity.
+    const quantity = isSum || !(operand instanceof Values) ? this.quantity : undefined;
+    return this.with(data, { complex, unit, quantity });
   }
 }
 

@@ -36,7 +36,7 @@ export interface ChannelMetadata {
   readonly unit?: string;
   /** The band of interest, in hertz: from the first up to the second. */
   readonly frequencyRange?: readonly [number, number];
-  /** False if gravitational waves show in it, so that it is no witness of noise. Absent if nobody has found out. */
+  /** False if gravitational waves show in the channel, so that it is no witness of noise. Absent if unknown. */
   readonly safe?: boolean;
   /** The kind of data, as NDS2 names it. */
   readonly type?: ChannelType;
@@ -79,7 +79,7 @@ export function parseChannelName(text: string): ChannelNameParts {
   return { ...parts, type };
 }
 
-/** A channel's name and metadata. Any name will do: one outside the LIGO convention just has no parts. */
+/** A channel's name and metadata. A name outside the LIGO convention is accepted, but has no parts. */
 export class Channel implements ChannelMetadata {
   /** With its trend, without its type. */
   readonly name: string;

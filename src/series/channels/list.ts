@@ -27,7 +27,7 @@ function nameTest(name: string | RegExp, exact: boolean): (name: string) => bool
   return (one) => pattern.test(one);
 }
 
-/** Lists are often written without the detector's prefix, so that they serve every site. */
+/** The name with and without the detector's prefix, which lists often leave out so that they serve every site. */
 function spellingsOf(name: string): string[] {
   return name.includes(':') ? [name, name.slice(name.indexOf(':') + 1)] : [name];
 }
@@ -52,7 +52,7 @@ export class ChannelList implements Iterable<Channel> {
     return this.channels[Symbol.iterator]();
   }
 
-  /** Entries. */
+  /** The number of entries. */
   get length(): number {
     return this.channels.length;
   }
@@ -103,7 +103,7 @@ export class ChannelList implements Iterable<Channel> {
     return (name) => spellingsOf(name).some(matches);
   }
 
-  /** The entries, globs aside, that stand for none of `names`. */
+  /** The entries, other than globs, that match none of `names`. */
   missingFrom(names: Iterable<string>): string[] {
     const present = new Set([...names].flatMap(spellingsOf));
     return this.names.filter((name) => !isGlob(name) && !present.has(name));

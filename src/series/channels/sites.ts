@@ -1,4 +1,4 @@
-// Local time at the detectors, which is what people and their noise keep to.
+// Local time at the detectors, which human-made noise follows.
 import { StrainflowError } from '../../core/errors.js';
 import { gpsToUnix, type TimeLike, toGps } from '../../core/time/gps.js';
 

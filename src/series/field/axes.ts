@@ -30,7 +30,7 @@ export function spaceAxis(given: ArrayLike<number> | SpaceAxis, name: SpaceDirec
   throw new StrainflowError(`The positions along ${name} must be numbers that rise. Sort them, and drop repeats.`);
 }
 
-/** The indices that a selection takes, from one up to the other. */
+/** The half-open range of indices that a selection takes. */
 export function selected(values: Float64Array, selection: AxisSelection | undefined, name: string): [number, number] {
   if (selection === undefined) return [0, values.length];
   const nearest = typeof selection === 'number' ? Math.round(positionOn(values, selection)) : NaN;
@@ -84,7 +84,7 @@ export function transformAlong(
   return result;
 }
 
-/** The wavenumbers of some positions, or the reverse. */
+/** The wavenumber axis that the DFT of a position axis has, or the reverse. */
 export function conjugateAxis({ domain, values, origin = 0 }: SpaceAxis, name: SpaceDirection): SpaceAxis {
   const count = values.length;
   const step = evenStep(values);

@@ -47,7 +47,7 @@ export class ScalarField extends Values implements Result {
   readonly frequencies?: Float64Array;
   /** x, y and z. */
   readonly space: readonly SpaceAxis[];
-  /** Samples in time, or bins. */
+  /** The number of samples in time, or of bins. */
   readonly length: number;
 
   constructor(data: ArrayLike<number>, init: FieldInit) {
@@ -61,11 +61,8 @@ export class ScalarField extends Values implements Result {
     this.rate = init.frequencies ? undefined : new TimeSeries([], { rate: init.rate as RatioLike }).rate;
     this.space = SPACE.map((name) => spaceAxis(init[name] ?? [0], name));
     this.length = this.data.length / this.width;
-    if (
-      !Number.isInteger(this.length) ||
-      this.length === 0 ||
-      this.length !== (this.frequencies?.length ?? this.length)
-    ) {
+    const expected = this.frequencies?.length ?? this.length;
+    if (!Number.isInteger(this.length) || this.length === 0 || this.length !== expected) {
       throw new StrainflowError(
         `${this.data.length} values do not fill a grid of ${this.shape.slice(1).join(' by ')} at each time or frequency.`,
       );
@@ -80,17 +77,10 @@ export class ScalarField extends Values implements Result {
   ): ScalarField {
     const entries = entriesOf<TimeSeries>(sensors);
     if (entries.length === 0) throw new StrainflowError('A field cannot be made from no sensors. Give at least one.');
-    const { axes, order } = gridOf(
-      entries.map(([sensor]) => sensor),
-      positions,
-    );
-    const field = gathered(
-      alignInTime(
-        order.map((sensor) => entries[sensor][1]),
-        align,
-      ),
-      { ...axes, name },
-    );
+    const names = entries.map(([sensor]) => sensor);
+    const { axes, order } = gridOf(names, positions);
+    const series = order.map((sensor) => entries[sensor][1]);
+    const field = fieldFromSeries(alignInTime(series, align), { ...axes, name });
     return fill === undefined ? field : field.with(field.data.map((value) => (Number.isNaN(value) ? fill : value)));
   }
 
@@ -124,7 +114,7 @@ export class ScalarField extends Values implements Result {
 
   /** A part of the field: for each axis the nearest point to a value, or a half-open range. It keeps all four axes. */
   slice(selection: FieldSelection): this {
-    const [first, changes] = this.alongFirst(selection);
+    const [first, changes] = this.selectFirstAxis(selection);
     const ranges = [first, ...SPACE.map((name, axis) => selected(this.space[axis].values, selection[name], name))];
     const shape = [...this.shape, this.complex ? 2 : 1];
     const data = ranges.reduce((kept, [from, to], axis) => {
@@ -140,19 +130,15 @@ export class ScalarField extends Values implements Result {
   apply(...stages: readonly Transform[]): ScalarField {
     const names = Array.from({ length: this.width / (this.complex ? 2 : 1) }, (_, point) => `point ${point}`);
     const result = applyToMany(new Map(names.map((name, point) => [name, this.seriesAt(point, name)])), stages);
-    if (
-      !(result instanceof TimeSeriesDict || result instanceof FrequencySeriesDict) ||
-      !names.every((name) => result.has(name))
-    ) {
+    const isDict = result instanceof TimeSeriesDict || result instanceof FrequencySeriesDict;
+    if (!isDict || !names.every((name) => result.has(name))) {
       throw new StrainflowError(
         'The transforms must give one time series or spectrum at each point. Use at() to work on one point.',
       );
     }
     const [x, y, z] = this.space;
-    return gathered(
-      names.map((name) => result.get(name) as TimeSeries | FrequencySeries),
-      { x, y, z, name: this.name },
-    );
+    const series = names.map((name) => result.get(name) as TimeSeries | FrequencySeries);
+    return fieldFromSeries(series, { x, y, z, name: this.name });
   }
 
   /** The DFT along space axes, unscaled as NumPy's is. Default: all that hold two or more positions. */
@@ -198,7 +184,7 @@ export class ScalarField extends Values implements Result {
     return [fieldFigure(this)];
   }
 
-  /** Values at each time. */
+  /** The number of values at each time or frequency. */
   private get width(): number {
     return this.space.reduce((all, { values }) => all * values.length, this.complex ? 2 : 1);
   }
@@ -216,7 +202,8 @@ export class ScalarField extends Values implements Result {
       : new FrequencySeries(data, { ...about, epoch: start, frequencies });
   }
 
-  private alongFirst({ time, frequency }: FieldSelection): [[number, number], FieldInit] {
+  /** The index range that a selection takes along time or frequency, and that axis after the cut. */
+  private selectFirstAxis({ time, frequency }: FieldSelection): [[number, number], FieldInit] {
     const series = this.seriesAt(0, '');
     if ((series instanceof TimeSeries ? frequency : time) !== undefined) {
       throw new StrainflowError(
@@ -239,7 +226,7 @@ export class ScalarField extends Values implements Result {
     const directions = new Set(given ?? fitting);
     if (directions.size === 0 || [...directions].some((name) => !fitting.includes(name))) {
       throw new StrainflowError(
-        `It needs axes that hold ${from}s, and this field has: ${fitting.join(', ') || 'none'}.`,
+        `The transform needs axes that hold ${from}s, and this field has: ${fitting.join(', ') || 'none'}.`,
       );
     }
     return [...directions].reduce((field, name) => {
@@ -252,7 +239,7 @@ export class ScalarField extends Values implements Result {
 defineResult(ScalarField);
 
 /** The field whose points hold these series, z fastest. */
-function gathered(series: readonly (TimeSeries | FrequencySeries)[], init: FieldInit): ScalarField {
+function fieldFromSeries(series: readonly (TimeSeries | FrequencySeries)[], init: FieldInit): ScalarField {
   const [first] = series;
   const complex = series.some((one) => one.complex);
   const parts = complex ? 2 : 1;

@@ -1,9 +1,19 @@
+import type { Offset, Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import type { Axis, Figure, Panel } from '../figure.js';
-import { SPACE } from './axes.js';
-import type { ScalarField } from './field.js';
+import type { Values } from '../values.js';
+import { SPACE, type SpaceAxis } from './axes.js';
 
-function axesOf({ frequencies, start, rate, length, space }: ScalarField): { axis: Axis; values: Float64Array }[] {
+/** What the figure needs of a `ScalarField`. */
+interface Field extends Values {
+  readonly start: Offset;
+  readonly rate?: Ratio;
+  readonly frequencies?: Float64Array;
+  readonly space: readonly SpaceAxis[];
+  readonly shape: readonly number[];
+}
+
+function axesOf({ frequencies, start, rate, length, space }: Field): { axis: Axis; values: Float64Array }[] {
   const first = frequencies
     ? { axis: { label: 'Frequency', unit: 'Hz' }, values: frequencies }
     : { axis: { epoch: start }, values: tabulate(length, (index) => index / (rate?.toNumber() ?? 1)) };
@@ -14,8 +24,8 @@ function axesOf({ frequencies, start, rate, length, space }: ScalarField): { axi
   return [first, ...others];
 }
 
-/** A map over the two longest space axes or, failing those, over time too. What is left is reduced to its RMS. */
-export function fieldFigure(field: ScalarField): Figure {
+/** A map over the two longest space axes, or over time if fewer have several points. Other axes are reduced to RMS. */
+export function fieldFigure(field: Field): Figure {
   const { shape, unit, name } = field;
   const axes = axesOf(field);
   const ranked = [1, 2, 3].sort((a, b) => shape[b] - shape[a]).concat(0);
@@ -26,7 +36,8 @@ export function fieldFigure(field: ScalarField): Figure {
   const height = up === undefined ? 1 : shape[up];
   const { data } = field.complex ? field.abs() : field;
   const isReduced = data.length > shape[across] * height;
-  const [sums, counts] = [0, 0].map(() => new Float64Array(shape[across] * height));
+  const sums = new Float64Array(shape[across] * height);
+  const counts = new Float64Array(sums.length);
   const strides = shape.map((_, axis) => shape.slice(axis + 1).reduce((all, count) => all * count, 1));
   data.forEach((value, at) => {
     if (Number.isNaN(value)) return;

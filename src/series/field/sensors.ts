@@ -5,8 +5,8 @@ import { type SpaceDirection, SPACE } from './axes.js';
 /** `[x, y, z]` in metres for each sensor, in their order or by name. A missing y or z is 0. */
 export type SensorPositions = readonly ArrayLike<number>[] | Readonly<Record<string, ArrayLike<number>>>;
 
-/** Surveyed positions agree only so well: within this fraction of the array's size, they are the same. */
-const SAME = 1e-6;
+/** Coordinates that differ by less than this fraction of the array's size count as the same. */
+const TOLERANCE = 1e-6;
 
 function placesOf(names: readonly string[], positions: SensorPositions): number[][] {
   const isList = Array.isArray(positions);
@@ -32,7 +32,7 @@ export function gridOf(
 ): { axes: Record<SpaceDirection, number[]>; order: number[] } {
   const places = placesOf(names, positions);
   const sorted = SPACE.map((_, axis) => places.map((place) => place[axis]).sort((a, b) => a - b));
-  const slack = SAME * Math.max(...sorted.map((values) => values[values.length - 1] - values[0]));
+  const slack = TOLERANCE * Math.max(...sorted.map((values) => values[values.length - 1] - values[0]));
   const [x, y, z] = sorted.map((values) => values.filter((value, at) => at === 0 || value - values[at - 1] > slack));
   if (x.length * y.length * z.length > places.length) {
     throw new StrainflowError(

@@ -1,12 +1,12 @@
 // A histogram's content as slots: the underflow, then the bins, then the overflow.
 import { overlapsOf } from './bins.js';
-import type { Histogram } from './histogram.js';
+import type { Contents } from './types.js';
 
 /** Rebinning makes a covariance matrix for up to this many bins, and past that keeps only the variances. */
 const MAX_COVARIANCE_BINS = 2048;
 
 /** The slots of the values, and those of `sumw2`. */
-export function slotsOf({ values, sumw2, underflow, overflow, length }: Histogram): Float64Array[] {
+export function slotsOf({ values, sumw2, underflow, overflow, length }: Contents): Float64Array[] {
   return (['value', 'sumw2'] as const).map((part) => {
     const slots = new Float64Array(length + 2);
     slots.set(part === 'value' ? values : sumw2, 1);
@@ -17,13 +17,13 @@ export function slotsOf({ values, sumw2, underflow, overflow, length }: Histogra
 }
 
 /** An entry of the covariance matrix, whether or not the histogram keeps one. */
-export function covarianceAt({ covariance, sumw2, length }: Histogram, at: number): number {
+export function covarianceAt({ covariance, sumw2, length }: Contents, at: number): number {
   return covariance?.[at] ?? (at % (length + 1) === 0 ? sumw2[at / (length + 1)] : 0);
 }
 
-/** The content in the slots of other edges. A bin that is split makes its parts covary. */
+/** Redistributes the content over the slots of other edges. The parts of a bin that is split are correlated. */
 export function rebinned(
-  histogram: Histogram,
+  histogram: Contents,
   edges: Float64Array,
 ): { totals: Float64Array; squares: Float64Array; covariance?: Float64Array } {
   const { length, covariance: old } = histogram;

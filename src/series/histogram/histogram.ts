@@ -7,50 +7,8 @@ import { Table } from '../table.js';
 import { divideUnits, multiplyUnits, sameUnit } from '../units.js';
 import { checkedEdges, commonEdges, evenEdges, slotOf } from './bins.js';
 import { covarianceAt, rebinned, slotsOf } from './contents.js';
+import type { HistogramFlow, HistogramInit, HistogramOptions } from './types.js';
 import { histogramFigure, histogramSummary } from './views.js';
-
-/** What lies beyond one end of the bins. */
-export interface HistogramFlow {
-  /** The sum of the weights. */
-  readonly value: number;
-  /** The sum of their squares, which is its variance. */
-  readonly sumw2: number;
-}
-
-interface Description {
-  /** What was counted, such as a channel. */
-  readonly name?: string;
-  /** Of the values, which is that of the weights. */
-  readonly unit?: string;
-  /** Of the edges, which is that of the data. */
-  readonly xunit?: string;
-}
-
-/** What a histogram is, apart from its values. */
-export interface HistogramInit extends Description {
-  /** One more than there are values, rising. */
-  readonly edges: ArrayLike<number>;
-  /** Each bin's sum of squared weights, which is its variance. Default: the values, taken as counts. */
-  readonly sumw2?: ArrayLike<number>;
-  /** `[bins, bins]`, row after row. Its diagonal is `sumw2`. */
-  readonly covariance?: ArrayLike<number>;
-  /** What lies below the first edge. Default: nothing. */
-  readonly underflow?: HistogramFlow;
-  /** What lies above the last edge. Default: nothing. */
-  readonly overflow?: HistogramFlow;
-}
-
-/** How `Histogram.of` counts. */
-export interface HistogramOptions extends Description {
-  /** A count (default 100), or every edge. */
-  readonly bins?: number | ArrayLike<number>;
-  /** Default: from the least value to the greatest. */
-  readonly range?: readonly [number, number];
-  /** Bins of equal ratio. */
-  readonly log?: boolean;
-  /** One for each value. Default: 1. */
-  readonly weights?: ArrayLike<number>;
-}
 
 const NO_FLOW: HistogramFlow = { value: 0, sumw2: 0 };
 
@@ -101,7 +59,7 @@ export class Histogram implements Result {
     }
   }
 
-  /** Counts values, as `numpy.histogram` does. NaN is passed over. */
+  /** Counts values, as `numpy.histogram` does. NaN is skipped. */
   static of(
     data: ArrayLike<number>,
     { bins = 100, range, log, weights, ...description }: HistogramOptions = {},
@@ -127,7 +85,7 @@ export class Histogram implements Result {
     return new Histogram(values, { ...init, covariance, underflow: flow('underflow'), overflow: flow('overflow') });
   }
 
-  /** Bins. */
+  /** The number of bins. */
   get length(): number {
     return this.values.length;
   }
@@ -137,7 +95,7 @@ export class Histogram implements Result {
     return tabulate(this.length, (bin) => (this.edges[bin] + this.edges[bin + 1]) / 2);
   }
 
-  /** Of each bin, in `xunit`. */
+  /** The width of each bin, in `xunit`. */
   get widths(): Float64Array {
     return tabulate(this.length, (bin) => this.edges[bin + 1] - this.edges[bin]);
   }
@@ -147,7 +105,7 @@ export class Histogram implements Result {
     return this.sumw2.map(Math.sqrt);
   }
 
-  /** With more data counted. `weights` is one for all, or one for each. NaN is passed over. */
+  /** The histogram with more data counted. `weights` is one number for all, or one for each. NaN is skipped. */
   fill(data: ArrayLike<number>, weights: ArrayLike<number> | number = 1): Histogram {
     if (typeof weights !== 'number' && weights.length !== data.length) {
       throw new StrainflowError(`There are ${weights.length} weights for ${data.length} values. Give one for each.`);
@@ -195,14 +153,14 @@ export class Histogram implements Result {
   density({ normalize = false } = {}): Histogram {
     const { widths } = this;
     const total = normalize ? sum(this.values) : 1;
-    // The flows have no width, and so no density.
+    // The underflow and overflow have no width, and so no density.
     return this.weighted(
       (slot) => 1 / (total * (widths[slot - 1] ?? Infinity)),
       divideUnits(normalize ? '' : this.unit, this.xunit),
     );
   }
 
-  /** With other bins: a count of even ones, or every edge. Content is even within a bin, and none is lost. */
+  /** The histogram on other bins: a count of even ones, or every edge. Content is taken as uniform within a bin. */
   rebin(bins: number | ArrayLike<number>): Histogram {
     const low = this.edges[0];
     const high = this.edges[this.length];
@@ -277,9 +235,10 @@ export class Histogram implements Result {
   }
 
   summary(): string[] {
-    return [histogramSummary(this)];
+    return [histogramSummary(this, this.statistics())];
   }
 
+  /** Multiplies the weights in each slot by `factor(slot)`. */
   private weighted(factor: (slot: number) => number, unit: string): Histogram {
     const { length } = this;
     const [totals, squares] = slotsOf(this).map((slots, part) =>
@@ -297,7 +256,5 @@ defineResult(Histogram);
 export function fromSlots(totals: Float64Array, squares: Float64Array, init: HistogramInit): Histogram {
   const flow = (slot: number): HistogramFlow => ({ value: totals[slot], sumw2: squares[slot] });
   const sumw2 = squares.slice(1, -1);
-  const underflow = flow(0);
-  const overflow = flow(totals.length - 1);
-  return new Histogram(totals.slice(1, -1), { ...init, sumw2, underflow, overflow });
+  return new Histogram(totals.slice(1, -1), { ...init, sumw2, underflow: flow(0), overflow: flow(totals.length - 1) });
 }

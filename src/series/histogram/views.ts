@@ -2,9 +2,9 @@
 import { rounded } from '../../core/text.js';
 import { sum } from '../../dsp/statistics.js';
 import type { Figure } from '../figure.js';
-import type { Histogram } from './histogram.js';
+import type { Contents } from './types.js';
 
-export function histogramFigure({ edges, values, widths, name, unit, xunit }: Histogram): Figure {
+export function histogramFigure({ edges, values, widths, name, unit, xunit }: Contents): Figure {
   const isLog = edges[0] > 0 && widths[widths.length - 1] > 10 * widths[0];
   const isCount = !unit && values.every(Number.isInteger);
   const panel = {
@@ -15,9 +15,8 @@ export function histogramFigure({ edges, values, widths, name, unit, xunit }: Hi
   return { name: 'histogram', panels: [panel] };
 }
 
-export function histogramSummary(histogram: Histogram): string {
+export function histogramSummary(histogram: Contents, { mean, std }: Record<'mean' | 'std', number>): string {
   const { name, xunit, values, underflow, overflow } = histogram;
-  const { mean, std } = histogram.statistics();
   const total = sum(values);
   const under = underflow.value;
   const over = overflow.value;

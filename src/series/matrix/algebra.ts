@@ -8,7 +8,7 @@ import type { Values } from '../values.js';
 
 type Grid<One> = readonly (readonly One[])[];
 
-/** Each element in the unit that its row and column imply. Only then does each term of a determinant have one unit. */
+/** Converts each element to the unit that its row and column imply, so that all terms of a determinant share a unit. */
 function inFactoredUnits<One extends Values>(grid: Grid<One>): One[][] {
   const [top] = grid;
   return grid.map((row, down) =>
@@ -23,7 +23,7 @@ function inFactoredUnits<One extends Values>(grid: Grid<One>): One[][] {
   );
 }
 
-/** Runs `compute` on the complex matrix at each point. It gives one pair for each of `units`, or else NaN stands in. */
+/** Runs `compute` on the complex matrix at each point. It gives one pair for each of `units`, or undefined for NaN. */
 function atEachPoint<One extends Values>(
   elements: readonly One[],
   units: readonly string[],

@@ -2,9 +2,9 @@
 import { StrainflowError } from '../../core/errors.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { describeSpan } from '../../core/time/segments.js';
-import type { FrequencySeries } from '../frequency-series.js';
 import { positionOn } from '../samples.js';
 import type { Series } from '../series.js';
+import type { Values, ValuesMetadata } from '../values.js';
 
 /** `intersection` keeps what all the series cover. `union` keeps what any does, with gaps in the others. */
 export type Alignment = 'intersection' | 'union';
@@ -40,7 +40,14 @@ export function alignInTime<One extends Series>(series: readonly One[], alignmen
   });
 }
 
-export function alignInFrequency(spectra: readonly FrequencySeries[], alignment: Alignment): FrequencySeries[] {
+/** What alignment needs of a `FrequencySeries`. */
+interface Spectrum extends Values {
+  readonly frequencies: Float64Array;
+  interpolate(frequencies: Float64Array): this;
+  with(data: ArrayLike<number>, changes?: ValuesMetadata & { frequencies?: Float64Array }): this;
+}
+
+export function alignInFrequency<One extends Spectrum>(spectra: readonly One[], alignment: Alignment): One[] {
   const has = (axis: Float64Array, frequency: number): boolean => {
     const position = positionOn(axis, frequency);
     return Number.isInteger(position) && position >= 0 && position < axis.length;

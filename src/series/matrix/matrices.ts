@@ -41,17 +41,15 @@ function arranged<One extends Values>(
   }
   const entries = entriesOf(named);
   if (entries.length === 0) throw new StrainflowError('A matrix cannot be made from no series. Give at least one.');
-  const series = aligned(
-    entries.map(([name, one]) => renamed(one, name)),
-    align,
-  );
+  const labelled = entries.map(([name, one]) => renamed(one, name));
+  const series = aligned(labelled, align);
   const width = columns?.length ?? (rows ? Math.ceil(series.length / rows.length) : 1);
   const elements = series.flatMap((_, index) => (index % width === 0 ? [series.slice(index, index + width)] : []));
   const names = entries.map(([name], index) => name || String(index));
   return [elements, { rows: rows ?? (width === 1 ? names : undefined), columns }];
 }
 
-/** What every sort of element can do along its axis. */
+/** The operations that every kind of element has along its axis. */
 interface MatrixElement extends Values {
   /** With more points at each end. */
   pad(before: number, after?: number, padding?: Padding): this;
@@ -86,7 +84,7 @@ abstract class Matrix<One extends MatrixElement, Fed extends Kind> extends Serie
     return made as AppliedToMatrix<Stages, Fed>;
   }
 
-  /** Samples in time, or bins. */
+  /** The number of samples in time, or of bins. */
   get length(): number {
     return this.at(0).length;
   }
@@ -161,10 +159,8 @@ export class TimeSeriesMatrix extends MatrixInTime<TimeSeries, 'timeseries'> imp
     values: readonly (readonly ArrayLike<number>[])[],
     init: SeriesInit & MatrixLabels,
   ): TimeSeriesMatrix {
-    return new TimeSeriesMatrix(
-      values.map((row) => row.map((data) => new TimeSeries(data, init))),
-      init,
-    );
+    const elements = values.map((row) => row.map((data) => new TimeSeries(data, init)));
+    return new TimeSeriesMatrix(elements, init);
   }
 
   static fromTree(tree: Tree): TimeSeriesMatrix {
@@ -203,10 +199,8 @@ export class FrequencySeriesMatrix extends Matrix<FrequencySeries, 'spectrum'> i
     values: readonly (readonly ArrayLike<number>[])[],
     init: FrequencySeriesInit & MatrixLabels,
   ): FrequencySeriesMatrix {
-    return new FrequencySeriesMatrix(
-      values.map((row) => row.map((data) => new FrequencySeries(data, init))),
-      init,
-    );
+    const elements = values.map((row) => row.map((data) => new FrequencySeries(data, init)));
+    return new FrequencySeriesMatrix(elements, init);
   }
 
   static fromTree(tree: Tree): FrequencySeriesMatrix {

@@ -30,7 +30,7 @@ function indexOf(key: MatrixKey, labels: readonly string[], what: string): numbe
   throw new StrainflowError(`There is no ${what} '${key}'. ${hint}`);
 }
 
-/** Which of `own` goes with each of `wanted`: its namesake if the labels are the same, else the one in its place. */
+/** Pairs `own` with `wanted`: by label if both have the same labels, and otherwise by position. */
 function matching(wanted: readonly string[], own: readonly string[]): readonly MatrixKey[] {
   return wanted.every((label) => own.includes(label)) ? wanted : own;
 }
@@ -55,11 +55,9 @@ export abstract class SeriesMatrix<One extends Values = Values> {
       row.map((one, across) => {
         const label = this.labelAt(down, across);
         try {
-          for (const [a, b] of [
-            [elements[0][0], one],
-            [one, elements[0][0]],
-          ])
-            a.checkAxes(b);
+          // A spectrogram accepts a spectrum but not the reverse, so both directions are checked.
+          elements[0][0].checkAxes(one);
+          one.checkAxes(elements[0][0]);
         } catch (error) {
           throw located(`element ${label}`, error);
         }
@@ -141,22 +139,18 @@ export abstract class SeriesMatrix<One extends Values = Values> {
 
   /** These rows and columns, in this order. */
   submatrix(rows: readonly MatrixKey[], columns: readonly MatrixKey[] = this.columns): this {
-    return this.with(
-      rows.map((row) => columns.map((column) => this.at(row, column))),
-      {
-        rows: rows.map((row) => this.rows[indexOf(row, this.rows, 'row')]),
-        columns: columns.map((column) => this.columns[indexOf(column, this.columns, 'column')]),
-      },
-    );
+    const elements = rows.map((row) => columns.map((column) => this.at(row, column)));
+    return this.with(elements, {
+      rows: rows.map((row) => this.rows[indexOf(row, this.rows, 'row')]),
+      columns: columns.map((column) => this.columns[indexOf(column, this.columns, 'column')]),
+    });
   }
 
-  /** Rows for columns, without conjugating. */
+  /** The transpose, without conjugating. */
   transpose(): this {
     const own = this.each((one, down, across) => (one.name === this.labelAt(down, across) ? renamed(one, '') : one));
-    return this.with(
-      this.columns.map((_, across) => own.map((row) => row[across])),
-      { rows: this.columns, columns: this.rows },
-    );
+    const elements = this.columns.map((_, across) => own.map((row) => row[across]));
+    return this.with(elements, { rows: this.columns, columns: this.rows });
   }
 
   /** The elements whose row and column have the same index. */
@@ -166,20 +160,17 @@ export abstract class SeriesMatrix<One extends Values = Values> {
 
   /** The sum of the diagonal, at each point. */
   trace(): One {
-    return renamed(
-      this.square('trace')
-        .diagonal()
-        .reduce((sum, one) => sum.add(one)),
-      'trace',
-    );
+    const diagonal = this.square('trace').diagonal();
+    const total = diagonal.reduce((sum, one) => sum.add(one));
+    return renamed(total, 'trace');
   }
 
-  /** At each point. It is 0 where the matrix is singular. */
+  /** The determinant at each point. It is 0 where the matrix is singular. */
   determinant(): One {
     return renamed(determinantOf(this.square('determinant').elements), 'determinant');
   }
 
-  /** Its rows are labelled as these columns are. It is NaN at the points where this one is singular. */
+  /** The inverse at each point, or NaN where the matrix is singular. Its row and column labels are swapped. */
   inverse(): this {
     const inverse = inverseOf(this.square('inverse').elements);
     const size = this.rows.length;
@@ -217,12 +208,10 @@ export abstract class SeriesMatrix<One extends Values = Values> {
     return columns.length === 1 ? rows[row] : rows.length === 1 ? columns[column] : `${rows[row]}, ${columns[column]}`;
   }
 
-  /** For new elements, whose old names would mislead. */
+  /** A matrix of newly computed elements, named after their labels because their old names would mislead. */
   private labelled(elements: readonly (readonly One[])[], labels: MatrixLabels): this {
-    return this.with(
-      elements.map((row) => row.map((one) => renamed(one, ''))),
-      labels,
-    );
+    const nameless = elements.map((row) => row.map((one) => renamed(one, '')));
+    return this.with(nameless, labels);
   }
 
   private square(result: string): this {

@@ -55,7 +55,7 @@ export function matrixTable(matrix: SeriesMatrix, axis: Column): Table {
   return new Table([axis, ...columns]);
 }
 
-/** As text, to keep them exact. */
+/** The time axis as text, which keeps it exact. */
 export function timeTree({ start, rate }: Pick<Series, 'start' | 'rate'>): Tree {
   return { start: start.toString(), rate: rate.toString() };
 }
