@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { packageFile } from '../dsp/package-file.js';
 
-// A browser hashes a script after it has changed its line breaks.
+// A browser normalizes a script's line breaks before it hashes it for the content security policy.
 const read = (path: string): string => readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
 
 /** The text of a file in `assets/`. */

@@ -1,4 +1,4 @@
-// The figures that suit a value.
+// Chooses the default figures for a value.
 import { listNames, StrainflowError, UsageError } from '../core/errors.js';
 import type { Figure, Panel } from '../series/figure.js';
 import { FrequencySeries } from '../series/frequency-series.js';
@@ -49,11 +49,7 @@ function histogramFigure(histograms: readonly Histogram[], style: Style): Figure
 
 function timeFigure(series: readonly TimeSeries[], style: Style, view: View = 'timeseries'): Figure {
   if (view === 'pair') return pairFigure(series);
-  if (view === 'histogram')
-    return histogramFigure(
-      series.map((one) => histogramOf(one)),
-      style,
-    );
+  if (view === 'histogram') return histogramFigure(series.map(histogramOf), style);
   if (view !== 'timeseries' && view !== 'step')
     refuse(view, 'a time series', 'Apply the transform that makes its input.');
   return stacked(view, series, timePanels(series, style, view === 'step'));
@@ -79,7 +75,7 @@ function named(value: unknown, name: string): unknown {
   return isSeries ? renamed(value, name) : value;
 }
 
-/** The values in a list, a map or an object of names, however nested. Series take the names that they go by. */
+/** Flattens nested lists, maps and objects into their values. A series is renamed after its key. */
 function membersOf(value: unknown): unknown[] {
   if (Array.isArray(value)) return value.flatMap(membersOf);
   const isRecord = typeof value === 'object' && value?.constructor === Object && !isFigure(value) && !isResult(value);
@@ -98,15 +94,8 @@ function ownFigures(value: unknown, style: Style, view?: View): Figure[] | undef
   if (isResult(value)) return value.figures?.() ?? (value.table ? ownFigures(value.table(), style) : []);
   if (!(value instanceof Table)) return undefined;
   const panels = tablePanels(value, style);
-  return panels.length > 0
-    ? [
-        stacked(
-          'table',
-          panels.map(() => ({ name: '' })),
-          panels,
-        ),
-      ]
-    : [];
+  const nameless = panels.map(() => ({ name: '' }));
+  return panels.length > 0 ? [stacked('table', nameless, panels)] : [];
 }
 
 /** False for a value that `figuresOf` does not know. */
@@ -124,10 +113,8 @@ export function figuresOf(value: unknown, style: Style = {}, view?: View): Figur
   const spectra = all(FrequencySeries);
   const spectrograms = all(Spectrogram);
   const empty = [...series, ...spectra, ...spectrograms].filter(({ length }) => length === 0);
-  if (empty.length > 0)
-    throw new StrainflowError(
-      `There is nothing to draw: no samples in ${listNames(empty.map(({ name }) => `'${name}'`))}.`,
-    );
+  const emptyNames = listNames(empty.map(({ name }) => `'${name}'`));
+  if (empty.length > 0) throw new StrainflowError(`There is nothing to draw: no samples in ${emptyNames}.`);
   const histograms = all(Histogram);
   const drawn = new Set<unknown>([...series, ...spectra, ...spectrograms, ...histograms]);
   const figures = members.flatMap((member) => {

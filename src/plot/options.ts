@@ -29,13 +29,13 @@ export function checkSize(size: readonly [number, number], dpi: number): void {
   );
 }
 
-const inches = z.number().min(1).max(200, 'It is in inches, and at most 200.');
+const inches = z.number().min(1).max(200, 'A side is in inches, and at most 200.');
 const scale = (what: string): z.ZodOptional<z.ZodType<'linear' | 'log', 'linear' | 'log'>> =>
   choice(['linear', 'log'], `The scale of ${what}. Default: what suits the data.`).optional();
 
 export const styleOptions = {
   figsize: z
-    .tuple([inches, inches], { error: 'It must be a pair of inches, such as [12, 4].' })
+    .tuple([inches, inches], { error: 'The size must be a pair of inches, such as [12, 4].' })
     .readonly()
     .optional()
     .describe('Width and height in inches. Default: 12 by 4 for one panel against time, else what suits the figure.'),

@@ -30,7 +30,7 @@ export async function renderFigure(figure: Figure, format: Format, dpi = DPI): P
   return render(figure, format, dpi);
 }
 
-/** What tells each of some figures from the others in a file name: its own name, and a count if that repeats. */
+/** A distinct file-name tag for each figure: its name, with a count added if that repeats. */
 export function figureTags(figures: readonly Figure[]): string[] {
   const taken = new Set<string>();
   return figures.map(({ name }) => {

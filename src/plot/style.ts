@@ -18,26 +18,16 @@ function bandOf({ label, unit, limits }: Axis, { frange }: Style, isImage = fals
 
 /** A figure with what the user asked for in place of its own choices. */
 export function styled(figure: Figure, style: Style): Figure {
-  // What is asked of the y axis is for the first panel and those like it, and not for a phase beneath them.
+  // The y options apply to the first panel and those like it, and not to a phase panel beneath them.
   const main = figure.panels.find(({ blank }) => !blank)?.y.label;
   const panels = figure.panels.map((panel): Panel => {
     const { x, y, marks } = panel;
     const isMain = y.label === main || x.epoch !== undefined;
+    const isImage = marks.some(({ type }) => type === 'image');
     return {
       ...panel,
       x: changed(x, bandOf(x, style), style.xscale),
-      y: isMain
-        ? changed(
-            y,
-            style.ylim ??
-              bandOf(
-                y,
-                style,
-                marks.some(({ type }) => type === 'image'),
-              ),
-            style.yscale,
-          )
-        : y,
+      y: isMain ? changed(y, style.ylim ?? bandOf(y, style, isImage), style.yscale) : y,
       marks: marks.map((mark) =>
         mark.type === 'image'
           ? { ...mark, z: changed(mark.z, style.clim, style.cscale), colormap: style.colormap ?? mark.colormap }

@@ -116,32 +116,32 @@ describe('default limits', () => {
     );
 
   it('leave out the DC bin', () => {
-    const { across, up } = limitsOf(spectrum((f) => (f === 0 ? 1 : 1e-23 * (1 + 10 / f))));
-    expect([across.low, across.high]).toEqual([0.25, 2048]);
-    expect(up.high).toBeLessThan(1e-21);
+    const { xScale, yScale } = limitsOf(spectrum((f) => (f === 0 ? 1 : 1e-23 * (1 + 10 / f))));
+    expect([xScale.low, xScale.high]).toEqual([0.25, 2048]);
+    expect(yScale.high).toBeLessThan(1e-21);
   });
 
   it("show only the start of a filter's roll-off", () => {
-    const { up } = limitsOf(spectrum((f) => 1e-33 + 1e-23 / (1 + (f / 300) ** 12 + (30 / f) ** 12)));
-    expect(up.low).toBeGreaterThan(1e-26);
-    expect(up.low).toBeLessThan(1e-24);
+    const { yScale } = limitsOf(spectrum((f) => 1e-33 + 1e-23 / (1 + (f / 300) ** 12 + (30 / f) ** 12)));
+    expect(yScale.low).toBeGreaterThan(1e-26);
+    expect(yScale.low).toBeLessThan(1e-24);
   });
 
   it('keep a steep power law, and a floor far below a seismic wall', () => {
-    expect(limitsOf(spectrum((f) => f ** -3)).up.low).toBeLessThan(2048 ** -3);
-    expect(limitsOf(spectrum((f) => 4e-24 + 1e-16 / (1 + (f / 3) ** 10))).up.low).toBeLessThan(4e-24);
+    expect(limitsOf(spectrum((f) => f ** -3)).yScale.low).toBeLessThan(2048 ** -3);
+    expect(limitsOf(spectrum((f) => 4e-24 + 1e-16 / (1 + (f / 3) ** 10))).yScale.low).toBeLessThan(4e-24);
   });
 
   it('keep the fall of a suspension, and all of a transfer function', () => {
-    expect(limitsOf(spectrum((f) => 1 / (1 + (f / 30) ** 4))).up.low).toBeLessThan((30 / 2048) ** 4);
+    expect(limitsOf(spectrum((f) => 1 / (1 + (f / 30) ** 4))).yScale.low).toBeLessThan((30 / 2048) ** 4);
     const response = spectrum((f) => 1 / (1 + (f / 300) ** 12));
-    expect(limitsOf(response.with(response.data, { unit: '' })).up.low).toBeLessThan((300 / 2048) ** 12);
+    expect(limitsOf(response.with(response.data, { unit: '' })).yScale.low).toBeLessThan((300 / 2048) ** 12);
   });
 
   it('hold a constant of any size', () => {
     for (const value of [0, 1e-21, -5e9]) {
-      const { up } = limitsOf(new TimeSeries([value, value], { rate: 1 }));
-      expect(up.fraction(value)).toBeCloseTo(0.5);
+      const { yScale } = limitsOf(new TimeSeries([value, value], { rate: 1 }));
+      expect(yScale.fraction(value)).toBeCloseTo(0.5);
     }
   });
 });

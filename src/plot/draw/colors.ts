@@ -30,7 +30,7 @@ export function colorTable(colormap = 'viridis'): Uint32Array {
   return new Uint32Array(Uint8Array.from(bytes.flat()).buffer);
 }
 
-/** The colour of each mark. Data takes the palette in turn; what only annotates it is grey. */
+/** The colour of each mark. Data takes the palette's colours in turn, and annotations are grey. */
 export function colorsOf(marks: readonly Mark[]): string[] {
   let next = 0;
   return marks.map(({ type, color }) => {

@@ -1,8 +1,8 @@
 import type { Steps } from '../../series/figure.js';
 import type { Scale } from './scale.js';
 
-/** Where the first, least, greatest and last finite values lie from `from` up to `to`. */
-function landmarks(y: ArrayLike<number>, from: number, to: number): number[] {
+/** The indices of the first, least, greatest and last finite values from `from` up to `to`. */
+function keyIndices(y: ArrayLike<number>, from: number, to: number): number[] {
   while (from < to && !Number.isFinite(y[from])) from++;
   while (from < to && !Number.isFinite(y[to - 1])) to--;
   if (from === to) return [];
@@ -48,7 +48,7 @@ export function decimate(
     if ('step' in x)
       next = Math.min(Math.max(Math.ceil(((x.step > 0 ? to : from) - x.first) / x.step) || 0, next), y.length);
     else while (next < y.length && x[next] >= from && x[next] < to) next++;
-    kept.push(...new Set([first, ...landmarks(y, first, next), next - 1]));
+    kept.push(...new Set([first, ...keyIndices(y, first, next), next - 1]));
   }
   return { x: kept.map(xAt), y: kept.map((index) => (Number.isFinite(y[index]) ? y[index] : NaN)) };
 }

@@ -3,18 +3,18 @@ import { createCanvas } from '@napi-rs/canvas';
 import { tabulate } from '../../dsp/arrays.js';
 import type { Mark } from '../../series/figure.js';
 import { colorTable } from './colors.js';
-import type { Box, Pen } from './pen.js';
+import type { Box, Context2D } from './canvas.js';
 import { Extent, type Scale } from './scale.js';
 
 export type Image = Extract<Mark, { type: 'image' }>;
 
-// The shares of a picture that may lie below and above a log colour bar.
+// The fractions of an image's pixels that may lie below and above the limits of a log colour bar.
 const CLIPPED = [0.02, 0.0002];
 
-/** The edges between cells and at both ends. Centres in equal ratios get edges in equal ratios. */
-export function cellEdges(centres: ArrayLike<number>, lone = 1): Float64Array {
+/** The cells' edges, in equal ratios if the centres are. `singleWidth` is the width of a cell that has no neighbour. */
+export function cellEdges(centres: ArrayLike<number>, singleWidth = 1): Float64Array {
   const { length } = centres;
-  if (length < 2) return tabulate(2 * length, (edge) => centres[0] + (edge - 0.5) * lone);
+  if (length < 2) return tabulate(2 * length, (edge) => centres[0] + (edge - 0.5) * singleWidth);
   const isGeometric = centres[0] > 0 && (centres[length - 1] - centres[length - 2]) / (centres[1] - centres[0]) > 1.5;
   const between = (from: number, to: number, share: number): number =>
     isGeometric ? from * (to / from) ** share : from + (to - from) * share;
@@ -29,9 +29,9 @@ function cellsOfPixels(
   centres: ArrayLike<number>,
   scale: Scale,
   pixels: number,
-  lone?: number,
+  singleWidth?: number,
 ): [from: number, to: number][] {
-  const edges = cellEdges(centres, lone);
+  const edges = cellEdges(centres, singleWidth);
   const ranges = Array.from({ length: pixels }, (): [number, number] => [0, 0]);
   for (let cell = 0; cell < centres.length; cell++) {
     const [one, other] = [edges[cell], edges[cell + 1]].map((edge) => scale.fraction(edge) * pixels);
@@ -54,14 +54,14 @@ function cellsOfPixels(
  */
 function resample(
   { x, y, values, cellWidth }: Image,
-  across: Scale,
-  up: Scale,
+  xScale: Scale,
+  yScale: Scale,
   width: number,
   height: number,
 ): Float64Array {
-  const rows = cellsOfPixels(y, up, height);
+  const rows = cellsOfPixels(y, yScale, height);
   const pixels = new Float64Array(width * height).fill(NaN);
-  cellsOfPixels(x, across, width, cellWidth).forEach(([first, last], column) => {
+  cellsOfPixels(x, xScale, width, cellWidth).forEach(([first, last], column) => {
     for (let cell = first; cell < last; cell++) {
       for (let row = 0; row < height; row++) {
         const [from, to] = rows[row];
@@ -81,10 +81,10 @@ function resample(
 }
 
 /** The colour bar's limits. By default they suit what is in view. */
-export function colorScale(image: Image, across: Scale, up: Scale): Scale {
+export function colorScale(image: Image, xScale: Scale, yScale: Scale): Scale {
   const extent = new Extent(image.z);
   if (image.z.limits?.every((limit) => Number.isFinite(limit))) return extent.toScale();
-  const seen = resample(image, across, up, 300, 400);
+  const seen = resample(image, xScale, yScale, 300, 400);
   if (image.z.scale !== 'log') return extent.addAll(seen).toScale();
   const sorted = seen.filter((value) => value > 0).sort();
   return extent
@@ -92,7 +92,7 @@ export function colorScale(image: Image, across: Scale, up: Scale): Scale {
     .toScale();
 }
 
-function paint(pen: Pen, box: Box, width: number, levels: Float64Array, colormap?: string): void {
+function paint(ctx: Context2D, box: Box, width: number, levels: Float64Array, colormap?: string): void {
   const table = colorTable(colormap);
   const canvas = createCanvas(width, levels.length / width);
   const picture = canvas.getContext('2d').createImageData(canvas.width, canvas.height);
@@ -102,19 +102,25 @@ function paint(pen: Pen, box: Box, width: number, levels: Float64Array, colormap
     if (!Number.isNaN(level)) colors[pixel] = table[level];
   }
   canvas.getContext('2d').putImageData(picture, 0, 0);
-  pen.imageSmoothingEnabled = false;
-  pen.drawImage(canvas, box.left, box.top, box.width, box.height);
+  ctx.imageSmoothingEnabled = false;
+  ctx.drawImage(canvas, box.left, box.top, box.width, box.height);
 }
 
-/** `density` is pixels per point. */
-export function drawImage(pen: Pen, image: Image, box: Box, [across, up, z]: readonly Scale[], density: number): void {
+/** Draws an image into a panel's data area. `density` is pixels per point. */
+export function drawImage(
+  ctx: Context2D,
+  image: Image,
+  box: Box,
+  [xScale, yScale, z]: readonly Scale[],
+  density: number,
+): void {
   const [width, height] = [box.width, box.height].map((length) => Math.max(1, Math.round(length * density)));
-  const levels = resample(image, across, up, width, height);
+  const levels = resample(image, xScale, yScale, width, height);
   for (let pixel = 0; pixel < levels.length; pixel++) levels[pixel] = z.fraction(levels[pixel]);
-  paint(pen, box, width, levels, image.colormap);
+  paint(ctx, box, width, levels, image.colormap);
 }
 
-export function drawColors(pen: Pen, { colormap }: Image, box: Box): void {
+export function drawColorBar(ctx: Context2D, { colormap }: Image, box: Box): void {
   const levels = tabulate(256, (row) => 1 - (row + 0.5) / 256);
-  paint(pen, box, 1, levels, colormap);
+  paint(ctx, box, 1, levels, colormap);
 }

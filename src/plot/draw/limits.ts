@@ -1,4 +1,4 @@
-// Default limits: what the marks need, less what would only flatten them.
+// Default axis limits. They cover the marks, except for filter roll-offs, which would flatten the rest of a spectrum.
 import { median } from '../../dsp/statistics.js';
 import type { Axis, Mark, Panel } from '../../series/figure.js';
 import { unitPowers } from '../../series/units.js';
@@ -7,9 +7,10 @@ import { Extent, Scale } from './scale.js';
 
 const MARGIN = 0.05;
 const BANDS = 48;
-// In amplitude: a slope that only a filter makes, and the most that one spectrum can span before it is rounding error.
+// An amplitude spectrum whose log-log slope is steeper than this is taken to be a filter's roll-off.
 const FILTER_SLOPE = 5;
-const DEEPEST = 1e-12;
+// Amplitudes below this fraction of the peak are taken to be rounding error.
+const ROUNDING_FLOOR = 1e-12;
 
 type Line = Extract<Mark, { type: 'line' }> & { x: ArrayLike<number> };
 
@@ -32,10 +33,10 @@ export function horizontalScale({ x: axis, marks }: Panel): Scale {
 }
 
 /** The median of a curve in each of some bands of equal ratio, and where the band's points lie. */
-function bandLevels({ x, y }: Line, across: Scale): { at: number; level: number }[] {
+function bandLevels({ x, y }: Line, xScale: Scale): { at: number; level: number }[] {
   const bands: number[][] = Array.from({ length: BANDS }, () => []);
   for (let index = 0; index < y.length; index++) {
-    if (y[index] > 0) bands[Math.floor(across.fraction(x[index]) * BANDS)]?.push(index);
+    if (y[index] > 0) bands[Math.floor(xScale.fraction(x[index]) * BANDS)]?.push(index);
   }
   return bands
     .filter(({ length }) => length > 0)
@@ -46,12 +47,12 @@ function bandLevels({ x, y }: Line, across: Scale): { at: number; level: number 
 }
 
 /** The lowest level of a spectral density that matters: a filter's roll-off at either end is shown only in part. */
-function floorOf(line: Line, across: Scale, axis: Axis): number {
+function floorOf(line: Line, xScale: Scale, axis: Axis): number {
   // 1 for an amplitude density, and 2 for a power density.
   const order = -2 * (unitPowers(axis.unit ?? '').find(([name]) => name === 'Hz')?.[1] ?? 0);
-  const levels = order === 1 || order === 2 ? bandLevels(line, across) : [];
+  const levels = order === 1 || order === 2 ? bandLevels(line, xScale) : [];
   if (levels.length < BANDS / 3) return 0;
-  // Looking two bands ahead passes over ripple.
+  // Slopes are taken across two bands, to smooth out ripple.
   const slopes = levels
     .slice(2)
     .map(({ at, level }, from) => Math.log(level / levels[from].level) / Math.log(at / levels[from].at) / order);
@@ -64,34 +65,32 @@ function floorOf(line: Line, across: Scale, axis: Axis): number {
   const top = Math.min(heights.indexOf(peak), last);
   const below = Math.min(...heights.slice(0, top));
   const above = Math.min(...heights.slice(top, last + 1));
-  // Under a high-pass the window's leakage makes a plateau, so that end is known by its edge alone.
+  // Below a high-pass the window's leakage makes a plateau, so the filter is detected by its rising edge alone.
   const isHighPassed = slopes.slice(0, top).some((slope) => slope > FILTER_SLOPE);
   const lowest = Math.min(above, isHighPassed ? Math.max(below, above / 10 ** order) : below);
-  return Math.max(lowest / 10 ** order, peak * DEEPEST ** order);
+  return Math.max(lowest / 10 ** order, peak * ROUNDING_FLOOR ** order);
 }
 
-/** `marks` are the panel's, with their lines decimated. Only what lies within `across` counts. */
-export function verticalScale(axis: Axis, marks: readonly Mark[], across: Scale): Scale {
+/** `marks` are the panel's, with their lines decimated. Only what lies within `xScale` counts. */
+export function verticalScale(axis: Axis, marks: readonly Mark[], xScale: Scale): Scale {
   const extent = new Extent(axis);
   const addShown = (x: ArrayLike<number>, y: ArrayLike<number>, floor = -Infinity): void => {
     for (let index = 0; index < y.length; index++) {
-      if (across.shows(x[index]) && !(floor >= 0 && y[index] <= 0)) extent.add(Math.max(y[index], floor));
+      if (xScale.shows(x[index]) && !(floor >= 0 && y[index] <= 0)) extent.add(Math.max(y[index], floor));
     }
   };
-  const isSpectrum = across.isLog && axis.scale === 'log';
+  const isSpectrum = xScale.isLog && axis.scale === 'log';
   for (const mark of marks) {
     if (mark.type === 'line') {
-      addShown((mark as Line).x, mark.y, isSpectrum ? floorOf(mark as Line, across, axis) : -Infinity);
+      addShown((mark as Line).x, mark.y, isSpectrum ? floorOf(mark as Line, xScale, axis) : -Infinity);
     } else if (mark.type === 'points') {
       for (const sign of [-1, 0, 1]) {
-        addShown(
-          mark.x,
-          Array.from(mark.y, (value, index) => value + sign * (mark.error?.[index] ?? 0)),
-        );
+        const ends = Array.from(mark.y, (value, index) => value + sign * (mark.error?.[index] ?? 0));
+        addShown(mark.x, ends);
       }
     } else if (mark.type === 'band') {
       for (const y of [mark.low, mark.high]) {
-        addShown(mark.x, y, isSpectrum ? floorOf({ type: 'line', x: mark.x, y }, across, axis) : -Infinity);
+        addShown(mark.x, y, isSpectrum ? floorOf({ type: 'line', x: mark.x, y }, xScale, axis) : -Infinity);
       }
     } else if (mark.type === 'steps') extent.addAll(mark.y).addAll(mark.filled ? [0] : []);
     else if (mark.type === 'image') extent.addAll(cellEdges(mark.y));

@@ -1,6 +1,6 @@
-// Every mark but images.
+// Draws every kind of mark except images.
 import type { Mark } from '../../series/figure.js';
-import { type Box, clipTo, INK, type Pen, SIZES, strokeLines, write } from './pen.js';
+import { type Box, clipTo, FOREGROUND, type Context2D, SIZES, strokeLines, drawText } from './canvas.js';
 import type { Scale } from './scale.js';
 
 /** A panel's data area, and where values fall in it. */
@@ -18,17 +18,17 @@ const POINTS_PER_STROKE = 64;
 const HAIRLINE = '#a8a8a8';
 const DASHES = [4, 2.5];
 
-export function areaOf(box: Box, across: Scale, up: Scale): Area {
-  // Far outside is as good as infinitely far, and keeps within single precision.
+export function areaOf(box: Box, xScale: Scale, yScale: Scale): Area {
+  // Coordinates far outside the panel are clamped, because the canvas works in single precision.
   const near = (fraction: number): number => Math.min(Math.max(fraction, -1000), 1000);
   return {
     ...box,
-    x: (value) => box.left + near(across.fraction(value)) * box.width,
-    y: (value) => box.top + (1 - near(up.fraction(value))) * box.height,
+    x: (value) => box.left + near(xScale.fraction(value)) * box.width,
+    y: (value) => box.top + (1 - near(yScale.fraction(value))) * box.height,
   };
 }
 
-/** The unbroken runs among `count` places, each of which gives some points. */
+/** Splits the points of `count` indices into runs, which break wherever a coordinate is NaN. */
 function runsOf(count: number, pointsAt: (index: number) => Point[]): Point[][] {
   const runs: Point[][] = [[]];
   for (let index = 0; index < count; index++) {
@@ -39,35 +39,35 @@ function runsOf(count: number, pointsAt: (index: number) => Point[]): Point[][] 
   return runs.filter((run) => run.length > 0);
 }
 
-function trace(pen: Pen, points: readonly Point[]): void {
-  pen.beginPath();
-  pen.moveTo(...points[0]);
-  for (let index = 1; index < points.length; index++) pen.lineTo(...points[index]);
+function trace(ctx: Context2D, points: readonly Point[]): void {
+  ctx.beginPath();
+  ctx.moveTo(...points[0]);
+  for (let index = 1; index < points.length; index++) ctx.lineTo(...points[index]);
 }
 
-function dot(pen: Pen, [x, y]: Point, radius: number): void {
-  pen.beginPath();
-  pen.arc(x, y, radius, 0, 2 * Math.PI);
-  pen.fill();
+function dot(ctx: Context2D, [x, y]: Point, radius: number): void {
+  ctx.beginPath();
+  ctx.arc(x, y, radius, 0, 2 * Math.PI);
+  ctx.fill();
 }
 
-function strokeRun(pen: Pen, run: readonly Point[], stride = POINTS_PER_STROKE): void {
-  if (run.length === 1) dot(pen, run[0], 1.2 * pen.lineWidth);
+function strokeRun(ctx: Context2D, run: readonly Point[], stride = POINTS_PER_STROKE): void {
+  if (run.length === 1) dot(ctx, run[0], 1.2 * ctx.lineWidth);
   for (let from = 0; from + 1 < run.length; from += stride) {
-    trace(pen, run.slice(from, from + stride + 1));
-    pen.stroke();
+    trace(ctx, run.slice(from, from + stride + 1));
+    ctx.stroke();
   }
 }
 
-function drawLine(pen: Pen, { x, y, width, dashed }: Of<'line'>, area: Area): void {
+function drawLine(ctx: Context2D, { x, y, width, dashed }: Of<'line'>, area: Area): void {
   const xs = x as ArrayLike<number>;
-  pen.lineWidth = width ?? (y.length > 2 * area.width ? 0.8 : 1.3);
-  if (dashed) pen.setLineDash(DASHES);
+  ctx.lineWidth = width ?? (y.length > 2 * area.width ? 0.8 : 1.3);
+  if (dashed) ctx.setLineDash(DASHES);
   const runs = runsOf(y.length, (index) => [[area.x(xs[index]), area.y(y[index])]]);
-  for (const run of runs) strokeRun(pen, run, dashed ? run.length : undefined);
+  for (const run of runs) strokeRun(ctx, run, dashed ? run.length : undefined);
 }
 
-function drawPoints(pen: Pen, { x, y, error, shape }: Of<'points'>, area: Area): void {
+function drawPoints(ctx: Context2D, { x, y, error, shape }: Of<'points'>, area: Area): void {
   const radius = y.length > 2000 ? 1 : y.length > 200 ? 1.6 : 2.5;
   const taken = new Set<string>();
   for (let index = 0; index < y.length; index++) {
@@ -78,100 +78,100 @@ function drawPoints(pen: Pen, { x, y, error, shape }: Of<'points'>, area: Area):
     taken.add(place);
     if (error && error[index] > 0) {
       const bar = [left, area.y(y[index] - error[index]), left, area.y(y[index] + error[index])];
-      strokeLines(pen, [bar], pen.fillStyle as string, 0.8);
+      strokeLines(ctx, [bar], ctx.fillStyle as string, 0.8);
     }
     if (shape === 'down') {
       const corners = [-1.2, 1.2, 0].map((side): Point => [left + side * radius, top + (side ? -1 : 1.2) * radius]);
-      trace(pen, corners);
-      pen.fill();
-    } else dot(pen, [left, top], radius);
+      trace(ctx, corners);
+      ctx.fill();
+    } else dot(ctx, [left, top], radius);
   }
 }
 
-function drawSteps(pen: Pen, { edges, y, filled }: Of<'steps'>, area: Area): void {
+function drawSteps(ctx: Context2D, { edges, y, filled }: Of<'steps'>, area: Area): void {
   const runs = runsOf(y.length, (index) => [0, 1].map((side) => [area.x(edges[index + side]), area.y(y[index])]));
-  const opacity = pen.globalAlpha;
-  pen.lineWidth = 1.2;
+  const opacity = ctx.globalAlpha;
+  ctx.lineWidth = 1.2;
   for (const run of runs) {
     const outline: Point[] = filled ? [[run[0][0], area.y(0)], ...run, [run[run.length - 1][0], area.y(0)]] : run;
     if (filled) {
-      pen.globalAlpha = 0.4 * opacity;
-      trace(pen, outline);
-      pen.fill();
-      pen.globalAlpha = opacity;
+      ctx.globalAlpha = 0.4 * opacity;
+      trace(ctx, outline);
+      ctx.fill();
+      ctx.globalAlpha = opacity;
     }
-    strokeRun(pen, outline);
+    strokeRun(ctx, outline);
   }
 }
 
-function drawBand(pen: Pen, { x, low, high }: Of<'band'>, area: Area): void {
+function drawBand(ctx: Context2D, { x, low, high }: Of<'band'>, area: Area): void {
   for (const run of runsOf(x.length, (index) => [low, high].map((y) => [area.x(x[index]), area.y(y[index])]))) {
-    trace(pen, [...run.filter((_, at) => at % 2 === 0), ...run.filter((_, at) => at % 2 === 1).reverse()]);
-    pen.fill();
+    trace(ctx, [...run.filter((_, at) => at % 2 === 0), ...run.filter((_, at) => at % 2 === 1).reverse()]);
+    ctx.fill();
   }
 }
 
-function drawSpan(pen: Pen, { axis, from, to, hatched }: Of<'span'>, area: Area): void {
+function drawSpan(ctx: Context2D, { axis, from, to, hatched }: Of<'span'>, area: Area): void {
   const [edge, length] = axis === 'x' ? [area.left, area.width] : [area.top, area.height];
   const [one, other] = [from, to].map((value) => area[axis](value)).sort((a, b) => a - b);
   if (!(other > edge && one < edge + length)) return;
-  // Even one missing sample can be seen.
+  // A span is at least one point wide, so that even one missing sample can be seen.
   const start = Math.max(one, edge);
   const size = Math.max(Math.min(other, edge + length) - Math.max(one, edge), 1);
   const box = axis === 'x' ? { ...area, left: start, width: size } : { ...area, top: start, height: size };
   if (size < 3 && hatched) {
-    pen.fillStyle = HAIRLINE;
-    pen.globalAlpha = 1;
+    ctx.fillStyle = HAIRLINE;
+    ctx.globalAlpha = 1;
   }
-  pen.fillRect(box.left, box.top, box.width, box.height);
+  ctx.fillRect(box.left, box.top, box.width, box.height);
   if (!hatched || size < 3) return;
-  clipTo(pen, box);
+  clipTo(ctx, box);
   const lines = [];
   for (let x = box.left - box.height; x < box.left + box.width; x += 6) {
     lines.push([x, box.top + box.height, x + box.height, box.top]);
   }
-  pen.globalAlpha = 0.4;
-  strokeLines(pen, lines, pen.fillStyle as string, 0.5);
+  ctx.globalAlpha = 0.4;
+  strokeLines(ctx, lines, ctx.fillStyle as string, 0.5);
 }
 
 /** A line's `x` must be values here, as `decimate` leaves it. */
-export function drawMark(pen: Pen, mark: Mark, color: string, area: Area): void {
-  pen.save();
-  pen.strokeStyle = pen.fillStyle = color;
-  pen.lineJoin = 'bevel';
-  pen.globalAlpha = mark.opacity ?? (mark.type === 'band' ? 0.3 : mark.type === 'span' ? 0.14 : 1);
-  if (mark.type === 'line') drawLine(pen, mark, area);
-  else if (mark.type === 'points') drawPoints(pen, mark, area);
-  else if (mark.type === 'steps') drawSteps(pen, mark, area);
-  else if (mark.type === 'band') drawBand(pen, mark, area);
-  else if (mark.type === 'span') drawSpan(pen, mark, area);
+export function drawMark(ctx: Context2D, mark: Mark, color: string, area: Area): void {
+  ctx.save();
+  ctx.strokeStyle = ctx.fillStyle = color;
+  ctx.lineJoin = 'bevel';
+  ctx.globalAlpha = mark.opacity ?? (mark.type === 'band' ? 0.3 : mark.type === 'span' ? 0.14 : 1);
+  if (mark.type === 'line') drawLine(ctx, mark, area);
+  else if (mark.type === 'points') drawPoints(ctx, mark, area);
+  else if (mark.type === 'steps') drawSteps(ctx, mark, area);
+  else if (mark.type === 'band') drawBand(ctx, mark, area);
+  else if (mark.type === 'span') drawSpan(ctx, mark, area);
   else if (mark.type === 'rule') {
     const { left, top, width, height } = area;
     const at = area[mark.axis](mark.at);
-    pen.setLineDash(DASHES);
-    strokeLines(pen, [mark.axis === 'x' ? [at, top, at, top + height] : [left, at, left + width, at]], color, 0.9);
+    ctx.setLineDash(DASHES);
+    strokeLines(ctx, [mark.axis === 'x' ? [at, top, at, top + height] : [left, at, left + width, at]], color, 0.9);
   } else if (mark.type === 'text') {
     const share = (area.x(mark.x) - area.left) / area.width;
-    write(pen, mark.text, area.x(mark.x), area.y(mark.y), {
+    drawText(ctx, mark.text, area.x(mark.x), area.y(mark.y), {
       size: SIZES.legend,
       align: share < 0.04 ? 'left' : share > 0.96 ? 'right' : 'center',
-      color: mark.color === undefined ? INK : color,
+      color: mark.color === undefined ? FOREGROUND : color,
     });
   }
-  pen.restore();
+  ctx.restore();
 }
 
 /** A small sample of a mark, for a legend. */
-export function drawSample(pen: Pen, mark: Mark, color: string, box: Box): void {
+export function drawSample(ctx: Context2D, mark: Mark, color: string, box: Box): void {
   const area: Area = { ...box, x: (x) => box.left + x * box.width, y: (y) => box.top + (1 - y) * box.height };
   const x = [0, 1];
   const y = [0.5, 0.5];
-  if (mark.type === 'points') drawMark(pen, { ...mark, x: [0.5], y: [0.5], error: undefined }, color, area);
-  else if (mark.type === 'span') drawMark(pen, { ...mark, axis: 'x', from: 0, to: 1 }, color, area);
-  else if (mark.type === 'band') drawMark(pen, { ...mark, x, low: [0, 0], high: [1, 1] }, color, area);
-  else if (mark.type === 'steps' && mark.filled) drawMark(pen, { ...mark, edges: x, y: [1] }, color, area);
+  if (mark.type === 'points') drawMark(ctx, { ...mark, x: [0.5], y: [0.5], error: undefined }, color, area);
+  else if (mark.type === 'span') drawMark(ctx, { ...mark, axis: 'x', from: 0, to: 1 }, color, area);
+  else if (mark.type === 'band') drawMark(ctx, { ...mark, x, low: [0, 0], high: [1, 1] }, color, area);
+  else if (mark.type === 'steps' && mark.filled) drawMark(ctx, { ...mark, edges: x, y: [1] }, color, area);
   else {
     const dashed = mark.type === 'rule' || (mark.type === 'line' && mark.dashed);
-    drawMark(pen, { type: 'line', x, y, dashed, width: 1.8, opacity: mark.opacity }, color, area);
+    drawMark(ctx, { type: 'line', x, y, dashed, width: 1.8, opacity: mark.opacity }, color, area);
   }
 }

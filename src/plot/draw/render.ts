@@ -5,7 +5,7 @@ import type { Figure } from '../../series/figure.js';
 import { checkSize, type Format } from '../options.js';
 import { planLegend } from './legend.js';
 import { drawPanel, type Margins, marginsOf, type Plot, plotOf } from './panel.js';
-import { type Box, type Pen, SIZES, write } from './pen.js';
+import { type Box, type Context2D, SIZES, drawText } from './canvas.js';
 import { ticksOf } from './ticks.js';
 
 const POINTS = 72;
@@ -22,14 +22,14 @@ function sizeOf({ size, panels, columns = 1 }: Figure): readonly [number, number
 }
 
 /** Each panel's data area and margins. Panels line up, so a row or column has the widest margins of its panels. */
-function arrange(pen: Pen, figure: Figure, plots: readonly (Plot | undefined)[], page: Box): [Box, Margins][] {
+function arrange(ctx: Context2D, figure: Figure, plots: readonly (Plot | undefined)[], page: Box): [Box, Margins][] {
   const { columns = 1, widths = new Array<number>(columns).fill(1) } = figure;
   const rows = Math.ceil(plots.length / columns);
   const guess = { ...page, width: (0.8 * page.width) / columns, height: (0.7 * page.height) / rows };
   let placed = plots.map((): [Box, Margins] => [guess, { left: 0, right: 0, top: 0, bottom: 0 }]);
-  // The ticks depend on the size, and the size on the ticks' texts.
+  // The ticks depend on the panel's size, which depends on the ticks' labels, so the layout takes two passes.
   for (let pass = 0; pass < 2; pass++) {
-    const needs = plots.map((plot, at) => plot && marginsOf(pen, plot, placed[at][0]));
+    const needs = plots.map((plot, at) => plot && marginsOf(ctx, plot, placed[at][0]));
     const most = (side: keyof Margins, count: number, lineOf: (at: number) => number): number[] =>
       Array.from({ length: count }, (_, line) =>
         Math.max(0, ...needs.map((need, at) => (lineOf(at) === line ? (need?.[side] ?? 0) : 0))),
@@ -57,32 +57,32 @@ function arrange(pen: Pen, figure: Figure, plots: readonly (Plot | undefined)[],
   return placed;
 }
 
-/** On whole pixels, so that an image is not resampled a second time. */
+/** Rounds a box to whole pixels, so that an image is not resampled a second time. */
 function snapped({ left, top, width, height }: Box, density: number): Box {
   const snap = (length: number): number => Math.round(length * density) / density;
   return { left: snap(left), top: snap(top), width: snap(width), height: snap(height) };
 }
 
-function draw(pen: Pen, figure: Figure, width: number, height: number, density: number): void {
+function draw(ctx: Context2D, figure: Figure, width: number, height: number, density: number): void {
   const { panels, columns = 1, title } = figure;
   const plots: (Plot | undefined)[] = [];
   for (const panel of panels)
     plots.push(panel.blank ? undefined : plotOf(panel, Math.ceil(width * density), plots.at(-1)));
-  const xAxes = plots.map((plot) => plot && JSON.stringify([plot.across, ticksOf(plot.across, 5).title]));
+  const xAxes = plots.map((plot) => plot && JSON.stringify([plot.xScale, ticksOf(plot.xScale, 5).title]));
   plots.forEach((plot, at) => plot && (plot.sharesX = xAxes[at] === xAxes[at + columns]));
 
   const top = EDGE + (title ? SIZES.title + 5 : 0);
   const page = { left: EDGE, top, width: width - 2 * EDGE, height: height - top - EDGE };
-  const bare = arrange(pen, figure, plots, page);
-  plots.forEach((plot, at) => plot && (plot.legend = planLegend(pen, plot, bare[at][0])));
-  const placed = arrange(pen, figure, plots, page);
+  const bare = arrange(ctx, figure, plots, page);
+  plots.forEach((plot, at) => plot && (plot.legend = planLegend(ctx, plot, bare[at][0])));
+  const placed = arrange(ctx, figure, plots, page);
 
-  pen.fillStyle = 'white';
-  pen.fillRect(0, 0, width + 1, height + 1);
-  plots.forEach((plot, at) => plot && drawPanel(pen, plot, snapped(placed[at][0], density), placed[at][1], density));
+  ctx.fillStyle = 'white';
+  ctx.fillRect(0, 0, width + 1, height + 1);
+  plots.forEach((plot, at) => plot && drawPanel(ctx, plot, snapped(placed[at][0], density), placed[at][1], density));
   const middle = columns === 1 ? placed[0][0].left + placed[0][0].width / 2 : width / 2;
   const room = 2 * (Math.min(middle, width - middle) - EDGE);
-  write(pen, title ?? '', middle, EDGE + SIZES.title / 2, { size: SIZES.title, room });
+  drawText(ctx, title ?? '', middle, EDGE + SIZES.title / 2, { size: SIZES.title, room });
 }
 
 /** `dpi` is the resolution of a PNG, and in SVG and PDF that of images and of long lines. */
@@ -97,7 +97,7 @@ export async function render(figure: Figure, format: Format, dpi: number): Promi
   const density = dpi / POINTS;
   if (format === 'pdf') {
     const document = new PDFDocument({ title: figure.title ?? figure.name, creator: 'strainflow' });
-    draw(document.beginPage(width, height) as Pen, figure, width, height, density);
+    draw(document.beginPage(width, height) as Context2D, figure, width, height, density);
     document.endPage();
     return document.close();
   }
@@ -106,12 +106,8 @@ export async function render(figure: Figure, format: Format, dpi: number): Promi
     const canvas = createCanvas(Math.round(width), Math.round(height), SvgExportFlag.ConvertTextToPaths);
     draw(canvas.getContext('2d'), figure, width, height, density);
     const page = `width="${canvas.width}pt" height="${canvas.height}pt" viewBox="0 0 ${canvas.width} ${canvas.height}"`;
-    return Buffer.from(
-      canvas
-        .getContent()
-        .toString()
-        .replace(/width="\d+" height="\d+"/, page),
-    );
+    const svg = canvas.getContent().toString();
+    return Buffer.from(svg.replace(/width="\d+" height="\d+"/, page));
   }
   const canvas = createCanvas(Math.round(size[0] * dpi), Math.round(size[1] * dpi));
   canvas.getContext('2d').scale(density, density);

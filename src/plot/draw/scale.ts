@@ -55,7 +55,7 @@ export class Extent {
     return this;
   }
 
-  /** The axis's own limits where they are finite, else these, with a margin that is a share of the span. */
+  /** Uses the axis's own limits where they are finite, else this extent with margins that are fractions of its span. */
   toScale(below = 0, above = below): Scale {
     const { axis } = this;
     const isLog = axis.scale === 'log';

@@ -1,4 +1,4 @@
-// Where the ticks of an axis go, and what they and the axis are called.
+// The positions and labels of an axis's ticks, and the axis's title.
 import { scaleLinear } from 'd3-scale';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { prettyUnit, superscript } from '../../series/unit-text.js';
@@ -11,7 +11,7 @@ export interface Ticks {
   readonly title: string;
 }
 
-// Each with its seconds, the longest span that it serves, and its round steps.
+// Each unit has its length in seconds, the longest span in seconds that it is used for, and its round tick steps.
 const TIME_UNITS = [
   { unit: 'ms', seconds: 1e-3, upTo: 0.02, steps: [] },
   { unit: 's', seconds: 1, upTo: 600, steps: [10, 20, 30, 60, 120] },
@@ -20,7 +20,7 @@ const TIME_UNITS = [
   { unit: 'days', seconds: 86400, upTo: 3 * 31557600, steps: [] },
   { unit: 'years', seconds: 31557600, upTo: Infinity, steps: [] },
 ];
-// Earlier times count from the start of a recording or a simulation: they are no dates.
+// GPS times outside this range are not shown as dates. Earlier ones count from the start of a recording or simulation.
 const FIRST_DATE = 1e7;
 const LAST_DATE = 1e11;
 
@@ -42,7 +42,7 @@ function roundStep(span: number, count: number): number {
   return scaleLinear([0, span], [0, 1]).ticks(Math.max(count, 2))[1];
 }
 
-/** Ticks `step` apart in `(value − origin) / unit`, which is also what they read. */
+/** Ticks that are `step` apart in `(value − origin) / unit`, and labelled with that number. */
 function evenTicks(low: number, high: number, step: number, origin: number, unit: number): Omit<Ticks, 'title'> {
   const decade = Math.floor(Math.log10(step) + 1e-9);
   const parts = step % 3 === 0 ? 3 : Math.round(step / 10 ** decade) === 2 ? 4 : 5;

@@ -1,4 +1,4 @@
-// HTML in which users' text stays text.
+// Builds HTML, escaping all text that is filled in.
 import { rounded } from '../../core/text.js';
 import type { Cell, Table } from '../../series/table.js';
 import { prettyUnit } from '../../series/unit-text.js';

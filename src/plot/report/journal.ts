@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { basename, relative, sep } from 'node:path';
 import type { Journal } from '../../core/element/journal.js';
+import { groupBy } from '../../series/group-by.js';
 import { Table } from '../../series/table.js';
 import { type Content, listOf, markup, pictureOf, tableOf } from './html.js';
 
@@ -14,48 +15,40 @@ interface Written {
   readonly size: number;
 }
 
-/** The files that are still there: a sink may keep only its newest. */
-function writtenOf({ files }: Journal): Written[] {
-  return [...files].flatMap(([path, element]) => {
+/** The written files that still exist, grouped by element. A sink may have deleted all but its newest. */
+function filesByElement({ files }: Journal, pattern?: RegExp): Written[][] {
+  const existing = [...files].flatMap(([path, element]) => {
     const size = statSync(path, { throwIfNoEntry: false })?.size;
-    return size === undefined ? [] : { path, element, size };
+    return size === undefined || (pattern && !pattern.test(path)) ? [] : { path, element, size };
   });
+  return groupBy(existing, ({ element }) => element);
 }
 
-function byElement(files: readonly Written[]): Written[][] {
-  return [...new Set(files.map(({ element }) => element))].map((name) =>
-    files.filter(({ element }) => element === name),
-  );
-}
-
+/** Picks `count` evenly spaced items. */
 function spread<Item>(items: readonly Item[], count: number): Item[] {
-  return Array.from(
-    { length: count },
-    (_, at) => items[Math.round((at * (items.length - 1)) / Math.max(count - 1, 1))],
-  );
+  const intervals = Math.max(count - 1, 1);
+  return Array.from({ length: count }, (_, at) => items[Math.round((at * (items.length - 1)) / intervals)]);
 }
 
-/** As many of each element's pictures as the limits allow, in fair shares and evenly through the run. */
+/** Chooses the pictures to embed. Elements get equal shares of the limits, spread evenly through the run. */
 function chosen(groups: readonly Written[][], limit: number): Map<readonly Written[], Written[]> {
   const choices = new Map<readonly Written[], Written[]>();
   let count = limit;
   let bytes = MAX_FIGURE_BYTES;
   const sizeOf = (files: readonly Written[]): number => files.reduce((total, { size }) => total + size, 0);
-  groups
-    .toSorted((a, b) => a.length - b.length)
-    .forEach((group, at) => {
-      const left = groups.length - at;
-      let taken = spread(group, Math.min(group.length, Math.ceil(count / left)));
-      while (sizeOf(taken) > bytes / left) taken = spread(group, taken.length - 1);
-      count = count - taken.length;
-      bytes = bytes - sizeOf(taken);
-      choices.set(group, taken);
-    });
+  for (const [at, group] of groups.toSorted((a, b) => a.length - b.length).entries()) {
+    const left = groups.length - at;
+    let taken = spread(group, Math.min(group.length, Math.ceil(count / left)));
+    while (sizeOf(taken) > bytes / left) taken = spread(group, taken.length - 1);
+    count -= taken.length;
+    bytes -= sizeOf(taken);
+    choices.set(group, taken);
+  }
   return choices;
 }
 
 export function figuresSection(journal: Journal, limit: number): Content[] {
-  const groups = byElement(writtenOf(journal).filter(({ path }) => /\.(png|svg)$/i.test(path)));
+  const groups = filesByElement(journal, /\.(png|svg)$/i);
   const choices = chosen(groups, limit);
   return groups.map((group) => {
     const shown = choices.get(group) ?? [];
@@ -77,14 +70,10 @@ export function findingsSection({ findings }: Journal): Content[] {
 
 export function skippedSection({ skipped }: Journal): Content[] {
   if (skipped.size === 0) return [markup`<p>No channel was skipped.</p>`];
-  const rows = Array.from(skipped, ([channel, { element, text }]) => ({
-    Channel: channel,
-    Element: element,
-    Reason: text,
-  }));
   // The rarest reasons come first, so that thousands of exclusions do not bury them.
   const counts = new Map<string, number>();
-  for (const { Reason } of rows) counts.set(Reason, (counts.get(Reason) ?? 0) + 1);
+  for (const { text } of skipped.values()) counts.set(text, (counts.get(text) ?? 0) + 1);
+  const rows = Array.from(skipped, ([name, { element, text }]) => ({ Channel: name, Element: element, Reason: text }));
   rows.sort((a, b) => (counts.get(a.Reason) ?? 0) - (counts.get(b.Reason) ?? 0));
   return [
     markup`<p>Channels left out: ${rows.length}.</p>`,
@@ -99,7 +88,7 @@ export function warningsSection({ warnings }: Journal): Content[] {
 /** Links are relative to `folder`, where the page is. */
 export function filesSection(journal: Journal, folder: string): Content[] {
   const { fileCount, files } = journal;
-  const lists = byElement(writtenOf(journal)).map((group) => {
+  const lists = filesByElement(journal).map((group) => {
     const links = group.map(({ path }) => {
       const parts = relative(folder, path).split(sep);
       return markup`<a href="${parts.map((part) => encodeURIComponent(part)).join('/')}">${parts.join('/')}</a>`;

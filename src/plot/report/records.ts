@@ -1,6 +1,7 @@
 // The sections of a report that show results.
 import { listNames } from '../../core/errors.js';
 import type { TimedRecord } from '../../core/stream/frame.js';
+import { groupBy } from '../../series/group-by.js';
 import { isResult, type ReportBlock } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 import { canDraw, figuresOf, MAX_CHANNELS } from '../defaults.js';
@@ -37,17 +38,14 @@ function blocksOf(value: unknown): ReportBlock[] {
 
 /** One part for each kind of record. Its series share a figure, and each result has its own blocks. */
 export function partsOf(records: readonly Reported[], style: Style): Part[] {
-  return [...new Set(records.map(({ kind }) => kind))].map((kind) => {
-    const all = records.filter((record) => record.kind === kind);
+  return groupBy(records, ({ kind }) => kind).map((all) => {
+    const [{ kind }] = all;
     const shown = all.slice(0, MAX_CHANNELS);
     const rest = all.slice(MAX_CHANNELS).map(({ channel = '' }) => channel);
     const own = shown.filter(({ value }) => isResult(value) || value instanceof Table);
-    const series = shown.filter((record) => !own.includes(record) && canDraw(record.value));
+    const series = shown.filter((record) => !own.includes(record) && canDraw(record.value)).map(({ value }) => value);
     const blocks = [
-      ...figureBlocks(
-        series.map(({ value }) => value),
-        style,
-      ),
+      ...figureBlocks(series, style),
       ...own.flatMap(({ channel, value }) => [
         ...(channel && all.length > 1 ? [{ heading: channel }] : []),
         ...blocksOf(value),
@@ -57,9 +55,7 @@ export function partsOf(records: readonly Reported[], style: Style): Part[] {
     if (rest.length > 0)
       blocks.push({ text: `Not shown: ${listNames(rest)}. Pick up to ${MAX_CHANNELS} with channels.` });
     const words = kind.replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-    return {
-      title: Object.hasOwn(TITLES, kind) ? TITLES[kind] : words.charAt(0).toUpperCase() + words.slice(1),
-      blocks,
-    };
+    const title = Object.hasOwn(TITLES, kind) ? TITLES[kind] : words.charAt(0).toUpperCase() + words.slice(1);
+    return { title, blocks };
   });
 }

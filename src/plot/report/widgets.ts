@@ -7,7 +7,7 @@ import { Html, markup } from './html.js';
 
 const exists = (name: string): boolean => existsSync(packageFile(`assets/${name}`));
 
-/** The place of a widget, with its data. */
+/** The element in which a widget is mounted, followed by its data as JSON. */
 export function widgetOf(name: string, data: unknown): Html {
   if (!/^[a-z0-9-]+$/.test(name) || !exists(`widgets/${name}.js`)) {
     throw new StrainflowError(`There is no widget '${name}'. Name a script of assets/widgets.`);
@@ -30,9 +30,8 @@ export function assetsOf(widgets: ReadonlySet<string>): { head: Html; foot: Html
   }
   for (const name of widgets) {
     if (exists(`widgets/${name}.css`)) styles.push(asset(`widgets/${name}.css`));
-    scripts.push(
-      `((registerWidget) => {\n${asset(`widgets/${name}.js`)}\n})((mount) => mountWidgets('${name}', mount));`,
-    );
+    const script = asset(`widgets/${name}.js`);
+    scripts.push(`((registerWidget) => {\n${script}\n})((mount) => mountWidgets('${name}', mount));`);
   }
   const inlined = scripts.map((script) => script.replace(/<(?=\/script|!--)/gi, '\\x3c'));
 

@@ -3,7 +3,7 @@ import { listNames, StrainflowError, UsageError } from '../../core/errors.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { finiteValues, quantiles } from '../../dsp/statistics.js';
-import type { Axis, Figure, Panel } from '../../series/figure.js';
+import type { Axis, Figure, Mark, Panel } from '../../series/figure.js';
 import { slotOf } from '../../series/histogram/bins.js';
 import { Histogram } from '../../series/histogram/histogram.js';
 import type { TimeSeries } from '../../series/time-series.js';
@@ -31,7 +31,7 @@ function hasFarTails(histogram: Histogram): boolean {
   return histogram.quantile(0.99) - histogram.quantile(0.01) < (edges[length] - edges[0]) / 4;
 }
 
-/** Where all but the outliers lie; undefined if that is one value. */
+/** The range of the values without their outliers; undefined if it has no width. */
 function bulkOf(values: Float64Array): [number, number] | undefined {
   const [least, low, high, greatest] = quantiles(finiteValues(values), [0, 0.001, 0.999, 1]);
   const margin = (high - low) / 4;
@@ -46,23 +46,18 @@ function spansAreAlike(alike: readonly { histogram: Histogram }[]): boolean {
 
 export function histogramPanels(histograms: readonly Histogram[], style: Style): Panel[] {
   const members = histograms.map((histogram) => ({ name: histogram.name, unit: histogram.xunit, histogram }));
-  return grouped(members, style, (alike) => (spansAreAlike(alike) ? MAX_OVERLAID : 1)).map(
-    ({ members, title, labels, shared }) => {
-      const panels = members.map(({ histogram }) => histogram.figures()[0].panels[0]);
-      const marks = panels.flatMap(({ marks }, at) => marks.map((mark) => ({ ...mark, label: labels[at] })));
-      const [{ x, y }] = panels;
-      const isLog = members.some(({ histogram }) => hasFarTails(histogram));
-      return {
-        title,
-        x: { ...x, unit: '', ...(shared.unit ? valueAxis(shared) : { label: 'Value' }) },
-        y: isLog ? { ...y, scale: 'log' } : y,
-        marks,
-      };
-    },
-  );
+  const groups = grouped(members, style, (alike) => (spansAreAlike(alike) ? MAX_OVERLAID : 1));
+  return groups.map(({ members, title, labels, shared }) => {
+    const panels = members.map(({ histogram }) => histogram.figures()[0].panels[0]);
+    const marks = panels.flatMap(({ marks }, at) => marks.map((mark) => ({ ...mark, label: labels[at] })));
+    const x = { ...panels[0].x, unit: '', ...(shared.unit ? valueAxis(shared) : { label: 'Value' }) };
+    const { y } = panels[0];
+    const isLog = members.some(({ histogram }) => hasFarTails(histogram));
+    return { title, x, y: isLog ? { ...y, scale: 'log' } : y, marks };
+  });
 }
 
-/** The series at the sample times of the slowest, where they all have data. A faster one is averaged around each. */
+/** Puts the series on the slowest one's sample times, over their common span. Faster series are averaged down. */
 function aligned(series: readonly TimeSeries[]): Float64Array[] {
   const start = series.map(({ start }) => start).reduce((a, b) => Ratio.max(a, b));
   const end = series.map(({ end }) => end).reduce((a, b) => Ratio.min(a, b));
@@ -116,14 +111,8 @@ export function pairFigure(series: readonly TimeSeries[]): Figure {
       const { edges, values: counts, centers } = histograms[x];
       if (x === y)
         return { x: axes[x], y: { label: 'Count' }, marks: [{ type: 'steps', edges, y: counts, filled: true }] };
-      const image = {
-        type: 'image',
-        x: centers,
-        y: histograms[y].centers,
-        values: joint(x, y),
-        z: {},
-        colorbar: false,
-      } as const;
+      const rows = histograms[y].centers;
+      const image: Mark = { type: 'image', x: centers, y: rows, values: joint(x, y), z: {}, colorbar: false };
       return { x: axes[x], y: x === 0 ? axes[y] : { limits: axes[y].limits }, marks: [image] };
     }),
   );

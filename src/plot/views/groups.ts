@@ -1,3 +1,4 @@
+import { groupBy } from '../../series/group-by.js';
 import { prettyUnit } from '../../series/unit-text.js';
 import type { Style } from '../options.js';
 
@@ -10,10 +11,10 @@ interface Described {
 /** Series that share a panel. */
 export interface Group<Member> {
   readonly members: readonly Member[];
-  /** One series alone is named by its panel's title, and several by their labels in its legend. */
+  /** A single series is named by its panel's title, and several by their labels in the legend. */
   readonly title?: string;
   readonly labels: readonly string[];
-  /** What they have in common. */
+  /** The unit and quantity that the members have in common. */
   readonly shared: Omit<Described, 'name'>;
 }
 
@@ -23,17 +24,13 @@ export function grouped<Member extends Described>(
   { layout }: Style,
   perPanel: (alike: readonly Member[]) => number,
 ): Group<Member>[] {
-  const kinds = new Map<string, Member[]>();
-  for (const one of series) {
-    const key = layout === 'overlay' ? '' : `${prettyUnit(one.unit)} ${one.quantity ?? ''}`;
-    kinds.set(key, [...(kinds.get(key) ?? []), one]);
-  }
+  const kinds = groupBy(series, (one) => (layout === 'overlay' ? '' : `${prettyUnit(one.unit)} ${one.quantity ?? ''}`));
   const split = (alike: Member[]): Member[][] => {
     const size = layout || alike.length < 2 ? alike.length : perPanel(alike);
     return alike.flatMap((_, at) => (at % size === 0 ? [alike.slice(at, at + size)] : []));
   };
   const isStack = layout === 'stack' || layout === 'subplots';
-  const lists = isStack ? series.map((one) => [one]) : [...kinds.values()].flatMap(split);
+  const lists = isStack ? series.map((one) => [one]) : kinds.flatMap(split);
   return lists.map((members) => {
     const [{ unit, quantity, name }] = members;
     const isOneUnit = members.every((one) => prettyUnit(one.unit) === prettyUnit(unit));

@@ -5,11 +5,11 @@ import { FREQUENCY, valueAxis } from '../labels.js';
 import type { Style } from '../options.js';
 import { type Group, grouped } from './groups.js';
 
-// As many as the palette has colours.
+// This is the number of colours in the palette.
 const MAX_OVERLAID = 10;
 const PHASE: Axis = { label: 'Phase', unit: 'deg', limits: [-190, 190], ticks: [-180, -90, 0, 90, 180] };
 
-/** Logarithmic, unless there are negative frequencies or they span under two octaves. */
+/** A logarithmic frequency axis, or a linear one if there are negative frequencies or they span under two octaves. */
 export function frequencyAxis(axes: readonly Float64Array[], { frange }: Style): Axis {
   const low = frange?.[0] || Math.min(...axes.map((axis) => axis.find((frequency) => frequency !== 0) ?? Infinity));
   const high = frange?.[1] ?? Math.max(...axes.map((axis) => axis[axis.length - 1]));
@@ -21,28 +21,21 @@ export function levelAxis(described: { unit: string; quantity?: string }, values
   const axis = valueAxis(described);
   if (described.quantity?.endsWith('coherence')) return { ...axis, limits: [0, 1] };
   const isLinear = /^(dB|rad$|deg$)/.test(described.unit) || /phase|rayleigh|energy/i.test(described.quantity ?? '');
-  const isMagnitude = values.every((data) => !data.some((value) => value < 0));
-  return isLinear || !isMagnitude || !values.some((data) => data.some((value) => value > 0))
-    ? axis
-    : { ...axis, scale: 'log' };
+  const isNegative = values.some((data) => data.some((value) => value < 0));
+  const isLog = !isLinear && !isNegative && values.some((data) => data.some((value) => value > 0));
+  return isLog ? { ...axis, scale: 'log' } : axis;
 }
 
 function curves({ members, labels }: Group<FrequencySeries>, values: readonly Float64Array[]): Mark[] {
   const opacity = members.length > 1 ? 0.85 : 1;
-  return members.map(({ frequencies }, at) => ({
-    type: 'line',
-    x: frequencies,
-    y: values[at],
-    label: labels[at],
-    opacity,
-  }));
+  return members.map(({ frequencies: x }, at) => ({ type: 'line', x, y: values[at], label: labels[at], opacity }));
 }
 
 /** The magnitude of spectra that share a panel. */
 function levelPanel(group: Group<FrequencySeries>, x: Axis): Panel {
   const values = group.members.map((one) => (one.complex ? one.abs() : one).data);
   const axis = levelAxis(group.shared, values);
-  // A coherence of 1 must not lie under the frame.
+  // The upper limit is above 1, so that the panel's frame does not hide a coherence of 1.
   const y: Axis = axis.limits ? { ...axis, limits: [0, 1.05] } : axis;
   const isResponse = group.members[0].complex && group.shared.quantity !== 'csd';
   return { title: group.title, x, y: isResponse ? { ...y, label: 'Magnitude' } : y, marks: curves(group, values) };
@@ -55,14 +48,11 @@ function phasePanel(group: Group<FrequencySeries>, x: Axis): Panel {
 
 /** Complex spectra, or with `bode` all, have their phase in a panel below. */
 export function spectrumPanels(spectra: readonly FrequencySeries[], style: Style, bode = false): Panel[] {
-  const x = frequencyAxis(
-    spectra.map(({ frequencies }) => frequencies),
-    style,
-  );
-  return grouped(spectra, style, ({ length }) => Math.ceil(length / Math.ceil(length / MAX_OVERLAID))).flatMap(
-    (group) =>
-      bode || group.members.some(({ complex }) => complex)
-        ? [levelPanel(group, x), phasePanel(group, x)]
-        : levelPanel(group, x),
-  );
+  const axes = spectra.map(({ frequencies }) => frequencies);
+  const x = frequencyAxis(axes, style);
+  const groups = grouped(spectra, style, ({ length }) => Math.ceil(length / Math.ceil(length / MAX_OVERLAID)));
+  return groups.flatMap((group) => {
+    const hasPhase = bode || group.members.some(({ complex }) => complex);
+    return hasPhase ? [levelPanel(group, x), phasePanel(group, x)] : levelPanel(group, x);
+  });
 }

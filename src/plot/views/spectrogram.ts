@@ -6,8 +6,8 @@ import type { Style } from '../options.js';
 import { frequencyAxis, levelAxis } from './spectra.js';
 import { gapMarks, type TimeAxis, timeAxis } from './time.js';
 
-// Noise alone reaches about half of this, so it stays dark where there is no signal.
-const LEAST_ENERGY = 25;
+// A Q-transform's colour bar goes up to at least this energy. Noise reaches about half of it, and so stays dark.
+const MIN_ENERGY_LIMIT = 25;
 
 export const isQTransform = ({ quantity }: { quantity?: string }): boolean =>
   /^normali[sz]ed energy$/i.test(quantity ?? '');
@@ -21,7 +21,7 @@ export function imagePanel(spectrogram: Spectrogram, x: TimeAxis, style: Style):
   const values = magnitudesOf(spectrogram);
   let z: Axis = levelAxis(spectrogram, [values]);
   if (isQTransform(spectrogram)) {
-    z = { ...z, limits: [0, values.reduce((most, value) => (value > most ? value : most), LEAST_ENERGY)] };
+    z = { ...z, limits: [0, values.reduce((most, value) => (value > most ? value : most), MIN_ENERGY_LIMIT)] };
   }
   // A row is stamped with the start of the time that it covers.
   const centres = spectrogram.times(x.epoch.minus(rate.inverse().over(2)));

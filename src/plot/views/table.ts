@@ -4,7 +4,7 @@ import type { Column, Table } from '../../series/table.js';
 import type { Style } from '../options.js';
 
 const MAX_COLUMNS = 6;
-// Columns of triggers that span decades.
+// These columns of a trigger table span decades, so they get log axes.
 const LOGARITHMIC = /^(frequency|snr|energy)$/i;
 
 function axisOf({ name, unit, values }: Column): Axis {

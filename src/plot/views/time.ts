@@ -14,7 +14,7 @@ export type TimeAxis = Axis & { readonly epoch: Offset; readonly limits: readonl
 
 type Span = { from: number; to: number; label: string };
 
-// Past this many samples a step is narrower than a pixel, and looks as a line does.
+// Past this many samples a step is narrower than a pixel, so the series is drawn as a line.
 const MAX_STEPS = 20_000;
 const MAX_REASONS = 3;
 const MAX_OVERLAID = 4;
@@ -23,12 +23,8 @@ const MAX_OVERLAID = 4;
 export function timeAxis(series: readonly Series[], style: Style): TimeAxis {
   const { start, end } = style.span ?? extentOf(series) ?? { start: Ratio.ZERO, end: Ratio.of(1) };
   const epoch = style.epoch ?? Ratio.of(start.floor());
-  return {
-    label: 'Time',
-    epoch,
-    timeUnit: style.timeUnit,
-    limits: [start.minus(epoch).toNumber(), end.minus(epoch).toNumber()],
-  };
+  const limits = [start.minus(epoch).toNumber(), end.minus(epoch).toNumber()] as const;
+  return { label: 'Time', epoch, timeUnit: style.timeUnit, limits };
 }
 
 /** Hatching over the gaps of some series. The first few reasons go in the legend. */
@@ -57,12 +53,11 @@ export function gapMarks(series: readonly Series[], { epoch, limits }: TimeAxis,
 function traceMarks(series: TimeSeries, { epoch }: TimeAxis, label: string, asSteps: boolean): Mark[] {
   const { data, length, complex } = series;
   const x = { first: series.start.minus(epoch).toNumber(), step: series.rate.inverse().toNumber() };
-  const parts: [string, Float64Array][] = complex
-    ? ['real', 'imaginary'].map((part, at) => [
-        `${label} ${part}`.trim(),
-        tabulate(length, (index) => data[2 * index + at]),
-      ])
-    : [[label, data]];
+  const part = (name: string, offset: number): [string, Float64Array] => [
+    `${label} ${name}`.trim(),
+    tabulate(length, (index) => data[2 * index + offset]),
+  ];
+  const parts = complex ? [part('real', 0), part('imaginary', 1)] : [[label, data] as const];
   return parts.map(([label, y]) =>
     asSteps && length <= MAX_STEPS
       ? { type: 'steps', edges: tabulate(length + 1, (index) => x.first + index * x.step), y, label }
@@ -98,7 +93,7 @@ export function timePanels(series: readonly TimeSeries[], style: Style, asSteps 
       ...gapMarks(members, x, style),
       ...members.flatMap((one, at) => {
         const marks = traceMarks(one, x, labels[at], asSteps);
-        // What is drawn later must not hide what lies under it.
+        // Overlaid traces are translucent, so that later ones do not hide earlier ones.
         return marks.map((mark) => (members.length * marks.length > 1 ? { ...mark, opacity: 0.75 } : mark));
       }),
     ],
