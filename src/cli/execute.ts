@@ -1,4 +1,4 @@
-// Running a pipeline from the command line: logs, a progress bar and Ctrl-C.
+// Runs a pipeline for a command, with logs, a progress bar and handling of Ctrl-C.
 import type { Logger } from '../core/element/context.js';
 import type { RunOptions } from '../core/run/runner.js';
 import type { Offset } from '../core/time/ratio.js';
@@ -44,7 +44,7 @@ export async function execute<Outcome>(
   const stop = new AbortController();
   let stoppedAt = Infinity;
   const onSignal = (name: string): void => {
-    // Under npm one Ctrl-C arrives twice: from the terminal, and passed on.
+    // Under npm one Ctrl-C arrives twice, from the terminal and from npm, so a repeat within a second is ignored.
     if (performance.now() - stoppedAt > 1000) process.exit(1);
     if (stop.signal.aborted) return;
     stoppedAt = performance.now();

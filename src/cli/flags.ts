@@ -1,19 +1,18 @@
 // Parsers of flags, and the flags that several commands share.
 import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
+import { parseHertz } from '../core/element/options.js';
 import { OptionError } from '../core/element/parse-options.js';
 import { messageOf, UsageError } from '../core/errors.js';
 import { splitValues } from '../spec/values.js';
 
-/** A flag's parser, whose errors commander reports as bad usage. */
-export function parsedBy<Value>(parse: (text: string) => Value): (text: string) => Value {
-  return (text) => {
-    try {
-      return parse(text);
-    } catch (error) {
-      throw new InvalidArgumentError(messageOf(error));
-    }
-  };
+/** Parses a frequency in hertz. Commander reports the error as bad usage. */
+export function hertz(text: string): number {
+  try {
+    return parseHertz(text).toNumber();
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
 }
 
 /** For a flag that may be given many times. */
@@ -21,7 +20,7 @@ export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
-/** For a flag that takes channels: repeated, or with commas before their detectors. A name may hold other commas. */
+/** For a flag that takes channels. It splits at commas before a detector's prefix, since a name may hold other commas. */
 export function channelList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(/,\s*(?=[A-Z]\d:)(?![^{]*\})/)];
 }
@@ -45,7 +44,7 @@ export function numberPair(text: string): number[] {
 export function countUpTo(most: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text.trim()) && Number(text) >= 1 && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`It must be a whole number from 1 to ${most}.`);
+    throw new InvalidArgumentError(`The value must be a whole number from 1 to ${most}.`);
   };
 }
 

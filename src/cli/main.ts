@@ -25,14 +25,11 @@ const COMMANDS: Record<string, [summary: string, load: Load]> = {
   submit: ['run a scan as shards on a cluster, or redo those that failed', () => import('./commands/submit.js')],
 };
 
-const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as Record<
-  string,
-  string
->;
+const manifest = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as Record<string, string>;
 
 const program = new Command('strainflow')
-  .description(description)
-  .version(version)
+  .description(manifest.description)
+  .version(manifest.version)
   .showHelpAfterError('(--help lists the options)')
   .addHelpText('after', "\nTo begin: 'strainflow run demo', or 'strainflow init'.")
   .exitOverride();
@@ -46,7 +43,7 @@ program.on('command:*', ([word]: string[]) => {
   throw new UsageError(`There is no command '${word}'. ${hint}`);
 });
 
-/** A bug, ours or a plugin's: which element met it, and the stack of where it began. */
+/** Describes a bug in strainflow or a plugin: the element in which it happened, and the stack of its first cause. */
 function traceOf(error: unknown): string {
   let first = error;
   while (first instanceof Error && first.cause instanceof Error) first = first.cause;
@@ -59,7 +56,7 @@ function exitCodeFor(error: unknown): number {
   return error instanceof UsageError ? 2 : 1;
 }
 
-// A reader such as `head` may leave early, which is no failure of ours.
+// A reader such as `head` may close the pipe early, which is not a failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });

@@ -1,7 +1,7 @@
 // The flags that say what to read from a file, and how. They are the options of the `file` source.
 import type { Command } from 'commander';
-// A file may hold any kind of result, and each kind makes itself known as it is loaded.
 import type { ReadOptions } from '../io/read.js';
+// A file may hold any kind of result, and each kind registers itself when its module is loaded.
 import '../parallel/shard-file.js';
 import '../spec/registry.js';
 import { channelList } from './flags.js';
@@ -15,7 +15,7 @@ export interface SpanFlags {
   end?: string;
 }
 
-/** The flags for reading, and the command's others. */
+/** Splits the flags for reading from the command's others. */
 export function splitFlags<Flags extends ReadFlags>(flags: Flags): [ReadFlags, Omit<Flags, keyof ReadFlags>] {
   const isForReading = ([key]: [string, unknown]): boolean => (KEYS as readonly string[]).includes(key);
   const entries = Object.entries(flags);
@@ -29,7 +29,7 @@ export function withSpanFlags(command: Command): Command {
     .option('--end <time>', 'up to this GPS time or date');
 }
 
-/** Call it last: the help lists these under a heading of their own. */
+/** Adds the flags for reading. Call it last, because the help lists them under a heading of their own. */
 export function withReadFlags(command: Command): Command {
   return command
     .optionsGroup('Reading:')

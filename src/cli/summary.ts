@@ -2,18 +2,13 @@
 import { dirname } from 'node:path';
 import type { Journal } from '../core/element/journal.js';
 import { listNames } from '../core/errors.js';
+import { groupBy } from '../series/group-by.js';
 import { indented, shortPath } from './terminal.js';
 
-// Files of one element, or channels skipped for one reason, past which they are counted.
-const NAMED = 4;
-// Likewise for reasons, and for warnings.
-const LISTED = 12;
-
-function grouped<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) (groups.get(keyOf(item)) ?? groups.set(keyOf(item), []).get(keyOf(item)))?.push(item);
-  return [...groups.values()];
-}
+// More files of one element than this, or more channels skipped for one reason, are counted instead of named.
+const MAX_NAMED = 4;
+// More reasons or warnings than this are counted instead of listed.
+const MAX_LISTED = 12;
 
 function section(title: string, lines: readonly string[], limit = Infinity): string[] {
   const more = lines.length > limit ? [`and ${lines.length - limit} more`] : [];
@@ -22,19 +17,19 @@ function section(title: string, lines: readonly string[], limit = Infinity): str
 
 /** What a run found, left out and wrote. */
 export function summaryOf({ findings, skipped, warnings, files }: Journal): string[] {
-  const reasons = grouped(skipped, ([, { text }]) => text).map((group) => {
+  const reasons = groupBy(skipped, ([, { text }]) => text).map((group) => {
     const channels = group.map(([channel]) => channel);
-    return `${listNames(channels, NAMED)}: ${group[0][1].text}`;
+    return `${listNames(channels, MAX_NAMED)}: ${group[0][1].text}`;
   });
-  const written = grouped(files, ([path, element]) => `${element} ${dirname(path)}`).flatMap((group) =>
-    group.length > NAMED
+  const written = groupBy(files, ([path, element]) => `${element} ${dirname(path)}`).flatMap((group) =>
+    group.length > MAX_NAMED
       ? `${group.length} files from ${group[0][1]} in ${shortPath(dirname(group[0][0]))}`
       : group.map(([path]) => shortPath(path)),
   );
   return [
     ...[...findings].flatMap(([element, lines]) => section(`Findings of ${element}`, lines)),
-    ...section('Skipped', reasons, LISTED),
-    ...section('Warnings', [...warnings.keys()], LISTED),
+    ...section('Skipped', reasons, MAX_LISTED),
+    ...section('Warnings', [...warnings.keys()], MAX_LISTED),
     ...section('Files', written),
   ];
 }

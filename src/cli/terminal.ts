@@ -1,7 +1,7 @@
-// Users' text on a terminal.
+// Prints to a terminal, safely even for text that comes from users' files.
 import { relative } from 'node:path';
 
-/** One line, with nothing in it that a terminal would act on or that would turn the text around. */
+/** Replaces control characters, line breaks and bidirectional marks, which a terminal would act on, with spaces. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, ' ');
 }
@@ -26,12 +26,8 @@ export function indented(lines: readonly string[]): string[] {
 /** Rows of cells as lines, in columns. */
 export function aligned(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column]))
-      .join('  ')
-      .trimEnd(),
-  );
+  const padded = rows.map((row) => row.map((cell, column) => cell.padEnd(widths[column])));
+  return padded.map((cells) => cells.join('  ').trimEnd());
 }
 
 /** A path as seen from the working folder, if it lies in it. */

@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { parseHertz } from '../../core/element/options.js';
 import { rounded } from '../../core/text.js';
 import { read } from '../../io/read.js';
 import { runSpec } from '../../parallel/threads.js';
@@ -9,7 +8,7 @@ import { parseSpec } from '../../spec/load.js';
 import { bruco } from '../../transforms/bruco/bruco.js';
 import { BrucoResult } from '../../transforms/bruco/result.js';
 import { execute } from '../execute.js';
-import { number, OUT_FLAG, parsedBy, passingFlags, channelList, WORKERS_FLAG } from '../flags.js';
+import { channelList, hertz, number, OUT_FLAG, passingFlags, WORKERS_FLAG } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
 import { summaryOf } from '../summary.js';
 import { aligned, indented, print } from '../terminal.js';
@@ -25,7 +24,7 @@ interface Flags extends ReadFlags, SpanFlags {
 
 const RESULT = 'bruco.h5';
 
-/** The channels most coherent in the nearest bin, whether or not chance would explain them. */
+/** Lists the most coherent channels in the bin nearest `frequency`, whether or not they are above the chance level. */
 function rankingLines(result: BrucoResult, frequency: number): string[] {
   const { frequencies } = result.data.target;
   const step = frequencies[1] - frequencies[0];
@@ -39,10 +38,10 @@ async function scanFiles(path: string[], flags: Flags): Promise<void> {
   const [reading, { start, end, segments, frequency, out, workers, ...scan }] = splitFlags(flags);
   const channels = reading.channels && [scan.target, ...reading.channels];
   const data = { ...reading, path, channels, start, end, segments };
-  // Checked here, as a fault in the spec would come with a line and column that the user never typed.
+  // The options are checked first, because an error in the spec would cite a line and column that the user never typed.
   file(data);
   bruco(scan);
-  // Threads take their work as the text of a spec.
+  // Worker threads are given the pipeline as the text of a spec.
   const elements = {
     data: { type: 'file', ...data },
     bruco: { type: 'bruco', ...scan },
@@ -60,11 +59,7 @@ export function define(command: Command): void {
   withSpanFlags(command)
     .argument('<files...>', 'files, folders, globs or caches')
     .requiredOption('--target <name>', 'the channel whose noise is to be explained')
-    .option(
-      '--frequency <hertz>',
-      'also ranks the channels at this frequency',
-      parsedBy((text) => parseHertz(text).toNumber()),
-    )
+    .option('--frequency <hertz>', 'also ranks the channels at this frequency', hertz)
     .option('--exclude <name>', 'a channel or glob to leave out; may be repeated', channelList)
     .option('--exclude-list <file>', 'a file of channels to leave out')
     .option('--channel-list <file>', 'a file of the channels to scan')

@@ -4,7 +4,7 @@ import { rounded } from '../../core/text.js';
 import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
 import { indented, print } from '../terminal.js';
 
-/** The most seconds by which each element's input or output lags the sources. */
+/** The greatest delay in seconds between the sources and each element's output. */
 function latencies(nodes: readonly Node[]): Map<string, number> {
   const lags = new Map<string, number>();
   for (const { name, element, inputs } of nodes) {
@@ -14,7 +14,7 @@ function latencies(nodes: readonly Node[]): Map<string, number> {
   return lags;
 }
 
-function inWords(lag: number): string {
+function describeLatency(lag: number): string {
   if (Number.isNaN(lag)) return "set by its input's rate or lengths";
   return Number.isFinite(lag) ? `up to ${rounded(lag)} s` : 'the whole run, as it waits for the end of the stream';
 }
@@ -24,7 +24,9 @@ async function check(name: string, flags: SpecFlags): Promise<void> {
   const lags = latencies(pipeline.nodes);
   const sinks = pipeline.nodes
     .filter(({ element }) => element.role === 'sink')
-    .map(({ name, element }) => `${name} (${element.declaration.type}): latency ${inWords(lags.get(name) ?? 0)}`);
+    .map(
+      ({ name, element }) => `${name} (${element.declaration.type}): latency ${describeLatency(lags.get(name) ?? 0)}`,
+    );
   print([
     `${file} is a valid spec of ${lags.size} elements.`,
     ...indented(sinks),

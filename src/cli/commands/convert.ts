@@ -23,7 +23,7 @@ async function convert(paths: string[], { to, rotate, ...reading }: Flags): Prom
   const output = paths[paths.length - 1];
   if (inputs.some((input) => resolve(input) === resolve(output)))
     throw new UsageError(`${output} is an input, and would be lost. Name a new file to write.`);
-  // A shell turns `convert *.h5` into a list, whose last file would be lost.
+  // A shell expands `convert *.h5` to a list, whose last file would be overwritten.
   if (inputs.length > 1 && existsSync(output) && inputs.some((input) => extname(input) === extname(output))) {
     throw new UsageError(
       `${output} exists, and may be meant as one more input. Name a new file to write, or delete it first.`,

@@ -3,7 +3,7 @@ import type { Node } from '../../core/run/runner.js';
 import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
 import { print, printable } from '../terminal.js';
 
-/** Each node's line, then each edge's. Nodes go by number, so that a name is only ever a label. */
+/** One line for each node, then one for each edge. Nodes have numeric ids, so a name appears only in a label. */
 function lines(nodes: readonly Node[], describe: (node: Node, label: string) => string, arrow: string): string[] {
   const ids = new Map(nodes.map(({ name }, index) => [name, `n${index}`]));
   const labelOf = ({ name, element: { declaration } }: Node): string =>
@@ -18,10 +18,8 @@ const FORMATS = {
   mermaid(nodes: readonly Node[]): string[] {
     const shapes = { source: ['([', '])'], transform: ['[', ']'], sink: ['[[', ']]'] };
     const escaped = (label: string): string => label.replace(/["#$&<>`]/g, (mark) => `#${mark.charCodeAt(0)};`);
-    return [
-      'flowchart LR',
-      ...lines(nodes, ({ element }, label) => shapes[element.role].join(`"${escaped(label)}"`), '-->'),
-    ];
+    const describe = ({ element }: Node, label: string): string => shapes[element.role].join(`"${escaped(label)}"`);
+    return ['flowchart LR', ...lines(nodes, describe, '-->')];
   },
   dot(nodes: readonly Node[]): string[] {
     const shapes = { source: 'ellipse', transform: 'box', sink: 'note' };

@@ -12,12 +12,12 @@ import { passingFlags } from '../flags.js';
 import { type ReadFlags, withReadFlags } from '../reading.js';
 import { aligned, indented, print, printJson } from '../terminal.js';
 
-// Of a longer list, only the first file is opened.
-const DESCRIBED = 8;
+// Up to this many files are each described. Of a longer list, only the first file is opened.
+const MAX_DESCRIBED = 8;
 
 function spanLines({ start, end }: Partial<Segment>): string[] {
   if (!start || !end) return [];
-  // Times near zero count from a trigger, and are no date.
+  // Times near zero are relative to a trigger, and are not shown as dates.
   const date = start.isBelow(1e6) || !start.isBelow(1e11) ? '' : `, from ${toUtc(start)}`;
   return [`span: ${describeSpan({ start, end })} (${end.minus(start).toString()} s${date})`];
 }
@@ -59,7 +59,7 @@ async function info(paths: string[], { json, ...flags }: ReadFlags & { json?: bo
   const entries = await findFiles(paths);
   const present = entries.length === 1 ? entries : entries.filter(({ path }) => existsSync(path));
   const files: FileSummary[] = [];
-  for (const { path } of present.slice(0, entries.length > DESCRIBED ? 1 : DESCRIBED))
+  for (const { path } of present.slice(0, entries.length > MAX_DESCRIBED ? 1 : MAX_DESCRIBED))
     files.push(await summariseFile(path, options));
   const list = entries.length > 1 ? summariseList(entries) : undefined;
   const absent = entries.length - present.length;

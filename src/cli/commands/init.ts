@@ -9,7 +9,7 @@ import { packageFile } from '../../dsp/package-file.js';
 import { readyPipelines } from '../../spec/ready.js';
 import { print } from '../terminal.js';
 
-/** Relative if strainflow is installed in the spec's own folder, so that it holds wherever that is checked out. */
+/** The link to the schema. It is relative if strainflow is installed under `folder`, so that any checkout resolves it. */
 function schemaLink(folder: string): string {
   const schema = packageFile('schema.json');
   const near = relative(folder, schema);

@@ -22,20 +22,13 @@ interface Flags extends SpecFlags {
   out: string;
 }
 
-async function writeMerged(
-  shards: readonly ShardFile[],
-  registry: Registry,
-  { output, report }: Flags,
-): Promise<Journal> {
+async function writeMerged(shards: readonly ShardFile[], registry: Registry, flags: Flags): Promise<Journal> {
+  const { output, report } = flags;
   const { record, journal } = mergeShards(shards, registry);
   for (const path of [output ?? [], report ?? []].flat()) {
     if (/\.html?$/i.test(path) || path === report) {
-      await writeReport(path, {
-        title: `${shards[0].label.name}, from ${shards.length} shards`,
-        records: [record],
-        journal,
-        span: record,
-      });
+      const title = `${shards[0].label.name}, from ${shards.length} shards`;
+      await writeReport(path, { title, records: [record], journal, span: record });
     } else await save(path, record.value as Result);
     journal.addFile('merge', resolve(path));
   }

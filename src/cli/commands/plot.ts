@@ -36,7 +36,7 @@ async function draw(paths: string[], flags: Flags): Promise<void> {
     titleTemplate: title,
     whiten: whiten && undefined,
   });
-  // A Q-transform reads more than it shows.
+  // A Q-transform needs data beyond the span that it shows.
   const settings = sink.options as PlotSettings;
   const margin = marginFor(settings);
   const span = stride ? { start, end } : { start: settings.start?.minus(margin), end: settings.end?.plus(margin) };

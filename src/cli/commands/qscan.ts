@@ -46,14 +46,14 @@ const scanOptions = z.strictObject({
 
 type ScanOptions = z.output<typeof scanOptions>;
 
-// Seconds read on either side of the time.
-const REACH = 32;
+// Seconds of data that are read on either side of the time.
+const MARGIN = 32;
 // Noise alone seldom reaches this SNR in a minute of data.
-const NOTABLE = 7;
+const MIN_SNR = 7;
 const MAX_CHANNELS = 8;
 const STRAINS = ['*{STRAIN,Strain,strain}*'];
 
-/** The channels that are named or, failing that, the only one or the strains. */
+/** The channels that the user named, or else the strain channels, or else the only channel. */
 async function channelsToScan(paths: string[], reading: ReadFlags): Promise<string[]> {
   if (reading.channels) return reading.channels;
   const entries = await findFiles(paths);
@@ -69,22 +69,19 @@ async function channelsToScan(paths: string[], reading: ReadFlags): Promise<stri
 }
 
 /** The time of the loudest transient, in files of any length. */
-async function loudestTime(
-  path: string[],
-  reading: ReadFlags,
-  { qrange, frange, mismatch }: ScanOptions,
-): Promise<Offset> {
+async function loudestTime(path: string[], reading: ReadFlags, options: ScanOptions): Promise<Offset> {
+  const { qrange, frange, mismatch } = options;
   const pipeline = new Pipeline();
   const found = pipeline
     .from(file({ ...reading, path }))
-    .pipe(triggers({ qrange, frange, mismatch, snr: NOTABLE }))
+    .pipe(triggers({ qrange, frange, mismatch, snr: MIN_SNR }))
     .to(collect());
-  await execute((options) => pipeline.run(options));
+  await execute((run) => pipeline.run(run));
   const rows = found.records.flatMap(({ value }) => (value as Table).rows());
   const [loudest] = rows.sort((a, b) => Number(b.snr) - Number(a.snr));
   if (loudest) return Ratio.from(Number(loudest.time).toFixed(2));
   throw new StrainflowError(
-    `Nothing in the data reaches an SNR of ${NOTABLE}. To see a time all the same, give --gps.`,
+    `Nothing in the data reaches an SNR of ${MIN_SNR}. To see a time all the same, give --gps.`,
   );
 }
 
@@ -93,11 +90,11 @@ function pictureName({ name, start, end }: Spectrogram): string {
   return `${fileStem({ channels, ifo: ifoOf(channels), description: describe(channels, 'qscan'), start, end }, [])}.png`;
 }
 
-/** A date to the second may miss a short signal, which then lies in the picture but outside the search. */
+/** Warns if the picture holds a louder tile than the search found, as happens when a time is given to the second. */
 function warnOfLouder({ spectrogram, loudest }: QScan, gps: Offset): void {
   const { name, data, frequencies, start, rate } = spectrogram;
   const peak = data.reduce((best, value, at) => (value > data[best] ? at : best), 0);
-  if (data[peak] < Math.max(2 * loudest.energy, NOTABLE ** 2 / 2)) return;
+  if (data[peak] < Math.max(2 * loudest.energy, MIN_SNR ** 2 / 2)) return;
   const time = start.plus(Ratio.of(Math.floor(peak / frequencies.length)).over(rate));
   const offset = rounded(time.minus(gps).toNumber(), 2);
   warn(`${name} is louder at ${offset} s, outside the search. For that, give --gps ${time.toNumber().toFixed(2)}.`);
@@ -108,8 +105,8 @@ async function qscan(paths: string[], flags: Flags): Promise<void> {
   const settings = parseOptions('qscan', scanOptions, rest);
   const reading = { ...given, channels: await channelsToScan(paths, given) };
   const { duration, gps = await loudestTime(paths, reading, settings), ...options } = settings;
-  // As a segment, since files that cover only a part of it are no cause for a warning.
-  const segments = [[gps.minus(REACH), gps.plus(REACH)] as const];
+  // Unlike `start` and `end`, a segment gives no warning if the files cover only a part of it.
+  const segments = [[gps.minus(MARGIN), gps.plus(MARGIN)] as const];
   const all = await read(paths, { ...reading, segments, as: TimeSeriesDict, warn });
   if (all.size > (output === undefined ? MAX_CHANNELS : 1)) {
     const remedy =
@@ -141,7 +138,7 @@ async function qscan(paths: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .argument('<files...>', `files, folders, globs or caches; up to ${2 * REACH} s around the time are read`)
+    .argument('<files...>', `files, folders, globs or caches; up to ${2 * MARGIN} s around the time are read`)
     .option('--gps <time>', 'GPS seconds, or a date (default: that of the loudest transient in the files)')
     .option('--frange <low,high>', 'the band in hertz (default: all that the data allows)', pair)
     .option('--qrange <low,high>', 'the range of Q (default: 4,64)', numberPair)

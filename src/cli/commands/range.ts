@@ -34,7 +34,7 @@ async function range(path: string[], flags: Flags): Promise<void> {
   await execute((options) => pipeline.run(options));
 
   const results = strainSpectra(collected.records, spectrum, warn).map((psd) => {
-    // One band may be out of the data's reach while the others are fine.
+    // A measure whose band lies outside the data fails on its own, and the others are still given.
     const failures: [string, unknown][] = [];
     const distances = Object.entries(MEASURES).map(([name, measure]): [string, number | null] => {
       try {

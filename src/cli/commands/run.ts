@@ -58,7 +58,7 @@ async function run(name: string, flags: Flags): Promise<void> {
     (options) => runSpec(spec, { ...options, outputDir, checkpoints, workers, plugins }),
     flags,
   ).catch((error: unknown) => {
-    // The user of a ready pipeline has not seen its text.
+    // The user of a ready pipeline has not seen its YAML, so the error lists the params.
     if (error instanceof StrainflowError && name !== spec.file && !flags.set && spec.params.length > 0)
       error.message += `\nThe params of ${name}, which --set name=value changes: ${spec.params.join(', ')}.`;
     throw error;

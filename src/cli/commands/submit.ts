@@ -21,12 +21,17 @@ interface Flags extends SpecFlags {
   dryRun?: boolean;
 }
 
+/** A shard file that cannot be read is treated as missing, and is made again. */
+function ignoreUnreadable(error: unknown): undefined {
+  if (!(error instanceof StrainflowError)) throw error;
+}
+
 async function submit(name: string, flags: Flags): Promise<void> {
   const { shards: count, scheduler, memory, schedulerOption: extras = [], dryRun = false, plugin = [] } = flags;
   const spec = await specFrom(name, flags);
   const { scan } = planShards(spec.pipeline);
   const out = resolve(flags.out);
-  // A folder for each count, so that a merge never meets the shards of another split.
+  // Each shard count has its own folder, so that a merge never mixes the shards of different splits.
   const folder = join(out, 'jobs');
   const parts = join(out, `shards-of-${count}`);
   if (scheduler === 'slurm' && !dryRun) checkSlurmIdle(folder);
@@ -34,11 +39,7 @@ async function submit(name: string, flags: Flags): Promise<void> {
   const pending: number[] = [];
   for (let index = 0; index < count; index++) {
     const path = shardPath(parts, scan.name, { index, count });
-    const found =
-      existsSync(path) &&
-      (await readShard(path).catch((error: unknown) =>
-        error instanceof StrainflowError ? undefined : Promise.reject(error as Error),
-      ));
+    const found = existsSync(path) && (await readShard(path).catch(ignoreUnreadable));
     if (!found || found.label.spec !== spec.fingerprint) pending.push(index);
   }
   const batch = { folder, count, pending, memory, extras, dryRun };

@@ -7,12 +7,13 @@ import { quoted } from '../../core/text.js';
 export interface Batch {
   /** Where the scripts and logs go. */
   readonly folder: string;
+  /** The number of shards. */
   readonly count: number;
   /** The shards that are still to be made. */
   readonly pending: readonly number[];
-  /** For each job, in MiB. */
+  /** The memory for each job, in MiB. */
   readonly memory?: number;
-  /** Passed on to the scheduler as they are. */
+  /** Options that are passed to the scheduler unchanged. */
   readonly extras: readonly string[];
   /** Writes the files, and submits nothing. */
   readonly dryRun: boolean;
@@ -23,10 +24,8 @@ export function writeScripts({ folder, count }: Batch, commands: Record<'shard' 
   for (const [name, words] of Object.entries(commands)) {
     const shard = name === 'shard' ? ` --shard "\${1:-$SLURM_ARRAY_TASK_ID}/${count}"` : '';
     const path = join(folder, `${name}.sh`);
-    writeAtomically(
-      path,
-      `#!/bin/sh\ncd ${quoted(process.cwd())} || exit 1\nexec ${words.map(quoted).join(' ')}${shard}\n`,
-    );
+    const command = `exec ${words.map(quoted).join(' ')}${shard}`;
+    writeAtomically(path, `#!/bin/sh\ncd ${quoted(process.cwd())} || exit 1\n${command}\n`);
     chmodSync(path, 0o755);
   }
 }

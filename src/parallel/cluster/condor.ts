@@ -4,8 +4,8 @@ import { writeAtomically } from '../../core/files.js';
 import { quoted } from '../../core/text.js';
 import type { Batch } from './batch.js';
 
-/** Every path is relative to the folder, since a DAG file cannot hold one with a space. */
-function description(name: 'shard' | 'merge', { memory = 2048, extras }: Batch): string {
+/** The text of a submit file. Its paths are relative to the folder, since a DAG file cannot hold one with a space. */
+function submitFile(name: 'shard' | 'merge', { memory = 2048, extras }: Batch): string {
   const stem = name === 'shard' ? 'shard-$(index)' : 'merge';
   const lines = [
     'universe = vanilla',
@@ -31,7 +31,7 @@ export function writeCondorFiles(batch: Batch): string[] {
   if (odd !== undefined)
     throw new UsageError(`--scheduler-option ${quoted(odd)} is not one line such as accounting_group=NAME.`);
   const dag = [
-    // Exit code 2 is a fault of the spec, which trying again would not mend.
+    // Exit code 2 is an error in the spec, which a retry would not fix.
     ...pending.flatMap((index) => [
       `JOB shard${index} shard.sub`,
       `VARS shard${index} index="${index}"`,
@@ -41,8 +41,7 @@ export function writeCondorFiles(batch: Batch): string[] {
     ...(pending.length > 0 ? [`PARENT ${pending.map((index) => `shard${index}`).join(' ')} CHILD merge`] : []),
   ];
   writeAtomically(join(folder, 'strainflow.dag'), `${dag.join('\n')}\n`);
-  for (const name of ['shard', 'merge'] as const)
-    writeAtomically(join(folder, `${name}.sub`), description(name, batch));
+  for (const name of ['shard', 'merge'] as const) writeAtomically(join(folder, `${name}.sub`), submitFile(name, batch));
   return [
     `Wrote a DAG of ${pending.length} shards and their merge. Submit it with:`,
     `cd ${quoted(folder)} && condor_submit_dag -force strainflow.dag`,

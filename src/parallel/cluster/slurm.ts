@@ -6,7 +6,7 @@ import { writeAtomically } from '../../core/files.js';
 import { quoted } from '../../core/text.js';
 import type { Batch } from './batch.js';
 
-/** `0-3,7`: what `--array` takes. */
+/** Rising indices as ranges such as `0-3,7`, which is what `--array` takes. */
 function ranges(indices: readonly number[]): string {
   const set = new Set(indices);
   const firsts = indices.filter((index) => !set.has(index - 1));
@@ -24,7 +24,7 @@ function slurm(command: string, words: readonly string[], cwd?: string): string 
   return stdout.trim();
 }
 
-/** Two jobs for one shard would write one file at once. */
+/** Throws if the last submission is still queued, since two jobs for one shard would write the same file at once. */
 export function checkSlurmIdle(folder: string): void {
   const path = join(folder, 'slurm-jobs');
   if (!existsSync(path)) return;
@@ -43,7 +43,7 @@ export function checkSlurmIdle(folder: string): void {
 export function submitToSlurm({ folder, pending, memory, extras, dryRun }: Batch): string[] {
   const lines: string[] = [];
   const jobs: string[] = [];
-  // Logs go by a relative name, since Slurm would read a % in a folder's name as a pattern.
+  // Logs have relative names, since Slurm would read a % in a folder's name as a pattern.
   const submit = (name: string, own: readonly string[]): void => {
     const head = ['--parsable', `--job-name=strainflow-${name}`, ...own, ...(memory ? [`--mem=${memory}M`] : [])];
     if (dryRun) return void lines.push(`${name}=$(sbatch ${[...head, ...extras.map(quoted)].join(' ')} ${name}.sh)`);
