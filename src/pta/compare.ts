@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../core/element/define.js';
 import { StrainflowError } from '../core/errors.js';
 import { PtaComparison } from './comparison.js';
-import { gatherRecords } from './gathering.js';
+import { gatherRecords } from './gather-records.js';
 import { PtaResult } from './result.js';
 
 /** Sets pulsar-timing studies side by side, such as those of the two windows. */
@@ -28,7 +28,7 @@ export const ptaCompare = defineTransform({
       result(context) {
         const { length } = state.results;
         if (length >= 2) return new PtaComparison(state.results);
-        context.lacksData(`It needs two studies, but got ${length}. List them in 'from'.`);
+        context.lacksData(`A comparison needs two studies, but got ${length}. List them in 'from'.`);
         return undefined;
       },
     });

@@ -2,12 +2,12 @@ import { StrainflowError } from '../core/errors.js';
 import type { Figure } from '../series/figure.js';
 import { defineResult, type ReportBlock, type Result, type Tree } from '../series/result.js';
 import { Table } from '../series/table.js';
-import { biasFigure, distributionsFigure, estimatesFigure, harmonicsOf, labelsOf } from './figures.js';
+import { biasFigure, distributionsFigure, estimatesFigure, harmonicsOf, labelsOf, reportBlocks } from './figures.js';
 import { PtaResult } from './result.js';
 import { columnOf, fixed, harmonicName, spreadOf } from './statistics.js';
 import { keyOf } from './study.js';
 
-// As many as the figures have colours.
+// This is the number of colours that the figures have.
 const MAX_STUDIES = 10;
 
 /** True if two studies saw the same waves with the same pulsars, run for run. */
@@ -69,12 +69,11 @@ export class PtaComparison implements Result {
   /** A row for each study and harmonic. */
   table(): Table {
     const labels = labelsOf(this.results);
-    const tables = this.results.map((result) => result.table());
-    const named = tables.map(({ columns, length }, at) => [
-      { name: 'study', values: Array<string>(length).fill(labels[at]) },
-      ...columns,
-    ]);
-    return Table.concatenate(named.map((columns) => new Table(columns)));
+    const tables = this.results.map((result, at) => {
+      const { columns, length } = result.table();
+      return new Table([{ name: 'study', values: Array<string>(length).fill(labels[at]) }, ...columns]);
+    });
+    return Table.concatenate(tables);
   }
 
   summary(): string[] {
@@ -101,11 +100,7 @@ export class PtaComparison implements Result {
 
   report(): ReportBlock[] {
     const figures = this.figures().slice(0, -1);
-    return [
-      ...this.summary().map((text) => ({ text })),
-      { table: this.table() },
-      ...figures.map((figure) => ({ figure })),
-    ];
+    return reportBlocks(this.summary(), this.table(), figures);
   }
 }
 defineResult(PtaComparison);

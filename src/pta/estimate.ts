@@ -15,7 +15,7 @@ export const ptaEstimate = defineTransform({
   emits: 'ptaEstimate',
   separable: true,
   create() {
-    // No state: an estimator follows from the settings that each record carries.
+    // This cache is not state: an estimator can be rebuilt from the settings that each record carries.
     const estimators = new Map<string, PtaEstimator>();
     return stateless((frame) => {
       const records = frame.records.map((record) => {

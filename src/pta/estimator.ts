@@ -10,7 +10,7 @@ import { binCovariance } from './spectrum.js';
 import type { PtaStudy } from './study.js';
 
 const MAX_STEPS = 100;
-// The step, in standard deviations, below which a fit has settled.
+// A fit has converged once its step is below this many standard deviations.
 const TOLERANCE = 0.01;
 
 /** The fit to one realisation. */
@@ -27,7 +27,7 @@ export interface PtaEstimate {
   readonly converged: boolean;
 }
 
-/** What a step needs of the model at one point. No data is in it. */
+/** What a step needs of the model at one set of coefficients. It does not depend on the data. */
 interface Model {
   readonly whitener: Float64Array;
   /** L⁻¹·Γ·L⁻ᵀ for each harmonic, packed. */
@@ -79,7 +79,7 @@ export class PtaEstimator {
     const { product } = backend();
     const { study } = this;
     const { pulsars, bins, reconstructionBins } = study;
-    // The mean of D is a sum of a few outer products, which are cheaper to whiten than it is.
+    // The mean of D is a sum of a few outer products, and whitening their factors is cheaper than whitening D.
     const unmixed = [real, imaginary].map((part) => product(this.unmixing, transpose(part, bins), { depth: bins }));
     const data = [concatenate(unmixed), concatenate([real, imaginary].map((part) => this.fittedRows(part, pulsars)))];
 

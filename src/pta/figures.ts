@@ -1,19 +1,29 @@
-// The pictures of one study, or of several side by side.
+// The figures of one study, or of several side by side.
 import { rounded } from '../core/text.js';
 import { concatenate, tabulate } from '../dsp/arrays.js';
 import { extremes, finiteValues } from '../dsp/statistics.js';
 import type { Figure, Mark, Panel } from '../series/figure.js';
 import { Histogram } from '../series/histogram/histogram.js';
-import type { PtaResult } from './result.js';
+import type { ReportBlock } from '../series/result.js';
+import type { Table } from '../series/table.js';
 import { YEAR } from './spectrum.js';
-import { columnOf, fixed, harmonicName, leadingHarmonics } from './statistics.js';
+import { columnOf, fixed, harmonicName, type HarmonicStatistics, leadingHarmonics } from './statistics.js';
 import { describeBins, overlapOf, type PtaStudy } from './study.js';
+
+/** What the figures need of a `PtaResult`. */
+interface StudyResult {
+  readonly study: PtaStudy;
+  readonly runs: Int32Array;
+  readonly means: Float64Array;
+  statistics(): HarmonicStatistics[];
+}
 
 const BLACK = '#000000';
 const GREEN = '#2ca02c';
 const RED = '#d62728';
 const PULL_COLORS = ['#dff1df', '#fff0cc', '#f8d7d7'];
 
+// The ways in which a label can describe a study. A title uses the first three.
 const TRAITS: readonly ((study: PtaStudy) => string)[] = [
   ({ name }) => name,
   ({ window }) => `${window} window`,
@@ -25,18 +35,18 @@ const TRAITS: readonly ((study: PtaStudy) => string)[] = [
   ({ seed }) => `seed ${seed}`,
 ];
 
-function traitsOf(results: readonly PtaResult[], shared: boolean): typeof TRAITS {
+function traitsOf(results: readonly StudyResult[], shared: boolean): typeof TRAITS {
   return TRAITS.filter((trait) => (new Set(results.map(({ study }) => trait(study))).size === 1) === shared);
 }
 
 /** Names each study by what sets it apart from the others. */
-export function labelsOf(results: readonly PtaResult[]): string[] {
+export function labelsOf(results: readonly StudyResult[]): string[] {
   const traits = traitsOf(results, false);
   const labels = results.map(({ study }) => traits.map((trait) => trait(study)).join(', '));
   return new Set(labels).size === labels.length ? labels : labels.map((label, at) => `study ${at + 1} ${label}`.trim());
 }
 
-function titleOf(results: readonly PtaResult[], subject: string): string {
+function titleOf(results: readonly StudyResult[], subject: string): string {
   const shared = traitsOf(results, true).filter((trait) => TRAITS.indexOf(trait) < 3);
   const counts = new Set(results.map(({ runs }) => runs.length));
   const parts = [...shared.map((trait) => trait(results[0].study)), `${[...counts].join(' and ')} runs`];
@@ -44,14 +54,14 @@ function titleOf(results: readonly PtaResult[], subject: string): string {
 }
 
 /** Up to `limit` of the harmonics that every study fits. */
-export function harmonicsOf(results: readonly PtaResult[], limit: number): number[] {
+export function harmonicsOf(results: readonly StudyResult[], limit: number): number[] {
   const count = Math.min(...results.map(({ study }) => study.injected.length));
   const sizes = tabulate(count, (at) => Math.max(...results.map(({ study }) => Math.abs(study.injected[at]))));
   return leadingHarmonics(sizes, limit);
 }
 
 /** A histogram of the estimates of each coefficient. */
-export function distributionsFigure(results: readonly PtaResult[]): Figure {
+export function distributionsFigure(results: readonly StudyResult[]): Figure {
   const labels = labelsOf(results);
   const statistics = results.map((result) => result.statistics());
   const panels = harmonicsOf(results, 16).map((harmonic, place): Panel => {
@@ -70,13 +80,8 @@ export function distributionsFigure(results: readonly PtaResult[]): Figure {
       ];
     });
     for (const [index, at] of expected.entries()) {
-      marks.push({
-        type: 'rule',
-        axis: 'x',
-        at,
-        color: BLACK,
-        label: index === 0 ? named('Without leakage') : undefined,
-      });
+      const label = index === 0 ? named('Without leakage') : undefined;
+      marks.push({ type: 'rule', axis: 'x', at, color: BLACK, label });
     }
     const spreads = statistics.map(({ [harmonic]: one }) => `${fixed(one.mean, 4)} ± ${fixed(one.scatter, 4)}`);
     const title = results.length > 2 ? undefined : spreads.join(' and ');
@@ -88,7 +93,7 @@ export function distributionsFigure(results: readonly PtaResult[]): Figure {
 }
 
 /** True against estimated coefficients, and below them the difference. */
-export function estimatesFigure(results: readonly PtaResult[]): Figure {
+export function estimatesFigure(results: readonly StudyResult[]): Figure {
   const labels = labelsOf(results);
   const harmonics = harmonicsOf(results, 36);
   const studies = results.map((result, color) => {
@@ -155,7 +160,7 @@ export function binsFigure(study: PtaStudy): Figure {
 }
 
 /** A table of bias and pull. A row is green within one scatter of the truth, amber within two, and red beyond. */
-export function biasFigure(results: readonly PtaResult[]): Figure {
+export function biasFigure(results: readonly StudyResult[]): Figure {
   const labels = labelsOf(results);
   const statistics = results.map((result) => result.statistics());
   const rows = harmonicsOf(results, Math.floor(36 / results.length))
@@ -178,10 +183,10 @@ export function biasFigure(results: readonly PtaResult[]): Figure {
     y: { categories: rows.map(({ name }) => name), limits: [-0.5, rows.length + 0.5] },
     marks,
   };
-  return {
-    name: 'bias',
-    title: titleOf(results, 'Bias and pull'),
-    panels: [panel],
-    size: [10, 1.2 + 0.4 * rows.length],
-  };
+  const size = [10, 1.2 + 0.4 * rows.length] as const;
+  return { name: 'bias', title: titleOf(results, 'Bias and pull'), panels: [panel], size };
+}
+
+export function reportBlocks(lines: readonly string[], table: Table, figures: readonly Figure[]): ReportBlock[] {
+  return [...lines.map((text) => ({ text })), { table }, ...figures.map((figure) => ({ figure }))];
 }

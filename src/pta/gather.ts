@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../core/element/define.js';
 import { StrainflowError } from '../core/errors.js';
 import type { PtaEstimate } from './estimator.js';
-import { gatherRecords } from './gathering.js';
+import { gatherRecords } from './gather-records.js';
 import { PtaResult } from './result.js';
 import { keyOf, type PtaStudy } from './study.js';
 
@@ -26,7 +26,7 @@ export const ptaGather = defineTransform({
         const { study, ...fit } = value as PtaEstimate;
         if (keyOf(study) !== keyOf((state.study ??= study))) {
           throw new StrainflowError(
-            'Its inputs are studies with different settings. Gather each, then use ptaCompare.',
+            'The inputs are studies with different settings. Gather each, then use ptaCompare.',
           );
         }
         state.fits.push(fit);

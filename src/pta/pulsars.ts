@@ -32,7 +32,7 @@ export function drawPulsars(count: number, seed: number): PulsarArray {
 export interface AntennaPatterns {
   /** F⁺ and F×, as `[pulsars, pixels, 2]`. */
   readonly patterns: Float64Array;
-  /** 1 + p·k, as `[pulsars, pixels]`: by how many of its distances the pulsar term lags the Earth term. */
+  /** 1 + p·k, as `[pulsars, pixels]`: the pulsar term's lag behind the Earth term, in units of the pulsar's distance. */
   readonly lags: Float64Array;
 }
 

@@ -5,14 +5,14 @@ import type { Figure } from '../series/figure.js';
 import { defineResult, type NdArray, type ReportBlock, type Result, type Tree } from '../series/result.js';
 import { Table } from '../series/table.js';
 import type { PtaEstimate } from './estimator.js';
-import { biasFigure, binsFigure, distributionsFigure, estimatesFigure } from './figures.js';
+import { biasFigure, binsFigure, distributionsFigure, estimatesFigure, reportBlocks } from './figures.js';
 import { drawPulsars, type PulsarArray } from './pulsars.js';
 import { YEAR } from './spectrum.js';
 import { fixed, type HarmonicStatistics, leadingHarmonics, statisticsOf } from './statistics.js';
 import { describeBins, keyOf, overlapOf, type PtaStudy } from './study.js';
 
-// Harmonics that a summary lists.
-const LISTED = 16;
+// The most harmonics that a summary lists.
+const MAX_LISTED = 16;
 
 function purposeOf(study: PtaStudy): string {
   const overlap = overlapOf(study);
@@ -166,23 +166,14 @@ export class PtaResult implements Result {
 
   /** A row for each harmonic. */
   table(): Table {
-    const units = {
-      name: '',
-      injected: '',
-      expected: '',
-      mean: '',
-      error: '',
-      scatter: '',
-      fisher: '',
-      bias: '',
-      pull: '',
-    };
-    return Table.fromRows(units, this.statistics());
+    const names = ['name', 'injected', 'expected', 'mean', 'error', 'scatter', 'fisher', 'bias', 'pull'] as const;
+    const rows = this.statistics();
+    return new Table(names.map((name) => ({ name, unit: '', values: rows.map((row) => row[name]) })));
   }
 
   summary(): string[] {
     const statistics = this.statistics();
-    const lines = leadingHarmonics(this.study.injected, LISTED).map((harmonic) => {
+    const lines = leadingHarmonics(this.study.injected, MAX_LISTED).map((harmonic) => {
       const { name, mean, scatter, expected, bias, error, pull, fisher } = statistics[harmonic];
       const found = `${name.padEnd(7)} ${fixed(mean).padStart(9)} ± ${fixed(scatter)}, expected ${fixed(expected)}`;
       return `${found}, bias ${fixed(bias).padStart(9)} ± ${fixed(error)}, pull ${fixed(pull, 2).padStart(5)}, Fisher σ ${fixed(fisher)}`;
@@ -197,22 +188,18 @@ export class PtaResult implements Result {
 
   report(): ReportBlock[] {
     const figures = this.figures().filter(({ name }) => name !== 'bias');
-    return [
-      ...this.description().map((text) => ({ text })),
-      { table: this.table() },
-      ...figures.map((figure) => ({ figure })),
-    ];
+    return reportBlocks(this.description(), this.table(), figures);
   }
 
   private description(): string[] {
     const { study, runs, failed } = this;
-    const restless = this.converged.filter((one) => one === 0).length - failed;
+    const unconverged = this.converged.filter((one) => one === 0).length - failed;
     const bins = `injected in ${describeBins(study.injectionBins)}, fitted in ${describeBins(study.reconstructionBins)}`;
     return [
       `${study.name}, ${study.window} window: ${study.pulsars} pulsars over ${study.years} years, seed ${study.seed}.`,
       `${study.bins} bins, ${bins}; Nside ${study.nside}, lmax ${study.lmax}.`,
       purposeOf(study),
-      `Runs: ${runs.length}, of which ${failed} failed${restless > 0 ? ` and ${restless} did not settle` : ''}.`,
+      `Runs: ${runs.length}, of which ${failed} failed${unconverged > 0 ? ` and ${unconverged} did not settle` : ''}.`,
     ];
   }
 }

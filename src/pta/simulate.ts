@@ -6,7 +6,7 @@ import { Ratio } from '../core/time/ratio.js';
 import { PtaSimulator } from './simulator.js';
 import { describeBins, overlapOf, studyOf, studyOptions } from './study.js';
 
-// Runs that are drawn together.
+// The number of runs that are drawn together.
 const BATCH = 32;
 
 /** Draws seeded realisations of a gravitational-wave background, as a pulsar timing array sees it. */
@@ -24,12 +24,8 @@ export const ptaSimulate = defineSource({
   splitsWork: true,
   open({ runs, ...settings }, context) {
     const study = studyOf(settings);
-    const overlap = overlapOf(study);
-    if (overlap.length > 0) {
-      context.warn(
-        `The injection and reconstruction bins overlap in ${describeBins(overlap)}, so this is no null test.`,
-      );
-    }
+    const overlap = describeBins(overlapOf(study));
+    if (overlap) context.warn(`The injection and reconstruction bins overlap in ${overlap}, so this is no null test.`);
     const { shard: { index, count } = { index: 0, count: 1 }, signal } = context.run;
     return {
       span: { start: Ratio.ZERO, end: Ratio.of(runs) },

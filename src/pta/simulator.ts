@@ -47,7 +47,8 @@ function unpack(packed: Float64Array, size: number, [real, imaginary]: readonly 
 class Responses {
   private readonly patterns: Float64Array;
   private readonly pulsarTerms: Float64Array;
-  private readonly turns: Float64Array;
+  /** The rotation of each pulsar term from one fine frequency to the next. */
+  private readonly rotations: Float64Array;
   /** The real parts, the imaginary parts, and their sums and differences, each as `[pulsars, pixels, 2]`. */
   private readonly parts: Float64Array[];
 
@@ -59,7 +60,7 @@ class Responses {
     const angles = lags.map((lag, at) => perParsec * lag * distances[Math.floor(at / pixels)]);
     this.patterns = patterns;
     this.pulsarTerms = phasors(angles, FIRST_STEP);
-    this.turns = phasors(angles, 1);
+    this.rotations = phasors(angles, 1);
     this.parts = Array.from({ length: 4 }, () => new Float64Array(patterns.length));
   }
 
@@ -86,15 +87,15 @@ class Responses {
   }
 
   private advance(amplitudes: Float64Array): void {
-    const { patterns, pulsarTerms, turns } = this;
+    const { patterns, pulsarTerms, rotations } = this;
     const [x, y, sum, difference] = this.parts;
     for (let at = 0; at < patterns.length;) {
       for (let pixel = 0; pixel < amplitudes.length; pixel++) {
         const cos = pulsarTerms[at];
         const sin = pulsarTerms[at + 1];
-        // The grid is even, so one turn takes a pulsar term to the next frequency.
-        pulsarTerms[at] = cos * turns[at] - sin * turns[at + 1];
-        pulsarTerms[at + 1] = cos * turns[at + 1] + sin * turns[at];
+        // The grid is even, so the same rotation takes a pulsar term to each next frequency.
+        pulsarTerms[at] = cos * rotations[at] - sin * rotations[at + 1];
+        pulsarTerms[at + 1] = cos * rotations[at + 1] + sin * rotations[at];
         const real = amplitudes[pixel] * (1 - cos);
         const imaginary = -amplitudes[pixel] * sin;
         for (const end = at + 2; at < end; at++) {
@@ -108,7 +109,7 @@ class Responses {
   }
 }
 
-/** The factors of the covariances, which are made as they are first needed. */
+/** The Cholesky factors of the covariances, which are computed one at a time. */
 class Factors {
   readonly done: Float64Array[] = [];
   readonly grid: readonly FineFrequency[];
@@ -118,7 +119,7 @@ class Factors {
     this.grid = fineGrid(study);
   }
 
-  /** Makes one more. False once there are no more to make. */
+  /** Computes the next factor. Returns false if all are done. */
   step(): boolean {
     if (this.done.length === this.grid.length) return false;
     const factor = (this.responses ??= new Responses(this.study)).covariance(this.grid[this.done.length]);
@@ -128,7 +129,7 @@ class Factors {
   }
 }
 
-// Studies that differ only in their windows or fitted bins, as in a comparison, share the costly part.
+// The latest factors are cached, so that studies that differ only in their windows or fitted bins share them.
 let latest: { key: string; factors: WeakRef<Factors> } | undefined;
 
 function factorsFor(study: PtaStudy): Factors {
@@ -141,7 +142,7 @@ function factorsFor(study: PtaStudy): Factors {
 /** Draws a study's realisations. Each depends only on the settings and its index. */
 export class PtaSimulator {
   private readonly factors: Factors;
-  /** What a bin takes of the real and of the imaginary part of each fine frequency. */
+  /** The weights with which each bin takes the real and the imaginary part of each fine frequency. */
   private readonly windows: readonly [Float64Array, Float64Array];
 
   constructor(
@@ -153,7 +154,7 @@ export class PtaSimulator {
     this.windows = [minus.map((value, at) => value - plus[at]), minus.map((value, at) => value + plus[at])];
   }
 
-  /** Does a little of the work that the first `draw` would otherwise do all at once. False when none is left. @internal */
+  /** Does one step of the setup that the first `draw` would otherwise do at once. False when none is left. @internal */
   prepare(): boolean {
     return this.factors.step();
   }

@@ -2,7 +2,7 @@
 import { tabulate } from '../dsp/arrays.js';
 import { dot } from '../dsp/statistics.js';
 
-/** In radians: `theta` from the north pole, and `phi` around it. */
+/** A direction on the sky. */
 export interface SkyDirection {
   /** From the north pole, in radians. */
   readonly theta: number;

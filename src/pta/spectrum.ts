@@ -37,7 +37,7 @@ function sinc(x: number): number {
   return x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x);
 }
 
-/** W⁻ and W⁺, as `[bins, fine frequencies]`: what a bin takes from each frequency, and from its negative. */
+/** W⁻ and W⁺, as `[bins, fine frequencies]`: each bin's weight for each frequency, and for its negative. */
 export function windowsOf(study: PtaStudy, grid: readonly FineFrequency[]): [Float64Array, Float64Array] {
   const windowFor = (sign: number): Float64Array =>
     tabulate(study.bins * grid.length, (at) => {

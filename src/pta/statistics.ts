@@ -36,7 +36,7 @@ export function columnOf(values: Float64Array, { injected }: PtaStudy, harmonic:
   return tabulate(values.length / injected.length, (run) => values[run * injected.length + harmonic]);
 }
 
-/** Of the finite values. The scatter and the error need two of them. */
+/** The mean, scatter and standard error of the finite values. The last two need at least two values. */
 export function spreadOf(all: Float64Array): Pick<HarmonicStatistics, 'mean' | 'scatter' | 'error'> {
   const values = finiteValues(all);
   const scatter = values.length < 2 ? NaN : Math.sqrt(variance(values));
@@ -60,7 +60,7 @@ export function leadingHarmonics(injected: Float64Array, limit: number): number[
   return ranked.slice(0, limit).sort((a, b) => a - b);
 }
 
-/** With as many decimals as the published summaries have. */
+/** Formats a value, by default with as many decimals as the published summaries have. */
 export function fixed(value: number, decimals = 6): string {
   return Number.isNaN(value) ? 'unknown' : value.toFixed(decimals);
 }

@@ -1,4 +1,4 @@
-// What one Monte Carlo study is: its options, and the settings that they come to.
+// The options of a Monte Carlo study, and the settings that follow from them.
 import { z } from 'zod';
 import { choice, converted } from '../core/element/options.js';
 import { parseOptions } from '../core/element/parse-options.js';
@@ -10,7 +10,7 @@ import { harmonicIndex, skyMap } from './sky.js';
 /** c₀₀ of a sky whose power adds up to 1. */
 export const MONOPOLE = 1 / Math.sqrt(4 * Math.PI);
 
-// Each is the largest that leaves the power nowhere negative.
+// Each coefficient is the largest that leaves the power nowhere negative.
 const SHAPES = {
   dipole: [[1, 0, MONOPOLE / Math.sqrt(3)]],
   quadrupole: [[2, 0, 1 / Math.sqrt(5 * Math.PI)]],
@@ -34,9 +34,9 @@ export interface PtaStudy {
   readonly name: string;
   /** The kernel from frequencies to bins. */
   readonly window: 'baseline' | 'corrected';
-  /** How many are timed. */
+  /** The number of pulsars. */
   readonly pulsars: number;
-  /** It decides the pulsars and the realisations. */
+  /** The seed of the pulsars' positions and of the realisations. */
   readonly seed: number;
   /** The span of the observations, in Julian years. */
   readonly years: number;
@@ -84,29 +84,20 @@ export function overlapOf({ injectionBins, reconstructionBins }: PtaStudy): numb
 const binList = (description: string): z.ZodType<number[], BinsLike> =>
   converted({ description, type: ['string', 'integer', 'array'] }, parseBins);
 const shape = choice(['dipole', 'quadrupole', 'none'], 'A shape of the sky.');
+const caseIndex = z.int().min(0).max(3);
 
 const fields = z.strictObject({
   window: choice(['baseline', 'corrected'], 'The kernel from frequencies to bins.').prefault('baseline'),
   case: z
-    .union(
-      [
-        z
-          .int()
-          .min(0)
-          .max(3)
-          .transform((index) => CASE_NAMES[index]),
-        choice(CASE_NAMES, 'Its name.'),
-      ],
-      {
-        error: `It must be one of ${CASE_NAMES.join(', ')}, or 0 to 3 for these.`,
-      },
-    )
+    .union([caseIndex.transform((index) => CASE_NAMES[index]), choice(CASE_NAMES, 'Its name.')], {
+      error: `The case must be one of ${CASE_NAMES.join(', ')}, or 0 to 3 for these.`,
+    })
     .prefault(0)
     .describe(`Which bins are injected and reconstructed: ${CASE_NAMES.join(', ')}, or 0 to 3.`),
   injectionBins: binList("The anisotropic bins, counted from 0, such as `0-2`. Default: the case's.").optional(),
   reconstructionBins: binList("The bins that are fitted, such as `0-4, 10-14`. Default: the case's.").optional(),
   inject: z
-    .union([shape, z.array(shape)], { error: 'It must be dipole, quadrupole or none.' })
+    .union([shape, z.array(shape)], { error: 'The shape must be dipole, quadrupole or none.' })
     .optional()
     .describe('The anisotropy: dipole, quadrupole or none. Default: dipole, unless `coefficients` are given.'),
   coefficients: z
@@ -129,7 +120,7 @@ const fields = z.strictObject({
 });
 
 type Fields = z.output<typeof fields>;
-type Objection = [option: keyof Fields, message: string];
+type Problem = [option: keyof Fields, message: string];
 
 function termsOf({ inject, coefficients }: Fields): (readonly [l: number, m: number, value: number])[] {
   const shapes = [inject ?? (coefficients.length > 0 ? 'none' : 'dipole')].flat();
@@ -160,27 +151,25 @@ export function studyOf(given: Fields): PtaStudy {
   };
 }
 
-/** What a run holds: the factors, the overlap matrices and their working copies, and the pulsars' responses. */
+/** The memory that a run needs in GiB, for the factors, the overlap matrices and their copies, and the responses. */
 function gibibytesOf({ pulsars, bins, nside }: Fields, harmonics: number): number {
   const pixels = 12 * nside ** 2;
   const values = pulsars ** 2 * (10 * bins + 5 + 3 * harmonics) + pixels * (24 * pulsars + harmonics) + 80 * bins ** 2;
   return (8 * values) / 2 ** 30;
 }
 
-function objectionTo(given: Fields): Objection | undefined {
+function findProblem(given: Fields): Problem | undefined {
   const { pulsars, bins, nside } = given;
   const lmax = degreeOf(given);
   const harmonics = (lmax + 1) ** 2;
   for (const [l, m] of termsOf(given)) {
     if (Math.abs(m) > l)
       return ['coefficients', `There is no harmonic with l = ${l} and m = ${m}: m runs from -l to l.`];
-    if (l > lmax) return ['lmax', `A term of degree ${l} is injected, so it must be at least ${l}.`];
+    if (l > lmax) return ['lmax', `A term of degree ${l} is injected, so lmax must be at least ${l}.`];
   }
   if (lmax > 2 * nside) {
-    return [
-      'nside',
-      `Its pixels cannot tell apart the harmonics up to degree ${lmax}. Use at least ${Math.ceil(lmax / 2)}.`,
-    ];
+    const remedy = `Use at least ${Math.ceil(lmax / 2)}.`;
+    return ['nside', `The pixels cannot tell apart the harmonics up to degree ${lmax}. ${remedy}`];
   }
   if (harmonics > (pulsars * (pulsars + 1)) / 2) {
     return ['pulsars', `${pulsars} pulsars have too few pairs to fit ${harmonics} harmonics. Use more, or lower lmax.`];
@@ -202,30 +191,28 @@ function objectionTo(given: Fields): Objection | undefined {
   if (least >= -1e-12 * greatest) return undefined;
   const share = rounded((100 * least) / MONOPOLE ** 2, 2);
   const key = given.coefficients.length > 0 ? 'coefficients' : 'inject';
-  return [
-    key,
-    `The power would be negative on part of the sky, down to ${share}% of its mean. Give smaller coefficients.`,
-  ];
+  const cause = `The power would be negative on part of the sky, down to ${share}% of its mean.`;
+  return [key, `${cause} Give smaller coefficients.`];
 }
 
-/** The options of a study. Settings that no run could follow are refused. */
+/** The options of a study, with the checks that involve several of them. */
 export const studyOptions = fields.superRefine(
   (given, context) => {
-    const [option, message] = objectionTo(given) ?? [];
+    const [option, message] = findProblem(given) ?? [];
     if (option) context.addIssue({ code: 'custom', path: [option], message });
   },
   { when: ({ issues }) => issues.length === 0 },
 );
 
-/** The options of `ptaSimulate`, but for `runs`. */
+/** The options of `ptaSimulate`, without `runs`. */
 export type PtaStudyOptions = z.input<typeof studyOptions>;
 
-/** The settings that some options come to. */
+/** Checks a study's options, and gives its settings. */
 export function ptaStudy(options: PtaStudyOptions = {}): PtaStudy {
   return studyOf(parseOptions('ptaStudy', studyOptions, options));
 }
 
-/** Equal for studies with the same settings. */
+/** A key that is equal for studies with the same settings. */
 export function keyOf(study: PtaStudy): string {
   return JSON.stringify(study, Object.keys(study).sort()) + study.injected.join();
 }
