@@ -26,13 +26,13 @@ const options = z.strictObject({
   maxValues: z.int().positive().default(MAX_VALUES),
 });
 
-/** A sink that keeps a stream in memory. Each run starts it afresh. */
+/** A sink that keeps a stream in memory. Each run starts with it empty. */
 export class Collector implements Sink {
-  /** What it does in a pipeline. */
+  /** Its role in a pipeline. */
   readonly role = 'sink';
-  /** What it was defined with. */
+  /** The declaration of its element type. */
   readonly declaration: Sink['declaration'];
-  /** Checked, and with their defaults. */
+  /** Its checked options, with their defaults filled in. */
   readonly options: Sink['options'];
   private readonly state = { gatherer: new Gatherer(), isComplete: false };
 
@@ -62,12 +62,12 @@ export class Collector implements Sink {
     return this.state.isComplete;
   }
 
-  /** Samples of the longest channel, gaps included. */
+  /** The number of samples in the longest channel, gaps included. */
   get samplesCollected(): number {
     return [...this.state.gatherer.backlog.tracks.values()].reduce((most, { end }) => Math.max(most, end), 0);
   }
 
-  /** Seconds of the longest channel, gaps included. */
+  /** The duration of the longest channel in seconds, gaps included. */
   get durationCollected(): number {
     const tracks = [...this.state.gatherer.backlog.tracks.values()];
     return tracks.reduce((most, { end, grid }) => Math.max(most, Ratio.of(end).over(grid.rate).toNumber()), 0);

@@ -20,7 +20,7 @@ const options = z
     path: z.string().min(1).max(4096).describe('The file. Its extension picks the format.'),
     format: formatOption('The format, such as `ndscope`, in place of the one that the extension picks.').optional(),
     rotate: seconds('Starts a new file at each GPS multiple of this. `X1-BAND.h5` becomes `X1-BAND-GPS-DURATION.h5`.')
-      .refine(({ isInteger }) => isInteger, 'It must be a whole number of seconds.')
+      .refine(({ isInteger }) => isInteger, 'The length must be a whole number of seconds.')
       .optional(),
     keep: z.int().positive().optional().describe('With `rotate`: deletes all but this many of the newest files.'),
     trim: z
@@ -29,7 +29,7 @@ const options = z
       .describe('Leaves out the times at either end of a channel that no input file covered.'),
   })
   .superRefine(({ path, format, rotate, keep }, context) => {
-    if (keep && !rotate) context.addIssue({ code: 'custom', path: ['keep'], message: 'It needs rotate.' });
+    if (keep && !rotate) context.addIssue({ code: 'custom', path: ['keep'], message: 'The option needs rotate.' });
     try {
       formatForWriting(path, format);
     } catch (error) {
@@ -56,7 +56,7 @@ class FileWriter implements Writer {
   private readonly path: string;
   private readonly format: Format;
   private readonly rotated: RotatedFiles;
-  /** `finished` if the run that was restored had finished this file after its checkpoint. */
+  /** This is `finished` if the run that is being restored had finished the file after its checkpoint. */
   private draft: Draft | 'finished' | undefined;
   private hasFailed = false;
   private hasDropped = false;
@@ -125,7 +125,7 @@ class FileWriter implements Writer {
     );
   }
 
-  /** Its name until its end is known. */
+  /** The file's name while it is being written, and its end is not yet known. */
   private workingPath({ slot, start }: Current): string {
     const { rotate } = this.options;
     return slot && rotate ? this.rotated.pathOf({ start, end: slot.plus(rotate) }) : this.path;
@@ -146,7 +146,7 @@ class FileWriter implements Writer {
         if (options.keep) rotated.keep(options.keep, current);
       } else if (!options.rotate && !context.run.signal.aborted)
         context.warn(`Nothing came, so ${path} is not written.`);
-      // What a stopped run flushes is not what it would have gone on to write.
+      // A stopped run keeps its draft, so that a restored run can finish the file.
       isNeeded &&= context.run.signal.aborted;
     } finally {
       this.release(isNeeded);
@@ -171,9 +171,9 @@ const sink = defineSink({
   open: (given, context) => new FileWriter(given, context),
 });
 
-function either(...given: Parameters<typeof sink>): Sink;
-function either(...given: Parameters<typeof save>): Promise<void>;
-function either(...given: Parameters<typeof sink> | Parameters<typeof save>): Sink | Promise<void> {
+function sinkOrSave(...given: Parameters<typeof sink>): Sink;
+function sinkOrSave(...given: Parameters<typeof save>): Promise<void>;
+function sinkOrSave(...given: Parameters<typeof sink> | Parameters<typeof save>): Sink | Promise<void> {
   return typeof given[0] === 'string' ? save(...(given as Parameters<typeof save>)) : sink(given[0]);
 }
 
@@ -181,4 +181,4 @@ function either(...given: Parameters<typeof sink> | Parameters<typeof save>): Si
  * `write({ path })` is a sink that writes a stream to a file. `await write(path, what)` writes a series, spectrum,
  * spectrogram, table or result that is in memory, or a list or `Map` of them. The extension picks the format.
  */
-export const write = Object.assign(either, { role: sink.role, declaration: sink.declaration });
+export const write = Object.assign(sinkOrSave, { role: sink.role, declaration: sink.declaration });

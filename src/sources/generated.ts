@@ -13,7 +13,7 @@ export interface Generated {
   readonly name: string;
   readonly rate: Ratio;
   readonly unit: string;
-  /** Samples from an absolute index on. They must depend on nothing else, so that adjacent spans join without a seam. */
+  /** Gives `count` samples from an absolute index. They must depend only on the index, so that adjacent spans join. */
   samples(first: number, count: number): Float64Array;
 }
 
@@ -47,10 +47,10 @@ export function generatedReader(
   const fastest = channels.reduce((most, { rate }) => Ratio.max(most, rate), Ratio.of(1));
   if ([start, stop ?? start].some((time) => !Number.isSafeInteger(time.times(fastest).ceil()))) {
     throw new StrainflowError(
-      `At ${fastest.toString()} Hz its times lie over 2^53 samples from GPS 0, the limit for a generated signal. Start nearer to 0, or lower the rate.`,
+      `At ${fastest.toString()} Hz the times lie over 2^53 samples from GPS 0, the limit for a generated signal. Start nearer to 0, or lower the rate.`,
     );
   }
-  // Shorter frames would mostly be empty.
+  // A frame is at least one sample long, since shorter ones would mostly be empty.
   const step = Ratio.max(bufferDuration, fastest.inverse());
   const seconds = Ratio.min(step, duration ?? step).toNumber();
   return {
@@ -61,29 +61,25 @@ export function generatedReader(
       while (!stop || from.isBelow(stop)) {
         const span = { start: from, end: Ratio.min(from.plus(step), stop ?? from.plus(step)) };
         const gaps = gapsIn(span);
-        yield {
-          ...span,
-          channels: new Map(wanted.map((channel) => [channel.name, buffersOf(channel, span, gaps)])),
-          records: [],
-        };
+        const buffers = wanted.map((channel) => [channel.name, buffersOf(channel, span, gaps)] as const);
+        yield { ...span, channels: new Map(buffers), records: [] };
         from = span.end;
       }
     },
   };
 }
 
-/** A sine of `cycles` a sample, against the absolute index. Its phase is taken exactly every so often, so it never drifts. */
+/** A sine of `cycles` per sample, against the absolute index. Its phase is reset exactly every 1024 samples. */
 export function sine(cycles: Ratio, amplitude: number, phase = 0): (index: number) => number {
   const step = cycles.toNumber();
   let anchor = NaN;
   let turn = 0;
   return (index) => {
     const since = index - Math.floor(index / 1024) * 1024;
-    if (index - since !== anchor)
-      turn = cycles
-        .times((anchor = index - since))
-        .modulo(1)
-        .toNumber();
+    if (index - since !== anchor) {
+      anchor = index - since;
+      turn = cycles.times(anchor).modulo(1).toNumber();
+    }
     return amplitude * Math.sin(2 * Math.PI * (turn + since * step) + phase);
   };
 }

@@ -12,7 +12,10 @@ const memory = defineSource({
   options: z.strictObject({
     series: z.custom<ReadonlyMap<string, Series>>(
       (value) => value instanceof Map && [...value.values()].every((one) => one instanceof Series),
-      'It must be a TimeSeries, a Spectrogram or a TimeSeriesDict.',
+      {
+        error: ({ input }) =>
+          input === undefined ? undefined : 'Give a TimeSeries, a Spectrogram or a TimeSeriesDict.',
+      },
     ),
     bufferDuration: seconds('Length of each frame.').prefault(1),
   }),

@@ -12,7 +12,7 @@ import {
   type Source,
   z,
 } from '../../src/index.js';
-import { Doorbell } from '../../src/sources/live/doorbell.js';
+import { Notifier } from '../../src/sources/live/notifier.js';
 
 /** Waits for something to become true. The limit only catches a hang. */
 export async function until<Value>(look: () => Value | Promise<Value>) {
@@ -39,7 +39,7 @@ export function handFed(timeout = 1000) {
   const source = sourceOf((_, { run: { signal } }) => ({
     timeout,
     async *frames() {
-      for (const bell = new Doorbell(signal); !signal.aborted; await bell.wait(5)) {
+      for (const notifier = new Notifier(signal); !signal.aborted; await notifier.wait(5)) {
         while (queue.length > 0) {
           const frame = queue.shift();
           if (!frame) return;

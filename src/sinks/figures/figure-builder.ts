@@ -1,4 +1,4 @@
-// From the samples of one picture, which may be a stride or a whole run, to what it shows.
+// Turns the samples of one stride, or of a whole run, into the values that its figures show.
 import type { Context } from '../../core/element/context.js';
 import type { Processor } from '../../core/element/element.js';
 import { StrainflowError } from '../../core/errors.js';
@@ -11,7 +11,7 @@ import { Gatherer } from '../../series/gather.js';
 import { Spectrogram } from '../../series/spectrogram.js';
 import { raiseUnit } from '../../series/units.js';
 import { analyserFor, marginFor } from './analysers.js';
-import type { Scene } from './figure-files.js';
+import type { FigureContent } from './figure-files.js';
 import { Overview } from './overview.js';
 import { type PlotSettings, type PlotType, withinLimits } from './plot-options.js';
 
@@ -27,7 +27,8 @@ export function asAmplitude(value: unknown): unknown {
   return value.with(value.data.map(Math.sqrt), { quantity: 'asd', unit: raiseUnit(value.unit, 0.5) });
 }
 
-export class Sitting implements Stateful {
+/** Runs the analysis that the plot type needs, and keeps its output in bounded memory until `finish`. */
+export class FigureBuilder implements Stateful {
   readonly state: object;
   private readonly own = {
     overview: new Overview(),
@@ -40,7 +41,7 @@ export class Sitting implements Stateful {
   };
   private readonly analyser: Processor | undefined;
 
-  /** `shown` is the part of the samples that is drawn, if they come with margins. */
+  /** `shown` is the span that is drawn, if the samples come with margins around it. */
   constructor(
     private readonly settings: PlotSettings,
     private readonly context: Context,
@@ -73,7 +74,7 @@ export class Sitting implements Stateful {
   }
 
   /** Undefined if there is nothing to show. */
-  finish(): Scene | undefined {
+  finish(): FigureContent | undefined {
     const { own } = this;
     const span = own.span && (this.shown ?? withinLimits(own.span, this.settings));
     if (!span) return undefined;
@@ -86,8 +87,8 @@ export class Sitting implements Stateful {
     }));
     const items = [...series, ...own.results];
     const { overview, captions } = own;
-    const scene = { items, span, view: viewOf(plotType), gaps: overview.gaps, captions };
-    return items.length > 0 ? scene : undefined;
+    const content = { items, span, view: viewOf(plotType), gaps: overview.gaps, captions };
+    return items.length > 0 ? content : undefined;
   }
 
   private take(frames: readonly Frame[]): void {
@@ -103,9 +104,8 @@ export class Sitting implements Stateful {
   private pair(frame: Frame): void {
     for (const buffers of frame.channels.values()) for (const { length } of buffers) this.own.pairedValues += length;
     if (this.own.pairedValues > MAX_PAIRED_VALUES) {
-      throw new StrainflowError(
-        `A pair plot holds at most ${MAX_PAIRED_VALUES} samples. Resample, or take a shorter time.`,
-      );
+      const limit = `A pair plot holds at most ${MAX_PAIRED_VALUES} samples.`;
+      throw new StrainflowError(`${limit} Resample, or take a shorter time.`);
     }
     this.own.paired.add(frame);
   }

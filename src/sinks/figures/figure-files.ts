@@ -1,4 +1,4 @@
-// The files of one plot sink: what they show, and what they are called.
+// Renders, names and writes the files of one plot sink.
 import { basename, dirname, extname, isAbsolute, join } from 'node:path';
 import type { Context } from '../../core/element/context.js';
 import { checkWritable, fileNamePart, writeAtomically } from '../../core/files.js';
@@ -8,13 +8,12 @@ import { RotatedFiles } from '../../io/output/rotation.js';
 import { figuresOf } from '../../plot/defaults.js';
 import type { Style, View } from '../../plot/options.js';
 import { figureTags, formatOf, renderFigure } from '../../plot/save.js';
-import type { Figure } from '../../series/figure.js';
 import { describe, fileStem, ifoOf } from './names.js';
 import type { PlotSettings } from './plot-options.js';
 import { datedTitle, fillTitle, type Subject } from './titles.js';
 
 /** Values that are drawn together, each with its channel. */
-export interface Scene extends Pick<Style, 'gaps' | 'captions'> {
+export interface FigureContent extends Pick<Style, 'gaps' | 'captions'> {
   readonly items: readonly { readonly channel?: string; readonly value: unknown }[];
   readonly span: Segment;
   /** The kind of its records; absent if it is made from samples. */
@@ -22,8 +21,16 @@ export interface Scene extends Pick<Style, 'gaps' | 'captions'> {
   readonly view?: View;
 }
 
-export class Album {
-  readonly state = { count: 0, isSecond: false, isCheckpointed: false, tags: new Map<string, string>() };
+export class FigureFiles {
+  readonly state = {
+    /** The number of files written. */
+    count: 0,
+    /** True once another sink has taken one of this sink's file names. Its names then include the element's. */
+    isSecond: false,
+    isCheckpointed: false,
+    /** The file-name tag for each kind of record and figure. */
+    tags: new Map<string, string>(),
+  };
 
   constructor(
     private readonly settings: PlotSettings,
@@ -32,35 +39,30 @@ export class Album {
     checkWritable(settings.path ? dirname(this.fixedPath(settings.path, [])) : context.outputPath(settings.outputDir));
   }
 
-  async draw(scene: Scene): Promise<void> {
-    if (this.settings.layout !== 'separate') await this.drawTogether(scene);
-    else for (const item of scene.items) await this.drawTogether({ ...scene, items: [item] });
+  async draw(content: FigureContent): Promise<void> {
+    if (this.settings.layout !== 'separate') await this.drawTogether(content);
+    else for (const item of content.items) await this.drawTogether({ ...content, items: [item] });
   }
 
-  private async drawTogether({ items, span, kind: source = '', view, ...notes }: Scene): Promise<void> {
+  private async drawTogether({ items, span, kind: source = '', view, ...notes }: FigureContent): Promise<void> {
     const { settings } = this;
     const { layout, titleTemplate, path, dpi } = settings;
     const channels = items.flatMap(({ channel }) => channel ?? []);
     const style = { ...settings, layout: layout === 'separate' ? undefined : layout, span, ...notes };
-    const figures = figuresOf(
-      items.map(({ value }) => value),
-      style,
-      view,
-    );
-    // Files of one channel each are told apart by its name, unless the default fields already hold that.
+    const values = items.map(({ value }) => value);
+    const figures = figuresOf(values, style, view);
+    // With a file for each channel, the channel's name is added unless the default fields already hold it.
     const apart = layout === 'separate' && (path ?? settings.description ?? settings.ifo) ? channels : [];
     for (const [at, kind] of figureTags(figures).entries()) {
       const tags = (path ?? settings.description) ? [...apart, ...this.tagOf(source, kind)] : apart;
       const description = settings.description ?? describe(channels, kind);
       const subject = { ...span, ifo: settings.ifo ?? ifoOf(channels), channels, description };
       const title = titleTemplate === undefined ? datedTitle(figures[at], span) : fillTitle(titleTemplate, subject);
-      const target = path
-        ? this.fixedPath(path, tags)
-        : this.freePath(
-            subject,
-            tags.map((tag) => tag.toUpperCase()),
-          );
-      await this.save({ ...figures[at], title }, target, dpi);
+      const upperTags = tags.map((tag) => tag.toUpperCase());
+      const target = path ? this.fixedPath(path, tags) : this.freePath(subject, upperTags);
+      writeAtomically(target, await renderFigure({ ...figures[at], title }, formatOf(target), dpi));
+      this.state.count++;
+      this.context.wrote(target);
       if (path) continue;
       // The files of one series differ only in their last two fields.
       const series = new RotatedFiles(target.replace(/(-[^-]+){2}(?=\.\w+$)/, ''));
@@ -70,7 +72,7 @@ export class Album {
     }
   }
 
-  /** Under a name that the user gave, the first kind of figure goes untagged, and each other has a tag of its own. */
+  /** When the user names the file, the first kind of figure takes that name, and each later kind adds a tag to it. */
   private tagOf(source: string, kind: string): string[] {
     const { tags } = this.state;
     const isTaken = [...tags.values()].includes(kind);
@@ -79,18 +81,12 @@ export class Album {
     return tag ? [tag] : [];
   }
 
-  private async save(figure: Figure, path: string, dpi: number): Promise<void> {
-    writeAtomically(path, await renderFigure(figure, formatOf(path), dpi));
-    this.state.count++;
-    this.context.wrote(path);
-  }
-
   private fixedPath(given: string, tags: readonly string[]): string {
     const path = this.context.outputPath(isAbsolute(given) ? given : join(this.settings.outputDir, given));
     return join(dirname(path), [basename(path, extname(path)), ...tags.map(fileNamePart)].join('-') + extname(path));
   }
 
-  /** The conventional name or, if this run has used that, one that says more. */
+  /** The conventional name or, if this run has already used it, one with more digits or tags. */
   private freePath(subject: Subject, tags: readonly string[]): string {
     const { settings, context, state } = this;
     const { files } = context.run.journal;

@@ -1,4 +1,4 @@
-// What sinks that draw hold on to, within limits.
+// Limits on the records and channels that the `plot` and `report` sinks keep.
 import type { Context } from '../../core/element/context.js';
 import { storable } from '../../core/state/state.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
@@ -13,7 +13,7 @@ function newestRows(record: TimedRecord): TimedRecord {
   return { ...record, value: new Table(columns) };
 }
 
-/** The newest record of each kind and channel. The rows of tables add up, and the oldest are forgotten. */
+/** Keeps the newest record of each kind and channel, and the newest `MAX_EVENTS` rows of each table. */
 export class KeptRecords implements Iterable<TimedRecord> {
   private latest = new LatestRecords();
   private rowsSinceTrim = 0;
@@ -22,7 +22,7 @@ export class KeptRecords implements Iterable<TimedRecord> {
     this.latest.add(records);
     for (const { value } of records) if (value instanceof Table) this.rowsSinceTrim += value.length;
     if (this.rowsSinceTrim <= MAX_EVENTS) return;
-    context.warn(`It shows only the newest ${MAX_EVENTS} rows of a table. Use a write sink to keep them all.`);
+    context.warn(`Only the newest ${MAX_EVENTS} rows of a table are shown. Use a write sink to keep them all.`);
     const kept = [...this];
     this.latest = new LatestRecords();
     this.rowsSinceTrim = 0;
@@ -35,14 +35,14 @@ export class KeptRecords implements Iterable<TimedRecord> {
 }
 storable('KeptRecords', KeptRecords);
 
-/** The frame with only the first `limit` channels that the stream has shown. `admitted` remembers them. */
+/** The frame with only the first `limit` channels that appeared in the stream. `admitted` remembers them. */
 export function firstChannels(frame: Frame, admitted: Set<string>, limit: number, context: Context): Frame {
   const admits = (name: string): boolean =>
     admitted.has(name) || (admitted.size < limit && admitted.add(name).size > 0);
   const channels = new Map([...frame.channels].filter(([name]) => admits(name)));
   const records = frame.records.filter(({ channel }) => channel === undefined || admits(channel));
   if (channels.size < frame.channels.size || records.length < frame.records.length) {
-    context.warn(`It draws only the first ${limit} channels. Pick others with the option channels.`);
+    context.warn(`Only the first ${limit} channels are drawn. Pick others with the option channels.`);
   }
   return { ...frame, channels, records };
 }

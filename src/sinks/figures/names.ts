@@ -7,14 +7,14 @@ const PREFIXED = /^([A-Z]\d):(.+)$/s;
 // NETWORK.STATION.LOCATION.CHANNEL
 const SEISMIC = /^\w{0,8}\.(\w{1,8})\.[\w-]{0,8}\.\w{1,3}$/;
 
-/** The detectors that some channels belong to, such as `H1L1`; or their seismic station, if they have but one. */
+/** The channels' detectors, such as `H1L1`, or else their seismic station if they all share one. */
 export function ifoOf(channels: readonly string[]): string {
   const prefixes = new Set(channels.flatMap((name) => PREFIXED.exec(name)?.[1] ?? []));
   const [station, other] = new Set(channels.map((name) => SEISMIC.exec(name)?.[1]));
   return [...prefixes].sort().join('') || (other === undefined && station) || 'X1';
 }
 
-/** The name that some channels share but for their detectors, and the kind of figure unless it is the plain one. */
+/** The DESCRIPTION field: the channels' common name without its detector, then the kind unless it is `timeseries`. */
 export function describe(channels: readonly string[], kind: string): string {
   const [name, ...others] = new Set(channels.map((name) => PREFIXED.exec(name)?.[2] ?? name));
   if (!name || others.length > 0) return kind.toUpperCase();

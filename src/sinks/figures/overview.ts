@@ -1,4 +1,4 @@
-// A whole stream, at the resolution that a picture needs, in bounded memory.
+// Reduces a whole stream to the resolution that a picture needs, in bounded memory.
 import { storable } from '../../core/state/state.js';
 import { samplingOf, type SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
 import type { Frame } from '../../core/stream/frame.js';
@@ -13,16 +13,16 @@ const IMAGE_VALUES = 2 ** 22;
 const MAX_GAPS = 2048;
 
 /**
- * One channel in cells of `factor` samples. When they are used up, each two become one. A time series keeps the least
- * and greatest value of each cell, a Q-transform the greatest, and any other spectrogram the mean.
+ * One channel in cells of `factor` samples. When the cells run out, neighbours are merged in pairs. A time series keeps
+ * the least and greatest value of each cell, a Q-transform the greatest, and any other spectrogram the mean.
  */
-class Outline {
+class ChannelOverview {
   private readonly grid: SeriesBuffer;
   private readonly capacity: number;
-  /** Numbers in a cell. */
+  /** The number of values in a cell. */
   private readonly width: number;
   private cells = new Float64Array(0);
-  /** Samples with data in each cell. */
+  /** The number of samples with data in each cell. */
   private counts = new Float64Array(0);
   private factor = 1;
   private end = 0;
@@ -54,11 +54,8 @@ class Outline {
 
   /** Each gap, even if it is shorter than a cell. */
   get gaps(): Gap[] {
-    return this.holes.map(({ from, to, reason }) => ({
-      start: this.grid.timeAt(from),
-      end: this.grid.timeAt(to),
-      reason,
-    }));
+    const { grid } = this;
+    return this.holes.map(({ from, to, reason }) => ({ start: grid.timeAt(from), end: grid.timeAt(to), reason }));
   }
 
   toSeries(name: string): TimeSeries | Spectrogram {
@@ -73,10 +70,9 @@ class Outline {
     });
     if (grid.frequencies) return new Spectrogram(values, { ...init, complex: false, frequencies: grid.frequencies });
     if (factor > 1) return new TimeSeries(values, { ...init, rate: init.rate.times(2) });
-    return new TimeSeries(
-      values.filter((_, at) => at % width < width / 2),
-      init,
-    );
+    // With one sample in each cell, the least and greatest values are the same.
+    const samples = values.filter((_, at) => at % width < width / 2);
+    return new TimeSeries(samples, init);
   }
 
   private fold(cell: number, row: ArrayLike<number>, count: number): void {
@@ -110,8 +106,8 @@ class Outline {
     if (last?.to === from && last.reason === reason) last.to = to;
     else this.holes.push({ from, to, reason });
     if (this.holes.length <= MAX_GAPS) return;
-    // Gaps that would touch in the picture become one.
-    const joined: Outline['holes'] = [];
+    // Gaps that would touch in the picture are merged.
+    const joined: ChannelOverview['holes'] = [];
     for (const hole of this.holes) {
       const before = joined.at(-1);
       if (before && hole.from - before.to < (2 * to) / MAX_GAPS) before.to = hole.to;
@@ -120,9 +116,9 @@ class Outline {
     this.holes = joined;
   }
 }
-storable('Outline', Outline);
+storable('Outline', ChannelOverview);
 
-/** The least of each part of the samples `from` up to `to`, then the greatest. */
+/** The least value of each part (real, imaginary) of the samples `from` up to `to`, then the greatest of each. */
 function envelopeOf(data: Float64Array, from: number, to: number, parts: number): number[] {
   const row: number[] = [];
   for (let part = 0; part < parts; part++) {
@@ -139,12 +135,12 @@ function envelopeOf(data: Float64Array, from: number, to: number, parts: number)
 }
 
 export class Overview {
-  private readonly outlines = new Map<string, Outline>();
+  private readonly outlines = new Map<string, ChannelOverview>();
 
   add({ channels }: Frame): void {
     for (const [name, buffers] of channels) {
       for (const buffer of buffers.filter(({ length }) => length > 0)) {
-        if (!this.outlines.has(name)) this.outlines.set(name, new Outline(buffer));
+        if (!this.outlines.has(name)) this.outlines.set(name, new ChannelOverview(buffer));
         this.outlines.get(name)?.add(buffer);
       }
     }

@@ -79,14 +79,17 @@ export const plotOptions = z
       const refuse = (option: string, message: string): void =>
         context.addIssue({ code: 'custom', path: [option], message });
       for (const [option, overlap] of Object.entries({ overlapBefore, overlapAfter })) {
-        if (!plotStride && !overlap.equals(0)) refuse(option, 'It needs a plotStride to overlap.');
+        if (!plotStride && !overlap.equals(0)) refuse(option, 'An overlap needs a plotStride.');
       }
       if (plotStride && (start ?? end))
-        refuse(start ? 'start' : 'end', 'It is for one plot. With a plotStride, put a crop before the plot.');
-      if (start && end && !start.isBelow(end)) refuse('end', 'It must come after start.');
+        refuse(start ? 'start' : 'end', 'The option is for one plot. With a plotStride, put a crop before the plot.');
+      if (start && end && !start.isBelow(end)) refuse('end', 'The end must come after start.');
       const shown = plotStride?.plus(overlapBefore).plus(overlapAfter);
       if (['asd', 'psd', 'spectrum'].includes(plotType) && fftLength && shown?.isBelow(fftLength)) {
-        refuse('fftLength', `It is longer than the ${shown.toString()} s of each plot. Shorten it, or add overlap.`);
+        refuse(
+          'fftLength',
+          `The FFT is longer than the ${shown.toString()} s of each plot. Shorten it, or add overlap.`,
+        );
       }
       try {
         checkSize(figsize ?? [12, 4], dpi);

@@ -10,8 +10,8 @@ import { describeSpan } from '../../core/time/segments.js';
 import { MAX_CHANNELS } from '../../plot/defaults.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { marginFor } from './analysers.js';
-import { asAmplitude, Sitting, viewOf } from './figure-builder.js';
-import { Album, type Scene } from './figure-files.js';
+import { asAmplitude, FigureBuilder, viewOf } from './figure-builder.js';
+import { FigureFiles, type FigureContent } from './figure-files.js';
 import { firstChannels } from './kept.js';
 import { PLOT_TYPES, plotOptions, type PlotSettings, type PlotType } from './plot-options.js';
 import { RecordScenes } from './record-scenes.js';
@@ -24,10 +24,10 @@ const SHOWN_BY: Readonly<Record<'time series' | 'spectrum' | 'spectrogram', read
 
 class Plotter implements Writer {
   readonly state: object;
-  readonly album: Album;
+  readonly files: FigureFiles;
   private readonly own;
-  private readonly wholeRun: Sitting;
-  /** Still true in `close` if a write failed, and then nothing more is tried. */
+  private readonly wholeRun: FigureBuilder;
+  /** This stays true if a write fails, so that `close` draws nothing more. */
   private isWriting = false;
 
   constructor(
@@ -43,9 +43,9 @@ class Plotter implements Writer {
       admitted: new Set<string>(),
       refusal: '',
     };
-    this.album = new Album(settings, context);
-    this.wholeRun = new Sitting(settings, context);
-    this.state = stateOf({ own: { state: this.own }, album: this.album, wholeRun: this.wholeRun });
+    this.files = new FigureFiles(settings, context);
+    this.wholeRun = new FigureBuilder(settings, context);
+    this.state = stateOf({ own: { state: this.own }, album: this.files, wholeRun: this.wholeRun });
   }
 
   async write(given: Frame): Promise<void> {
@@ -53,7 +53,7 @@ class Plotter implements Writer {
     const suited = this.suited(given);
     const frame = settings.layout === 'separate' ? suited : firstChannels(suited, own.admitted, MAX_CHANNELS, context);
     if (!own.windows && context.run.live && frame.channels.size > 0) {
-      context.warn('Without a plotStride it draws a live feed only when the run stops.');
+      context.warn('Without a plotStride, a live feed is drawn only when the run stops.');
     }
     this.isWriting = true;
     this.checkStride(frame);
@@ -63,24 +63,24 @@ class Plotter implements Writer {
     this.isWriting = false;
   }
 
-  /** A run that goes on from here draws again, whole, the stride that this one may leave short. */
+  /** A restored run redraws in full the stride that this run may leave short, and then removes the short file. */
   sync(): void {
-    this.album.state.isCheckpointed = true;
+    this.files.state.isCheckpointed = true;
   }
 
   async close(): Promise<void> {
-    const { own, album, context } = this;
+    const { own, files, context } = this;
     if (this.isWriting) return;
     await this.drawWindows(own.windows?.finish() ?? []);
-    const scene = this.wholeRun.finish();
-    if (scene) await album.draw(scene);
+    const content = this.wholeRun.finish();
+    if (content) await files.draw(content);
     await this.drawRecords(own.records.finish());
-    if (album.state.count > 0 || context.run.signal.aborted) return;
+    if (files.state.count > 0 || context.run.signal.aborted) return;
     if (own.refusal) throw new UsageError(`${own.refusal} Leave the type out, or feed it something else.`);
-    context.warn('It drew nothing: its input had no data, or no result with a figure.');
+    context.warn('Nothing was drawn: the input had no data, or no result with a figure.');
   }
 
-  /** There would be a file for each sample. */
+  /** Refuses a stride shorter than one sample, which would give at least one file for each sample. */
   private checkStride({ channels }: Frame): void {
     const { plotStride, overlapBefore, overlapAfter } = this.settings;
     const shown = plotStride?.plus(overlapBefore).plus(overlapAfter);
@@ -108,41 +108,40 @@ class Plotter implements Writer {
     const { settings, context } = this;
     for (const { start, end, frame } of windows) {
       const shown = { start: start.minus(settings.overlapBefore), end: end.plus(settings.overlapAfter) };
-      // Too little data in one stride neither ends the run, as it would offline, nor counts against the whole channel.
+      // The stride runs as if live and with its own journal, so that too little data in it neither ends the run nor
+      // marks the whole channel as skipped.
       const journal = new Journal();
-      const sitting = new Sitting(
-        settings,
-        new Context(context.name, { ...context.run, live: true, journal, logger: undefined }),
-        shown,
-      );
-      sitting.add(frame);
-      const scene = sitting.finish();
-      if (!scene) {
+      const strideContext = new Context(context.name, { ...context.run, live: true, journal, logger: undefined });
+      const builder = new FigureBuilder(settings, strideContext, shown);
+      builder.add(frame);
+      const content = builder.finish();
+      if (!content) {
         context.warn(`There is no plot of ${describeSpan(shown)}: it has too little unbroken data.`);
         continue;
       }
       for (const [channel, { text }] of journal.skipped) context.warn(`${channel} is left out of some plots: ${text}`);
       for (const { text } of journal.warnings.values()) context.warn(text);
-      await this.album.draw(scene);
+      await this.files.draw(content);
     }
   }
 
-  private async drawRecords(scenes: readonly Scene[]): Promise<void> {
+  private async drawRecords(contents: readonly FigureContent[]): Promise<void> {
     const { plotType } = this.settings;
-    for (const { items, ...scene } of scenes) {
+    for (const { items, ...content } of contents) {
       const shown = plotType === 'asd' ? items.map((item) => ({ ...item, value: asAmplitude(item.value) })) : items;
-      await this.album.draw({ ...scene, items: shown, view: viewOf(plotType) });
+      await this.files.draw({ ...content, items: shown, view: viewOf(plotType) });
     }
   }
 }
 
 /** A `plot` sink. */
 export interface PlotSink extends Sink {
-  /** Files written by its latest run. */
+  /** The number of files written by its latest run. */
   readonly plotsGenerated: number;
 }
 
-const albums = new WeakMap<object, Album>();
+// The files of each sink's latest run, by the sink's options, for `plotsGenerated`.
+const filesBySink = new WeakMap<object, FigureFiles>();
 
 const declared = defineSink({
   type: 'plot',
@@ -154,7 +153,7 @@ const declared = defineSink({
   example: { plotType: 'qtransform', plotStride: 2, outputDir: 'plots' },
   open(settings, context) {
     const plotter = new Plotter(settings, context);
-    albums.set(settings, plotter.album);
+    filesBySink.set(settings, plotter.files);
     return plotter;
   },
 });
@@ -164,7 +163,7 @@ export const plot = Object.assign(
   (...options: Parameters<typeof declared>): PlotSink => ({
     ...declared(...options),
     get plotsGenerated(): number {
-      return albums.get(this.options)?.state.count ?? 0;
+      return filesBySink.get(this.options)?.state.count ?? 0;
     },
   }),
   { role: declared.role, declaration: declared.declaration },

@@ -4,7 +4,7 @@ import { storable } from '../../core/state/state.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { Table } from '../../series/table.js';
-import type { Scene } from './figure-files.js';
+import type { FigureContent as Scene } from './figure-files.js';
 import { KeptRecords } from './kept.js';
 
 const isEvents = ({ value }: TimedRecord): boolean => value instanceof Table;

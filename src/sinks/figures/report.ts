@@ -44,21 +44,14 @@ export const report = defineSink({
       due: undefined as Offset | undefined,
     };
     const save = async (notices: string[]): Promise<void> => {
-      const { records, overview, span } = state;
+      const { overview, span } = state;
       const series = overview.series().map((value) => ({
         kind: value instanceof Spectrogram ? 'spectrogram' : 'timeseries',
         channel: value.name,
         value,
       }));
-      const { journal } = context.run;
-      await writeReport(path, {
-        ...page,
-        records: [...records, ...series],
-        gaps: overview.gaps,
-        journal,
-        span,
-        notices,
-      });
+      const records = [...state.records, ...series];
+      await writeReport(path, { ...page, records, gaps: overview.gaps, journal: context.run.journal, span, notices });
       context.wrote(path);
     };
     return {
@@ -75,9 +68,8 @@ export const report = defineSink({
         const isCutShort = context.run.signal.aborted;
         // A run that fails before it has any data must not replace the last good report.
         if (isCutShort && !state.span) return;
-        await save(
-          isCutShort ? ['The run was stopped, or failed, before its data ended. This is what it had by then.'] : [],
-        );
+        const notice = 'The run was stopped, or failed, before its data ended. This is what it had by then.';
+        await save(isCutShort ? [notice] : []);
       },
     };
   },

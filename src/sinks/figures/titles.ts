@@ -5,6 +5,7 @@ import type { Segment } from '../../core/time/segments.js';
 import { decimal, utcLabel } from '../../plot/labels.js';
 import type { Figure } from '../../series/figure.js';
 
+/** What a figure is about, from which its title and file name are made. */
 export interface Subject extends Segment {
   readonly ifo: string;
   readonly description: string;
@@ -22,6 +23,8 @@ const FIELDS: Readonly<Record<string, (subject: Subject) => string | Ratio>> = {
 };
 
 export const PLACEHOLDERS = Object.keys(FIELDS).map((name) => `{${name}}`);
+// A doubled brace, or `{name}` or `{name:format}`.
+const PLACEHOLDER = /\{\{|\}\}|\{([^{}:]*)(?::([^{}]*))?\}/g;
 
 function formatted(value: string | Ratio, format: string, placeholder: string): string {
   if (typeof value === 'string' && ['', 's'].includes(format)) return value;
@@ -37,20 +40,16 @@ function formatted(value: string | Ratio, format: string, placeholder: string): 
 }
 
 export function fillTitle(template: string, subject: Subject): string {
-  return template.replace(
-    /\{\{|\}\}|\{([^{}:]*)(?::([^{}]*))?\}/g,
-    (placeholder, name?: string, format: string = '') => {
-      if (name === undefined) return placeholder[0];
-      const field = Object.keys(FIELDS).find((known) => foldName(known) === foldName(name.trim()));
-      if (field) return formatted(FIELDS[field](subject), format, placeholder);
-      throw new StrainflowError(
-        `${placeholder} is no placeholder: for a brace, write two. ${suggest(name, Object.keys(FIELDS))}`,
-      );
-    },
-  );
+  return template.replace(PLACEHOLDER, (placeholder, name?: string, format: string = '') => {
+    if (name === undefined) return placeholder[0];
+    const field = Object.keys(FIELDS).find((known) => foldName(known) === foldName(name.trim()));
+    if (field) return formatted(FIELDS[field](subject), format, placeholder);
+    const hint = suggest(name, Object.keys(FIELDS));
+    throw new StrainflowError(`${placeholder} is no placeholder: for a brace, write two. ${hint}`);
+  });
 }
 
-/** Gives the template back, once it is known to be one that can be filled in. */
+/** Returns the template, after checking that it can be filled in. */
 export function checkedTemplate(template: string): string {
   fillTitle(String(template), { ifo: '', description: '', channels: [], start: Ratio.ZERO, end: Ratio.ZERO });
   return String(template);

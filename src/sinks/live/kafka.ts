@@ -10,7 +10,7 @@ import { brokers, isPermanent, openProducer, type Outgoing, type Producer, topic
 import { siteJson } from './site-json.js';
 
 // Milliseconds between attempts.
-const PAUSE = 1000;
+const RETRY_PAUSE = 1000;
 
 const options = z
   .strictObject({
@@ -41,18 +41,17 @@ function arrowMessages(frame: Frame, encoder: FrameEncoder, maxBytes: number): B
     );
   }
   const middle = frame.start.plus(frame.end).over(2);
-  return [cropFrame(frame, frame.start, middle), cropFrame(frame, middle, frame.end)].flatMap((half) =>
-    arrowMessages(half, encoder, maxBytes),
-  );
+  const halves = [cropFrame(frame, frame.start, middle), cropFrame(frame, middle, frame.end)];
+  return halves.flatMap((half) => arrowMessages(half, encoder, maxBytes));
 }
 
-/** Messages in groups that a broker takes at once. */
+/** Splits messages into batches of at most `maxBytes`. */
 function batches(messages: readonly Outgoing[], maxBytes: number): Outgoing[][] {
   const groups: Outgoing[][] = [];
   let room = -1;
   for (const message of messages) {
     if (message.value.length > room) {
-      groups[groups.length] = [];
+      groups.push([]);
       room = maxBytes;
     }
     groups[groups.length - 1].push(message);
@@ -61,7 +60,7 @@ function batches(messages: readonly Outgoing[], maxBytes: number): Outgoing[][] 
   return groups;
 }
 
-/** Tries until the brokers have them. A run that is stopped first fails, so that no checkpoint counts them as sent. */
+/** Retries until the brokers have the messages. If the run is stopped first it fails, so no checkpoint counts them. */
 async function deliver(producer: Producer, messages: readonly Outgoing[], context: Context): Promise<void> {
   const { signal } = context.run;
   for (;;) {
@@ -75,18 +74,13 @@ async function deliver(producer: Producer, messages: readonly Outgoing[], contex
         );
       }
       context.warn(`Lost Kafka, and trying again: ${messageOf(error)}`);
-      await sleep(PAUSE, undefined, { signal }).catch(() => undefined);
+      await sleep(RETRY_PAUSE, undefined, { signal }).catch(() => undefined);
     }
   }
 }
 
-async function encoderFor({
-  topic,
-  topicPrefix = '',
-  format = topic ? 'arrow' : 'json',
-  tags,
-  maxBytes,
-}: Options): Promise<(frame: Frame) => Outgoing[]> {
+async function encoderFor(given: Options): Promise<(frame: Frame) => Outgoing[]> {
+  const { topic, topicPrefix = '', format = topic ? 'arrow' : 'json', tags, maxBytes } = given;
   const encoder = format === 'arrow' ? await frameEncoder() : undefined;
   const key = tags?.join('.');
   const to = (name: string): string => topic ?? (topicPrefix + name.replace(/[^\w.-]/g, '_')).slice(0, 249);

@@ -7,30 +7,28 @@ import { type Cell, Table } from '../../series/table.js';
 import { eventKind } from './event-kinds.js';
 
 /** `name` is a channel, or the kind of an event or a result. */
-export interface Named {
+export interface JsonMessage {
   readonly name: string;
   readonly json: string;
 }
 
-// Numbers in one message, which keeps it under the brokers' usual limit of 1 MB.
-const VALUES = 16384;
-const ROWS = 1000;
+// The most values and rows in one message, which keep it under the brokers' usual limit of 1 MB.
+const MAX_VALUES = 16384;
+const MAX_ROWS = 1000;
 
-const text = (value: unknown): string =>
+const toJson = (value: unknown): string =>
   JSON.stringify(value, (_, item: unknown) => (ArrayBuffer.isView(item) ? [...(item as Float64Array)] : item));
 
-function* ofSamples(name: string, buffer: SeriesBuffer): Generator<Named> {
+function* sampleMessages(name: string, buffer: SeriesBuffer): Generator<JsonMessage> {
   const width = widthOf(buffer);
-  const count = Math.ceil(VALUES / width);
+  const count = Math.ceil(MAX_VALUES / width);
   const step = buffer.rate.inverse().toNumber();
   for (let from = 0; buffer.data && from < buffer.length; from += count) {
     const { offset, length, data = new Float64Array(0) } = buffer.slice(from, Math.min(from + count, buffer.length));
     const first = offset.toNumber();
     const time = Array.from({ length }, (_, at) => first + at * step);
-    yield {
-      name,
-      json: text({ time, data: width === 1 ? data : time.map((_, at) => data.subarray(at * width, (at + 1) * width)) }),
-    };
+    const values = width === 1 ? data : time.map((_, at) => data.subarray(at * width, (at + 1) * width));
+    yield { name, json: toJson({ time, data: values }) };
   }
 }
 
@@ -39,29 +37,27 @@ function decodedState({ value, active_bits, bit_meanings, value_meaning }: Recor
   return { value, active_bits: bits, bit_meanings: meanings, value_meaning: value_meaning || undefined };
 }
 
-function* ofRecord({ kind, channel, end, value }: TimedRecord): Generator<Named> {
-  const timed = (name: string, datum: object): Named => ({
-    name,
-    json: text({ time: [end.toNumber()], data: [datum] }),
-  });
+const timed = (name: string, time: Cell, datum: object): JsonMessage => ({
+  name,
+  json: toJson({ time: [time], data: [datum] }),
+});
+
+function* recordMessages({ kind, channel, end, value }: TimedRecord): Generator<JsonMessage> {
   if (value instanceof Table) {
     const name = eventKind(value);
     const rows = value.rows();
-    if (name !== 'states') {
-      for (let from = 0; from < rows.length; from += ROWS) yield { name, json: text(rows.slice(from, from + ROWS)) };
-    } else
-      for (const row of rows)
-        yield { name: String(row.channel), json: text({ time: [row.time], data: [decodedState(row)] }) };
+    if (name === 'states') for (const row of rows) yield timed(String(row.channel), row.time, decodedState(row));
+    else for (let at = 0; at < rows.length; at += MAX_ROWS) yield { name, json: toJson(rows.slice(at, at + MAX_ROWS)) };
   } else if (value instanceof FrequencySeries) {
     const { frequencies, data, unit, quantity = kind } = value;
-    yield timed(`${channel ?? ''}.${quantity}`, { frequencies, values: data, unit });
-  } else if (isResult(value)) yield timed(kind, saveResult(value));
+    yield timed(`${channel ?? ''}.${quantity}`, end.toNumber(), { frequencies, values: data, unit });
+  } else if (isResult(value)) yield timed(kind, end.toNumber(), saveResult(value));
 }
 
-/** Gaps send nothing. */
-export function siteJson({ channels, records }: Frame): Named[] {
+/** The messages for a frame's samples and records. Gaps send nothing. */
+export function siteJson({ channels, records }: Frame): JsonMessage[] {
   return [
-    ...[...channels].flatMap(([name, buffers]) => buffers.flatMap((buffer) => [...ofSamples(name, buffer)])),
-    ...records.flatMap((record) => [...ofRecord(record)]),
+    ...[...channels].flatMap(([name, buffers]) => buffers.flatMap((buffer) => [...sampleMessages(name, buffer)])),
+    ...records.flatMap((record) => [...recordMessages(record)]),
   ];
 }

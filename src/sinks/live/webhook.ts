@@ -10,33 +10,35 @@ import { type Cell, Table } from '../../series/table.js';
 
 type Row = Record<string, Cell>;
 
-// Rows in one request, and rows that may wait.
+// The most rows in one request, and the most that may wait to be sent.
 const BATCH = 100;
 const QUEUE = 10_000;
 // Milliseconds between attempts. Each pause is twice the last.
 const FIRST_PAUSE = 250;
 const LONGEST_PAUSE = 30_000;
 
+const BAD_URL = 'The address must begin with http:// or https://.';
+
 const options = z.strictObject({
   url: z
-    .url({ protocol: /^https?$/, error: 'It must be an address that begins with http:// or https://.' })
+    .url({ protocol: /^https?$/, error: ({ input }) => (input === undefined ? undefined : BAD_URL) })
     .refine(
       (url) => !URL.canParse(url) || !new URL(url).username,
       'Give the secret in STRAINFLOW_WEBHOOK_TOKEN, not before an @.',
     )
     .describe('Where to post.'),
   timeout: seconds('How long one request may take.')
-    .refine((value) => value.isBelow(3600), 'It must be under an hour.')
+    .refine((value) => value.isBelow(3600), 'The timeout must be under an hour.')
     .prefault(5),
 });
 
 type Options = z.output<typeof options>;
 
-/** Chat services read these three as markup, by which a channel's name could call a whole room. */
-const plain = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+/** Chat services read these three characters as markup, with which a channel's name could notify a whole room. */
+const escaped = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 
 class Poster implements Writer {
-  /** What waits is in the checkpoint, so a restart delivers it. */
+  /** Unsent rows are in the checkpoint, so a restored run delivers them. */
   readonly state = { rows: [] as Row[], delivered: 0, dropped: 0 };
   private readonly closing = new AbortController();
   private sending: Promise<void> | undefined;
@@ -85,10 +87,10 @@ class Poster implements Writer {
 
   private async post(events: Row[]): Promise<'delivered' | 'dropped' | 'again'> {
     const { url, timeout } = this.options;
-    // The rest of the address is often the secret.
+    // Messages show only the origin, because the rest of the address is often a secret.
     const { origin } = new URL(url);
     const token = process.env.STRAINFLOW_WEBHOOK_TOKEN;
-    const text = plain(events.map((row) => row.message ?? JSON.stringify(row)).join('\n'));
+    const text = escaped(events.map((row) => row.message ?? JSON.stringify(row)).join('\n'));
     try {
       const { ok, status, body } = await fetch(url, {
         method: 'POST',
@@ -99,13 +101,13 @@ class Poster implements Writer {
       });
       await body?.cancel();
       if (ok) return 'delivered';
-      const mayPass = status >= 500 || status === 408 || status === 429;
-      this.context.warn(
-        `${origin} answered ${status}. ${mayPass ? 'It is tried again.' : 'The events are dropped: check the url and the token.'}`,
-      );
-      return mayPass ? 'again' : 'dropped';
+      const isTransient = status >= 500 || status === 408 || status === 429;
+      const outcome = isTransient ? 'The post is tried again.' : 'The events are dropped: check the url and the token.';
+      this.context.warn(`${origin} answered ${status}. ${outcome}`);
+      return isTransient ? 'again' : 'dropped';
     } catch (error) {
-      this.context.warn(`Cannot reach ${origin}: ${messageOf((error as Error).cause ?? error)}. It is tried again.`);
+      const cause = messageOf((error as Error).cause ?? error);
+      this.context.warn(`Cannot reach ${origin}: ${cause}. The post is tried again.`);
       return 'again';
     }
   }

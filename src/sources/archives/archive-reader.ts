@@ -24,14 +24,14 @@ export const archiveOptions = {
   ...httpOptions,
 };
 
-/** A file that an archive has, and how to get it onto a disk. */
+/** A file in an archive. `path` downloads it if need be, and gives its place on the disk. */
 export interface ArchivedFile {
   readonly span?: Segment;
   path(): string | Promise<string>;
 }
 
-/** What an archive has for a request, and the times to read of it. */
-export interface Holdings {
+/** The files that an archive has for a request, and the span to read from them. */
+export interface ArchiveListing {
   readonly files: readonly ArchivedFile[];
   readonly start?: Offset;
   readonly end?: Offset;
@@ -39,7 +39,7 @@ export interface Holdings {
 
 /** Fetches the files that the segments need, and reads them as the `file` source does. */
 export async function archiveReader(
-  find: () => Promise<Holdings>,
+  find: () => Promise<ArchiveListing>,
   { channels, segments, flag, gap, bufferDuration, unreadable, calibrate }: StreamOptions,
   context: Context,
 ): Promise<Reader> {
@@ -54,7 +54,7 @@ export async function archiveReader(
     const options = { channels, gap, bufferDuration, unreadable, calibrate, start, end, segments: kept?.segments };
     return await streamFiles(entries, options, context);
   } catch (error) {
-    // Being stopped in a download is no failure.
+    // A run that is stopped during a download has not failed.
     if (context.run.signal.aborted) return { frames: () => [] };
     throw error;
   }

@@ -11,12 +11,12 @@ import { entryOf } from '../../io/files/find.js';
 import { isInOrder, OUT_OF_ORDER, readOptions } from '../../io/files/options.js';
 import { Cache } from '../../io/http/cache.js';
 import { baseUrl, parseBaseUrl, parseReply, Server } from '../../io/http/http.js';
-import { type ArchivedFile, archiveOptions, archiveReader, type Holdings } from './archive-reader.js';
+import { type ArchivedFile, archiveOptions, archiveReader, type ArchiveListing } from './archive-reader.js';
 
 const API = ['LDR', 'services', 'data', 'v1', 'gwf'];
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
-const word = z.string().regex(/^\w+$/, 'It may have only letters, digits and _.');
+const word = z.string().regex(/^\w+$/, 'The name may have only letters, digits and _.');
 const texts = z.union([
   z.array(z.string()),
   z.object({ results: z.array(z.string()) }).transform(({ results }) => results),
@@ -44,7 +44,7 @@ const options = z
   .refine(({ token, tokenFile }) => !(token && tokenFile), 'Give token or tokenFile, not both.')
   .refine(({ observatory, frametype }) => observatory ?? /^[A-Z]\d/.test(frametype), {
     path: ['observatory'],
-    error: 'The frametype does not tell it. Give its letter, such as H or V.',
+    error: 'The frametype does not name the observatory. Give its letter, such as H or V.',
   });
 
 type Options = z.output<typeof options>;
@@ -55,7 +55,7 @@ function serverOf({ url }: Options): URL {
   throw new UsageError("No server is named. Give 'url', or set GWDATAFIND_SERVER.");
 }
 
-/** The environment's token is for the environment's server: a spec from elsewhere cannot have it sent to its own. */
+/** The environment's token goes only to the environment's server, so that a spec cannot send it to a server of its own. */
 async function tokenOf(given: Options, server: URL): Promise<string | undefined> {
   const { BEARER_TOKEN, BEARER_TOKEN_FILE } = given.url ? ({} as NodeJS.ProcessEnv) : process.env;
   const path = given.tokenFile ?? (BEARER_TOKEN ? undefined : BEARER_TOKEN_FILE);
@@ -85,7 +85,7 @@ function fileAt(link: string, cache: Cache): ArchivedFile & { name: string; isHe
   };
 }
 
-async function findFrames(cache: Cache, given: Options): Promise<Holdings> {
+async function findFrames(cache: Cache, given: Options): Promise<ArchiveListing> {
   const { server } = cache;
   const { frametype, start, end, urlType } = given;
   const site = (given.observatory ?? frametype[0]).toUpperCase().replace(/\d$/, '');
@@ -107,7 +107,7 @@ async function findFrames(cache: Cache, given: Options): Promise<Holdings> {
       `The server's files, such as ${links[0]}, are not on this machine. Run at that site, or try urlType: https.`,
     );
   }
-  // A file may be listed on several disks. The last of each name is kept, so those that are here go last.
+  // A file may be listed on several disks. The last copy of each name is kept, so the local ones are sorted last.
   const copies = files.sort((a, b) => Number(a.isHere) - Number(b.isHere)).map((file) => [file.name, file] as const);
   return { files: [...new Map(copies).values()], start, end };
 }

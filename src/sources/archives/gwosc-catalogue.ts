@@ -1,4 +1,4 @@
-// What GWOSC has, from version 1 of its API: events with files of their own, and the bulk data of observing runs.
+// Lists GWOSC's files through version 1 of its API: those of single events, and the bulk data of observing runs.
 import { z } from 'zod';
 import { listNames, StrainflowError, suggest } from '../../core/errors.js';
 import { Ratio } from '../../core/time/ratio.js';
@@ -6,8 +6,8 @@ import { describeSpan, type Segment, SegmentList } from '../../core/time/segment
 import type { Cache } from '../../io/http/cache.js';
 import { parseReply, Refusal } from '../../io/http/http.js';
 
-// The longest of an event's files, in seconds.
-const EVENT_REACH = 4096;
+// The duration of an event's longest file, in seconds.
+const LONGEST_EVENT_FILE = 4096;
 // Timelines that are listed among the runs, and have no strain.
 const NOT_RUNS = ['tenyear', 'history', 'oldhistory'];
 
@@ -85,7 +85,7 @@ export class Catalogue {
     const files: StrainFile[] = [];
     for (const run of datasets) {
       const pages = await this.get(linksReply, 'archive', 'links', run, detector, start, end, 'json', '');
-      // Several releases may hold the same time. The first to do so serves it.
+      // Several releases may hold the same time, and the first of them is used.
       const lacking = new SegmentList([span]).difference(files.map((file) => file.span));
       const usable = this.usable(pages.flatMap(({ strain }) => strain)).filter((file) => file.detector === detector);
       files.push(...usable.filter((file) => lacking.intersection([file.span]).segments.length > 0));
@@ -93,18 +93,20 @@ export class Catalogue {
     if (files.length > 0) return files;
     const cause =
       datasets.length > 0
-        ? `It was not observing then, or ${listNames(datasets)} has another rate.`
+        ? `The detector was not observing then, or ${listNames(datasets)} has another rate.`
         : 'No released run of that detector covers it.';
     throw new StrainflowError(`GWOSC has no ${detector} strain at ${this.rate} Hz for ${describeSpan(span)}. ${cause}`);
   }
 
   private async eventFile(detector: string, span: Segment): Promise<StrainFile | undefined> {
     const events = await this.events().catch((error: unknown) => {
-      // A mirror may hold the runs alone.
+      // A mirror may have the runs but no events.
       if (error instanceof Refusal && error.status === 404) return [];
       throw error;
     });
-    for (const near of events.filter(({ GPS }) => Math.abs(span.start.toNumber() - (GPS ?? Infinity)) < EVENT_REACH)) {
+    const isNear = ({ GPS }: Event): boolean =>
+      Math.abs(span.start.toNumber() - (GPS ?? Infinity)) < LONGEST_EVENT_FILE;
+    for (const near of events.filter(isNear)) {
       const file = shortestFile(await this.filesOf(near), detector, span);
       if (file) return file;
     }
@@ -120,7 +122,7 @@ export class Catalogue {
       .map(([name]) => name);
   }
 
-  /** Newest versions first. */
+  /** Every version of every event, newest versions first. */
   private async events(): Promise<Event[]> {
     const pages = await this.get(eventsReply, 'eventapi', 'json', 'allevents', '');
     return pages.flatMap(({ events }) => Object.values(events)).sort((a, b) => b.version - a.version);

@@ -7,22 +7,15 @@ import type { Segment } from '../../core/time/segments.js';
 import { isInOrder, OUT_OF_ORDER } from '../../io/files/options.js';
 import { Cache } from '../../io/http/cache.js';
 import { baseUrl, Server } from '../../io/http/http.js';
-import { archiveOptions, archiveReader, type Holdings } from './archive-reader.js';
+import { archiveOptions, archiveReader, type ArchiveListing } from './archive-reader.js';
 import { Catalogue, shortestFile, type StrainFile } from './gwosc-catalogue.js';
 
+const prefixesIn = (text: string): string[] => [...new Set(text.toUpperCase().match(/[^\s,]+/g))];
+const arePrefixes = (names: string[]): boolean => names.length > 0 && names.every((name) => /^[A-Z]\d$/.test(name));
+
 const detectors = textList('One or more, such as H1. Default: all that an event has.')
-  .transform((texts) => [
-    ...new Set(
-      texts
-        .join()
-        .toUpperCase()
-        .match(/[^\s,]+/g),
-    ),
-  ])
-  .refine(
-    (names) => names.length > 0 && names.every((name) => /^[A-Z]\d$/.test(name)),
-    'Write prefixes, such as H1, L1 or V1.',
-  );
+  .transform((texts) => prefixesIn(texts.join()))
+  .refine(arePrefixes, 'Write prefixes, such as H1, L1 or V1.');
 
 const options = z
   .strictObject({
@@ -36,7 +29,7 @@ const options = z
     end: gpsTime('Reads up to this time.').optional(),
     duration: seconds("In place of `end`, or around an event. Default: all of the event's shortest file.").optional(),
     rate: hertz('Samples per second: 4096 or 16384.')
-      .refine((rate) => rate === 4096 || rate === 16384, 'It must be 4096 or 16384. Use resample for other rates.')
+      .refine((rate) => rate === 4096 || rate === 16384, 'The rate must be 4096 or 16384. Use resample for others.')
       .prefault(4096),
     dataset: z
       .string()
@@ -72,7 +65,7 @@ async function eventFiles(catalogue: Catalogue, name: string, given: Options): P
     const file = shortestFile(all, detector, span);
     if (file) return [file];
     if (span && present.includes(detector)) return catalogue.span(detector, span, undefined);
-    throw new StrainflowError(`${id} has no ${detector} strain. It has: ${listNames(present)}.`);
+    throw new StrainflowError(`${id} has no ${detector} strain. Its detectors are: ${listNames(present)}.`);
   });
   return { id, span, files: (await Promise.all(files)).flat() };
 }
@@ -97,7 +90,7 @@ export const gwosc = defineSource({
     const server = new Server(given.url, given, context);
     const cache = new Cache(server, given.cache);
     const catalogue = new Catalogue(cache, given.rate);
-    const find = async (): Promise<Holdings> => {
+    const find = async (): Promise<ArchiveListing> => {
       const event = given.event === undefined ? undefined : await eventFiles(catalogue, given.event, given);
       if (event) context.found([`${event.id}, from ${given.url.host}`]);
       const { files, span } = event ?? (await spanFiles(catalogue, given));

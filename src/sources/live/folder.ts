@@ -1,4 +1,4 @@
-// The files that wait in a watched folder. Their names say what they cover, as in `H-H1_llhoft-1400000000-1.gwf`.
+// Tracks the unread files in a watched folder. Their names give their spans, as in `H-H1_llhoft-1400000000-1.gwf`.
 import { existsSync, type FSWatcher, readdirSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import type { Context } from '../../core/element/context.js';
@@ -9,7 +9,7 @@ import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import { FORMATS } from '../../formats/registry.js';
 
-export interface Waiting extends Segment {
+export interface PendingFile extends Segment {
   readonly path: string;
   /** When it was first seen, in milliseconds of `performance.now()`. */
   readonly seenAt: number;
@@ -17,18 +17,18 @@ export interface Waiting extends Segment {
 
 const NAME = /^(.*)-(\d{1,12}(?:\.\d{1,9})?)-(\d{1,9}(?:\.\d{1,9})?)\.[a-z][\w.]*$/i;
 const EXTENSIONS = FORMATS.flatMap(({ extensions }) => extensions);
-// Milliseconds between listings, which find what no event told of, as on NFS.
-const LISTING = 500;
-// Seconds. One stray file from the future would make all the real ones late.
+// Milliseconds between listings of the folder, which find the files that raise no event, as on NFS.
+const LISTING_INTERVAL = 500;
+// Files more than this many seconds in the future are ignored, since one would make all the real ones seem late.
 const FURTHEST_AHEAD = 86400;
 
 export class Folder {
-  /** Files that end at or before this are of no more use. */
+  /** The time reached so far. Files that end at or before it are dropped. */
   position: Offset | undefined;
-  private readonly waiting = new Map<string, Waiting>();
-  /** The names of the last listing, and those heard of since. */
+  private readonly waiting = new Map<string, PendingFile>();
+  /** The names in the last listing, and those that events have reported since. */
   private known = new Set<string>();
-  private sorted: Waiting[] | undefined;
+  private sorted: PendingFile[] | undefined;
   private watcher: FSWatcher | undefined;
   private listedAt = -Infinity;
   private series: string | undefined;
@@ -41,12 +41,12 @@ export class Folder {
   ) {}
 
   /** The files that reach past `position`, earliest first. */
-  files(): readonly Waiting[] {
-    if (performance.now() - this.listedAt >= LISTING) this.list();
+  files(): readonly PendingFile[] {
+    if (performance.now() - this.listedAt >= LISTING_INTERVAL) this.list();
     this.sorted ??= [...this.waiting.values()].sort((a, b) => a.start.compare(b.start));
     const { position, sorted } = this;
     while (position && sorted.length > 0 && !position.isBelow(sorted[0].end))
-      this.waiting.delete((sorted.shift() as Waiting).path);
+      this.waiting.delete((sorted.shift() as PendingFile).path);
     return sorted;
   }
 
@@ -60,7 +60,7 @@ export class Folder {
     try {
       names = readdirSync(this.path);
     } catch (error) {
-      this.context.warn(`${messageOf(fileError('read', this.path, error))} It is looked for again.`);
+      this.context.warn(`${messageOf(fileError('read', this.path, error))} The folder is tried again.`);
       this.close();
     }
     const present = new Set(names);
@@ -78,7 +78,7 @@ export class Folder {
         this.onChange();
       }).on('error', () => this.close());
     } catch {
-      // The listings go on alone.
+      // If the folder cannot be watched, the listings still find new files.
     }
   }
 
@@ -98,7 +98,7 @@ export class Folder {
       );
     }
     const start = Ratio.from(gps);
-    const end = Ratio.from(gps).plus(duration);
+    const end = start.plus(duration);
     if (toGps('now').plus(FURTHEST_AHEAD).isBelow(start)) {
       return this.context.warn(`${name} is passed over: it lies over a day in the future. Check the clocks.`);
     }

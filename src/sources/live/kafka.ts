@@ -16,11 +16,11 @@ import {
   type Subscription,
   topicName,
 } from '../../io/kafka.js';
-import { Doorbell } from './doorbell.js';
+import { Notifier } from './notifier.js';
 import { timeout } from './timeout.js';
 
 // Milliseconds between attempts to connect again.
-const PAUSE = 1000;
+const RETRY_PAUSE = 1000;
 
 const options = z.strictObject({
   brokers,
@@ -40,9 +40,9 @@ type Options = z.output<typeof options>;
 class TopicReader implements Reader {
   readonly timeout: number;
   readonly state: { group: string; offsets: Map<number, bigint> };
-  private readonly bell: Doorbell;
+  private readonly notifier: Notifier;
   private subscription: Subscription | undefined;
-  /** The one message that waits. The client fetches no more until it is taken. */
+  /** The next message to be read. The client fetches no more until it is taken. */
   private held: { message: Incoming; taken: () => void } | undefined;
   private failure: { error: unknown } | undefined;
   private committing: Promise<void> | undefined;
@@ -54,7 +54,7 @@ class TopicReader implements Reader {
   ) {
     this.timeout = options.timeout.toNumber();
     this.state = { group: options.group ?? `strainflow-${randomUUID()}`, offsets: new Map() };
-    this.bell = new Doorbell(context.run.signal);
+    this.notifier = new Notifier(context.run.signal);
   }
 
   async *frames(): AsyncGenerator<Frame> {
@@ -66,11 +66,11 @@ class TopicReader implements Reader {
         yield* this.framesOf(held.message);
       } else if (failure) await this.recover(failure.error);
       else if (!this.subscription) await this.connect();
-      else await this.bell.wait(PAUSE);
+      else await this.notifier.wait(RETRY_PAUSE);
     }
   }
 
-  /** The checkpoint is what a restart goes by, so the run does not wait for the broker. */
+  /** Commits the offsets in the background. A restart goes by the checkpoint, so the run need not wait for the broker. */
   checkpointed(saved: object): void {
     const offsets: Offsets = new Map((saved as TopicReader['state']).offsets);
     const commit = async (): Promise<void> => {
@@ -105,17 +105,17 @@ class TopicReader implements Reader {
             this.held?.taken();
             if (this.subscription) this.held = { message, taken };
             else taken();
-            this.bell.ring();
+            this.notifier.notify();
           }),
         onFailure: (error) => {
           this.failure = { error };
-          this.bell.ring();
+          this.notifier.notify();
         },
       });
       this.hasConnected = true;
       if (context.run.signal.aborted) await this.close();
     } catch (error) {
-      // At the start it is most likely a slip of the pen.
+      // A failure of the first connection is most likely a mistake in the options, so it is not retried.
       if (!this.hasConnected) throw error;
       this.failure = { error };
     }
@@ -129,7 +129,7 @@ class TopicReader implements Reader {
     }
     this.context.warn(`Lost Kafka, and trying again: ${messageOf(error)}`);
     await this.close();
-    await this.bell.wait(PAUSE);
+    await this.notifier.wait(RETRY_PAUSE);
     this.failure = undefined;
   }
 
@@ -142,9 +142,9 @@ class TopicReader implements Reader {
         frames.push(frame);
     } catch (error) {
       if (!(error instanceof StrainflowError)) throw error;
-      this.context.warn(`${error.message} It is passed over.`);
+      this.context.warn(`${error.message} The message is passed over.`);
     }
-    // A message counts as read with its last frame. If it is read again, the earlier ones are dropped as past.
+    // A message counts as read only with its last frame. If it is read again, its earlier frames are dropped as old.
     offsets.set(partition, offset);
     yield* frames.slice(0, -1);
     offsets.set(partition, offset + 1n);

@@ -19,7 +19,7 @@ export const behindOptions = {
 
 export const pacedOptions = {
   pace: z
-    .union([z.boolean(), z.number().min(0).max(1e9)], { error: 'It must be true, false, or a speed such as 1 or 10.' })
+    .union([z.boolean(), z.number().min(0).max(1e9)], { error: 'Give true, false, or a speed such as 1 or 10.' })
     .transform(Number)
     .prefault(false)
     .describe('Plays by the clock, as a live feed: 1 or true is real time, 10 is ten times as fast. 0 does not wait.'),
@@ -28,10 +28,10 @@ export const pacedOptions = {
 
 type Pacing = z.output<z.ZodObject<typeof pacedOptions>>;
 
-// Milliseconds. Node runs a longer timer at once.
+// The longest timer that Node supports, in milliseconds. A longer one would fire at once.
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-async function* byTheClock(
+async function* pacedFrames(
   reader: Reader,
   request: ReadRequest,
   { pace, whenBehind, maxLag }: Pacing,
@@ -39,8 +39,8 @@ async function* byTheClock(
 ): AsyncGenerator<Frame> {
   let clock: { origin: Offset; began: number } | undefined;
   let { from } = request;
-  for (let hasLeapt = true; hasLeapt;) {
-    hasLeapt = false;
+  for (let hasSkipped = true; hasSkipped;) {
+    hasSkipped = false;
     for await (const frame of reader.frames({ ...request, from })) {
       clock ??= { origin: Ratio.max(frame.start, from ?? frame.start), began: performance.now() };
       const lag = (performance.now() - clock.began) / 1000 - frame.end.minus(clock.origin).toNumber() / pace;
@@ -48,11 +48,11 @@ async function* byTheClock(
       yield frame;
       const length = frame.end.minus(frame.start);
       if (whenBehind === 'wait' || lag <= maxLag.toNumber() || length.equals(0)) continue;
-      // By whole frames, so that the later ones are cut as they would have been.
+      // Whole frames are skipped, so that the later ones keep their boundaries.
       const present = frame.end.plus(length.times(Math.floor((lag * pace) / length.toNumber())));
       from = Ratio.min(present, reader.span?.end ?? present);
-      hasLeapt = frame.end.isBelow(from);
-      if (!hasLeapt) continue;
+      hasSkipped = frame.end.isBelow(from);
+      if (!hasSkipped) continue;
       yield lapse({ start: frame.end, end: from }, BEHIND);
       break;
     }
@@ -61,16 +61,16 @@ async function* byTheClock(
 
 /**
  * Holds each frame of `reader` back until the clock has reached its end, if `pace` is set. The clock starts with the
- * first frame. To leap ahead it calls `frames` again, with a later `from`.
+ * first frame. To skip ahead it calls `frames` again, with a later `from`.
  */
 export function paced(reader: Reader, options: Pacing, context: Context): Reader {
   if (options.pace === 0) return reader;
   return {
     span: reader.span,
     state: reader.state,
-    // Live, and yet never silent: the next frame is always on its way.
+    // A timeout marks the reader as live. This one is infinite, because the next frame always comes.
     timeout: Infinity,
-    frames: (request) => byTheClock(reader, request, options, context.run.signal),
+    frames: (request) => pacedFrames(reader, request, options, context.run.signal),
     close: () => reader.close?.(),
   };
 }

@@ -1,5 +1,5 @@
 import { seconds } from '../../core/element/options.js';
 
 export const timeout = seconds('After this long without data, the time that passes becomes a gap.')
-  .refine((value) => !value.isBelow('0.001'), 'It must be at least 1 ms.')
+  .refine((value) => !value.isBelow('0.001'), 'The timeout must be at least 1 ms.')
   .prefault(30);

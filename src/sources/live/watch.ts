@@ -13,8 +13,8 @@ import { type TimeLike, toGps } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { openFile } from '../../formats/registry.js';
-import { Doorbell } from './doorbell.js';
-import { Folder, type Waiting } from './folder.js';
+import { Notifier } from './notifier.js';
+import { Folder, type PendingFile } from './folder.js';
 import { behindOptions } from './paced.js';
 import { timeout } from './timeout.js';
 
@@ -22,10 +22,10 @@ const MISSING = 'its file never came, or was gone before it was read';
 const UNREADABLE = 'its file is half written or damaged';
 const LACKING = 'its file lacks the channel';
 
-// Milliseconds between looks, when nothing is heard.
+// Milliseconds between checks of the folder, when no event arrives.
 const POLL = 100;
-// Seconds of a long file that are read at a time.
-const PIECE = 64;
+// A long file is read this many seconds at a time.
+const MAX_READ = 64;
 
 const options = z.strictObject({
   path: inputPath(z.string().min(1).describe('The folder.')),
@@ -51,17 +51,16 @@ const options = z.strictObject({
 
 type Given = Options<typeof options>;
 
-/** What could be read of a span. `fault` says why that is not all. */
+/** Tests whether a channel is to be read. An extra is one that a file gives only when it is named. */
+type IsWanted = (name: string, isExtra: boolean) => boolean;
+
+/** What could be read of a span. `fault` says why some of it is missing. */
 interface Reading {
   readonly channels: Map<string, SeriesBuffer[]>;
   readonly fault?: string;
 }
 
-async function readSpan(
-  path: string,
-  span: Segment,
-  isWanted: (name: string, isExtra: boolean) => boolean,
-): Promise<Reading> {
+async function readSpan(path: string, span: Segment, isWanted: IsWanted): Promise<Reading> {
   const channels = new Map<string, SeriesBuffer[]>();
   let fault: string | undefined;
   try {
@@ -72,20 +71,16 @@ async function readSpan(
     ];
     for (const name of names) {
       try {
-        const buffers = content.read(name, span).map((buffer) => buffer.crop(span.start, span.end));
-        if (buffers.some(({ length }) => length > 0))
-          channels.set(
-            name,
-            buffers.filter(({ length }) => length > 0),
-          );
+        const cropped = content.read(name, span).map((buffer) => buffer.crop(span.start, span.end));
+        const buffers = cropped.filter(({ length }) => length > 0);
+        if (buffers.length > 0) channels.set(name, buffers);
       } catch (error) {
         fault = messageOf(error);
       }
     }
     content.close?.();
-    const isWhole = [...channels.values()].some(
-      (buffers) => buffers[buffers.length - 1].indexAt(span.end) <= buffers[buffers.length - 1].length,
-    );
+    const lasts = Array.from(channels.values(), (buffers) => buffers[buffers.length - 1]);
+    const isWhole = lasts.some((last) => last.indexAt(span.end) <= last.length);
     if (names.length > 0 && !isWhole) fault ??= `${path} does not hold all of ${describeSpan(span)}, as its name says.`;
   } catch (error) {
     fault = messageOf(fileError('read', path, error));
@@ -93,31 +88,35 @@ async function readSpan(
   return { channels, fault };
 }
 
-class Follower {
-  private readonly bell: Doorbell;
+class FolderReader {
+  private readonly notifier: Notifier;
   readonly folder: Folder;
-  /** When it last had nothing to do. It cannot have fallen behind before that. */
+  /** When the reader was last idle, in milliseconds of `performance.now()`. Its lag counts from no earlier than this. */
   private idleAt = 0;
-  private previous: Waiting | undefined;
+  private previous: PendingFile | undefined;
 
   constructor(
     private readonly options: Given,
     private readonly context: Context,
   ) {
-    this.bell = new Doorbell(context.run.signal);
-    this.folder = new Folder(options.path, channelMatcher(options.pattern ?? ['*']), () => this.bell.ring(), context);
+    this.notifier = new Notifier(context.run.signal);
+    this.folder = new Folder(
+      options.path,
+      channelMatcher(options.pattern ?? ['*']),
+      () => this.notifier.notify(),
+      context,
+    );
   }
 
   async *frames({ from, wants }: ReadRequest): AsyncGenerator<ExplainedFrame> {
     const { folder, options } = this;
     const { start, end, channels } = options;
-    const isWanted = (name: string, isExtra: boolean): boolean =>
-      wants(name) && (!isExtra || (channels?.includes(name) ?? false));
+    const isWanted: IsWanted = (name, isExtra) => wants(name) && (!isExtra || (channels?.includes(name) ?? false));
     folder.position = from ?? (start instanceof Ratio ? start : start === 'now' ? toGps(start) : undefined);
     let askedAt = Infinity;
     while (!this.context.run.signal.aborted && !(end && folder.position && !folder.position.isBelow(end))) {
       const rest = end && folder.position && { start: folder.position, end };
-      // Silence moves time on, and so reaches the end too.
+      // The time that passes without data becomes a gap, so a silent folder reaches `end` too.
       const isOver =
         rest && options.timeout.plus(rest.end).minus(rest.start).toNumber() * 1000 < performance.now() - askedAt;
       const frame = isOver ? lapse(rest, MISSING) : await this.next(folder.files(), isWanted);
@@ -126,26 +125,23 @@ class Follower {
         yield frame;
         askedAt = performance.now();
       } else {
-        await this.bell.wait(POLL);
+        await this.notifier.wait(POLL);
         this.idleAt = performance.now();
       }
     }
   }
 
-  /** The frame that follows on, or undefined if it is too soon to say. */
-  private async next(
-    files: readonly Waiting[],
-    isWanted: (name: string, isExtra: boolean) => boolean,
-  ): Promise<ExplainedFrame | undefined> {
+  /** The next frame, or undefined if its file may still come. */
+  private async next(files: readonly PendingFile[], isWanted: IsWanted): Promise<ExplainedFrame | undefined> {
     const { folder, options, context } = this;
     const file = files.at(0);
     const newest = files[files.length - 1];
     if (!file) return undefined;
     if (!folder.position) {
       if (options.start === 'newest') folder.position = newest.start;
-      // The first to come may not be the earliest.
+      // The first file to arrive may not be the earliest.
       else if (this.hasWaitedFor(files)) folder.position = file.start;
-      if (folder.position) this.bell.ring();
+      if (folder.position) this.notifier.notify();
       return undefined;
     }
     const start = folder.position;
@@ -162,7 +158,7 @@ class Follower {
     }
     if (start.isBelow(file.start)) return this.hasWaitedFor(files) ? lose(file.start, MISSING) : undefined;
 
-    const span = until(Ratio.min(file.end, start.plus(PIECE)));
+    const span = until(Ratio.min(file.end, start.plus(MAX_READ)));
     const { channels, fault } = await readSpan(file.path, span, isWanted);
     if (fault && !this.hasWaitedFor(files.slice(1))) return undefined;
     this.previous = file;
@@ -171,11 +167,11 @@ class Follower {
     return { ...span, channels, records: [], absent: fault ? UNREADABLE : LACKING };
   }
 
-  /** True once something that should come before these files has had its time. */
-  private hasWaitedFor(later: readonly Waiting[]): boolean {
+  /** True once a file that should come before the `later` ones has been waited for long enough. */
+  private hasWaitedFor(later: readonly PendingFile[]): boolean {
     const { previous } = this;
     const since = later.reduce((first, { seenAt }) => Math.min(first, seenAt), Infinity);
-    // While files still come in their order, one that is far ahead of them must not hurry the next.
+    // While files still arrive in order, one that came far ahead of them must not shorten the wait for the next.
     const due =
       previous && previous.seenAt > since + POLL
         ? previous.seenAt + previous.end.minus(previous.start).toNumber() * 1000
@@ -203,11 +199,11 @@ export const watch = defineSource({
     } catch (error) {
       throw fileError('read', given.path, error);
     }
-    const follower = new Follower(given, context);
+    const reader = new FolderReader(given, context);
     return {
       timeout: given.timeout.toNumber(),
-      frames: (request) => follower.frames(request),
-      close: () => follower.folder.close(),
+      frames: (request) => reader.frames(request),
+      close: () => reader.folder.close(),
     };
   },
 });

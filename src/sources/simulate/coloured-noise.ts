@@ -3,8 +3,8 @@ import { cached } from '../../dsp/cache.js';
 import { irfft } from '../../dsp/fft.js';
 import { gaussianNoise, type RandomKey } from '../../dsp/random.js';
 
-/** One random process as a channel sees it. Channels that name the same key are coherent, whatever their rates. */
-export interface Ingredient {
+/** One random process in a channel. Channels that use the same key are coherent, whatever their rates. */
+export interface NoiseComponent {
   readonly key: RandomKey;
   /** The amplitude spectral density that it contributes, against hertz. */
   readonly asd: (frequency: number) => number;
@@ -14,7 +14,7 @@ export interface Ingredient {
 
 // Seconds between blocks, each of which is twice as long.
 const HOP = 4;
-// Random values set aside for one block: enough for any rate.
+// The number of random values reserved for each block, which is enough for any rate.
 const PER_BLOCK = 2 ** 20;
 
 /**
@@ -22,12 +22,12 @@ const PER_BLOCK = 2 ** 20;
  * sine windows, whose squares add up to 1, so it is stationary and any span can be made alone. `rate` is a whole number.
  */
 export function colouredNoise(
-  ingredients: readonly Ingredient[],
+  components: readonly NoiseComponent[],
   rate: number,
 ): (first: number, count: number) => Float64Array {
   const hop = HOP * rate;
   const window = tabulate(2 * hop, (index) => Math.sin((Math.PI * index) / (2 * hop)));
-  const responses = ingredients.map(({ asd, delay = 0 }) => {
+  const responses = components.map(({ asd, delay = 0 }) => {
     const response = tabulate(2 * hop, (at) => {
       const frequency = (at >> 1) / (2 * HOP);
       const phase = -2 * Math.PI * frequency * delay;
@@ -38,7 +38,7 @@ export function colouredNoise(
   const block = cached((index: number) => {
     const spectrum = new Float64Array(2 * hop + 2);
     responses.forEach((response, which) => {
-      const white = gaussianNoise(ingredients[which].key, index * PER_BLOCK, response.length);
+      const white = gaussianNoise(components[which].key, index * PER_BLOCK, response.length);
       for (let at = 0; at < response.length; at += 2) {
         spectrum[at] += white[at] * response[at] - white[at + 1] * response[at + 1];
         spectrum[at + 1] += white[at] * response[at + 1] + white[at + 1] * response[at];

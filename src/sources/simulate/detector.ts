@@ -8,7 +8,7 @@ import { CHIRP, chirpAt, COUPLINGS, CYCLE, designAsd, GLITCHES, MAINS, OUTAGE } 
 
 export interface DetectorOptions {
   readonly seed: number;
-  /** Of the strain, in hertz: a whole number. */
+  /** The strain's sample rate in hertz, which is a whole number. */
   readonly rate: number;
   readonly auxChannels: number;
   readonly auxRates: readonly number[];
@@ -19,10 +19,11 @@ export interface DetectorOptions {
 }
 
 type Samples = Generated['samples'];
+type Channel = Omit<Generated, 'rate'> & { readonly rate: number };
 
 const modulo = (value: number, step: number): number => value - Math.floor(value / step) * step;
 
-/** Makes a channel's tables only if it is read, as a shard reads few. */
+/** Defers a channel's setup until it is first read, since a shard reads only a few channels. */
 function lazily(make: () => Samples): Samples {
   let samples: Samples | undefined;
   return (first, count) => (samples ??= make())(first, count);
@@ -46,26 +47,22 @@ function inBand(frequency: number, [low, high]: readonly [number, number]): numb
   return Math.sin((Math.PI / 2) * Math.max(0, Math.min(frequency - low, high - frequency, 1))) ** 2;
 }
 
+function sineGaussian({ frequency, q, amplitude }: (typeof GLITCHES)[number], t: number): number {
+  const envelope = amplitude * Math.exp(-(((Math.SQRT2 * Math.PI * frequency * t) / q) ** 2));
+  return envelope * Math.cos(2 * Math.PI * frequency * t);
+}
+
 function strain({ seed, rate, couplings, chirp, glitches }: DetectorOptions): Samples {
   const coupled = COUPLINGS.map(({ band, level, delay }, index) => ({
     key: randomKey(seed, 'disturbance', index),
     asd: (frequency: number) => level * designAsd(frequency) * inBand(frequency, band),
     delay,
   }));
-  const noise = colouredNoise(
-    [{ key: randomKey(seed, 'strain'), asd: designAsd }, ...(couplings ? coupled : [])],
-    rate,
-  );
+  const own = { key: randomKey(seed, 'strain'), asd: designAsd };
+  const noise = colouredNoise(couplings ? [own, ...coupled] : [own], rate);
   const background = couplings ? withLines(noise, rate, 'strain') : noise;
-  const bursts = GLITCHES.filter(({ frequency }) => glitches && frequency < rate / 2).map(
-    ({ time, frequency, q, amplitude }) => ({
-      time,
-      at: (t: number) =>
-        amplitude *
-        Math.exp(-(((Math.SQRT2 * Math.PI * frequency * t) / q) ** 2)) *
-        Math.cos(2 * Math.PI * frequency * t),
-    }),
-  );
+  const planted = GLITCHES.filter(({ frequency }) => glitches && frequency < rate / 2);
+  const bursts = planted.map((glitch) => ({ time: glitch.time, at: (t: number) => sineGaussian(glitch, t) }));
   const events = chirp ? [{ time: CHIRP.time, at: chirpAt }, ...bursts] : bursts;
   return (first, count) => {
     const values = background(first, count);
@@ -88,12 +85,9 @@ function white(seed: number, name: string, size: number, offset = 0): Samples {
   };
 }
 
-function auxiliary({
-  seed,
-  auxChannels,
-  auxRates,
-}: DetectorOptions): { name: string; rate: number; unit: string; samples: Samples }[] {
-  const [first, ...others] = [0, 1].map((rank) =>
+/** The witnesses of the planted noise and a dead sensor, then as many channels of white noise as are needed. */
+function auxiliary({ seed, auxChannels, auxRates }: DetectorOptions): Channel[] {
+  const [best, secondBest] = [0, 1].map((rank) =>
     COUPLINGS.flatMap(({ witnesses }, index) =>
       witnesses.slice(rank, rank + 1).map(({ size, noise, ...about }) => {
         const disturbance = { key: randomKey(seed, 'disturbance', index), asd: () => size };
@@ -102,30 +96,17 @@ function auxiliary({
       }),
     ),
   );
-  const named = [
-    ...first,
-    {
-      ...MAINS.witness,
-      samples: lazily(() => withLines(white(seed, MAINS.witness.name, 0.5), MAINS.witness.rate, 'volts')),
-    },
-    ...others.flat(),
-    {
-      name: 'X1:SUS-DEAD_SENSOR',
-      rate: 256,
-      unit: 'ct',
-      samples: (_: number, count: number) => new Float64Array(count),
-    },
+  const { witness: mains } = MAINS;
+  const named: Channel[] = [
+    ...best,
+    { ...mains, samples: lazily(() => withLines(white(seed, mains.name, 0.5), mains.rate, 'volts')) },
+    ...secondBest,
+    { name: 'X1:SUS-DEAD_SENSOR', rate: 256, unit: 'ct', samples: (_, count) => new Float64Array(count) },
   ];
   return Array.from({ length: auxChannels }, (_, index) => {
     const name = `X1:AUX-${String(index).padStart(5, '0')}`;
-    return (
-      named[index] ?? {
-        name,
-        rate: auxRates[index % auxRates.length],
-        unit: 'ct',
-        samples: white(seed, name, 10 ** (index % 4), index % 7),
-      }
-    );
+    const rate = auxRates[index % auxRates.length];
+    return named[index] ?? { name, rate, unit: 'ct', samples: white(seed, name, 10 ** (index % 4), index % 7) };
   });
 }
 

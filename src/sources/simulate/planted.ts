@@ -1,6 +1,6 @@
 // What is planted in the simulated detector. Events repeat on GPS time, so that they do not depend on where a run starts.
 
-/** Seconds after which the events come again. The times below count from a GPS time that is a multiple of it. */
+/** The period of the events in seconds. The times below count from a GPS time that is a multiple of it. */
 export const CYCLE = 256;
 
 /** Noise in a band, in hertz, whose amplitude in the strain is `level` times the detector's own. */

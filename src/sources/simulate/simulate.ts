@@ -51,13 +51,9 @@ export const simulate = defineSource({
   }),
   example: { seed: 1, duration: 64, auxChannels: 20 },
   open(options, context) {
-    const { duration = options.pace ? undefined : Ratio.of(128), start = toGps(duration ? 1400000000 : 'now') } =
-      options;
-    const reader = generatedReader(
-      detectorChannels(options),
-      { ...options, start, duration },
-      options.gap ? outages : undefined,
-    );
-    return paced(reader, options, context);
+    const duration = options.duration ?? (options.pace ? undefined : Ratio.of(128));
+    const start = options.start ?? toGps(duration ? 1400000000 : 'now');
+    const gapsIn = options.gap ? outages : undefined;
+    return paced(generatedReader(detectorChannels(options), { ...options, start, duration }, gapsIn), options, context);
   },
 });

@@ -3,10 +3,10 @@ import { channelMatcher } from '../../../core/element/channels.js';
 import type { Context } from '../../../core/element/context.js';
 import { defineSink } from '../../../core/element/define.js';
 import { inputPath, seconds } from '../../../core/element/options.js';
-import { Board, LIMITS } from './board.js';
-import { DashboardServer, isLoopback, USUAL_PORT } from './server.js';
+import { DashboardData, LIMITS } from './data.js';
+import { PipelineMonitor } from './monitor.js';
+import { DashboardServer, isLoopback, DEFAULT_PORT } from './server.js';
 import { readReferences } from './spectra.js';
-import { Vitals } from './vitals.js';
 
 const tokenOf = ({ token }: { token?: string }): string | undefined =>
   token ?? (process.env.STRAINFLOW_TOKEN || undefined);
@@ -18,7 +18,7 @@ const options = z
       .min(0)
       .max(65535)
       .optional()
-      .describe(`0 is any free port. Default: ${USUAL_PORT} or, if that is taken, any.`),
+      .describe(`0 is any free port. Default: ${DEFAULT_PORT} or, if that is taken, any.`),
     host: z.string().min(1).default('127.0.0.1').describe('The address to listen on. Any but loopback needs a token.'),
     token: z
       .string()
@@ -45,10 +45,8 @@ const options = z
 function placeOf(input: string | undefined, { name, run }: Context): { suffix: string; rank: number } {
   const [own, feeder] = [name, input].map((wanted) => run.elements.find((element) => element.name === wanted));
   const inputs = own?.inputs ?? [];
-  return {
-    suffix: inputs.length > 1 && feeder?.role === 'transform' ? `@${input}` : '',
-    rank: inputs.indexOf(input ?? ''),
-  };
+  const suffix = inputs.length > 1 && feeder?.role === 'transform' ? `@${input}` : '';
+  return { suffix, rank: inputs.indexOf(input ?? '') };
 }
 
 /** Serves a live, read-only page of whatever it is fed, with `/metrics` and `/healthz`. */
@@ -65,18 +63,22 @@ export const dashboard = defineSink({
     const { title, history, reference, staleAfter } = given;
     const token = tokenOf(given);
     const matches = given.channels ? channelMatcher(given.channels) : (): boolean => true;
-    const board = new Board(history, reference === undefined ? undefined : await readReferences(reference), context);
-    const vitals = new Vitals(context.run.elements, board, staleAfter.toNumber());
+    const data = new DashboardData(
+      history,
+      reference === undefined ? undefined : await readReferences(reference),
+      context,
+    );
+    const monitor = new PipelineMonitor(context.run.elements, data, staleAfter.toNumber());
     const about = { title, history: history.toNumber(), kept: LIMITS.events };
-    const server = new DashboardServer(board, vitals, { token, about });
+    const server = new DashboardServer(data, monitor, { token, about });
     const address = await server.listen(given.host, given.port);
     context.log('info', `The dashboard is at ${address}${token === undefined ? '' : '?token=TOKEN'}`);
     return {
-      state: board.state,
+      state: data.state,
       write(frame, input): void {
         const channels = new Map([...frame.channels].filter(([name]) => matches(name)));
         const records = frame.records.filter(({ channel }) => channel === undefined || matches(channel));
-        board.add({ ...frame, channels, records }, placeOf(input, context));
+        data.add({ ...frame, channels, records }, placeOf(input, context));
         server.changed();
       },
       close: () => server.close(),

@@ -1,7 +1,7 @@
 // The dashboard as one page, with its scripts and styles inside it.
 import { asset, policyFor, uplot } from '../../../plot/assets.js';
 
-// In the order in which they need each other.
+// Each script depends only on those before it.
 const SCRIPTS = ['common', 'charts', 'tables', 'graph', 'main'];
 
 /** `policy` lets the page run its own script and reach its own server, and nothing else. */

@@ -1,17 +1,17 @@
-// The dashboard's HTTP side. It only ever answers questions, and never makes the pipeline wait.
+// The dashboard's HTTP server. It is read-only, and never makes the pipeline wait.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, BlockList, isIP } from 'node:net';
 import { messageOf, StrainflowError } from '../../../core/errors.js';
-import type { Board, Cursor } from './board.js';
+import type { DashboardData, Cursor } from './data.js';
+import type { PipelineMonitor } from './monitor.js';
 import { dashboardPage } from './page.js';
-import type { Vitals } from './vitals.js';
 
-export const USUAL_PORT = 8150;
+export const DEFAULT_PORT = 8150;
 const MAX_PAGES = 100;
-// Milliseconds: the least between updates, and the most.
-const SOONEST = 40;
+// The shortest and longest intervals between updates, in milliseconds.
+const MIN_INTERVAL = 40;
 const HEARTBEAT = 1000;
 
 const LOOPBACK = new BlockList();
@@ -36,49 +36,50 @@ export class DashboardServer {
     this.answer(request, response).catch(() => response.destroy());
   });
   private readonly page = dashboardPage();
-  /** The open pages, and how far each has been told. */
+  /** The open pages, and how much each has been sent. */
   private readonly pages = new Map<ServerResponse, Cursor | undefined>();
   private heartbeat: NodeJS.Timeout | undefined;
   private scheduled: NodeJS.Timeout | undefined;
-  private toldAt = 0;
+  private sentAt = 0;
 
   constructor(
-    private readonly board: Board,
-    private readonly vitals: Vitals,
-    /** `about` is what a page is told once. */
+    private readonly data: DashboardData,
+    private readonly monitor: PipelineMonitor,
+    /** `about` is sent to each page once, with its first update. */
     private readonly options: { token?: string; about: object },
   ) {}
 
-  /** Gives the address. Without `port`: the usual one or, if that is taken, any. */
+  /** Starts to listen, and gives the address. Without `port` it takes the default one or, if that is in use, any. */
   async listen(host: string, port: number | undefined): Promise<string> {
     try {
-      await once(this.server.listen(port ?? USUAL_PORT, host), 'listening');
+      await once(this.server.listen(port ?? DEFAULT_PORT, host), 'listening');
     } catch (error) {
       const { code = '' } = error as NodeJS.ErrnoException;
       if (code === 'EADDRINUSE' && port === undefined) return this.listen(host, 0);
-      throw new StrainflowError(
-        `Cannot serve on ${host}:${port ?? USUAL_PORT}: ${REMEDIES[code] ?? messageOf(error)}`,
-        { cause: error },
-      );
+      const reason = REMEDIES[code] ?? messageOf(error);
+      throw new StrainflowError(`Cannot serve on ${host}:${port ?? DEFAULT_PORT}: ${reason}`, { cause: error });
     }
-    // Such as running out of files while accepting: the page tries again, and the pipeline must not care.
+    // An error such as running out of file descriptors must not stop the pipeline. The page will try again.
     this.server.on('error', () => undefined);
     this.heartbeat = setInterval(() => {
-      this.vitals.tick();
+      this.monitor.tick();
       this.changed();
     }, HEARTBEAT);
     return `http://${host.includes(':') ? `[${host}]` : host}:${(this.server.address() as AddressInfo).port}/`;
   }
 
-  /** Tells the pages soon. Frames that come quickly share one update. */
+  /** Schedules an update of the pages. Frames that come in quick succession share one update. */
   changed(): void {
     if (this.pages.size === 0) return;
-    this.scheduled ??= setTimeout(() => this.tell(), Math.max(this.toldAt + SOONEST - performance.now(), 0));
+    this.scheduled ??= setTimeout(
+      () => this.sendUpdates(),
+      Math.max(this.sentAt + MIN_INTERVAL - performance.now(), 0),
+    );
   }
 
   async close(): Promise<void> {
     clearInterval(this.heartbeat);
-    this.tell();
+    this.sendUpdates();
     const closed = new Promise((resolve) => this.server.close(resolve));
     for (const page of this.pages.keys()) page.end();
     this.pages.clear();
@@ -86,31 +87,27 @@ export class DashboardServer {
     await closed;
   }
 
-  /** A page that has not read its last update is passed over. It gets all that it missed in one, when it has. */
-  private tell(): void {
+  /** Sends each page what is new. A page that has not read its last update is skipped, and catches up later. */
+  private sendUpdates(): void {
     clearTimeout(this.scheduled);
     this.scheduled = undefined;
-    const { board, vitals } = this;
-    const { cursor: present } = board;
+    const { data, monitor } = this;
+    const { cursor: present } = data;
     const messages = new Map<Cursor | undefined, string>();
     for (const [page, cursor] of this.pages) {
       if (page.writableNeedDrain) continue;
       if (!messages.has(cursor)) {
-        const update = {
-          about: cursor ? undefined : this.options.about,
-          ...board.since(cursor),
-          health: vitals.health,
-          elements: vitals.elements(),
-        };
+        const about = cursor ? undefined : this.options.about;
+        const update = { about, ...data.since(cursor), health: monitor.health, elements: monitor.elements() };
         messages.set(cursor, `data: ${JSON.stringify(update)}\n\n`);
       }
       page.write(messages.get(cursor));
       this.pages.set(page, present);
     }
-    this.toldAt = performance.now();
+    this.sentAt = performance.now();
   }
 
-  /** Why a request is refused, if it is. */
+  /** The status and message with which a request is refused, if it is. */
   private refusal({ method, headers }: IncomingMessage, url: URL): [number, string] | undefined {
     const { token } = this.options;
     if (token !== undefined) {
@@ -118,11 +115,9 @@ export class DashboardServer {
       if (!timingSafeEqual(digest(given), digest(token)))
         return [401, 'Add ?token=TOKEN to the address, or send it as a bearer token.'];
     } else if (!isLoopback((headers.host ?? 'localhost').replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1'))) {
-      // Any site could otherwise read the data, by pointing a name of its own at this machine.
-      return [
-        403,
-        'Without a token, the dashboard answers only as localhost. Set STRAINFLOW_TOKEN to serve other names.',
-      ];
+      // Otherwise any web site could read the data by DNS rebinding.
+      const remedy = 'Set STRAINFLOW_TOKEN to serve other names.';
+      return [403, `Without a token, the dashboard answers only as localhost. ${remedy}`];
     }
     return method === 'GET' || method === 'HEAD' ? undefined : [405, 'The dashboard is read-only.'];
   }
@@ -139,23 +134,23 @@ export class DashboardServer {
         'x-accel-buffering': 'no',
         ...(status === 401 && { 'www-authenticate': 'Bearer' }),
       });
-    const say = (status: number, text: string): void =>
+    const sendText = (status: number, text: string): void =>
       void begin(status, 'text/plain; charset=utf-8').end(`${text}\n`);
     const url = new URL(request.url ?? '/', 'http://localhost');
     const refusal = this.refusal(request, url);
-    if (refusal) say(...refusal);
+    if (refusal) sendText(...refusal);
     else if (url.pathname === '/') begin(200, 'text/html; charset=utf-8').end(this.page.html);
-    else if (url.pathname === '/healthz') say(this.vitals.health.ok ? 200 : 503, this.vitals.health.message);
+    else if (url.pathname === '/healthz') sendText(this.monitor.health.ok ? 200 : 503, this.monitor.health.message);
     else if (url.pathname === '/metrics') {
-      const { type, body } = await this.vitals.metrics();
+      const { type, body } = await this.monitor.metrics();
       begin(200, type).end(body);
-    } else if (url.pathname !== '/events') say(404, 'There are /, /events, /metrics and /healthz.');
+    } else if (url.pathname !== '/events') sendText(404, 'There are /, /events, /metrics and /healthz.');
     else if (request.method === 'HEAD') begin(200, 'text/event-stream').end();
-    else if (this.pages.size >= MAX_PAGES) say(503, `${MAX_PAGES} pages are open already.`);
+    else if (this.pages.size >= MAX_PAGES) sendText(503, `${MAX_PAGES} pages are open already.`);
     else {
       this.pages.set(begin(200, 'text/event-stream'), undefined);
       response.on('close', () => this.pages.delete(response));
-      // So that a page whose machine has gone is found out.
+      // TCP keep-alive detects a page whose machine has gone away.
       request.socket.setKeepAlive(true, 60_000);
       this.changed();
     }

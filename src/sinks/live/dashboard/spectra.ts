@@ -28,7 +28,7 @@ export function binsOnLogAxis(frequencies: Float64Array, count: number): number[
   return [...new Set([...starts, frequencies.length])];
 }
 
-/** Each band keeps its lowest and its highest bin, so that the curve looks as the whole one would, lines and all. */
+/** Thins a spectrum to the lowest and highest bin of each band, so that it looks the same, spectral lines included. */
 export function curveOf(spectrum: FrequencySeries, reference: FrequencySeries | undefined): Curve {
   const { data, frequencies, unit, quantity, averages } = spectrum;
   const starts = binsOnLogAxis(frequencies, BANDS);

@@ -1,10 +1,10 @@
-// The recent past of one channel, thinned to what a screen can show.
+// A strip chart: the recent past of one channel, thinned to what a screen can show.
 import { type SeriesBuffer, widthOf } from '../../../core/stream/buffer.js';
 import type { Ratio } from '../../../core/time/ratio.js';
 import { prettyUnit } from '../../../series/unit-text.js';
 import { binsOnLogAxis } from './spectra.js';
 
-// Columns of a strip, and the most rows of a spectrogram.
+// The number of columns in a strip chart, and the most rows in a spectrogram.
 const COLUMNS = 600;
 const ROWS = 160;
 
@@ -29,7 +29,7 @@ export class Strip {
   private readonly height: number;
   /** For a spectrogram: the bins at which its rows begin. */
   private readonly rows: number[] | undefined;
-  /** A ring of columns. */
+  /** A ring buffer of columns. */
   private readonly cells: Float64Array;
   /** The column after the last. */
   end = -Infinity;
@@ -98,7 +98,7 @@ export class Strip {
       for (let row = 0; row < this.height; row++) {
         let sum = 0;
         for (let bin = rows[row]; bin < rows[row + 1]; bin++) sum += samples[from + bin];
-        // The loudest moment of a column stands for it, so that a glitch is not averaged away.
+        // A column keeps its loudest spectrum's value, so that a glitch is not averaged away.
         const mean = sum / (rows[row + 1] - rows[row]);
         if (!(cells[row] >= mean)) cells[row] = mean;
       }

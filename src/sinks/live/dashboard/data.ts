@@ -1,4 +1,4 @@
-// All that the dashboard shows, in bounded memory. A page asks for what is new since it last asked.
+// Holds all that the dashboard shows, in bounded memory, and gives each page what is new since its last update.
 import rings from 'ring-buffer-ts';
 import type { Context } from '../../../core/element/context.js';
 import type { SeriesBuffer } from '../../../core/stream/buffer.js';
@@ -13,8 +13,8 @@ import { curveOf } from './spectra.js';
 import { Strip } from './strips.js';
 
 export const LIMITS = { traces: 256, spectrograms: 8, spectra: 32, events: 300, gaps: 100, ranking: 12, raised: 1000 };
-// Averages at which a spectrum is steady enough to be kept as the reference.
-const STEADY = 16;
+// The run's own reference spectrum is replaced by newer ones until it has this many averages.
+const REFERENCE_AVERAGES = 16;
 
 type Row = Record<string, Cell>;
 
@@ -25,16 +25,16 @@ interface Gap {
   readonly channels: Set<string>;
 }
 
-/** How far a page has been told. */
+/** How much of the data a page has been sent. */
 export interface Cursor {
-  /** By strip. */
+  /** For each strip chart, the column after the last one sent. */
   readonly ends?: ReadonlyMap<string, number>;
-  /** Frames so far. */
+  /** The number of frames received by then. */
   readonly serial: number;
 }
 
-export class Board {
-  /** What a restart should not forget. */
+export class DashboardData {
+  /** The part that checkpoints keep. */
   readonly state = {
     events: new Map<EventKind, { serial: number; row: Row }[]>(),
     counts: new Map<EventKind, number>(),
@@ -44,7 +44,7 @@ export class Board {
     serial: 0,
   };
   readonly strips = new Map<string, Strip>();
-  /** By reason, summed over the channels. */
+  /** Seconds of gap for each reason, summed over the channels. */
   readonly gapSeconds = new Map<string, number>();
   time: Offset | undefined;
   /** When data last came, in milliseconds of `performance.now()`. */
@@ -65,7 +65,7 @@ export class Board {
     return { ends: new Map(Array.from(this.strips, ([name, { end }]) => [name, end])), serial: this.state.serial };
   }
 
-  /** `suffix` tells the channels of one input from those of another, and `rank` orders them. */
+  /** `suffix` is added to the channels' names to tell inputs apart, and `rank` orders the inputs on the page. */
   add(frame: Frame, { suffix, rank }: { suffix: string; rank: number }): void {
     this.state.serial++;
     this.time = Ratio.max(frame.end, this.time ?? frame.end);
@@ -81,15 +81,14 @@ export class Board {
     for (const record of frame.records) this.addRecord(record, suffix);
   }
 
-  /** What a page lacks. Without a cursor, that is everything. */
+  /** The data that is newer than a cursor. Without a cursor, that is everything. */
   since({ ends, serial }: Cursor = { serial: -1 }): object {
     const { state, ranking } = this;
     const isNew = (entry: { serial: number }): boolean => entry.serial > serial;
-    const listGap = ({ channels, ...gap }: Gap): object => ({
-      ...gap,
-      count: channels.size,
-      channel: channels.values().next().value,
-    });
+    const listGap = ({ channels, ...gap }: Gap): object => {
+      const [channel] = channels;
+      return { ...gap, count: channels.size, channel };
+    };
     return {
       time: this.time?.toNumber(),
       unixTime: this.time && gpsToUnix(this.time).toNumber(),
@@ -120,7 +119,7 @@ export class Board {
     return count < LIMITS[kind];
   }
 
-  /** Gaps with one reason that touch are one row, in however many channels. */
+  /** Gaps that touch and have the same reason share one row, even across channels. */
   private addGap(channel: string, buffer: SeriesBuffer, reason: string): void {
     const start = buffer.offset.toNumber();
     const end = buffer.end.toNumber();
@@ -128,8 +127,8 @@ export class Board {
     if (known) {
       known.start = Math.min(known.start, start);
       known.end = Math.max(known.end, end);
+      known.channels.add(channel);
     } else this.gaps.add({ start, end, reason, channels: new Set([channel]) });
-    known?.channels.add(channel);
     this.gapSeconds.set(reason, (this.gapSeconds.get(reason) ?? 0) + end - start);
     this.gapSerial = this.state.serial;
   }
@@ -143,7 +142,7 @@ export class Board {
       if (!this.spectra.has(channel) && !this.hasRoom('spectra', this.spectra.size)) return;
       const spectrum = value.complex ? value.abs() : value;
       const kept = references.get(channel)?.averages ?? Infinity;
-      if (!references.has(channel) || (kept < STEADY && kept < (spectrum.averages ?? 0)))
+      if (!references.has(channel) || (kept < REFERENCE_AVERAGES && kept < (spectrum.averages ?? 0)))
         references.set(channel, spectrum);
       this.spectra.set(channel, { serial, spectrum });
     } else {
@@ -163,7 +162,7 @@ export class Board {
     }
   }
 
-  /** A file's spectrum serves the channel of its name; if it names none that is shown, the first. */
+  /** A reference from a file goes with the channel of its name, or with the first channel if no name matches. */
   private referenceFor(key: string, { name }: FrequencySeries): FrequencySeries | undefined {
     const { references = new Map<string, FrequencySeries>(), spectra, state } = this;
     const isNamed = [...spectra.values()].some(({ spectrum }) => references.has(spectrum.name));
