@@ -32,7 +32,8 @@ function buffersOf(channel: Generated, { start, end }: Segment, gaps: readonly G
     const to = Math.min(gap.end.times(rate).ceil(), last);
     if (from >= to) continue;
     if (at < from) buffers.push(buffer(at, from));
-    buffers.push(buffer(from, (at = to), gap.reason));
+    buffers.push(buffer(from, to, gap.reason));
+    at = to;
   }
   return at < last || buffers.length === 0 ? [...buffers, buffer(at, last)] : buffers;
 }

@@ -225,7 +225,7 @@ describe('what it is given', () => {
   it('too many channels, and says so', async () => {
     const data = new TimeSeriesDict(Array.from({ length: 30 }, (_, at) => noise(1, `X1:AUX_${at}`, 16)));
     const { journal } = await plotted(data, { layout: 'overlay' });
-    expect([...journal.warnings.keys()].join()).toContain('only the first 24 channels');
+    expect([...journal.warnings.keys()].join()).toContain('Only the first 24 channels');
   });
 
   it('a stream that its type cannot show, and says so', async () => {

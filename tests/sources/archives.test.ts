@@ -153,7 +153,7 @@ describeShared('gwosc', () => {
 
   it.each([
     [{ event: 'GW150915' }, /Did you mean 'GW150914'/],
-    [{ event: 'GW150914-v1', ifo: 'H1' }, /GW150914-v1 has no H1 strain. It has: L1/],
+    [{ event: 'GW150914-v1', ifo: 'H1' }, /GW150914-v1 has no H1 strain. Its detectors are: L1/],
     [{ ...H1, rate: 16384 }, /fast.hdf5 answered HTTP 404/],
     [{ ...H1, segments: [[1, 2]] as const }, /None of the files lies in the segments/],
   ])('explains why it has nothing for %j', async (request, message) => {

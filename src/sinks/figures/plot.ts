@@ -14,7 +14,7 @@ import { asAmplitude, FigureBuilder, viewOf } from './figure-builder.js';
 import { FigureFiles, type FigureContent } from './figure-files.js';
 import { firstChannels } from './kept.js';
 import { PLOT_TYPES, plotOptions, type PlotSettings, type PlotType } from './plot-options.js';
-import { RecordScenes } from './record-scenes.js';
+import { RecordFigures } from './record-figures.js';
 
 const SHOWN_BY: Readonly<Record<'time series' | 'spectrum' | 'spectrogram', readonly PlotType[]>> = {
   'time series': PLOT_TYPES.filter((type) => type !== 'bode'),
@@ -39,7 +39,7 @@ class Plotter implements Writer {
     this.own = {
       windows:
         stride && new FrameWindows({ stride, before: overlapBefore.plus(margin), after: overlapAfter.plus(margin) }),
-      records: new RecordScenes(stride),
+      records: new RecordFigures(stride),
       admitted: new Set<string>(),
       refusal: '',
     };

@@ -51,7 +51,8 @@ type Options = z.output<typeof options>;
 
 function serverOf({ url }: Options): URL {
   const named = process.env.GWDATAFIND_SERVER || process.env.LIGO_DATAFIND_SERVER;
-  if (url ?? named) return url ?? parseBaseUrl(named as string);
+  if (url) return url;
+  if (named) return parseBaseUrl(named);
   throw new UsageError("No server is named. Give 'url', or set GWDATAFIND_SERVER.");
 }
 

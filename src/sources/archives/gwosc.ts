@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { defineSource } from '../../core/element/define.js';
-import { gpsTime, hertz, seconds, textList } from '../../core/element/options.js';
+import { hertz, seconds, textList } from '../../core/element/options.js';
 import { listNames, StrainflowError } from '../../core/errors.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
-import { isInOrder, OUT_OF_ORDER } from '../../io/files/options.js';
+import { isInOrder, OUT_OF_ORDER, readOptions } from '../../io/files/options.js';
 import { Cache } from '../../io/http/cache.js';
 import { baseUrl, Server } from '../../io/http/http.js';
 import { archiveOptions, archiveReader, type ArchiveListing } from './archive-reader.js';
@@ -25,8 +25,8 @@ const options = z
       .optional()
       .describe('An event, such as GW150914, or a version of it, such as GW150914-v3.'),
     ifo: detectors.optional().describe('One or more, such as H1. Default: all that the event has.'),
-    start: gpsTime('Reads from this time.').optional(),
-    end: gpsTime('Reads up to this time.').optional(),
+    start: readOptions.start,
+    end: readOptions.end,
     duration: seconds("In place of `end`, or around an event. Default: all of the event's shortest file.").optional(),
     rate: hertz('Samples per second: 4096 or 16384.')
       .refine((rate) => rate === 4096 || rate === 16384, 'The rate must be 4096 or 16384. Use resample for others.')

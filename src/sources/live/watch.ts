@@ -100,12 +100,8 @@ class FolderReader {
     private readonly context: Context,
   ) {
     this.notifier = new Notifier(context.run.signal);
-    this.folder = new Folder(
-      options.path,
-      channelMatcher(options.pattern ?? ['*']),
-      () => this.notifier.notify(),
-      context,
-    );
+    const matches = channelMatcher(options.pattern ?? ['*']);
+    this.folder = new Folder(options.path, matches, () => this.notifier.notify(), context);
   }
 
   async *frames({ from, wants }: ReadRequest): AsyncGenerator<ExplainedFrame> {

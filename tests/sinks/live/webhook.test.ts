@@ -68,6 +68,6 @@ describe('webhook', () => {
   });
 
   it('refuses an address that is not of the web', () => {
-    expect(() => webhook({ url: 'hooks/alerts' })).toThrow(/begins with http/);
+    expect(() => webhook({ url: 'hooks/alerts' })).toThrow(/must begin with http/);
   });
 });

@@ -63,11 +63,8 @@ export const dashboard = defineSink({
     const { title, history, reference, staleAfter } = given;
     const token = tokenOf(given);
     const matches = given.channels ? channelMatcher(given.channels) : (): boolean => true;
-    const data = new DashboardData(
-      history,
-      reference === undefined ? undefined : await readReferences(reference),
-      context,
-    );
+    const references = reference === undefined ? undefined : await readReferences(reference);
+    const data = new DashboardData(history, references, context);
     const monitor = new PipelineMonitor(context.run.elements, data, staleAfter.toNumber());
     const about = { title, history: history.toNumber(), kept: LIMITS.events };
     const server = new DashboardServer(data, monitor, { token, about });

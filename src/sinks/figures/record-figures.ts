@@ -1,20 +1,19 @@
-// When records are drawn, and which of them together.
+// Decides when records are drawn, and which of them share a figure.
 import type { Context } from '../../core/element/context.js';
 import { storable } from '../../core/state/state.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { groupBy } from '../../series/group-by.js';
 import { Table } from '../../series/table.js';
-import type { FigureContent as Scene } from './figure-files.js';
+import type { FigureContent } from './figure-files.js';
 import { KeptRecords } from './kept.js';
 
-const isEvents = ({ value }: TimedRecord): boolean => value instanceof Table;
-
 /** Records of one kind are drawn together. */
-function scenesOf(records: readonly TimedRecord[]): Scene[] {
-  return [...new Set(records.map(({ kind }) => kind))].map((kind) => {
-    const items = records.filter((record) => record.kind === kind);
+function byKind(records: readonly TimedRecord[]): FigureContent[] {
+  return groupBy(records, ({ kind }) => kind).map((items) => {
     const start = items.map(({ start }) => start).reduce((a, b) => Ratio.min(a, b));
-    return { items, kind, span: { start, end: items.map(({ end }) => end).reduce((a, b) => Ratio.max(a, b)) } };
+    const end = items.map(({ end }) => end).reduce((a, b) => Ratio.max(a, b));
+    return { items, kind: items[0].kind, span: { start, end } };
   });
 }
 
@@ -22,47 +21,47 @@ function scenesOf(records: readonly TimedRecord[]): Scene[] {
  * Without a stride every result is drawn, and the rows of tables at the end. With one, each stride draws its newest
  * results and its rows.
  */
-export class RecordScenes {
+export class RecordFigures {
   private results = new Map<string, TimedRecord>();
   private events = new KeptRecords();
   private due: Offset | undefined;
 
   constructor(private readonly stride?: Ratio) {}
 
-  push(frame: Frame, context: Context): Scene[] {
+  push(frame: Frame, context: Context): FigureContent[] {
     const { stride } = this;
-    const scenes: Scene[] = [];
+    const ready: FigureContent[] = [];
     this.due ??= stride && frame.start.plus(stride);
     for (const record of frame.records) {
       const key = `${record.kind} ${record.channel ?? ''}`;
-      if (this.due?.isBelow(record.end)) scenes.push(...this.endStride(record.end));
+      if (this.due?.isBelow(record.end)) ready.push(...this.endStride(record.end));
       // Joined streams may bring their results in different frames, so a result waits until its successor comes.
-      else if (!stride && this.results.has(key)) scenes.push(...this.takeResults());
-      if (isEvents(record)) this.events.add([record], context);
+      else if (!stride && this.results.has(key)) ready.push(...this.takeResults());
+      if (record.value instanceof Table) this.events.add([record], context);
       else this.results.set(key, record);
     }
-    if (!context.run.live) return scenes;
-    if (!stride) return [...scenes, ...this.takeResults()];
-    return this.due?.isBelow(frame.end) ? [...scenes, ...this.endStride(frame.end)] : scenes;
+    if (!context.run.live) return ready;
+    if (!stride) return [...ready, ...this.takeResults()];
+    return this.due?.isBelow(frame.end) ? [...ready, ...this.endStride(frame.end)] : ready;
   }
 
-  finish(): Scene[] {
+  finish(): FigureContent[] {
     const events = [...this.events];
     this.events = new KeptRecords();
-    return [...this.takeResults(), ...scenesOf(events)];
+    return [...this.takeResults(), ...byKind(events)];
   }
 
-  private takeResults(): Scene[] {
+  private takeResults(): FigureContent[] {
     const results = [...this.results.values()];
     this.results = new Map();
-    return scenesOf(results);
+    return byKind(results);
   }
 
-  private endStride(now: Offset): Scene[] {
+  private endStride(now: Offset): FigureContent[] {
     const due = this.due as Offset;
     const stride = this.stride as Ratio;
     this.due = due.plus(stride.times(now.minus(due).over(stride).ceil()));
     return this.finish();
   }
 }
-storable('RecordScenes', RecordScenes);
+storable('RecordScenes', RecordFigures);
