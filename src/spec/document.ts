@@ -26,8 +26,8 @@ export function isEmpty(item: Item): boolean {
   return 'value' in item && item.value === null;
 }
 
-/** Counts what a spec comes to when it is written out, and refuses it once that is too much. */
-export class Tally {
+/** Counts the size of a spec with its aliases and params expanded, and refuses it once that exceeds the limits. */
+export class SizeCounter {
   private values = 0;
   private characters = 0;
 
@@ -47,8 +47,9 @@ export class Tally {
 
   /** Counts one value. */
   count(text: string, place: Place): void {
-    if (++this.values > SPEC_LIMITS.values || (this.characters += text.length) > SPEC_LIMITS.bytes)
-      this.problems.refuse(place, TOO_LARGE);
+    this.values++;
+    this.characters += text.length;
+    if (this.values > SPEC_LIMITS.values || this.characters > SPEC_LIMITS.bytes) this.problems.refuse(place, TOO_LARGE);
   }
 }
 
@@ -56,7 +57,7 @@ export class Tally {
 export function parseYaml(text: string, problems: Problems): Item {
   const { root, placeAt } = parseSyntax(text, problems);
   const anchors = new Map<string, Item>();
-  const tally = new Tally(problems);
+  const size = new SizeCounter(problems);
 
   const convert = (node: unknown, depth: number, near: Place): Item => {
     const { range, anchor } = (node ?? {}) as { range?: number[]; anchor?: string };
@@ -64,19 +65,19 @@ export function parseYaml(text: string, problems: Problems): Item {
     if (isAlias(node)) {
       const advice = `There is no anchor &${node.source} before this. If it is a glob, put it in quotes.`;
       const known = anchors.get(node.source) ?? problems.refuse(place, advice);
-      tally.add(known, place, depth);
+      size.add(known, place, depth);
       return known;
     }
     if (depth > SPEC_LIMITS.depth) problems.refuse(place, TOO_DEEP);
-    tally.count(isScalar(node) ? (node.source ?? '') : '', place);
+    size.count(isScalar(node) ? (node.source ?? '') : '', place);
     const item = content(node, depth + 1, place);
     if (anchor) anchors.set(anchor, item);
     return item;
   };
   const content = (node: unknown, depth: number, place: Place): Item => {
     if (isSeq(node)) return { place, list: node.items.map((child) => convert(child, depth, place)) };
-    if (!isMap(node))
-      return isScalar(node) ? { place, text: node.source ?? '', value: node.value } : { place, text: '', value: null };
+    if (isScalar(node)) return { place, text: node.source ?? '', value: node.value };
+    if (!isMap(node)) return { place, text: '', value: null };
     const own = new Map<string, Entry>();
     const merged = new Map<string, Entry>();
     for (const pair of node.items) {

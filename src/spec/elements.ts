@@ -23,8 +23,8 @@ export function looksLikeElement(item: Item): boolean {
   return 'entries' in item && entryNamed(item.entries, 'type') !== undefined;
 }
 
-/** YAML takes both `low:30`, and the 500 of `{ frange: 20,500 }`, for a key with no value. */
-function slipIn({ key, item }: Entry): string | undefined {
+/** Advice on a likely typo. YAML reads both `low:30` and the 500 of `{ frange: 20,500 }` as a key with no value. */
+function typoIn({ key, item }: Entry): string | undefined {
   if (!isEmpty(item) || /^[a-z_-]+$/i.test(key)) return undefined;
   if (/^[a-z][\w-]*[:=]/.test(key)) return `Write '${key.replace(/[:=]/, ': ')}', with a colon and a space.`;
   return `The comma before '${key}' ends a value. Put a list in brackets, as in [20, 500], and write decimals with a point.`;
@@ -51,8 +51,8 @@ export function readElement(
   };
   if (!('entries' in item))
     return report(place, 'An element has a type and options, indented under its name or as in { type: asd }.');
-  const slips = item.entries.filter(slipIn);
-  for (const entry of slips) report(entry.place, slipIn(entry) as string);
+  const typos = item.entries.filter(typoIn);
+  for (const entry of typos) report(entry.place, typoIn(entry) as string);
   const type = entryNamed(item.entries, 'type');
   const from = entryNamed(item.entries, 'from');
   if (from && !isEmpty(from.item)) {
@@ -61,8 +61,8 @@ export function readElement(
     if (draft.from.length < Math.max(items.length, 1))
       report(from.place, "'from' must be the name of an element, or a list of names.");
   }
-  if (slips.length > 0) return draft;
-  if (!type || !('text' in type.item)) return report(place, "It has no type. Add one, such as 'type: asd'.");
+  if (typos.length > 0) return draft;
+  if (!type || !('text' in type.item)) return report(place, "The element has no type. Add one, such as 'type: asd'.");
 
   const entries = item.entries.filter((entry) => entry !== type && entry !== from);
   try {

@@ -5,7 +5,7 @@ import { suggest } from '../core/errors.js';
 import type { Draft } from './elements.js';
 import type { Place, Problems } from './problems.js';
 
-/** Gives the drafts with their inputs, each after those. Reports dangling names, cycles and streams of the wrong kind. */
+/** Gives each draft's inputs, in topological order. Reports unknown names, cycles and streams of the wrong kind. */
 export function wire(drafts: readonly Draft[], problems: Problems): Map<Draft, string[]> {
   const byName = new Map(drafts.map((draft) => [draft.name, draft]));
   const report = ({ name }: Draft, place: Place, message: string): void => problems.add(place, `${name}: ${message}`);
@@ -51,10 +51,8 @@ export function wire(drafts: readonly Draft[], problems: Problems): Map<Draft, s
     }
     const fed = inputs.flatMap(({ input }) => kinds.get(input) ?? 'any');
     kinds.set(draft, draft.factory ? [...new Set(emittedKinds(draft.factory, fed))] : ['any']);
-    ordered.set(
-      draft,
-      inputs.map(({ input }) => input.name),
-    );
+    const names = inputs.map(({ input }) => input.name);
+    ordered.set(draft, names);
   };
   for (const draft of drafts) visit(draft, [draft]);
   return ordered;

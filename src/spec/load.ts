@@ -43,8 +43,8 @@ function typed(item: Item): unknown {
 }
 
 /**
- * By the options as they were typed, so that neither `start: now`, a new option's default nor a move of the spec's
- * folder changes it. Checkpoints and shards hold it, so how it is made must stay as it is.
+ * Hashes the options as they were typed, so that `start: now`, a new option's default or a move of the spec's folder
+ * does not change the hash. Checkpoints and shards store it, so this calculation must never change.
  */
 function fingerprintOf(wired: ReadonlyMap<Draft, readonly string[]>): string {
   const parts = Array.from(wired, ([{ name, factory, options = [] }, inputs]) => {
@@ -104,11 +104,9 @@ export function parseSpec(
     const item = params.substitute(entry.item);
     const endsBranch =
       drafts.length > 0 && (drafts.at(-1)?.factory?.role === 'transform' || entry === sections.elements.at(-1));
-    // A value whose param is unknown would only be reported a second time.
-    const isQuiet = problems.count > before;
-    drafts.push(
-      readElement({ ...entry, item }, registry, { folder: dirname(file), endsBranch }, isQuiet ? undefined : problems),
-    );
+    // If a param is unknown, the element's own errors would only repeat that, so they are not reported.
+    const reportTo = problems.count > before ? undefined : problems;
+    drafts.push(readElement({ ...entry, item }, registry, { folder: dirname(file), endsBranch }, reportTo));
   }
   const wired = wire(drafts, problems);
   problems.check();

@@ -1,5 +1,5 @@
 import { foldName, suggest, UsageError } from '../core/errors.js';
-import { type Entry, type Item, parseYaml, Tally } from './document.js';
+import { type Entry, type Item, parseYaml, SizeCounter } from './document.js';
 import { type Place, Problems } from './problems.js';
 
 const REFERENCE = /\$?\$\{([^{}]*)\}/g;
@@ -8,10 +8,8 @@ const REFERENCE = /\$?\$\{([^{}]*)\}/g;
 function moved(item: Item, place: Place, changes: { fromCommandLine?: boolean } = {}): Item {
   if ('list' in item) return { place, list: item.list.map((one) => moved(one, place, changes)) };
   if ('text' in item) return { ...item, ...changes, place };
-  return {
-    place,
-    entries: item.entries.map((entry) => ({ ...entry, place, item: moved(entry.item, place, changes) })),
-  };
+  const entries = item.entries.map((entry) => ({ ...entry, place, item: moved(entry.item, place, changes) }));
+  return { place, entries };
 }
 
 /** A value from the command line is text, unless it is written as a list or a map. */
@@ -26,7 +24,7 @@ function commandLineItem(name: string, text: string, place: Place): Item {
 export class Params {
   private readonly items = new Map<string, Item>();
   readonly names: string[];
-  private readonly tally: Tally;
+  private readonly size: SizeCounter;
 
   /** A param may use the ones before it. */
   constructor(
@@ -34,7 +32,7 @@ export class Params {
     set: Readonly<Record<string, string>>,
     private readonly problems: Problems,
   ) {
-    this.tally = new Tally(problems);
+    this.size = new SizeCounter(problems);
     this.names = entries.map(({ key }) => key);
     const given = new Map(Object.entries(set).map(([name, text]) => [foldName(name), text]));
     const unknown = Object.keys(set).find((name) => !this.names.some((known) => foldName(known) === foldName(name)));
@@ -42,10 +40,8 @@ export class Params {
       throw new UsageError(`--set ${unknown}: the spec has no such param. ${this.hint(unknown)}`);
     for (const { key, item } of entries) {
       const text = given.get(foldName(key));
-      this.items.set(
-        foldName(key),
-        text === undefined ? this.substitute(item) : commandLineItem(key, text, item.place),
-      );
+      const value = text === undefined ? this.substitute(item) : commandLineItem(key, text, item.place);
+      this.items.set(foldName(key), value);
     }
   }
 
@@ -79,7 +75,7 @@ export class Params {
 
   private lookUp(name: string, place: Place): Item | undefined {
     const item = this.items.get(foldName(name.trim()));
-    if (item) this.tally.add(item, place);
+    if (item) this.size.add(item, place);
     else this.problems.add(place, `Unknown param '${name}'. ${this.hint(name)}`);
     return item;
   }

@@ -9,8 +9,8 @@ import { fileError } from '../core/files.js';
 import { packageFile } from '../dsp/package-file.js';
 import { factoriesIn } from './registry.js';
 
-// A plugin gets the strainflow that is running, whether none is installed beside it or another, whose classes would
-// not be ours. It also gets our zod and RxJS, if it has none of its own.
+// A plugin always imports the running strainflow, because the classes of another copy would fail `instanceof`. It also
+// gets our zod and RxJS if it has none of its own.
 const HOOKS = `
 const ours = { parentURL: ${JSON.stringify(pathToFileURL(packageFile('package.json')))} };
 export async function resolve(specifier, context, next) {

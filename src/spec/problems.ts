@@ -8,7 +8,7 @@ export interface Place {
   readonly column: number;
 }
 
-/** The faults of one spec, which are gathered so as to be thrown together, a line each. */
+/** Collects the faults of one spec, to be thrown together with one line for each. */
 export class Problems {
   private readonly found: (Place & { message: string })[] = [];
 
@@ -25,7 +25,7 @@ export class Problems {
     if (this.count === SPEC_LIMITS.problems) this.check();
   }
 
-  /** For a fault past which there is no reading on. */
+  /** Adds a fault that makes further reading impossible, and throws at once. */
   refuse(place: Place, message: string): never {
     this.add(place, message);
     throw this.error();

@@ -1,4 +1,4 @@
-// Declarations in words: for `strainflow elements` and the reference page.
+// Describes elements in words, for `strainflow elements` and the reference page.
 import { stringify } from 'yaml';
 import type { AnyFactory, Kind } from '../core/element/element.js';
 import { type JsonSchema, optionsSchema } from './schema.js';
@@ -27,16 +27,16 @@ export interface ElementDescription {
 /** The headings under which elements are listed. */
 export const ROLES = { source: 'Sources', transform: 'Transforms', sink: 'Sinks' };
 
+const inlineYaml = (value: unknown): string => stringify(value, { collectionStyle: 'flow', lineWidth: 0 }).trim();
+
 function takes(schema: JsonSchema): string {
   if (schema.measure) return schema.measure === 'time' ? 'GPS or date' : schema.measure;
   if (schema.enum) return schema.enum.join(', ');
   if (schema.anyOf) return [...new Set(schema.anyOf.map(takes))].join(' or ');
   if (schema.prefixItems) return `[${schema.prefixItems.map(takes).join(', ')}]`;
   const words: Record<string, string> = { string: 'text', boolean: 'true or false', object: 'map', array: 'list' };
-  return [schema.type ?? 'value']
-    .flat()
-    .map((type) => words[type] ?? type)
-    .join(' or ');
+  const types = [schema.type ?? 'value'].flat();
+  return types.map((type) => words[type] ?? type).join(' or ');
 }
 
 export function describeElement(factory: AnyFactory): ElementDescription {
@@ -62,7 +62,7 @@ export function describeElement(factory: AnyFactory): ElementDescription {
     options,
     accepts: role === 'source' ? undefined : accepts,
     emits: role === 'sink' ? undefined : emits,
-    example: stringify({ type, ...example }, { collectionStyle: 'flow', lineWidth: 0 }).trim(),
+    example: inlineYaml({ type, ...example }),
   };
 }
 
@@ -76,27 +76,17 @@ export function introduce({ summary, details, accepts, emits }: ElementDescripti
 /** An option's default, or that it must be given. */
 export function describeDefault(option: OptionDescription): string {
   if (option.required) return 'required';
-  return option.default === undefined
-    ? ''
-    : stringify(option.default, { collectionStyle: 'flow', lineWidth: 0 }).trim();
+  return option.default === undefined ? '' : inlineYaml(option.default);
 }
 
 function section(element: ElementDescription): string {
   const cell = (text: string): string => text.replaceAll('|', '\\|');
-  const rows = element.options
-    .filter(({ name }) => name !== 'channels')
-    .map(
-      (option) =>
-        `| \`${option.name}\` | ${[option.takes, describeDefault(option), option.description].map(cell).join(' | ')} |`,
-    );
-  return [
-    `### ${element.type}`,
-    introduce(element),
-    `Example: \`${element.example}\``,
-    ...(rows.length > 0
-      ? [['| Option | Takes | Default | Meaning |', '| --- | --- | --- | --- |', ...rows].join('\n')]
-      : []),
-  ].join('\n\n');
+  const row = (option: OptionDescription): string =>
+    `| \`${option.name}\` | ${[option.takes, describeDefault(option), option.description].map(cell).join(' | ')} |`;
+  const rows = element.options.filter(({ name }) => name !== 'channels').map(row);
+  const table = ['| Option | Takes | Default | Meaning |', '| --- | --- | --- | --- |', ...rows].join('\n');
+  const text = `### ${element.type}\n\n${introduce(element)}\n\nExample: \`${element.example}\``;
+  return rows.length > 0 ? `${text}\n\n${table}` : text;
 }
 
 /** The reference page, in Markdown. */
@@ -104,11 +94,8 @@ export function referencePage(factories: Iterable<AnyFactory>): string {
   const all = [...factories].map(describeElement).sort((a, b) => (a.type < b.type ? -1 : 1));
   const parts = Object.entries(ROLES).flatMap(([role, title]) => {
     const elements = all.filter((element) => element.role === role);
-    return [
-      `## ${title}`,
-      elements.map(({ type }) => `[${type}](#${type.toLowerCase()})`).join(' · '),
-      ...elements.map(section),
-    ];
+    const links = elements.map(({ type }) => `[${type}](#${type.toLowerCase()})`).join(' · ');
+    return [`## ${title}`, links, ...elements.map(section)];
   });
   const opening =
     '`npm run reference` makes this page from the declarations, and `strainflow elements TYPE` prints the same. Every ' +

@@ -17,11 +17,9 @@ export class Registry implements Iterable<AnyFactory> {
   private readonly factories = new Map<string, AnyFactory>();
 
   constructor(own: readonly AnyFactory[] = []) {
-    for (const factory of [...[sources, transforms, pta, sinks].flatMap(factoriesIn), ...own]) {
-      const { type } = factory.declaration;
-      // The user's own wins, so that a new built-in element breaks nobody's spec.
-      this.factories.set(foldName(type), factory);
-    }
+    // The user's elements come last and win, so that a new built-in element breaks nobody's spec.
+    for (const factory of [...[sources, transforms, pta, sinks].flatMap(factoriesIn), ...own])
+      this.factories.set(foldName(factory.declaration.type), factory);
   }
 
   [Symbol.iterator](): Iterator<AnyFactory> {

@@ -1,4 +1,4 @@
-// Declarations as JSON Schema: for editors, and as the one description that the spec reader and the reference work from.
+// Declarations as JSON Schema, which editors, the spec reader and the reference page all use.
 import { z } from 'zod';
 import type { AnyFactory } from '../core/element/element.js';
 import type { Registry } from './registry.js';
@@ -33,7 +33,7 @@ const OURS = new Set(['measure', 'exact', 'inputPath']);
 const PARAM = { $ref: '#/$defs/param' };
 const UNSET = { $ref: '#/$defs/unset' };
 
-/** Without our own keywords, and letting a param, or nothing, stand for any value. */
+/** Removes our own keywords, and allows a param or an empty value in place of any value. */
 function forEditors({ description, ...schema }: JsonSchema): object {
   const { items, prefixItems, anyOf } = schema;
   const standard = {
@@ -67,19 +67,14 @@ function elementSchema(factory: AnyFactory): object {
 export function specSchema(registry: Registry): object {
   const factories = [...registry].sort((a, b) => (a.declaration.type < b.declaration.type ? -1 : 1));
   const twoWay = factories.flatMap(({ declaration }) => /^(.+)(Source|Sink)$/.exec(declaration.type)?.[1] ?? []);
+  const types = factories.map(({ declaration }) => ({ const: declaration.type, description: declaration.summary }));
+  for (const type of new Set(twoWay))
+    types.push({ const: type, description: 'A source or a sink, by where it stands.' });
   const element = {
     type: 'object',
     required: ['type'],
     properties: {
-      type: {
-        anyOf: [
-          ...factories.map(({ declaration }) => ({ const: declaration.type, description: declaration.summary })),
-          ...[...new Set(twoWay)].map((type) => ({
-            const: type,
-            description: 'A source or a sink, by where it stands.',
-          })),
-        ],
-      },
+      type: { anyOf: types },
       from: {
         description:
           'The element that feeds this one, or a list to join. Default: the nearest earlier one that is no sink.',

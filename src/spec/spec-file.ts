@@ -22,27 +22,29 @@ export function findSpec(name: string): string {
   const near = isFolder(folder) ? readdirSync(folder).filter((one) => YAML.test(one)) : [];
   const specs = near.map((one) => join(folder, one));
   if (folder === name) throw new UsageError(`${name} is a folder. Name a spec. It holds: ${listNames(specs)}.`);
-  const hint = ready.has(basename(name).replace(YAML, ''))
-    ? suggest(basename(name).replace(YAML, ''), ready.keys())
-    : suggest(name, [...specs, ...ready.keys()]);
+  const stem = basename(name).replace(YAML, '');
+  const hint = ready.has(stem) ? suggest(stem, ready.keys()) : suggest(name, [...specs, ...ready.keys()]);
   throw new UsageError(`There is no file ${name}, and no ready pipeline of that name. ${hint}`);
 }
 
-/** Up to `limit` bytes. A pipe or a device does not say how many it has. */
+/** Reads up to `limit` bytes. It does not go by the file's size, which a pipe or a device lacks. */
 function headOf(file: string, limit: number): Buffer {
   const bytes = Buffer.allocUnsafe(limit);
   const descriptor = openSync(file, 'r');
   try {
     let length = 0;
-    let more = 1;
-    while (more > 0 && length < limit) length += more = readSync(descriptor, bytes, length, limit - length, null);
+    while (length < limit) {
+      const count = readSync(descriptor, bytes, length, limit - length, null);
+      if (count === 0) break;
+      length += count;
+    }
     return bytes.subarray(0, length);
   } finally {
     closeSync(descriptor);
   }
 }
 
-/** Western text has a letter outside ASCII here and there. Several in a row are of some other code page. */
+/** Refuses consecutive non-ASCII letters, which are rare in Western text and so suggest another code page. */
 function checkWestern(text: string, file: string): void {
   const message = 'This text is neither UTF-8 nor Western, so its letters are unknown. Save the file as UTF-8.';
   for (const [index, line] of text.split('\n').entries()) {

@@ -1,9 +1,9 @@
-// From text to the nodes of the YAML library, within bounds and with advice for the usual slips.
+// Parses text into the YAML library's nodes, within size limits and with advice on common mistakes.
 import { Composer, type CST, Lexer, LineCounter, Parser, type YAMLError } from 'yaml';
 import { type Place, type Problems, SPEC_LIMITS, TOO_DEEP, TOO_LARGE } from './problems.js';
 
-// An item of a list is six words to the lexer, with its dash, spaces and line break.
-const MAX_WORDS = 7 * SPEC_LIMITS.values;
+// A list item is six lexemes, counting its dash, spaces and line break.
+const MAX_LEXEMES = 7 * SPEC_LIMITS.values;
 
 const INDENT =
   'The indentation is off here. Line it up with the others of its block, and indent what lies inside more.';
@@ -26,7 +26,7 @@ function explain({ code, message }: YAMLError, line: string): string {
   return ADVICE[code] ?? `This is not valid YAML: ${message}.`;
 }
 
-/** What editors for prose put in place of what was typed. Each stand-in keeps the columns as they are. */
+/** Undoes what word processors and chat tools do to text, such as curly quotes, and keeps the columns as they are. */
 function asTyped(text: string): string {
   return text
     .replace(/\r\n?/g, '\n')
@@ -36,17 +36,17 @@ function asTyped(text: string): string {
     .replace(/‘(?<=[:,[{-]\s{0,40}.)([^'‘’\n]*)’/g, "'$1'");
 }
 
-/** The parser is fed by hand, so that too much is refused before it is built. */
+/** Feeds the parser one lexeme at a time, so that an oversized spec is refused before its tree is built. */
 function* boundedTokens(text: string, refuse: (offset: number, message: string) => never): Generator<CST.Token> {
   const parser = new Parser();
-  let words = 0;
-  for (const word of new Lexer().lex(text)) {
-    for (const token of parser.next(word)) {
+  let lexemes = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    for (const token of parser.next(lexeme)) {
       yield token;
-      // Every word after a stray one would be reported too.
+      // Every lexeme after a stray one would be reported too.
       if (token.type === 'error') return;
     }
-    if (++words > MAX_WORDS) refuse(parser.offset, TOO_LARGE);
+    if (++lexemes > MAX_LEXEMES) refuse(parser.offset, TOO_LARGE);
     if (parser.stack.length > 2 * SPEC_LIMITS.depth) refuse(parser.offset, TOO_DEEP);
   }
   yield* parser.end();
@@ -55,7 +55,7 @@ function* boundedTokens(text: string, refuse: (offset: number, message: string) 
 function boundedComposer(): Composer {
   // The library's own check for repeated keys takes quadratic time.
   const composer = new Composer({ uniqueKeys: false });
-  // It would make an Error, stack and all, for each of any number of faults.
+  // The library makes an Error with a stack trace for every fault, so their number is capped.
   const hooks = composer as unknown as { onError: (...details: unknown[]) => void };
   const { onError } = hooks;
   let count = 0;
@@ -82,7 +82,7 @@ export function parseSyntax(given: string, problems: Problems): { root: unknown;
   for (const error of document.errors) {
     const place = placeAt(error.pos[0]);
     const line = text.slice(lines.lineStarts[place.line - 1], lines.lineStarts[place.line]);
-    // One slip gives several errors on its line.
+    // One mistake can give several errors on its line, and only the first is reported.
     if (place.line !== last) problems.add(place, explain(error, line));
     last = place.line;
   }

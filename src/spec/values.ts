@@ -1,4 +1,4 @@
-// From what was typed to what an option takes. The option decides: `007` is a number for a seed and text for a name.
+// Converts typed text to the type that its option takes: `007` is a number for a seed and text for a name.
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { foldName } from '../core/errors.js';
@@ -6,16 +6,9 @@ import type { Item } from './document.js';
 import type { Place } from './problems.js';
 import type { JsonSchema } from './schema.js';
 
-const TRUTH: Readonly<Record<string, boolean>> = {
-  true: true,
-  yes: true,
-  on: true,
-  false: false,
-  no: false,
-  off: false,
-};
+const BOOLEANS: Record<string, boolean> = { true: true, yes: true, on: true, false: false, no: false, off: false };
 
-/** `20,500`, or however else a few values are typed as one text: `(20, 500)`, `20-500`, `20:500`, `12x4`. */
+/** Splits a few values that are typed as one text: `20,500`, `(20, 500)`, `20-500`, `20:500`, `12x4`. */
 export function splitValues(text: string): string[] {
   const bare = text.trim().replace(/^[[(]|[\])]$/g, '');
   return bare.split(bare.includes(',') ? ',' : /[:x–]|(?<=\d ?)-|(?<=\d) (?=\d)/).map((part) => part.trim());
@@ -34,7 +27,7 @@ function scalarValue(item: Extract<Item, { text: string }>, schema: JsonSchema, 
   const word = text.trim().toLowerCase();
   if (value === null) return null;
   if (alternatives(schema).some(({ exact }) => exact)) return text;
-  if (taking(schema, 'boolean') && Object.hasOwn(TRUTH, word)) return TRUTH[word];
+  if (taking(schema, 'boolean') && Object.hasOwn(BOOLEANS, word)) return BOOLEANS[word];
   if (taking(schema, 'number', 'integer') && word !== '' && Number.isFinite(Number(word))) return Number(word);
   if (taking(schema, 'string')) {
     if (folder === undefined || /^[a-z]+:\/\//.test(text)) return text;
@@ -59,7 +52,7 @@ export function optionValue(item: Item, schema: JsonSchema = {}, folder = '.', i
   if ('list' in item)
     return item.list.map((one, at) => optionValue(one, array?.prefixItems?.[at] ?? array?.items, folder, isPath));
   if (array && item.value !== null && !taking(schema, 'string', 'number', 'integer', 'boolean')) {
-    // `20,500` for a pair, or one value where a list is usual.
+    // A pair may be typed as `20,500`, and a single value may stand for a list.
     const texts = array.prefixItems ? splitValues(item.text) : [item.text];
     const list = texts.map((text) => ({ ...item, text: text.trim(), value: text.trim() }));
     return optionValue({ place: item.place, list }, schema, folder, isPath);
