@@ -14,7 +14,7 @@ function latencies(nodes: readonly Node[]): Map<string, number> {
   return lags;
 }
 
-function describeLatency(lag: number): string {
+function describeLatency(lag = 0): string {
   if (Number.isNaN(lag)) return "set by its input's rate or lengths";
   return Number.isFinite(lag) ? `up to ${rounded(lag)} s` : 'the whole run, as it waits for the end of the stream';
 }
@@ -24,9 +24,7 @@ async function check(name: string, flags: SpecFlags): Promise<void> {
   const lags = latencies(pipeline.nodes);
   const sinks = pipeline.nodes
     .filter(({ element }) => element.role === 'sink')
-    .map(
-      ({ name, element }) => `${name} (${element.declaration.type}): latency ${describeLatency(lags.get(name) ?? 0)}`,
-    );
+    .map(({ name, element }) => `${name} (${element.declaration.type}): latency ${describeLatency(lags.get(name))}`);
   print([
     `${file} is a valid spec of ${lags.size} elements.`,
     ...indented(sinks),

@@ -109,10 +109,8 @@ async function qscan(paths: string[], flags: Flags): Promise<void> {
   const segments = [[gps.minus(MARGIN), gps.plus(MARGIN)] as const];
   const all = await read(paths, { ...reading, segments, as: TimeSeriesDict, warn });
   if (all.size > (output === undefined ? MAX_CHANNELS : 1)) {
-    const remedy =
-      all.size > MAX_CHANNELS
-        ? `Name up to ${MAX_CHANNELS} with --channels`
-        : 'Name one with --channels, or leave out -o';
+    let remedy = 'Name one with --channels, or leave out -o';
+    if (all.size > MAX_CHANNELS) remedy = `Name up to ${MAX_CHANNELS} with --channels`;
     throw new UsageError(`There are ${all.size} channels to draw: ${listNames(all.keys())}. ${remedy}.`);
   }
   const tiles = [];

@@ -5,7 +5,7 @@ import { rounded } from '../../core/text.js';
 import { collect } from '../../sinks/collect.js';
 import { file } from '../../sources/file.js';
 import { burstRange, inspiralRange, rangeSettings, sensemonRange } from '../../transforms/range/measures.js';
-import { doubtsAbout, psdUnlessSpectra, strainSpectra } from '../../transforms/range/strain-spectra.js';
+import { lowFrequencyWarnings, psdUnlessSpectra, strainSpectra } from '../../transforms/range/strain-spectra.js';
 import { execute } from '../execute.js';
 import { number, passingFlags } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
@@ -49,18 +49,14 @@ async function range(path: string[], flags: Flags): Promise<void> {
     for (const [name, error] of failures) warn(`${psd.name} has no ${name} range. ${messageOf(error)}`);
     if (distances.every(([, distance]) => !distance || distance < 1e-6))
       warn(`${psd.name} is far too loud to be strain.`);
-    else if (given.fmin === undefined) doubtsAbout(psd).forEach(warn);
+    else if (given.fmin === undefined) lowFrequencyWarnings(psd).forEach(warn);
     return { channel: psd.name, distances };
   });
   const objects = results.map(({ channel, distances }) => ({ channel, ...Object.fromEntries(distances) }));
-  const lines = results.flatMap(({ channel, distances }) => [
-    channel,
-    ...distances.map(
-      ([name, distance]) => `  ${name.padEnd(9)}${distance === null ? 'none' : `${rounded(distance, 4)} Mpc`}`,
-    ),
-  ]);
-  if (json) printJson(objects.length > 1 ? objects : objects[0]);
-  else print(lines);
+  if (json) return printJson(objects.length > 1 ? objects : objects[0]);
+  const line = ([name, distance]: [string, number | null]): string =>
+    `  ${name.padEnd(9)}${distance === null ? 'none' : `${rounded(distance, 4)} Mpc`}`;
+  print(results.flatMap(({ channel, distances }) => [channel, ...distances.map(line)]));
 }
 
 export function define(command: Command): void {

@@ -27,7 +27,7 @@ export const budget = defineTransform({
     if (missing) throw new StrainflowError(`The model has no term '${missing}'. ${suggest(missing, names)}`);
     const isPart = (name: string): boolean => names.length === 1 || !/(^|:\s*)total( noise)?$/i.test(name);
     const isTerm = given.terms ? channelMatcher(given.terms) : isPart;
-    // Made now, so that a bad model is refused before any data is read.
+    // A budget is made now, so that a bad model is refused before any data is read.
     const { terms } = new NoiseBudget(noises.filter(({ name }) => isTerm(name)));
     return eachSpectrum('budget', (measured) => new NoiseBudget(terms, measured));
   },

@@ -1,4 +1,4 @@
-// A model's curves at other frequencies. They are mostly power laws, so they are followed in the logarithms.
+// Interpolates a model's curves. They are mostly power laws, so the interpolation is linear in the logarithms.
 import { StrainflowError } from '../../core/errors.js';
 import { Complex } from '../../dsp/complex.js';
 import type { Axis } from '../../series/figure.js';
@@ -12,7 +12,7 @@ function between(a: Complex, b: Complex, part: number): Complex {
   return a.times(Complex.polar((b.abs / a.abs) ** part, part * Math.atan2(turn.im, turn.re)));
 }
 
-/** Beyond its ends the curve is NaN. */
+/** The curve at other frequencies. Beyond its ends it is NaN. */
 export function curveAt(curve: FrequencySeries, frequencies: Float64Array): FrequencySeries {
   const { frequencies: own, data, complex } = curve;
   const valueAt = (bin: number): Complex =>
@@ -31,14 +31,14 @@ export function curveAt(curve: FrequencySeries, frequencies: Float64Array): Freq
   return curve.with(values, { frequencies });
 }
 
-/** Strain is a pure number, and a curve with no unit is taken to have the right one. */
+/** Throws if the units differ. Strain counts as a pure number, and a curve with no unit matches any. */
 export function checkUnits(a: FrequencySeries, b: FrequencySeries): void {
   const [first, second] = [a, b].map(({ unit }) => unit.replace(/\bstrain\b/i, '1'));
   if (a.unit === '' || b.unit === '' || sameUnit(first, second)) return;
   throw new StrainflowError(`'${a.name}' is in ${a.unit}, but '${b.name}' is in ${b.unit}. Convert one of them.`);
 }
 
-/** The log axis over what some curves all cover. It fails if that is nothing. */
+/** The log axis over the band that all the curves cover. Throws if there is no such band. */
 export function sharedAxis(...curves: FrequencySeries[]): Axis & { limits: readonly [number, number] } {
   const ends = curves.map(({ frequencies }) => [frequencies.find((at) => at > 0) ?? 0, frequencies.at(-1) ?? 0]);
   const limits = [Math.max(...ends.map(([low]) => low)), Math.min(...ends.map(([, high]) => high))] as const;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { defineTransform, stateless } from '../../core/element/define.js';
 import { recordFrame } from '../../core/stream/frame.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
+import { groupBy } from '../../series/group-by.js';
 import { FrequencyResponseData } from './response.js';
 
 /** Turns transfer functions into python-control's frequency-response data. */
@@ -17,10 +18,10 @@ export const frd = defineTransform({
     stateless((frame) => {
       const spectra = frame.records.filter(({ value }) => value instanceof FrequencySeries);
       // A frame may bring the results of several strides, each of which ends at its own time.
-      const ends = new Map(spectra.map((record) => [record.end.toString(), record]));
-      const records = [...ends.values()].map(({ start, end }) => {
-        const responses = spectra.flatMap((one) => (one.end.equals(end) ? (one.value as FrequencySeries) : []));
-        return { start, end, kind: 'frd', value: FrequencyResponseData.from(responses) };
+      const records = groupBy(spectra, ({ end }) => end.toString()).map((group) => {
+        const { start, end } = group[group.length - 1];
+        const value = FrequencyResponseData.from(group.map((one) => one.value as FrequencySeries));
+        return { start, end, kind: 'frd', value };
       });
       return recordFrame(frame, records);
     }),

@@ -1,4 +1,4 @@
-// What the elements that compare spectra with a simulation share.
+// The options and the processor that `budget` and `compareResponse` share.
 import { z } from 'zod';
 import { stateless } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
@@ -36,7 +36,7 @@ export function curvesOf({ model }: Options): readonly FrequencySeries[] {
 /** Makes a transform that turns each spectrum into a result of this kind. */
 export function eachSpectrum(kind: string, compare: (spectrum: FrequencySeries) => Result): Processor {
   return stateless((frame, context) => {
-    if (frame.channels.size > 0) throw new StrainflowError('It takes spectra, but its input is a series in time.');
+    if (frame.channels.size > 0) throw new StrainflowError('The input is a series in time. Give spectra.');
     const records = frame.records.flatMap((record) => {
       try {
         return record.value instanceof FrequencySeries ? { ...record, kind, value: compare(record.value) } : [];

@@ -35,7 +35,6 @@ export class ResponseComparison implements Result {
   constructor(
     /** The simulated response, which is complex. */
     readonly model: FrequencySeries,
-
     /** The transfer function, on its own frequencies. */
     readonly measured: FrequencySeries,
   ) {
@@ -107,15 +106,15 @@ export class ResponseComparison implements Result {
       { type: 'line', label: `Measured: ${measured.name}`, x: measured.frequencies, y: values(measured) },
       { type: 'line', label: `Model: ${model.name}`, x: model.frequencies, y: values(model), dashed: true },
     ];
-    const apart = (y: Float64Array): Mark[] => [
+    const residual = (y: Float64Array): Mark[] => [
       { type: 'line', x: ratio.frequencies, y, color: 2 },
       { type: 'rule', axis: 'y', at: 0, color: 'black' },
     ];
     const panels: Panel[] = [
       { x, y: { label: 'Magnitude', unit: measured.unit, scale: 'log' }, marks: both((one) => one.abs().data) },
       { x, y: { label: 'Phase', unit: 'deg' }, marks: both(degrees).map((mark) => ({ ...mark, label: undefined })) },
-      { x, y: { label: 'Measured / model', unit: 'dB' }, marks: apart(decibels(ratio)) },
-      { x, y: { label: 'Measured − model', unit: 'deg' }, marks: apart(degrees(ratio)) },
+      { x, y: { label: 'Measured / model', unit: 'dB' }, marks: residual(decibels(ratio)) },
+      { x, y: { label: 'Measured − model', unit: 'deg' }, marks: residual(degrees(ratio)) },
     ];
     return [{ name: 'response', title: 'Measured and simulated response', panels, columns: 2, size: [12, 8] }];
   }
@@ -132,17 +131,15 @@ export class FrequencyResponseData implements Result {
     readonly omega: Float64Array,
     /** Complex, and `[outputs, inputs, frequencies]`. */
     readonly frdata: NdArray,
-
     /** The name of each output. */
     readonly outputs: readonly string[],
-
     /** The name of each input. */
     readonly inputs: readonly string[],
   ) {}
 
   /**
-   * From one response, from a list of the outputs for one input, or from a matrix with a row for each output. It keeps
-   * the frequencies above zero of the first that all of them cover.
+   * From one response, from a list of the outputs for one input, or from a matrix with a row for each output. The
+   * frequencies are those of the first response, within the band above zero that all of them cover.
    */
   static from(
     given: FrequencySeries | readonly FrequencySeries[] | SeriesMatrix<FrequencySeries>,
@@ -157,12 +154,8 @@ export class FrequencyResponseData implements Result {
     const [outputs, inputs] =
       given instanceof SeriesMatrix ? [given.rows, given.columns] : [responses.map(({ name }) => name), ['input']];
     const frdata = { data, shape: [outputs.length, inputs.length, frequencies.length], complex: true };
-    return new FrequencyResponseData(
-      frequencies.map((at) => 2 * Math.PI * at),
-      frdata,
-      outputs,
-      inputs,
-    );
+    const omega = frequencies.map((at) => 2 * Math.PI * at);
+    return new FrequencyResponseData(omega, frdata, outputs, inputs);
   }
 
   static fromTree({ omega, frdata, outputs, inputs }: Tree): FrequencyResponseData {

@@ -16,15 +16,12 @@ declare module '../../series/apply.js' {
   }
 }
 
-/** A spectrum as an ASD. One that does not say what it is counts as one. */
+/** A spectrum as an ASD. If neither its quantity nor its unit says what it is, it is taken to be an ASD already. */
 function amplitudeOf(spectrum: FrequencySeries): FrequencySeries {
-  if (spectrum.complex) throw new StrainflowError(`'${spectrum.name}' is complex, but a noise is an ASD or a PSD.`);
+  const { name, complex, frequencies } = spectrum;
+  if (complex) throw new StrainflowError(`'${name}' is complex, but a noise is an ASD or a PSD.`);
   const bad = spectrum.data.findIndex((value) => value < 0);
-  if (bad >= 0) {
-    throw new StrainflowError(
-      `'${spectrum.name}' is negative at ${spectrum.frequencies[bad]} Hz. Give an ASD or a PSD.`,
-    );
-  }
+  if (bad >= 0) throw new StrainflowError(`'${name}' is negative at ${frequencies[bad]} Hz. Give an ASD or a PSD.`);
   if (densityKind(spectrum) !== 'psd') return spectrum.with(spectrum.data, { quantity: 'asd' });
   return spectrum.with(spectrum.data.map(Math.sqrt), { quantity: 'asd', unit: raiseUnit(spectrum.unit, 0.5) });
 }
@@ -47,7 +44,7 @@ export class NoiseBudget implements Result {
     const amplitudes = Array.from(given as Iterable<FrequencySeries>, amplitudeOf);
     if (amplitudes.length === 0) throw new StrainflowError('A budget needs at least one noise term, which is real.');
     this.measured = measured && amplitudeOf(measured);
-    const all = [...amplitudes, ...(this.measured ? [this.measured] : [])];
+    const all = amplitudes.concat(this.measured ?? []);
     const named = all.find(({ unit }) => unit !== '') ?? all[0];
     for (const one of all) checkUnits(named, one);
     const frequencies = Float64Array.from(new Set(amplitudes.flatMap((term) => [...term.frequencies]))).sort();
@@ -106,18 +103,13 @@ export class NoiseBudget implements Result {
     };
   }
 
-  /** At the measured frequencies, if there are any. */
+  /** Every curve, at the measured frequencies if there is a measurement. */
   table(): Table {
     const { frequencies } = this.measured ?? this.total;
     const curves = [...this.terms.map((term) => curveAt(term, frequencies)), this.totalAt(frequencies)];
-    return new Table([
-      { name: 'frequency', unit: 'Hz', values: frequencies },
-      ...[...curves, ...(this.measured ? [this.measured, this.ratio()] : [])].map(({ name, unit, data }) => ({
-        name,
-        unit,
-        values: data,
-      })),
-    ]);
+    if (this.measured) curves.push(this.measured, this.ratio());
+    const columns = curves.map(({ name, unit, data }) => ({ name, unit, values: data }));
+    return new Table([{ name: 'frequency', unit: 'Hz', values: frequencies }, ...columns]);
   }
 
   summary(): string[] {
@@ -128,7 +120,8 @@ export class NoiseBudget implements Result {
       const { name } = terms.reduce((a, b) => ((b.data[bin] || 0) > (a.data[bin] || 0) ? b : a));
       const own = bands.get(name) ?? [];
       if (name === before) own[own.length - 1][1] = frequency;
-      else bands.set((before = name), [...own, [frequency, frequency]]);
+      else bands.set(name, [...own, [frequency, frequency]]);
+      before = name;
     });
     const lines = [...bands].map(([name, own]) => {
       const listed = own.slice(0, 4).map(([low, high]) => `${rounded(low)}–${rounded(high)}`);
@@ -138,27 +131,24 @@ export class NoiseBudget implements Result {
     const { data, frequencies } = this.ratio();
     const [, most] = extremes(finiteValues(data));
     const worst = `at most ${rounded(most)} times, at ${rounded(frequencies[data.indexOf(most)], 4)} Hz`;
-    return [
-      ...lines,
-      `${measured.name} is typically ${rounded(median(finiteValues(data)))} times the total, and ${worst}.`,
-    ];
+    const typical = rounded(median(finiteValues(data)));
+    return [...lines, `${measured.name} is typically ${typical} times the total, and ${worst}.`];
   }
 
   figures(): Figure[] {
     const { terms, total, measured } = this;
-    const x = sharedAxis(total, ...(measured ? [measured] : []));
+    const totals = measured ? [total, measured] : [total];
+    const x = sharedAxis(...totals);
     const line = ({ name, frequencies, data }: FrequencySeries): Mark & { type: 'line' } => ({
       type: 'line',
       label: name,
       x: frequencies,
       y: data,
     });
-    // Terms far below the total matter little, and would squash the rest.
-    const shown = [total, measured].flatMap(
-      (one) =>
-        one?.data.filter(
-          (value, bin) => value > 0 && one.frequencies[bin] >= x.limits[0] && one.frequencies[bin] <= x.limits[1],
-        ) ?? [],
+    // The y limits ignore the terms, since those far below the total would squash the rest.
+    const [low, high] = x.limits;
+    const shown = totals.map(({ data, frequencies }) =>
+      data.filter((value, bin) => value > 0 && frequencies[bin] >= low && frequencies[bin] <= high),
     );
     const [least, most] = extremes(concatenate(shown));
     const limits = least <= most ? ([least / 30, most * 2] as const) : undefined;
@@ -170,11 +160,8 @@ export class NoiseBudget implements Result {
     const panels: Panel[] = [{ x, y: { label: 'ASD', unit: total.unit, scale: 'log', limits }, marks }];
     if (measured) {
       const one: Mark = { type: 'rule', axis: 'y', at: 1, color: 'black' };
-      panels.push({
-        x,
-        y: { label: 'Measured / model', scale: 'log' },
-        marks: [{ ...line(this.ratio()), label: undefined }, one],
-      });
+      const ratio = { ...line(this.ratio()), label: undefined };
+      panels.push({ x, y: { label: 'Measured / model', scale: 'log' }, marks: [ratio, one] });
     }
     return [{ name: 'budget', title: 'Noise budget', panels, size: [11, measured ? 8 : 6] }];
   }

@@ -1,30 +1,30 @@
 import { rounded } from '../../core/text.js';
 import { chiSquareSurvival } from '../../dsp/distributions.js';
-import type { Figure, Panel } from '../../series/figure.js';
+import type { Figure, Mark, Panel } from '../../series/figure.js';
 import { fieldsOf, treeOf, withFields } from '../../series/result-fields.js';
 import { defineResult, type NdArray, type ReportBlock, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 
 export interface CurveFitInit {
-  /** Of the data. */
+  /** The data's name. */
   readonly name: string;
   /** The curve's name. */
   readonly model: string;
-  /** The parameters, and their best values. */
+  /** The parameters' names. */
   readonly names: readonly string[];
-  /** In the order of `names`. */
+  /** Their best values, in the order of `names`. */
   readonly values: readonly number[];
   /** Row after row; zero for a parameter that was fixed, and NaN if the data cannot tell the parameters apart. */
   readonly covariance: readonly (readonly number[])[];
   /** The sum of the squared residuals, each over its sigma if there is one. */
   readonly chiSquare: number;
-  /** Points, less free parameters. */
+  /** The degrees of freedom: the points less the free parameters. */
   readonly freedom: number;
-  /** False if the search stopped before it had settled. */
+  /** False if the search stopped before it converged. */
   readonly converged: boolean;
   /** True if logarithms were compared. */
   readonly log: boolean;
-  /** The points that were used, and the curve at each. */
+  /** The x of each point that was used. */
   readonly x: Float64Array;
   /** The value at each x, in `unit`. */
   readonly y: Float64Array;
@@ -34,11 +34,11 @@ export interface CurveFitInit {
   readonly fitted: Float64Array;
   /** What x is. */
   readonly xlabel: string;
-  /** Of x. */
+  /** The unit of x. */
   readonly xunit: string;
   /** What y is. */
   readonly ylabel: string;
-  /** Of y. */
+  /** The unit of y. */
   readonly unit: string;
 }
 
@@ -89,15 +89,15 @@ export class CurveFit extends withFields<CurveFitInit>() implements Result {
 
   figures(): Figure[] {
     const { x, y, sigma, fitted, log, unit } = this;
-    const across = { label: this.xlabel, unit: this.xunit, scale: log && x[0] > 0 ? 'log' : 'linear' } as const;
-    const points = (values: Float64Array, error?: Float64Array): Panel['marks'][number] =>
+    const xAxis = { label: this.xlabel, unit: this.xunit, scale: log && x[0] > 0 ? 'log' : 'linear' } as const;
+    const points = (values: Float64Array, error?: Float64Array): Mark =>
       x.length > MAX_POINTS
         ? { type: 'line', x, y: values, color: 0 }
         : { type: 'points', x, y: values, error, color: 0 };
     const residuals = y.map((value, at) => (log ? value / fitted[at] : (value - fitted[at]) / (sigma?.[at] ?? 1)));
     const panels: Panel[] = [
       {
-        x: across,
+        x: xAxis,
         y: { label: this.ylabel, unit, scale: log ? 'log' : 'linear' },
         marks: [
           { ...points(y, sigma), label: 'Data' },
@@ -105,7 +105,7 @@ export class CurveFit extends withFields<CurveFitInit>() implements Result {
         ],
       },
       {
-        x: across,
+        x: xAxis,
         y: log ? { label: 'Data / fit' } : sigma ? { label: 'Residual / σ' } : { label: 'Residual', unit },
         marks: [points(residuals), { type: 'rule', axis: 'y', at: log ? 1 : 0, color: 1 }],
       },
@@ -131,7 +131,7 @@ export class CurveFit extends withFields<CurveFitInit>() implements Result {
     ];
   }
 
-  /** Reasons not to trust it. */
+  /** Reasons not to trust the fit. */
   cautions(): string[] {
     return [
       ...(this.converged ? [] : ['The fit did not settle. Give better initial values.']),

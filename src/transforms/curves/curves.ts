@@ -8,7 +8,7 @@ export type Curve = (x: number, parameters: Parameters) => number;
 
 export interface Shape {
   readonly curve: Curve;
-  /** `x` rises. The names of the guess are those of the curve's parameters. */
+  /** A first guess at every parameter of the curve, from points sorted by `x`. */
   guess(x: Float64Array, y: Float64Array): Parameters;
 }
 
@@ -34,23 +34,18 @@ function peak(x: Float64Array, y: Float64Array): { amplitude: number; center: nu
 }
 
 function oscillation(x: Float64Array, y: Float64Array): { amplitude: number; frequency: number; phase: number } {
-  // On an even grid with zeros in the holes, and padded, so that the peak falls near the true frequency.
-  const step = Math.max(
-    median(tabulate(x.length - 1, (at) => x[at + 1] - x[at])),
-    (x[x.length - 1] - x[0]) / x.length / 4,
-  );
-  const even = new Float64Array(4 * nextPowerOfTwo((x[x.length - 1] - x[0]) / step + 1));
+  // The points go on an even grid, with zeros in the holes. Padding makes the FFT's peak fall near the true frequency.
+  const extent = x[x.length - 1] - x[0];
+  const step = Math.max(median(tabulate(x.length - 1, (at) => x[at + 1] - x[at])), extent / x.length / 4);
+  const even = new Float64Array(4 * nextPowerOfTwo(extent / step + 1));
   y.forEach((value, at) => (even[Math.round((x[at] - x[0]) / step)] += value));
   const spectrum = rfft(even);
   const powers = tabulate(even.length / 2, (bin) => spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
   const frequency =
     powers.reduce((best, power, bin) => (bin > 0 && power > powers[best] ? bin : best), 1) / even.length / step;
-  const [sine, cosine] = [Math.sin, Math.cos].map((wave) =>
-    dot(
-      y,
-      x.map((at) => wave(2 * Math.PI * frequency * at)),
-    ),
-  );
+  const phases = x.map((at) => 2 * Math.PI * frequency * at);
+  const sine = dot(y, phases.map(Math.sin));
+  const cosine = dot(y, phases.map(Math.cos));
   return { amplitude: (2 * Math.hypot(sine, cosine)) / x.length, frequency, phase: Math.atan2(cosine, sine) };
 }
 
@@ -58,7 +53,7 @@ const logarithms = (values: Float64Array): Float64Array => values.map((value) =>
 const sine: Curve = (x, { amplitude, frequency, phase }) => amplitude * Math.sin(2 * Math.PI * frequency * x + phase);
 
 export const SHAPES = {
-  linear: { curve: (x, { slope, intercept }) => slope * x + intercept, guess: (x, y) => line(x, y) },
+  linear: { curve: (x, { slope, intercept }) => slope * x + intercept, guess: line },
   gaussian: {
     curve: (x, { amplitude, center, sigma }) => amplitude * Math.exp(-0.5 * ((x - center) / sigma) ** 2),
     guess(x, y): Parameters {
@@ -73,11 +68,8 @@ export const SHAPES = {
   exponential: {
     curve: (x, { amplitude, tau }) => amplitude * Math.exp(-x / tau),
     guess(x, y): Parameters {
-      const { slope, intercept } = line(
-        x,
-        logarithms(y),
-        y.map((value) => value ** 4),
-      );
+      const weights = y.map((value) => value ** 4);
+      const { slope, intercept } = line(x, logarithms(y), weights);
       return { amplitude: Math.sign(mean(y)) * Math.exp(intercept), tau: slope ? -1 / slope : x[x.length - 1] - x[0] };
     },
   },
@@ -113,19 +105,14 @@ export function polynomial(degree: number): Shape {
   };
 }
 
-/** A shape on top of a constant `offset`. `decays` is for one that has reached it only at the end of the data. */
+/** A shape on top of a constant `offset`. If the shape `decays`, the offset is guessed from the end of the data. */
 export function withOffset(shape: Shape, decays: boolean): Shape {
   return {
     curve: (x, parameters) => shape.curve(x, parameters) + parameters.offset,
     guess(x, y): Parameters {
       const offset = median(decays ? y.subarray(Math.floor(0.9 * y.length)) : y);
-      return {
-        ...shape.guess(
-          x,
-          y.map((value) => value - offset),
-        ),
-        offset,
-      };
+      const shifted = y.map((value) => value - offset);
+      return { ...shape.guess(x, shifted), offset };
     },
   };
 }

@@ -7,6 +7,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { type Frame, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
 import type { Segment } from '../../core/time/segments.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
+import { groupBy } from '../../series/group-by.js';
 import { Histogram } from '../../series/histogram/histogram.js';
 import { TimeSeries } from '../../series/time-series.js';
 import { channelResults } from '../support/channel-results.js';
@@ -26,7 +27,7 @@ const MAX_POINTS = 2 ** 24;
 const curveName = choice(CURVE_NAMES, '');
 const byName = z.record(z.string(), z.number());
 // Unlike `z.number()`, it takes an infinity, for a bound that is open on one side.
-const limit = z.custom<number>((value) => typeof value === 'number', 'It must be a number.').meta({ type: 'number' });
+const limit = z.custom<number>((value) => typeof value === 'number', 'Give a number.').meta({ type: 'number' });
 
 const options = z
   .strictObject({
@@ -77,14 +78,14 @@ function fitAll(
   given: z.output<typeof options>,
   context: Context,
 ): TimedRecord[] {
-  const lanes = new Map(inputs.map((input) => [input.channel ?? '', input]));
-  const results = channelResults(lanes, true, context, ({ value }) => {
+  const byChannel = new Map(inputs.map((input) => [input.channel ?? '', input]));
+  const results = channelResults(byChannel, true, context, ({ value }) => {
     if (value instanceof TimeSeries || value instanceof FrequencySeries || value instanceof Histogram)
       return fitPoints(value, given);
     throw new StrainflowError('A curve is fitted to a time series, a spectrum or a histogram.');
   });
   return results.map((result) => {
-    const { start, end } = lanes.get(result.channel) as Segment;
+    const { start, end } = byChannel.get(result.channel) as Segment;
     return { kind: 'fit', start, end, ...result };
   });
 }
@@ -117,15 +118,10 @@ export const fitCurve = defineTransform({
       push(frame, context): Frame[] {
         if (frame.channels.size > 0) series.push({ ...frame, records: [] }, context);
         const records = frame.records.filter(({ kind }) => kind === 'spectrum' || kind === 'histogram');
-        // Records that fall due together are fitted together, so that one bad channel among them is only skipped.
-        const times = [...new Set(records.map(({ end }) => end.toString()))];
-        const due = times.map((time) => records.filter(({ end }) => end.toString() === time));
-        return [
-          recordFrame(
-            frame,
-            due.flatMap((inputs) => fitAll(inputs, given, context)),
-          ),
-        ];
+        // Records that end together are fitted together, so that one bad channel among them is only skipped.
+        const groups = groupBy(records, ({ end }) => end.toString());
+        const fits = groups.flatMap((inputs) => fitAll(inputs, given, context));
+        return [recordFrame(frame, fits)];
       },
       finish: (context) => series.finish(context),
     };

@@ -18,17 +18,17 @@ export interface Points {
   readonly y: ArrayLike<number>;
   /** The standard deviation of each y. */
   readonly sigma?: ArrayLike<number>;
-  /** Of the y, `[points, points]`, in place of `sigma`. */
+  /** The covariance of the y, `[points, points]`, in place of `sigma`. */
   readonly covariance?: ArrayLike<number>;
-  /** Of the data. */
+  /** The data's name. */
   readonly name?: string;
-  /** Of y. */
+  /** The unit of y. */
   readonly unit?: string;
   /** What x is. */
   readonly xlabel?: string;
-  /** Of x. */
+  /** The unit of x. */
   readonly xunit?: string;
-  /** Default: the name. */
+  /** What y is. Default: the name. */
   readonly ylabel?: string;
 }
 
@@ -52,7 +52,7 @@ function pointsOf(data: Fittable): Points {
     return { ...data, x: data.centers, y: data.values, sigma: data.errors, xlabel: data.name, ylabel: 'Content' };
   if (!(data instanceof TimeSeries || data instanceof FrequencySeries)) return data;
   if (data.complex)
-    throw new StrainflowError('It is complex, but a curve is fitted to real values. Take abs() or angle().');
+    throw new StrainflowError('The data is complex, but a curve is fitted to real values. Take abs() or angle().');
   const { data: y, name, unit } = data;
   return data instanceof TimeSeries
     ? { x: data.times(data.start), y, name, unit, xlabel: `Time after GPS ${data.start.toString()}`, xunit: 's' }
@@ -67,18 +67,17 @@ function shapeOf({ model, degree, offset, initial, fixed }: CurveOptions): Shape
     : SHAPES[model];
 }
 
-/** The names of the parameters that some options speak of, but the curve lacks, as a message. */
+/** An error message if the curve has no parameters, or the options name one that it lacks. */
 export function unknownParameter(options: CurveOptions): string | undefined {
   const some = Float64Array.of(1, 2, 3);
   const names = Object.keys(shapeOf(options).guess(some, some));
   if (names.length === 0) return 'A curve of your own needs `initial`, with a value for each of its parameters.';
-  const odd = Object.keys({ ...options.initial, ...options.fixed, ...options.bounds }).find(
-    (name) => !names.includes(name),
-  );
+  const given = Object.keys({ ...options.initial, ...options.fixed, ...options.bounds });
+  const odd = given.find((name) => !names.includes(name));
   return odd === undefined ? undefined : `The curve has no parameter '${odd}'. ${suggest(odd, names)}`;
 }
 
-/** What turns errors with this covariance into independent ones of variance 1, in place. */
+/** Makes a function that turns errors with this covariance into independent ones of variance 1, in place. */
 function decorrelator(covariance: ArrayLike<number>, size: number, kept: number[]): (errors: Float64Array) => void {
   const entry = (a: number, b: number): number => covariance[Math.min(a, b) * size + Math.max(a, b)];
   const cholesky = new CholeskyDecomposition(new Matrix(kept.map((a) => kept.map((b) => entry(a, b)))));
@@ -97,11 +96,8 @@ export function fitPoints(data: Fittable, options: CurveOptions): CurveFit {
   const ys = toFloat64(points.y);
   const { covariance } = points;
   const size = xs.length;
-  if (
-    ys.length !== size ||
-    (points.sigma?.length ?? size) !== size ||
-    (covariance?.length ?? size ** 2) !== size ** 2
-  ) {
+  const isCovarianceSquare = !covariance || covariance.length === size ** 2;
+  if (ys.length !== size || (points.sigma?.length ?? size) !== size || !isCovarianceSquare) {
     throw new StrainflowError(
       `There are ${size} values of x, but y, sigma or the covariance has another count. Give one for each.`,
     );
@@ -150,23 +146,21 @@ export function fitPoints(data: Fittable, options: CurveOptions): CurveFit {
       `The curve is not finite${log ? ' and positive' : ''} at ${JSON.stringify(start)}. Give other initial values.`,
     );
   }
-  const [lower, upper] = [0, 1].map((side) =>
-    free.map((name) => bounds[name]?.[side] ?? (side ? Infinity : -Infinity)),
-  );
+  const lower = free.map((name) => bounds[name]?.[0] ?? -Infinity);
+  const upper = free.map((name) => bounds[name]?.[1] ?? Infinity);
   const sizeAbout = (level: number): number => {
     const typical = weighted(y.map((value) => (log && !sigma ? 1 : value - level)));
     return Math.sqrt(dot(typical, typical));
   };
-  // Steps are sized to how the data varies, as far as its offset leaves digits for that.
+  // Steps are sized to the data's spread, but are kept large enough not to be lost in the rounding of its offset.
   const norm = Math.max(sizeAbout(log ? 0 : mean(y)), 1e-5 * sizeAbout(0)) || 1;
   const { parameters, cost, slopes, converged } = leastSquares(residuals, first, norm, { lower, upper });
 
-  // Rounding in the slopes can pass for a difference between parameters. Then longer steps give other errors.
-  const [own, check] = [slopes, jacobian(residuals, parameters, 1e-4 * norm, { lower, upper })].map((one) =>
-    normalInverse(one),
-  );
+  // Rounding in the Jacobian can hide that parameters are degenerate, so the errors are checked with longer steps.
+  const own = normalInverse(slopes);
+  const check = normalInverse(jacobian(residuals, parameters, 1e-4 * norm, { lower, upper }));
   const isSound = own?.diag().every((variance, at) => Math.abs(variance / (check?.get(at, at) ?? NaN) - 1) < 0.2);
-  // Without sigma, the scatter about the curve stands for it.
+  // Without sigma, the errors are scaled by the scatter about the curve.
   const inverse = isSound ? own?.mul(sigma ? 1 : cost / freedom) : undefined;
   const places = names.map((name) => free.indexOf(name));
   const best = named(parameters);

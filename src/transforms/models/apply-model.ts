@@ -1,12 +1,11 @@
 import { z } from 'zod';
 import { admitChannels } from '../../core/element/admit.js';
-import type { Context } from '../../core/element/context.js';
 import { defineTransform, stateless } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { perChannel } from '../../core/element/per-channel.js';
 import { located, StrainflowError, suggest } from '../../core/errors.js';
 import { SeriesBuffer } from '../../core/stream/buffer.js';
-import { type Frame, mapChannels } from '../../core/stream/frame.js';
+import { mapChannels } from '../../core/stream/frame.js';
 import { read } from '../../io/read.js';
 import { sameUnit } from '../../series/units.js';
 import { givenOption, givenValue } from '../support/given.js';
@@ -15,6 +14,7 @@ import { ArimaFilter } from './arima-filter.js';
 import { ArimaModel } from './arima-model.js';
 import { LinearModel, type NamedChannel } from './linear-model.js';
 
+type Part = Float64Array | string;
 type Model = LinearModel | ArimaModel | ReadonlyMap<string, ArimaModel>;
 
 function isModel(value: unknown): value is Model {
@@ -22,26 +22,22 @@ function isModel(value: unknown): value is Model {
   return value instanceof LinearModel || isArima(value) || (value instanceof Map && [...value.values()].every(isArima));
 }
 
-/** A unit that a file did not keep is no reason to refuse. */
+/** Throws if the units differ. An empty unit matches any, since some file formats do not keep units. */
 function checkUnit({ unit }: SeriesBuffer, fitted: NamedChannel): void {
   if (unit === '' || fitted.unit === '' || sameUnit(unit, fitted.unit)) return;
-  throw new StrainflowError(`It is in '${unit}', but the model was fitted in '${fitted.unit}'. Convert it.`);
+  throw new StrainflowError(`The data is in '${unit}', but the model was fitted in '${fitted.unit}'. Convert it.`);
 }
 
-/** The samples `from` up to `to` of a new channel, on the grid of `like`. */
-function bufferOf(
-  like: SeriesBuffer,
-  from: number,
-  to: number,
-  unit: string,
-  content: Float64Array | string,
-): SeriesBuffer {
-  const filling = typeof content === 'string' ? { gap: content, length: to - from } : { data: content };
+/** The samples `from` up to `to` of a new channel, on the grid of `like`. A string is the reason for a gap. */
+function bufferOf(like: SeriesBuffer, from: number, to: number, unit: string, part: Part): SeriesBuffer {
+  const filling = typeof part === 'string' ? { gap: part, length: to - from } : { data: part };
   return new SeriesBuffer({ offset: like.timeAt(from), rate: like.rate, unit, ...filling });
 }
 
+/** Runs a model that shifts and scales each channel by itself. */
 function scaler(model: LinearModel, inverse: boolean): Processor {
-  const [taken, given] = inverse ? [model.outputs, model.inputs] : [model.inputs, model.outputs];
+  const taken = inverse ? model.outputs : model.inputs;
+  const given = inverse ? model.inputs : model.outputs;
   const places = new Map(taken.map(({ name }, at) => [name, at]));
   const state = { lanes: new Map<string, number | undefined>() };
   const open = (first: SeriesBuffer, name: string): number => {
@@ -56,25 +52,22 @@ function scaler(model: LinearModel, inverse: boolean): Processor {
     push: (frame, context) => [
       mapChannels(admitChannels(frame, state.lanes, context, open), (buffers, name) => {
         const place = places.get(name) as number;
-        return buffers.map((one) =>
-          bufferOf(
-            one,
-            0,
-            one.length,
-            given[place].unit,
-            one.data ? model.map([one.data], inverse, place)[0] : (one.gap as string),
-          ),
-        );
+        return buffers.map((one) => {
+          const part = one.data ? model.map([one.data], inverse, place)[0] : (one.gap as string);
+          return bufferOf(one, 0, one.length, given[place].unit, part);
+        });
       }),
     ],
     finish: () => [],
   };
 }
 
+/** Runs a model that mixes simultaneous channels. */
 function mixer(model: LinearModel, inverse: boolean): Processor {
-  const [taken, given] = inverse ? [model.outputs, model.inputs] : [model.inputs, model.outputs];
-  return stateless((frame: Frame, context: Context) => {
-    // On the way back, a component that is left out counts as zero: that is how one is removed.
+  const taken = inverse ? model.outputs : model.inputs;
+  const given = inverse ? model.inputs : model.outputs;
+  return stateless((frame, context) => {
+    // The inverse takes a missing component as zero, which lets the user remove one.
     const inputs = taken.map(({ name }) => (inverse ? frame.channels.get(name) : namedChannel(frame, name, context)));
     const present = new Map(taken.flatMap(({ name }, at) => (inputs[at] ? [[name, inputs[at]]] : [])));
     if (present.size === 0) {
@@ -113,7 +106,7 @@ function predictor(models: ArimaModel | ReadonlyMap<string, ArimaModel>): Proces
     if (!model) throw new StrainflowError('There is no model of this name.');
     if (!rate.equals(model.rate)) {
       throw new StrainflowError(
-        `It is at ${rate.toString()} Hz, but the model was fitted at ${model.rate.toString()} Hz. Resample it.`,
+        `The data is at ${rate.toString()} Hz, but the model was fitted at ${model.rate.toString()} Hz. Resample it.`,
       );
     }
     const filter = new ArimaFilter(model.terms);

@@ -13,7 +13,7 @@ export interface ArimaTerms {
   readonly seasonalAr: Float64Array;
   /** The MA terms at multiples of the period. */
   readonly seasonalMa: Float64Array;
-  /** Of the differenced data, in its unit. */
+  /** The mean of the differenced data, in its unit. */
   readonly mean: number;
   /** How often the data is differenced. */
   readonly differences: number;
@@ -45,25 +45,21 @@ function lagPolynomial(terms: ArrayLike<number>, sign: number, period = 1): Floa
 }
 
 /** The first terms of the power series of one polynomial over another. */
-function quotient(above: ArrayLike<number>, below: Float64Array, count: number): Float64Array {
+function quotient(numerator: ArrayLike<number>, denominator: Float64Array, count: number): Float64Array {
   const series = new Float64Array(count);
   for (let at = 0; at < count; at++) {
-    series[at] = above[at] ?? 0;
-    for (let lag = 1; lag < below.length && lag <= at; lag++) series[at] -= below[lag] * series[at - lag];
+    series[at] = numerator[at] ?? 0;
+    for (let lag = 1; lag < denominator.length && lag <= at; lag++) series[at] -= denominator[lag] * series[at - lag];
   }
   return series;
 }
 
-function differencing({
-  differences,
-  seasonalDifferences,
-  period,
-}: Pick<ArimaTerms, 'differences' | 'seasonalDifferences' | 'period'>): Float64Array {
-  const periods = [...new Array<number>(differences).fill(1), ...new Array<number>(seasonalDifferences).fill(period)];
-  return periods.reduce<Float64Array>(
-    (product, one) => multiply(product, lagPolynomial([1], -1, one)),
-    Float64Array.of(1),
-  );
+/** The lag polynomial of all the differences. */
+function differencing({ differences, seasonalDifferences, period }: ArimaTerms): Float64Array {
+  let product: Float64Array = Float64Array.of(1);
+  for (let round = 0; round < differences + seasonalDifferences; round++)
+    product = multiply(product, lagPolynomial([1], -1, round < differences ? 1 : period));
+  return product;
 }
 
 /** Each value less the one `lag` before it. */
@@ -73,7 +69,7 @@ export function differenced(values: Float64Array, lag = 1): Float64Array {
 
 export class ArimaFilter {
   readonly state: ArimaState;
-  /** States. The arrays have one more, which stays zero. */
+  /** The number of states. The arrays have one more entry, which stays zero. */
   private readonly size: number;
   private readonly arPolynomial: Float64Array;
   private readonly differencing: Float64Array;
@@ -99,7 +95,8 @@ export class ArimaFilter {
     const base = this.terms.mean - dot(history, this.differencing.subarray(1));
     const prediction = base + expected[0];
     this.update(sample - base);
-    history.copyWithin(1, 0)[0] = Number.isNaN(sample) ? prediction : sample;
+    history.copyWithin(1, 0);
+    history[0] = Number.isNaN(sample) ? prediction : sample;
     return prediction;
   }
 
@@ -125,7 +122,8 @@ export class ArimaFilter {
     const ofShock = quotient(this.theta, whole, steps);
     let shocks = 0;
     return tabulate(steps, (step) => {
-      let variance = (shocks += step > 0 ? ofShock[step - 1] ** 2 : 0);
+      if (step > 0) shocks += ofShock[step - 1] ** 2;
+      let variance = shocks;
       for (let i = 0; i < size && i <= step; i++) {
         for (let j = 0; j < size && j <= step; j++) {
           variance += ofState[step - i] * ofState[step - j] * covariance[i * (size + 1) + j];
@@ -156,7 +154,7 @@ export class ArimaFilter {
     }
   }
 
-  /** Its first row follows from the autocovariances, and the rest from its being unchanged by a step. */
+  /** The covariance that a step leaves unchanged. The autocovariances give its first row, and that gives the rest. */
   private stationaryCovariance(): Float64Array {
     const { size, phi, theta, arPolynomial } = this;
     const shocks = quotient(theta, arPolynomial, size + 1);
@@ -164,18 +162,17 @@ export class ArimaFilter {
     const order = arPolynomial.length - 1;
     const system = Matrix.zeros(order + 1, order + 1);
     for (let lag = 0; lag <= order; lag++) {
-      arPolynomial.forEach((term, at) =>
-        system.set(lag, Math.abs(lag - at), system.get(lag, Math.abs(lag - at)) + term),
-      );
+      arPolynomial.forEach((term, at) => {
+        const column = Math.abs(lag - at);
+        system.set(lag, column, system.get(lag, column) + term);
+      });
     }
     const covariance = new Float64Array((size + 1) ** 2);
     const factors = new LuDecomposition(system);
     if (factors.isSingular()) return covariance.fill(NaN);
     const lagged = factors.solve(Matrix.columnVector(Array.from(arPolynomial, (_, lag) => driven(lag)))).to1DArray();
-    const first = tabulate(
-      size + 1,
-      (j) => dot(phi.subarray(j, order), Float64Array.from(lagged.slice(1))) + driven(j),
-    );
+    const autocovariances = Float64Array.from(lagged.slice(1));
+    const first = tabulate(size + 1, (j) => dot(phi.subarray(j, order), autocovariances) + driven(j));
     for (let i = size - 1; i >= 0; i--) {
       for (let j = size - 1; j >= 0; j--) {
         const change = phi[i] * (phi[j] * first[0] + first[j + 1]) + phi[j] * first[i + 1];

@@ -24,7 +24,7 @@ export function informationCriterion(
 export interface ArimaInit {
   /** The channel. */
   readonly name: string;
-  /** Of its samples. */
+  /** The unit of its samples. */
   readonly unit: string;
   /** Samples per second. */
   readonly rate: Ratio;
@@ -34,11 +34,11 @@ export interface ArimaInit {
   readonly terms: ArimaTerms;
   /** False if the mean was held at zero. */
   readonly hasMean: boolean;
-  /** Of the shocks. */
+  /** The variance of the shocks. */
   readonly variance: number;
   /** The natural logarithm of the likelihood, at its greatest. */
   readonly logLikelihood: number;
-  /** Those that the likelihood counts, after differencing. */
+  /** The number of samples that the likelihood counts, after differencing. */
   readonly samples: number;
   /** Standard errors of the AR, MA, seasonal AR and seasonal MA terms, in that order. @internal */
   readonly termErrors: Float64Array;
@@ -46,7 +46,7 @@ export interface ArimaInit {
   readonly meanError: number;
   /** @internal */
   readonly varianceError: number;
-  /** Samples that are forecast, unless another count is asked for. */
+  /** The default number of samples in a forecast. */
   readonly steps: number;
   /** @internal */
   readonly last: ArimaState;
@@ -56,28 +56,20 @@ export interface ArimaInit {
   readonly predicted: Float64Array;
 }
 
+type StoredFields = Omit<ArimaInit, 'terms' | 'last'> & ArimaTerms & ArimaState;
+
 /** A fitted AR, MA, ARMA or ARIMA model of one channel, with its forecast. */
 export class ArimaModel extends withFields<ArimaInit>() implements Result {
   static readonly format = 'arima_model';
   static readonly version = 1;
 
   static fromTree(tree: Tree): ArimaModel {
-    const { rate, end, ar, ma, seasonalAr, seasonalMa, mean, differences, seasonalDifferences, period, ...rest } =
-      fieldsOf<Omit<ArimaInit, 'terms' | 'last'> & ArimaTerms & ArimaState>(tree, [
-        'forecast',
-        'forecast_error',
-        'aic',
-        'bic',
-      ]);
-    const { expected, covariance, history, ...plain } = rest;
+    const fields = fieldsOf<StoredFields>(tree, ['forecast', 'forecast_error', 'aic', 'bic']);
+    const { ar, ma, seasonalAr, seasonalMa, mean, differences, seasonalDifferences, period, ...rest } = fields;
+    const { rate, end, expected, covariance, history, ...plain } = rest;
     const terms = { ar, ma, seasonalAr, seasonalMa, mean, differences, seasonalDifferences, period };
-    return new ArimaModel({
-      ...plain,
-      rate: Ratio.from(rate),
-      end: Ratio.from(end),
-      terms,
-      last: { expected, covariance, history },
-    });
+    const last = { expected, covariance, history };
+    return new ArimaModel({ ...plain, rate: Ratio.from(rate), end: Ratio.from(end), terms, last });
   }
 
   /** `[p, d, q]`. */
@@ -122,14 +114,11 @@ export class ArimaModel extends withFields<ArimaInit>() implements Result {
     Object.assign(filter.state, structuredClone(this.last));
     const errors = filter.forecastVariances(steps).map((variance) => Math.sqrt(variance * this.variance));
     const { name, unit, rate, end: start } = this;
-    const mean = new TimeSeries(
-      tabulate(steps, () => filter.predict(NaN)),
-      { name, unit, rate, start },
-    );
-    const reach = normalQuantile((1 + level) / 2);
-    const [low, high] = [-reach, reach].map((sigmas) =>
-      mean.with(mean.data.map((value, at) => value + sigmas * errors[at])),
-    );
+    const predictions = tabulate(steps, () => filter.predict(NaN));
+    const mean = new TimeSeries(predictions, { name, unit, rate, start });
+    const sigmas = normalQuantile((1 + level) / 2);
+    const low = mean.with(predictions.map((value, at) => value - sigmas * errors[at]));
+    const high = mean.with(predictions.map((value, at) => value + sigmas * errors[at]));
     return { mean, error: mean.with(errors), low, high };
   }
 
@@ -163,13 +152,8 @@ export class ArimaModel extends withFields<ArimaInit>() implements Result {
       { type: 'band', x, low: low.data, high: high.data, label: '95% band', color: 1, opacity: 0.25 },
       { type: 'line', x, y: mean.data, label: 'Forecast', color: 1 },
     ] as const;
-    return [
-      {
-        name: 'forecast',
-        title: this.title(),
-        panels: [{ x: { epoch }, y: { label: this.name, unit: this.unit }, marks }],
-      },
-    ];
+    const panel = { x: { epoch }, y: { label: this.name, unit: this.unit }, marks };
+    return [{ name: 'forecast', title: this.title(), panels: [panel] }];
   }
 
   summary(): string[] {

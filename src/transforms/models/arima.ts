@@ -18,30 +18,21 @@ declare module '../../series/apply.js' {
 }
 
 const MAX_SAMPLES = 2 ** 22;
+const MAX_PERIOD = 2 ** 20;
 /** The work for a sample grows as the square of the longest lag. */
 const MAX_LAG = 400;
 
 const upTo = (most: number): z.ZodInt => z.int().min(0).max(most);
+const period = z.int().min(2).max(MAX_PERIOD);
 
 const options = z
   .strictObject({
     order: z
-      .tuple([upTo(64), upTo(3), upTo(64)], { error: 'It must be [p, d, q], such as [2, 0, 1].' })
+      .tuple([upTo(64), upTo(3), upTo(64)], { error: 'Give [p, d, q], such as [2, 0, 1].' })
       .optional()
       .describe('[p, d, q]: AR terms, differences and MA terms. Default: [1, 0, 0], or [5, 2, 5] with `auto`.'),
     seasonalOrder: z
-      .tuple(
-        [
-          upTo(8),
-          upTo(2),
-          upTo(8),
-          z
-            .int()
-            .min(2)
-            .max(2 ** 20),
-        ],
-        { error: 'It must be [P, D, Q, period], such as [0, 1, 1, 24].' },
-      )
+      .tuple([upTo(8), upTo(2), upTo(8), period], { error: 'Give [P, D, Q, period], such as [0, 1, 1, 24].' })
       .optional()
       .describe('[P, D, Q, period]: the same at multiples of a period, which is in samples.'),
     constant: z
@@ -69,9 +60,8 @@ function trimmed(buffers: readonly SeriesBuffer[], name: string): TimeSeries | u
   if (first < 0) return undefined;
   const series = TimeSeries.fromBuffers(buffers.slice(first, last + 1), name);
   if (series.length <= MAX_SAMPLES) return series;
-  throw new StrainflowError(
-    `It has ${series.length} samples, but a fit takes at most ${MAX_SAMPLES}. Crop or resample it.`,
-  );
+  const cause = `The channel has ${series.length} samples, but a fit takes at most ${MAX_SAMPLES}.`;
+  throw new StrainflowError(`${cause} Crop or resample it.`);
 }
 
 /** Fits an AR, MA, ARMA or seasonal ARIMA model to each channel, and forecasts it. */
@@ -96,12 +86,8 @@ export const arima = defineTransform({
         const series = trimmed(buffers, name);
         return series && fitArima(series, plan, (message) => context.warn(message));
       });
-      return [
-        recordFrame(
-          { start, end },
-          results.map((result) => ({ kind: 'arima', start, end, ...result })),
-        ),
-      ];
+      const records = results.map((result) => ({ kind: 'arima', start, end, ...result }));
+      return [recordFrame({ start, end }, records)];
     });
   },
 });

@@ -1,4 +1,4 @@
-// `fitModel` and `applyModel` in one step, on a record that is held whole.
+// `fitModel` and `applyModel` in one step, on a stream that is held whole in memory.
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
@@ -23,6 +23,7 @@ const shared = {
   details: `It holds the whole record, of up to ${MAX_KEPT} samples in all. To keep the model, invert it or stream, use \`fitModel\` and \`applyModel\`.`,
   latency: () => Infinity,
 };
+const whitening = choice(['pcaWhitening', 'zca'], '`zca` stays nearest to the channels, and keeps their names.');
 const example = { channels: ['X1:STRAIN', 'X1:AUX-A'] };
 
 /** Shifts and scales each channel to a mean of 0 and a standard deviation of 1. */
@@ -55,9 +56,7 @@ export const whitenChannels = defineTransform({
   type: 'whitenChannels',
   summary: 'Mixes the channels into ones that are uncorrelated and have a variance of 1.',
   options: z.strictObject({
-    method: choice(['pcaWhitening', 'zca'], '`zca` stays nearest to the channels, and keeps their names.').prefault(
-      'pcaWhitening',
-    ),
+    method: whitening.prefault('pcaWhitening'),
     components,
   }),
   example,

@@ -24,7 +24,7 @@ type Counts = readonly number[];
 /** Differenced data, scaled to a mean square of 1. */
 interface Problem extends Pick<ArimaTerms, 'differences' | 'seasonalDifferences' | 'period'> {
   readonly values: Float64Array;
-  /** Those that are not NaN. */
+  /** The number of values that are not NaN. */
   readonly count: number;
   readonly hasMean: boolean;
 }
@@ -59,21 +59,19 @@ function extended(terms: Float64Array, partial: number): Float64Array {
   return Float64Array.of(...terms.map((term, at) => term - partial * terms[terms.length - 1 - at]), partial);
 }
 
-/** Any real numbers, read as partial autocorrelations, give a stationary and invertible model. */
+/** Maps unconstrained numbers to a stationary, invertible model, by reading them as partial autocorrelations. */
 function constrained(free: Float64Array, counts: Counts): Float64Array {
   return concatenate(
     split(free, counts).map((part, kind) => {
       if (kind === counts.length) return part;
-      const terms = part.reduce<Float64Array>(
-        (earlier, one) => extended(earlier, one / Math.hypot(one, 1)),
-        new Float64Array(0),
-      );
+      let terms: Float64Array = new Float64Array(0);
+      for (const value of part) terms = extended(terms, value / Math.hypot(value, 1));
       return kind % 2 ? terms.map((term) => -term) : terms;
     }),
   );
 }
 
-/** The free numbers of the Yule–Walker estimate. */
+/** The Yule–Walker estimate, as the unconstrained numbers that `constrained` takes. */
 function yuleWalker(values: Float64Array, order: number, period: number): Float64Array {
   const filled = values.map((value) => value || 0);
   const lagged = tabulate(order + 1, (lag) => dot(filled.subarray(lag * period), filled));
@@ -103,7 +101,7 @@ function whitened(terms: ArimaTerms, { values, count }: Problem): { errors: Floa
 function fitTerms(problem: Problem, counts: Counts): Fit {
   const { values, count, period, hasMean } = problem;
   const [p, q, seasonalP, seasonalQ] = counts;
-  // Weighted so, the least sum of squares is the greatest likelihood.
+  // With this weight, minimising the sum of squares maximises the likelihood.
   const residuals = (free: Float64Array): Float64Array => {
     const { errors, spread } = whitened(termsOf(constrained(free, counts), counts, problem), problem);
     const weight = Math.exp(spread / 2);
@@ -129,12 +127,11 @@ function fitTerms(problem: Problem, counts: Counts): Fit {
   return { counts, parameters, variance: dot(errors, errors) / count, logLikelihood, converged: best.converged };
 }
 
-/** From the outer product of the gradients, as statsmodels does. The last is that of the variance. */
+/** Standard errors from the outer product of the gradients, as in statsmodels. The last is the variance's. */
 function standardErrors({ parameters, counts, variance }: Fit, problem: Problem): Float64Array {
   const likelihoods = (all: Float64Array): Float64Array => {
-    const { errors, variances } = new ArimaFilter(termsOf(all.subarray(0, -1), counts, problem)).innovations(
-      problem.values,
-    );
+    const filter = new ArimaFilter(termsOf(all.subarray(0, -1), counts, problem));
+    const { errors, variances } = filter.innovations(problem.values);
     return errors.map((error, at) => {
       const own = variances[at] * all[all.length - 1];
       return Number.isNaN(problem.values[at]) ? 0 : -(Math.log(own) + (error * error) / own) / 2;
@@ -172,11 +169,12 @@ function stepwise(problem: Problem, most: Counts, criterion: 'aic' | 'bic'): Fit
   };
   const digits = (...words: string[]): Counts[] => words.map((word) => Array.from(word, Number));
   const moves = digits('1000', '0100', '0010', '0001', '1100', '0011');
-  for (let best = bestOf(digits('0000', '1010', '0101', '2211')); ;) {
+  let best = bestOf(digits('0000', '1010', '0101', '2211'));
+  for (;;) {
     const { counts } = best;
-    best = bestOf(
-      [-1, 1].flatMap((sign) => moves.map((move) => counts.map((count, kind) => count + sign * move[kind]))),
-    );
+    const neighbours = (sign: number): Counts[] =>
+      moves.map((move) => counts.map((count, kind) => count + sign * move[kind]));
+    best = bestOf([...neighbours(-1), ...neighbours(1)]);
     if (best.counts === counts) return best;
   }
 }
@@ -197,13 +195,12 @@ export function fitArima(series: TimeSeries, options: ArimaOptions, warn: (messa
   const needed = Math.max(2 * (p + q + seasonalP + seasonalQ + 2), period * Math.max(seasonalP, seasonalQ) + 2);
   if (count < needed) {
     throw new StrainflowError(
-      `It has ${count} usable samples, but these orders need ${needed}. Give it more data, or lower orders.`,
+      `The channel has ${count} usable samples, but these orders need ${needed}. Give more data, or lower orders.`,
     );
   }
   if (variance(present) === 0) {
-    throw new StrainflowError(
-      `It is a ${FLAT}${values === series.data ? '' : ' once differenced'}, which has no such model.`,
-    );
+    const when = values === series.data ? '' : ' once differenced';
+    throw new StrainflowError(`The data is a ${FLAT}${when}, which has no ARIMA model. Leave it out.`);
   }
   const centre = hasMean ? mean(present) : 0;
   const scale = Math.sqrt(hasMean ? variance(present) : dot(present, present) / count);

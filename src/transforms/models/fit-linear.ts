@@ -1,4 +1,4 @@
-// Fits a `LinearModel`. Every step is linear, so the next is fitted to the statistics that the last would leave.
+// Fits a `LinearModel`. Each step is linear, so the next is fitted to transformed statistics, with no second pass.
 import { Matrix } from 'ml-matrix';
 import { StrainflowError } from '../../core/errors.js';
 import { symmetricEigen } from '../../dsp/eigen.js';
@@ -17,14 +17,14 @@ export interface FitOptions {
   readonly seed: number;
 }
 
-/** What is known of some channels. */
+/** The statistics of some channels. */
 export interface Observed {
   readonly channels: readonly NamedChannel[];
   readonly count: number;
   readonly means: readonly number[];
-  /** Over the count less one. */
+  /** The sample covariance, which divides by the count less one. */
   readonly covariance: Matrix;
-  /** The samples, or a fair draw from them. */
+  /** The samples, or a random subset of them. */
   sample(): Float64Array[];
 }
 
@@ -68,7 +68,7 @@ function principal(
   warn: Warn,
 ): Step {
   const variances = covariance.diag();
-  // Rounding leaves a trace of variance in a direction that has none. It is small beside that of its own channels.
+  // Rounding leaves a trace of variance in a direction that has none. Whitening drops such directions.
   const eigen = symmetricEigen(covariance.to2DArray()).filter(
     ({ value, vector }) =>
       method === 'pca' || value > 1e-12 * sum(vector.map((part, at) => part * part * variances[at])),
@@ -84,9 +84,8 @@ function principal(
     );
   }
   const kept = eigen.slice(0, components);
-  const axes = new Matrix(kept.map(({ vector }) => vector)).mulColumnVector(
-    kept.map(({ vector }) => leadingSign(vector)),
-  );
+  const vectors = kept.map(({ vector }) => vector);
+  const axes = new Matrix(vectors).mulColumnVector(vectors.map(leadingSign));
   const scales = kept.map(({ value }) => (method === 'pca' ? 1 : Math.sqrt(value)));
   const isMixed = channels.some(({ unit }) => !sameUnit(unit, channels[0].unit));
   if (isMixed && (method === 'pca' || kept.length < eigen.length)) {
@@ -104,8 +103,8 @@ function principal(
   };
 }
 
-/** A whitening, turned by a matrix with orthonormal columns. */
-function turned({ center, forward, backward }: Step, rotation: Matrix, names: readonly string[]): Step {
+/** A whitening followed by a rotation, whose columns are orthonormal. */
+function rotated({ center, forward, backward }: Step, rotation: Matrix, names: readonly string[]): Step {
   const outputs = names.map((name) => ({ name, unit: '' }));
   return { outputs, center, forward: rotation.mmul(forward), backward: backward.mmul(rotation.transpose()) };
 }
@@ -115,11 +114,8 @@ function fitStep(observed: Observed, method: Method, { components, ddof, seed }:
   const step = principal(observed, method, components, warn);
   if (method === 'zca') {
     const axes = step.backward.clone().divRowVector(columnNorms(step.backward));
-    return turned(
-      step,
-      axes,
-      observed.channels.map(({ name }) => name),
-    );
+    const names = observed.channels.map(({ name }) => name);
+    return rotated(step, axes, names);
   }
   if (method !== 'ica') return step;
   const { rotation, converged } = independentRotation(after(observed, step).sample(), seed);
@@ -128,40 +124,32 @@ function fitStep(observed: Observed, method: Method, { components, ddof, seed }:
   const norms = columnNorms(mixing);
   const loudestFirst = [...norms.keys()].sort((a, b) => norms[b] - norms[a]);
   const rows = loudestFirst.map((at) => rotation.getRow(at).map((part) => part * leadingSign(mixing.getColumn(at))));
-  return turned(
-    step,
-    new Matrix(rows),
-    rows.map((_, at) => `IC${at + 1}`),
-  );
+  const names = rows.map((_, at) => `IC${at + 1}`);
+  return rotated(step, new Matrix(rows), names);
 }
 
 function columnNorms(matrix: Matrix): number[] {
   return Array.from({ length: matrix.columns }, (_, at) => Math.hypot(...matrix.getColumn(at)));
 }
 
-function modelOf(
-  step: Step,
-  { channels, count }: Observed,
-  methods: readonly Method[] = [],
-  explained: number[] = [],
-): LinearModel {
-  const [forward, backward] = [step.forward, step.backward].map((matrix) => ({
+function modelOf(step: Step, observed: Observed, methods: readonly Method[] = [], shares: number[] = []): LinearModel {
+  const flat = (matrix: Matrix): LinearModel['forward'] => ({
     data: Float64Array.from(matrix.to1DArray()),
     shape: [matrix.rows, matrix.columns],
-  }));
-  const vectors = { center: Float64Array.from(step.center), explained: Float64Array.from(explained) };
+  });
   return new LinearModel({
     methods,
-    inputs: channels,
+    inputs: observed.channels,
     outputs: step.outputs,
-    ...vectors,
-    forward,
-    backward,
-    samples: count,
+    center: Float64Array.from(step.center),
+    explained: Float64Array.from(shares),
+    forward: flat(step.forward),
+    backward: flat(step.backward),
+    samples: observed.count,
   });
 }
 
-/** What would be observed of a step's outputs. */
+/** The statistics of a step's outputs. */
 function after(observed: Observed, step: Step): Observed {
   const { forward, center, outputs } = step;
   const covariance = forward.mmul(observed.covariance).mmul(forward.transpose());
@@ -177,25 +165,19 @@ function after(observed: Observed, step: Step): Observed {
 /** One model for channels that are observed together. None of them may be flat. */
 export function fitLinear(observed: Observed, options: FitOptions, warn: Warn): LinearModel {
   const identity = Matrix.eye(observed.channels.length);
-  let whole: Step = {
-    outputs: observed.channels,
-    center: observed.means.map(() => 0),
-    forward: identity,
-    backward: identity,
-  };
+  const zeros = observed.means.map(() => 0);
+  let whole: Step = { outputs: observed.channels, center: zeros, forward: identity, backward: identity };
   let latest = observed;
-  let explained = [] as number[];
+  let explained: number[] = [];
   for (const method of options.method) {
     const step = fitStep(latest, method, options, warn);
     const total = latest.covariance.trace();
     latest = after(latest, step);
     explained = columnNorms(step.backward).map((norm, at) => (norm * norm * latest.covariance.get(at, at)) / total);
+    const shift = whole.backward.mmul(Matrix.columnVector([...step.center]));
     whole = {
       outputs: step.outputs,
-      center: whole.backward
-        .mmul(Matrix.columnVector([...step.center]))
-        .addColumnVector([...whole.center])
-        .to1DArray(),
+      center: shift.addColumnVector([...whole.center]).to1DArray(),
       forward: step.forward.mmul(whole.forward),
       backward: whole.backward.mmul(step.backward),
     };
@@ -203,7 +185,7 @@ export function fitLinear(observed: Observed, options: FitOptions, warn: Warn): 
   return modelOf(whole, observed, options.method, explained);
 }
 
-/** One model of the models of single channels. */
+/** Joins the models of single channels into one. */
 export function sideBySide(models: readonly LinearModel[]): LinearModel {
   const each = (part: (model: LinearModel) => Float64Array): LinearModel['forward'] => ({
     data: Float64Array.from(models, (model) => part(model)[0]),

@@ -9,7 +9,7 @@ import { Table } from '../../series/table.js';
 export interface NamedChannel {
   /** The channel. */
   readonly name: string;
-  /** Of its samples. */
+  /** The unit of its samples. */
   readonly unit: string;
 }
 
@@ -20,11 +20,11 @@ export interface LinearModelInit {
   readonly inputs: readonly NamedChannel[];
   /** The channels that it gives, in the order of its rows. */
   readonly outputs: readonly NamedChannel[];
-  /** For each input. */
+  /** The value that is subtracted from each input. */
   readonly center: Float64Array;
   /** `[outputs, inputs]`; or `[inputs]` if each channel is only scaled. */
   readonly forward: NdArray & { data: Float64Array };
-  /** `[inputs, outputs]` or `[inputs]`: inputs = backward · outputs + center, as far as the outputs can say. */
+  /** `[inputs, outputs]` or `[inputs]`: inputs = backward · outputs + center, exactly if no component was dropped. */
   readonly backward: NdArray & { data: Float64Array };
   /** Each output's share of the variance that went into the last step. Empty if each channel is only scaled. */
   readonly explained: Float64Array;
@@ -47,16 +47,11 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
         : { data: leaf.data, shape: leaf.shape };
     };
     const { methods, center, explained, samples } = tree as unknown as LinearModelInit;
-    const maps = { forward: matrix('forward'), backward: matrix('backward') };
-    return new LinearModel({
-      methods,
-      inputs: channels('input'),
-      outputs: channels('output'),
-      center,
-      ...maps,
-      explained,
-      samples,
-    });
+    const inputs = channels('input');
+    const outputs = channels('output');
+    const forward = matrix('forward');
+    const backward = matrix('backward');
+    return new LinearModel({ methods, inputs, outputs, center, forward, backward, explained, samples });
   }
 
   /** True if each channel is only shifted and scaled, so that they need not share a rate. */
@@ -114,16 +109,14 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
 
   figures(): Figure[] {
     const { inputs, outputs, backward, explained } = this;
-    const [across, down] = [outputs, inputs].map((channels) => ({ categories: channels.map(({ name }) => name) }));
-    const [x, y] = [outputs, inputs].map(({ length }) => tabulate(length, (at) => at));
+    const outputAxis = { categories: outputs.map(({ name }) => name) };
+    const inputAxis = { categories: inputs.map(({ name }) => name) };
+    const x = Float64Array.from(outputs.keys());
+    const y = Float64Array.from(inputs.keys());
     const title = this.methods.join(', then ');
     if (this.isPerChannel) {
-      const panel: Panel = {
-        x: { label: 'Scale', scale: 'log' },
-        y: down,
-        marks: [{ type: 'points', x: backward.data, y }],
-      };
-      return [{ name: 'model', title, panels: [panel] }];
+      const marks = [{ type: 'points', x: backward.data, y }] as const;
+      return [{ name: 'model', title, panels: [{ x: { label: 'Scale', scale: 'log' }, y: inputAxis, marks }] }];
     }
     // Each input's row is scaled to unit length, so that channels in different units compare.
     const norms = y.map((row) => Math.hypot(...backward.data.subarray(row * x.length, (row + 1) * x.length)));
@@ -134,13 +127,13 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
     });
     const panels: Panel[] = [
       {
-        x: across,
+        x: outputAxis,
         y: { label: 'Share of the variance', limits: [0, 1] },
         marks: [{ type: 'steps', edges: tabulate(x.length + 1, (at) => at - 0.5), y: explained, filled: true }],
       },
       {
-        x: across,
-        y: down,
+        x: outputAxis,
+        y: inputAxis,
         marks: [{ type: 'image', x, y, values, z: { label: 'Loading', limits: [-1, 1] }, colormap: 'RdBu' }],
       },
     ];

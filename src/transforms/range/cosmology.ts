@@ -18,7 +18,7 @@ function expansionRate(redshift: number): number {
 }
 
 function comovingDistance(redshift: number): number {
-  // Against ln(1 + z) the integrand stays gentle however far it reaches.
+  // The integral is over ln(1 + z), in which the integrand is smooth at any redshift.
   return HUBBLE_DISTANCE * integrate((log) => Math.exp(log) / expansionRate(Math.expm1(log)), Math.log1p(redshift));
 }
 
@@ -26,7 +26,10 @@ export function luminosityDistance(redshift: number): number {
   return (1 + redshift) * comovingDistance(redshift);
 }
 
-/** The radius of the Euclidean sphere that yields as many events a year as are `seen`, a fraction, out to `horizon`. */
+/**
+ * The radius of the Euclidean sphere that holds as many events a year as are detected out to the redshift `horizon`.
+ * `seen` gives the fraction that is detected at each redshift.
+ */
 export function sensitiveRadius(horizon: number, seen: (redshift: number) => number): number {
   // A shell's comoving volume, times the 1/(1 + z) by which its clocks run slow, is this much per step of ln(1 + z).
   const shell = (redshift: number): number =>

@@ -18,7 +18,7 @@ export function strainRange(psd: FrequencySeries): number | undefined {
   return /^(1|strain2) \/ Hz$/i.test(psd.unit) && range > 1e-4 && range < 1e6 ? range : undefined;
 }
 
-/** Makes a function that gives the fraction by which that range grows if each of some bins loses a share of its power. */
+/** Makes a function for the fractional gain in that range when some bins each lose a share of their power. */
 export function sensemonGain(psd: FrequencySeries): (cuts: readonly { bin: number; share: number }[]) => number {
   const parts = contributions(psd);
   const whole = sum(parts);

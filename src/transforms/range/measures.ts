@@ -33,7 +33,7 @@ export const rangeOptions = {
 /** For `refine`, on options that include `rangeOptions`. */
 export const bandFits = [
   ({ fmin = 0, fmax = Infinity }: { fmin?: number; fmax?: number }): boolean => !(fmin >= fmax),
-  { path: ['fmax'] as PropertyKey[], error: 'It must be above fmin.' },
+  { path: ['fmax'] as PropertyKey[], error: 'The band must end above fmin.' },
 ] as const;
 
 const schema = z.strictObject(rangeOptions).refine(...bandFits);
@@ -42,14 +42,14 @@ const schema = z.strictObject(rangeOptions).refine(...bandFits);
 export type RangeOptions = z.input<typeof schema>;
 export type RangeSettings = z.output<typeof schema>;
 
-/** The options checked, with their defaults. */
+/** Checks the options, and fills in their defaults. */
 export function rangeSettings(options: RangeOptions): RangeSettings {
   return parseOptions('range', schema, options);
 }
 
 /** One way of stating range. Its functions take positive frequencies, and the PSD at each. */
 export interface Measure {
-  /** Of its spectrum. */
+  /** The unit of its spectrum. */
   readonly unit: string;
   band(frequencies: Float64Array, settings: RangeSettings): [low: number, high: number];
   spectrum(frequencies: Float64Array, psd: Float64Array, settings: RangeSettings): Float64Array;
@@ -95,9 +95,10 @@ const burst: Measure = {
   },
 };
 
-/** The redshift at which `loudness`, which falls with it about as its inverse, is 1. */
+/** The redshift at which `loudness`, the SNR over its threshold, is 1. It falls roughly as the redshift's inverse. */
 function horizonOf(loudness: (redshift: number) => number): number {
-  // Secant steps in the logarithms, kept within what is known. A binary shifted out of the band has no loudness.
+  // The secant method works on the logarithms. A step that leaves the bracket, as when the binary is redshifted out of
+  // the band, is replaced by bisection.
   let near = -200;
   let far = Math.log(1000);
   let at = -10;
@@ -106,7 +107,8 @@ function horizonOf(loudness: (redshift: number) => number): number {
   for (let round = 0; round < 100; round++) {
     const excess = Math.log(loudness(Math.exp(at)));
     if (Math.abs(excess) < 1e-11) break;
-    [near, far] = excess > 0 ? [at, far] : [near, at];
+    if (excess > 0) near = at;
+    else far = at;
     if (round > 0) slope = (excess - before.excess) / (at - before.at);
     before = { at, excess };
     at -= excess / slope;
@@ -141,7 +143,7 @@ function coalescence(
 const inspiral: Measure = {
   unit: 'Mpc2 / Hz',
   band(frequencies, { fmin = 0, fmax }) {
-    // Near Nyquist an anti-alias filter has taken the noise away, which would pass for a great sensitivity.
+    // Near Nyquist an anti-alias filter has removed the noise, which would be mistaken for high sensitivity.
     const last = frequencies[frequencies.length - 1];
     return [fmin, fmax ?? Math.min(2 ** Math.floor(Math.log2(last)), 0.8 * last)];
   },
@@ -163,7 +165,7 @@ export function binsAboveZero(frequencies: Float64Array, [low, high]: readonly n
   );
 }
 
-/** The bins of a band of a spectrum, as a PSD that can be divided by. */
+/** A band of a spectrum, as a PSD. Throws unless every bin in it is positive. */
 function powerIn(spectrum: FrequencySeries, band: readonly number[]): FrequencySeries {
   const [from, to] = binsAboveZero(spectrum.frequencies, band);
   const psd = powerOf(spectrum).crop(spectrum.frequencies[from], spectrum.frequencies[to]);

@@ -1,5 +1,5 @@
-// How loud a binary is, over the loudest that it could be at its distance, is the product of two independent factors:
-// one from its place in the sky and one from its orientation. Both are √(u² + ((1 − u²)/2)² cos²φ), u and φ uniform.
+// A binary's SNR, relative to the best possible at its distance, is the product of two independent factors: one from its
+// sky position and one from its orientation. Both are √(u² + ((1 − u²)/2)² cos²φ), with u and φ uniform.
 import { mean, tabulate } from '../../dsp/arrays.js';
 
 const STEPS = 400;

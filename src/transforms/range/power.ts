@@ -6,7 +6,7 @@ import { raiseUnit, unitPowers } from '../../series/units.js';
 export function densityKind({ quantity, unit }: { quantity?: string; unit: string }): 'psd' | 'asd' | undefined {
   if (quantity === 'psd' || quantity === 'asd') return quantity;
   if (quantity !== undefined) {
-    throw new StrainflowError(`It is a ${quantity}, but a PSD or an ASD is needed. Give it one of those.`);
+    throw new StrainflowError(`The spectrum is a ${quantity}. Give a PSD or an ASD.`);
   }
   const [, power] = unitPowers(unit).find(([name]) => name === 'Hz') ?? [];
   return power === -1 ? 'psd' : power === -0.5 ? 'asd' : undefined;
@@ -14,11 +14,8 @@ export function densityKind({ quantity, unit }: { quantity?: string; unit: strin
 
 /** A spectrum as a PSD. One that does not say what it is counts as `assumed`. */
 export function powerOf(spectrum: FrequencySeries, assumed: 'psd' | 'asd' = 'psd'): FrequencySeries {
-  if (spectrum.complex)
-    throw new StrainflowError('It is complex, but a PSD or an ASD is needed. Give it one of those.');
+  if (spectrum.complex) throw new StrainflowError('The spectrum is complex. Give a PSD or an ASD.');
   if ((densityKind(spectrum) ?? assumed) === 'psd') return spectrum;
-  return spectrum.with(
-    spectrum.data.map((amplitude) => amplitude * Math.abs(amplitude)),
-    { quantity: 'psd', unit: raiseUnit(spectrum.unit, 2) },
-  );
+  const powers = spectrum.data.map((amplitude) => amplitude * Math.abs(amplitude));
+  return spectrum.with(powers, { quantity: 'psd', unit: raiseUnit(spectrum.unit, 2) });
 }

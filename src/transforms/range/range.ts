@@ -50,10 +50,8 @@ function rangeRows(stretch: Stretch, given: Options, perBin: boolean): StretchPr
     for (let row = 0; row * width < values.length; row++) {
       const psd = powers.subarray(row * all.length + from, row * all.length + to);
       if (!psd.every((power) => power > 0)) continue;
-      values.set(
-        perBin ? measure.spectrum(frequencies, psd, given) : [measure.range(frequencies, psd, given)],
-        row * width,
-      );
+      if (perBin) values.set(measure.spectrum(frequencies, psd, given), row * width);
+      else values[row] = measure.range(frequencies, psd, given);
     }
     return values;
   };

@@ -9,10 +9,10 @@ import { FrequencySeries } from '../../series/frequency-series.js';
 import { psd } from '../spectra/psd.js';
 import { densityKind, powerOf } from './power.js';
 
-// A detector's PSD is below this somewhere, and its ASD nowhere.
-const SMALL = 1e-30;
-// In hertz. Today's detectors see next to nothing below it.
-const WALL = 10;
+// A detector's PSD falls below this in some bin, but its ASD never does.
+const SMALLEST_ASD = 1e-30;
+// Today's detectors see next to nothing below this frequency, in hertz.
+const SEISMIC_WALL = 10;
 
 /** The PSD of series in time. Spectra pass as they are. */
 export function psdUnlessSpectra(options: Parameters<typeof psd>[0]): Transform {
@@ -33,7 +33,7 @@ export function psdUnlessSpectra(options: Parameters<typeof psd>[0]): Transform 
   })();
 }
 
-/** The PSDs among some records: of several, those that look like strain. `kind` overrides what they say that they are. */
+/** The records' spectra as PSDs, and only those that look like strain if any does. `kind` overrides their quantity. */
 export function strainSpectra(
   records: readonly TimedRecord[],
   kind: 'asd' | 'psd' | undefined,
@@ -53,21 +53,19 @@ export function strainSpectra(
   }
   return (strains.length > 0 ? strains : spectra).map((spectrum) => {
     if (kind) return powerOf(spectrum.with(spectrum.data, { quantity: kind }));
-    const guess = spectrum.data.some((value) => value > 0 && value < SMALL) ? 'psd' : 'asd';
+    const guess = spectrum.data.some((value) => value > 0 && value < SMALLEST_ASD) ? 'psd' : 'asd';
     if (!densityKind(spectrum))
       warn(`${spectrum.name} is read as ${guess.toUpperCase()}, going by its size. --spectrum overrides that.`);
     return powerOf(spectrum, guess);
   });
 }
 
-/** What a user should know about a range that was taken from the first bin on. */
-export function doubtsAbout(psd: FrequencySeries): string[] {
-  const frequencies = psd.frequencies;
-  const parts = psd.data.map((power, bin) => psd.frequencies[bin] ** (-7 / 3) / power);
+/** A warning if much of the range comes from below the seismic wall. */
+export function lowFrequencyWarnings({ name, frequencies, data }: FrequencySeries): string[] {
+  const parts = data.map((power, bin) => frequencies[bin] ** (-7 / 3) / power);
   const from = (low: number): number =>
     trapezoid(frequencies, (bin) => (frequencies[bin] >= low && Number.isFinite(parts[bin]) ? parts[bin] : 0));
-  if (!(from(0) > 1.1 * from(WALL))) return [];
-  return [
-    `Much of the range of ${psd.name} comes from below ${WALL} Hz, where strain is often filtered out. Try --fmin ${WALL}.`,
-  ];
+  if (!(from(0) > 1.1 * from(SEISMIC_WALL))) return [];
+  const finding = `Much of the range of ${name} comes from below ${SEISMIC_WALL} Hz`;
+  return [`${finding}, where strain is often filtered out. Try --fmin ${SEISMIC_WALL}.`];
 }

@@ -52,9 +52,9 @@ function inspiral(eta: number): Shape {
 function ringdown(eta: number): { shape: Shape; peak: number } {
   const [height, decay, stretch] = GAMMA.map((fit) => polynomial(fit, eta));
   // The remnant's fundamental mode, by the fit of Berti, Cardoso and Will (2006), where the paper uses a table.
-  const unspun = 1 - polynomial(FINAL_SPIN, eta);
-  const centre = (1.5251 - 1.1568 * unspun ** 0.1292) / (2 * Math.PI * (1 - polynomial(RADIATED, eta)));
-  const width = (stretch * centre) / (2 * (0.7 + 1.4187 * unspun ** -0.499));
+  const spinDeficit = 1 - polynomial(FINAL_SPIN, eta);
+  const centre = (1.5251 - 1.1568 * spinDeficit ** 0.1292) / (2 * Math.PI * (1 - polynomial(RADIATED, eta)));
+  const width = (stretch * centre) / (2 * (0.7 + 1.4187 * spinDeficit ** -0.499));
   return {
     shape(frequency): number {
       const x = (frequency - centre) / width;
