@@ -2,11 +2,8 @@ import type { Axis, Figure, Panel } from '../series/figure.js';
 import type { Style } from './options.js';
 
 function changed(axis: Axis, limits: Axis['limits'], scale: Axis['scale']): Axis {
-  return {
-    ...axis,
-    limits: limits ?? axis.limits,
-    scale: axis.epoch || axis.categories ? axis.scale : (scale ?? axis.scale),
-  };
+  const isScaleFixed = axis.epoch !== undefined || axis.categories !== undefined;
+  return { ...axis, limits: limits ?? axis.limits, scale: isScaleFixed ? axis.scale : (scale ?? axis.scale) };
 }
 
 /** `frange` if this is a frequency axis. An image is not widened beyond the frequencies that it has. */

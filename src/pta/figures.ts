@@ -119,13 +119,10 @@ export function estimatesFigure(results: readonly StudyResult[]): Figure {
     { type: 'line', ...level('injected'), color: RED, dashed: true, label: 'True in the injection bins' },
     { type: 'line', ...level('expected'), color: BLACK, label: 'True in the fitted bins' },
   ];
+  const zero: Mark = { type: 'rule', axis: 'y', at: 0 };
   const panels: Panel[] = [
     { x, y: { label: 'Mean ± scatter' }, marks: [...truths, ...points('mean', 'scatter')] },
-    {
-      x,
-      y: { label: 'Bias ± standard error' },
-      marks: [{ type: 'rule', axis: 'y', at: 0 }, ...points('bias', 'error')],
-    },
+    { x, y: { label: 'Bias ± standard error' }, marks: [zero, ...points('bias', 'error')] },
   ];
   return { name: 'estimates', title: titleOf(results, 'True and estimated'), panels, size: [10, 7] };
 }

@@ -24,10 +24,10 @@ export const ptaGather = defineTransform({
       state,
       add({ value }): void {
         const { study, ...fit } = value as PtaEstimate;
-        if (keyOf(study) !== keyOf((state.study ??= study))) {
-          throw new StrainflowError(
-            'The inputs are studies with different settings. Gather each, then use ptaCompare.',
-          );
+        state.study ??= study;
+        if (keyOf(study) !== keyOf(state.study)) {
+          const remedy = 'Gather each, then use ptaCompare.';
+          throw new StrainflowError(`The inputs are studies with different settings. ${remedy}`);
         }
         state.fits.push(fit);
       },

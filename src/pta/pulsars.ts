@@ -49,7 +49,8 @@ export function antennaPatterns(directions: Float64Array, nside: number): Antenn
       const outward = directions[from] * cosPhi + directions[from + 1] * sinPhi;
       const u = outward * cosTheta - directions[from + 2] * sinTheta;
       const v = directions[from + 1] * cosPhi - directions[from] * sinPhi;
-      const lag = (lags[at] = 1 + outward * sinTheta + directions[from + 2] * cosTheta);
+      const lag = 1 + outward * sinTheta + directions[from + 2] * cosTheta;
+      lags[at] = lag;
       // A wave that passes the pulsar on its way to the Earth leaves no trace.
       if (lag <= 0) continue;
       patterns[2 * at] = (u * u - v * v) / (2 * lag);

@@ -38,12 +38,16 @@ export class PtaResult implements Result {
   readonly means: Float64Array;
   /** Their standard deviations, from the Fisher matrix. */
   readonly stds: Float64Array;
-  /** 1 for each run whose fit settled, and 0 for the others. */
+  /** 1 for each run whose fit converged, and 0 for the others. */
   readonly converged: Int32Array;
 
   constructor(fields: Pick<PtaResult, 'study' | 'array' | 'runs' | 'means' | 'stds' | 'converged'>) {
-    ({ study: this.study, array: this.array, runs: this.runs } = fields);
-    ({ means: this.means, stds: this.stds, converged: this.converged } = fields);
+    this.study = fields.study;
+    this.array = fields.array;
+    this.runs = fields.runs;
+    this.means = fields.means;
+    this.stds = fields.stds;
+    this.converged = fields.converged;
     const cells = this.runs.length * (this.study.lmax + 1) ** 2;
     if (this.means.length !== cells || this.stds.length !== cells) {
       throw new StrainflowError('The arrays of the study do not have a row for each run. Run the study again.');

@@ -47,7 +47,11 @@ export function realHarmonics(lmax: number, { theta, phi }: SkyDirection): Float
     let before = 0;
     let legendre = diagonal;
     for (let l = m; l <= lmax; l++) {
-      if (l > m) [before, legendre] = [legendre, (Math.cos(theta) * legendre - weight(l - 1) * before) / weight(l)];
+      if (l > m) {
+        const next = (Math.cos(theta) * legendre - weight(l - 1) * before) / weight(l);
+        before = legendre;
+        legendre = next;
+      }
       values[harmonicIndex(l, -m)] = Math.SQRT2 * legendre * Math.sin(m * phi);
       values[harmonicIndex(l, m)] = m === 0 ? legendre : Math.SQRT2 * legendre * Math.cos(m * phi);
     }

@@ -25,7 +25,7 @@ export interface SeriesInit extends Partial<Pick<Sampling, 'unit' | 'quantity' |
   readonly start?: TimeLike;
   /** The channel. */
   readonly name?: string;
-  /** Reasons for the runs of NaN in the data. */
+  /** Reasons for the NaN in the data. */
   readonly gaps?: readonly Gap[];
 }
 
@@ -76,7 +76,11 @@ export abstract class Series extends Values implements Sampling, Segment {
     super();
     const { rate, unit, quantity, complex, frequencies } = init;
     this.whole = new SeriesBuffer({ offset: init.start ?? 0, rate, unit, quantity, complex, frequencies, data });
-    ({ offset: this.start, rate: this.rate, unit: this.unit, complex: this.complex, length: this.length } = this.whole);
+    this.start = this.whole.offset;
+    this.rate = this.whole.rate;
+    this.unit = this.whole.unit;
+    this.complex = this.whole.complex;
+    this.length = this.whole.length;
     this.data = this.whole.data as Float64Array;
     this.quantity = quantity;
     this.name = init.name ?? '';
@@ -148,11 +152,7 @@ export abstract class Series extends Values implements Sampling, Segment {
 
   /** The same samples, later by so many seconds. */
   shift(delay: RatioLike): this {
-    const gaps = this.reasons.map(({ start, end, reason }) => ({
-      start: start.plus(delay),
-      end: end.plus(delay),
-      reason,
-    }));
+    const gaps = this.reasons.map((gap) => ({ ...gap, start: gap.start.plus(delay), end: gap.end.plus(delay) }));
     return this.with(this.data, { start: this.start.plus(delay), gaps });
   }
 

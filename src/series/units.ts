@@ -104,8 +104,8 @@ export function unitFactor(from: string, to: string): number | undefined {
     const [, prefix = '', base = plain] = PREFIXED.exec(plain) ?? [];
     factor *= size ** power;
     decades += (PREFIXES[prefix] ?? 0) * power;
-    const [known, sign] = base === 'Hz' ? ['s', -1] : [base, 1];
-    left.set(known, (left.get(known) ?? 0) + sign * power);
+    const known = base === 'Hz' ? 's' : base;
+    left.set(known, (left.get(known) ?? 0) + (base === 'Hz' ? -power : power));
   }
   if ([...left.values()].some((power) => power !== 0)) return undefined;
   return factor * (Number.isInteger(decades) ? Number(`1e${decades}`) : 10 ** decades);

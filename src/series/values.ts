@@ -133,11 +133,12 @@ export abstract class Values {
     if (this.complex) throw new StrainflowError('The values are complex. Take abs(), real() or imaginary() first.');
     const values = finiteValues(this.data);
     const count = values.length;
-    const [min, max] = count > 0 ? extremes(values) : [NaN, NaN];
-    const [centre, spread, middle] = count > 0 ? [mean(values), variance(values), median(values)] : [NaN, NaN, NaN];
-    const std = Math.sqrt(spread);
+    if (count === 0) return { count, mean: NaN, median: NaN, min: NaN, max: NaN, std: NaN, variance: NaN, rms: NaN };
+    const [min, max] = extremes(values);
+    const centre = mean(values);
+    const spread = variance(values);
     const rms = Math.sqrt(spread + centre ** 2);
-    return { count, mean: centre, median: middle, min, max, std, variance: spread, rms };
+    return { count, mean: centre, median: median(values), min, max, std: Math.sqrt(spread), variance: spread, rms };
   }
 
   private combined(operation: Operation, operand: Operand): this {

@@ -92,7 +92,9 @@ describe('linear models', () => {
     expect(() => changed({ rate: 2 }).apply(sf.pca())).toThrow(/volts: It is at 2 Hz, but strain is at 1 Hz. Resample/);
     expect(() => changed({ start: 0.5 }).apply(sf.pca())).toThrow(/misaligned: 0.5 of a sample/);
     expect(() => changed({ start: 5000 }).apply(sf.pca())).toThrow(/data together in 0 samples/);
-    expect(() => changed({ unit: 'mV' }).apply(sf.applyModel({ model }))).toThrow(/volts: The data is in 'mV', but .* 'V'/);
+    expect(() => changed({ unit: 'mV' }).apply(sf.applyModel({ model }))).toThrow(
+      /volts: The data is in 'mV', but .* 'V'/,
+    );
     expect(() => dictOf({ a }).apply(sf.applyModel({ model }))).toThrow(/no channel 'strain'/);
     expect(() => sensors.apply(sf.pca({ components: 4 }))).toThrow(/3 channels, too few for 4/);
     expect(() => sf.fitModel({ method: 'pcaa' as never })).toThrow(/Did you mean 'pca'/);

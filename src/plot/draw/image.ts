@@ -7,6 +7,7 @@ import type { Box, Context2D } from './canvas.js';
 import { Extent, type Scale } from './scale.js';
 
 export type Image = Extract<Mark, { type: 'image' }>;
+type CellRange = [from: number, to: number];
 
 // The fractions of an image's pixels that may lie below and above the limits of a log colour bar.
 const CLIPPED = [0.02, 0.0002];
@@ -25,21 +26,16 @@ export function cellEdges(centres: ArrayLike<number>, singleWidth = 1): Float64A
 }
 
 /** For each pixel along an axis: the cells whose centres lie in it, or else the one that it lies in. */
-function cellsOfPixels(
-  centres: ArrayLike<number>,
-  scale: Scale,
-  pixels: number,
-  singleWidth?: number,
-): [from: number, to: number][] {
+function cellsOfPixels(centres: ArrayLike<number>, scale: Scale, pixels: number, singleWidth?: number): CellRange[] {
   const edges = cellEdges(centres, singleWidth);
-  const ranges = Array.from({ length: pixels }, (): [number, number] => [0, 0]);
+  const ranges = Array.from({ length: pixels }, (): CellRange => [0, 0]);
   for (let cell = 0; cell < centres.length; cell++) {
     const [one, other] = [edges[cell], edges[cell + 1]].map((edge) => scale.fraction(edge) * pixels);
     const last = Math.min(Math.round(Math.max(one, other)), pixels);
     for (let pixel = Math.max(Math.round(Math.min(one, other)), 0); pixel < last; pixel++) {
       if (ranges[pixel][1] === 0) ranges[pixel] = [cell, cell + 1];
     }
-    const own = ranges[Math.floor(scale.fraction(centres[cell]) * pixels)] as [number, number] | undefined;
+    const own = ranges[Math.floor(scale.fraction(centres[cell]) * pixels)] as CellRange | undefined;
     if (own && Math.abs(other - one) < 1) {
       own[0] = own[1] === 0 ? cell : own[0];
       own[1] = cell + 1;
@@ -52,13 +48,8 @@ function cellsOfPixels(
  * The image as pixels, from the top left. Cells that share one are averaged along y, and the greatest along x is kept,
  * so that a noise floor keeps its level across frequency and a short glitch stays in sight.
  */
-function resample(
-  { x, y, values, cellWidth }: Image,
-  xScale: Scale,
-  yScale: Scale,
-  width: number,
-  height: number,
-): Float64Array {
+function resample(image: Image, xScale: Scale, yScale: Scale, width: number, height: number): Float64Array {
+  const { x, y, values, cellWidth } = image;
   const rows = cellsOfPixels(y, yScale, height);
   const pixels = new Float64Array(width * height).fill(NaN);
   cellsOfPixels(x, xScale, width, cellWidth).forEach(([first, last], column) => {
@@ -87,9 +78,8 @@ export function colorScale(image: Image, xScale: Scale, yScale: Scale): Scale {
   const seen = resample(image, xScale, yScale, 300, 400);
   if (image.z.scale !== 'log') return extent.addAll(seen).toScale();
   const sorted = seen.filter((value) => value > 0).sort();
-  return extent
-    .addAll([CLIPPED[0], 1 - CLIPPED[1]].map((share) => sorted[Math.floor(share * sorted.length)]))
-    .toScale();
+  const limits = [CLIPPED[0], 1 - CLIPPED[1]].map((share) => sorted[Math.floor(share * sorted.length)]);
+  return extent.addAll(limits).toScale();
 }
 
 function paint(ctx: Context2D, box: Box, width: number, levels: Float64Array, colormap?: string): void {
@@ -107,13 +97,8 @@ function paint(ctx: Context2D, box: Box, width: number, levels: Float64Array, co
 }
 
 /** Draws an image into a panel's data area. `density` is pixels per point. */
-export function drawImage(
-  ctx: Context2D,
-  image: Image,
-  box: Box,
-  [xScale, yScale, z]: readonly Scale[],
-  density: number,
-): void {
+export function drawImage(ctx: Context2D, image: Image, box: Box, scales: readonly Scale[], density: number): void {
+  const [xScale, yScale, z] = scales;
   const [width, height] = [box.width, box.height].map((length) => Math.max(1, Math.round(length * density)));
   const levels = resample(image, xScale, yScale, width, height);
   for (let pixel = 0; pixel < levels.length; pixel++) levels[pixel] = z.fraction(levels[pixel]);

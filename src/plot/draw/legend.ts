@@ -41,11 +41,8 @@ function placeInside({ anchor, width, height }: Legend, box: Box): Box {
 }
 
 /** Finds a position where the legend covers no data, by drawing the marks on a scratch canvas. */
-function emptyAnchor(
-  legend: Legend,
-  { marks, xScale, yScale }: PanelContents,
-  size: Box,
-): Legend['anchor'] | undefined {
+function emptyAnchor(legend: Legend, panel: PanelContents, size: Box): Legend['anchor'] | undefined {
+  const { marks, xScale, yScale } = panel;
   const fits = legend.width + 2 * INSET < size.width && legend.height + 2 * INSET < size.height;
   if (!fits || marks.some(({ type }) => type === 'image')) return undefined;
   const box = { ...size, left: 0, top: 0 };

@@ -112,12 +112,13 @@ function drawBand(ctx: Context2D, { x, low, high }: Of<'band'>, area: Area): voi
 }
 
 function drawSpan(ctx: Context2D, { axis, from, to, hatched }: Of<'span'>, area: Area): void {
-  const [edge, length] = axis === 'x' ? [area.left, area.width] : [area.top, area.height];
+  const edge = axis === 'x' ? area.left : area.top;
+  const length = axis === 'x' ? area.width : area.height;
   const [one, other] = [from, to].map((value) => area[axis](value)).sort((a, b) => a - b);
   if (!(other > edge && one < edge + length)) return;
   // A span is at least one point wide, so that even one missing sample can be seen.
   const start = Math.max(one, edge);
-  const size = Math.max(Math.min(other, edge + length) - Math.max(one, edge), 1);
+  const size = Math.max(Math.min(other, edge + length) - start, 1);
   const box = axis === 'x' ? { ...area, left: start, width: size } : { ...area, top: start, height: size };
   if (size < 3 && hatched) {
     ctx.fillStyle = HAIRLINE;

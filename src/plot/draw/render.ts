@@ -34,18 +34,20 @@ function arrange(ctx: Context2D, figure: Figure, plots: readonly (Plot | undefin
       Array.from({ length: count }, (_, line) =>
         Math.max(0, ...needs.map((need, at) => (lineOf(at) === line ? (need?.[side] ?? 0) : 0))),
       );
-    const [left, right] = (['left', 'right'] as const).map((side) => most(side, columns, (at) => at % columns));
-    const [top, bottom] = (['top', 'bottom'] as const).map((side) =>
-      most(side, rows, (at) => Math.floor(at / columns)),
-    );
+    const columnOf = (at: number): number => at % columns;
+    const rowOf = (at: number): number => Math.floor(at / columns);
+    const left = most('left', columns, columnOf);
+    const right = most('right', columns, columnOf);
+    const top = most('top', rows, rowOf);
+    const bottom = most('bottom', rows, rowOf);
     const unit = (page.width - sum(left) - sum(right) - BETWEEN * (columns - 1)) / sum(widths);
     const height = (page.height - sum(top) - sum(bottom) - BETWEEN * (rows - 1)) / rows;
     if (!(Math.min(unit, height) >= SMALLEST_AREA)) {
       throw new UsageError(`The figure is too small for its ${plots.length} panel(s). Give it a larger figsize.`);
     }
     placed = plots.map((_, at) => {
-      const row = Math.floor(at / columns);
-      const column = at % columns;
+      const row = rowOf(at);
+      const column = columnOf(at);
       const before = sum(left.slice(0, column + 1)) + sum(right.slice(0, column)) + unit * sum(widths.slice(0, column));
       const above = sum(top.slice(0, row + 1)) + sum(bottom.slice(0, row)) + row * (height + BETWEEN);
       return [

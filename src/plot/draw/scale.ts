@@ -70,13 +70,12 @@ export class Extent {
     if (!(high - low > 1e-14 * Math.abs(high))) {
       const middle = first ?? last ?? (Number.isFinite(low) ? low : Number(isLog));
       const reach = Math.abs(middle) / 10 || 1;
-      [low, high] = isLog ? [middle / 3, middle * 3] : [middle - reach, middle + reach];
+      low = isLog ? middle / 3 : middle - reach;
+      high = isLog ? middle * 3 : middle + reach;
     }
     const tight = new Scale(axis, low, high);
-    return new Scale(
-      axis,
-      first ?? (below ? tight.valueAt(-below) : low),
-      last ?? (above ? tight.valueAt(1 + above) : high),
-    );
+    if (below) low = tight.valueAt(-below);
+    if (above) high = tight.valueAt(1 + above);
+    return new Scale(axis, first ?? low, last ?? high);
   }
 }

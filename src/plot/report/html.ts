@@ -15,9 +15,8 @@ export type Content = Html | string | number | false | undefined | readonly Cont
 function textOf(content: Content): string {
   if (content instanceof Html) return content.text;
   if (typeof content === 'object') return content.map(textOf).join('');
-  return content === false || content === undefined
-    ? ''
-    : String(content).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
+  if (content === false || content === undefined) return '';
+  return String(content).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
 }
 
 /** A template in which all that is filled in is escaped, unless it is `Html`. */

@@ -42,7 +42,8 @@ export function gapMarks(series: readonly Series[], { epoch, limits }: TimeAxis,
       else {
         if (reasons.size < MAX_REASONS) reasons.add(gap.reason);
         const label = reasons.has(gap.reason) ? `Gap: ${gap.reason.replace(/(?<=^.{50}).{4,}$/s, '…')}` : '';
-        spans.set(`${from} ${to}`, (last = { from, to, label }));
+        last = { from, to, label };
+        spans.set(`${from} ${to}`, last);
       }
     }
   }

@@ -71,7 +71,8 @@ export function transformAlong(
   const step = 2 * product(shape.slice(axis + 1));
   const result = new Float64Array(pairs.length);
   const line = new Float64Array(2 * count);
-  const [readShift, writeShift] = isInverse ? [count >> 1, 0] : [0, count >> 1];
+  const readShift = isInverse ? count >> 1 : 0;
+  const writeShift = isInverse ? 0 : count >> 1;
   for (let block = 0; block < pairs.length; block += count * step) {
     for (let first = block; first < block + step; first += 2) {
       for (let at = 0; at < 2 * count; at++)
