@@ -7,7 +7,7 @@ import { dtt } from './dtt/dtt.js';
 import type { Content, Format, OpenOptions } from './format.js';
 import { graphFormats } from './graph/graph.js';
 import { gse2 } from './gse2/gse2.js';
-import { gwfFormats } from './gwf/index.js';
+import { gwf } from './gwf/index.js';
 import { hdf5Formats } from './hdf5/index.js';
 import { knet } from './knet/knet.js';
 import { miniseed, miniseed3 } from './miniseed/miniseed.js';
@@ -29,7 +29,7 @@ import { zarr } from './zarr/zarr.js';
 // These know their files by sure signs. The others would take any ZIP archive, or any text.
 const STRICT: readonly Format[] = [
   ...hdf5Formats,
-  ...gwfFormats,
+  gwf,
   npy,
   arrowFile,
   arrowStream,
@@ -66,6 +66,15 @@ export function strictFormat(head: Buffer, path: string): Format | undefined {
   return STRICT.find((known) => known.detect?.(head, path));
 }
 
+/** The cause and remedy for a file that no format detects, as the rest of a sentence. */
+function whyUnknown(head: Buffer, path: string): string {
+  if (isGzip(head)) return 'is gzipped, and holds no text. Unpack it first.';
+  const expected = FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
+  if (expected) return `is damaged at byte 0: it does not begin as ${expected.title} does. Fetch or export it again.`;
+  const names = FORMATS.filter((known) => 'open' in known).map(({ name }) => name);
+  return `is in no format that strainflow reads, or its start is damaged. The formats are: ${listNames(names, 40)}.`;
+}
+
 /** The format of a file, whatever it is called. */
 export function detectFormat(path: string): Format {
   if (isZarr(path)) return zarr;
@@ -75,16 +84,7 @@ export function detectFormat(path: string): Format {
   const foreign = format ? undefined : foreignSignature(head);
   const found = format ?? (foreign ? undefined : LOOSE.find((known) => known.detect?.(head, path)));
   if (found) return found;
-  const expected = FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
-  const unknown = isGzip(head)
-    ? 'is gzipped, and holds no text. Unpack it first.'
-    : expected
-      ? `is damaged at byte 0: it does not begin as ${expected.title} does. Fetch or export it again.`
-      : `is in no format that strainflow reads, or its start is damaged. The formats are: ${listNames(
-          FORMATS.filter((known) => 'open' in known).map(({ name }) => name),
-          40,
-        )}.`;
-  throw new StrainflowError(`${path} ${foreign ?? foreignExtension(path) ?? unknown}`);
+  throw new StrainflowError(`${path} ${foreign ?? foreignExtension(path) ?? whyUnknown(head, path)}`);
 }
 
 /** The format that is named, or else that of the path's extension. */
@@ -97,12 +97,8 @@ export function formatForWriting(path: string, name?: string): Format {
   const cause = format
     ? `strainflow reads ${format.title}, but does not write it.`
     : `The extension of '${path}' names no format.`;
-  throw new UsageError(
-    `${cause} Use one of: ${listNames(
-      writable.flatMap(({ extensions }) => extensions.slice(0, 1)),
-      40,
-    )}.`,
-  );
+  const choices = writable.flatMap(({ extensions }) => extensions.slice(0, 1));
+  throw new UsageError(`${cause} Use one of: ${listNames(choices, 40)}.`);
 }
 
 /** Opens a file of any format. The caller closes it. */

@@ -26,7 +26,10 @@ const VERSION = 1;
 const VERSION_KEY = 'strainflow.table';
 const CLOCK_KEY = 'strainflow.clock';
 
-async function spooled(batches: AsyncIterable<RecordBatch>, path: string): Promise<Content> {
+type Batches = AsyncIterable<RecordBatch>;
+
+/** Copies batches of frames to a temporary spool, which can then be read by channel. */
+function spooled(batches: Batches, path: string): Promise<Content> {
   return withScratchFile(async (scratch) => {
     writeFileSync(scratch, SPOOL_SIGNATURE);
     let block = new SpoolBlock();
@@ -58,15 +61,9 @@ function statedIn({ metadata }: Schema, length: number): Sheet['stated'] {
   return rate && rate.numerator > 0n && rows?.equals(length) ? { start, rate } : {};
 }
 
-async function tabled(
-  arrow: Arrow,
-  schema: Schema,
-  batches: AsyncIterable<RecordBatch>,
-  path: string,
-  options: OpenOptions,
-): Promise<Content> {
+async function tabled(schema: Schema, batches: Batches, path: string, options: OpenOptions): Promise<Content> {
   checkVersion(path, 'Arrow table', schema.metadata.get(VERSION_KEY), VERSION);
-  const { DataType } = arrow;
+  const { DataType } = await loadArrow();
   const isNumber = ({ type }: Field): boolean =>
     DataType.isFloat(type) || DataType.isInt(type) || DataType.isBool(type);
   // pandas puts its index last.
@@ -87,13 +84,9 @@ async function tabled(
     const times =
       values instanceof BigInt64Array && vector.nullCount === 0 ? values.subarray(0, length) : numbersOf(vector);
     const origin = (first ??= times[0]);
-    return Float64Array.from(
-      times as ArrayLike<number | bigint>,
-      (time) =>
-        (typeof time === 'bigint' && typeof origin === 'bigint'
-          ? Number(time - origin)
-          : Number(time) - Number(origin)) / perSecond,
-    );
+    const since = (time: number | bigint): number =>
+      typeof time === 'bigint' && typeof origin === 'bigint' ? Number(time - origin) : Number(time) - Number(origin);
+    return Float64Array.from(times as ArrayLike<number | bigint>, (time) => since(time) / perSecond);
   };
   const store = new ColumnStore();
   const textColumns = columns.filter(({ texts }) => texts).length;
@@ -120,14 +113,11 @@ async function tabled(
   const written = first !== undefined && Number.isFinite(Number(first)) ? Ratio.from(first).over(perSecond) : undefined;
   const kind = timed >= 0 ? ('gps' as const) : undefined;
   const axis = written && { origin: kind ? unixToGps(written) : written, column: columns.length, resolution: 0, kind };
-  return interpret(
-    { path, columns, store, axis, stated: statedIn(schema, store.length), placeOf: (row) => `row ${row + 1}` },
-    options,
-  );
+  const stated = statedIn(schema, store.length);
+  return interpret({ path, columns, store, axis, stated, placeOf: (row) => `row ${row + 1}` }, options);
 }
 
 async function openArrow(path: string, options: OpenOptions): Promise<Content> {
-  const arrow = await loadArrow();
   const stream = ByteFile.head(path, 6).toString('latin1') === FILE_MAGIC ? undefined : createReadStream(path);
   const rest = stream ? streamBatches(stream, path) : fileBatches(path);
   try {
@@ -138,7 +128,7 @@ async function openArrow(path: string, options: OpenOptions): Promise<Content> {
       yield* rest;
     }
     const { schema } = first.value;
-    return await (holdsFrames(schema) ? spooled(all(), path) : tabled(arrow, schema, all(), path, options));
+    return await (holdsFrames(schema) ? spooled(all(), path) : tabled(schema, all(), path, options));
   } finally {
     await rest.return(undefined);
     stream?.destroy();
@@ -149,19 +139,13 @@ function* tableParts(arrow: Arrow, rows: Rows): Generator<Uint8Array> {
   const { headings, length, clock } = rows;
   // Only a table has texts, and it is in memory already.
   const isText = clock ? [] : rows.slice(0, length).map((values) => textColumn({ values }) !== undefined);
-  const fields = headings.map(
-    ({ name, unit }, at) =>
-      new arrow.Field(
-        name,
-        isText[at] ? new arrow.Utf8() : new arrow.Float64(),
-        true,
-        new Map(unit ? [['unit', unit]] : []),
-      ),
-  );
+  const fields = headings.map(({ name, unit }, at) => {
+    const type = isText[at] ? new arrow.Utf8() : new arrow.Float64();
+    return new arrow.Field(name, type, true, new Map(unit ? [['unit', unit]] : []));
+  });
   const metadata = new Map([[VERSION_KEY, String(VERSION)]]);
   if (clock) metadata.set(CLOCK_KEY, `${clock.start.toString()} ${clock.rate.toString()} ${length}`);
-  const schema = new arrow.Schema(fields, metadata);
-  const writer = batchWriter(arrow, 'file', schema);
+  const writer = batchWriter(arrow, 'file', new arrow.Schema(fields, metadata));
   for (const [, columns] of batchesOfRows(rows, BATCH)) {
     const children = columns.map((cells, at) => {
       if (isText[at]) return arrow.vectorFromArray(Array.from(cells as string[], String), new arrow.Utf8()).data[0];
@@ -169,12 +153,7 @@ function* tableParts(arrow: Arrow, rows: Rows): Generator<Uint8Array> {
       const nullBitmap = data.includes(BLANK) ? validity(data.length, (row) => data[row] !== BLANK) : undefined;
       return arrow.makeData({ type: new arrow.Float64(), data, nullBitmap });
     });
-    yield writer.push(
-      new arrow.RecordBatch(
-        schema,
-        arrow.makeData({ type: new arrow.Struct(fields), length: columns[0].length, children }),
-      ),
-    );
+    yield writer.push(children);
   }
   yield writer.end();
 }

@@ -36,25 +36,19 @@ function columnsOf(arrow: Arrow, frame: Frame): Record<string, Data> {
   const held = [...frame.channels].flatMap(([channel, buffers]) => buffers.map((buffer) => ({ channel, buffer })));
   // A frame without channels still tells how far the stream has come.
   const rows: { channel?: string; buffer?: SeriesBuffer }[] = held.length > 0 ? held : [{}];
-  const plain = (type: DataType, cell: (row: (typeof rows)[number]) => unknown): Data =>
-    arrow.vectorFromArray(
-      rows.map((row) => cell(row) ?? null),
-      type,
-    ).data[0];
+  const plain = (type: DataType, cell: (row: (typeof rows)[number]) => unknown): Data => {
+    const cells = rows.map((row) => cell(row) ?? null);
+    return arrow.vectorFromArray(cells, type).data[0];
+  };
   const lists = (cell: (buffer?: SeriesBuffer) => Float64Array | undefined): Data => {
     const cells = rows.map(({ buffer }) => cell(buffer));
     const valueOffsets = new Int32Array(rows.length + 1);
     for (const [row, values] of cells.entries()) valueOffsets[row + 1] = valueOffsets[row] + (values?.length ?? 0);
-    const type = new arrow.Float64();
-    const child = arrow.makeData({ type, data: concatenate(cells.filter((values) => values !== undefined)) });
+    const item = new arrow.Float64();
+    const child = arrow.makeData({ type: item, data: concatenate(cells.filter((values) => values !== undefined)) });
     const nullBitmap = validity(rows.length, (row) => cells[row] !== undefined);
-    return arrow.makeData({
-      type: new arrow.List(new arrow.Field('item', type, true)),
-      length: rows.length,
-      valueOffsets,
-      nullBitmap,
-      child,
-    });
+    const type = new arrow.List(new arrow.Field('item', item, true));
+    return arrow.makeData({ type, length: rows.length, valueOffsets, nullBitmap, child });
   };
   const text = new arrow.Utf8();
   const start = frame.start.toString();
@@ -80,13 +74,7 @@ export async function frameEncoder(): Promise<FrameEncoder> {
   const model = columnsOf(arrow, { start: Ratio.ZERO, end: Ratio.ZERO, channels: new Map(), records: [] });
   const fields = Object.entries(model).map(([name, { type }]) => new arrow.Field(name, type, true));
   const schema = new arrow.Schema(fields, new Map([[VERSION_KEY, String(VERSION)]]));
-  const batchOf = (frame: Frame): RecordBatch => {
-    const children = Object.values(columnsOf(arrow, frame));
-    return new arrow.RecordBatch(
-      schema,
-      arrow.makeData({ type: new arrow.Struct(fields), length: children[0].length, children }),
-    );
-  };
+  const batchOf = (frame: Frame): Data[] => Object.values(columnsOf(arrow, frame));
   const stream = batchWriter(arrow, 'stream', schema);
   return {
     push: (frame) => stream.push(batchOf(frame)),
@@ -173,12 +161,8 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
 
 /** What the library throws on reading a value is damage too. */
 export function inBatch(where: string, error: unknown): Error {
-  return located(
-    where,
-    error instanceof StrainflowError
-      ? error
-      : new StrainflowError(`It is damaged: ${messageOf(error)}. Write it again.`),
-  );
+  if (error instanceof StrainflowError) return located(where, error);
+  return located(where, new StrainflowError(`The batch is damaged: ${messageOf(error)}. Write it again.`));
 }
 
 /** The frames of one or more Arrow IPC streams. Errors begin with `where`. */

@@ -1,6 +1,6 @@
 // Apache Arrow's library, with the compressions that pandas uses, and writers that hand their bytes over.
 import type * as Library from 'apache-arrow';
-import { unlz4Frame, unzstd } from '../support/compression.js';
+import { type Decompress, unlz4Frame, unzstd } from '../support/compression.js';
 
 export type Arrow = typeof Library;
 
@@ -8,7 +8,7 @@ export type Arrow = typeof Library;
 export const SIZE_PREFIX = 8;
 
 /** The library hands over a view of what follows the prefix. Nothing may unpack to more than that says. */
-function codec(unpack: (input: Uint8Array, size: number) => Uint8Array): { decode(input: Uint8Array): Uint8Array } {
+function codec(unpack: Decompress): { decode(input: Uint8Array): Uint8Array } {
   const sizeOf = ({ buffer, byteOffset }: Uint8Array): bigint =>
     new DataView(buffer).getBigInt64(byteOffset - SIZE_PREFIX, true);
   return { decode: (input) => unpack(input, Number(sizeOf(input))) };
@@ -22,8 +22,8 @@ export async function loadArrow(): Promise<Arrow> {
 }
 
 export interface BatchWriter {
-  /** The bytes of a batch, after those of the schema if it is the first. */
-  push(batch: Library.RecordBatch): Uint8Array;
+  /** The bytes of a batch of these columns, after those of the schema if it is the first. */
+  push(columns: Library.Data[]): Uint8Array;
   end(): Uint8Array;
 }
 
@@ -42,8 +42,17 @@ export function batchWriter(arrow: Arrow, form: 'stream' | 'file', schema: Libra
     }
   }
   const writer = new Writer().reset(undefined, schema);
-  const taken = (): Uint8Array => Buffer.concat(parts.splice(0));
-  return { push: (batch) => (writer.write(batch), taken()), end: () => (writer.close(), taken()) };
+  return {
+    push(children) {
+      const data = arrow.makeData({ type: new arrow.Struct(schema.fields), length: children[0].length, children });
+      writer.write(new arrow.RecordBatch(schema, data));
+      return Buffer.concat(parts.splice(0));
+    },
+    end() {
+      writer.close();
+      return Buffer.concat(parts.splice(0));
+    },
+  };
 }
 
 /** A column of numbers as float64, with `absent` for its nulls. */

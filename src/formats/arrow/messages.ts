@@ -93,8 +93,10 @@ function taker(source: ByteSource): (length: number) => Promise<Buffer> {
         if (next.done) break;
         rest = next.value;
       }
-      taken.push(rest.subarray(0, needed));
-      [rest, needed] = [rest.subarray(needed), needed - rest.length];
+      const part = rest.subarray(0, needed);
+      taken.push(part);
+      rest = rest.subarray(part.length);
+      needed -= part.length;
     }
     return Buffer.concat(taken);
   };

@@ -2,7 +2,8 @@
 import { StrainflowError } from '../../core/errors.js';
 import { unixToGps } from '../../core/time/gps.js';
 import type { Content, Format, OpenOptions } from '../format.js';
-import { ByteFile, sizeOf } from '../support/bytes.js';
+import { type ByteFile, sizeOf } from '../support/bytes.js';
+import { binaryOpener } from '../support/content.js';
 import { columnContent } from '../support/recordings/columns.js';
 import { isPlausible, rateOf } from '../support/recordings/stamps.js';
 
@@ -60,5 +61,5 @@ export const ats: Format = {
     [HEADER, SLICED_HEADER].includes(head.readUInt16LE(0)) &&
     /^1?0?[789]\d$/.test(String(head.readInt16LE(2))) &&
     /^[A-Za-z]\w/.test(head.toString('latin1', CHANNEL_TYPE, CHANNEL_TYPE + 2)),
-  open: (path, options) => ByteFile.open(path, (file) => atsContent(file, options)),
+  open: binaryOpener(atsContent),
 };

@@ -61,7 +61,6 @@ export function parseIni(lines: readonly Line[]): Map<string, Section> {
   const sections = [...split(lines)];
   const isDefault = ([name]: [string, Section]): boolean => name.toUpperCase() === 'DEFAULT';
   const defaults = sections.filter(isDefault).flatMap(([, section]) => [...section]);
-  return new Map(
-    sections.filter((one) => !isDefault(one)).map(([name, own]) => [name, new Map([...defaults, ...own])]),
-  );
+  const others = sections.filter((one) => !isDefault(one));
+  return new Map(others.map(([name, own]) => [name, new Map([...defaults, ...own])]));
 }

@@ -105,10 +105,8 @@ export async function readChannelList(
   paths: string | readonly string[],
   options: ChannelListOptions = {},
 ): Promise<ChannelList> {
-  const files = await Promise.all(
-    [paths].flat().map((path) => parseTextFile(path, (text) => parseChannels(text, options))),
-  );
-  const list = new ChannelList(files.flat());
+  const files = [paths].flat().map((path) => parseTextFile(path, (text) => parseChannels(text, options)));
+  const list = new ChannelList((await Promise.all(files)).flat());
   const isUnsafe = list.sieve({ safe: false }).matcher();
   return new ChannelList(list.channels.map((one) => (isUnsafe(one.name) ? new Channel(one, { safe: false }) : one)));
 }

@@ -8,19 +8,10 @@ import type { Content, Format } from '../format.js';
 import { decodeNumbers } from '../support/bytes.js';
 import { contentOf } from '../support/content.js';
 import { damagedLine } from '../support/recordings/lines.js';
+import { XML_OPTIONS, type XmlNode } from '../support/xml.js';
 import { wholeText } from '../text/source.js';
 
-interface Node {
-  readonly Name?: string;
-  readonly Type?: string;
-  readonly Encoding?: string;
-  readonly '#text'?: string;
-  readonly LIGO_LW?: readonly Node[];
-  readonly Param?: readonly Node[];
-  readonly Time?: readonly Node[];
-  readonly Array?: readonly Node[];
-  readonly Stream?: readonly Node[];
-}
+type Node = XmlNode<'Name' | 'Type' | 'Encoding', 'LIGO_LW' | 'Param' | 'Time' | 'Array' | 'Stream'>;
 
 interface Product {
   readonly quantity: string;
@@ -31,40 +22,32 @@ interface Product {
 
 const coherence: Product = { quantity: 'coherence', complex: false, name: (b, a) => `${b} / ${a} coherence` };
 
-/** By type, then subtype. The subtypes that follow are the same again, with their frequencies as the first row. */
-const PRODUCTS = new Map<string | undefined, readonly Product[]>([
-  [
-    'Spectrum',
-    [
-      { quantity: 'fft', complex: true, name: (_, a) => `${a} fft` },
-      // What diaggui calls a power spectrum is its square root.
-      { quantity: 'asd', complex: false, name: (_, a) => a },
-      { quantity: 'csd', complex: true, name: (b, a) => `${b} / ${a} csd` },
-      coherence,
-    ],
-  ],
-  [
-    'TransferFunction',
-    [
-      { quantity: 'transfer function', complex: true, name: (b, a) => `${b} / ${a}` },
-      { quantity: 'transfer function', complex: true, name: (_, a) => `${a} response` },
-      coherence,
-    ],
-  ],
-]);
+// What each type of result holds, by subtype. Higher subtypes repeat the list, with frequencies as their first row.
+const SPECTRA: readonly Product[] = [
+  { quantity: 'fft', complex: true, name: (_, a) => `${a} fft` },
+  // What diaggui calls a power spectrum is its square root.
+  { quantity: 'asd', complex: false, name: (_, a) => a },
+  { quantity: 'csd', complex: true, name: (b, a) => `${b} / ${a} csd` },
+  coherence,
+];
+const TRANSFER_FUNCTIONS: readonly Product[] = [
+  { quantity: 'transfer function', complex: true, name: (b, a) => `${b} / ${a}` },
+  { quantity: 'transfer function', complex: true, name: (_, a) => `${a} response` },
+  coherence,
+];
 
 const UNITS: Readonly<Record<string, string>> = { asd: '1 / Hz(1/2)', csd: '1 / Hz' };
 
 /** The bins in rising order. A sweep may run downwards, and one that was stopped leaves its other points at 0 Hz. */
 function sortedBins(frequencies: Float64Array, isSweep: boolean): number[] {
-  const bins = [...frequencies.keys()].filter(
-    (bin) => Number.isFinite(frequencies[bin]) && (frequencies[bin] || !isSweep),
-  );
-  bins.sort((a, b) => frequencies[a] - frequencies[b]);
+  const isMeasured = (bin: number): boolean =>
+    Number.isFinite(frequencies[bin]) && !(isSweep && frequencies[bin] === 0);
+  const bins = [...frequencies.keys()].filter(isMeasured).sort((a, b) => frequencies[a] - frequencies[b]);
   return bins.filter((bin, at) => at === 0 || frequencies[bin] > frequencies[bins[at - 1]]);
 }
 
-function readResult(node: Node, products: readonly Product[], damaged: (problem: string) => Error): FrequencySeries[] {
+function readResult(node: Node, damaged: (problem: string) => Error): FrequencySeries[] {
+  const products = node.Type === 'Spectrum' ? SPECTRA : TRANSFER_FUNCTIONS;
   const params = new Map([...(node.Param ?? []), ...(node.Time ?? [])].map((param) => [param.Name, param['#text']]));
   const [subtype, bins, rows, f0, df, averages] = ['Subtype', 'N', 'M', 'f0', 'df', 'Averages'].map((key) =>
     Number(params.get(key)),
@@ -93,10 +76,8 @@ function readResult(node: Node, products: readonly Product[], damaged: (problem:
   return Array.from({ length: order.length > 0 ? rows : 0 }, (_, row) => {
     const first = (row + Number(hasFrequencies)) * bins;
     const name = product.name(params.get(others[row]) ?? params.get('ChannelB') ?? a, a);
-    const data = tabulate(
-      order.length * width,
-      (at) => values[(first + order[Math.floor(at / width)]) * width + (at % width)],
-    );
+    const placeOf = (at: number): number => (first + order[Math.floor(at / width)]) * width + (at % width);
+    const data = tabulate(order.length * width, (at) => values[placeOf(at)]);
     return new FrequencySeries(data, {
       name: reference === undefined ? name : `${name} (REF${reference})`,
       frequencies: order.map((bin) => stored[bin]),
@@ -117,17 +98,11 @@ async function open(path: string): Promise<Content> {
   const validity = XMLValidator.validate(text);
   if (validity !== true) {
     const isCut = !/<\/LIGO_LW>$/.test(text.trimEnd()) || validity.err.msg.startsWith("Invalid '[");
-    throw damagedLine(
-      path,
-      isCut ? lineAt(text.length) : validity.err.line - 1,
-      isCut ? 'it is cut short' : 'it is not valid XML',
-    );
+    if (isCut) throw damagedLine(path, lineAt(text.length), 'it is cut short');
+    throw damagedLine(path, validity.err.line - 1, 'it is not valid XML');
   }
   const parser = new XMLParser({
-    ignoreAttributes: false,
-    attributeNamePrefix: '',
-    parseTagValue: false,
-    alwaysCreateTextNode: true,
+    ...XML_OPTIONS,
     stopNodes: ['*.Stream'],
     isArray: (_name, _path, _isLeaf, isAttribute) => !isAttribute,
   });
@@ -140,11 +115,10 @@ async function open(path: string): Promise<Content> {
 
   const values = new Map<string, FrequencySeries>();
   for (const node of root.LIGO_LW?.[0].LIGO_LW ?? []) {
-    const products = PRODUCTS.get(node.Type);
-    if (!products) continue;
+    if (node.Type !== 'Spectrum' && node.Type !== 'TransferFunction') continue;
     const damaged = (problem: string): Error =>
       damagedLine(path, lineAt(text.indexOf(`<LIGO_LW Name="${node.Name}"`)), `${node.Name} ${problem}`);
-    for (const series of readResult(node, products, damaged)) {
+    for (const series of readResult(node, damaged)) {
       const name = values.has(series.name) ? `${series.name} (${node.Name})` : series.name;
       values.set(name, series.with(series.data, { name }));
     }

@@ -4,6 +4,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { isResult } from '../../series/result.js';
 import { type Cell, Table } from '../../series/table.js';
 import type { Content, Format } from '../format.js';
+import { textColumn } from '../support/content.js';
 
 interface Graph {
   readonly nodes: readonly string[];
@@ -19,15 +20,10 @@ function graphOf({ values = new Map() }: Content): Graph {
     throw new StrainflowError('A graph is written from one table of edges. Put an `edges` element before this one.');
   }
   const edges = table.rows();
+  const nodes = [...new Set(edges.flatMap(({ source, target }) => [String(source), String(target)]))];
   const others = table.columns.filter((column) => !isEnd(column));
-  return {
-    edges,
-    nodes: [...new Set(edges.flatMap(({ source, target }) => [String(source), String(target)]))],
-    attributes: others.map(({ name, values }) => ({
-      name,
-      isNumber: [...values].every((one) => typeof one === 'number'),
-    })),
-  };
+  const attributes = others.map((column) => ({ name: column.name, isNumber: !textColumn(column) }));
+  return { edges, nodes, attributes };
 }
 
 // XML cannot hold control characters, even as references.

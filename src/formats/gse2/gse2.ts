@@ -5,12 +5,13 @@ import { toUtc } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Content, Format, OpenOptions, SaveOptions } from '../format.js';
 import { writeParts } from '../support/bytes.js';
+import { steps } from '../support/content.js';
 import { scaled } from '../support/recordings/columns.js';
 import { Lines } from '../support/recordings/lines.js';
 import { RecordIndex } from '../support/recordings/records.js';
 import { type Codes, codesFor, nameOf } from '../support/recordings/seed-codes.js';
 import { fromDate, isPlausible } from '../support/recordings/stamps.js';
-import { steps, type Survey, survey } from '../support/recordings/survey.js';
+import { type Survey, survey } from '../support/recordings/survey.js';
 import { Cm6Encoder, decodeCm6 } from './cm6.js';
 
 const LINE = 80;
@@ -102,11 +103,8 @@ function powerFor({ name, types, peak }: Survey, warn: SaveOptions['warn']): num
   return power;
 }
 
-function* waveforms(
-  channel: Survey,
-  [network, station, location, component]: Codes,
-  warn: SaveOptions['warn'],
-): Generator<string> {
+function* waveforms(channel: Survey, codes: Codes, warn: SaveOptions['warn']): Generator<string> {
+  const [network, station, location, component] = codes;
   const { name, grid } = channel;
   if (channel.stretches.length === 0) warn(`${name} is all gaps, which GSE2 cannot hold, so it is left out.`);
   const power = powerFor(channel, warn);
@@ -140,12 +138,9 @@ function* waveforms(
   if (!isExact) warn(`GSE2 holds times to a millisecond and rates to a microhertz, so those of ${name} are rounded.`);
 }
 
-function save(target: string, content: Content, { warn }: SaveOptions): void {
+function* fileParts(content: Content, { warn }: SaveOptions): Generator<string> {
   const codes = codesFor(content.channels, [9, 5, 4, 3], warn);
-  function* parts(): Generator<string> {
-    for (const [at, name] of content.channels.entries()) yield* waveforms(survey(content, name), codes[at], warn);
-  }
-  writeParts(target, parts());
+  for (const [at, name] of content.channels.entries()) yield* waveforms(survey(content, name), codes[at], warn);
 }
 
 export const gse2: Format = {
@@ -154,5 +149,5 @@ export const gse2: Format = {
   extensions: ['.gse2', '.gse'],
   detect: (head) => /^(WID2 \d{4}\/|WID1 +\d{5})/m.test(decodeText(head)),
   open,
-  save,
+  save: (target, content, options) => writeParts(target, fileParts(content, options)),
 };

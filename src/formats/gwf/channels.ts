@@ -130,9 +130,8 @@ export class ChannelReader {
       }
       if (mask) {
         const present = decodeVector(file, mask);
-        data = data.map((value, at, all) =>
-          present[Math.floor((at * present.length) / all.length)] > 0 ? value : NaN,
-        );
+        const { length: count } = data;
+        data = data.map((value, at) => (present[Math.floor((at * present.length) / count)] > 0 ? value : NaN));
       }
       if (calibration) {
         const { slope, bias } = calibration;

@@ -1,12 +1,12 @@
 // Where the frames and channels of a file are: from its table of contents or, lacking one, from a walk through it.
-import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import type { Cursor } from '../support/bytes.js';
 import { FILE_HEADER, FR_SH, type FrameFile, readString, type Structure } from './structures.js';
 
 /** The structures that hold series, in the order of the table of contents. */
 const KINDS = ['FrAdcData', 'FrProcData', 'FrSimData'] as const;
-export type Kind = (typeof KINDS)[number];
+type Kind = (typeof KINDS)[number];
 
 export interface Entry {
   readonly kind: Kind;
@@ -27,7 +27,7 @@ const NOT_INDEXED = 2 ** 32 - 1;
 
 function frameSpan(cursor: Cursor, seconds: number, nanoseconds: number, duration: number): Segment {
   if (!(duration >= 0 && duration < 2 ** 32)) throw cursor.damaged(`a frame lasts ${duration} s`);
-  const start: Offset = Ratio.of(nanoseconds, 1e9).plus(seconds);
+  const start = Ratio.of(nanoseconds, 1e9).plus(seconds);
   return { start, end: start.plus(duration < 1e-12 ? 0 : duration) };
 }
 
@@ -89,9 +89,8 @@ function fromTable(file: FrameFile, position: number): Contents | undefined {
     const names = readStrings(toc, channels);
     if (kind === 'FrAdcData') toc.skip(8 * channels);
     const positions = toc.block(8 * channels * count);
-    const ofKind = names.map((name, row): Entry => {
-      return { kind, name, positionIn: (frame) => positions.seek(8 * (row * count + frame)).uint64() };
-    });
+    const positionOf = (row: number, frame: number): number => positions.seek(8 * (row * count + frame)).uint64();
+    const ofKind = names.map((name, row): Entry => ({ kind, name, positionIn: (frame) => positionOf(row, frame) }));
     if (count > 0 && omitsSome(file, ofKind)) return undefined;
     entries = entries.concat(ofKind);
   }

@@ -3,13 +3,13 @@ import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Segment } from '../../core/time/segments.js';
 import { firstWhere } from '../../dsp/arrays.js';
 import type { ChannelInfo, Content, OpenOptions } from '../format.js';
-import { ByteFile } from '../support/bytes.js';
+import type { ByteFile } from '../support/bytes.js';
 import { NoSeries, withoutNoSeries } from '../support/recordings/no-series.js';
 import { type Block, ChannelReader } from './channels.js';
 import { type Entry, readContents } from './contents.js';
 import { FrameFile } from './structures.js';
 
-function frameContent(bytes: ByteFile, { calibrate = false }: OpenOptions): Content {
+export function frameContent(bytes: ByteFile, options: OpenOptions): Content {
   const file = new FrameFile(bytes);
   const { frames, entries } = readContents(file);
   if (entries.size === 0 || frames.length === 0) {
@@ -18,7 +18,7 @@ function frameContent(bytes: ByteFile, { calibrate = false }: OpenOptions): Cont
         'Events and tables in frames are not read. Use a file of another frame type.',
     );
   }
-  const reader = new ChannelReader(file, calibrate);
+  const reader = new ChannelReader(file, options.calibrate ?? false);
   // Most files have one frame, so what `describe` finds in a channel's first is kept for `read`.
   const described = new Map<string, { info: ChannelInfo; frame: number; blocks: Block[] }>();
 
@@ -34,7 +34,7 @@ function frameContent(bytes: ByteFile, { calibrate = false }: OpenOptions): Cont
     const known = described.get(name);
     if (known) return known.info;
     let from = 0;
-    let blocks = [] as Block[];
+    let blocks: Block[] = [];
     while (from < frames.length && blocks.length === 0) blocks = blocksIn(name, from++);
     if (blocks.length === 0) throw new NoSeries(`${name} in ${bytes.path} has no samples.`);
     let last: Block | undefined;
@@ -57,21 +57,11 @@ function frameContent(bytes: ByteFile, { calibrate = false }: OpenOptions): Cont
     return buffers;
   };
 
-  const span = { start: frames[0].start, end: frames[frames.length - 1].end };
-  return {
-    channels: [...entries.keys()],
-    // Other times are rounded, and the channels know theirs better.
-    span: span.start.isInteger && span.end.isInteger && span.start.isBelow(span.end) ? span : undefined,
-    details: {
-      version: `${file.version}, ${file.littleEndian ? 'little' : 'big'}-endian`,
-      frames: String(frames.length),
-    },
-    describe,
-    read,
-    close: () => bytes.close(),
-  };
-}
-
-export function openFrames(path: string, options: OpenOptions): Content {
-  return ByteFile.open(path, (bytes) => withoutNoSeries(frameContent(bytes, options), options));
+  const { start } = frames[0];
+  const { end } = frames[frames.length - 1];
+  // Fractional frame times are rounded to nanoseconds, so then the channels' own times are more exact.
+  const span = start.isInteger && end.isInteger && start.isBelow(end) ? { start, end } : undefined;
+  const version = `${file.version}, ${file.littleEndian ? 'little' : 'big'}-endian`;
+  const details = { version, frames: String(frames.length) };
+  return withoutNoSeries({ channels: [...entries.keys()], span, details, describe, read }, options);
 }

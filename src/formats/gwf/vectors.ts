@@ -1,7 +1,8 @@
 // FrVect: the samples of one channel in one frame.
 import { inflateSync } from 'node:zlib';
 import { messageOf } from '../../core/errors.js';
-import { bytesOf, decodeNumbers, type NumberType, sizeOf } from '../support/bytes.js';
+import { paired } from '../../dsp/elementwise.js';
+import { bytesOf, decodeNumbers, type NumberType, sizeOf, swapBytes } from '../support/bytes.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
 import {
   type FrameFile,
@@ -90,7 +91,7 @@ export function readVector(file: FrameFile, structure: Structure): Vector {
 function asLittleEndian(bytes: Uint8Array, size: number, littleEndian: boolean): Buffer {
   const copy = bytesOf(new Uint8Array(bytes));
   const whole = copy.subarray(0, copy.length - (copy.length % size));
-  if (!littleEndian && size > 1) whole[size === 2 ? 'swap16' : size === 4 ? 'swap32' : 'swap64']();
+  if (!littleEndian && size > 1) swapBytes(whole, size);
   return copy;
 }
 
@@ -103,10 +104,6 @@ function accumulate({ buffer }: Buffer, size: number): void {
     const words = size === 1 ? new Int8Array(buffer) : size === 2 ? new Int16Array(buffer) : new Int32Array(buffer);
     for (let at = 1; at < words.length; at++) words[at] += words[at - 1];
   }
-}
-
-function interleave(parts: Float64Array): Float64Array {
-  return parts.map((_, at) => parts[(at >> 1) + ((at & 1) * parts.length) / 2]);
 }
 
 function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEndian: boolean): Float64Array {
@@ -133,7 +130,7 @@ function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEn
   if (ZERO_SUPPRESSED[scheme] !== size) throw new Error(`compression ${vector.compression} is not known for ${type}`);
   const packed = littleEndian ? stored : asLittleEndian(stored, size, false);
   const values = decodeNumbers(expandZeroSuppressed(packed, size, count), type);
-  return vector.complex ? interleave(values) : values;
+  return vector.complex ? paired(values.subarray(0, count / 2), values.subarray(count / 2)) : values;
 }
 
 /** The samples of a vector of numbers, after a test of its checksum. */

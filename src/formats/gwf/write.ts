@@ -5,10 +5,9 @@ import { type SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
 import { gpsToUnix } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
-import { concatenate } from '../../dsp/arrays.js';
 import type { Content } from '../format.js';
 import { bytesOf, writeParts } from '../support/bytes.js';
-import { gridOf, spanOf, valuesOf } from '../support/content.js';
+import { gridOf, spanOf, valuesBetween } from '../support/content.js';
 import { TIME_SERIES } from './channels.js';
 import { checksum, extendCrc, finishCrc } from './checksum.js';
 import * as dictionary from './dictionary.js';
@@ -66,13 +65,9 @@ export class StructureWriter {
   *end(frames: number, toc?: number): Generator<Buffer> {
     yield* this.describe(END_OF_FILE);
     const nBytes = this.position + encodeStructure(END_OF_FILE, 0, {}).length;
-    const values = {
-      nFrames: frames,
-      nBytes,
-      seekTOC: nBytes - (toc ?? nBytes),
-      chkSumFrHeader: checksum(fileHeader()),
-    };
-    const bytes = encodeStructure(END_OF_FILE, 0, values);
+    const seekTOC = nBytes - (toc ?? nBytes);
+    const chkSumFrHeader = checksum(fileHeader());
+    const bytes = encodeStructure(END_OF_FILE, 0, { nFrames: frames, nBytes, seekTOC, chkSumFrHeader });
     this.count(bytes.subarray(0, -4));
     bytes.writeUInt32LE(finishCrc(this.remainder, this.position), bytes.length - 4);
     yield bytes;
@@ -158,10 +153,8 @@ function vectorOf(name: string, grid: SeriesBuffer, values: Float64Array): dicti
 
 function* encodeFrames(content: Content, span: Segment): Generator<Buffer> {
   const channels = content.channels.map((name) => ({ name, grid: gridOf(content.describe(name)), at: [] as number[] }));
-  const duration = frameDuration(
-    channels.map(({ grid }) => grid),
-    span.end.minus(span.start),
-  );
+  const grids = channels.map(({ grid }) => grid);
+  const duration = frameDuration(grids, span.end.minus(span.start));
   const writer = new StructureWriter();
   const frames: { GTimeS: number; GTimeN: number; dt: number; frame: number; position: number }[] = [];
   yield writer.begin();
@@ -191,8 +184,7 @@ function* encodeFrames(content: Content, span: Segment): Generator<Buffer> {
         timeOffset: part.offset.minus(start).toNumber(),
         tRange: part.end.minus(part.offset).toNumber(),
       });
-      const buffers = content.read(name, { start: part.offset, end: part.end });
-      yield* writer.put(VECTOR, vectorOf(name, part, concatenate(buffers.map(valuesOf))));
+      yield* writer.put(VECTOR, vectorOf(name, part, valuesBetween(content, name, part)));
     }
     yield* writer.put(END_OF_FRAME, header);
   }

@@ -1,5 +1,4 @@
 // Zero suppression (LIGO-T970130, appendix B): differences of whole words, in blocks, each with as few bits as it needs.
-import { StrainflowError } from '../../core/errors.js';
 
 /** Bits, from the lowest of the first byte upwards. */
 class BitStream {
@@ -30,7 +29,7 @@ export function expandZeroSuppressed(packed: Uint8Array, size: number, count: nu
   const block = stream.take(16);
   const widthBits = Math.log2(8 * size);
   const available = 8 * packed.length;
-  const tooShort = (): Error => new StrainflowError(`its zero-suppressed data do not hold ${count} words`);
+  const tooShort = (): Error => new Error(`its zero-suppressed data do not hold ${count} words`);
   if (packed.length > MAX_PACKED || !(16 + Math.ceil(count / block) * widthBits <= available)) throw tooShort();
 
   const words = size === 2 ? new Int16Array(count) : new Int32Array((count * size) / 4);

@@ -2,9 +2,8 @@
 import { StrainflowError } from '../../core/errors.js';
 import { snapRate, snapTime } from '../../core/time/snap.js';
 import type { Content } from '../format.js';
-import { textOf } from '../support/arrays/read-layout.js';
 import { seriesContent, type StoredSeries } from '../support/arrays/series.js';
-import type { Store } from '../support/arrays/store.js';
+import { isNumeric, type Store, textOf, textsAt } from '../support/arrays/store.js';
 
 const STRAIN = 'strain/Strain';
 const MASKS = [
@@ -20,7 +19,7 @@ function seriesAt(store: Store, path: string, unit: string): StoredSeries {
   const array = store.array(path);
   const { Xstart: start, Xspacing: step, Yunits } = store.attributes(path, ['Xstart', 'Xspacing', 'Yunits']);
   const isTimed = typeof start === 'number' && Number.isFinite(start) && typeof step === 'number' && step > 0;
-  if (!isTimed || array?.shape.length !== 1 || array.sort === 'text' || array.sort === 'table') {
+  if (!isTimed || array?.shape.length !== 1 || !isNumeric(array)) {
     throw new StrainflowError(`${store.path}: ${path} is no series with Xstart and Xspacing. Fetch the file again.`);
   }
   const rate = snapRate(step);
@@ -28,20 +27,15 @@ function seriesAt(store: Store, path: string, unit: string): StoredSeries {
 }
 
 export function readGwosc(store: Store): Content {
-  const textsAt = (path: string): string[] => {
-    const array = store.paths.includes(path) ? store.array(path) : undefined;
-    return array?.sort === 'text' ? array.texts() : [];
-  };
-  const [detector = 'X1'] = textsAt('meta/Detector');
+  const [detector = 'X1'] = textsAt(store, 'meta/Detector');
   const series = new Map([[`${detector}:STRAIN`, seriesAt(store, STRAIN, 'strain')]]);
   const details: Record<string, string> = { layout: 'GWOSC' };
   for (const { suffix, path, bits } of MASKS) {
     if (!store.paths.includes(path)) continue;
     series.set(`${detector}:${suffix}`, seriesAt(store, path, ''));
-    details[`bits of ${suffix}`] = textsAt(bits)
-      .map((name, bit) => `${bit} ${name}`)
-      .join(', ');
+    const names = textsAt(store, bits).map((name, bit) => `${bit} ${name}`);
+    details[`bits of ${suffix}`] = names.join(', ');
   }
   const [strain, ...extras] = series.keys();
-  return { ...seriesContent(series), channels: [strain], extras, details, close: () => store.close?.() };
+  return { ...seriesContent(series), channels: [strain], extras, details };
 }

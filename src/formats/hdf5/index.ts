@@ -1,6 +1,7 @@
 import { type Content, EVERYTHING, type Format, type OpenOptions } from '../format.js';
 import { readLayout } from '../support/arrays/read-layout.js';
 import { layoutOf } from '../support/arrays/write-layout.js';
+import { closeOnError } from '../support/bytes.js';
 import { isGwosc, readGwosc } from './gwosc.js';
 import { isNdscope, ndscopeLayout, readNdscope } from './ndscope.js';
 import { saveLayout } from './save.js';
@@ -15,13 +16,11 @@ export function isHdf5(head: Buffer): boolean {
 
 async function open(path: string, options: OpenOptions): Promise<Content> {
   const store = await openStore(path);
-  try {
+  const content = closeOnError(store, () => {
     if (isGwosc(store)) return readGwosc(store);
     return isNdscope(store) ? readNdscope(store, options) : readLayout(store, options);
-  } catch (error) {
-    store.close?.();
-    throw error;
-  }
+  });
+  return { ...content, close: () => store.close?.() };
 }
 
 export const hdf5Formats: readonly Format[] = [

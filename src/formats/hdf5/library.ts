@@ -65,21 +65,22 @@ export function withoutUnwinding<Outcome>({ Module }: Library, step: () => Outco
   }
 }
 
+async function startLibrary(): Promise<Library> {
+  try {
+    const library = await import('h5wasm/node');
+    const { FS } = await library.ready;
+    // By default it prints its errors, and then returns whatever was in its memory as data.
+    library.Module.activate_throwing_error_handler();
+    adapt(FS as unknown as FileSystem);
+    return library;
+  } catch (cause) {
+    const remedy = 'It needs WebAssembly, so lift any ulimit -v, or use another format.';
+    throw new StrainflowError(`The HDF5 library cannot start: ${messageOf(cause)}. ${remedy}`, { cause });
+  }
+}
+
 export function loadLibrary(): Promise<Library> {
-  return (loading ??= import('h5wasm/node')
-    .then(async (library) => {
-      // By default it prints its errors, and then gives whatever was in its memory as data.
-      const { FS } = await library.ready;
-      library.Module.activate_throwing_error_handler();
-      adapt(FS as unknown as FileSystem);
-      return library;
-    })
-    .catch((error: unknown) => {
-      throw new StrainflowError(
-        `The HDF5 library cannot start: ${messageOf(error)}. It needs WebAssembly, so lift any ulimit -v, or use another format.`,
-        { cause: error },
-      );
-    }));
+  return (loading ??= startLibrary());
 }
 
 const SYSTEM_ERRORS: Readonly<Record<string, RegExp>> = {

@@ -2,9 +2,17 @@
 import { StrainflowError } from '../../core/errors.js';
 import { snapRate, snapTime } from '../../core/time/snap.js';
 import type { Content, OpenOptions } from '../format.js';
-import { textOf } from '../support/arrays/read-layout.js';
 import { seriesContent, type StoredSeries } from '../support/arrays/series.js';
-import { type ArrayEntry, type Attributes, keyOf, type Layout, nameOf, type Store } from '../support/arrays/store.js';
+import {
+  type ArrayEntry,
+  type Attributes,
+  isNumeric,
+  keyOf,
+  type Layout,
+  nameOf,
+  type Store,
+  textOf,
+} from '../support/arrays/store.js';
 import { lengthOf, spanOf, valueSlices } from '../support/content.js';
 
 const DATASET = /^([^/]+)\/(raw|mean|min|max)$/;
@@ -21,7 +29,7 @@ export function readNdscope(store: Store, { wants }: OpenOptions): Content {
     if (group === undefined) continue;
     const name = part === 'raw' ? nameOf(group) : `${nameOf(group)}.${part}`;
     const array = wants?.(name) === false ? undefined : store.array(path);
-    if (array?.shape.length !== 1 || array.sort === 'text' || array.sort === 'table') continue;
+    if (array?.shape.length !== 1 || !isNumeric(array)) continue;
     const attributes = store.attributes(group, ['gps_start', 'rate_hz', 'sample_rate', 'unit']);
     const start = Number(attributes.gps_start);
     const hertz = Number(attributes.rate_hz ?? attributes.sample_rate);
@@ -32,7 +40,7 @@ export function readNdscope(store: Store, { wants }: OpenOptions): Content {
     const rate = snapRate(1 / hertz, Math.fround(hertz) === hertz ? 1e-7 : undefined);
     series.set(name, { array, rate, start: snapTime(start, rate), unit: textOf(attributes.unit) });
   }
-  return { ...seriesContent(series), details: { layout: 'ndscope' }, close: () => store.close?.() };
+  return { ...seriesContent(series), details: { layout: 'ndscope' } };
 }
 
 export function ndscopeLayout(content: Content): Layout {

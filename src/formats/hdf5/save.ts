@@ -32,10 +32,8 @@ function createTable(file: File, name: string, { columns, length }: Table): Data
   const dtype = columns.map((column): [string, string] => {
     const texts = textColumn(column);
     data.set(column.name, texts ?? Float64Array.from(column.values as number[]));
-    return [
-      column.name,
-      texts ? `S${texts.reduce((most, text) => Math.max(most, Buffer.byteLength(text) + 1), 1)}` : '<d',
-    ];
+    const width = texts?.reduce((most, text) => Math.max(most, Buffer.byteLength(text) + 1), 1);
+    return [column.name, texts ? `S${width}` : '<d'];
   });
   return file.create_dataset({ name, data, shape: [length], dtype });
 }
@@ -65,14 +63,8 @@ function createArray(library: Library, file: File, { path: name, shape, elements
       Module.HEAPU8.set(bytesOf(slice), pointer);
       const counts = [slice.length / width, ...rest].map(BigInt);
       const offsets = [row, ...rest.map(() => 0)].map(BigInt);
-      Module.set_dataset_data(
-        file.file_id,
-        dataset.path,
-        counts,
-        offsets,
-        shape.map(() => 1n),
-        BigInt(pointer),
-      );
+      const strides = shape.map(() => 1n);
+      Module.set_dataset_data(file.file_id, dataset.path, counts, offsets, strides, BigInt(pointer));
     } finally {
       Module._free(pointer);
     }

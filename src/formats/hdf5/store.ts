@@ -12,7 +12,8 @@ import {
   type Store,
   type StoredArray,
 } from '../support/arrays/store.js';
-import { decodeNumbers, type NumberType, toNumbers } from '../support/bytes.js';
+import { closeOnError, decodeNumbers, type NumberType, toNumbers } from '../support/bytes.js';
+import { steps } from '../support/content.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
 import { attempt, type Library, loadLibrary, withoutUnwinding } from './library.js';
 
@@ -60,26 +61,20 @@ class Hdf5Store implements Store {
     readonly path: string,
   ) {
     this.file = this.attempt('its header', () => withoutUnwinding(library, () => new library.File(resolve(path), 'r')));
-    try {
-      const all = this.attempt('its list of datasets', () => this.file.paths());
-      const groups = new Set(all.map((one) => splitPath(one)[0]));
-      this.paths = all.filter((one) => !groups.has(one));
-    } catch (error) {
-      this.close();
-      throw error;
-    }
+    const all = closeOnError(this, () => this.attempt('its list of datasets', () => this.file.paths()));
+    const groups = new Set(all.map((one) => splitPath(one)[0]));
+    this.paths = all.filter((one) => !groups.has(one));
   }
 
   attributes(path: string, names?: readonly string[]): Record<string, Attribute | undefined> {
     const { Module, Group } = this.library;
     const node = new Group(this.file.file_id, `/${path}`);
     return this.attempt(`the attributes of ${node.path}`, () => {
-      const present = Module.get_attribute_names(node.file_id, node.path).filter(
-        (name) => names?.includes(name) ?? true,
-      );
+      const present = Module.get_attribute_names(node.file_id, node.path);
+      const wanted = names ? present.filter((name) => names.includes(name)) : present;
       const isFlag = (name: string): boolean => Module.get_attribute_metadata(node.file_id, node.path, name).size === 1;
       return Object.fromEntries(
-        present.map((name) => [name, attributeOf(node.get_attribute(name, false), () => isFlag(name))]),
+        wanted.map((name) => [name, attributeOf(node.get_attribute(name, false), () => isFlag(name))]),
       );
     });
   }
@@ -152,8 +147,7 @@ class Hdf5Store implements Store {
     const columns = members.flatMap(({ name, type }, at) =>
       [STRING, INTEGER, FLOAT, ENUM].includes(type) ? { name, at, isText: type === STRING, values: [] as Cell[] } : [],
     );
-    for (let from = 0; from < length; from += ROWS_AT_ONCE) {
-      const span: [number, number] = [from, Math.min(from + ROWS_AT_ONCE, length)];
+    for (const span of steps(0, length, ROWS_AT_ONCE)) {
       for (const row of this.attempt(`the dataset ${dataset.path}`, () => dataset.slice([span])) as unknown[][]) {
         for (const { at, isText, values } of columns) values.push(isText ? (row[at] as string) : Number(row[at]));
       }

@@ -28,9 +28,7 @@ function parseLines(path: string): Table {
       try {
         return line.trim() === '' ? [] : [JSON.parse(line) as unknown];
       } catch {
-        throw new StrainflowError(
-          `${path}, line ${index + 1}: it is not one whole JSON object. Mend or delete that line.`,
-        );
+        throw new StrainflowError(`${path}, line ${index + 1} is not one whole JSON object. Mend or delete it.`);
       }
     });
   return tableFromObjects(rows, path);
@@ -44,9 +42,8 @@ export const jsonLines: Format = {
     /^\s*\{.*\}\s*\n\s*\{/.test(headText(head)) || (/\.(jsonl|ndjson)$/i.test(path) && /^\s*\{/.test(headText(head))),
   open: (path) => contentOf(new Map(), { values: new Map([['', parseLines(path)]]) }),
   holds: ['table'],
-  save: (target, { values = new Map() }) =>
-    writeParts(
-      target,
-      Array.from(values, ([channel, table]: [string, Table]) => jsonLinesOf(table, channel)),
-    ),
+  save(target, { values = new Map() }) {
+    const parts = Array.from(values, ([channel, table]: [string, Table]) => jsonLinesOf(table, channel));
+    writeParts(target, parts);
+  },
 };

@@ -50,12 +50,8 @@ export function attributesFrom(parsed: unknown): Attributes {
 
 /** Also takes the words NaN and Infinity, which Python writes. */
 export function parseJson(text: string, path: string): unknown {
-  const strict = /NaN|Infinity/.test(text)
-    ? text.replace(
-        /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|Infinity/g,
-        (token) => ({ NaN: 'null', Infinity: '1e999' })[token] ?? token,
-      )
-    : text;
+  const strictToken = (token: string): string => ({ NaN: 'null', Infinity: '1e999' })[token] ?? token;
+  const strict = /NaN|Infinity/.test(text) ? text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|NaN|Infinity/g, strictToken) : text;
   try {
     return JSON.parse(strict);
   } catch (error) {

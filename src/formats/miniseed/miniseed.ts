@@ -1,6 +1,7 @@
 import { StrainflowError } from '../../core/errors.js';
 import type { Content, Format, OpenOptions } from '../format.js';
-import { ByteFile, type Cursor } from '../support/bytes.js';
+import { type ByteFile, type Cursor, writeParts } from '../support/bytes.js';
+import { binaryOpener } from '../support/content.js';
 import { ReadAhead } from '../support/recordings/read-ahead.js';
 import { RecordIndex } from '../support/recordings/records.js';
 import { onGrid } from '../support/recordings/stamps.js';
@@ -14,7 +15,7 @@ import {
   startsVersion3,
 } from './records.js';
 import { decodeSteim } from './steim.js';
-import { saveVersion2, saveVersion3 } from './write.js';
+import { recordsOfVersion2, recordsOfVersion3 } from './write.js';
 
 // The least size of a record of version 2, and so of the blank ones that pad a file.
 const PADDING = 128;
@@ -54,25 +55,18 @@ function recordContent(file: ByteFile, options: OpenOptions): Content {
       const bytes = size - header.payload;
       const isCounts = encoding !== ENCODINGS.float32 && encoding !== ENCODINGS.float64;
       const start = onGrid(header.start, rate, version === 3 ? 0.5e-9 : 0.5e-6);
-      index.add(name, {
-        start,
-        rate,
-        length,
-        unit: unit ?? (isCounts ? 'ct' : ''),
-        decode: () => decode(file.cursor(at, bytes, header.littleEndian), header),
-      });
+      const samples = (): Float64Array => decode(file.cursor(at, bytes, header.littleEndian), header);
+      index.add(name, { start, rate, length, unit: unit ?? (isCounts ? 'ct' : ''), decode: samples });
     }
     versions.add(version);
     records++;
     position += size;
   }
   const details = { version: [...versions].join(' and '), records: String(records) };
-  return { ...index.content(file.path, options), details, close: () => file.close() };
+  return { ...index.content(file.path, options), details };
 }
 
-function open(path: string, options: OpenOptions): Content {
-  return ByteFile.open(path, (file) => recordContent(file, options));
-}
+const open = binaryOpener(recordContent);
 
 export const miniseed: Format = {
   name: 'miniseed',
@@ -80,7 +74,7 @@ export const miniseed: Format = {
   extensions: ['.mseed', '.miniseed', '.mseed2', '.msd'],
   detect: startsVersion2,
   open,
-  save: saveVersion2,
+  save: (target, content, { warn }) => writeParts(target, recordsOfVersion2(content, warn)),
 };
 
 export const miniseed3: Format = {
@@ -89,5 +83,5 @@ export const miniseed3: Format = {
   extensions: ['.mseed3', '.ms3'],
   detect: startsVersion3,
   open,
-  save: saveVersion3,
+  save: (target, content) => writeParts(target, recordsOfVersion3(content)),
 };

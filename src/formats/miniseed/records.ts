@@ -51,9 +51,8 @@ function isDate(year: number, day: number): boolean {
 
 export function startsVersion2(bytes: Buffer): boolean {
   if (bytes.length < HEADER_2 || !/^[\d \0]{6}[DRQM][ \0]/.test(bytes.toString('latin1', 0, 8))) return false;
-  return (
-    isDate(bytes.readUInt16BE(20), bytes.readUInt16BE(22)) || isDate(bytes.readUInt16LE(20), bytes.readUInt16LE(22))
-  );
+  const isBigEndianDate = isDate(bytes.readUInt16BE(20), bytes.readUInt16BE(22));
+  return isBigEndianDate || isDate(bytes.readUInt16LE(20), bytes.readUInt16LE(22));
 }
 
 export function startsVersion3(bytes: Buffer): boolean {

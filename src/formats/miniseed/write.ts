@@ -2,10 +2,11 @@
 import { StrainflowError } from '../../core/errors.js';
 import type { Offset, Ratio } from '../../core/time/ratio.js';
 import type { Content, SaveOptions } from '../format.js';
-import { sizeOf, writeParts } from '../support/bytes.js';
+import { encodeNumbers, sizeOf } from '../support/bytes.js';
+import { steps } from '../support/content.js';
 import { type Codes, codesFor, nameOf } from '../support/recordings/seed-codes.js';
 import { type Ordinal, toOrdinal } from '../support/recordings/stamps.js';
-import { encodeNumbers, type ExactType, steps, type Survey, survey } from '../support/recordings/survey.js';
+import { type ExactType, type Survey, survey } from '../support/recordings/survey.js';
 import { CRC_AT, ENCODINGS, HEADER_2, HEADER_3, recordChecksum } from './records.js';
 
 const RECORD_POWER = 12;
@@ -65,9 +66,8 @@ function record2(sequence: number, codes: Codes, factors: readonly number[], { s
   record.write(station.padEnd(5) + location.padEnd(2) + channel.padEnd(3) + network.padEnd(2), 8);
   const [second, microseconds] = toOrdinal(start, 1e6);
   putTime(record, 20, second, 'BE');
-  [Math.floor(microseconds / 100), values.length, ...factors].forEach((word, at) =>
-    record.writeInt16BE(word, 28 + 2 * at),
-  );
+  const words = [Math.floor(microseconds / 100), values.length, ...factors];
+  words.forEach((word, at) => record.writeInt16BE(word, 28 + 2 * at));
   record[39] = 2;
   [PAYLOAD, HEADER_2, 1000, HEADER_2 + 8].forEach((word, at) => record.writeUInt16BE(word, 44 + 2 * at));
   record.set([ENCODINGS[type], 1, RECORD_POWER], HEADER_2 + 4);
@@ -105,29 +105,22 @@ function* channelsOf(content: Content, widths: number[], warn?: SaveOptions['war
   if (!hasData) throw new StrainflowError('The data are all gaps, which miniSEED cannot hold. Check the span.');
 }
 
-export function saveVersion2(target: string, content: Content, { warn }: SaveOptions): void {
-  function* parts(): Generator<Buffer> {
-    let sequence = 0;
-    for (const [channel, codes] of channelsOf(content, [2, 5, 2, 3], warn)) {
-      const factors = rateFactors(channel.name, channel.grid.rate);
-      for (const samples of recordsOf(channel)) yield record2(++sequence, codes, factors, samples);
-    }
+export function* recordsOfVersion2(content: Content, warn: SaveOptions['warn']): Generator<Buffer> {
+  let sequence = 0;
+  for (const [channel, codes] of channelsOf(content, [2, 5, 2, 3], warn)) {
+    const factors = rateFactors(channel.name, channel.grid.rate);
+    for (const samples of recordsOf(channel)) yield record2(++sequence, codes, factors, samples);
   }
-  writeParts(target, parts());
 }
 
-export function saveVersion3(target: string, content: Content): void {
-  function* parts(): Generator<Buffer> {
-    for (const [channel, codes] of channelsOf(content, [8, 8, 8, 3])) {
-      const { name, grid } = channel;
-      const letters = [0, 1, 2].map((at) => codes[3].charAt(at));
-      const id = Buffer.from(
-        `FDSN:${[...codes.slice(0, 3), ...letters].map((code) => code.replaceAll('_', '-')).join('_')}`,
-      );
-      const isPlain = name === nameOf(codes) && !name.includes('_') && grid.unit === '';
-      const extra = Buffer.from(isPlain ? '' : JSON.stringify({ strainflow: { name, unit: grid.unit } }));
-      for (const samples of recordsOf(channel)) yield record3(id, extra, grid.rate, samples);
-    }
+export function* recordsOfVersion3(content: Content): Generator<Buffer> {
+  for (const [channel, codes] of channelsOf(content, [8, 8, 8, 3])) {
+    const { name, grid } = channel;
+    const letters = [0, 1, 2].map((at) => codes[3].charAt(at));
+    const source = [...codes.slice(0, 3), ...letters].map((code) => code.replaceAll('_', '-'));
+    const id = Buffer.from(`FDSN:${source.join('_')}`);
+    const isPlain = name === nameOf(codes) && !name.includes('_') && grid.unit === '';
+    const extra = Buffer.from(isPlain ? '' : JSON.stringify({ strainflow: { name, unit: grid.unit } }));
+    for (const samples of recordsOf(channel)) yield record3(id, extra, grid.rate, samples);
   }
-  writeParts(target, parts());
 }

@@ -85,22 +85,27 @@ export function storedArray(
   };
 }
 
+/** An array as NumPy stores it: its type, the bytes of one element, and all its bytes in parts. */
+interface Packed {
+  readonly descr: Descr;
+  readonly size: number;
+  readonly parts: Iterable<Buffer>;
+}
+
 /** Texts as NumPy keeps them: four bytes a character, all of one length. */
-export function packTexts(texts: readonly string[]): { descr: string; bytes: Buffer } {
+export function packTexts(texts: readonly string[]): { descr: string; size: number; bytes: Buffer } {
   const codes = texts.map((text) => Array.from(text, (character) => character.codePointAt(0) as number));
   const width = codes.reduce((most, { length }) => Math.max(most, length), 1);
   const packed = new Uint32Array(width * texts.length);
   for (const [row, text] of codes.entries()) packed.set(text, row * width);
-  return { descr: `<U${width}`, bytes: bytesOf(packed) };
+  return { descr: `<U${width}`, size: 4 * width, bytes: bytesOf(packed) };
 }
 
-function packTable({ columns, length }: Table): { descr: Descr; size: number; parts: Buffer[] } {
+function packTable({ columns, length }: Table): Packed {
   const packed = columns.map((column) => {
     const texts = textColumn(column);
-    const { descr, bytes } = texts
-      ? packTexts(texts)
-      : { descr: '<f8', bytes: bytesOf(Float64Array.from(column.values as number[])) };
-    return { name: column.name, descr, bytes, size: (dtypeOf(descr) as Dtype).size };
+    if (texts) return { name: column.name, ...packTexts(texts) };
+    return { name: column.name, descr: '<f8', size: 8, bytes: bytesOf(Float64Array.from(column.values as number[])) };
   });
   const size = packed.reduce((sum, column) => sum + column.size, 0);
   const rows = Buffer.alloc(size * length);
@@ -110,16 +115,11 @@ function packTable({ columns, length }: Table): { descr: Descr; size: number; pa
   return { descr: packed.map(({ name, descr }) => [name, descr]), size, parts: [rows] };
 }
 
-/** An array's type, the bytes of each element, and all its bytes in parts. */
-export function pack({ elements }: Pick<ArrayEntry, 'elements'>): {
-  descr: Descr;
-  size: number;
-  parts: Iterable<Buffer>;
-} {
+export function pack({ elements }: ArrayEntry): Packed {
   if (elements.sort === 'table') return packTable(elements.table);
   if (elements.sort === 'text') {
-    const { descr, bytes } = packTexts(elements.texts);
-    return { descr, size: (dtypeOf(descr) as Dtype).size, parts: [bytes] };
+    const { descr, size, bytes } = packTexts(elements.texts);
+    return { descr, size, parts: [bytes] };
   }
   const { sort, slices } = elements;
   const [descr, size] = ({ real: ['<f8', 8], complex: ['<c16', 16], integer: ['<i4', 4] } as const)[sort];

@@ -17,14 +17,10 @@ export interface Bytes {
 /** The dict as JSON. It is never run. */
 function parseHeader(text: string): Record<string, unknown> | undefined {
   const words: Readonly<Record<string, string>> = { True: 'true', False: 'false', '(': '[', ')': ']', L: '' };
-  const unescaped = (quoted: string): string =>
-    quoted
-      .slice(1, -1)
-      .replace(/\\(x\w{2}|u\w{4}|.)/g, (_, code: string) =>
-        code.length > 1
-          ? String.fromCharCode(parseInt(code.slice(1), 16))
-          : ({ n: '\n', t: '\t', r: '\r' }[code] ?? code),
-      );
+  const escapes: Readonly<Record<string, string>> = { n: '\n', t: '\t', r: '\r' };
+  const unescape = (_: string, code: string): string =>
+    code.length > 1 ? String.fromCharCode(parseInt(code.slice(1), 16)) : (escapes[code] ?? code);
+  const unescaped = (quoted: string): string => quoted.slice(1, -1).replace(/\\(x\w{2}|u\w{4}|.)/g, unescape);
   const json = text.replace(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|,\s*(?=[)}\]])|True|False|[()L]/g, (token) =>
     /^['"]/.test(token) ? JSON.stringify(unescaped(token)) : (words[token] ?? ''),
   );
@@ -43,11 +39,8 @@ export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
   }
   const [at, length] = lead[6] === 1 ? [10, lead.readUInt16LE(8)] : [12, lead.readUInt32LE(8)];
   if (at + length > Math.min(size, 2 ** 20)) throw damaged(path, 8, `its header cannot be ${length} bytes long`);
-  const {
-    descr,
-    shape,
-    fortran_order: isFortran,
-  } = parseHeader(source.bytes(at, length).toString(lead[6] === 3 ? 'utf8' : 'latin1')) ?? {};
+  const header = source.bytes(at, length).toString(lead[6] === 3 ? 'utf8' : 'latin1');
+  const { descr, shape, fortran_order: isFortran } = parseHeader(header) ?? {};
   const isShape = (value: unknown): value is number[] =>
     Array.isArray(value) && value.every((one) => Number.isSafeInteger(one) && one >= 0);
   if (!isShape(shape) || typeof isFortran !== 'boolean')
@@ -62,12 +55,10 @@ export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
   }
   const start = at + length;
   const total = product(shape) * dtype.size;
-  if (start + total !== size)
-    throw damaged(
-      path,
-      Math.min(size, start + total),
-      `its shape needs ${total} bytes, but ${size - start} follow the header`,
-    );
+  if (start + total !== size) {
+    const problem = `its shape needs ${total} bytes, but ${size - start} follow the header`;
+    throw damaged(path, Math.min(size, start + total), problem);
+  }
   if (isFortran && shape.length > 2)
     throw new StrainflowError(`${path} is in Fortran order. Save numpy.ascontiguousarray of it.`);
   const width = product(shape.slice(1));
@@ -88,10 +79,8 @@ export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
 export function npyHeader(descr: Descr, shape: readonly number[]): Buffer {
   // JSON's texts are Python's too, and with escapes they are plain ASCII.
   const quoted = (text: string): string => (/^[\w<|]*$/.test(text) ? `'${text}'` : asciiJson(JSON.stringify(text)));
-  const type =
-    typeof descr === 'string'
-      ? quoted(descr)
-      : `[${descr.map((field) => `(${field.map(quoted).join(', ')})`).join(', ')}]`;
+  const tuple = (field: string[]): string => `(${field.map(quoted).join(', ')})`;
+  const type = typeof descr === 'string' ? quoted(descr) : `[${descr.map(tuple).join(', ')}]`;
   const dict = `{'descr': ${type}, 'fortran_order': False, 'shape': (${shape.join(', ')}${shape.length === 1 ? ',' : ''}), }`;
   const at = dict.length < 65000 ? 10 : 12;
   const header = Buffer.alloc(Math.ceil((at + dict.length + 1) / 64) * 64, ' ');

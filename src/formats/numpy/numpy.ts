@@ -11,15 +11,14 @@ import { wholeArray } from '../support/arrays/series.js';
 import {
   type ArrayEntry,
   type Attribute,
-  type Attributes,
   joinPath,
   type Layout,
   splitPath,
   type Store,
 } from '../support/arrays/store.js';
 import { layoutOf, withAxes } from '../support/arrays/write-layout.js';
-import { ByteFile, bytesOf, writeParts } from '../support/bytes.js';
-import { contentOf } from '../support/content.js';
+import { type ByteFile, bytesOf, writeParts } from '../support/bytes.js';
+import { binaryOpener, contentOf } from '../support/content.js';
 import { pack, packTexts } from './dtype.js';
 import { NPY_MAGIC, npyHeader, openNpy } from './npy.js';
 import { membersOf, zipParts } from './zip.js';
@@ -73,7 +72,7 @@ export function npzStore(file: ByteFile): Store {
   return {
     path: file.path,
     paths: [...members.keys()],
-    attributes(path, names): Attributes {
+    attributes(path, names) {
       if (members.has(path)) return attributesFrom(isObject(described) ? described[path] : {});
       const keys = names ?? [...members.keys()].map(splitPath).flatMap(([group, key]) => (group === path ? key : []));
       return Object.fromEntries(
@@ -91,17 +90,13 @@ export function npzStore(file: ByteFile): Store {
 function readNpy(file: ByteFile, options: OpenOptions): Content {
   const array = openNpy(file);
   const name = basename(file.path).replace(/\.npy$/i, '');
-  const close = (): void => file.close();
   if (array.sort === 'real' && array.shape.length === 2 && options.axis === 'frequency' && array.shape[1] === 2) {
     const rows = wholeArray(array, file.path);
     const [frequencies, data] = [0, 1].map((column) => rows.filter((_, index) => index % 2 === column));
-    return {
-      ...contentOf(new Map(), { values: new Map([[name, new FrequencySeries(data, { frequencies, name })]]) }),
-      close,
-    };
+    return contentOf(new Map(), { values: new Map([[name, new FrequencySeries(data, { frequencies, name })]]) });
   }
   const path = array.sort === 'table' ? 'table' : 'data';
-  return readLayout({ path: file.path, paths: [path], attributes: () => ({}), array: () => array, close }, options);
+  return readLayout({ path: file.path, paths: [path], attributes: () => ({}), array: () => array }, options);
 }
 
 export const npy: Format = {
@@ -109,7 +104,7 @@ export const npy: Format = {
   title: 'NumPy .npy',
   extensions: ['.npy'],
   detect: (head) => head.toString('latin1', 0, 6) === NPY_MAGIC,
-  open: (path, options) => ByteFile.open(path, (file) => readNpy(file, options)),
+  open: binaryOpener(readNpy),
   holds: ['timeseries', 'complex', 'spectrogram', 'spectrum', 'table'],
   save(target, content, { path, warn }) {
     const { arrays } = layoutOf(content);
@@ -130,7 +125,7 @@ export const npz: Format = {
   title: 'NumPy .npz',
   extensions: ['.npz'],
   detect: (head) => head.toString('latin1', 0, 4) === 'PK\x03\x04',
-  open: (path, options) => ByteFile.open(path, (file) => readLayout(npzStore(file), options)),
+  open: binaryOpener((file, options) => readLayout(npzStore(file), options)),
   holds: EVERYTHING,
   save: (target, content) => writeParts(target, zipParts(npzMembers(withAxes(layoutOf(content))))),
 };

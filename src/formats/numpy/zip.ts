@@ -68,7 +68,8 @@ function openMember(file: ByteFile, { name, method, sum, size, packed, position 
   file.check(start, packed);
   if (method !== 0 && method !== 8)
     throw new StrainflowError(`${path} has ZIP compression ${method}, which is not read. Save it with NumPy.`);
-  if (method === 0 && size > CHECKED) return { path, size, bytes: (at, length) => file.bytes(start + at, length) };
+  const stored: Bytes = { path, size, bytes: (at, length) => file.bytes(start + at, length) };
+  if (method === 0 && size > CHECKED) return stored;
   checkLimit(`${path} unpacks to`, size, LIMITS.block, UNCOMPRESSED);
   let whole = file.bytes(start, packed);
   try {
@@ -79,8 +80,7 @@ function openMember(file: ByteFile, { name, method, sum, size, packed, position 
   if (whole.length !== size || crc32(whole) !== sum)
     throw file.damaged(start, `the checksum of ${name} does not match`);
   // What is stored is read again as it is needed, so that thousands of members are not all held.
-  if (method === 0) return { path, size, bytes: (at, length) => file.bytes(start + at, length) };
-  return { path, size, bytes: (at, length) => whole.subarray(at, at + length) };
+  return method === 0 ? stored : { path, size, bytes: (at, length) => whole.subarray(at, at + length) };
 }
 
 /** Each member's name, and how to open it. */
@@ -111,53 +111,35 @@ function fields(...given: [size: 2 | 4 | 8, value: number][]): Buffer {
 export function* zipParts(members: Iterable<readonly [string, Iterable<Buffer>]>): Generator<Buffer> {
   const directory: Buffer[] = [];
   let at = 0;
+  let count = 0;
   // Version 4.5; UTF-8 names and sizes after the data; stored; 1 January 1980.
   const common = fields([2, 45], [2, 0x808], [2, 0], [2, 0], [2, 0x21]);
   for (const [text, parts] of members) {
     const name = Buffer.from(text);
     const position = at;
     const sizes = (extra: number): Buffer => fields([4, LARGE], [4, LARGE], [2, name.length], [2, extra]);
-    const local = Buffer.concat([
-      fields([4, LOCAL]),
-      common,
-      fields([4, 0]),
-      sizes(20),
-      name,
-      fields([2, 1], [2, 16], [8, 0], [8, 0]),
-    ]);
+    const unknownSizes = fields([2, 1], [2, 16], [8, 0], [8, 0]);
+    const local = Buffer.concat([fields([4, LOCAL]), common, fields([4, 0]), sizes(20), name, unknownSizes]);
     yield local;
     let sum = 0;
     let size = 0;
     for (const part of parts) {
-      if (part.length > 0) {
-        sum = crc32(part, sum);
-        size = size + part.length;
-      }
+      if (part.length > 0) sum = crc32(part, sum);
+      size += part.length;
       yield part;
     }
     yield fields([4, DESCRIPTOR], [4, sum], [8, size], [8, size]);
     at += local.length + size + 24;
     const rest = fields([2, 0], [2, 0], [2, 0], [4, 0], [4, LARGE]);
     const extra = fields([2, 1], [2, 24], [8, size], [8, size], [8, position]);
-    directory.push(
-      Buffer.concat([fields([4, CENTRAL], [2, 45]), common, fields([4, sum]), sizes(28), rest, name, extra]),
-    );
+    directory.push(fields([4, CENTRAL], [2, 45]), common, fields([4, sum]), sizes(28), rest, name, extra);
+    count++;
   }
   const listed = Buffer.concat(directory);
-  const count = directory.length;
   yield listed;
-  yield fields(
-    [4, END64],
-    [8, 44],
-    [2, 45],
-    [2, 45],
-    [4, 0],
-    [4, 0],
-    [8, count],
-    [8, count],
-    [8, listed.length],
-    [8, at],
-  );
+  // The ZIP64 end record: its length, versions and disks, then the count, size and position of the directory.
+  yield fields([4, END64], [8, 44], [2, 45], [2, 45], [4, 0], [4, 0]);
+  yield fields([8, count], [8, count], [8, listed.length], [8, at]);
   yield fields([4, LOCATOR], [4, 0], [8, at + listed.length], [4, 1]);
   yield fields([4, END], [4, 0], [2, 0xffff], [2, 0xffff], [4, LARGE], [4, LARGE], [2, 0]);
 }

@@ -5,13 +5,13 @@ import { decodeText } from '../../core/text.js';
 import { unixToGps } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Content, Format, OpenOptions, SaveOptions } from '../format.js';
-import { ByteFile, bytesOf, writeParts } from '../support/bytes.js';
-import { contentOf } from '../support/content.js';
+import { ByteFile, bytesOf, encodeNumbers, writeParts } from '../support/bytes.js';
+import { contentOf, steps } from '../support/content.js';
 import { type ColumnChannel, columnContent, scaled } from '../support/recordings/columns.js';
 import { Lines } from '../support/recordings/lines.js';
 import { codesFor, nameOf } from '../support/recordings/seed-codes.js';
 import * as stamps from '../support/recordings/stamps.js';
-import { encodeNumbers, steps, survey } from '../support/recordings/survey.js';
+import { survey } from '../support/recordings/survey.js';
 
 const FLOATS = 70;
 const INTEGERS = 40;
@@ -69,12 +69,9 @@ function traceOf(path: string, header: Header, options: OpenOptions, damaged: (p
     throw damaged(`it claims ${length} samples from ${begin} s on, ${step} s apart`);
   }
   const [year, day, hour, minute, second, milliseconds] = integers.subarray(NZYEAR, NZMSEC + 1);
-  const reference =
-    year === UNSET
-      ? (options.epoch ?? unixToGps(0))
-      : stamps
-          .fromOrdinal([year < 100 ? 1900 + year : year, day, hour, minute, second])
-          ?.plus(Ratio.from(milliseconds === UNSET ? 0 : milliseconds).over(1000));
+  const whole = stamps.fromOrdinal([year < 100 ? 1900 + year : year, day, hour, minute, second]);
+  const dated = whole?.plus(Ratio.from(milliseconds === UNSET ? 0 : milliseconds).over(1000));
+  const reference = year === UNSET ? (options.epoch ?? unixToGps(0)) : dated;
   if (!reference) throw damaged('its reference time is not on the calendar');
   const rate = stamps.rateOfStep(step);
   const stamp = reference.plus(Math.abs(begin) < 1e-18 ? 0 : stamps.shortestFloat32(begin));
@@ -82,14 +79,8 @@ function traceOf(path: string, header: Header, options: OpenOptions, damaged: (p
   const name = nameOf(CODES.map((at) => texts[at].replace(String(UNSET), '')));
   const start = stamps.ontoAnchor(stamps.onGrid(stamp, rate, rounding), rate, name, options);
   stamps.warnOfShift(start.minus(stamp).times(rate).toNumber(), path, options);
-  return {
-    name,
-    start,
-    rate,
-    length,
-    unit: '',
-    scale: options.calibrate && floats[SCALE] !== UNSET && floats[SCALE] ? { slope: floats[SCALE] } : undefined,
-  };
+  const scale = options.calibrate && floats[SCALE] !== UNSET && floats[SCALE] ? { slope: floats[SCALE] } : undefined;
+  return { name, start, rate, length, unit: '', scale };
 }
 
 /** True for little-endian; undefined if `head` is no binary SAC. */

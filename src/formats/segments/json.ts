@@ -17,14 +17,11 @@ const document = z.union([
 ]);
 
 export function parseSegmentJson(text: string): SegmentLike[] {
+  // Decimals are quoted, as a float would round a GPS time to a quarter of a microsecond.
+  const quote = (token: string, decimals?: string): string => (decimals ? `"${token}"` : token);
   let value: unknown;
   try {
-    // Decimals are quoted, as a float would round a GPS time to a quarter of a microsecond.
-    value = JSON.parse(
-      text.replace(/"(?:[^"\\]|\\.)*"|-?\d+(\.\d+)?(?:e[+-]?\d+)?/gi, (token, decimals) =>
-        decimals ? `"${token}"` : token,
-      ),
-    );
+    value = JSON.parse(text.replace(/"(?:[^"\\]|\\.)*"|-?\d+(\.\d+)?(?:e[+-]?\d+)?/gi, quote));
   } catch (error) {
     throw new StrainflowError(`It is not valid JSON: ${messageOf(error)}. Get it again.`);
   }

@@ -2,17 +2,10 @@
 import { listNames, messageOf, StrainflowError } from '../../core/errors.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
+import { XML_OPTIONS, type XmlNode } from '../support/xml.js';
 import { chooseFlags } from './flags.js';
 
-interface Node {
-  readonly Name?: string;
-  readonly Delimiter?: string;
-  readonly '#text'?: string;
-  readonly LIGO_LW?: readonly Node[];
-  readonly Table?: readonly Node[];
-  readonly Column?: readonly Node[];
-  readonly Stream?: readonly Node[];
-}
+type Node = XmlNode<'Name' | 'Delimiter', 'LIGO_LW' | 'Table' | 'Column' | 'Stream'>;
 
 type Row = Readonly<Record<string, string | undefined>>;
 
@@ -70,10 +63,7 @@ function idsOf(definers: readonly Row[], flag: string | undefined): Set<string |
 export async function parseLigoLwSegments(text: string, flag: string | undefined): Promise<Segment[]> {
   const { XMLParser } = await import('fast-xml-parser');
   const parser = new XMLParser({
-    ignoreAttributes: false,
-    attributeNamePrefix: '',
-    parseTagValue: false,
-    alwaysCreateTextNode: true,
+    ...XML_OPTIONS,
     processEntities: false,
     isArray: (name) => ['LIGO_LW', 'Table', 'Column', 'Stream'].includes(name),
   });

@@ -163,10 +163,8 @@ export function openSpool(path: string, isTrimmed: (reason: string) => boolean =
     }
     const isKept = ([, , place]: Run): boolean => typeof place === 'number' || !isTrimmed(place);
     for (const [name, channel] of channels) {
-      channel.runs = channel.runs.slice(
-        Math.max(channel.runs.findIndex(isKept), 0),
-        channel.runs.findLastIndex(isKept) + 1,
-      );
+      const { runs } = channel;
+      channel.runs = runs.slice(Math.max(runs.findIndex(isKept), 0), runs.findLastIndex(isKept) + 1);
       if (channel.runs.length === 0) channels.delete(name);
     }
     const of = (name: string): SpooledChannel => channels.get(name) as SpooledChannel;

@@ -31,8 +31,23 @@ export function decodeNumbers(bytes: Uint8Array, type: NumberType, littleEndian 
   const count = Math.floor(bytes.length / size);
   const isSwapped = size > 1 && littleEndian !== (endianness() === 'LE');
   if (isSwapped || bytes.byteOffset % size !== 0) bytes = new Uint8Array(bytes.subarray(0, count * size));
-  if (isSwapped) Buffer.from(bytes.buffer)[size === 2 ? 'swap16' : size === 4 ? 'swap32' : 'swap64']();
+  if (isSwapped) swapBytes(Buffer.from(bytes.buffer), size);
   return toNumbers(new ARRAYS[type](bytes.buffer as ArrayBuffer, bytes.byteOffset, count));
+}
+
+/** Packs numbers as `type`. */
+export function encodeNumbers(
+  values: Float64Array,
+  type: Exclude<NumberType, `${string}int64`>,
+  littleEndian = true,
+): Buffer {
+  const bytes = bytesOf(new ARRAYS[type](values));
+  return littleEndian ? bytes : swapBytes(bytes, sizeOf(type));
+}
+
+/** Reverses each word of `size` bytes (2, 4 or 8), in place. */
+export function swapBytes(bytes: Buffer, size: number): Buffer {
+  return bytes[size === 2 ? 'swap16' : size === 4 ? 'swap32' : 'swap64']();
 }
 
 /** Any typed array as float64, without a copy if it is that already. */
@@ -49,6 +64,16 @@ export function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Bu
 /** `problem` is a clause, such as `the checksum does not match`. */
 export function damaged(path: string, position: number, problem: string): StrainflowError {
   return new StrainflowError(`${path} is damaged at byte ${position}: ${problem}. Fetch or export it again.`);
+}
+
+/** Runs `use`, and closes `resource` if that throws. On success, closing is left to the caller. */
+export function closeOnError<Outcome>(resource: { close?(): void }, use: () => Outcome): Outcome {
+  try {
+    return use();
+  } catch (error) {
+    resource.close?.();
+    throw error;
+  }
 }
 
 /** Reads fields one after another from bytes that came from position `origin` of a file. */
@@ -113,17 +138,13 @@ export class Cursor {
     return this.view.getInt32(this.advance(4), this.littleEndian);
   }
 
-  bigUint64(): bigint {
-    return this.view.getBigUint64(this.advance(8), this.littleEndian);
-  }
-
   bigInt64(): bigint {
     return this.view.getBigInt64(this.advance(8), this.littleEndian);
   }
 
   /** For lengths and positions. One too large to be exact fails the check of whatever it measures. */
   uint64(): number {
-    return Number(this.bigUint64());
+    return Number(this.view.getBigUint64(this.advance(8), this.littleEndian));
   }
 
   float32(): number {
@@ -181,12 +202,7 @@ export class ByteFile {
   /** Opens a file for `parse`, and closes it if that fails. Otherwise closing is left to the caller. */
   static open<Parsed>(path: string, parse: (file: ByteFile) => Parsed): Parsed {
     const file = new ByteFile(path);
-    try {
-      return parse(file);
-    } catch (error) {
-      file.close();
-      throw error;
-    }
+    return closeOnError(file, () => parse(file));
   }
 
   /** The first `limit` bytes of a file, by default all of them. */

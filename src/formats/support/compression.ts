@@ -4,10 +4,13 @@ import { unzipSync } from 'node:zlib';
 import { decompress } from 'fzstd';
 import { bytesOf } from './bytes.js';
 
+/** Unpacks data that are known to hold `size` bytes. */
+export type Decompress = (input: Uint8Array, size: number) => Uint8Array;
+
 /** The size that the header of a Zstandard frame gives, if it gives one. */
 function zstdSize(input: Uint8Array): number | undefined {
   const flags = input[4];
-  const isOneSegment = (input[4] >> 5) & 1;
+  const isOneSegment = (flags >> 5) & 1;
   const width = flags >> 6 ? 1 << (flags >> 6) : isOneSegment;
   const at = 6 - isOneSegment + [0, 1, 2, 4][flags & 3];
   return width === 0 ? undefined : bytesOf(input).readUIntLE(at, Math.min(width, 6)) + (width === 2 ? 256 : 0);
@@ -73,13 +76,7 @@ export function inflate(input: Uint8Array, size: number): Uint8Array {
 }
 
 // By the number that Blosc gives them.
-const INNER: readonly (((input: Uint8Array, size: number) => Uint8Array) | undefined)[] = [
-  undefined,
-  unlz4,
-  undefined,
-  inflate,
-  unzstd,
-];
+const BLOSC_CODECS: Readonly<Record<number, Decompress | undefined>> = { 1: unlz4, 3: inflate, 4: unzstd };
 
 /** The first bytes of all elements come first, then the second, and so on; or the same with bits. */
 function unshuffle(block: Uint8Array, width: number, isBitwise: boolean): Uint8Array {
@@ -111,7 +108,7 @@ export function unblosc(input: Uint8Array, size: number): Uint8Array {
     throw new Error('the Blosc header does not fit the chunk');
   }
   if (flags & 2) return input.subarray(16);
-  const inner = INNER[flags >> 5];
+  const inner = BLOSC_CODECS[flags >> 5];
   if (!inner) throw new Error('Blosc holds blosclz or snappy, and only lz4, zlib and zstd are read');
   const output = new Uint8Array(size);
   for (let start = 0, index = 0; start < size; start += blockSize, index++) {

@@ -3,10 +3,12 @@ import { StrainflowError } from '../../core/errors.js';
 import { samplingOf, SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { type Segment, SegmentList } from '../../core/time/segments.js';
+import { concatenate } from '../../dsp/arrays.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import type { ResultType } from '../../series/result.js';
 import { type Column, Table } from '../../series/table.js';
-import type { ChannelInfo, Content, Value } from '../format.js';
+import type { ChannelInfo, Content, Format, OpenOptions, Value } from '../format.js';
+import { ByteFile } from './bytes.js';
 
 // Values in a slice: 2 MiB.
 const SLICE = 2 ** 18;
@@ -24,6 +26,11 @@ export function gridOf(info: ChannelInfo): SeriesBuffer {
 /** What all the channels cover; undefined if there are none. */
 export function spanOf(content: Content): Segment | undefined {
   return content.span ?? new SegmentList(content.channels.map((name) => content.describe(name))).extent;
+}
+
+/** Makes the `open` of a binary format. The file is closed with its content, or at once if `parse` fails. */
+export function binaryOpener(parse: (file: ByteFile, options: OpenOptions) => Content): NonNullable<Format['open']> {
+  return (path, options) => ByteFile.open(path, (file) => ({ ...parse(file, options), close: () => file.close() }));
 }
 
 /** `Content.read` for a channel without holes, whose samples `from` up to `to` are decoded by `decode`. */
@@ -54,22 +61,40 @@ export function contentOf(
 
 /** The longest duration up to `seconds` that is a power of two, and so is whole samples at the usual rates. */
 export function powerOfTwoBelow(seconds: number): Ratio {
-  const power = Math.floor(Math.log2(seconds));
+  return powerOfTwo(Math.floor(Math.log2(seconds)));
+}
+
+export function powerOfTwo(power: number): Ratio {
   return power < 0 ? Ratio.of(1n, 2n ** BigInt(-power)) : Ratio.of(2n ** BigInt(power));
 }
 
-/** A whole channel for `Format.save`, as data and gaps of at most `length` samples each. */
-export function* slicesOf(content: Content, name: string, length?: number): Generator<SeriesBuffer> {
+/** Cuts the indices `from` up to `to` into ranges of at most `step`. */
+export function* steps(from: number, to: number, step = SLICE): Generator<[from: number, to: number]> {
+  for (let at = from; at < to; at += step) yield [at, Math.min(at + step, to)];
+}
+
+/** A whole channel for `Format.save`, as data and gaps of at most `SLICE` values each. */
+export function* slicesOf(content: Content, name: string): Generator<SeriesBuffer> {
   const grid = gridOf(content.describe(name));
-  const step = length ?? Math.ceil(SLICE / widthOf(grid));
-  for (let from = 0; from < grid.length; from += step) {
-    yield* content.read(name, { start: grid.timeAt(from), end: grid.timeAt(Math.min(from + step, grid.length)) });
+  for (const [from, to] of steps(0, grid.length, Math.ceil(SLICE / widthOf(grid)))) {
+    yield* content.read(name, { start: grid.timeAt(from), end: grid.timeAt(to) });
   }
 }
 
 /** A buffer's values, with NaN for a gap. */
-export function valuesOf(buffer: SeriesBuffer): Float64Array {
+function valuesOf(buffer: SeriesBuffer): Float64Array {
   return buffer.data ?? new Float64Array(buffer.length * widthOf(buffer)).fill(NaN);
+}
+
+/** Samples `from` up to `to` of the channel on `grid`, for `Format.save`, with NaN for its gaps. */
+export function valuesBetween(
+  content: Content,
+  name: string,
+  grid: SeriesBuffer,
+  from = 0,
+  to = grid.length,
+): Float64Array {
+  return concatenate(content.read(name, { start: grid.timeAt(from), end: grid.timeAt(to) }).map(valuesOf));
 }
 
 /** A whole channel for `Format.save`, in slices, with NaN for its gaps. */

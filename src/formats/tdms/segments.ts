@@ -40,9 +40,7 @@ const NUMBERS: Readonly<Record<number, NumberType>> = {
 };
 /** Bytes per value of the other types of fixed size: extended floats, times and complex numbers. */
 const OTHER_SIZES: Readonly<Record<number, number>> = { 11: 16, 0x1b: 16, [TIMESTAMP]: 16, 0x8000c: 8, 0x10000d: 16 };
-const DAQMX_NUMBERS: readonly NumberType[] = [
-  ...(['uint8', 'int8', 'uint16', 'int16', 'uint32', 'int32', 'uint64', 'int64', 'float32', 'float64'] as const),
-];
+const DAQMX_NUMBERS = ['uint8', 'int8', 'uint16', 'int16', 'uint32', 'int32', 'uint64', 'int64', 'float32', 'float64'];
 
 /** A time is seconds since 1904, without leap seconds. */
 export type Property = number | string | Offset;
@@ -110,7 +108,7 @@ function readIndex(cursor: Cursor, kind: number): Index {
   }
   const scalers = cursor.uint32();
   const first = cursor.block(scalers * (kind === DAQMX_ANALOG ? 20 : 17));
-  const type = DAQMX_NUMBERS.at(first.uint32());
+  const type = DAQMX_NUMBERS.at(first.uint32()) as NumberType | undefined;
   const table = first.uint32();
   const place = first.uint32();
   const widths = cursor.numbers(cursor.uint32(), 'uint32');
@@ -140,10 +138,9 @@ function readMetadata(cursor: Cursor, objects: Map<string, TdmsObject>, listed: 
 }
 
 /** Each channel's place in a chunk, the bytes of a chunk, and those of a row if a chunk is just one table. */
-function layOut(
-  indexes: readonly Index[],
-  interleaved: boolean,
-): [{ offset: number; stride: number }[], number, number?] {
+type ChunkLayout = [places: { offset: number; stride: number }[], chunkBytes: number, rowBytes?: number];
+
+function layOut(indexes: readonly Index[], interleaved: boolean): ChunkLayout {
   const widths = indexes[0].daqmx?.widths;
   if (widths) {
     const rows = widths.map(() => 0);

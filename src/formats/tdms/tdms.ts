@@ -4,8 +4,8 @@ import { unixToGps } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { firstWhere } from '../../dsp/arrays.js';
 import type { ChannelInfo, Content, Format, OpenOptions } from '../format.js';
-import { ByteFile } from '../support/bytes.js';
-import { readRange } from '../support/content.js';
+import type { ByteFile } from '../support/bytes.js';
+import { binaryOpener, readRange } from '../support/content.js';
 import { readColumn } from '../support/recordings/columns.js';
 import { NoSeries, withoutNoSeries } from '../support/recordings/no-series.js';
 import { isPlausible, rateOfStep } from '../support/recordings/stamps.js';
@@ -42,6 +42,10 @@ function polynomials(where: string, scales: Properties | undefined): number[][] 
     at = get('Input_Source');
   }
   return chain;
+}
+
+function applyPolynomial(values: Float64Array, terms: readonly number[]): Float64Array {
+  return values.map((value) => terms.reduceRight((sum, term) => sum * value + term));
 }
 
 function timing(where: string, { properties, runs }: Channel, options: OpenOptions): ChannelInfo {
@@ -93,21 +97,16 @@ function tdmsContent(file: ByteFile, options: OpenOptions): Content {
     const where = `${name} in ${file.path}`;
     return [channel, timing(where, channel, options), polynomials(where, channel.scales)];
   };
-  return {
+  const content: Content = {
     channels: [...channels.keys()],
     details: others.length > 0 ? { 'without numbers': listNames(others) } : undefined,
     describe: (name) => prepare(name)[1],
     read(name, span) {
       const [{ runs }, info, chain] = prepare(name);
-      return readRange(info, span, (from, to) =>
-        chain.reduce(
-          (values, terms) => values.map((value) => terms.reduceRight((sum, term) => sum * value + term)),
-          readRuns(file, runs, from, to),
-        ),
-      );
+      return readRange(info, span, (from, to) => chain.reduce(applyPolynomial, readRuns(file, runs, from, to)));
     },
-    close: () => file.close(),
   };
+  return withoutNoSeries(content, options);
 }
 
 export const tdms: Format = {
@@ -115,5 +114,5 @@ export const tdms: Format = {
   title: 'TDMS',
   extensions: ['.tdms'],
   detect: (head) => head.toString('latin1', 0, 4) === SIGNATURE,
-  open: (path, options) => ByteFile.open(path, (file) => withoutNoSeries(tdmsContent(file, options), options)),
+  open: binaryOpener(tdmsContent),
 };

@@ -69,6 +69,10 @@ function commonest<Item>(items: readonly Item[]): Item | undefined {
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
+function columnKind(rows: readonly string[][], column: number): CellSort {
+  return commonest(rows.flatMap((cells) => sortOf(cells[column] ?? '') ?? [])) ?? 'number';
+}
+
 const rowsOf = (lines: readonly string[][]): string[][] => lines.filter((cells) => !isRemark(cells));
 
 /** Lines such as `1,5` are one number or two. */
@@ -101,10 +105,8 @@ function separatorOf(papa: typeof Papa, text: string, path: string): string {
   });
   const marked = scored.find(({ separator }) => separator !== SPACES);
   const spaced = scored.find(({ separator }) => separator === SPACES);
-  return (
-    (marked && !(spaced && spaced.loose < 0.2 && marked.loose > spaced.loose + 0.2) ? marked : spaced)?.separator ??
-    NONE
-  );
+  const isSpacedBetter = marked && spaced && spaced.loose < 0.2 && marked.loose > spaced.loose + 0.2;
+  return (isSpacedBetter ? spaced : (marked ?? spaced))?.separator ?? NONE;
 }
 
 function markOf(cells: readonly string[], separator: string, path: string, { warn }: OpenOptions): DecimalMark {
@@ -139,13 +141,12 @@ function headingsIn(
     const words = spaced.split(/\s+(?![[(])(?![^[(]*[\])])/);
     cells = words.length === width ? words : spaced.split(/\s{2,}|\s*[,;\t|]\s*/);
   }
-  if (width === 1)
-    return cells.length === 1 && (isBare || /^\S+(\s*[[(].*[\])])?$/.test(cells[0])) && !/[:=]\s/.test(cells[0])
-      ? cells
-      : undefined;
-  return cells.length > 1 && (isBare && separator !== SPACES ? cells.length >= width - 1 : cells.length === width)
-    ? cells
-    : undefined;
+  if (width === 1) {
+    const isHeading = cells.length === 1 && (isBare || /^\S+(\s*[[(].*[\])])?$/.test(cells[0]));
+    return isHeading && !/[:=]\s/.test(cells[0]) ? cells : undefined;
+  }
+  const fits = isBare && separator !== SPACES ? cells.length >= width - 1 : cells.length === width;
+  return cells.length > 1 && fits ? cells : undefined;
 }
 
 /** Samples that were saved as one row would each become a channel. */
@@ -156,14 +157,8 @@ function checkWidth(text: string, path: string): void {
     for (const separators = /[\t;|,]/.test(line) ? /[\t;|,]/g : / +/g; count <= most && separators.test(line);) count++;
     return count;
   };
-  if (text.split('\n').some((line) => line.length > most && cellsIn(line) > most)) {
-    throw overLimit(
-      `${path} has columns for`,
-      Infinity,
-      LIMITS.channels,
-      'Transpose it, so that each row is a sample.',
-    );
-  }
+  if (!text.split('\n').some((line) => line.length > most && cellsIn(line) > most)) return;
+  throw overLimit(`${path} has columns for`, Infinity, LIMITS.channels, 'Transpose it, so that each row is a sample.');
 }
 
 /** `text` is the start of a file. */
@@ -179,10 +174,7 @@ export function dialectOf(papa: typeof Papa, text: string, path: string, options
   // Headings and titles are at the top, so the end shows what the rows are like.
   const tail = rows.slice(rows.length > 1 ? Math.max(rows.length - SAMPLE, Math.floor(rows.length / 2)) : 0);
   const usual = commonest(tail.map(({ length }) => length)) ?? 0;
-  const sorts = Array.from(
-    { length: usual },
-    (_, at) => commonest(tail.flatMap((cells) => sortOf(cells[at] ?? '') ?? [])) ?? 'number',
-  );
+  const sorts = Array.from({ length: usual }, (_, at) => columnKind(tail, at));
   const isData = (cells: readonly string[]): boolean =>
     !isRemark(cells) &&
     cells.length >= Math.min(usual, 2) &&
@@ -198,25 +190,19 @@ export function dialectOf(papa: typeof Papa, text: string, path: string, options
   const preamble = lines.slice(0, skipped);
   const sample = rowsOf(lines.slice(skipped));
   const widest = sample.slice(0, -1).reduce((most, { length }) => Math.max(most, length), usual);
-  const above = preamble
-    .filter(({ length }) => length > 0)
-    .slice(-3)
-    .reverse();
-  const [last, before] = above
-    .map((line) => headingsIn(line, usual, separator, split))
-    .filter((cells) => cells !== undefined);
+  const above = preamble.filter(({ length }) => length > 0).slice(-3);
+  const headings = above.map((line) => headingsIn(line, usual, separator, split));
+  const [last, before] = headings.filter((cells) => cells !== undefined).reverse();
   const hasUnits =
     before !== undefined &&
     last.slice(0, usual).filter((cell) => UNIT.test(cell)).length * 2 > Math.min(usual, last.length);
   const [names = [], units = []] = hasUnits ? [before, last] : [last];
-  const columns = Array.from(
-    { length: names.length > 0 && separator !== SPACES ? Math.max(names.length, usual) : widest },
-    (_, at) => {
-      const { name, unit } = splitHeading(unguarded(names[at] ?? ''));
-      const sort = sorts[at] ?? commonest(sample.flatMap((cells) => sortOf(cells[at] ?? '') ?? [])) ?? 'number';
-      return { name, unit: units[at]?.replace(/^[[(](.*)[\])]$|^-$/, '$1') || unit, sort };
-    },
-  );
+  const width = names.length > 0 && separator !== SPACES ? Math.max(names.length, usual) : widest;
+  const columns = Array.from({ length: width }, (_, at) => {
+    const { name, unit } = splitHeading(unguarded(names[at] ?? ''));
+    const sort = sorts[at] ?? columnKind(sample, at);
+    return { name, unit: units[at]?.replace(/^[[(](.*)[\])]$|^-$/, '$1') || unit, sort };
+  });
   const numbers = sample.slice(0, SAMPLE).flatMap((cells) => cells.filter((_, at) => columns[at]?.sort === 'number'));
   return { split, mark: markOf(numbers, separator, path, options), skipped, preamble, sample, columns };
 }

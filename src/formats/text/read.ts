@@ -51,12 +51,8 @@ class SheetReader {
       (columns[0].name === '' || axisOfHeading(columns[0]) === 'index') &&
       sample.every(([cell], row) => Number(cell) === Number(sample[0][0]) + row) &&
       (columns[1].sort === 'date' || ![undefined, 'index'].includes(axisOfHeading(columns[1])));
-    this.margin = isNumbering
-      ? 1
-      : Math.max(
-          columns.findIndex(({ name }, at) => name !== '' || !isUnused(at)),
-          0,
-        );
+    const firstUsed = columns.findIndex(({ name }, at) => name !== '' || !isUnused(at));
+    this.margin = isNumbering ? 1 : Math.max(firstUsed, 0);
     const kept = columns.slice(this.margin);
     this.moved = options.axis === 'none' ? 0 : timeColumnOf(kept);
     kept.unshift(...kept.splice(this.moved, 1));
@@ -135,11 +131,11 @@ class SheetReader {
       !columns[column]?.texts && numberIn(cell, dialect.mark) === undefined;
     if (time === undefined && isText(first, 0)) {
       // Files that are joined end to end repeat their headings.
-      const isHeading = dialect.preamble.some(
-        (line) => line[this.margin] === first.split(' ')[0] || line[this.margin] === first,
-      );
-      if (isHeading) return false;
-      if (axis || cells.every(isText)) return ((this.stray ??= `line ${this.line} ('${first.slice(0, 40)}')`), false);
+      if (dialect.preamble.some((line) => [first, first.split(' ')[0]].includes(line[this.margin]))) return false;
+      if (axis || cells.every(isText)) {
+        this.stray ??= `line ${this.line} ('${first.slice(0, 40)}')`;
+        return false;
+      }
     }
     if (this.stray)
       throw new StrainflowError(`Rows go on after ${this.stray}, which is none. Delete or mend that line.`);

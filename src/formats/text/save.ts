@@ -76,15 +76,10 @@ function summaryText(content: Content, options: SaveOptions): string[] | undefin
     (entry): entry is [string, Result] => isResult(entry[1]) && 'summary' in entry[1],
   );
   if (results.length === 0 || content.channels.length > 0) return undefined;
-  warnOfLeftOut(
-    content,
-    results.map(([, result]) => result),
-    options,
-  );
-  const lines = results.flatMap(([name, result]) => [
-    ...(results.length > 1 ? [`${name}:`] : []),
-    ...result.summary!(),
-  ]);
+  const written = results.map(([, result]) => result);
+  warnOfLeftOut(content, written, options);
+  const title = (name: string): string[] => (results.length > 1 ? [`${name}:`] : []);
+  const lines = results.flatMap(([name, result]) => [...title(name), ...result.summary!()]);
   return [`${lines.join('\n')}\n`];
 }
 

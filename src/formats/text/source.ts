@@ -54,13 +54,9 @@ export function wholeText(path: string): string {
 /** Decodes parts of a text as they come, in the encoding that the first shows. */
 function decoderFor(first: Uint8Array): (bytes: Uint8Array) => string {
   const [a, b] = first;
-  const wide =
-    (a === 0xff && b === 0xfe) || (a > 0 && b === 0)
-      ? 'utf-16le'
-      : (a === 0xfe && b === 0xff) || (a === 0 && b > 0)
-        ? 'utf-16be'
-        : undefined;
-  let decoder = wide ? new TextDecoder(wide) : new TextDecoder('utf-8', { fatal: true });
+  const isLittleEndian = (a === 0xff && b === 0xfe) || (a > 0 && b === 0);
+  const isUtf16 = isLittleEndian || (a === 0xfe && b === 0xff) || (a === 0 && b > 0);
+  let decoder = new TextDecoder(isLittleEndian ? 'utf-16le' : isUtf16 ? 'utf-16be' : 'utf-8', { fatal: !isUtf16 });
   return (bytes) => {
     try {
       return decoder.decode(bytes, { stream: true });
@@ -105,9 +101,8 @@ export async function* textChunks(path: string): AsyncGenerator<string> {
     }
   } catch (error) {
     const isGzipError = (error as NodeJS.ErrnoException).code?.startsWith('Z_');
-    throw isGzipError
-      ? damaged(path, file.bytesRead, `gzip finds ${messageOf(error)} before that`)
-      : fileError('read', path, error);
+    if (isGzipError) throw damaged(path, file.bytesRead, `gzip finds ${messageOf(error)} before that`);
+    throw fileError('read', path, error);
   } finally {
     file.destroy();
   }

@@ -19,11 +19,9 @@ const START = /starting GPS (\d+(?:\.\d+)?)|(?:gps[ _]?start|start[ _]?gps|\bt0)
 
 function amountIn(text: string, pattern: RegExp, parse: (text: string) => Ratio): Ratio | undefined {
   const [, before, digits, after] = pattern.exec(text) ?? [];
-  const amount =
-    digits === undefined
-      ? undefined
-      : parse(`${digits.replace(',', '.')} ${(after ?? before ?? '').replace(/hz/i, 'Hz')}`);
-  return amount && amount.numerator > 0n ? amount : undefined;
+  if (digits === undefined) return undefined;
+  const amount = parse(`${digits.replace(',', '.')} ${(after ?? before ?? '').replace(/hz/i, 'Hz')}`);
+  return amount.numerator > 0n ? amount : undefined;
 }
 
 /** Rigol puts `Start` and `Increment` among the headings, with their values among the units. */

@@ -4,10 +4,11 @@ import { StrainflowError } from '../../core/errors.js';
 import { rounded } from '../../core/text.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Content, Format, OpenOptions, SaveOptions } from '../format.js';
-import { ByteFile, type Cursor, type NumberType, sizeOf, writeParts } from '../support/bytes.js';
+import { type ByteFile, type Cursor, encodeNumbers, type NumberType, sizeOf, writeParts } from '../support/bytes.js';
+import { binaryOpener, steps } from '../support/content.js';
 import { type ColumnChannel, columnContent } from '../support/recordings/columns.js';
 import { ReadAhead } from '../support/recordings/read-ahead.js';
-import { encodeNumbers, type ExactType, steps, type Survey, survey } from '../support/recordings/survey.js';
+import { type ExactType, type Survey, survey } from '../support/recordings/survey.js';
 
 const PCM = 1;
 const FLOAT = 3;
@@ -43,13 +44,13 @@ function waveContent(file: ByteFile, { epoch, calibrate }: OpenOptions): Content
   const littleEndian = reader.cursor(0, 12).text(4) !== 'RIFX';
   let format: Cursor | undefined;
   let labels: Labels | undefined;
-  let position: number = 12;
+  let position = 12;
   let longSize: number | undefined;
   let size: number;
   for (; ; position += size + (size % 2)) {
     const chunk = reader.cursor(position, 8, littleEndian);
     const id = chunk.text(4);
-    position = position + 8;
+    position += 8;
     size = chunk.uint32();
     if (id === 'data') break;
     if (id === '') throw file.damaged(position - 8, 'no chunk starts there');
@@ -74,42 +75,30 @@ function waveContent(file: ByteFile, { epoch, calibrate }: OpenOptions): Content
   const stored = stride / count;
   const type = TYPES[coding][stored];
   if (!type || hertz === 0 || bits > 8 * stored || perSecond !== (hertz * stride) % 2 ** 32) {
-    throw format
-      .seek(0)
-      .damaged(`${count} channels of ${bits} bits at ${hertz} Hz do not make rows of ${stride} bytes`);
+    const problem = `${count} channels of ${bits} bits at ${hertz} Hz do not make rows of ${stride} bytes`;
+    throw format.seek(0).damaged(problem);
   }
   if (size === NO_SIZE) size = longSize ?? file.size - position;
 
   const fullScale = 2 ** (8 * sizeOf(type) - 1);
   const scale = calibrate && coding === PCM ? { slope: 1 / fullScale, bias: type === 'uint8' ? -1 : 0 } : undefined;
   const start = epoch ?? Ratio.parse(labels?.start ?? '') ?? Ratio.ZERO;
-  const shared = {
-    type,
-    littleEndian,
-    stride,
-    stored,
-    scale,
-    start,
-    rate: Ratio.of(hertz),
-    length: Math.floor(size / stride),
-  };
+  const length = Math.floor(size / stride);
+  const shared = { type, littleEndian, stride, stored, scale, start, length, rate: Ratio.of(hertz) };
   const channels = Array.from({ length: count }, (_, at): ColumnChannel => {
-    return {
-      ...shared,
-      position: position + at * stored,
-      ...(labels?.channels[at] ?? { name: `channel_${at}`, unit: '' }),
-    };
+    const { name, unit } = labels?.channels[at] ?? { name: `channel_${at}`, unit: '' };
+    return { ...shared, name, unit, position: position + at * stored };
   });
   return columnContent(file, channels, { samples: `${bits}-bit ${coding === PCM ? 'integers' : 'floats'}` });
 }
 
+function word(value: number): Buffer {
+  return encodeNumbers(Float64Array.of(value), 'int32');
+}
+
+/** A chunk, padded to an even length. `size` is given if more of its body follows. */
 function chunk(id: string, body: Buffer, size = body.length): Buffer {
-  return Buffer.concat([
-    Buffer.from(id),
-    encodeNumbers(Float64Array.of(size), 'int32'),
-    body,
-    Buffer.alloc(body.length % 2),
-  ]);
+  return Buffer.concat([Buffer.from(id), word(size), body, Buffer.alloc(body.length % 2)]);
 }
 
 /** Integers cannot mark a gap. */
@@ -144,10 +133,8 @@ function save(target: string, content: Content, { warn }: SaveOptions): void {
     start: grid.offset.toString(),
     channels: channels.map(({ name, grid }) => ({ name, unit: grid.unit })),
   };
-  const notes = chunk(
-    'LIST',
-    Buffer.concat([Buffer.from('INFO'), chunk('ICMT', Buffer.from(`${JSON.stringify({ strainflow: labels })}\0`))]),
-  );
+  const text = chunk('ICMT', Buffer.from(`${JSON.stringify({ strainflow: labels })}\0`));
+  const notes = chunk('LIST', Buffer.concat([Buffer.from('INFO'), text]));
   if (stride >= 2 ** 16 || size + notes.length + 64 > NO_SIZE) {
     throw new StrainflowError('A WAV file holds at most 4 GiB, in rows of 64 KiB. Write shorter files, or use HDF5.');
   }
@@ -163,14 +150,9 @@ function save(target: string, content: Content, { warn }: SaveOptions): void {
   format.writeUInt32LE((grid.rate.floor() * stride) % 2 ** 32, 8);
   format.writeUInt16LE(stride, 12);
   format.writeUInt16LE(8 * sizeOf(type), 14);
-  const fact = isFloat ? [chunk('fact', encodeNumbers(Float64Array.of(grid.length), 'int32'))] : [];
-  const head = Buffer.concat([
-    Buffer.from('WAVE'),
-    chunk('fmt ', format),
-    ...fact,
-    notes,
-    chunk('data', Buffer.alloc(0), size),
-  ]);
+  const fact = isFloat ? [chunk('fact', word(grid.length))] : [];
+  const data = chunk('data', Buffer.alloc(0), size);
+  const head = Buffer.concat([Buffer.from('WAVE'), chunk('fmt ', format), ...fact, notes, data]);
 
   function* parts(): Generator<Buffer> {
     yield chunk('RIFF', head, head.length + size);
@@ -190,6 +172,6 @@ export const wav: Format = {
   title: 'WAV',
   extensions: ['.wav'],
   detect: (head) => /^(RIFF|RIFX|RF64)....WAVE/s.test(head.toString('latin1', 0, 12)),
-  open: (path, options) => ByteFile.open(path, (file) => waveContent(file, options)),
+  open: binaryOpener(waveContent),
   save,
 };

@@ -5,7 +5,7 @@ import { messageOf, StrainflowError } from '../../core/errors.js';
 import { unixToGps } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { ChannelInfo, Content, Format, OpenOptions } from '../format.js';
-import { damaged } from '../support/bytes.js';
+import { closeOnError, damaged } from '../support/bytes.js';
 import { readRange } from '../support/content.js';
 import { withScratchFile } from '../support/scratch.js';
 
@@ -69,9 +69,8 @@ function archiveContent(path: string, database: Database, { warn }: OpenOptions)
   if (intervals.length > 1) warn?.(`${path} mixes intervals, so each ${step} s takes the record nearest to it.`);
 
   const sensors = columns.filter((column) => !KEYS.includes(column));
-  const [counts] = rows(
-    `SELECT ${[...sensors.map((column) => `count(${quoted(column)})`), 'count(*)'].join()} FROM archive`,
-  );
+  const tallies = [...sensors.map((column) => `count(${quoted(column)})`), 'count(*)'];
+  const [counts] = rows(`SELECT ${tallies.join()} FROM archive`);
   const start = unixToGps(first);
   const rate = Ratio.of(1, step);
   const end = start.plus((Math.round((last - first) / step) + 1) * step);
@@ -113,12 +112,7 @@ async function open(path: string, options: OpenOptions): Promise<Content> {
     copyFileSync(path, copy, constants.COPYFILE_FICLONE);
     chmodSync(copy, 0o600);
     const database = new sqlite.Database(copy);
-    try {
-      return archiveContent(path, database, options);
-    } catch (error) {
-      database.close();
-      throw error;
-    }
+    return closeOnError(database, () => archiveContent(path, database, options));
   });
 }
 

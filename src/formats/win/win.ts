@@ -1,7 +1,8 @@
 // WIN: a block for each second, and in it each channel's first sample and differences, big-endian.
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Content, Format, OpenOptions } from '../format.js';
-import { ByteFile, type Cursor } from '../support/bytes.js';
+import type { ByteFile, Cursor } from '../support/bytes.js';
+import { binaryOpener } from '../support/content.js';
 import { ReadAhead } from '../support/recordings/read-ahead.js';
 import { RecordIndex } from '../support/recordings/records.js';
 import { clockZone, fromDate } from '../support/recordings/stamps.js';
@@ -57,7 +58,7 @@ function blockContent(file: ByteFile, options: OpenOptions): Content {
     }
     position += size;
   }
-  return { ...index.content(file.path, options), close: () => file.close() };
+  return index.content(file.path, options);
 }
 
 export const win: Format = {
@@ -70,9 +71,8 @@ export const win: Format = {
       return false;
     const width = head[12] >> 4;
     const count = head.readUInt16BE(12) & 0xfff;
-    return (
-      width <= 4 && count > 0 && BLOCK_HEADER + CHANNEL_HEADER + bytesOfSamples(width, count) <= head.readUInt32BE(0)
-    );
+    const needed = BLOCK_HEADER + CHANNEL_HEADER + bytesOfSamples(width, count);
+    return width <= 4 && count > 0 && needed <= head.readUInt32BE(0);
   },
-  open: (path, options) => ByteFile.open(path, (file) => blockContent(file, options)),
+  open: binaryOpener(blockContent),
 };

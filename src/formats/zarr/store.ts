@@ -5,16 +5,9 @@ import { z } from 'zod';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { attributesFrom, isObject, parseJson } from '../json/values.js';
 import { type Dtype, dtypeOf, storedArray } from '../numpy/dtype.js';
-import {
-  type Attributes,
-  checkChunks,
-  joinPath,
-  product,
-  type Store,
-  type StoredArray,
-} from '../support/arrays/store.js';
+import { checkChunks, joinPath, product, type Store } from '../support/arrays/store.js';
 import { ByteFile, bytesOf } from '../support/bytes.js';
-import { inflate, unblosc, unlz4, unzstd } from '../support/compression.js';
+import { type Decompress, inflate, unblosc, unlz4, unzstd } from '../support/compression.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
 import { wholeText } from '../text/source.js';
 
@@ -59,7 +52,7 @@ interface Description {
   keyOf(indices: readonly number[]): string;
 }
 
-const DECODERS: Readonly<Record<string, (bytes: Uint8Array, size: number) => Uint8Array>> = {
+const DECODERS: Readonly<Record<string, Decompress>> = {
   blosc: unblosc,
   zlib: inflate,
   gzip: inflate,
@@ -71,15 +64,8 @@ function describe2(json: z.output<typeof version2>): Description {
   const { shape, chunks, dtype, fill_value: fill, order, compressor, filters, dimension_separator: mark = '.' } = json;
   const turned = order === 'F' && shape.length > 1 ? ['Fortran order'] : [];
   const codecs = [...turned, ...[...(filters ?? []), ...(compressor ? [compressor] : [])].map(({ id }) => id)];
-  return {
-    shape,
-    chunks,
-    dtype: dtypeOf(dtype),
-    descr: dtype,
-    fill,
-    codecs,
-    keyOf: (indices) => indices.join(mark) || '0',
-  };
+  const keyOf: Description['keyOf'] = (indices) => indices.join(mark) || '0';
+  return { shape, chunks, dtype: dtypeOf(dtype), descr: dtype, fill, codecs, keyOf };
 }
 
 function describe3(json: z.output<typeof version3>): Description {
@@ -142,8 +128,9 @@ function rowsOf(folder: string, description: Description, from: number, to: numb
   const lengths = high.map((end, axis) => end - low[axis]);
   checkLimit(`${folder} would be read in a block of`, product(lengths) * size, LIMITS.block, 'Shorten bufferDuration.');
   const rows = Buffer.alloc(product(lengths) * size);
-  const flat = (indices: readonly number[], within: readonly number[]): number =>
-    indices.reduce((sum, index, axis) => sum * within[axis] + index, 0) * size;
+  /** The byte at which the element `at` lies in a box that starts at `corner` and has these `sides`. */
+  const byteOf = (at: readonly number[], corner: readonly number[], sides: readonly number[]): number =>
+    at.reduce((sum, index, axis) => sum * sides[axis] + index - corner[axis], 0) * size;
   const firsts = low.map((start, axis) => Math.floor(start / chunks[axis]));
   for (const steps of combinations(high.map((end, axis) => Math.ceil(end / chunks[axis]) - firsts[axis]))) {
     const indices = steps.map((step, axis) => firsts[axis] + step);
@@ -153,19 +140,8 @@ function rowsOf(folder: string, description: Description, from: number, to: numb
     const counts = corner.map((start, axis) => Math.min(start + chunks[axis], high[axis]) - begins[axis]);
     for (const line of combinations(counts.slice(0, -1))) {
       const at = begins.map((begin, axis) => begin + (line[axis] ?? 0));
-      const source = flat(
-        at.map((index, axis) => index - corner[axis]),
-        chunks,
-      );
-      chunk.copy(
-        rows,
-        flat(
-          at.map((index, axis) => index - low[axis]),
-          lengths,
-        ),
-        source,
-        source + counts[counts.length - 1] * size,
-      );
+      const source = byteOf(at, corner, chunks);
+      chunk.copy(rows, byteOf(at, low, lengths), source, source + counts[counts.length - 1] * size);
     }
   }
   return rows;
@@ -181,26 +157,21 @@ export function zarrStore(root: string): Store {
     existsSync(join(root, path, '.zarray')) || jsonAt(path, 'zarr.json')?.node_type === 'array';
   const arraysIn = (path: string, depth: number): string[] => {
     if (isArray(path)) return [path];
-    const folders =
-      depth < MAX_DEPTH
-        ? readdirSync(join(root, path), { withFileTypes: true }).filter((entry) => entry.isDirectory())
-        : [];
+    const entries = depth < MAX_DEPTH ? readdirSync(join(root, path), { withFileTypes: true }) : [];
+    const folders = entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
     if (folders.length === 0 && path !== '') return [path];
-    return folders
-      .map(({ name }) => name)
-      .sort()
-      .flatMap((name) => arraysIn(joinPath(path, name), depth + 1));
+    return folders.sort().flatMap((name) => arraysIn(joinPath(path, name), depth + 1));
   };
   // An array that is the whole store needs a name.
   const placeOf = isArray('') ? (): string => '' : (path: string): string => path;
   return {
     path: root,
     paths: arraysIn('', 0).map((path) => path || 'data'),
-    attributes: (path): Attributes =>
+    attributes: (path) =>
       attributesFrom(jsonAt(placeOf(path), '.zattrs') ?? jsonAt(placeOf(path), 'zarr.json')?.attributes),
-    array(name): StoredArray | undefined {
+    array(name) {
       const path = placeOf(name);
-      const folder = join(root, placeOf(name));
+      const folder = join(root, path);
       if (!isArray(path)) return undefined;
       const old = jsonAt(path, '.zarray');
       const parsed = old
@@ -221,10 +192,8 @@ export function zarrStore(root: string): Store {
           `${folder} is stored with ${unknown}, which is not read. Write it with Zarr's defaults.`,
         );
       checkChunks(folder, chunks, dtype.size);
-      return {
-        ...storedArray(dtype, shape, folder, (from, to) => rowsOf(folder, description, from, to)),
-        block: chunks[0],
-      };
+      const array = storedArray(dtype, shape, folder, (from, to) => rowsOf(folder, description, from, to));
+      return { ...array, block: chunks[0] };
     },
   };
 }

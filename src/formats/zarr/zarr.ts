@@ -33,16 +33,8 @@ function saveChunks(folder: string, entry: ArrayEntry): object {
   }
   if (filled > 0) flush();
   const chunks = entry.shape.map((along, axis) => (axis === 0 ? rows : Math.max(along, 1)));
-  return {
-    zarr_format: 2,
-    shape: entry.shape,
-    chunks,
-    dtype: descr,
-    compressor: null,
-    fill_value: null,
-    filters: null,
-    order: 'C',
-  };
+  const uncompressed = { compressor: null, fill_value: null, filters: null, order: 'C' };
+  return { zarr_format: 2, shape: entry.shape, chunks, dtype: descr, ...uncompressed };
 }
 
 function save(target: string, content: Content): void {
@@ -67,11 +59,8 @@ function save(target: string, content: Content): void {
     const axes = dimensions.get(path) ?? shape.map((_, axis) => `${splitPath(path)[1]}_axis_${axis}`);
     describe(path, '.zattrs', objectOf(attributes, `"_ARRAY_DIMENSIONS": ${JSON.stringify(axes)}`));
   }
-  writeFileSync(
-    join(target, '.zmetadata'),
-    `{"zarr_consolidated_format": 1, "metadata": {${consolidated.join(',\n')}}}`,
-    { flush: true },
-  );
+  const metadata = `{"zarr_consolidated_format": 1, "metadata": {${consolidated.join(',\n')}}}`;
+  writeFileSync(join(target, '.zmetadata'), metadata, { flush: true });
 }
 
 export const zarr: Format = {

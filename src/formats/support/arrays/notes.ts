@@ -32,14 +32,12 @@ export function notesOf(store: Store): (path: string) => Note {
   if (typeof text !== 'string') return () => ({});
   // With a result at the root, the version is the result's.
   if (format === undefined) checkVersion(store.path, 'layout', version, LAYOUT_VERSION);
-  let notes: Record<string, unknown> | null = null;
   try {
-    notes = JSON.parse(text) as typeof notes;
+    const notes = JSON.parse(text) as Record<string, unknown> | null;
+    return (path) => note.safeParse(notes?.[path]).data ?? {};
   } catch {
     return () => ({});
   }
-
-  return (path) => note.safeParse(notes?.[path]).data ?? {};
 }
 
 /** A buffer that begins at sample `first` of its channel, with the listed reasons for its runs of NaN. */

@@ -11,13 +11,10 @@ import { ColumnStore } from '../tables/store.js';
 import { seriesContent, type StoredSeries, wholeArray } from './series.js';
 import { nameOf, type Store, type StoredArray } from './store.js';
 
-/** One series, or one in each column. */
-function seriesIn(
-  path: string,
-  array: StoredArray,
-  timing: Pick<StoredSeries, 'rate' | 'start' | 'unit'>,
-  where: string,
-): [string, StoredSeries][] {
+type Timing = Pick<StoredSeries, 'rate' | 'start' | 'unit'>;
+
+/** A 1-D array is one series, and a 2-D array has one in each column. */
+function seriesIn(path: string, array: StoredArray, timing: Timing, where: string): [string, StoredSeries][] {
   const [length, columns] = array.shape;
   if (columns === undefined) return [[nameOf(path), { array, ...timing }]];
   if (columns > Math.max(length, 64)) {
@@ -42,11 +39,7 @@ function seriesIn(
 }
 
 /** The arrays as the columns of a sheet, if one of them is named as times or frequencies are. */
-function withAxisArray(
-  store: Store,
-  arrays: ReadonlyMap<string, StoredArray>,
-  options: OpenOptions,
-): Content | undefined {
+function withAxisArray(store: Store, arrays: Map<string, StoredArray>, options: OpenOptions): Content | undefined {
   const headingOf = (path: string): { name: string; unit: string } => {
     const { unit, units = unit } = store.attributes(path, ['unit', 'units']);
     return { name: nameOf(path), unit: typeof units === 'string' ? units : '' };
@@ -65,11 +58,9 @@ function withAxisArray(
   const origin = date ? toGps(date).plus(scale.times(first)) : Ratio.from(String(first));
   const step = scale.toNumber();
   const axis = { origin, column: cells.length, resolution: 0, kind: date ? ('gps' as const) : undefined };
-  const sheet = new ColumnStore([...cells, cells[0].map((time) => (time - first) * step)]);
-  return interpret(
-    { path: store.path, columns, store: sheet, axis, stated: {}, placeOf: (row) => `index ${row}` },
-    options,
-  );
+  const values = new ColumnStore([...cells, cells[0].map((time) => (time - first) * step)]);
+  const placeOf = (row: number): string => `index ${row}`;
+  return interpret({ path: store.path, columns, store: values, axis, stated: {}, placeOf }, options);
 }
 
 /** Undefined if neither an array of times nor the user gives their rate. */
@@ -78,9 +69,6 @@ export function plainContent(store: Store, paths: readonly string[], options: Op
   const { rate, epoch = spanInName(store.path)?.start ?? Ratio.ZERO } = options;
   const timed = options.axis === 'none' ? undefined : withAxisArray(store, arrays, options);
   if (timed || !rate) return timed;
-  return seriesContent(
-    new Map(
-      [...arrays].flatMap(([path, array]) => seriesIn(path, array, { rate, start: epoch, unit: '' }, store.path)),
-    ),
-  );
+  const timing = { rate, start: epoch, unit: '' };
+  return seriesContent(new Map([...arrays].flatMap(([path, array]) => seriesIn(path, array, timing, store.path))));
 }

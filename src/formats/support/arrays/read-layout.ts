@@ -11,16 +11,12 @@ import { checkLimit, LIMITS } from '../limits.js';
 import { type Note, NOTES, notesOf } from './notes.js';
 import { plainContent } from './plain.js';
 import { seriesContent, type StoredSeries, wholeArray } from './series.js';
-import { type Attribute, type Attributes, nameOf, splitPath, type Store, type StoredArray } from './store.js';
+import { type Attribute, type Attributes, nameOf, splitPath, type Store, type StoredArray, textOf } from './store.js';
 
 const DESCRIBING = ['x0', 'dx', 'xunit', 'xindex', 'y0', 'dy', 'yindex', 'frequencies', 'unit', 'epoch'];
 
 /** The name of a table or result that belongs to no channel. */
 export const UNNAMED = { table: 'table', result: 'result' };
-
-export function textOf(attribute: Attribute | undefined): string {
-  return typeof attribute === 'string' ? attribute : '';
-}
 
 /** The exact value in a note, unless the float beside it has been changed since. */
 function confirmed(exact: string | undefined, float: number): Ratio | undefined {
@@ -86,12 +82,8 @@ function resultIn(store: Store, group: string, leaves: readonly string[]): Resul
     return loadResult(tree);
   } catch (error) {
     if (error instanceof StrainflowError) throw located(store.path, error);
-    throw new StrainflowError(
-      `${store.path} lacks parts of its ${textOf(tree.format as string)} result. Write it again.`,
-      {
-        cause: error,
-      },
-    );
+    const kind = textOf(tree.format as string);
+    throw new StrainflowError(`${store.path} lacks parts of its ${kind} result. Write it again.`, { cause: error });
   }
 }
 
@@ -144,13 +136,12 @@ export function readLayout(store: Store, options: OpenOptions): Content {
   for (const [group, paths] of leaves) {
     if (paths) values.set(group === UNNAMED.result ? '' : nameOf(group), resultIn(store, group, paths));
   }
-  const close = (): void => store.close?.();
   if (series.size + values.size > 0 || (!isWhole && 'dx' in store.attributes(store.paths[0], ['dx'])))
-    return { ...seriesContent(series), values, close };
+    return { ...seriesContent(series), values };
   // Arrays that are not wanted may still be the axis of those that are.
   if (!isWhole) return readLayout(store, { ...options, wants: undefined });
   const content = plain.length > 0 ? plainContent(store, plain, options) : undefined;
-  if (content) return { ...content, close };
+  if (content) return content;
   throw new StrainflowError(
     plain.length > 0
       ? `${store.path} does not say how fast its arrays (${listNames(plain)}) were sampled. Give the rate.`

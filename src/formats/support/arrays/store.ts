@@ -61,6 +61,22 @@ export interface Layout {
   readonly arrays: readonly ArrayEntry[];
 }
 
+/** Whether an array holds numbers, rather than texts or a table. */
+export function isNumeric({ sort }: StoredArray): boolean {
+  return sort !== 'text' && sort !== 'table';
+}
+
+/** '' unless the attribute is a text. */
+export function textOf(attribute: Attribute | undefined): string {
+  return typeof attribute === 'string' ? attribute : '';
+}
+
+/** The texts at `path`; none if the store has no array of texts there. */
+export function textsAt(store: Store, path: string): string[] {
+  const array = store.paths.includes(path) ? store.array(path) : undefined;
+  return array?.sort === 'text' ? array.texts() : [];
+}
+
 export function product(shape: readonly number[]): number {
   return shape.reduce((size, length) => size * length, 1);
 }

@@ -7,19 +7,10 @@ import { isResult, type Leaf, type Result, saveResult } from '../../../series/re
 import { Table } from '../../../series/table.js';
 import type { ChannelInfo, Content } from '../../format.js';
 import { bytesOf } from '../bytes.js';
-import { lengthOf, valueSlices } from '../content.js';
+import { lengthOf, steps, valueSlices } from '../content.js';
 import { LAYOUT_VERSION, type Note, NOTES } from './notes.js';
 import { UNNAMED } from './read-layout.js';
-import {
-  type ArrayEntry,
-  type Attribute,
-  type Attributes,
-  type Axis,
-  freeName,
-  joinPath,
-  keyOf,
-  type Layout,
-} from './store.js';
+import { type ArrayEntry, type Attributes, type Axis, freeName, joinPath, keyOf, type Layout } from './store.js';
 
 type Described = Omit<ArrayEntry, 'path'> & { note: Note };
 
@@ -31,9 +22,7 @@ function timeAxis(info: ChannelInfo): Axis {
     name: 'time',
     key: `${info.start.toString()} ${info.rate.toString()} ${length}`,
     *values(): Generator<Float64Array> {
-      for (let from = 0; from < length; from += 2 ** 16) {
-        yield tabulate(Math.min(2 ** 16, length - from), (index) => first + (from + index) / rate);
-      }
+      for (const [from, to] of steps(0, length, 2 ** 16)) yield tabulate(to - from, (at) => first + (from + at) / rate);
     },
   };
 }
@@ -107,7 +96,7 @@ function leafEntry(path: string, leaf: Exclude<Leaf, number | string | boolean>)
 
 /** A result that is alone, or about the whole stream, lies at the root. Others each have a group. */
 export function layoutOf(content: Content): Layout {
-  const root: Record<string, Attribute | undefined> = { format_version: LAYOUT_VERSION };
+  const root: Record<string, Attributes[string]> = { format_version: LAYOUT_VERSION };
   const groups = new Map([['', root]]);
   const arrays: ArrayEntry[] = [];
   const notes = new Map<string, Note>();

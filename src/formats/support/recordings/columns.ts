@@ -56,7 +56,7 @@ export function scaled(values: Float64Array, scale?: Scale): Float64Array {
   return values.map((value) => value * slope + bias);
 }
 
-/** The content closes `file`. */
+/** The content of a file of columns. Closing it closes `file`. */
 export function columnContent(file: ByteFile, all: readonly ColumnChannel[], details?: Content['details']): Content {
   for (const { position, stride, length, type, stored = sizeOf(type) } of all) {
     if (length === 0) throw file.damaged(position, 'it holds no samples');

@@ -4,6 +4,7 @@ import { SeriesBuffer } from '../../../core/stream/buffer.js';
 import { toUtc } from '../../../core/time/gps.js';
 import type { Offset, Ratio } from '../../../core/time/ratio.js';
 import { firstWhere } from '../../../dsp/arrays.js';
+import { cached } from '../../../dsp/cache.js';
 import type { Content, OpenOptions } from '../../format.js';
 import { NoSeries, withoutNoSeries } from './no-series.js';
 import { ontoAnchor, warnOfShift } from './stamps.js';
@@ -61,19 +62,13 @@ export class RecordIndex {
   private readonly records = new Map<string, StampedRecord[]>();
 
   add(channel: string, record: StampedRecord): void {
-    if (this.records.has(channel)) this.records.get(channel)?.push(record);
-    else this.records.set(channel, [record]);
+    (this.records.get(channel) ?? this.records.set(channel, []).get(channel))?.push(record);
   }
 
   content(path: string, options: OpenOptions): Content {
     if (this.records.size === 0)
       throw new StrainflowError(`${path} holds no samples. Check that it is the right file.`);
-    const known = new Map<string, [SeriesBuffer, Placed[]]>();
-    const of = (name: string): [SeriesBuffer, Placed[]] => {
-      const found = known.get(name) ?? place(this.records.get(name) ?? [], name, path, options);
-      known.set(name, found);
-      return found;
-    };
+    const of = cached((name: string) => place(this.records.get(name) ?? [], name, path, options), Infinity);
     const content: Content = {
       channels: [...this.records.keys()],
       describe(name) {

@@ -8,7 +8,7 @@ import type { OpenOptions } from '../../format.js';
 
 export const FLOAT32_ROUNDING = 2 ** -23;
 
-const DAY = 86400_000;
+const DAY_IN_MS = 86400_000;
 
 /** The shortest decimal that rounds to a float32, if it has at most `digits` digits; else the number itself. */
 export function shortestFloat32(value: number, digits = 9): number {
@@ -73,7 +73,7 @@ export function toOrdinal(time: Offset, parts: number): [Ordinal, number] {
   const nearest = time.plus(Ratio.of(1, 2 * parts));
   const utc = toUtc(nearest.floor());
   const [year, , , hour, minute, second] = utc.split(/\D/).map(Number);
-  const day = (Date.parse(utc.slice(0, 10)) - Date.UTC(year, 0, 0)) / DAY;
+  const day = (Date.parse(utc.slice(0, 10)) - Date.UTC(year, 0, 0)) / DAY_IN_MS;
   return [[year, day, hour, minute, second], nearest.modulo(1).times(parts).floor()];
 }
 

@@ -1,12 +1,10 @@
 // What a writer must know of a channel before it writes a header.
 import type { SeriesBuffer } from '../../../core/stream/buffer.js';
-import { concatenate } from '../../../dsp/arrays.js';
 import type { Content } from '../../format.js';
-import { bytesOf } from '../bytes.js';
-import { gridOf, slicesOf, valuesOf } from '../content.js';
+import { gridOf, slicesOf, valuesBetween } from '../content.js';
 
-const ARRAYS = { int16: Int16Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
-export type ExactType = keyof typeof ARRAYS;
+const TYPES = ['int16', 'int32', 'float32', 'float64'] as const;
+export type ExactType = (typeof TYPES)[number];
 
 export interface Survey {
   readonly name: string;
@@ -44,19 +42,6 @@ export function survey(content: Content, name: string): Survey {
       }
     }
   }
-  const types = (Object.keys(ARRAYS) as ExactType[]).filter((_, at) => [isShort, isWhole, isSingle, true][at]);
-  const values = (from: number, to: number): Float64Array =>
-    concatenate(content.read(name, { start: grid.timeAt(from), end: grid.timeAt(to) }).map(valuesOf));
-  return { name, grid, types, peak, stretches, values };
-}
-
-/** `from` up to `to`, in steps of at most `step`. */
-export function* steps(from: number, to: number, step = 2 ** 18): Generator<[from: number, to: number]> {
-  for (let at = from; at < to; at += step) yield [at, Math.min(at + step, to)];
-}
-
-export function encodeNumbers(values: Float64Array, type: ExactType, littleEndian = true): Buffer {
-  const array = new ARRAYS[type](values);
-  const size = array.BYTES_PER_ELEMENT;
-  return littleEndian ? bytesOf(array) : bytesOf(array)[size === 2 ? 'swap16' : size === 4 ? 'swap32' : 'swap64']();
+  const types = TYPES.filter((_, at) => [isShort, isWhole, isSingle, true][at]);
+  return { name, grid, types, peak, stretches, values: (from, to) => valuesBetween(content, name, grid, from, to) };
 }

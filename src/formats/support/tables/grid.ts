@@ -1,6 +1,7 @@
 // The even grid that a column of rounded times stands for, and where rows are missing from it.
 import { Ratio } from '../../../core/time/ratio.js';
 import { snapRate } from '../../../core/time/snap.js';
+import { powerOfTwo } from '../content.js';
 
 /** Times after the first row's, in any unit. */
 export interface Times {
@@ -42,9 +43,7 @@ export function plainestRate(step: number, tolerance: number): Ratio {
   const fits = (rate: Ratio): boolean => Math.abs(rate.toNumber() * step - 1) <= tolerance;
   for (let digits = 1; digits <= 7; digits++) {
     const candidates = [Ratio.from((1 / step).toPrecision(digits)), Ratio.from(step.toPrecision(digits)).inverse()];
-    const power = Math.round(-Math.log2(step));
-    if (digits === 2)
-      candidates.unshift(power < 0 ? Ratio.of(1n, 2n ** BigInt(-power)) : Ratio.of(2n ** BigInt(power)));
+    if (digits === 2) candidates.unshift(powerOfTwo(Math.round(-Math.log2(step))));
     const found = candidates.find(fits);
     if (found) return found;
   }
@@ -68,8 +67,8 @@ function placeRows(times: Times, rate: Ratio): Grid & { worst: number; repeated?
     jitter = Math.max(jitter, miss);
     const stretch = stretches.at(-1);
     if (index <= last) {
-      repeats = repeats + 1;
-      repeated = repeated ?? row;
+      repeats++;
+      repeated ??= row;
     } else if (stretch && index === last + 1 && stretch.row + stretch.length === row) stretch.length++;
     else stretches.push({ row, index, length: 1 });
     last = Math.max(last, index);
@@ -101,8 +100,8 @@ function rateBetweenHoles(times: Times, usual: number): Ratio {
   times.each((time) => {
     const step = time - previous;
     if (step > 0.4 * usual && step < 1.6 * usual) {
-      sum = sum + step;
-      count = count + 1;
+      sum += step;
+      count++;
       least = Math.min(least, step);
       most = Math.max(most, step);
     } else if (step > 0) stretches++;
@@ -131,9 +130,7 @@ export function gridOfTimes(times: Times, given?: Ratio): Grid | Uneven {
   const far = grid.stretches.find(({ index }) => !Number.isSafeInteger(index));
   if (far) return { row: far.row, problem: 'is over 2^53 samples after the first' };
   if (given) return grid;
-  if (grid.repeated !== undefined && grid.jitter * grid.rate.toNumber() <= SLACK) {
-    return { row: grid.repeated, problem: 'repeats that of the row above' };
-  }
-  if (grid.jitter * grid.rate.toNumber() <= SLACK) return grid;
-  return { row: grid.worst, problem: 'is out of step with the others' };
+  const isEven = grid.jitter * grid.rate.toNumber() <= SLACK;
+  if (!isEven) return { row: grid.worst, problem: 'is out of step with the others' };
+  return grid.repeated === undefined ? grid : { row: grid.repeated, problem: 'repeats that of the row above' };
 }

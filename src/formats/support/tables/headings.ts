@@ -31,14 +31,8 @@ export function axisOfHeading({ name, unit }: SheetColumn): AxisKind | 'time' | 
   if (has('unix|unixtime|posix|epoch')) return 'unix';
   if (/^(f|freq\w*)$/i.test(name) || has('freq\\w*') || (/^[km]?hz$/i.test(unit) && /^x?$/i.test(name)))
     return 'frequency';
-  if (
-    TIME_UNIT.test(unit) ||
-    TIME_UNIT.test(name) ||
-    has('times?|timestamps?|datetime|date|elapsed|zeit|temps|utc') ||
-    /^t$|時/.test(name)
-  ) {
-    return 'time';
-  }
+  if (TIME_UNIT.test(unit) || TIME_UNIT.test(name) || /^t$|時/.test(name)) return 'time';
+  if (has('times?|timestamps?|datetime|date|elapsed|zeit|temps|utc')) return 'time';
   return has('index|idx|sequence|samples?|row|no|number') || /^[ni#]$/.test(name) ? 'index' : undefined;
 }
 
@@ -75,18 +69,12 @@ export function groupColumns(columns: readonly (SheetColumn & { at: number })[])
       stem !== undefined && partner.startsWith(stem) && /^[\s_.]*im(ag(inary)?)?$/i.test(partner.slice(stem.length));
     const own = complex ? [at, columns[next++].at] : [at];
     const [, name = complex ? stem : heading, hertz] = /^(.*) at ([\d.e+-]+) Hz$/s.exec(complex ? stem : heading) ?? [];
+    const frequencies = hertz === undefined ? undefined : [Number(hertz)];
     const last = groups.at(-1);
-    if (hertz !== undefined && last?.frequencies && last.name === name && last.complex === complex) {
+    if (frequencies && last?.frequencies && last.name === name && last.complex === complex) {
       last.columns.push(...own);
-      last.frequencies.push(Number(hertz));
-    } else
-      groups.push({
-        name,
-        unit,
-        columns: own,
-        complex,
-        frequencies: hertz === undefined ? undefined : [Number(hertz)],
-      });
+      last.frequencies.push(...frequencies);
+    } else groups.push({ name, unit, columns: own, complex, frequencies });
   }
   return groups;
 }

@@ -49,9 +49,8 @@ function groupsOf({ columns, path }: Sheet, first: number, fallback: string, { w
 }
 
 function withValues({ store }: Sheet, values: Iterable<[string, Value]>): Content {
-  const content = contentOf(new Map(), { values: new Map(values) });
   store.close();
-  return content;
+  return contentOf(new Map(), { values: new Map(values) });
 }
 
 function asTable(sheet: Sheet): Content {
@@ -94,10 +93,8 @@ function asSpectra(sheet: Sheet, options: OpenOptions): Content {
       );
     const data = rows.flatMap((row) => cells.map((values) => (values[row] === BLANK ? NaN : values[row])));
     const [, quantity] = /(?<![a-z])([ap]sd)(?![a-z])/.exec(`${name} ${stemOf(path)}`.toLowerCase()) ?? [];
-    return [
-      name,
-      new FrequencySeries(data, { name, unit, complex, quantity, frequencies: rows.map((row) => all[row]) }),
-    ];
+    const frequencies = rows.map((row) => all[row]);
+    return [name, new FrequencySeries(data, { name, unit, complex, quantity, frequencies })];
   });
   return withValues(sheet, spectra);
 }
@@ -131,11 +128,8 @@ function asCounted(sheet: Sheet, isIndexed: boolean, options: OpenOptions): Cont
   const grid = isIndexed ? gridOfTimes({ ...timesOf(sheet), resolution: 0 }, Ratio.of(1)) : whole;
   if ('problem' in grid)
     throw new StrainflowError(`${path}, ${sheet.placeOf(grid.row)}: the index ${grid.problem}. Sort the rows.`);
-  const { epoch } = options;
-  const isRelative = stated.start?.isBelow(LARGE) ?? false;
-  const origin = isRelative
-    ? stated.start!.plus(epoch ?? 0)
-    : (stated.start ?? epoch ?? spanInName(path)?.start ?? Ratio.ZERO);
+  const start = stated.start?.isBelow(LARGE) ? stated.start.plus(options.epoch ?? 0) : stated.start;
+  const origin = start ?? options.epoch ?? spanInName(path)?.start ?? Ratio.ZERO;
   return asSeries(sheet, isIndexed ? 1 : 0, { ...grid, rate }, origin, options);
 }
 
@@ -145,10 +139,8 @@ function clockOf({ path, columns, axis }: Sheet, said: AxisKind | 'time', { warn
   const scale = scaleOf(columns[0], false);
   const first = axis!.origin.times(scale).toNumber();
   // Milliseconds and finer units since 1970 show by their size.
-  const power =
-    scale.equals(1) && (said === 'time' || said === 'unix')
-      ? [9, 6, 3].find((digits) => first >= 1e8 * 10 ** digits)
-      : undefined;
+  const mayBeUnix = scale.equals(1) && (said === 'time' || said === 'unix');
+  const power = mayBeUnix && [9, 6, 3].find((digits) => first >= 1e8 * 10 ** digits);
   if (power) return [Ratio.of(1, 10 ** power), 'unix'];
   if (said !== 'time') return [scale, said];
   // A spreadsheet counts days from 1900, and these are the years 1995 to 2064.
@@ -197,13 +189,16 @@ function guessAxis(sheet: Sheet, { rate = sheet.stated.rate, warn }: OpenOptions
   const first = axis!.origin.toNumber();
   if (columns.length === 1 || !isRising || previous === 0) return 'none';
   if (first >= LARGE) return 'time';
-  const isEven = !('problem' in gridOfTimes(timesOf(sheet), undefined));
+  const isEven = !('problem' in gridOfTimes(timesOf(sheet)));
   if (rate) return isCounting && !rate.equals(1) ? 'index' : isEven ? 'time' : 'none';
   if (first < 0) return 'time';
   if (!isEven) return /^x?$/i.test(columns[0].name) ? 'frequency' : 'none';
   let least = Infinity;
   let most = -Infinity;
-  store.each(1, (value) => ([least, most] = [Math.min(least, value), Math.max(most, value)]));
+  store.each(1, (value) => {
+    least = Math.min(least, value);
+    most = Math.max(most, value);
+  });
   if (!(least > 0)) return isCounting ? 'index' : 'time';
   const isSpectrum = most > 30 * least || /(?<![a-z])([ap]sd|spec)/i.test(stemOf(path));
   const [taken, other] = isSpectrum ? ['frequency', 'seconds'] : ['seconds', 'frequency'];
@@ -223,23 +218,20 @@ function meaningOf(sheet: Sheet, options: OpenOptions): Content {
   }
   const heading = columns.length > 1 ? axisOfHeading(columns[0]) : undefined;
   const said = options.axis ?? (axis ? (axis.kind ?? heading ?? guessAxis(sheet, options)) : 'none');
-  if (said === 'frequency')
-    return columns.some(({ texts }) => texts) && !options.axis ? asTable(sheet) : asSpectra(sheet, options);
+  const hasTexts = columns.some(({ texts }) => texts);
+  if (said === 'frequency') return hasTexts && !options.axis ? asTable(sheet) : asSpectra(sheet, options);
   if (said === 'index') return asCounted(sheet, true, options);
   if (said === 'none') {
-    const isTable = options.axis === 'none' || columns.some(({ texts }) => texts) || (isHeaded && columns.length > 1);
+    const isTable = options.axis === 'none' || hasTexts || (isHeaded && columns.length > 1);
     return isTable && !options.rate && !stated.rate ? asTable(sheet) : asCounted(sheet, false, options);
   }
   const timed = asTimed(sheet, said, options);
   if (!('problem' in timed)) return timed;
   if (columns.slice(1).some(({ texts }) => texts) && !options.axis && !options.rate) return asTable(sheet);
-  throw new StrainflowError(
-    `${path}, ${sheet.placeOf(timed.row)}: the time ${timed.problem}. ` +
-      (/before|after/.test(timed.problem)
-        ? 'Mend or sort the rows, or'
-        : 'Give the rate, to put each row on its nearest sample; or') +
-      ' set axis to none, to read a table.',
-  );
+  const isDisordered = /before|after/.test(timed.problem);
+  const remedy = isDisordered ? 'Mend or sort the rows,' : 'Give the rate, to put each row on its nearest sample;';
+  const place = `${path}, ${sheet.placeOf(timed.row)}`;
+  throw new StrainflowError(`${place}: the time ${timed.problem}. ${remedy} or set axis to none, to read a table.`);
 }
 
 /** The content closes the sheet's store. */

@@ -7,7 +7,7 @@ import { FrequencySeries } from '../../../series/frequency-series.js';
 import { isResult } from '../../../series/result.js';
 import { type Column, Table } from '../../../series/table.js';
 import type { Content, SaveOptions, Value } from '../../format.js';
-import { gridOf, kindOf, spanOf, valuesOf } from '../content.js';
+import { gridOf, kindOf, spanOf, steps, valuesBetween } from '../content.js';
 import { BLANK } from './store.js';
 
 export type Heading = Omit<Column, 'values'>;
@@ -30,7 +30,7 @@ function seriesRows(content: Content, path: string): Rows {
   const fastest = grids.reduce((best, grid) => (best.rate.isBelow(grid.rate) ? grid : best));
   const start = fastest.timeAt(fastest.indexAt(spanOf(content)!.start));
   const { rate } = fastest;
-  const lanes = grids.map((grid, at) => {
+  const channels = grids.map((grid, at) => {
     const name = content.channels[at];
     const stride = rate.over(grid.rate);
     const first = grid.offset.minus(start).times(rate);
@@ -39,22 +39,21 @@ function seriesRows(content: Content, path: string): Rows {
       `Cannot write ${path}: the samples of ${name} do not fall on the rows of the fastest channel, at ${rate.toString()} Hz. Resample it, or write .h5.`,
     );
   });
-  const headings = lanes.flatMap(({ name, grid: { frequencies, unit, complex } }) =>
+  const headings = channels.flatMap(({ name, grid: { frequencies, unit, complex } }) =>
     (frequencies ? Array.from(frequencies, (hertz) => `${name} at ${hertz} Hz`) : [name]).flatMap((one) =>
       partsOf(one, unit, complex),
     ),
   );
   return {
     headings: [{ name: 'time', unit: 'GPS s' }, ...headings],
-    length: lanes.reduce((most, { first, stride, grid }) => Math.max(most, first + (grid.length - 1) * stride + 1), 0),
+    length: channels.reduce((most, { first, stride, grid }) => Math.max(most, first + (grid.length - 1) * stride + 1), 0),
     clock: { start, rate },
     slice(from, to) {
-      const columns = lanes.flatMap(({ name, grid, stride, first }) => {
-        const [low, high] = [from, to].map((row) =>
-          Math.min(Math.max(Math.ceil((row - first) / stride), 0), grid.length),
-        );
-        const buffers = low < high ? content.read(name, { start: grid.timeAt(low), end: grid.timeAt(high) }) : [];
-        const values = concatenate(buffers.map(valuesOf));
+      const columns = channels.flatMap(({ name, grid, stride, first }) => {
+        const sampleAt = (row: number): number => Math.min(Math.max(Math.ceil((row - first) / stride), 0), grid.length);
+        const low = sampleAt(from);
+        const high = sampleAt(to);
+        const values = low < high ? valuesBetween(content, name, grid, low, high) : new Float64Array(0);
         const width = widthOf(grid);
         return Array.from({ length: width }, (_, part) => {
           const cells = new Float64Array(to - from).fill(BLANK);
@@ -131,6 +130,5 @@ export function rowsOf(content: Content, options: SaveOptions): Rows {
 /** The rows in parts of about `cells` cells, each with the number of its first row. */
 export function* batchesOfRows(rows: Rows, cells: number): Generator<[number, Column['values'][]]> {
   const step = Math.ceil(cells / Math.max(rows.headings.length, 1));
-  for (let from = 0; from < rows.length; from += step)
-    yield [from, rows.slice(from, Math.min(from + step, rows.length))];
+  for (const [from, to] of steps(0, rows.length, step)) yield [from, rows.slice(from, to)];
 }

@@ -1,15 +1,15 @@
 // The columns of a sheet as channels on a grid.
-import { type SeriesBuffer } from '../../../core/stream/buffer.js';
+import type { SeriesBuffer } from '../../../core/stream/buffer.js';
 import type { Offset } from '../../../core/time/ratio.js';
 import { firstWhere } from '../../../dsp/arrays.js';
 import type { ChannelInfo, Content } from '../../format.js';
 import { gridOf } from '../content.js';
-import type { Grid, Stretch } from './grid.js';
+import type { Grid } from './grid.js';
 import type { Group } from './headings.js';
 import { BLANK, type ColumnStore } from './store.js';
 
 /** A channel has a sample on every `stride`th point of the grid, from `first` up to and including `last`. */
-interface Lane {
+interface GridChannel {
   readonly group: Group;
   readonly first: number;
   readonly stride: number;
@@ -20,13 +20,11 @@ function gcd(a: number, b: number): number {
   return b === 0 ? a : gcd(b, a % b);
 }
 
+/** The first and last grid index of some cells, the greatest step that divides all their distances, and their count. */
+type Extent = Record<'first' | 'last' | 'stride' | 'count', number>;
+
 /** Where on the grid the cells of a column lie that pass `test`. */
-function extentOf(
-  store: ColumnStore,
-  column: number,
-  stretches: readonly Stretch[],
-  test: (value: number) => boolean,
-): Extent {
+function extentOf(store: ColumnStore, column: number, { stretches }: Grid, test: (value: number) => boolean): Extent {
   const extent = { first: NaN, last: NaN, stride: 0, count: 0 };
   let at = 0;
   store.each(column, (value, row) => {
@@ -40,56 +38,31 @@ function extentOf(
   return extent;
 }
 
-interface Extent {
-  first: number;
-  last: number;
-  stride: number;
-  count: number;
-}
-
-function laneOf(store: ColumnStore, group: Group, { rate, stretches }: Grid, origin: Offset): Lane | undefined {
-  const filled = extentOf(store, group.columns[0], stretches, (value) => value !== BLANK);
+/** Undefined if the group's cells are all blank. */
+function channelOf(store: ColumnStore, group: Group, grid: Grid, origin: Offset): GridChannel | undefined {
+  const { unit, complex, columns } = group;
+  const filled = extentOf(store, columns[0], grid, (value) => value !== BLANK);
   if (filled.count === 0) return undefined;
-  // Text that is set out with spaces has no empty cells, so there a slow channel has NaN between its samples.
-  const finite =
-    filled.count < store.length
-      ? undefined
-      : extentOf(store, group.columns[0], stretches, (value) => !Number.isNaN(value));
-  const {
-    first,
-    last,
-    stride: found,
-    count,
-  } = finite && finite.stride > filled.stride && finite.count >= 8 ? finite : filled;
-  const stride = count > 1 && count < store.length ? found : 1;
-  const { unit, complex, frequencies } = group;
-  const [start, end] = [first, last + stride].map((index) => origin.plus(rate.inverse().times(index)));
-  return {
-    group,
-    first,
-    stride,
-    info: {
-      start,
-      end,
-      rate: rate.over(stride),
-      unit,
-      complex,
-      frequencies: frequencies && Float64Array.from(frequencies),
-    },
-  };
+  // Space-separated text has no empty cells, so there a slow channel has NaN between its samples.
+  const finite = filled.count >= store.length && extentOf(store, columns[0], grid, (value) => !Number.isNaN(value));
+  const extent = finite && finite.stride > filled.stride && finite.count >= 8 ? finite : filled;
+  const { first, last, count } = extent;
+  const stride = count > 1 && count < store.length ? extent.stride : 1;
+  const [start, end] = [first, last + stride].map((index) => origin.plus(grid.rate.inverse().times(index)));
+  const frequencies = group.frequencies && Float64Array.from(group.frequencies);
+  return { group, first, stride, info: { start, end, rate: grid.rate.over(stride), unit, complex, frequencies } };
 }
 
 /** `origin` is the time of the grid's sample 0. */
 export function seriesOfColumns(store: ColumnStore, groups: readonly Group[], grid: Grid, origin: Offset): Content {
   const { stretches } = grid;
-  const lanes = new Map(
-    groups.flatMap((group) => [laneOf(store, group, grid, origin) ?? []].flat().map((lane) => [group.name, lane])),
-  );
+  const found = groups.flatMap((group) => channelOf(store, group, grid, origin) ?? []);
+  const channels = new Map(found.map((channel) => [channel.group.name, channel]));
   return {
-    channels: [...lanes.keys()],
-    describe: (name) => lanes.get(name)!.info,
+    channels: [...channels.keys()],
+    describe: (name) => channels.get(name)!.info,
     read(name, { start, end }) {
-      const { group, first, stride, info } = lanes.get(name)!;
+      const { group, first, stride, info } = channels.get(name)!;
       const own = gridOf(info);
       const from = Math.max(own.indexAt(start), 0);
       const to = Math.min(own.indexAt(end), own.length);

@@ -5,6 +5,7 @@ import { fileError } from '../../../core/files.js';
 import type { Ratio } from '../../../core/time/ratio.js';
 import { concatenate, firstWhere } from '../../../dsp/arrays.js';
 import { bytesOf } from '../bytes.js';
+import { steps } from '../content.js';
 import { withScratchFile } from '../scratch.js';
 
 /** An empty cell, as against one that says NaN. A slow channel has these between its samples. */
@@ -69,8 +70,8 @@ export class ColumnStore {
   }
 
   each(column: number, visit: (value: number, row: number) => void): void {
-    for (let from = 0; from < this.length; from += SLICE) {
-      const values = this.read(column, from, Math.min(from + SLICE, this.length));
+    for (const [from, to] of steps(0, this.length, SLICE)) {
+      const values = this.read(column, from, to);
       for (let at = 0; at < values.length; at++) visit(values[at], from + at);
     }
   }
