@@ -48,24 +48,15 @@ async function connected<Client extends { connect(): Promise<void> }>(
   addresses: string[],
   make: (kafka: Kafka, library: typeof import('kafkajs')) => Client,
 ): Promise<Client> {
-  const { default: library } = await import('kafkajs').catch((error: unknown) => {
-    throw new StrainflowError(
-      'Kafka needs a client that is not installed. Run npm install kafkajs where strainflow is installed, with -g if that is global.',
-      { cause: error },
-    );
+  const { default: library } = await import('kafkajs').catch((cause: unknown) => {
+    const remedy = 'Run npm install kafkajs where strainflow is installed, with -g if that is global.';
+    throw new StrainflowError(`Kafka needs a client that is not installed. ${remedy}`, { cause });
   });
   // Brief retries: the elements try again themselves, and can be stopped while they do.
   const retry = { retries: 3, initialRetryTime: 100, maxRetryTime: 1000 };
-  const client = make(
-    new library.Kafka({
-      clientId: 'strainflow',
-      brokers: addresses,
-      logLevel: library.logLevel.NOTHING,
-      connectionTimeout: 5000,
-      retry,
-    }),
-    library,
-  );
+  const logLevel = library.logLevel.NOTHING;
+  const config = { clientId: 'strainflow', brokers: addresses, logLevel, connectionTimeout: 5000, retry };
+  const client = make(new library.Kafka(config), library);
   await client.connect().catch((error: unknown) => {
     throw new StrainflowError(`Cannot reach Kafka at ${addresses.join(', ')} (${messageOf(error)}). Check brokers.`, {
       cause: error,

@@ -5,7 +5,7 @@ import { openStore } from '../formats/hdf5/store.js';
 import { npzStore } from '../formats/numpy/numpy.js';
 import { detectFormat } from '../formats/registry.js';
 import { wholeArray } from '../formats/support/arrays/series.js';
-import { joinPath, nameOf, splitPath, type Store } from '../formats/support/arrays/store.js';
+import { isNumeric, joinPath, nameOf, splitPath, type Store, textsAt } from '../formats/support/arrays/store.js';
 import { ByteFile } from '../formats/support/bytes.js';
 import { FrequencySeriesDict } from '../series/dict.js';
 import { FrequencySeries } from '../series/frequency-series.js';
@@ -16,10 +16,7 @@ const FREQUENCY = /^(f|freqs?|frequency|frequencies)$/i;
 /** The names of the curves in an array with more axes than the frequency's: `[noises]`, or `[outputs, inputs]`. */
 function namesAlong(store: Store, path: string, shape: readonly number[]): string[] {
   const keys = shape.length === 1 ? ['noises'] : ['outputs', 'inputs'];
-  const lists = keys.map((key) => joinPath(splitPath(path)[0], key));
-  const names = lists.map((list) =>
-    store.paths.includes(list) && store.array(list)?.sort === 'text' ? store.array(list)!.texts() : [],
-  );
+  const names = keys.map((key) => textsAt(store, joinPath(splitPath(path)[0], key)));
   if (shape.length > 2 || shape.some((length, axis) => names[axis].length !== length)) {
     throw new StrainflowError(
       `'${path}' has [${shape.join(', ')}] curves for each frequency. Save their names as ${keys.join(' and ')}, in that order.`,
@@ -36,8 +33,7 @@ function curvesIn(store: Store): FrequencySeries[] | undefined {
   const unitOf = (path: string): string | undefined => store.attributes(path, ['unit']).unit as string | undefined;
   return store.paths.flatMap((path) => {
     const array = store.array(path);
-    if (path === axis || !array || array.shape.length === 0 || array.sort === 'text' || array.sort === 'table')
-      return [];
+    if (path === axis || !array || array.shape.length === 0 || !isNumeric(array)) return [];
     const [length, ...shape] = array.shape;
     if (length !== frequencies.length) {
       throw new StrainflowError(
@@ -50,10 +46,8 @@ function curvesIn(store: Store): FrequencySeries[] | undefined {
     const about = { frequencies, complex: parts === 2, unit: String(unitOf(path) ?? unitOf('') ?? '') };
     return names.map((name, index) => {
       const place = (at: number): number => (Math.floor(at / parts) * names.length + index) * parts + (at % parts);
-      return new FrequencySeries(
-        tabulate(length * parts, (at) => values[place(at)]),
-        { ...about, name },
-      );
+      const data = tabulate(length * parts, (at) => values[place(at)]);
+      return new FrequencySeries(data, { ...about, name });
     });
   });
 }

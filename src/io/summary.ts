@@ -50,30 +50,17 @@ function describeChannel(content: Content, name: string): ChannelSummary {
   const info = content.describe(name);
   const { start, end, rate, unit, frequencies } = info;
   const onRequest = content.extras?.includes(name) || undefined;
+  const kind = sortOfSamples(info);
   const samples = lengthOf(info);
-  return {
-    name,
-    kind: sortOfSamples(info),
-    rate: rate.toString(),
-    start,
-    end,
-    samples,
-    unit,
-    bins: frequencies?.length,
-    onRequest,
-  };
+  return { name, kind, rate: rate.toString(), start, end, samples, unit, bins: frequencies?.length, onRequest };
 }
 
 export async function summariseFile(path: string, options: Partial<ReadSettings>): Promise<FileSummary> {
   const wants = options.channels ? channelMatcher([...options.channels, '']) : (): boolean => true;
   const format = options.format === undefined ? detectFormat(path) : formatNamed(options.format);
   const warnings: string[] = [];
-  const content = await openFile(path, {
-    ...options,
-    format: format.name,
-    wants,
-    warn: (message) => warnings.push(message),
-  });
+  const warn = (message: string): number => warnings.push(message);
+  const content = await openFile(path, { ...options, format: format.name, wants, warn });
   try {
     const channels = [...content.channels, ...(content.extras ?? [])]
       .filter(wants)
@@ -81,17 +68,9 @@ export async function summariseFile(path: string, options: Partial<ReadSettings>
     const values = [...(content.values ?? [])]
       .filter(([name]) => wants(name))
       .map(([name, value]) => ({ name, kind: kindOf(value), lines: describeValue(value) }));
-    const { name, title } = format;
-    return {
-      path,
-      format: name,
-      title,
-      ...new SegmentList(channels).extent,
-      details: content.details ?? {},
-      channels,
-      values,
-      warnings,
-    };
+    const { extent } = new SegmentList(channels);
+    const { details = {} } = content;
+    return { path, format: format.name, title: format.title, ...extent, details, channels, values, warnings };
   } finally {
     content.close?.();
   }
@@ -103,9 +82,6 @@ export function summariseList(
 ): Partial<Segment> & { files: number; holes: readonly Segment[] } {
   const covered = new SegmentList(entries.flatMap(({ span }) => span ?? []));
   const { extent } = covered;
-  return {
-    files: entries.length,
-    ...extent,
-    holes: new SegmentList(extent ? [extent] : []).difference(covered).segments,
-  };
+  const holes = new SegmentList(extent ? [extent] : []).difference(covered).segments;
+  return { files: entries.length, ...extent, holes };
 }

@@ -60,12 +60,8 @@ function checkGaps(content: Content, path: string): void {
     const width = widthOf(content.describe(name));
     for (const [from, to] of content.gaps?.(name) ?? []) values += (to - from) * width;
   }
-  checkLimit(
-    `${path} would have gaps of`,
-    values,
-    LIMITS.gaps,
-    'Check the times, or use rotate, which writes no file for a gap.',
-  );
+  const remedy = 'Check the times, or use rotate, which writes no file for a gap.';
+  checkLimit(`${path} would have gaps of`, values, LIMITS.gaps, remedy);
 }
 
 /** A folder cannot be renamed over another, so the old one steps aside first. */
@@ -122,11 +118,10 @@ function contentFrom(items: Iterable<readonly [string, unknown]>): Content {
   return {
     channels: [...tracks.keys()],
     values,
-    describe: (name) => ({
-      ...samplingOf(of(name).grid),
-      start: of(name).grid.offset,
-      end: of(name).grid.timeAt(of(name).end),
-    }),
+    describe(name) {
+      const { grid, end } = of(name);
+      return { ...samplingOf(grid), start: grid.offset, end: grid.timeAt(end) };
+    },
     read: (name, { start, end }) => of(name).buffers(of(name).grid.indexAt(start), of(name).grid.indexAt(end)),
     gaps: (name) =>
       of(name)

@@ -75,11 +75,8 @@ export class Cache {
 
   /** The path of a data file, which is downloaded unless it is there already. */
   async file(url: URL): Promise<string> {
-    const name =
-      posix
-        .basename(url.pathname)
-        .replace(/[^\w.-]|^\./g, '_')
-        .slice(-200) || 'file';
+    const safeName = posix.basename(url.pathname).replace(/[^\w.-]|^\./g, '_');
+    const name = safeName.slice(-200) || 'file';
     const path = this.pathOf(url, name);
     if (existsSync(path)) return path;
     // Shards may fetch one file at once, so each has a partial file of its own.

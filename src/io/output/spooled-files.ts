@@ -80,10 +80,8 @@ export class SpooledDraft implements Draft {
       const values = new Map(spooled.values);
       const taken = new Set(values.keys());
       for (const { kind, channel = '', value } of [...state.latest.values()].sort(byKind)) {
-        values.set(
-          freeName(taken.has(channel) ? `${channel}.${kind}`.replace(/^\./, '') : channel, taken),
-          value as Value,
-        );
+        const name = taken.has(channel) ? `${channel}.${kind}`.replace(/^\./, '') : channel;
+        values.set(freeName(name, taken), value as Value);
       }
       if (spooled.channels.length + values.size === 0) return false;
       await saveContent(options.format, { ...spooled, values }, { path, warn: (message) => context.warn(message) });
