@@ -1,4 +1,4 @@
-// Cubic splines, two at a time. `src/dsp/backend/plain-splines.ts` describes the tables.
+// Cubic splines, two at a time. `src/dsp/backend/interface.ts` describes the tables.
 import { add, mul, sub } from './simd';
 
 const KNOT: usize = 48;

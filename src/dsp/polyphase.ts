@@ -1,5 +1,5 @@
 import { tabulate } from './arrays.js';
-import type { PolyphaseBank } from './backend/backend.js';
+import type { PolyphaseBank } from './backend/interface.js';
 
 /**
  * Lays a kernel out for `Backend.polyphase`. With the input spread `up` apart, an output at position p (its row plus

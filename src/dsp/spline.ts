@@ -1,8 +1,8 @@
 import { tabulate } from './arrays.js';
 import { backend } from './backend/backend.js';
-import { KNOT, type SplinePlan } from './backend/plain-splines.js';
+import { KNOT, type SplinePlan } from './backend/interface.js';
 
-/** The weights of the rises, and the lower, middle and upper entries, in the system's row for an end. */
+/** The row of the slopes' system at an end knot: two weights, then the lower, middle and upper entries. */
 function endRow(outer: number, inner: number): number[] {
   const span = outer + inner;
   return [((outer + 2 * span) * inner) / (span * outer), outer ** 2 / (span * inner), 0, inner, span];
@@ -59,7 +59,7 @@ export class Spline {
     this.plan = isOnKnots ? undefined : { knots: factored(knots), cells, fractions };
   }
 
-  /** The spline through one value at each knot, at the points. */
+  /** Evaluates the spline that has one of `values` at each knot. */
   through(values: Float64Array): Float64Array {
     const { plan, cells } = this;
     return plan ? backend().splines(plan, [values], 1) : tabulate(cells.length, (at) => values[cells[at]]);

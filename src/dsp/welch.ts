@@ -1,4 +1,5 @@
-import { backend, type Segments, type SegmentTransform } from './backend/backend.js';
+import { backend } from './backend/backend.js';
+import type { SegmentTransform } from './backend/interface.js';
 import { cached } from './cache.js';
 import { makeWindow, type WindowName } from './windows.js';
 
@@ -20,10 +21,10 @@ export const BATCH = 2 ** 16;
 const windowed = cached((key: string) => {
   const [name, length] = key.split(' ');
   const window = makeWindow(name as WindowName, Number(length));
-  return { transform: backend().segments(window), energy: window.reduce((sum, value) => sum + value * value, 0) };
+  return { transform: backend().fftSegments(window), energy: window.reduce((sum, value) => sum + value * value, 0) };
 });
 
-/** What the median of so many periodograms of Gaussian noise is, over their mean. */
+/** The ratio of the median to the mean of `count` periodograms of Gaussian noise. */
 export function medianBias(count: number): number {
   let bias = 1;
   for (let index = 1; 2 * index < count; index++) bias += 1 / (2 * index + 1) - 1 / (2 * index);
@@ -34,7 +35,7 @@ export function medianBias(count: number): number {
 export class Welch {
   readonly bins: number;
   readonly transform: SegmentTransform;
-  /** What turns |DFT|² into a density, in the bins that are doubled. */
+  /** The factor from |DFT|² to density, in the bins that are doubled. */
   readonly scale: number;
 
   constructor(readonly plan: WelchPlan) {
@@ -42,12 +43,6 @@ export class Welch {
     this.bins = (plan.length >> 1) + 1;
     this.transform = transform;
     this.scale = 2 / (plan.rate * energy);
-  }
-
-  /** The whole segments among some samples. */
-  segmentsOf(samples: Float64Array): Segments {
-    const { length, hop } = this.plan;
-    return { parts: [samples], count: Math.max(0, Math.floor((samples.length - length) / hop) + 1), hop };
   }
 
   /** 1, or a half in the bins that have no mirror image: zero frequency and, for an even length, Nyquist. */
@@ -68,9 +63,10 @@ export class Welch {
     return this.density(powers.length === 1 ? powers[0] : backend().columnMedians(powers), medianBias(powers.length));
   }
 
-  /** The density of samples that hold at least one segment. */
+  /** `samples` must hold at least one FFT segment. */
   psd(samples: Float64Array, method: Method): Float64Array {
-    const segments = this.segmentsOf(samples);
+    const { length, hop } = this.plan;
+    const segments = { parts: [samples], count: Math.max(0, Math.floor((samples.length - length) / hop) + 1), hop };
     if (segments.count === 1) return this.halveEnds(this.transform.powerTable(segments, this.scale));
     if (method === 'median') return this.medianDensity(this.transform.powers(segments, 1));
     const sums = new Float64Array(this.bins);
@@ -78,15 +74,15 @@ export class Welch {
     return this.density(sums, segments.count);
   }
 
-  /** The densities of several records, in order. One array may hold the rows of several. */
-  psds(records: readonly Float64Array[], method: Method): Float64Array[] {
+  /** The densities of several stretches, in order. One array may hold the rows of several. */
+  psds(stretches: readonly Float64Array[], method: Method): Float64Array[] {
     const { length, hop } = this.plan;
-    if (records.some((samples) => samples.length >= length + hop))
-      return records.map((samples) => this.psd(samples, method));
-    // With one segment each, an array for every row would cost half as much as its transform.
+    if (stretches.some((samples) => samples.length >= length + hop))
+      return stretches.map((samples) => this.psd(samples, method));
+    // With one FFT segment each, allocating every row separately would add half to the cost.
     const size = Math.ceil(BATCH / length);
-    return Array.from({ length: Math.ceil(records.length / size) }, (_, at) => {
-      const parts = records.slice(at * size, (at + 1) * size).map((samples) => samples.subarray(0, length));
+    return Array.from({ length: Math.ceil(stretches.length / size) }, (_, at) => {
+      const parts = stretches.slice(at * size, (at + 1) * size).map((samples) => samples.subarray(0, length));
       return this.halveEnds(this.transform.powerTable({ parts, count: parts.length, hop: length }, this.scale));
     });
   }

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { tabulate } from '../../src/dsp/arrays.js';
 import { backend } from '../../src/dsp/backend/backend.js';
 import { evenUp } from '../../src/dsp/backend/plain-segments.js';
-import { KNOT } from '../../src/dsp/backend/plain-splines.js';
+import { KNOT } from '../../src/dsp/backend/interface.js';
 import { portableBackend } from '../../src/dsp/backend/portable.js';
 import { designBandpass } from '../../src/dsp/design.js';
 import { ifft, irfft, rfft } from '../../src/dsp/fft.js';
@@ -53,7 +53,7 @@ describe.each([wasm, portableBackend])('$name', (one) => {
 
   it('finds no power at all in a constant', () => {
     const [power] = one
-      .segments(makeWindow('hann', 1000))
+      .fftSegments(makeWindow('hann', 1000))
       .powers({ parts: [new Float64Array(1000).fill(0.1)], count: 1, hop: 0 }, 1);
     expect(power.every((value) => value === 0)).toBe(true);
   });
@@ -64,7 +64,7 @@ describe('the two back ends agree', () => {
     const samples = noise(3 * length).map((value) => value + 5);
     const segments = { parts: [samples.subarray(0, 7), samples.subarray(7)], count: 4, hop: length >> 1 };
     const [ours, theirs] = [wasm, portableBackend].map((one) => {
-      const transform = one.segments(makeWindow('hamming', length));
+      const transform = one.fftSegments(makeWindow('hamming', length));
       const [powers, sums] = [new Float64Array((length >> 1) + 1), new Float64Array(3 * evenUp((length >> 1) + 1))];
       const spectra = transform.spectra(segments);
       transform.addPowers(segments, powers);

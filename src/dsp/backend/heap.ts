@@ -1,28 +1,31 @@
 import { StrainflowError } from '../errors.js';
 
-export interface WasmMemory {
+interface WasmMemory {
   readonly buffer: ArrayBuffer;
   grow(pages: number): number;
 }
 
+/** The exports of `kernels/`, where their arguments are described. */
+export type Kernels = Record<string, (...values: number[]) => number> & { memory: WasmMemory };
+
 const PAGE = 65536;
-// Bytes of tables that stay between calls. Past this they are dropped, and made again when next needed.
+// Tables are dropped once they total this many bytes, and rebuilt when next needed.
 const TABLE_BUDGET = 48 * 2 ** 20;
-// Guests stay until they take this many times the room of the newest ones.
-const GUEST_ROOM = 4;
+// Cached inputs are evicted once they total this many times the size of the latest call's new ones.
+const INPUT_CACHE_RATIO = 4;
 
 /**
- * The kernels' memory. It is only ever scratch, so element state stays in plain arrays: each call begins, places its
- * tables and then its guests, takes scratch above them, and copies its results out. Addresses are in bytes.
- * It starts large, which costs nothing until it is touched: once a memory has grown, V8 checks every typed array more.
+ * The kernels' memory, addressed in bytes. It holds no element state. Each call runs `begin`, places tables, then
+ * cached inputs, then scratch, and copies its results out. The memory starts large, because V8 checks every typed array
+ * access more once a memory has grown.
  */
 export class Heap {
   private values: Float64Array;
   private tables = new Map<string, number>();
-  private residents = new WeakMap<Float64Array, number>();
-  private guests = new WeakMap<Float64Array, number>();
+  private constants = new WeakMap<Float64Array, number>();
+  private inputs = new WeakMap<Float64Array, number>();
   private tablesEnd = PAGE;
-  private guestsEnd = PAGE;
+  private inputsEnd = PAGE;
   private top = PAGE;
 
   constructor(private readonly memory: WasmMemory) {
@@ -32,36 +35,36 @@ export class Heap {
   begin(): void {
     if (this.tablesEnd > TABLE_BUDGET) {
       this.tables = new Map<string, number>();
-      this.residents = new WeakMap();
+      this.constants = new WeakMap();
       this.tablesEnd = PAGE;
-      this.evictGuests();
+      this.evictInputs();
     }
-    this.top = this.guestsEnd;
+    this.top = this.inputsEnd;
   }
 
   /** A table that later calls can use too. Place tables before taking scratch. */
   table(key: string, make: () => Float64Array): number {
     let address = this.tables.get(key);
-    if (address === undefined) this.tables.set(key, (address = this.keep(make())));
+    if (address === undefined) this.tables.set(key, (address = this.putTable(make())));
     return address;
   }
 
-  /** An array that never changes, as a table. */
-  resident(array: Float64Array): number {
-    let address = this.residents.get(array);
-    if (address === undefined) this.residents.set(array, (address = this.keep(array)));
+  /** Places an array that never changes, as a table. */
+  constant(array: Float64Array): number {
+    let address = this.constants.get(array);
+    if (address === undefined) this.constants.set(array, (address = this.putTable(array)));
     return address;
   }
 
-  /** Arrays that the next few calls may use too, such as the spectra that every channel is compared with. */
-  host(arrays: readonly Float64Array[]): number[] {
-    const lacking = arrays.reduce((bytes, array) => bytes + (this.guests.has(array) ? 0 : array.byteLength), 0);
-    if (lacking > 0 && this.guestsEnd - this.tablesEnd > GUEST_ROOM * lacking + PAGE) this.evictGuests();
+  /** Places arrays that the next few calls may reuse, such as the spectra that every channel is compared with. */
+  cacheInputs(arrays: readonly Float64Array[]): number[] {
+    const lacking = arrays.reduce((bytes, array) => bytes + (this.inputs.has(array) ? 0 : array.byteLength), 0);
+    if (lacking > 0 && this.inputsEnd - this.tablesEnd > INPUT_CACHE_RATIO * lacking + PAGE) this.evictInputs();
     const addresses = arrays.map((array) => {
-      if (!this.guests.has(array)) this.guests.set(array, this.put([array]));
-      return this.guests.get(array) as number;
+      if (!this.inputs.has(array)) this.inputs.set(array, this.put([array]));
+      return this.inputs.get(array) as number;
     });
-    this.guestsEnd = this.top;
+    this.inputsEnd = this.top;
     return addresses;
   }
 
@@ -85,14 +88,13 @@ export class Heap {
     return address;
   }
 
-  /** Copies whole numbers into scratch. */
   putIndices(indices: Uint32Array): number {
     const address = this.scratch(indices.length / 2);
     new Uint32Array(this.memory.buffer, address, indices.length).set(indices);
     return address;
   }
 
-  /** Good until more memory is taken. */
+  /** The view is valid until more memory is taken. */
   view(address: number, count: number): Float64Array {
     return this.values.subarray(address / 8, address / 8 + count);
   }
@@ -102,16 +104,16 @@ export class Heap {
     return new Float64Array(this.view(address, count));
   }
 
-  private keep(array: Float64Array): number {
-    this.evictGuests();
+  private putTable(array: Float64Array): number {
+    this.evictInputs();
     const address = this.put([array]);
-    this.tablesEnd = this.guestsEnd = this.top;
+    this.tablesEnd = this.inputsEnd = this.top;
     return address;
   }
 
-  private evictGuests(): void {
-    this.guests = new WeakMap();
-    this.top = this.guestsEnd = this.tablesEnd;
+  private evictInputs(): void {
+    this.inputs = new WeakMap();
+    this.top = this.inputsEnd = this.tablesEnd;
   }
 
   private grow(bytes: number): void {

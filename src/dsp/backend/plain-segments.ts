@@ -1,5 +1,5 @@
 import { concatenate, mean, tabulate } from '../arrays.js';
-import type { Segments, SegmentTransform } from './backend.js';
+import type { FftSegments, SegmentTransform } from './interface.js';
 
 export function evenUp(count: number): number {
   return count + (count % 2);
@@ -8,7 +8,7 @@ export function evenUp(count: number): number {
 /** Segment transforms in JavaScript, on any real FFT. */
 export function plainSegments(window: Float64Array, rfft: (samples: Float64Array) => Float64Array): SegmentTransform {
   const bins = (window.length >> 1) + 1;
-  function* transformed({ parts, count, hop }: Segments): Generator<Float64Array> {
+  function* transformed({ parts, count, hop }: FftSegments): Generator<Float64Array> {
     const samples = concatenate(parts);
     for (let index = 0; index < count; index++) {
       const segment = samples.subarray(index * hop, index * hop + window.length);
@@ -17,7 +17,7 @@ export function plainSegments(window: Float64Array, rfft: (samples: Float64Array
     }
   }
   const power = (pairs: Float64Array, bin: number): number => pairs[2 * bin] ** 2 + pairs[2 * bin + 1] ** 2;
-  const powers = (segments: Segments, scale: number): Float64Array[] =>
+  const powers = (segments: FftSegments, scale: number): Float64Array[] =>
     Array.from(transformed(segments), (pairs) => tabulate(bins, (bin) => power(pairs, bin) * scale));
   return {
     spectra: (segments) =>
@@ -31,10 +31,10 @@ export function plainSegments(window: Float64Array, rfft: (samples: Float64Array
       }),
     powers,
     powerTable: (segments, scale) => concatenate(powers(segments, scale)),
-    addPowers(segments, sums): void {
+    addPowers(segments, sums) {
       for (const pairs of transformed(segments)) for (let bin = 0; bin < bins; bin++) sums[bin] += power(pairs, bin);
     },
-    addCross(segments, references, sums): void {
+    addCross(segments, references, sums) {
       const third = sums.length / 3;
       let index = 0;
       for (const y of transformed(segments)) {

@@ -3,11 +3,9 @@ import { allFinite, concatenate, nextPowerOfTwo, tabulate } from '../arrays.js';
 import { cached } from '../cache.js';
 import { fromReal } from '../complex.js';
 import { steadyState } from '../sos.js';
-import type { Backend } from './backend.js';
 import { bluestein } from './bluestein.js';
+import { type Backend, KNOT } from './interface.js';
 import { plainSegments } from './plain-segments.js';
-import { plainSplines } from './plain-splines.js';
-import { portableProduct } from './product.js';
 
 const planFor = cached((length: number) => new FFT(length));
 
@@ -63,19 +61,62 @@ export const portableBackend: Backend = {
   median,
   allFinite,
   sosfilt,
-  splines: plainSplines,
-  product: portableProduct,
-  segments: (window) => plainSegments(window, rfft),
+  fftSegments: (window) => plainSegments(window, rfft),
   columnMedians: (rows) => rows[0].map((_, column) => median(tabulate(rows.length, (row) => rows[row][column]))),
 
-  sosfiltfilt(sections, delays, parts, count): Float64Array {
+  splines({ knots, cells, fractions }, parts, count) {
+    const values = concatenate(parts);
+    const last = knots.length / KNOT - 1;
+    const width = cells.length;
+    const output = new Float64Array(count * width);
+    const slopes = new Float64Array(last + 1);
+    for (let line = 0; line < count; line++) {
+      const value = (knot: number): number => values[Math.min(knot, last) * count + line];
+      for (let knot = 0, slope = 0; knot <= last; knot++) {
+        const from = Math.max(Math.min(knot - 1, last - 2), 0);
+        const side =
+          knots[KNOT * knot] * (value(from + 1) - value(from)) +
+          knots[KNOT * knot + 1] * (value(from + 2) - value(from + 1));
+        slopes[knot] = slope = side - knots[KNOT * knot + 2] * slope;
+      }
+      for (let knot = last, slope = 0; knot >= 0; knot--)
+        slopes[knot] = slope = (slopes[knot] - knots[KNOT * knot + 3] * slope) * knots[KNOT * knot + 4];
+      for (let point = 0; point < width; point++) {
+        const cell = cells[point];
+        const t = fractions[point];
+        const rise = value(cell + 1) - value(cell);
+        const step = knots[KNOT * cell + 5];
+        const linear = slopes[cell] * step;
+        const cubic = linear + slopes[cell + 1] * step - (rise + rise);
+        output[line * width + point] = value(cell) + t * (linear + t * (rise - linear - cubic + t * cubic));
+      }
+    }
+    return output;
+  },
+
+  product(a, b, { depth, lowerA, lowerB, lowerResult }) {
+    const rows = a.length / depth;
+    const columns = b.length / depth;
+    const result = new Float64Array(rows * columns);
+    for (let row = 0; row < rows; row++) {
+      for (let column = 0; column < columns && !(lowerResult && column > row); column++) {
+        const end = Math.min(depth, lowerA ? row + 1 : depth, lowerB ? column + 1 : depth);
+        let sum = 0;
+        for (let at = 0; at < end; at++) sum += a[row * depth + at] * b[column * depth + at];
+        result[row * columns + column] = sum;
+      }
+    }
+    return result;
+  },
+
+  sosfiltfilt(sections, delays, parts, count) {
     const samples = concatenate(parts);
     const own = sosfilt(sections, delays, samples.subarray(0, count));
     const reversed = concatenate([own, sosfilt(sections, delays.slice(), samples.subarray(count))]).reverse();
     return sosfilt(sections, steadyState(sections, reversed[0]), reversed).reverse().slice(0, count);
   },
 
-  tileEnergies(bins, x0, dx, tiles): Float64Array {
+  tileEnergies(bins, x0, dx, tiles) {
     const swapped = new Float64Array(2 * tiles);
     for (let at = 0; at < bins.length; at++)
       swapped[(at ^ 1) % swapped.length] += bins[at] * (1 - (x0 + dx * (at >> 1)) ** 2) ** 2;
@@ -85,7 +126,7 @@ export const portableBackend: Backend = {
     return energies.map((energy) => (middle > 0 ? energy / middle : 0));
   },
 
-  polyphase({ taps, width, up, down }, parts, phase, count): Float64Array {
+  polyphase({ taps, width, up, down }, parts, phase, count) {
     const samples = concatenate(parts);
     return tabulate(count, (index) => {
       const position = phase + index * down;

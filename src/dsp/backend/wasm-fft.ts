@@ -1,11 +1,10 @@
 import { tabulate } from '../arrays.js';
 import { fromReal } from '../complex.js';
-import type { Segments, SegmentTransform } from './backend.js';
 import { bluestein } from './bluestein.js';
-import type { Heap } from './heap.js';
+import type { Heap, Kernels } from './heap.js';
+import type { Backend, FftSegments, SegmentTransform } from './interface.js';
 import { evenUp, plainSegments } from './plain-segments.js';
 import { rootOfUnity, rootsOfUnity } from './roots.js';
-import type { Kernels } from './wasm.js';
 
 // A pass costs in proportion to its radix. Past this, Bluestein's three transforms are quicker.
 const LARGEST_RADIX = 61;
@@ -19,96 +18,96 @@ function fitsRealKernel(length: number): boolean {
   return length % 4 === 0 && length >= 16 && isSmooth(length);
 }
 
-function realTurns(length: number): Float64Array {
-  const turns = new Float64Array(8 * (Math.floor(length / 16) + 1));
-  for (let bin = 0; bin < turns.length / 4; bin++) {
+function realTwiddles(length: number): Float64Array {
+  const twiddles = new Float64Array(8 * (Math.floor(length / 16) + 1));
+  for (let bin = 0; bin < twiddles.length / 4; bin++) {
     const at = 8 * (bin >> 1) + (bin % 2);
-    [turns[at], turns[at + 2]] = rootOfUnity(2 * bin, length);
-    [turns[at + 4], turns[at + 6]] = rootOfUnity(bin, length);
+    [twiddles[at], twiddles[at + 2]] = rootOfUnity(2 * bin, length);
+    [twiddles[at + 4], twiddles[at + 6]] = rootOfUnity(bin, length);
   }
-  return turns;
+  return twiddles;
 }
 
-type RealTables = Record<'window' | 'roots' | 'turns', number>;
+/** The addresses that a real FFT uses. `run` transforms the samples at address `x` into `re` and `im`. */
+type RealPlan = Record<'re' | 'im' | 'work', number> & { references: number[]; run: (x: number) => void };
 type UseSpectrum = (re: number, im: number, index: number, reference: number) => void;
 
-/** The FFTs of the WebAssembly back end. */
-export class WasmFft {
-  private readonly anyFft = bluestein((pairs) => this.fft(pairs));
+export function wasmFfts(kernels: Kernels, heap: Heap): Pick<Backend, 'fft' | 'rfft' | 'tileEnergies' | 'fftSegments'> {
+  const rootsOf = (order: number): number => heap.table(`roots ${order}`, () => rootsOfUnity(order));
+  const anyFft = bluestein(fft);
 
-  constructor(
-    private readonly kernels: Kernels,
-    private readonly heap: Heap,
-  ) {}
+  /** Begins a heap call, and places what a real FFT needs. */
+  function planReal(length: number, window?: Float64Array, spectra: readonly Float64Array[] = []): RealPlan {
+    heap.begin();
+    const weights = window ? heap.constant(window) : 0;
+    const roots = rootsOf(length / 4);
+    const twiddles = heap.table(`twiddles ${length}`, () => realTwiddles(length));
+    const references = heap.cacheInputs(spectra);
+    const re = heap.scratch(length / 2 + 2);
+    const im = heap.scratch(length / 2 + 2);
+    const work = heap.scratch(2 * length + 264);
+    return { re, im, work, references, run: (x) => kernels.realFft(x, length, weights, re, im, work, roots, twiddles) };
+  }
 
-  fft(pairs: Float64Array): Float64Array {
-    const { heap } = this;
+  function fft(pairs: Float64Array): Float64Array {
     const length = pairs.length / 2;
-    if (!isSmooth(length)) return this.anyFft(pairs);
+    if (!isSmooth(length)) return anyFft(pairs);
     const points = length % 2 ? length : length / 2;
     heap.begin();
-    const roots = this.roots(points);
-    const halfRoots = this.roots(length);
+    const roots = rootsOf(points);
+    const halfRoots = rootsOf(length);
     const z = heap.put([pairs]);
-    this.kernels.complexFft(z, length, points, heap.scratch(8 * points), roots, halfRoots);
+    kernels.complexFft(z, length, points, heap.scratch(8 * points), roots, halfRoots);
     return heap.take(z, pairs.length);
   }
 
-  rfft(samples: Float64Array): Float64Array {
-    const { heap } = this;
+  function rfft(samples: Float64Array): Float64Array {
     const bins = (samples.length >> 1) + 1;
-    if (!fitsRealKernel(samples.length)) return this.fft(fromReal(samples)).subarray(0, 2 * bins);
-    heap.begin();
-    const { re, im, work, transform } = this.prepare(samples.length, this.realTables(samples.length));
-    transform(heap.put([samples]));
-    this.kernels.interleave(re, im, bins, 0.5, work);
+    if (!fitsRealKernel(samples.length)) return fft(fromReal(samples)).subarray(0, 2 * bins);
+    const { re, im, work, run } = planReal(samples.length);
+    run(heap.put([samples]));
+    kernels.interleave(re, im, bins, 0.5, work);
     return heap.view(work, 2 * bins);
   }
 
-  tileEnergies(bins: Float64Array, x0: number, dx: number, tiles: number): Float64Array {
-    const { heap } = this;
+  function tileEnergies(bins: Float64Array, x0: number, dx: number, tiles: number): Float64Array {
     heap.begin();
-    const roots = this.roots(tiles / 2);
-    const halfRoots = this.roots(tiles);
+    const roots = rootsOf(tiles / 2);
+    const halfRoots = rootsOf(tiles);
     const band = heap.put([bins]);
     const work = heap.scratch(4 * tiles);
     const energies = heap.scratch(tiles);
-    this.kernels.tileEnergies(band, bins.length / 2, x0, dx, tiles, work, roots, halfRoots, energies);
+    kernels.tileEnergies(band, bins.length / 2, x0, dx, tiles, work, roots, halfRoots, energies);
     return heap.view(energies, tiles);
   }
 
-  segments(window: Float64Array): SegmentTransform {
+  function fftSegments(window: Float64Array): SegmentTransform {
     const { length } = window;
-    if (!fitsRealKernel(length)) return plainSegments(window, (samples) => this.rfft(samples));
-    const { heap, kernels } = this;
+    if (!fitsRealKernel(length)) return plainSegments(window, rfft);
     const bins = length / 2 + 1;
     const padded = evenUp(bins);
-    // The kernel gives twice the DFT.
+    // The kernel computes twice the DFT.
     const halved = tabulate(length, (at) => window[at] / 2);
-    /** Places the segments, and gives a loop over their transforms and the addresses of their references. */
-    const place = (segments: Segments, references: readonly Float64Array[] = []): ((use: UseSpectrum) => void) => {
-      const tables = this.realTables(length, heap.resident(halved));
-      const hosted = heap.host(references);
-      const { re, im, transform } = this.prepare(length, tables);
+    /** Copies the samples to the heap, and returns a loop that transforms each FFT segment in turn. */
+    const place = (segments: FftSegments, spectra?: readonly Float64Array[]): ((use: UseSpectrum) => void) => {
+      const { re, im, references, run } = planReal(length, halved, spectra);
       const samples = heap.put(segments.parts);
       heap.view(re, padded)[bins] = heap.view(im, padded)[bins] = 0;
       return (use) => {
         for (let index = 0; index < segments.count; index++) {
-          transform(samples + 8 * index * segments.hop);
-          use(re, im, index, hosted[index]);
+          run(samples + 8 * index * segments.hop);
+          use(re, im, index, references[index]);
         }
       };
     };
-    const powerTable = (segments: Segments, scale: number): Float64Array => {
-      heap.begin();
+    const powerTable = (segments: FftSegments, scale: number): Float64Array => {
       const each = place(segments);
       const rows = heap.scratch(segments.count * bins);
       each((re, im, index) => kernels.scaledPower(re, im, bins, scale, rows + 8 * index * bins));
       return heap.take(rows, segments.count * bins);
     };
     return {
-      spectra(segments): Float64Array[] {
-        heap.begin();
+      spectra(segments) {
         const spectra = Array.from({ length: segments.count }, () => new Float64Array(2 * padded));
         place(segments)((re, im, index) => {
           spectra[index].set(heap.view(re, bins));
@@ -117,19 +116,17 @@ export class WasmFft {
         return spectra;
       },
       powerTable,
-      powers(segments, scale): Float64Array[] {
+      powers(segments, scale) {
         const table = powerTable(segments, scale);
         return Array.from({ length: segments.count }, (_, row) => table.subarray(row * bins, (row + 1) * bins));
       },
-      addPowers(segments, sums): void {
-        heap.begin();
+      addPowers(segments, sums) {
         const each = place(segments);
         const address = heap.put([sums]);
         each((re, im) => kernels.addPower(re, im, bins, address));
         sums.set(heap.view(address, sums.length));
       },
-      addCross(segments, references, sums): void {
-        heap.begin();
+      addCross(segments, references, sums) {
         const third = sums.length / 3;
         const each = place(segments, references);
         const address = heap.put([sums]);
@@ -141,26 +138,5 @@ export class WasmFft {
     };
   }
 
-  private roots(order: number): number {
-    return this.heap.table(`roots ${order}`, () => rootsOfUnity(order));
-  }
-
-  private realTables(length: number, window = 0): RealTables {
-    return {
-      window,
-      roots: this.roots(length / 4),
-      turns: this.heap.table(`turns ${length}`, () => realTurns(length)),
-    };
-  }
-
-  private prepare(
-    length: number,
-    { window, roots, turns }: RealTables,
-  ): { re: number; im: number; work: number; transform: (x: number) => void } {
-    const { heap, kernels } = this;
-    const re = heap.scratch(length / 2 + 2);
-    const im = heap.scratch(length / 2 + 2);
-    const work = heap.scratch(2 * length + 264);
-    return { re, im, work, transform: (x) => kernels.realFft(x, length, window, re, im, work, roots, turns) };
-  }
+  return { fft, rfft, tileEnergies, fftSegments };
 }

@@ -1,15 +1,13 @@
 import { steadyState } from '../sos.js';
-import type { Backend } from './backend.js';
-import type { Heap } from './heap.js';
-import type { Kernels } from './wasm.js';
+import type { Heap, Kernels } from './heap.js';
+import type { Backend } from './interface.js';
 
 // The kernel takes up to three pairs of sections, of seven numbers each.
 const PAIRS = 3;
 const FIELDS = 7;
 const PASS_THROUGH = [1, 0, 0, 0, 0];
 
-/** The recursive filters of the WebAssembly back end. */
-export function wasmSos(kernel: Kernels['sosfilt'], heap: Heap): Pick<Backend, 'sosfilt' | 'sosfiltfilt'> {
+export function wasmSos(kernels: Kernels, heap: Heap): Pick<Backend, 'sosfilt' | 'sosfiltfilt'> {
   /** Filters `length` samples in place, from the address `x` on in steps of `step` bytes. */
   const run = (sections: Float64Array, delays: Float64Array, x: number, length: number, step: number): void => {
     const count = delays.length / 2;
@@ -25,21 +23,21 @@ export function wasmSos(kernel: Kernels['sosfilt'], heap: Heap): Pick<Backend, '
         for (let field = 0; field < 2; field++)
           layout[slot(place, 5 + field)] = section < count ? delays[2 * section + field] : 0;
       }
-      kernel(address, pairs, x, length, step);
+      kernels.sosfilt(address, pairs, x, length, step);
       for (let at = 0; at < Math.min(4 * pairs, delays.length - 2 * first); at++)
         delays[2 * first + at] = layout[slot(at >> 1, 5 + (at % 2))];
     }
   };
 
   return {
-    sosfilt(sections, delays, samples): Float64Array {
+    sosfilt(sections, delays, samples) {
       heap.begin();
       const x = heap.put([samples]);
       run(sections, delays, x, samples.length, 8);
       return heap.take(x, samples.length);
     },
 
-    sosfiltfilt(sections, delays, parts, count): Float64Array {
+    sosfiltfilt(sections, delays, parts, count) {
       const length = parts.reduce((sum, part) => sum + part.length, 0);
       heap.begin();
       const x = heap.put(parts);

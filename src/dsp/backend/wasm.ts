@@ -1,31 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { allFinite } from '../arrays.js';
 import { packageFile } from '../package-file.js';
-import type { Backend } from './backend.js';
-import { Heap, type WasmMemory } from './heap.js';
-import { KNOT } from './plain-splines.js';
-import { wasmProduct } from './product.js';
-import { WasmFft } from './wasm-fft.js';
+import { Heap, type Kernels } from './heap.js';
+import { type Backend, KNOT } from './interface.js';
+import { wasmFfts } from './wasm-fft.js';
 import { wasmSos } from './wasm-sos.js';
-
-type KernelName =
-  | 'complexFft'
-  | 'realFft'
-  | 'interleave'
-  | 'scaledPower'
-  | 'addPower'
-  | 'addCross'
-  | 'allFinite'
-  | 'sosfilt'
-  | 'polyphase'
-  | 'tileEnergies'
-  | 'splines'
-  | 'product'
-  | 'median'
-  | 'columnMedians';
-
-/** The exports of `kernels/`, where their arguments are described. */
-export type Kernels = Record<KernelName, (...values: number[]) => number> & { memory: WasmMemory };
 
 // Node's types leave this global out.
 declare const WebAssembly: {
@@ -33,49 +12,55 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Kernels };
 };
 
-// Values that stay in the first cache, and in the second.
-const NEAR = 2 ** 12;
-const BLOCK = 2 ** 15;
+// Counts of values that fit in the L1 cache and in the L2 cache.
+const L1_VALUES = 2 ** 12;
+const L2_VALUES = 2 ** 15;
 // Fewer values than this are not worth a copy.
-const FEW = 512;
+const MIN_COPY = 512;
 
 function wasmBackend(kernels: Kernels): Backend {
   const heap = new Heap(kernels.memory);
-  const transforms = new WasmFft(kernels, heap);
   return {
     name: 'wasm-simd',
-    fft: (pairs) => transforms.fft(pairs),
-    rfft: (samples) => transforms.rfft(samples),
-    segments: (window) => transforms.segments(window),
-    tileEnergies: (bins, x0, dx, tiles) => transforms.tileEnergies(bins, x0, dx, tiles),
-    product: wasmProduct(kernels.product, heap),
-    ...wasmSos(kernels.sosfilt, heap),
+    ...wasmFfts(kernels, heap),
+    ...wasmSos(kernels, heap),
 
-    allFinite(values): boolean {
+    product(a, b, { depth, lowerA = false, lowerB = false, lowerResult = false }) {
+      const rows = a.length / depth;
+      const columns = b.length / depth;
+      heap.begin();
+      const first = heap.put([a]);
+      const second = a === b ? first : heap.put([b]);
+      const result = heap.scratch(rows * columns);
+      kernels.product(first, second, rows, columns, depth, Number(lowerA), Number(lowerB), Number(lowerResult), result);
+      return heap.take(result, rows * columns);
+    },
+
+    allFinite(values) {
       // Copying and then testing two at a time is several times quicker than a loop in JavaScript.
-      const end = values.length < FEW ? 0 : values.length - (values.length % 8);
-      for (let from = 0; from < end; from += NEAR) {
-        const part = values.subarray(from, Math.min(from + NEAR, end));
+      const end = values.length < MIN_COPY ? 0 : values.length - (values.length % 8);
+      for (let from = 0; from < end; from += L1_VALUES) {
+        const part = values.subarray(from, Math.min(from + L1_VALUES, end));
         heap.begin();
         if (!kernels.allFinite(heap.put([part]), part.length)) return false;
       }
       return allFinite(values, end);
     },
 
-    polyphase({ taps, width, up, down }, parts, phase, count): Float64Array {
+    polyphase({ taps, width, up, down }, parts, phase, count) {
       heap.begin();
-      const bank = heap.resident(taps);
+      const bank = heap.constant(taps);
       const x = heap.put(parts);
       const output = heap.scratch(count);
       kernels.polyphase(x, bank, width, up, down, phase, count, output);
       return heap.take(output, count);
     },
 
-    splines({ knots, cells, fractions }, parts, count): Float64Array {
+    splines({ knots, cells, fractions }, parts, count) {
       const width = cells.length;
       const last = knots.length / KNOT - 1;
       const output = new Float64Array(count * width);
-      const size = 2 * Math.ceil(NEAR / width);
+      const size = 2 * Math.ceil(L1_VALUES / width);
       heap.begin();
       const x = heap.put(parts);
       const table = heap.put([knots]);
@@ -91,15 +76,15 @@ function wasmBackend(kernels: Kernels): Backend {
       return output;
     },
 
-    median(values): number {
+    median(values) {
       heap.begin();
       return kernels.median(heap.put([values]), values.length);
     },
 
-    columnMedians(rows): Float64Array {
+    columnMedians(rows) {
       const medians = new Float64Array(rows[0].length);
       // An odd width keeps a column's values from crowding into one set of the cache.
-      const width = Math.max(128, Math.floor(BLOCK / rows.length)) | 1;
+      const width = Math.max(128, Math.floor(L2_VALUES / rows.length)) | 1;
       for (let from = 0; from < medians.length; from += width) {
         const columns = Math.min(width, medians.length - from);
         heap.begin();
@@ -113,7 +98,7 @@ function wasmBackend(kernels: Kernels): Backend {
   };
 }
 
-/** Undefined where WebAssembly cannot start. */
+/** Returns undefined where WebAssembly cannot start. */
 export function loadWasmBackend(): Backend | undefined {
   const bytes = readFileSync(packageFile('dist/kernels.wasm'));
   let kernels: Kernels;
