@@ -1,4 +1,4 @@
-// One signal fills both lanes, so that each transform is a single call and needs no partner.
+// One signal fills both SIMD lanes, so a transform does not need a second signal to pair with.
 import { passes } from './passes';
 import { add, firsts, mul, seconds, sub, swap, total } from './simd';
 
@@ -14,9 +14,9 @@ export function complexFft(z: usize, length: usize, points: usize, work: usize, 
     const b = isSplit ? v128.load(z + ((j + points) << 4)) : f64x2.splat(0);
     const root = v128.load(halfRoots + (j << 4));
     const dif = sub(a, b);
-    const turned = add(mul(firsts(dif, dif), root), mul(seconds(dif, dif), mul(swap(root), f64x2(-1, 1))));
-    v128.store(work + (j << 5), firsts(add(a, b), turned));
-    v128.store(work + (j << 5), seconds(add(a, b), turned), 16);
+    const rotated = add(mul(firsts(dif, dif), root), mul(seconds(dif, dif), mul(swap(root), f64x2(-1, 1))));
+    v128.store(work + (j << 5), firsts(add(a, b), rotated));
+    v128.store(work + (j << 5), seconds(add(a, b), rotated), 16);
   }
   const result = passes(work, work + (points << 5), points, roots);
   for (let from = result; from < result + (points << 5); from += 32, z += isSplit ? 32 : 16) {
@@ -38,7 +38,7 @@ function meanFrom(origin: f64, x: usize, length: usize): f64 {
   return origin + total(add(a, b)) / <f64>length;
 }
 
-/** Near the first value it is summed again from there, so that a constant is its own mean exactly. */
+/** If the mean is near the first value, differences from that are summed, so that a constant's mean is exact. */
 function mean(x: usize, length: usize): f64 {
   const rough = meanFrom(0, x, length);
   return abs(rough - load<f64>(x)) < 1e-6 * abs(rough) ? meanFrom(load<f64>(x), x, length) : rough;
@@ -47,7 +47,7 @@ function mean(x: usize, length: usize): f64 {
 /**
  * Twice the DFT of `length` real samples, a multiple of 4. With a `window`, their mean is removed and it is applied.
  * The real parts go to `re` and the imaginary parts to `im`, each with room for two more bins at either end.
- * `work` takes 16 bytes a sample and 2112 more. `turns` holds, for each pair of bins k and k + 1 up to length / 8, the
+ * `work` takes 16 bytes a sample and 2112 more. `twiddles` holds, for each pair of bins k and k + 1 up to length / 8, the
  * real and imaginary parts of the roots of `length` to the powers 2k and k.
  */
 export function realFft(
@@ -58,7 +58,7 @@ export function realFft(
   im: usize,
   work: usize,
   roots: usize,
-  turns: usize,
+  twiddles: usize,
 ): void {
   const size = length << 3;
   if (window == 0) memory.copy(work, x, size);
@@ -69,17 +69,17 @@ export function realFft(
       v128.store(work + at, mul(sub(v128.load(x + at, 16), centre), v128.load(window + at, 16)), 16);
     }
   }
-  // As they lie in memory, the even samples are a complex sequence in one lane and the odd samples in the other.
-  // The second buffer is half a page out of step, so that its stores are not mistaken for the loads beside them.
+  // In memory order, the even samples form a complex sequence in one lane and the odd samples in the other. The second
+  // buffer is offset by half a page, to avoid 4K aliasing between its stores and the first one's loads.
   const z = passes(work, work + size + 2048, length >> 2, roots);
   memory.copy(z + size, z, 32);
 
   const quarter = length << 1;
-  for (let at: usize = 0; at <= quarter >> 1; at += 16, turns += 64) {
+  for (let at: usize = 0; at <= quarter >> 1; at += 16, twiddles += 64) {
     const up = z + (at << 2);
     const down = z + size - (at << 2) - 32;
-    const c2 = v128.load(turns);
-    const s2 = v128.load(turns, 16);
+    const c2 = v128.load(twiddles);
+    const s2 = v128.load(twiddles, 16);
     // Each lane's real transform, at bins k and k + 1 and their mirror images.
     const sumRe0 = add(v128.load(up), v128.load(down, 32));
     const difRe0 = sub(v128.load(down, 32), v128.load(up));
@@ -100,8 +100,8 @@ export function realFft(
     const oddIm = seconds(difIm0, difIm1);
 
     // A radix-2 step joins the even samples to the odd.
-    const c = v128.load(turns, 32);
-    const s = v128.load(turns, 48);
+    const c = v128.load(twiddles, 32);
+    const s = v128.load(twiddles, 48);
     let tRe = sub(mul(add(oddRe, oddP), c), mul(add(oddIm, oddQ), s));
     let tIm = add(mul(add(oddRe, oddP), s), mul(add(oddIm, oddQ), c));
     v128.store(re + at, add(add(evenRe, evenP), tRe));

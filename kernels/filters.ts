@@ -1,11 +1,11 @@
 import { add, mul, sub, total } from './simd';
 
-// Bytes by which the second lane trails the first: enough that it never waits for it.
+// The second lane trails the first by this many bytes, so that it never stalls on the first one's output.
 const LAG: usize = 32 * 8;
 // Bytes of a pair of sections: seven vectors, of b0, b1, b2, a1, a2 and the two delays of the transposed direct form II.
 const PAIR: usize = 112;
 
-/** One lane of the sections alone, for the samples that the other lane has no part in. */
+/** Runs one lane's sections alone, for the samples at either end where the lanes do not overlap. */
 function runLane(sections: usize, pairs: usize, x: usize, bytes: usize, step: isize): void {
   for (let done: usize = 0; done < bytes; done += 8, x += step) {
     let value = load<f64>(x);

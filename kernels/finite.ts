@@ -1,6 +1,6 @@
 import { sub } from './simd';
 
-/** Whether `length` values, a multiple of 8, are all finite. Only such a value less itself is zero. */
+/** Whether `length` values, a multiple of 8, are all finite. x − x is zero only for a finite x. */
 export function allFinite(x: usize, length: usize): bool {
   let marks = f64x2.splat(0);
   for (let at = x; at < x + (length << 3); at += 64) {

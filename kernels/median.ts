@@ -1,4 +1,4 @@
-// Medians by quickselect. The partition has no branch, since one on noise would be guessed wrong half the time.
+// Medians by quickselect. The partition has no branch, since one on noise would be mispredicted half the time.
 
 /** Moves the values that are below `pivot` (or also equal to it) to the front, and gives the address after them. */
 function partition(from: usize, end: usize, pivot: f64, orEqual: bool): usize {

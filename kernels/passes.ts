@@ -7,7 +7,7 @@ function put(to: usize, re: v128, im: v128): void {
   v128.store(to, im, 16);
 }
 
-function putTurned(to: usize, re: v128, im: v128, root: usize): void {
+function putTwiddled(to: usize, re: v128, im: v128, root: usize): void {
   const c = v128.load64_splat(root);
   const s = v128.load64_splat(root, 8);
   put(to, sub(mul(re, c), mul(im, s)), add(mul(re, s), mul(im, c)));
@@ -17,7 +17,7 @@ function putTurned(to: usize, re: v128, im: v128, root: usize): void {
 function radix4(x: usize, y: usize, size: usize, run: usize, roots: usize): void {
   const quarter = size >> 2;
   for (let block: usize = 0; block < quarter; block += run) {
-    const turn = block >> 1;
+    const twiddle = block >> 1;
     let to = y + (block << 2);
     for (let a = x + block, end = a + run; a < end; a += 32, to += 32) {
       const b = a + quarter;
@@ -37,9 +37,9 @@ function radix4(x: usize, y: usize, size: usize, run: usize, roots: usize): void
         put(to + 2 * run, sub(sumRe, oddSumRe), sub(sumIm, oddSumIm));
         put(to + 3 * run, sub(difRe, oddDifIm), add(difIm, oddDifRe));
       } else {
-        putTurned(to + run, add(difRe, oddDifIm), sub(difIm, oddDifRe), roots + turn);
-        putTurned(to + 2 * run, sub(sumRe, oddSumRe), sub(sumIm, oddSumIm), roots + 2 * turn);
-        putTurned(to + 3 * run, sub(difRe, oddDifIm), add(difIm, oddDifRe), roots + 3 * turn);
+        putTwiddled(to + run, add(difRe, oddDifIm), sub(difIm, oddDifRe), roots + twiddle);
+        putTwiddled(to + 2 * run, sub(sumRe, oddSumRe), sub(sumIm, oddSumIm), roots + 2 * twiddle);
+        putTwiddled(to + 3 * run, sub(difRe, oddDifIm), add(difIm, oddDifRe), roots + 3 * twiddle);
       }
     }
   }
@@ -76,9 +76,9 @@ function radixOdd(x: usize, y: usize, size: usize, run: usize, roots: usize, rad
           oddRe = add(oddRe, mul(sin, sub(v128.load(c, 16), v128.load(b, 16))));
           oddIm = add(oddIm, mul(sin, sub(v128.load(b), v128.load(c))));
         }
-        putTurned(to + k * run, add(evenRe, oddRe), add(evenIm, oddIm), roots + k * (block >> 1));
+        putTwiddled(to + k * run, add(evenRe, oddRe), add(evenIm, oddIm), roots + k * (block >> 1));
         if (k == 0) continue;
-        putTurned(to + (radix - k) * run, sub(evenRe, oddRe), sub(evenIm, oddIm), roots + (radix - k) * (block >> 1));
+        putTwiddled(to + (radix - k) * run, sub(evenRe, oddRe), sub(evenIm, oddIm), roots + (radix - k) * (block >> 1));
       }
     }
   }

@@ -1,10 +1,10 @@
 import { add, mul, total } from './simd';
 
-// Bytes of each row that one pass takes, so that four rows stay in the first cache.
+// Bytes of each row that one pass takes, so that four rows stay in the L1 cache.
 const DEPTH: usize = 4096;
 
 /** Adds to a cell the two lanes of its sum, and the product of the odd values at `a` and `b`, if `odd`. */
-function settle(cell: usize, sum: v128, a: usize, b: usize, odd: bool): void {
+function addToCell(cell: usize, sum: v128, a: usize, b: usize, odd: bool): void {
   store<f64>(cell, load<f64>(cell) + total(sum) + (odd ? load<f64>(a) * load<f64>(b) : 0));
 }
 
@@ -50,15 +50,15 @@ function tile(
     s31 = add(s31, mul(x, y1));
   }
   const odd = even < bytes;
-  settle(to, s00, a + even, b + even, odd);
-  if (rows > 1) settle(to + step, s10, a1 + even, b + even, odd);
-  if (rows > 2) settle(to + 2 * step, s20, a2 + even, b + even, odd);
-  if (rows > 3) settle(to + 3 * step, s30, a3 + even, b + even, odd);
+  addToCell(to, s00, a + even, b + even, odd);
+  if (rows > 1) addToCell(to + step, s10, a1 + even, b + even, odd);
+  if (rows > 2) addToCell(to + 2 * step, s20, a2 + even, b + even, odd);
+  if (rows > 3) addToCell(to + 3 * step, s30, a3 + even, b + even, odd);
   if (columns < 2) return;
-  settle(to + 8, s01, a + even, b1 + even, odd);
-  if (rows > 1) settle(to + step + 8, s11, a1 + even, b1 + even, odd);
-  if (rows > 2) settle(to + 2 * step + 8, s21, a2 + even, b1 + even, odd);
-  if (rows > 3) settle(to + 3 * step + 8, s31, a3 + even, b1 + even, odd);
+  addToCell(to + 8, s01, a + even, b1 + even, odd);
+  if (rows > 1) addToCell(to + step + 8, s11, a1 + even, b1 + even, odd);
+  if (rows > 2) addToCell(to + 2 * step + 8, s21, a2 + even, b1 + even, odd);
+  if (rows > 3) addToCell(to + 3 * step + 8, s31, a3 + even, b1 + even, odd);
 }
 
 /**

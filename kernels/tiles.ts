@@ -27,10 +27,10 @@ export function tileEnergies(
     const x = x0 + dx * <f64>bin;
     const value = mul(swap(v128.load(bins + (bin << 4))), f64x2.splat((1 - x * x) * (1 - x * x)));
     const root = v128.load(halfRoots + ((bin & (tiles - 1)) << 4));
-    const turned = add(mul(firsts(value, value), root), mul(seconds(value, value), mul(swap(root), f64x2(-1, 1))));
+    const rotated = add(mul(firsts(value, value), root), mul(seconds(value, value), mul(swap(root), f64x2(-1, 1))));
     const point = work + ((bin & (points - 1)) << 5);
-    v128.store(point, add(v128.load(point), firsts(value, turned)));
-    v128.store(point, add(v128.load(point, 16), seconds(value, turned)), 16);
+    v128.store(point, add(v128.load(point), firsts(value, rotated)));
+    v128.store(point, add(v128.load(point, 16), seconds(value, rotated)), 16);
   }
   const result = passes(work, work + (points << 5), points, roots);
   for (let at: usize = 0; at < tiles << 3; at += 16) {

@@ -28,7 +28,7 @@ export function allFinite(values: Float64Array, from = 0): boolean {
   return true;
 }
 
-/** Summed from the first value, so that a constant is its own mean exactly. */
+/** Sums differences from the first value, so that the mean of a constant is exact. */
 export function mean(values: Float64Array): number {
   const first = values[0];
   let sum = 0;

@@ -1,11 +1,11 @@
 import { backend } from './backend/backend.js';
 import { medianBias, type Method } from './welch.js';
 
-/** How old data leaves an average at each step: by a factor, or all at once after so many steps. */
+/** How an average forgets old data: by a factor at each step, or entirely after a number of steps. */
 export type Forgetting = { readonly decay: number } | { readonly steps: number };
 
-/** The rows of one step of a sliding average, or else of all time. */
-interface Span {
+/** The rows of one step of a sliding average. Other averages have a single bucket. */
+interface Bucket {
   sum?: Float64Array;
   /** For a median: the rows that are not yet in `sum`. */
   rows: Float64Array[];
@@ -14,7 +14,7 @@ interface Span {
   squares: number;
 }
 
-const emptySpan = (): Span => ({ rows: [], weight: 0, squares: 0 });
+const emptyBucket = (): Bucket => ({ rows: [], weight: 0, squares: 0 });
 
 function addTo(sum: Float64Array, values: Float64Array, factor: number): void {
   for (let bin = 0; bin < sum.length; bin++) sum[bin] += values[bin] * factor;
@@ -27,7 +27,7 @@ function addTo(sum: Float64Array, values: Float64Array, factor: number): void {
 export class Average {
   /** False once a median has become an estimate. */
   isExact = true;
-  private spans = [emptySpan()];
+  private spans = [emptyBucket()];
 
   constructor(
     readonly width: number,
@@ -35,62 +35,60 @@ export class Average {
     readonly limit = Infinity,
   ) {}
 
-  /** Rows in it, each counted by its present weight. */
+  /** The total weight of the rows. */
   get weight(): number {
     return this.spans.reduce((all, { weight }) => all + weight, 0);
   }
 
-  /** How many rows of equal weight would average as well. */
+  /** The effective number of rows: as many of equal weight would have the same variance. */
   get count(): number {
     return this.weight === 0 ? 0 : this.weight ** 2 / this.spans.reduce((all, { squares }) => all + squares, 0);
   }
 
   /** For a mean: the array that the caller adds `rows` more rows to. */
   sumFor(rows: number): Float64Array {
-    return (this.counted(rows).sum ??= new Float64Array(this.width));
+    return (this.countRows(rows).sum ??= new Float64Array(this.width));
   }
 
   /** A median keeps `row`, so do not change it afterwards. */
   add(row: Float64Array): void {
     if (this.method === 'mean') return addTo(this.sumFor(1), row, 1);
-    const span = this.counted(1);
-    if (span.rows.length >= this.limit) {
-      this.settle(span);
+    const bucket = this.countRows(1);
+    if (bucket.rows.length >= this.limit) {
+      this.foldMedian(bucket);
       this.isExact = false;
     }
-    span.rows.push(row);
+    bucket.rows.push(row);
   }
 
-  /** Moves on by so many steps. */
   age(forgetting: Forgetting, steps: number): void {
     if ('steps' in forgetting) {
-      const fresh = Array.from({ length: Math.min(steps, forgetting.steps) }, emptySpan);
+      const fresh = Array.from({ length: Math.min(steps, forgetting.steps) }, emptyBucket);
       this.spans = [...this.spans, ...fresh].slice(-forgetting.steps);
       return;
     }
-    const span = this.spans[0];
+    const bucket = this.spans[0];
     const factor = forgetting.decay ** steps;
     // Below this the squares of the weights would soon underflow.
-    if (span.weight * factor < 1e-100) this.spans = [emptySpan()];
+    if (bucket.weight * factor < 1e-100) this.spans = [emptyBucket()];
     else {
-      this.settle(span);
+      this.foldMedian(bucket);
       this.spans = [
         {
-          sum: span.sum?.map((value) => value * factor),
+          sum: bucket.sum?.map((value) => value * factor),
           rows: [],
-          weight: span.weight * factor,
-          squares: span.squares * factor ** 2,
+          weight: bucket.weight * factor,
+          squares: bucket.squares * factor ** 2,
         },
       ];
     }
   }
 
-  /** The average, times `scale`. */
   value(scale = 1): Float64Array {
     const value = new Float64Array(this.width);
     const factor = scale / (this.weight || 1);
     for (const { sum } of this.spans) if (sum) addTo(value, sum, factor);
-    const rows = this.spans.flatMap((span) => span.rows);
+    const rows = this.spans.flatMap((bucket) => bucket.rows);
     if (rows.length > 0) addTo(value, backend().columnMedians(rows), (factor * rows.length) / medianBias(rows.length));
     return value;
   }
@@ -103,26 +101,26 @@ export class Average {
   /** A copy that holds only the first `width` bins. */
   narrowed(width: number): Average {
     const copy = new Average(width, this.method, this.limit);
-    copy.spans = this.spans.map((span) => ({
-      ...span,
-      sum: span.sum?.slice(0, width),
-      rows: span.rows.map((row) => row.subarray(0, width)),
+    copy.spans = this.spans.map((bucket) => ({
+      ...bucket,
+      sum: bucket.sum?.slice(0, width),
+      rows: bucket.rows.map((row) => row.subarray(0, width)),
     }));
     return copy;
   }
 
-  private counted(rows: number): Span {
-    const span = this.spans.at(-1) as Span;
-    span.weight += rows;
-    span.squares += rows;
-    return span;
+  private countRows(rows: number): Bucket {
+    const bucket = this.spans.at(-1) as Bucket;
+    bucket.weight += rows;
+    bucket.squares += rows;
+    return bucket;
   }
 
-  private settle(span: Span): void {
-    const rows = span.rows.splice(0);
+  private foldMedian(bucket: Bucket): void {
+    const rows = bucket.rows.splice(0);
     if (rows.length === 0) return;
     addTo(
-      (span.sum ??= new Float64Array(this.width)),
+      (bucket.sum ??= new Float64Array(this.width)),
       backend().columnMedians(rows),
       rows.length / medianBias(rows.length),
     );

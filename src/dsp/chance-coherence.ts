@@ -1,12 +1,12 @@
 // How coherent two unrelated channels look in Welch's estimate.
 import { dot } from './statistics.js';
 
-/** Taking out a segment's mean leaks every loud line into the bins below this one, which then look coherent. */
+/** Removing an FFT segment's mean leaks loud lines into the bins below this one, which then look coherent. */
 export const FIRST_SOUND_BIN = 2;
 
 /** The squared correlation between segments that are 1, 2, 3… hops apart, for as long as they overlap. */
 export function overlapCorrelations(window: Float64Array, hop: number): number[] {
-  // Past this many, each stands for those up to the next, so that a hop of one sample costs no more.
+  // At most 256 are computed and the rest repeat them, so that a hop of one sample stays cheap.
   const stride = Math.ceil(window.length / hop / 256);
   const energy = dot(window, window);
   const correlations: number[] = [];
@@ -44,7 +44,7 @@ export class ChanceCoherence {
   /** The coherence that one bin passes with this chance. It is infinite if there are too few segments to tell. */
   level(chance: number): number {
     const tail = chance ** (1 / this.power);
-    // Closer to 1 than this, rounding decides.
+    // A level closer to 1 than this would be decided by rounding.
     return this.power > 0 && tail > 1e-12 ? (1 - tail) / (1 - this.kappa * tail) : Infinity;
   }
 

@@ -1,7 +1,7 @@
 // Cholesky factors of positive definite matrices, which are held row after row.
 import { backend } from './backend/backend.js';
 
-// Rows below which a matrix is not worth halving.
+// Matrices up to this size are factored directly, without halving.
 const SMALL = 16;
 
 export function transpose(matrix: Float64Array, rows: number): Float64Array {

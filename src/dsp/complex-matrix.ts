@@ -25,8 +25,8 @@ function equilibrate(a: Float64Array, size: number): { rows: Float64Array; colum
   return { rows, columns };
 }
 
-/** Takes `re + i·im` times row `source` from row `target`, starting at a column. */
-function takeRow(
+/** Subtracts `re + i·im` times row `source` from row `target`, from column `first` on. */
+function subtractRow(
   m: Float64Array,
   width: number,
   target: number,
@@ -60,8 +60,7 @@ function eliminate(
   }
   const sizeAt = (row: number, column: number): number =>
     Math.abs(m[2 * (row * width + column)]) + Math.abs(m[2 * (row * width + column) + 1]);
-  let real = 1;
-  let imaginary = 0;
+  let determinant: [number, number] = [1, 0];
   for (let step = 0; step < size; step++) {
     let best = step;
     for (let row = step + 1; row < size; row++) if (sizeAt(row, step) > sizeAt(best, step)) best = row;
@@ -74,7 +73,8 @@ function eliminate(
     const im = m[other + 2 * step + 1];
     const square = re * re + im * im;
     const scale = (best === step ? 1 : -1) / (rows[step] * columns[step]);
-    [real, imaginary] = [(real * re - imaginary * im) * scale, (real * im + imaginary * re) * scale];
+    const [real, imaginary] = determinant;
+    determinant = [(real * re - imaginary * im) * scale, (real * im + imaginary * re) * scale];
     // The pivot's row moves up, divided by the pivot.
     for (let at = 2 * step; at < 2 * width; at += 2) {
       const x = m[other + at];
@@ -85,7 +85,7 @@ function eliminate(
       m[start + at + 1] = (y * re - x * im) / square;
     }
     for (let row = step + 1; row < size; row++) {
-      takeRow(m, width, row, step, m[2 * (row * width + step)], m[2 * (row * width + step) + 1], step + 1);
+      subtractRow(m, width, row, step, m[2 * (row * width + step)], m[2 * (row * width + step) + 1], step + 1);
     }
   }
   const solution = new Float64Array(b.length);
@@ -93,10 +93,10 @@ function eliminate(
     for (let at = 0; at < 2 * count; at++)
       solution[2 * step * count + at] = m[2 * (step * width + size) + at] * columns[step];
     for (let row = 0; row < step; row++) {
-      takeRow(m, width, row, step, m[2 * (row * width + step)], m[2 * (row * width + step) + 1], size);
+      subtractRow(m, width, row, step, m[2 * (row * width + step)], m[2 * (row * width + step) + 1], size);
     }
   }
-  return { solution, determinant: [real, imaginary] };
+  return { solution, determinant };
 }
 
 /** X in A·X = B, for A of `size` rows and B of any number of columns. Undefined if A is singular to rounding. */

@@ -6,7 +6,7 @@ export function fromReal(values: Float64Array): Float64Array {
   return pairs;
 }
 
-/** Each product, for as many values as `b` has. */
+/** Multiplies element by element, for as many values as `b` has. */
 export function multiplyPairs(
   a: Float64Array,
   b: Float64Array,
@@ -20,7 +20,6 @@ export function multiplyPairs(
   return into;
 }
 
-/** Each conjugate, times `scale`. */
 export function conjugatePairs(pairs: Float64Array, scale = 1): Float64Array {
   const result = new Float64Array(pairs.length);
   for (let at = 0; at < pairs.length; at += 2) {

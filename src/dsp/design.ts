@@ -5,7 +5,7 @@ import { minimizeBetween } from './minimize.js';
 import { bilinear, toSections, type Zpk } from './zpk.js';
 
 /** In decibels: the most ripple in the pass band, and the least loss in the stop band. */
-export interface Tolerances {
+interface Tolerances {
   readonly ripple: number;
   readonly attenuation: number;
 }
@@ -13,7 +13,7 @@ export interface Tolerances {
 const MAX_ORDER = 64;
 const ORIGIN = new Complex(0);
 
-const excess = (decibels: number): number => Math.sqrt(10 ** (decibels / 10) - 1);
+const epsilonOf = (decibels: number): number => Math.sqrt(10 ** (decibels / 10) - 1);
 
 /** A frequency on the analogue axis of the bilinear map. */
 function warp(frequency: number, rate: number): number {
@@ -23,14 +23,17 @@ function warp(frequency: number, rate: number): number {
   );
 }
 
-/** Half as much again as the pass edge or, where that would reach Nyquist, half way there. */
+/** The stop edge is 1.5 times the pass edge, or half way to Nyquist if that would reach it. */
 function upperStop(edge: number, rate: number): number {
   return warp(1.5 * edge < rate / 2 ? 1.5 * edge : (edge + rate / 2) / 2, rate);
 }
 
 /** The least order of a Chebyshev I low-pass with its edge at 1 that is in its stop band from `selectivity` on. */
 function orderFor(selectivity: number, { ripple, attenuation }: Tolerances): number {
-  const order = Math.max(1, Math.ceil(Math.acosh(excess(attenuation) / excess(ripple)) / Math.acosh(selectivity)));
+  const order = Math.max(
+    1,
+    Math.ceil(Math.acosh(epsilonOf(attenuation) / epsilonOf(ripple)) / Math.acosh(selectivity)),
+  );
   if (order <= MAX_ORDER) return order;
   throw new StrainflowError(
     `The filter would be of order above ${MAX_ORDER}. Ask for less attenuation, or more ripple.`,
@@ -39,7 +42,7 @@ function orderFor(selectivity: number, { ripple, attenuation }: Tolerances): num
 
 /** The Chebyshev I low-pass with its edge at 1. */
 function prototype(order: number, ripple: number): Zpk {
-  const epsilon = excess(ripple);
+  const epsilon = epsilonOf(ripple);
   const spread = Math.asinh(1 / epsilon) / order;
   const poles = Array.from({ length: order }, (_, index) => {
     const angle = (Math.PI * (2 * index + 1 - order)) / (2 * order);
@@ -96,7 +99,11 @@ export function designBandpass(low: number, high: number, rate: number, toleranc
 function ellipticK(m: number): number {
   let a = 1;
   let b = Math.sqrt(1 - m);
-  for (let round = 0; round < 12; round++) [a, b] = [(a + b) / 2, Math.sqrt(a * b)];
+  for (let round = 0; round < 12; round++) {
+    const arithmetic = (a + b) / 2;
+    b = Math.sqrt(a * b);
+    a = arithmetic;
+  }
   return Math.PI / (2 * a);
 }
 
@@ -115,7 +122,7 @@ export function designNotch(frequency: number, rate: number, q?: number): Float6
     throw new StrainflowError(`The usual notch is 2 Hz wide, and does not fit around ${frequency} Hz. Give it a q.`);
   }
   const [passLow, stopLow, stopHigh, passHigh] = [-1, -0.1, 0.1, 1].map((step) => warp(frequency + step, rate));
-  const discrimination = (excess(1) / excess(10)) ** 2;
+  const discrimination = (epsilonOf(1) / epsilonOf(10)) ** 2;
   // The order that an elliptic filter would need. SciPy moves the pass edges to lower it, and GWpy's notch inherits that.
   const order = (a: number, b: number): number => {
     const m = Math.min(...[stopLow, stopHigh].map((stop) => Math.abs((stop * (b - a)) / (stop * stop - a * b)))) ** -2;
@@ -123,5 +130,5 @@ export function designNotch(frequency: number, rate: number, q?: number): Float6
   };
   const a = minimizeBetween((edge) => order(edge, passHigh), passLow, stopLow - 1e-12);
   const b = minimizeBetween((edge) => order(a, edge), stopHigh + 1e-12, passHigh);
-  return notchSection(a * b, excess(1) * (b - a));
+  return notchSection(a * b, epsilonOf(1) * (b - a));
 }

@@ -29,7 +29,7 @@ function combineReal(operation: Operation, a: Float64Array, b: Float64Array): Fl
   return result;
 }
 
-/** Each value of `a` with its fellow in `b`, which starts over when it runs out: it may be one value, or one row. */
+/** Combines `a` and `b` element by element. `b` repeats, so it may be one value or one row. */
 export function combine(operation: Operation, a: Numbers, b: Numbers): Numbers {
   if (!a.complex && !b.complex) return { data: combineReal(operation, a.data, b.data), complex: false };
   const x = pairsOf(a);
@@ -65,7 +65,6 @@ function magnitude(re: number, im: number): number {
   return square > 1e-290 && square < 1e290 ? Math.sqrt(square) : Math.hypot(re, im);
 }
 
-/** Real and imaginary parts as pairs. */
 export function paired(real: Float64Array, imaginary: Float64Array): Float64Array {
   const pairs = fromReal(real);
   for (let at = 0; at < real.length; at++) pairs[2 * at + 1] = imaginary[at];
@@ -104,7 +103,7 @@ export function unwrap(phases: Float64Array, state = { last: NaN, turns: 0 }): F
   });
 }
 
-/** Each sample less the one before, `order` times over. A sample is `width` values. */
+/** Differences the samples `order` times. A sample is `width` values. */
 export function difference(values: Float64Array, order: number, width = 1): Float64Array {
   for (let round = 0; round < order; round++) {
     const earlier = values;

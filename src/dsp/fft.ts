@@ -35,10 +35,10 @@ function irfftInto(pairs: Float64Array, values: Float64Array): Float64Array {
     values[bin] = pairs[2 * bin] - im;
     if (bin > 0) values[length - bin] = pairs[2 * bin] + im;
   }
-  const turned = backend().rfft(values);
+  const hartley = backend().rfft(values);
   for (let index = 0; 2 * index <= length; index++) {
-    values[index] = (turned[2 * index] - turned[2 * index + 1]) / length;
-    if (index > 0) values[length - index] = (turned[2 * index] + turned[2 * index + 1]) / length;
+    values[index] = (hartley[2 * index] - hartley[2 * index + 1]) / length;
+    if (index > 0) values[length - index] = (hartley[2 * index] + hartley[2 * index + 1]) / length;
   }
   return values;
 }

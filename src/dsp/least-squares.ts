@@ -4,9 +4,9 @@ import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { tabulate } from './arrays.js';
 import { dot } from './statistics.js';
 
-export type Residuals = (parameters: Float64Array) => Float64Array;
+type Residuals = (parameters: Float64Array) => Float64Array;
 
-export interface LeastSquaresOptions {
+interface LeastSquaresOptions {
   readonly lower?: ArrayLike<number>;
   readonly upper?: ArrayLike<number>;
   /** It stops when a step gains less than this share of the sum of squares. */
@@ -15,8 +15,8 @@ export interface LeastSquaresOptions {
 }
 
 /**
- * The slopes of the residuals along each parameter, by central differences that keep within the bounds. Each step is
- * sized to have about `effect` on the residuals, so neither the scale nor the offset of a parameter matters.
+ * The derivatives of the residuals, by central differences within the bounds. Each step is sized to change the
+ * residuals by about `effect`, so neither the scale nor the offset of a parameter matters.
  */
 export function jacobian(
   residuals: Residuals,
@@ -65,8 +65,7 @@ export function normalInverse(columns: readonly Float64Array[], damping = 0): Ma
 }
 
 /**
- * The parameters with the least sum of squared residuals, by Levenberg and Marquardt. `size` is the norm of what the
- * residuals are differences of.
+ * The parameters with the least sum of squared residuals, by Levenberg and Marquardt. `size` is the norm of the data.
  */
 export function leastSquares(
   residuals: Residuals,

@@ -16,8 +16,8 @@ export function minimizeBetween(cost: (x: number) => number, low: number, high: 
     const r = (best.x - second.x) * (best.cost - third.cost);
     const q = (best.x - third.x) * (best.cost - second.cost);
     const vertex = -((best.x - third.x) * q - (best.x - second.x) * r) / (2 * (q - r));
-    const isSound = Math.abs(vertex) < Math.abs(earlierStep) / 2 && best.x + vertex > low && best.x + vertex < high;
-    if (Math.abs(earlierStep) > least && isSound) {
+    const isUsable = Math.abs(vertex) < Math.abs(earlierStep) / 2 && best.x + vertex > low && best.x + vertex < high;
+    if (Math.abs(earlierStep) > least && isUsable) {
       const isAtEdge = Math.min(best.x + vertex - low, high - best.x - vertex) < 2 * least;
       earlierStep = step;
       step = isAtEdge ? (middle < best.x ? -least : least) : vertex;
@@ -29,12 +29,14 @@ export function minimizeBetween(cost: (x: number) => number, low: number, high: 
     const x = best.x + (step < 0 ? -1 : 1) * Math.max(Math.abs(step), least);
     const trial = { x, cost: cost(x) };
     if (trial.cost <= best.cost) {
-      [low, high] = x >= best.x ? [best.x, high] : [low, best.x];
+      if (x >= best.x) low = best.x;
+      else high = best.x;
       third = second;
       second = best;
       best = trial;
     } else {
-      [low, high] = x < best.x ? [x, high] : [low, x];
+      if (x < best.x) low = x;
+      else high = x;
       if (trial.cost <= second.cost || second.x === best.x) {
         third = second;
         second = trial;

@@ -1,4 +1,4 @@
-// A Q-transform of one record: the plane with the loudest tile, interpolated to a picture.
+// A Q-transform of one stretch: the plane with the loudest tile, interpolated to a picture.
 import { geometricSpace, tabulate } from './arrays.js';
 import { cached } from './cache.js';
 import { StrainflowError } from './errors.js';
@@ -6,16 +6,16 @@ import { rfft } from './fft.js';
 import { type QRow, type QTiling, rowEnergies } from './q-tiling.js';
 import { Spline } from './spline.js';
 
-/** Times are in seconds from the start of the record. */
-export interface QTile {
+/** Times are in seconds from the start of the stretch. */
+interface QTile {
   readonly time: number;
   readonly frequency: number;
   readonly q: number;
-  /** Over the median of its row. */
+  /** Divided by the median of its row. */
   readonly energy: number;
 }
 
-export interface QRequest {
+interface QRequest {
   readonly tiling: QTiling;
   readonly duration: number;
   /** Where the loudest tile is looked for. */
@@ -25,11 +25,11 @@ export interface QRequest {
   readonly frequencies: Float64Array;
 }
 
-/** The most values in the picture of one record. */
+/** The most values in the picture of one stretch. */
 export const MAX_Q_PICTURE = 2 ** 27;
 
-// A knot's pull on a cubic spline falls below rounding within this many knots.
-const PULL = 32;
+// A knot's effect on a cubic spline falls below rounding within this many knots.
+const SPLINE_MARGIN = 32;
 
 /** GWpy's axis: `fres` bins in equal ratios (default 500), or steps of `fres` hertz (default 0.5). */
 export function qFrequencies(
@@ -48,7 +48,7 @@ export function qFrequencies(
 /** The tiles of a row that the picture's times need. */
 function tilesShown({ times, duration }: QRequest, tiles: number): [from: number, to: number] {
   const [first, last] = [times[0], times[times.length - 1]].map((time) => Math.floor((time * tiles) / duration));
-  return [Math.max(0, Math.min(first, tiles) - PULL), Math.min(tiles, last + PULL)];
+  return [Math.max(0, Math.min(first, tiles) - SPLINE_MARGIN), Math.min(tiles, last + SPLINE_MARGIN)];
 }
 
 function picture(plane: readonly QRow[], energies: readonly Float64Array[], request: QRequest): Float64Array {
@@ -72,7 +72,10 @@ function picture(plane: readonly QRow[], energies: readonly Float64Array[], requ
 function peakOf(energies: Float64Array, from: number, to: number): number {
   let peak = from;
   for (let tile = from + 1, most = energies[from]; tile < to; tile++)
-    if (energies[tile] > most) most = energies[(peak = tile)];
+    if (energies[tile] > most) {
+      peak = tile;
+      most = energies[tile];
+    }
   return peak;
 }
 
@@ -101,7 +104,9 @@ export function qScanRecord(samples: Float64Array, request: QRequest): { loudest
       spare.set(shown, used);
       return spare.subarray(used, (used += shown.length));
     });
-    if (loudest !== before) [best, kept, spare] = [{ plane, energies }, spare, kept];
+    if (loudest === before) continue;
+    best = { plane, energies };
+    [kept, spare] = [spare, kept];
   }
   return { loudest, values: picture(best.plane, best.energies, request) };
 }

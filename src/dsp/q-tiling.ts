@@ -13,25 +13,25 @@ export interface QTilingOptions {
   readonly mismatch: number;
 }
 
-/** The tiles at one Q and frequency. They are evenly spaced, with the first at the start of the record. */
+/** The tiles at one Q and frequency. They are evenly spaced, with the first at the start of the stretch. */
 export interface QRow {
   readonly q: number;
   /** In hertz. */
   readonly frequency: number;
-  /** The frequency in bins of the record's DFT, and the bins that its window reaches on either side. */
+  /** The frequency in bins of the stretch's DFT, and the bins that its window reaches on either side. */
   readonly centre: number;
   readonly reach: number;
   readonly tiles: number;
 }
 
 export interface QTiling {
-  /** The band in hertz, once fitted to the record. */
+  /** The band in hertz, once fitted to the stretch. */
   readonly band: readonly [number, number];
   /** For each Q, its rows from low to high. */
   readonly planes: readonly (readonly QRow[])[];
 }
 
-/** The most tiles in one row, and in one record. */
+/** The most tiles in one row, and in one stretch. */
 const Q_LIMITS = { row: 2 ** 24, all: 2 ** 31 };
 
 /**
@@ -53,7 +53,7 @@ function centresOf(q: number, low: number, high: number, step: number, duration:
   return [...new Set(centres)];
 }
 
-/** For a record of `duration` seconds at `rate` samples a second. */
+/** For a stretch of `duration` seconds at `rate` samples a second. */
 export function qTiling({ qrange, frange, mismatch }: QTilingOptions, duration: number, rate: number): QTiling {
   const step = 2 * Math.sqrt(mismatch / 3);
   const qSpan = roundedLog(qrange[1] / qrange[0]) / Math.SQRT2;
@@ -69,23 +69,13 @@ export function qTiling({ qrange, frange, mismatch }: QTilingOptions, duration: 
       `At ${rate} Hz a Q-transform reaches only ${high.toPrecision(3)} Hz, but starts at ${low.toPrecision(3)} Hz. Lower frange.`,
     );
   }
-  const planes = qs.map((q) => {
-    return centresOf(q, low, high, step, duration).map((centre) => {
-      const reach = (centre * Math.sqrt(11)) / q;
-      return {
-        q,
-        frequency: centre / duration,
-        centre,
-        reach,
-        tiles: nextPowerOfTwo(Math.max(2, (2 * Math.PI * centre) / (q * step))),
-      };
-    });
-  });
-  const rows = planes.flat();
-  if (
-    rows.some(({ tiles }) => tiles > Q_LIMITS.row) ||
-    rows.reduce((all, { tiles }) => all + tiles, 0) > Q_LIMITS.all
-  ) {
+  const rowAt = (q: number, centre: number): QRow => {
+    const tiles = nextPowerOfTwo(Math.max(2, (2 * Math.PI * centre) / (q * step)));
+    return { q, frequency: centre / duration, centre, reach: (centre * Math.sqrt(11)) / q, tiles };
+  };
+  const planes = qs.map((q) => centresOf(q, low, high, step, duration).map((centre) => rowAt(q, centre)));
+  const counts = planes.flat().map(({ tiles }) => tiles);
+  if (counts.some((tiles) => tiles > Q_LIMITS.row) || counts.reduce((a, b) => a + b, 0) > Q_LIMITS.all) {
     throw new StrainflowError(
       'The Q-transform would have too many tiles. Take less time at once, lower frange, or raise mismatch.',
     );
@@ -94,8 +84,8 @@ export function qTiling({ qrange, frange, mismatch }: QTilingOptions, duration: 
 }
 
 /**
- * Each tile's energy over the row's median, from the record's `rfft`. A row with no energy gives zeros. They are the back
- * end's scratch: copy what must outlast its next call.
+ * Each tile's energy over the row's median, from the stretch's `rfft`. A row with no energy gives zeros. The back end's next
+ * call overwrites the result.
  */
 export function rowEnergies(spectrum: Float64Array, { centre, reach, tiles }: QRow): Float64Array {
   const half = Math.floor(reach);

@@ -18,7 +18,9 @@ export function gaussLegendre(count: number): (integrand: (x: number) => number,
       let value = root;
       let lower = 1;
       for (let order = 2; order <= count; order++) {
-        [value, lower] = [((2 * order - 1) * root * value - (order - 1) * lower) / order, value];
+        const higher = ((2 * order - 1) * root * value - (order - 1) * lower) / order;
+        lower = value;
+        value = higher;
       }
       slope = (count * (root * value - lower)) / (root ** 2 - 1);
       root -= value / slope;

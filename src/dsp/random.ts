@@ -1,6 +1,6 @@
 // Random numbers by counter: a value depends only on its key and index, so any span can be made alone.
 
-/** 64 bits that name one endless sequence. */
+/** 64 bits that select one infinite sequence. */
 export type RandomKey = readonly [number, number];
 
 function mix(value: number): number {

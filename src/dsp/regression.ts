@@ -1,8 +1,8 @@
 // Least squares on columns of complex pairs, by taking out one witness at a time.
 import { dot } from './statistics.js';
 
-// What is left of a column below this share of its power is rounding.
-const SPENT = 1e-20;
+// A residual below this share of its column's original power is only rounding error.
+const NEGLIGIBLE = 1e-20;
 
 /** The real and imaginary parts of Σ conj(a)·b. */
 function innerProduct(a: Float64Array, b: Float64Array): [number, number] {
@@ -24,17 +24,17 @@ export class Residual {
   /** `pairs` is changed in place. */
   constructor(readonly pairs: Float64Array) {
     this.power = dot(pairs, pairs);
-    this.floor = SPENT * this.power;
+    this.floor = NEGLIGIBLE * this.power;
   }
 
-  /** Magnitude squared, and partial to whatever both have lost. */
+  /** The magnitude-squared coherence, which is partial with respect to the witnesses removed from both. */
   coherence(other: Residual): number {
     if (this.power === 0 || other.power === 0) return 0;
     const [real, imaginary] = innerProduct(this.pairs, other.pairs);
     return (real / this.power) * (real / other.power) + (imaginary / this.power) * (imaginary / other.power);
   }
 
-  /** Takes out the multiple of `witness` that leaves least. */
+  /** Subtracts the least-squares multiple of `witness`. */
   remove(witness: Residual): void {
     if (witness.power === 0) return;
     const { pairs } = this;

@@ -3,23 +3,23 @@
 import { kurtosisOf, type Moments, skewnessOf } from './statistics.js';
 
 export const ROLLING_STATISTICS = ['mean', 'median', 'std', 'min', 'max', 'skewness', 'kurtosis'] as const;
-export type RollingStatistic = (typeof ROLLING_STATISTICS)[number];
+type RollingStatistic = (typeof ROLLING_STATISTICS)[number];
 
-/** The last so many values. NaN is a step with no value, which lets the window slide off the end of the data. */
-export interface RollingWindow {
+/** A window over the latest values. NaN is a step with no value, so the window can slide past the data's end. */
+interface RollingWindow {
   readonly state: object;
   /** Takes the next value, and gives the statistic of the window, which then holds `count` values. */
   step(value: number, count: number): number;
 }
 
-// The folds are van Herk's: a window is the tail of one block of its own length, and the head of the next.
+// As in van Herk's algorithm, a window is the tail of one block of its own length plus the head of the next.
 
 function rollingExtreme(length: number, pick: (a: number, b: number) => number, none: number): RollingWindow {
   // From `at` on, `values` holds the extremes of the last block's tails.
   const state = { values: new Float64Array(length + 1).fill(none), at: 0, head: none };
   return {
     state,
-    step(value): number {
+    step(value) {
       const { values } = state;
       if (state.at === length) {
         for (let at = length - 1; at >= 0; at--) values[at] = pick(values[at], values[at + 1]);
@@ -49,7 +49,7 @@ function rollingMoments(length: number, orders: number, measure: (moments: Momen
   };
   return {
     state,
-    step(value, count): number {
+    step(value, count) {
       const { values, tails, sums } = state;
       if (!Number.isNaN(value)) state.last = value;
       if (state.at % length === 0) {
@@ -86,7 +86,7 @@ function rollingMedian(length: number): RollingWindow {
     sizes: [0, 0],
     at: 0,
   };
-  const settle = (side: number, slot: number, place: number): void => {
+  const sift = (side: number, slot: number, place: number): void => {
     const { keys, places } = state;
     const heap = state.heaps[side];
     const size = state.sizes[side];
@@ -104,16 +104,16 @@ function rollingMedian(length: number): RollingWindow {
   const insert = (side: number, slot: number, key: number): void => {
     state.keys[slot] = key;
     state.sides[slot] = side;
-    settle(side, slot, state.sizes[side]++);
+    sift(side, slot, state.sizes[side]++);
   };
   const remove = (slot: number): void => {
     const side = state.sides[slot];
     const last = state.heaps[side][--state.sizes[side]];
-    if (last !== slot) settle(side, last, state.places[slot]);
+    if (last !== slot) sift(side, last, state.places[slot]);
   };
   return {
     state,
-    step(value): number {
+    step(value) {
       const { keys, heaps, sizes, at } = state;
       state.at = (at + 1) % length;
       const isHigh = sizes[0] > 0 && value > -keys[heaps[0][0]];
@@ -131,7 +131,7 @@ function rollingMedian(length: number): RollingWindow {
   };
 }
 
-/** `ddof` is taken from the count in `std`. */
+/** `std` divides by the count minus `ddof`. */
 export function rollingWindow(statistic: RollingStatistic, length: number, ddof = 0): RollingWindow {
   switch (statistic) {
     case 'min':

@@ -1,5 +1,5 @@
-// exp and log rounded to the nearest float, as C's are all but always. JavaScript's may be one float off. They are slow,
-// and only for where that last digit decides something.
+// Correctly rounded exp and log, which C's nearly always are. JavaScript's may be one float off. These are slow, so use
+// them only where the last digit matters.
 import { cached } from './cache.js';
 
 const BITS = 160n;

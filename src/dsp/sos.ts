@@ -4,7 +4,7 @@ function* eachSection(sections: Float64Array): Generator<Float64Array> {
   for (let at = 0; at < sections.length; at += 5) yield sections.subarray(at, at + 5);
 }
 
-/** The delays after an input of `level` for ever. An integrator has no such state, and starts from rest. */
+/** The delays after a constant input of `level`. An integrator has no steady state, and starts from rest. */
 export function steadyState(sections: Float64Array, level: number): Float64Array {
   const delays = new Float64Array((2 * sections.length) / 5);
   let at = 0;

@@ -29,19 +29,15 @@ export function extremes(values: Float64Array): [least: number, greatest: number
   return [least, greatest];
 }
 
-/** The value below which a `fraction` of rising values lie, interpolated linearly. NaN if there are none. */
-function sortedQuantile(sorted: Float64Array, fraction: number): number {
-  const place = fraction * (sorted.length - 1);
-  const below = Math.floor(place);
-  return below === place && below >= 0
-    ? sorted[below]
-    : sorted[below] + (sorted[below + 1] - sorted[below]) * (place - below);
-}
-
-/** `sortedQuantile` for each fraction, of values in any order. */
+/** The value below which each fraction of the values lie, interpolated linearly. NaN if there are no values. */
 export function quantiles(values: Float64Array, fractions: readonly number[]): number[] {
   const sorted = values.slice().sort();
-  return fractions.map((fraction) => sortedQuantile(sorted, fraction));
+  return fractions.map((fraction) => {
+    const place = fraction * (sorted.length - 1);
+    const below = Math.floor(place);
+    if (below === place && below >= 0) return sorted[below];
+    return sorted[below] + (sorted[below + 1] - sorted[below]) * (place - below);
+  });
 }
 
 export function median(values: Float64Array): number {

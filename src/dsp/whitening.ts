@@ -9,12 +9,12 @@ export interface AmplitudeSpectrum {
   readonly data: Float64Array;
 }
 
-export interface WhiteningPlan {
+interface WhiteningPlan {
   /** Samples per second. */
   readonly rate: number;
   /** Samples in the filter: an even count. */
   readonly length: number;
-  /** Samples in the record whose bins the response is laid out on. */
+  /** Samples in the stretch on whose frequency bins the response is laid out. */
   readonly record: number;
   /** In hertz. Nothing passes below it. */
   readonly highpass?: number;
@@ -77,7 +77,7 @@ export function minimumPhase(taps: Float64Array): Float64Array {
   return irfft(response, size).slice(0, taps.length);
 }
 
-/** The samples less `level`, faded in and out over half a filter's `length` at whichever ends are the record's own. */
+/** Subtracts `level`, and tapers over half a filter's `length` at those ends that are also ends of the stretch. */
 export function faded(
   samples: Float64Array,
   level: number,
@@ -94,7 +94,7 @@ export function faded(
   return output;
 }
 
-/** A whole record whitened by its own median spectrum, as GWpy does before a Q-transform. Flat data gives zeros. */
+/** Whitens a whole stretch by its own median spectrum, as GWpy does before a Q-transform. Flat data gives zeros. */
 export function whitenRecord(samples: Float64Array, rate: number): Float64Array {
   const length = Math.min(Math.floor(Math.max(2, Math.ceil(2048 / rate)) * rate), samples.length);
   const psd = new Welch({ length, hop: length >> 1, window: 'hann', rate }).psd(samples, 'median');

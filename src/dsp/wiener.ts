@@ -29,7 +29,7 @@ function column(
   return new Residual(into);
 }
 
-/** 1 for each segment, or what brings a loud one down to the usual level, so that it does not drown the fit. */
+/** Each FFT segment's weight: 1, or less for a loud one, so that it does not dominate the fit. */
 function weightsIn(targets: readonly Float64Array[], bin: number): Float64Array {
   const powers = tabulate(
     targets.length,
@@ -39,7 +39,7 @@ function weightsIn(targets: readonly Float64Array[], bin: number): Float64Array 
   return powers.map((power) => (usual > 0 && power > LOUD * usual ? Math.sqrt(usual / power) : 1));
 }
 
-/** Takes out of `target` the witness that explains most, again and again, while that one passes its level. */
+/** Repeatedly removes from `target` the witness that explains most, as long as its coherence passes its level. */
 function explain(target: Residual, witnesses: Residual[], levels: readonly number[]): void {
   for (const level of levels) {
     const coherences = witnesses.map((witness) => witness.coherence(target));
@@ -58,7 +58,7 @@ export function wienerPrediction(
   observations: readonly Observation[],
   [from, to]: readonly [number, number],
   bins: number,
-  luck: (count: number) => ChanceCoherence,
+  chanceFor: (count: number) => ChanceCoherence,
   chance: number,
 ): Float64Array[] {
   const targets = observations.map(({ target }) => target);
@@ -69,8 +69,10 @@ export function wienerPrediction(
     return { spectra, reach, scratch: new Float64Array(2 * spectra.length) };
   });
   // Each witness that is taken out uses up one independent segment.
-  const perAverage = targets.length / luck(targets.length).averages;
-  const levels = channels.map((_, used) => luck(Math.max(1, targets.length - used * perAverage)).level(chance / count));
+  const perAverage = targets.length / chanceFor(targets.length).averages;
+  const levels = channels.map((_, used) =>
+    chanceFor(Math.max(1, targets.length - used * perAverage)).level(chance / count),
+  );
   const predictions = targets.slice(from, to).map(() => new Float64Array(2 * bins));
   const scratch = new Float64Array(2 * targets.length);
   for (let bin = FIRST_SOUND_BIN; bin < bins; bin++) {

@@ -11,7 +11,7 @@ export interface Zpk {
 /** The response at a point of the s plane or, for a digital filter, the z plane. */
 export function responseAt({ zeros, poles, gain }: Zpk, point: Complex): Complex {
   let response = new Complex(gain);
-  // Zero by pole, so that a high order cannot overflow.
+  // Zeros and poles alternate, so that a high order cannot overflow.
   for (let index = 0; index < Math.max(zeros.length, poles.length); index++) {
     if (index < zeros.length) response = response.times(point.minus(zeros[index]));
     if (index < poles.length) response = response.over(point.minus(poles[index]));
@@ -24,7 +24,7 @@ export function bilinear(analog: Zpk, c: number): Zpk {
   const { zeros, poles } = analog;
   if (zeros.length > poles.length) {
     throw new StrainflowError(
-      `With ${zeros.length} zeros and ${poles.length} poles, its gain grows without end. Add poles above the band that you need.`,
+      `With ${zeros.length} zeros and ${poles.length} poles, the filter's gain grows without end. Add poles above the band that you need.`,
     );
   }
   const centre = new Complex(c);
@@ -35,7 +35,7 @@ export function bilinear(analog: Zpk, c: number): Zpk {
 
 /** Moves each analogue root so that `bilinear` leaves it at its own frequency. The gain at zero frequency stays. */
 export function prewarp({ zeros, poles, gain }: Zpk, rate: number): Zpk {
-  const stretch = ({ abs }: Complex): number => {
+  const warpFactor = ({ abs }: Complex): number => {
     if (abs >= Math.PI * rate) {
       throw new StrainflowError(
         `A root at ${(abs / (2 * Math.PI)).toPrecision(4)} Hz is not below the Nyquist frequency of ${rate / 2} Hz. Leave it out, or resample to a higher rate.`,
@@ -43,8 +43,8 @@ export function prewarp({ zeros, poles, gain }: Zpk, rate: number): Zpk {
     }
     return abs === 0 ? 1 : Math.tan(abs / (2 * rate)) / (abs / (2 * rate));
   };
-  const product = (roots: readonly Complex[]): number => roots.reduce((all, root) => all * stretch(root), 1);
-  const moved = (roots: readonly Complex[]): Complex[] => roots.map((root) => root.times(stretch(root)));
+  const product = (roots: readonly Complex[]): number => roots.reduce((all, root) => all * warpFactor(root), 1);
+  const moved = (roots: readonly Complex[]): Complex[] => roots.map((root) => root.times(warpFactor(root)));
   return { zeros: moved(zeros), poles: moved(poles), gain: (gain * product(poles)) / product(zeros) };
 }
 

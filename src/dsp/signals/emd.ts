@@ -13,28 +13,28 @@ export interface Sifting {
   readonly maxSifts: number;
 }
 
-export interface Ensemble {
+interface Ensemble {
   readonly trials: number;
-  /** Of the added noise, as a fraction of the standard deviation of the samples. */
+  /** The size of the added noise, as a fraction of the samples' standard deviation. */
   readonly noise: number;
   readonly seed: number;
 }
 
 /** The spline through the maxima, or for a `sign` of −1 the minima. Two are mirrored about each end. */
 function envelope(values: Float64Array, sign: number, at: Float64Array): Float64Array | undefined {
-  const turns = localMaxima(values, sign);
-  if (turns.length < 2) return undefined;
+  const extrema = localMaxima(values, sign);
+  if (extrema.length < 2) return undefined;
   const last = values.length - 1;
   // An end that lies outside the envelope is a turning point too.
   const end = (index: number, nearest: number): number[] =>
     sign * values[index] > sign * values[nearest] ? [index] : [];
   const knots = [
-    -turns[1],
-    -turns[0],
-    ...end(0, turns[0]),
-    ...turns,
-    ...end(last, turns[turns.length - 1]),
-    ...[1, 2].map((back) => 2 * last - turns[turns.length - back]),
+    -extrema[1],
+    -extrema[0],
+    ...end(0, extrema[0]),
+    ...extrema,
+    ...end(last, extrema[extrema.length - 1]),
+    ...[1, 2].map((back) => 2 * last - extrema[extrema.length - back]),
   ];
   const heights = Float64Array.from(knots, (knot) => values[knot > last ? 2 * last - knot : Math.abs(knot)]);
   return new Spline(Float64Array.from(knots), at).through(heights);

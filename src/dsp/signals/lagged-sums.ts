@@ -9,7 +9,7 @@ export class LaggedSums {
   private readonly spectra: Float64Array[];
   /** Σx² and Σy², at lag 0. */
   private readonly squares = new Float64Array(2);
-  /** What is taken from x and y first, so that an offset costs no digits. */
+  /** These are subtracted from x and y first, so that an offset costs no precision. */
   private levels: number[] | undefined;
 
   constructor(
