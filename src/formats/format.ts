@@ -9,7 +9,7 @@ import type { Table } from '../series/table.js';
 /** What a channel's samples are, and the span from the first of them to the end of the last. */
 export interface ChannelInfo extends Sampling, Segment {}
 
-/** What a file holds that is no series in time. */
+/** Anything that a file holds other than a series in time. */
 export type Value = FrequencySeries | Table | Result;
 
 /** Named series and values, of which only what is asked for is decoded. */
@@ -49,9 +49,9 @@ export interface OpenOptions {
   readonly calibrate?: boolean;
   /** Whether `01/02/2024` has its day or its month first. */
   readonly dateOrder?: 'dmy' | 'mdy';
-  /** The time of a sample of a channel in the first file of a list, whose grid a file with a jittery clock moves onto. */
+  /** A sample time of the channel in the first file of a list. Files with a jittery clock are moved onto its grid. */
   readonly anchor?: (channel: string) => Offset | undefined;
-  /** False for channels and values that may be left out, where listing them costs time. */
+  /** Returns false for channels and values that a format may skip, to save time. */
   readonly wants?: (name: string) => boolean;
   /** Tells the user of something that was passed over or assumed. */
   readonly warn?: (message: string) => void;

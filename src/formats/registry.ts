@@ -26,7 +26,7 @@ import { win } from './win/win.js';
 import { isZarr } from './zarr/folder.js';
 import { zarr } from './zarr/zarr.js';
 
-// These know their files by sure signs. The others would take any ZIP archive, or any text.
+// Strict formats are detected by a signature. Loose ones would accept any ZIP archive, or any text.
 const STRICT: readonly Format[] = [
   ...hdf5Formats,
   gwf,
@@ -61,7 +61,6 @@ export function formatNamed(name: string): Format {
   throw new UsageError(`The format '${name}' is not known. ${suggest(name, names)}`);
 }
 
-/** The format that knows a file by sure signs, if any does. */
 export function strictFormat(head: Buffer, path: string): Format | undefined {
   return STRICT.find((known) => known.detect?.(head, path));
 }

@@ -1,4 +1,4 @@
-// All that knows the Kafka client, which is an optional peer dependency.
+// The only module that uses the Kafka client, which is an optional peer dependency.
 import type { Consumer, Kafka } from 'kafkajs';
 import { z } from 'zod';
 import { textList } from '../core/element/options.js';
@@ -79,7 +79,7 @@ export async function openProducer(addresses: string[]): Promise<Producer> {
     async send(messages): Promise<void> {
       const topicMessages = [...new Set(messages.map(({ topic }) => topic))].map((topic) => ({
         topic,
-        // Without a key the client would deal them round the partitions, and so lose their order.
+        // Without a key the client would spread them over the partitions, and so lose their order.
         messages: messages
           .filter((one) => one.topic === topic)
           .map(({ key, value }) => ({ key, value, partition: key ? undefined : 0 })),
@@ -90,7 +90,7 @@ export async function openProducer(addresses: string[]): Promise<Producer> {
   };
 }
 
-export interface SubscriptionOptions {
+interface SubscriptionOptions {
   readonly brokers: string[];
   readonly topic: string;
   readonly group: string;
@@ -99,7 +99,7 @@ export interface SubscriptionOptions {
   position(): Offsets;
   /** Nothing more is fetched until it returns. */
   onMessage(message: Incoming): Promise<void>;
-  /** The subscription is over. */
+  /** Called when an error has ended the subscription. */
   onFailure(error: unknown): void;
 }
 

@@ -1,11 +1,19 @@
 // A simulation's curves: plain arrays or columns against one list of frequencies, as Finesse's solutions hold them.
-import { listNames, located, StrainflowError } from '../core/errors.js';
+import { listNames, StrainflowError } from '../core/errors.js';
 import { tabulate } from '../dsp/arrays.js';
 import { openStore } from '../formats/hdf5/store.js';
 import { npzStore } from '../formats/numpy/numpy.js';
 import { detectFormat } from '../formats/registry.js';
 import { wholeArray } from '../formats/support/arrays/series.js';
-import { isNumeric, joinPath, nameOf, splitPath, type Store, textsAt } from '../formats/support/arrays/store.js';
+import {
+  isNumeric,
+  joinPath,
+  nameOf,
+  readAndClose,
+  splitPath,
+  type Store,
+  textsAt,
+} from '../formats/support/arrays/store.js';
 import { ByteFile } from '../formats/support/bytes.js';
 import { FrequencySeriesDict } from '../series/dict.js';
 import { FrequencySeries } from '../series/frequency-series.js';
@@ -42,7 +50,7 @@ function curvesIn(store: Store): FrequencySeries[] | undefined {
     }
     const names = shape.length === 0 ? [nameOf(splitPath(path)[1])] : namesAlong(store, path, shape);
     const values = wholeArray(array, path);
-    const parts = array.sort === 'complex' ? 2 : 1;
+    const parts = array.kind === 'complex' ? 2 : 1;
     const about = { frequencies, complex: parts === 2, unit: String(unitOf(path) ?? unitOf('') ?? '') };
     return names.map((name, index) => {
       const place = (at: number): number => (Math.floor(at / parts) * names.length + index) * parts + (at % parts);
@@ -56,15 +64,9 @@ async function plainCurves(path: string): Promise<FrequencySeries[] | undefined>
   const { name } = detectFormat(path);
   if (name !== 'hdf5' && name !== 'npz') return undefined;
   const store = name === 'hdf5' ? await openStore(path) : ByteFile.open(path, npzStore);
-  try {
-    // A file of our own says more than its arrays do.
-    const isOurs = store.paths.some((one) => 'xunit' in store.attributes(one, ['xunit']));
-    return isOurs ? undefined : curvesIn(store);
-  } catch (error) {
-    throw located(path, error);
-  } finally {
-    store.close?.();
-  }
+  // A file that strainflow or GWpy wrote describes its own axes.
+  const hasAxes = (): boolean => store.paths.some((one) => 'xunit' in store.attributes(one, ['xunit']));
+  return readAndClose(store, () => (hasAxes() ? undefined : curvesIn(store)));
 }
 
 const PART = /^(.*?)[\s_.]+(re|real|im|imag|imaginary|mag|magnitude|abs|phase)$/i;
@@ -83,12 +85,12 @@ function paired(columns: readonly FrequencySeries[]): FrequencySeries[] {
     if (!other) return column;
     if (part === 'im' || part === 'ph') return [];
     const inDecibels = /^db$/i.test(column.unit);
-    const turn = /^rad/i.test(other.unit) ? 1 : Math.PI / 180;
+    const toRadians = /^rad/i.test(other.unit) ? 1 : Math.PI / 180;
     const data = tabulate(2 * column.length, (at) => {
       const first = column.data[at >> 1];
       const second = other.data[at >> 1];
       if (part === 're') return at % 2 ? second : first;
-      return (inDecibels ? 10 ** (first / 20) : first) * (at % 2 ? Math.sin : Math.cos)(turn * second);
+      return (inDecibels ? 10 ** (first / 20) : first) * (at % 2 ? Math.sin : Math.cos)(toRadians * second);
     });
     return column.with(data, { name: stem, complex: true, unit: inDecibels ? '' : column.unit });
   });

@@ -25,11 +25,9 @@ const schema = z
     path: textList('A file, folder, glob or LAL cache, or a list of them.'),
     ...readOptions,
     as: z
-      .custom<Class<unknown>>((value) => typeof value === 'function', 'It must be a class, such as TimeSeries.')
+      .custom<Class<unknown>>((value) => typeof value === 'function', 'Give a class, such as TimeSeries.')
       .optional(),
-    warn: z
-      .custom<(message: string) => void>((value) => typeof value === 'function', 'It must be a function.')
-      .optional(),
+    warn: z.custom<(message: string) => void>((value) => typeof value === 'function', 'Give a function.').optional(),
   })
   .refine(isInOrder, OUT_OF_ORDER);
 
@@ -70,19 +68,19 @@ async function gather(options: z.output<typeof schema>): Promise<[string, Stored
 
 function pick(found: readonly [string, Stored][], type: Class<unknown> | undefined): unknown {
   const isSeries = ([, value]: [string, Stored]): boolean => value instanceof TimeSeries;
-  if (found.length === 0) throw new StrainflowError('It holds no sample in the times that are asked for. Widen them.');
+  if (found.length === 0) throw new StrainflowError('The file holds no sample in the requested times. Widen them.');
   if (type === Map) return new Map(found);
   if (!type)
     return found.length === 1 ? found[0][1] : found.every(isSeries) ? pick(found, TimeSeriesDict) : new Map(found);
   const fitting = found.filter(type === TimeSeriesDict ? isSeries : ([, value]) => value instanceof type);
   if (fitting.length === 0) {
     const held = found.map(([name, value]) => `${name} (${value.constructor.name})`.trim());
-    throw new StrainflowError(`It holds no ${type.name}, but ${listNames(held)}. Use another file.`);
+    throw new StrainflowError(`The file holds no ${type.name}, but ${listNames(held)}. Use another file.`);
   }
   if (type === TimeSeriesDict) return new TimeSeriesDict(fitting as [string, TimeSeries][]);
   if (fitting.length === 1) return fitting[0][1];
   const names = listNames(fitting.map(([name]) => name));
-  throw new StrainflowError(`It holds several of ${type.name}: ${names}. Name one in channels.`);
+  throw new StrainflowError(`The file holds several of ${type.name}: ${names}. Name one in channels.`);
 }
 
 /**

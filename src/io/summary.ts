@@ -8,9 +8,9 @@ import { FrequencySeries } from '../series/frequency-series.js';
 import { Table } from '../series/table.js';
 import type { FileEntry } from './files/find.js';
 import type { ReadSettings } from './files/options.js';
-import { sortOfSamples } from './write.js';
+import { kindOfSamples } from './write.js';
 
-export interface ChannelSummary extends Segment {
+interface ChannelSummary extends Segment {
   readonly name: string;
   readonly kind: string;
   /** In hertz, exact. */
@@ -22,7 +22,7 @@ export interface ChannelSummary extends Segment {
   readonly onRequest?: true;
 }
 
-export interface ValueSummary {
+interface ValueSummary {
   readonly name: string;
   readonly kind: string;
   readonly lines: readonly string[];
@@ -50,7 +50,7 @@ function describeChannel(content: Content, name: string): ChannelSummary {
   const info = content.describe(name);
   const { start, end, rate, unit, frequencies } = info;
   const onRequest = content.extras?.includes(name) || undefined;
-  const kind = sortOfSamples(info);
+  const kind = kindOfSamples(info);
   const samples = lengthOf(info);
   return { name, kind, rate: rate.toString(), start, end, samples, unit, bins: frequencies?.length, onRequest };
 }
@@ -76,7 +76,7 @@ export async function summariseFile(path: string, options: Partial<ReadSettings>
   }
 }
 
-/** What a list covers by its names, which takes no file to be opened. */
+/** The times that a list of files covers, judged by their names alone. */
 export function summariseList(
   entries: readonly FileEntry[],
 ): Partial<Segment> & { files: number; holes: readonly Segment[] } {

@@ -24,11 +24,11 @@ const PLURALS: Readonly<Record<Holds, string>> = {
   result: 'results',
 };
 
-export function sortOfSamples({ frequencies, complex }: { frequencies?: unknown; complex?: boolean }): Holds {
+export function kindOfSamples({ frequencies, complex }: { frequencies?: unknown; complex?: boolean }): Holds {
   return frequencies ? 'spectrogram' : complex ? 'complex' : 'timeseries';
 }
 
-function sortOfValue(value: Value): Holds {
+function kindOfValue(value: Value): Holds {
   return value instanceof FrequencySeries ? 'spectrum' : value instanceof Table ? 'table' : 'result';
 }
 
@@ -39,9 +39,9 @@ export function isValue(value: unknown): value is Value {
 /** The part of the content that a format can hold. Fails if that is nothing. */
 function heldBy({ title, holds = ['timeseries'] }: Format, content: Content, { path, warn }: SaveOptions): Content {
   const refused = new Set<string>();
-  const isHeld = (sort: Holds): boolean => holds.includes(sort) || !refused.add(PLURALS[sort]);
-  const channels = content.channels.filter((name) => isHeld(sortOfSamples(content.describe(name))));
-  const values = new Map([...(content.values ?? [])].filter(([, value]) => isHeld(sortOfValue(value))));
+  const isHeld = (kind: Holds): boolean => holds.includes(kind) || !refused.add(PLURALS[kind]);
+  const channels = content.channels.filter((name) => isHeld(kindOfSamples(content.describe(name))));
+  const values = new Map([...(content.values ?? [])].filter(([, value]) => isHeld(kindOfValue(value))));
   if (refused.size === 0) return content;
   const cause = `${title} cannot hold ${listNames(refused)}`;
   if (channels.length + values.size === 0)
@@ -50,7 +50,7 @@ function heldBy({ title, holds = ['timeseries'] }: Format, content: Content, { p
   return { ...content, channels, values };
 }
 
-// In these a gap takes next to no room.
+// In these formats a gap takes almost no room.
 const SPARSE = ['gwf', 'miniseed', 'miniseed3', 'gse2', 'arrows'];
 
 /** One mistyped time, or two files that are years apart, would fill the disk with NaN. */
@@ -64,7 +64,7 @@ function checkGaps(content: Content, path: string): void {
   checkLimit(`${path} would have gaps of`, values, LIMITS.gaps, remedy);
 }
 
-/** A folder cannot be renamed over another, so the old one steps aside first. */
+/** A folder cannot be renamed over another, so the old one is moved aside first. */
 function publishFolder(path: string): void {
   const old = `${partialPath(path)}.old`;
   rmSync(old, { recursive: true, force: true });

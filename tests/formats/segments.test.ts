@@ -80,7 +80,7 @@ it.each([
 it.each([
   ['10 20\n40 30\n', /line 2: GPS 40 to 30 ends before it starts/],
   ['0 10 20 10\n1 30 40 11\n', /line 2: .* lasts 10 s, but its duration is given as 11/],
-  ['10 20\n30\n', /line 2: It has too few columns/],
+  ['10 20\n30\n', /line 2: The row has too few columns/],
   ['1O 20\n30 40\n', /line 1: '1O' is not a time/],
   ['start,end\n#DIV/0!,1126259470\n1,2\n', /line 2: '#DIV\/0!' is not a time/],
   ['start,end,duration\n,20,30\n', /line 2: '' is not a time/],

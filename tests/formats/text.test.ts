@@ -165,7 +165,7 @@ test('cells that are no number become gaps, with a warning', async () => {
 });
 
 test('a row with too many cells, or text among the rows, is refused', async () => {
-  await expect(series('t,x\n0,1\n1,2,5\n2,3\n3,4\n')).rejects.toThrow('line 3: It has 3 cells');
+  await expect(series('t,x\n0,1\n1,2,5\n2,3\n3,4\n')).rejects.toThrow('line 3: The row has 3 cells');
   await expect(series('t,x\n0,1\n1,2\noops,2\n2,3\n3,4\n')).rejects.toThrow("after line 4 ('oops')");
 });
 

@@ -281,7 +281,7 @@ describe('datafind', () => {
     [{ [listing('file')]: ['osdf:///frames/X-X1_R-1000000000-4.gwf'] }, /Try another urlType/],
     [
       { [listing('file')]: ((_, response) => response.writeHead(401).end()) satisfies Handler },
-      /HTTP 401. It needs a valid token/,
+      /HTTP 401. Give a valid token/,
     ],
   ])('explains reply %#', async (routes, message) => {
     await expect(run(datafind({ ...request, ...(await serve(routes)).options }))).rejects.toThrow(message);

@@ -29,7 +29,7 @@ const CLOCK_KEY = 'strainflow.clock';
 type Batches = AsyncIterable<RecordBatch>;
 
 /** Copies batches of frames to a temporary spool, which can then be read by channel. */
-function spooled(batches: Batches, path: string): Promise<Content> {
+function readFrames(batches: Batches, path: string): Promise<Content> {
   return withScratchFile(async (scratch) => {
     writeFileSync(scratch, SPOOL_SIGNATURE);
     let block = new SpoolBlock();
@@ -42,7 +42,7 @@ function spooled(batches: Batches, path: string): Promise<Content> {
       try {
         const frame = frameOf(batch);
         if (frame && position && frame.start.isBelow(position))
-          throw new StrainflowError('Its frames go back in time. Sort them.');
+          throw new StrainflowError('The frames go back in time. Sort them.');
         if (frame) block.add(frame);
         position = frame?.end ?? position;
       } catch (error) {
@@ -61,7 +61,7 @@ function statedIn({ metadata }: Schema, length: number): Sheet['stated'] {
   return rate && rate.numerator > 0n && rows?.equals(length) ? { start, rate } : {};
 }
 
-async function tabled(schema: Schema, batches: Batches, path: string, options: OpenOptions): Promise<Content> {
+async function readTable(schema: Schema, batches: Batches, path: string, options: OpenOptions): Promise<Content> {
   checkVersion(path, 'Arrow table', schema.metadata.get(VERSION_KEY), VERSION);
   const { DataType } = await loadArrow();
   const isNumber = ({ type }: Field): boolean =>
@@ -78,7 +78,7 @@ async function tabled(schema: Schema, batches: Batches, path: string, options: O
   }));
   const perSecond = timed < 0 ? 1 : 1000 ** (fields[0].type as { unit: number }).unit;
   let first: number | bigint | undefined;
-  // Whole numbers are taken from each other before they become floats, which would round nanoseconds since 1970.
+  // Integers are subtracted before they become floats, which would round nanoseconds since 1970.
   const offsets = (vector: Vector): Float64Array => {
     const [{ values, length }] = vector.data as readonly { values: unknown; length: number }[];
     const times =
@@ -128,7 +128,7 @@ async function openArrow(path: string, options: OpenOptions): Promise<Content> {
       yield* rest;
     }
     const { schema } = first.value;
-    return await (holdsFrames(schema) ? spooled(all(), path) : tabled(schema, all(), path, options));
+    return await (holdsFrames(schema) ? readFrames(all(), path) : readTable(schema, all(), path, options));
   } finally {
     await rest.return(undefined);
     stream?.destroy();

@@ -8,7 +8,7 @@ import { toGps } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { snapRate, snapTime } from '../../core/time/snap.js';
 import { concatenate } from '../../dsp/arrays.js';
-import { checkVersion } from '../support/content.js';
+import { appendTo, checkVersion } from '../support/content.js';
 import { type Arrow, batchWriter, loadArrow, numbersOf } from './library.js';
 import { type ByteSource, streamBatches } from './messages.js';
 
@@ -90,24 +90,24 @@ export function holdsFrames({ fields }: Schema): boolean {
   return REQUIRED.every((name) => fields.some((field) => field.name === name));
 }
 
-/** Text is exact. A float is snapped to what it plainly means. */
+/** Text is exact, and a float is snapped to the simplest time within its rounding. */
 function timeOf(value: unknown, rate: Ratio): Offset {
   if (typeof value === 'number') return snapTime(value, rate);
   if (typeof value === 'string' || typeof value === 'bigint') return toGps(value);
-  throw new StrainflowError('Its start is missing. Give GPS seconds, as text or a number.');
+  throw new StrainflowError('The start is missing. Give GPS seconds, as text or a number.');
 }
 
 function rateOf(value: unknown): Ratio {
   if (typeof value === 'number')
     return snapRate(1 / value, Math.fround(value) === value && !Number.isInteger(value) ? 1e-7 : undefined);
   if (typeof value === 'string' || typeof value === 'bigint') return Ratio.from(value);
-  throw new StrainflowError('Its rate is missing. Give samples per second, as text or a number.');
+  throw new StrainflowError('The rate is missing. Give samples per second, as text or a number.');
 }
 
 function listOf(value: unknown, column: string): Float64Array | undefined {
   if (value === undefined) return undefined;
   if (typeof value === 'object' && value !== null && 'nullCount' in value) return numbersOf(value as Vector);
-  throw new StrainflowError(`Its ${column} is not a list of numbers. Make that column a list of float64.`);
+  throw new StrainflowError(`The column ${column} is not a list of numbers. Make it a list of float64.`);
 }
 
 export function frameOf(batch: RecordBatch): Frame | undefined {
@@ -115,10 +115,10 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
   if (!holdsFrames(schema)) {
     const names = listNames(schema.fields.map(({ name }) => name));
     throw new StrainflowError(
-      `Frames need the columns ${REQUIRED.join(', ')}, but it has ${names}. See docs/formats.md.`,
+      `Frames need the columns ${REQUIRED.join(', ')}, but the batch has ${names}. See docs/formats.md.`,
     );
   }
-  checkVersion('It', 'Arrow frames', schema.metadata.get(VERSION_KEY), VERSION);
+  checkVersion('The batch', 'Arrow frames', schema.metadata.get(VERSION_KEY), VERSION);
   const columns = new Map(schema.fields.map(({ name }, at) => [name, batch.getChildAt(at)]));
   const cell = (name: string, row: number): unknown => columns.get(name)?.get(row) ?? undefined;
   const text = (name: string, row: number): string | undefined =>
@@ -139,7 +139,7 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
         frequencies: listOf(cell('frequencies', row), 'frequencies'),
         ...(data ? { data } : { gap: text('gap', row) ?? NO_DATA, length: Number(cell('length', row) ?? 0) }),
       });
-      (channels.get(channel) ?? channels.set(channel, []).get(channel))?.push(buffer);
+      appendTo(channels, channel, buffer);
     } catch (error) {
       throw located(`channel ${channel}`, error);
     }
@@ -149,7 +149,7 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
     return { start: timeOf(start, Ratio.of(1)), end: timeOf(end, Ratio.of(1)), channels, records: [] };
   const buffers = [...channels.values()].flat().filter(({ length }) => length > 0);
   if (buffers.length === 0) return undefined;
-  // It ends as soon as it holds every sample, which for a slow channel is long before its next.
+  // The frame ends once it holds every sample, and does not wait for a slow channel's next one.
   const last = buffers.map((buffer) => buffer.timeAt(buffer.length - 1)).reduce((a, b) => Ratio.max(a, b));
   return {
     start: buffers.map(({ offset }) => offset).reduce((a, b) => Ratio.min(a, b)),
@@ -159,7 +159,7 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
   };
 }
 
-/** What the library throws on reading a value is damage too. */
+/** Adds `where` to an error. The library's own errors mean that the batch is damaged. */
 export function inBatch(where: string, error: unknown): Error {
   if (error instanceof StrainflowError) return located(where, error);
   return located(where, new StrainflowError(`The batch is damaged: ${messageOf(error)}. Write it again.`));

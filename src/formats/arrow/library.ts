@@ -1,4 +1,4 @@
-// Apache Arrow's library, with the compressions that pandas uses, and writers that hand their bytes over.
+// Loads Apache Arrow with the compressions that pandas uses, and wraps its writers to return their bytes.
 import type * as Library from 'apache-arrow';
 import { type Decompress, unlz4Frame, unzstd } from '../support/compression.js';
 
@@ -7,7 +7,7 @@ export type Arrow = typeof Library;
 /** Bytes before each compressed buffer, which give its size once it is unpacked. */
 export const SIZE_PREFIX = 8;
 
-/** The library hands over a view of what follows the prefix. Nothing may unpack to more than that says. */
+/** The library passes a view that starts after the size prefix, which bounds the unpacked size. */
 function codec(unpack: Decompress): { decode(input: Uint8Array): Uint8Array } {
   const sizeOf = ({ buffer, byteOffset }: Uint8Array): bigint =>
     new DataView(buffer).getBigInt64(byteOffset - SIZE_PREFIX, true);
@@ -21,7 +21,7 @@ export async function loadArrow(): Promise<Arrow> {
   return arrow;
 }
 
-export interface BatchWriter {
+interface BatchWriter {
   /** The bytes of a batch of these columns, after those of the schema if it is the first. */
   push(columns: Library.Data[]): Uint8Array;
   end(): Uint8Array;

@@ -1,5 +1,5 @@
-// Arrow's IPC messages, from a stream or by a file's footer. The library believes every length that it is told, so
-// each is checked here first.
+// Arrow's IPC messages, from a stream or by a file's footer. The library trusts every length, so each is
+// checked here first.
 import type { Message, RecordBatch } from 'apache-arrow';
 import type { RecordBatch as BatchHead } from 'apache-arrow/ipc/metadata/message';
 import { messageOf, StrainflowError } from '../../core/errors.js';
@@ -23,7 +23,7 @@ function failure(where: string, position: number, error: unknown): StrainflowErr
 /** Turns messages, in their order, into batches. */
 class BatchDecoder {
   /** The schema and dictionaries, which the batches after them need. */
-  private preamble: { id?: number; bytes: Uint8Array }[] = [];
+  private schemaMessages: { id?: number; bytes: Uint8Array }[] = [];
 
   constructor(
     private readonly arrow: Arrow,
@@ -46,7 +46,7 @@ class BatchDecoder {
   }
 
   setSchema(bytes: Uint8Array): void {
-    this.preamble = [{ bytes }];
+    this.schemaMessages = [{ bytes }];
   }
 
   /** `bytes` are the whole message. */
@@ -58,10 +58,10 @@ class BatchDecoder {
     } else if (message.isDictionaryBatch()) {
       const { id, isDelta, data } = message.header();
       this.check(data, body);
-      this.preamble = [...this.preamble.filter((one) => isDelta || one.id !== id), { id, bytes }];
+      this.schemaMessages = [...this.schemaMessages.filter((one) => isDelta || one.id !== id), { id, bytes }];
     } else if (message.isRecordBatch()) {
       this.check(message.header(), body);
-      return this.arrow.RecordBatchReader.from([...this.preamble.map((one) => one.bytes), bytes]).readAll();
+      return this.arrow.RecordBatchReader.from([...this.schemaMessages.map((one) => one.bytes), bytes]).readAll();
     } else throw new Error('a message is of no known kind');
     return [];
   }
@@ -81,8 +81,8 @@ class BatchDecoder {
   }
 }
 
-/** Hands over bytes in the lengths that are asked for, and waits for no more than that. */
-function taker(source: ByteSource): (length: number) => Promise<Buffer> {
+/** Makes a function that returns the next `length` bytes, without waiting for more. */
+function byteReader(source: ByteSource): (length: number) => Promise<Buffer> {
   const parts = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
   let rest: Uint8Array = new Uint8Array(0);
   return async (length) => {
@@ -105,7 +105,7 @@ function taker(source: ByteSource): (length: number) => Promise<Buffer> {
 /** The batches of Arrow streams that follow each other. The library's own reader holds each back until more comes. */
 export async function* streamBatches(source: ByteSource, where: string): AsyncGenerator<RecordBatch> {
   const decoder = new BatchDecoder(await loadArrow(), where);
-  const take = taker(source);
+  const take = byteReader(source);
   const exactly = async (length: number): Promise<Buffer> => {
     const bytes = await take(length);
     if (bytes.length < length) throw new Error('it is cut short');

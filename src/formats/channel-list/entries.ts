@@ -16,7 +16,7 @@ const MAX_LINE = 2 ** 20;
 
 /** The words of a line, which spaces, commas or semicolons divide. Quotes keep a name with spaces whole. */
 export function wordsOf(line: string): string[] {
-  if (line.length > MAX_LINE) throw new StrainflowError('It is over a million characters long. Put a channel a line.');
+  if (line.length > MAX_LINE) throw new StrainflowError('The line is over a million characters long. Split it.');
   const bare = line.replace(/("[^"]*")|(?:^|\s)(?:#|;\s).*/g, '$1');
   // A comma inside a word that is otherwise all digits is a decimal one, unless it may divide thousands.
   const plain = bare.replace(/(?<=[\s;]\d+),(?=\d+(?:[\s;]|$))(?!(?<![\s;]0,)\d{3}\b)/g, '.');
@@ -43,7 +43,7 @@ export function parseEntries(line: string, shared: ChannelMetadata = {}): Channe
     const last = entries.at(-1);
     const detail = last && detailOf(word, last.metadata);
     if (detail?.rate && last?.metadata.rate !== shared.rate) {
-      throw new StrainflowError('It gives a channel two rates. Write one, with no separator for thousands.');
+      throw new StrainflowError('The line gives a channel two rates. Write one, with no separator for thousands.');
     }
     if (detail) last.metadata = { ...last.metadata, ...detail };
     else if (!last || /[\p{L}\d][:_-][\p{L}\d]|\*/u.test(word)) entries.push({ name: word, metadata: shared });

@@ -33,7 +33,9 @@ function split(lines: readonly Line[]): Map<string, Section> {
       value = { lines: rest.trim() === '' ? [] : [{ number, text: rest.trim() }], indent };
       section.set(name, value.lines);
     } else {
-      throw new StrainflowError(`line ${number}: It must be 'key = value', below a [section]. Start a remark with #.`);
+      throw new StrainflowError(
+        `line ${number}: A line must be 'key = value', below a [section]. Start a remark with #.`,
+      );
     }
   }
   return sections;
@@ -45,7 +47,7 @@ export function interpolate(line: Line, lookUp: (key: string) => string | undefi
     let { text } = line;
     for (let depth = 0; /%\(\w+\)s/.test(text); depth++) {
       if (depth === 10 || text.length > MAX_VALUE)
-        throw new StrainflowError('Its %(…)s refer to each other in a loop.');
+        throw new StrainflowError('The %(…)s references form a loop. Give one of the keys a plain value.');
       text = text.replace(/%\((\w+)\)s/g, (whole, key: string) => {
         const value = lookUp(key.toLowerCase());
         if (value === undefined) throw new StrainflowError(`${whole} has no value. Set ${key} under [DEFAULT].`);

@@ -35,7 +35,7 @@ function metadataOf(params: Readonly<Record<string, string>>): ChannelMetadata {
   };
 }
 
-/** Without a remark after it, or quotes around it. */
+/** Without a comment after it, or quotes around it. */
 function plainValue(text: string): string {
   return text.replace(/\s+[#;].*/g, '').replace(/^(["'])(.*)\1$/, '$2');
 }

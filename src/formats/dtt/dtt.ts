@@ -6,7 +6,7 @@ import { tabulate } from '../../dsp/arrays.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import type { Content, Format } from '../format.js';
 import { decodeNumbers } from '../support/bytes.js';
-import { contentOf } from '../support/content.js';
+import { valuesContent } from '../support/content.js';
 import { damagedLine } from '../support/recordings/lines.js';
 import { XML_OPTIONS, type XmlNode } from '../support/xml.js';
 import { wholeText } from '../text/source.js';
@@ -129,7 +129,7 @@ async function open(path: string): Promise<Content> {
         'Run the measurement in diaggui, and save it with its results.',
     );
   }
-  return contentOf(new Map(), { values });
+  return valuesContent(values);
 }
 
 export const dtt: Format = {

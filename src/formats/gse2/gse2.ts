@@ -8,10 +8,10 @@ import { writeParts } from '../support/bytes.js';
 import { steps } from '../support/content.js';
 import { scaled } from '../support/recordings/columns.js';
 import { Lines } from '../support/recordings/lines.js';
-import { RecordIndex } from '../support/recordings/records.js';
+import { BlockIndex } from '../support/recordings/blocks.js';
 import { type Codes, codesFor, nameOf } from '../support/recordings/seed-codes.js';
 import { fromDate, isPlausible } from '../support/recordings/stamps.js';
-import { type Survey, survey } from '../support/recordings/survey.js';
+import { type ChannelProfile, profileChannel } from '../support/recordings/profile.js';
 import { Cm6Encoder, decodeCm6 } from './cm6.js';
 
 const LINE = 80;
@@ -34,7 +34,7 @@ function rateFrom(hertz: number): Ratio {
 }
 
 /** Adds the waveform whose WID2 is at `first`, and gives the line of its CHK2. */
-function readWaveform(lines: Lines, first: number, index: RecordIndex, { calibrate }: OpenOptions): number {
+function readWaveform(lines: Lines, first: number, index: BlockIndex, { calibrate }: OpenOptions): number {
   const { all } = lines;
   const field = (from: number, to: number): string => all[first].slice(from, to).trim();
   const number = (from: number, to: number): number => lines.number(first, field(from, to));
@@ -85,7 +85,7 @@ function open(path: string, options: OpenOptions): Content {
   if (lines.all.some((line) => /^WID1 /.test(line))) {
     throw new StrainflowError(`${path} is GSE1, which strainflow does not read. Rewrite it as miniSEED with ObsPy.`);
   }
-  const index = new RecordIndex();
+  const index = new BlockIndex();
   for (let line = 0; line < lines.all.length; line++) {
     if (lines.all[line].startsWith('WID2')) line = readWaveform(lines, line, index, options);
     else if (/^(DAT2|CHK2)\b/.test(lines.all[line])) throw lines.damaged(line, 'a waveform has no WID2');
@@ -94,7 +94,7 @@ function open(path: string, options: OpenOptions): Content {
 }
 
 /** The power of ten that one count stands for; undefined if the samples are counts already. */
-function powerFor({ name, types, peak }: Survey, warn: SaveOptions['warn']): number | undefined {
+function powerFor({ name, types, peak }: ChannelProfile, warn: SaveOptions['warn']): number | undefined {
   if (types.includes('int32')) return undefined;
   const power = Math.ceil(Math.log10(peak / MAX_SCALED));
   if (Math.abs(power) > 99)
@@ -103,7 +103,7 @@ function powerFor({ name, types, peak }: Survey, warn: SaveOptions['warn']): num
   return power;
 }
 
-function* waveforms(channel: Survey, codes: Codes, warn: SaveOptions['warn']): Generator<string> {
+function* waveforms(channel: ChannelProfile, codes: Codes, warn: SaveOptions['warn']): Generator<string> {
   const [network, station, location, component] = codes;
   const { name, grid } = channel;
   if (channel.stretches.length === 0) warn(`${name} is all gaps, which GSE2 cannot hold, so it is left out.`);
@@ -140,7 +140,7 @@ function* waveforms(channel: Survey, codes: Codes, warn: SaveOptions['warn']): G
 
 function* fileParts(content: Content, { warn }: SaveOptions): Generator<string> {
   const codes = codesFor(content.channels, [9, 5, 4, 3], warn);
-  for (const [at, name] of content.channels.entries()) yield* waveforms(survey(content, name), codes[at], warn);
+  for (const [at, name] of content.channels.entries()) yield* waveforms(profileChannel(content, name), codes[at], warn);
 }
 
 export const gse2: Format = {

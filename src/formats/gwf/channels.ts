@@ -4,7 +4,7 @@ import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import { allFinite } from '../../dsp/arrays.js';
 import type { Cursor } from '../support/bytes.js';
-import { NoSeries } from '../support/recordings/no-series.js';
+import { NotSeriesError } from '../support/recordings/no-series.js';
 import { isPlausible, onGrid, rateOfStep } from '../support/recordings/stamps.js';
 import type { Entry } from './contents.js';
 import { type FrameFile, type Pointer, readPointer, readString } from './structures.js';
@@ -92,12 +92,12 @@ export class ChannelReader {
       if (refusal && blocks.length > 0) continue;
       if (refusal) {
         file.fields(vector.structure);
-        throw new NoSeries(
+        throw new NotSeriesError(
           `${entry.name} in ${file.file.path} is ${refusal}, but of frames strainflow reads only time series.`,
         );
       }
       const block = this.block(fields, vector, vector === vectors[0] ? mask : undefined, frame, first?.start);
-      // A further vector for the same time is a note on the first, and no part of the series.
+      // A further vector for the same time is an annotation, not part of the series.
       if (!block.start.isBelow(blocks.at(-1)?.end ?? block.start)) blocks.push(block);
     }
     return blocks;
@@ -115,7 +115,7 @@ export class ChannelReader {
     const stamp = Math.abs(delay) < 1e-18 ? frame.start : frame.start.plus(delay);
     const start = onGrid(stamp, rate, NANOSECOND, anchor);
     const end = start.plus(Ratio.of(length).over(rate));
-    // The times have passed no checksum yet, and wrong ones could stretch a run over years of gaps.
+    // Times outside the frame are checked against the checksum now, as wrong ones could add years of gaps.
     if (start.isBelow(frame.start) || frame.end.isBelow(end)) file.fields(vector.structure);
 
     const calibration = this.calibrate ? fields.calibration : undefined;

@@ -10,13 +10,12 @@ type Kind = (typeof KINDS)[number];
 
 export interface Entry {
   readonly kind: Kind;
-  /** As the file has it. */
   readonly name: string;
   /** Its position in a frame, or 0 if the frame lacks it. */
   positionIn(frame: number): number;
 }
 
-export interface Contents {
+interface Contents {
   /** In order of time, each with the number by which entries know it. */
   readonly frames: readonly (Segment & { readonly index: number })[];
   /** A name that is already taken gets `#2`, `#3` and so on. */
@@ -62,7 +61,7 @@ function skipStaticData(toc: Cursor, version: number): void {
   }
 }
 
-/** A table lists only one of several namesakes. The instance number of the last channel in a frame tells of the rest. */
+/** The table lists only one of the channels that share a name. The last one's instance number reveals the rest. */
 function omitsSome(file: FrameFile, entries: readonly Entry[]): boolean {
   const positions = entries.map((entry) => entry.positionIn(0)).filter((position) => position > 0);
   if (positions.length === 0) return false;
@@ -101,15 +100,15 @@ function fromWalk(file: FrameFile): Contents {
   const classes = new Map<number, string>();
   const spans: Segment[] = [];
   const entries: Entry[] = [];
-  // Namesakes in one frame each get a list of positions.
-  const namesakes = new Map<string, Map<number, number>[]>();
+  // Channels that share a name in one frame each get their own positions.
+  const byName = new Map<string, Map<number, number>[]>();
   const addChannel = (kind: Kind, structure: Structure): void => {
     const name = readString(file.fields(structure));
     const frame = spans.length - 1;
-    const known = namesakes.get(kind + name) ?? [];
+    const known = byName.get(kind + name) ?? [];
     const positions = known.find((one) => !one.has(frame)) ?? new Map<number, number>();
     if (positions.size === 0) {
-      namesakes.set(kind + name, [...known, positions]);
+      byName.set(kind + name, [...known, positions]);
       entries.push({ kind, name, positionIn: (index) => positions.get(index) ?? 0 });
     }
     positions.set(frame, structure.position);

@@ -4,7 +4,7 @@ import type { Segment } from '../../core/time/segments.js';
 import { firstWhere } from '../../dsp/arrays.js';
 import type { ChannelInfo, Content, OpenOptions } from '../format.js';
 import type { ByteFile } from '../support/bytes.js';
-import { NoSeries, withoutNoSeries } from '../support/recordings/no-series.js';
+import { NotSeriesError, skipNonSeries } from '../support/recordings/no-series.js';
 import { type Block, ChannelReader } from './channels.js';
 import { type Entry, readContents } from './contents.js';
 import { FrameFile } from './structures.js';
@@ -36,7 +36,7 @@ export function frameContent(bytes: ByteFile, options: OpenOptions): Content {
     let from = 0;
     let blocks: Block[] = [];
     while (from < frames.length && blocks.length === 0) blocks = blocksIn(name, from++);
-    if (blocks.length === 0) throw new NoSeries(`${name} in ${bytes.path} has no samples.`);
+    if (blocks.length === 0) throw new NotSeriesError(`${name} in ${bytes.path} has no samples.`);
     let last: Block | undefined;
     for (let frame = frames.length - 1; frame >= from && !last; frame--) last = blocksIn(name, frame, blocks[0]).at(-1);
     const { rate, unit, complex, start } = blocks[0];
@@ -63,5 +63,5 @@ export function frameContent(bytes: ByteFile, options: OpenOptions): Content {
   const span = start.isInteger && end.isInteger && start.isBelow(end) ? { start, end } : undefined;
   const version = `${file.version}, ${file.littleEndian ? 'little' : 'big'}-endian`;
   const details = { version, frames: String(frames.length) };
-  return withoutNoSeries({ channels: [...entries.keys()], span, details, describe, read }, options);
+  return skipNonSeries({ channels: [...entries.keys()], span, details, describe, read }, options);
 }

@@ -19,7 +19,7 @@ const READ_AHEAD = 1024;
 const MAX_WHOLE_CHECK = 2 ** 25;
 
 // The first library of version 6 whose checksums are known to be right. Those of 6.02 are not.
-const SOUND_SINCE = 20;
+const CHECKSUMS_SINCE = 20;
 
 /** How one structure refers to another of its frame. Class 0 means none. */
 export interface Pointer {
@@ -70,7 +70,7 @@ export class FrameFile {
     if (last.uint64() !== length) throw file.damaged(file.size, 'it is cut short, or is still being written');
     const size = last.seek(STRUCTURE_HEADER + 4).uint64();
     if (size !== 0 && size !== file.size) throw file.damaged(this.end, `it has ${file.size} bytes, not ${size}`);
-    if (this.version === 6) this.verifyWhole(last.uint32() === 1 && header[6] >= SOUND_SINCE, last.uint32());
+    if (this.version === 6) this.verifyWhole(last.uint32() === 1 && header[6] >= CHECKSUMS_SINCE, last.uint32());
     const back = last.uint64();
     this.toc = back === 0 ? undefined : file.size - back;
     if (this.version === 6) return;
@@ -80,7 +80,7 @@ export class FrameFile {
     if (ofHeader !== 0 && header[39] === 1) this.verify(0, header, ofHeader);
   }
 
-  /** Unchecked bytes, which nobody may change. */
+  /** The bytes are not checked against a checksum, and must not be changed. */
   cursor(position: number, length: number): Cursor {
     return this.ahead.cursor(position, length, this.littleEndian);
   }

@@ -15,9 +15,10 @@ import {
 import { expandZeroSuppressed } from './zero-suppress.js';
 
 /** By their numbers in the file. Type 8 is text. */
+// prettier-ignore
 const TYPES: readonly (NumberType | undefined)[] = [
-  ...(['int8', 'int16', 'float64', 'float32', 'int32', 'int64', 'float32', 'float64'] as const),
-  ...([undefined, 'uint16', 'uint32', 'uint64', 'uint8'] as const),
+  'int8', 'int16', 'float64', 'float32', 'int32', 'int64', 'float32', 'float64',
+  undefined, 'uint16', 'uint32', 'uint64', 'uint8',
 ];
 export const REAL_8 = 2;
 const COMPLEX_8 = 6;
@@ -35,7 +36,7 @@ const ZERO_SUPPRESSED: Readonly<Record<number, number>> = { 5: 2, 6: 2, 8: 4, 10
 // Deflate cannot shrink anything by more.
 const MAX_DEFLATION = 1032;
 
-// Compressed samples are all read into this. Each new array brings the next garbage collection nearer.
+// Compressed samples are all read into this buffer, to spare the garbage collector.
 const PACKED = Buffer.allocUnsafeSlow(2 ** 23);
 
 /** A vector without its samples. */
@@ -58,7 +59,7 @@ export interface Vector {
   readonly next: Pointer;
 }
 
-/** Reads around the samples, and so cannot test the checksum. */
+/** Skips the samples, and so cannot test the checksum. */
 export function readVector(file: FrameFile, structure: Structure): Vector {
   const start = structure.position + STRUCTURE_HEADER;
   const head = file.cursor(start, file.cursor(start, 2).uint16() + 22);

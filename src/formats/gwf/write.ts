@@ -7,7 +7,7 @@ import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
 import type { Content } from '../format.js';
 import { bytesOf, writeParts } from '../support/bytes.js';
-import { gridOf, spanOf, valuesBetween } from '../support/content.js';
+import { gridOf, spanOf, valuesIn } from '../support/content.js';
 import { TIME_SERIES } from './channels.js';
 import { checksum, extendCrc, finishCrc } from './checksum.js';
 import * as dictionary from './dictionary.js';
@@ -36,7 +36,7 @@ function fileHeader(): Buffer {
   return header;
 }
 
-/** Gives the bytes of structures, and counts what the table of contents and the end of the file need. */
+/** Encodes structures, and tracks what the table of contents and the end of the file need. */
 export class StructureWriter {
   position = 0;
   readonly described = new Set<dictionary.Layout>();
@@ -86,7 +86,7 @@ export class StructureWriter {
   }
 }
 
-/** As long as memory allows, and where possible a whole number of every channel's samples. */
+/** The longest duration that the memory bounds allow, if possible a whole number of every channel's samples. */
 function frameDuration(grids: readonly SeriesBuffer[], whole: Ratio): Ratio {
   const perSecond = grids.map((grid) => grid.rate.toNumber() * widthOf(grid));
   const longest = Math.min(
@@ -133,11 +133,11 @@ function vectorOf(name: string, grid: SeriesBuffer, values: Float64Array): dicti
   const raw = bytesOf(values);
   // Noise gains nothing from a higher level.
   const packed = deflateSync(raw, { level: 1 });
-  const [scheme, data] = packed.length < raw.length ? [GZIP, packed] : [RAW, raw];
+  const data = packed.length < raw.length ? packed : raw;
   const nData = values.length / widthOf(grid);
   return {
     name,
-    compress: LITTLE_ENDIAN + scheme,
+    compress: LITTLE_ENDIAN + (data === packed ? GZIP : RAW),
     type: grid.complex ? COMPLEX_16 : REAL_8,
     nBytes: data.length,
     data,
@@ -184,7 +184,7 @@ function* encodeFrames(content: Content, span: Segment): Generator<Buffer> {
         timeOffset: part.offset.minus(start).toNumber(),
         tRange: part.end.minus(part.offset).toNumber(),
       });
-      yield* writer.put(VECTOR, vectorOf(name, part, valuesBetween(content, name, part)));
+      yield* writer.put(VECTOR, vectorOf(name, part, valuesIn(content, name, part.offset, part.end)));
     }
     yield* writer.put(END_OF_FRAME, header);
   }

@@ -9,7 +9,7 @@ import { openStore } from './store.js';
 
 const SIGNATURE = '\x89HDF\r\n\x1a\n';
 
-/** A block of the user's own may come first. */
+/** The signature may follow a user block. */
 export function isHdf5(head: Buffer): boolean {
   return [0, 512, 1024, 2048].some((at) => head.toString('latin1', at, at + 8) === SIGNATURE);
 }

@@ -1,4 +1,4 @@
-// h5wasm, made to fail with our errors.
+// Loads h5wasm, and turns its failures into our errors.
 import type * as H5 from 'h5wasm/node';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
@@ -18,7 +18,7 @@ interface FileSystem {
 /** What the library has written to standard error. */
 let printed = '';
 
-/** Texts lie in heaps of entries. The library would never get past one that has no length, as in a zeroed block. */
+/** HDF5 keeps texts in heaps. The library loops for ever on an entry of length 0, as in a zeroed block. */
 function isEndlessHeap(bytes: Buffer): boolean {
   if (bytes.length < 16 || bytes.toString('latin1', 0, 8) !== 'GCOL\x01\0\0\0') return false;
   const end = Math.min(bytes.readUInt32LE(8), bytes.length);
@@ -44,14 +44,15 @@ function adapt(files: FileSystem): void {
     printed += bytesOf(memory.subarray(at, at + length)).toString();
     return length;
   };
-  // An error can leave a file open in the library, which would know it by its inode and give what it held then.
+  // The library may keep a file open after an error, and would serve its stale content by inode. So inodes never
+  // repeat.
   let serial = 0;
   files.fstat = (descriptor) => Object.assign(fstat.call(files, descriptor), { ino: ++serial });
 }
 
 /**
- * For the calls that may fail again and again, as on a file that is half written. An error that is thrown through the
- * library loses a descriptor and some of its stack each time, so these return first.
+ * For calls that may fail repeatedly, as on a half-written file. An exception thrown through the library leaks a
+ * descriptor and some stack, so here the call returns first and its error is thrown afterwards.
  */
 export function withoutUnwinding<Outcome>({ Module }: Library, step: () => Outcome): Outcome {
   printed = '';
@@ -74,7 +75,7 @@ async function startLibrary(): Promise<Library> {
     adapt(FS as unknown as FileSystem);
     return library;
   } catch (cause) {
-    const remedy = 'It needs WebAssembly, so lift any ulimit -v, or use another format.';
+    const remedy = 'Lift any ulimit -v, which blocks WebAssembly, or use another format.';
     throw new StrainflowError(`The HDF5 library cannot start: ${messageOf(cause)}. ${remedy}`, { cause });
   }
 }

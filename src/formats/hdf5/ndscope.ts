@@ -61,7 +61,7 @@ export function ndscopeLayout(content: Content): Layout {
       );
     }
     groups.set(group, attributes);
-    const elements = { sort: 'real', slices: valueSlices(content, name) } as const;
+    const elements = { kind: 'real', slices: valueSlices(content, name) } as const;
     return { path: `${group}/${part}`, attributes: {}, shape: [lengthOf(info)], elements };
   });
   return { groups, arrays };

@@ -39,14 +39,14 @@ function createTable(file: File, name: string, { columns, length }: Table): Data
 }
 
 function createArray(library: Library, file: File, { path: name, shape, elements }: ArrayEntry): Dataset | undefined {
-  if (elements.sort === 'text') return file.create_dataset({ name, data: [...elements.texts], dtype: 'S' });
-  if (elements.sort === 'table')
+  if (elements.kind === 'text') return file.create_dataset({ name, data: [...elements.texts], dtype: 'S' });
+  if (elements.kind === 'table')
     return elements.table.columns.length > 0 ? createTable(file, name, elements.table) : undefined;
-  const { sort, slices } = elements;
+  const { kind, slices } = elements;
   const [length, ...rest] = shape;
-  const width = product(rest) * (sort === 'complex' ? 2 : 1);
-  const nothing = sort === 'complex' ? new Map(['r', 'i'].map((part) => [part, []])) : [];
-  const empty = { name, data: nothing, dtype: DTYPES[sort] };
+  const width = product(rest) * (kind === 'complex' ? 2 : 1);
+  const nothing = kind === 'complex' ? new Map(['r', 'i'].map((part) => [part, []])) : [];
+  const empty = { name, data: nothing, dtype: DTYPES[kind] };
   if (product(shape) === 0) return file.create_dataset({ ...empty, shape: [...shape] });
   // Chunks of equal length, so that the last is not mostly padding.
   const rows = Math.ceil(length / Math.ceil(length / Math.ceil(CHUNK / width)));

@@ -7,7 +7,7 @@ import {
   checkChunks,
   checkRows,
   product,
-  type Sort,
+  type ArrayKind,
   splitPath,
   type Store,
   type StoredArray,
@@ -37,7 +37,7 @@ function numberTypeOf({ type, size, signed, compound_type: compound }: Metadata)
   return isComplex ? numberTypeOf(members[0]) : undefined;
 }
 
-function sortOf(metadata: Metadata): Sort | undefined {
+function kindOf(metadata: Metadata): ArrayKind | undefined {
   const { type } = metadata;
   if (type === STRING) return 'text';
   if (!numberTypeOf(metadata)) return type === COMPOUND && metadata.shape?.length === 1 ? 'table' : undefined;
@@ -84,14 +84,14 @@ class Hdf5Store implements Store {
       const dataset = this.file.get(path);
       if (!(dataset instanceof this.library.Dataset)) return undefined;
       const { shape, chunks } = dataset.metadata;
-      const sort = sortOf(dataset.metadata);
-      if (!shape || !sort) return undefined;
+      const kind = kindOf(dataset.metadata);
+      if (!shape || !kind) return undefined;
       if (!Number.isSafeInteger(product(shape))) throw new Error(`its shape is [${shape.join(', ')}]`);
       const packed = chunks && dataset.filters.length > 0 ? chunks : [1];
       checkChunks(`${this.path}: ${path}`, packed, dataset.metadata.size);
       return {
         shape,
-        sort,
+        kind,
         block: packed[0],
         rows: (from, to) => this.attempt(`rows ${from} to ${to} of /${path}`, () => this.rows(dataset, from, to)),
         texts: () => this.texts(dataset),

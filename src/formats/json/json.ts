@@ -9,7 +9,7 @@ import {
   joinPath,
   type Layout,
   product,
-  type Sort,
+  type ArrayKind,
   splitPath,
   type Store,
   type StoredArray,
@@ -23,17 +23,18 @@ import { attributeFields, attributesFrom, isObject, jsonNumber, parseJson, table
 const TYPES = '_types';
 const MAX_DEPTH = 8;
 
+/** An entry of `_types`. Files call the array's kind `sort`. */
 interface TypeHint {
-  readonly sort?: Sort;
+  readonly sort?: ArrayKind;
   readonly shape?: readonly number[];
   readonly columns?: readonly string[];
 }
 
 function* listOf({ shape, elements }: ArrayEntry): Generator<string, void, void> {
-  if (elements.sort === 'text') return yield JSON.stringify(elements.texts);
-  if (elements.sort === 'table')
+  if (elements.kind === 'text') return yield JSON.stringify(elements.texts);
+  if (elements.kind === 'table')
     return yield `[${Array.from(jsonRows(elements.table), (row) => `\n${row}`).join(',')}]`;
-  const lengths = elements.sort === 'complex' ? [...shape, 2] : shape;
+  const lengths = elements.kind === 'complex' ? [...shape, 2] : shape;
   if (product(lengths) === 0) return yield '[]';
   // Numbers in each of the inner lists.
   const sizes = lengths.slice(1).map((_, axis) => product(lengths.slice(axis + 1)));
@@ -53,10 +54,10 @@ function* listOf({ shape, elements }: ArrayEntry): Generator<string, void, void>
 }
 
 function hintOf({ shape, elements }: ArrayEntry): TypeHint | undefined {
-  const { sort } = elements;
-  if (sort === 'table')
-    return shape[0] === 0 ? { sort, columns: elements.table.columns.map(({ name }) => name) } : undefined;
-  return product(shape) === 0 || sort === 'integer' || sort === 'complex' ? { sort, shape } : undefined;
+  const { kind } = elements;
+  if (kind === 'table')
+    return shape[0] === 0 ? { sort: kind, columns: elements.table.columns.map(({ name }) => name) } : undefined;
+  return product(shape) === 0 || kind === 'integer' || kind === 'complex' ? { sort: kind, shape } : undefined;
 }
 
 function* groupText(layout: Layout, group: string): Generator<string> {
@@ -85,13 +86,13 @@ function storedList(list: unknown[], hint: TypeHint, where: string): StoredArray
   for (; Array.isArray(first) && found.length < MAX_DEPTH; first = first[0]) found.push(first.length);
   const isNumber = (value: unknown): boolean => typeof value === 'number' || value === null;
   const plain = typeof first === 'string' ? 'text' : isObject(first) ? 'table' : 'real';
-  const sort =
+  const kind =
     plain !== 'real' || !['integer', 'complex', 'text', 'table'].includes(hint.sort ?? '') ? plain : hint.sort!;
   const isEmpty = list.length === 0 && Array.isArray(hint.shape) && product(hint.shape) === 0;
-  const shape = isEmpty ? hint.shape : sort === 'complex' ? found.slice(0, -1) : found;
+  const shape = isEmpty ? hint.shape : kind === 'complex' ? found.slice(0, -1) : found;
   return {
     shape,
-    sort,
+    kind,
     rows(from, to) {
       const numbers = list.slice(from, to).flat(MAX_DEPTH);
       if (numbers.length !== (Math.min(to, list.length) - from) * product(found.slice(1)) || !numbers.every(isNumber)) {

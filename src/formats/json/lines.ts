@@ -3,7 +3,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { type Cell, Table } from '../../series/table.js';
 import type { Format } from '../format.js';
 import { writeParts } from '../support/bytes.js';
-import { contentOf } from '../support/content.js';
+import { valuesContent } from '../support/content.js';
 import { headText, wholeText } from '../text/source.js';
 import { jsonNumber, tableFromObjects } from './values.js';
 
@@ -40,7 +40,7 @@ export const jsonLines: Format = {
   extensions: ['.jsonl', '.ndjson'],
   detect: (head, path) =>
     /^\s*\{.*\}\s*\n\s*\{/.test(headText(head)) || (/\.(jsonl|ndjson)$/i.test(path) && /^\s*\{/.test(headText(head))),
-  open: (path) => contentOf(new Map(), { values: new Map([['', parseLines(path)]]) }),
+  open: (path) => valuesContent([['', parseLines(path)]]),
   holds: ['table'],
   save(target, { values = new Map() }) {
     const parts = Array.from(values, ([channel, table]: [string, Table]) => jsonLinesOf(table, channel));

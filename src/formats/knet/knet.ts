@@ -43,7 +43,7 @@ function open(path: string, { calibrate }: OpenOptions): Content {
   const offset = trigger.minus(TRIGGER_DELAY);
   const buffer = new SeriesBuffer({ offset, rate: hertz, unit: calibrate ? 'm / s2' : 'ct', data });
   const details = { earthquake: `${field('Origin Time', /^(.*)$/)[0]} JST, magnitude ${field('Mag.', /^(.*)$/)[0]}` };
-  return contentOf(new Map([[name, [buffer]]]), { details });
+  return { ...contentOf(new Map([[name, [buffer]]])), details };
 }
 
 export const knet: Format = {

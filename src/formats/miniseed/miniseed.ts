@@ -3,7 +3,7 @@ import type { Content, Format, OpenOptions } from '../format.js';
 import { type ByteFile, type Cursor, writeParts } from '../support/bytes.js';
 import { binaryOpener } from '../support/content.js';
 import { ReadAhead } from '../support/recordings/read-ahead.js';
-import { RecordIndex } from '../support/recordings/records.js';
+import { BlockIndex } from '../support/recordings/blocks.js';
 import { onGrid } from '../support/recordings/stamps.js';
 import {
   ENCODINGS,
@@ -33,7 +33,7 @@ function decode(payload: Cursor, { encoding, length, name }: RecordHeader): Floa
 
 function recordContent(file: ByteFile, options: OpenOptions): Content {
   const reader = new ReadAhead(file, 2 ** 16);
-  const index = new RecordIndex();
+  const index = new BlockIndex();
   const versions = new Set<number>();
   let records = 0;
   for (let position = 0; position < file.size;) {

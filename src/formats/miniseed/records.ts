@@ -94,7 +94,7 @@ export function readHeader2(reader: ReadAhead, position: number): RecordHeader {
 
   let rate = nominal.numerator === 0n ? undefined : nominal;
   let format: Pick<RecordHeader, 'encoding' | 'littleEndian' | 'size'> | undefined;
-  // Each blockette lies after the one before, which also keeps a damaged chain from going round.
+  // Each blockette must lie after the one before, so that a damaged chain cannot loop.
   for (let at = header.uint16(), least = HEADER_2; at >= least && at < (format?.size ?? Infinity);) {
     const blockette = reader.cursor(position + at, 8, header.littleEndian);
     const type = blockette.uint16();

@@ -6,7 +6,7 @@ import { encodeNumbers, sizeOf } from '../support/bytes.js';
 import { steps } from '../support/content.js';
 import { type Codes, codesFor, nameOf } from '../support/recordings/seed-codes.js';
 import { type Ordinal, toOrdinal } from '../support/recordings/stamps.js';
-import { type ExactType, type Survey, survey } from '../support/recordings/survey.js';
+import { type ExactType, type ChannelProfile, profileChannel } from '../support/recordings/profile.js';
 import { CRC_AT, ENCODINGS, HEADER_2, HEADER_3, recordChecksum } from './records.js';
 
 const RECORD_POWER = 12;
@@ -24,7 +24,7 @@ interface Samples {
   readonly values: Float64Array;
 }
 
-function* recordsOf(channel: Survey): Generator<Samples> {
+function* recordsOf(channel: ChannelProfile): Generator<Samples> {
   const type = channel.types.find((known) => known !== 'int16') as ExactType;
   const perRecord = (RECORD - PAYLOAD) / sizeOf(type);
   for (const stretch of channel.stretches) {
@@ -42,7 +42,8 @@ function rateFactors(name: string, rate: Ratio): [number, number] {
   const top = Number(rate.numerator);
   const bottom = Number(rate.denominator);
   if (top <= MAX_FACTOR && bottom <= MAX_FACTOR) return top === 1 && bottom > 1 ? [-bottom, 1] : [top, -bottom];
-  const [whole, sign] = bottom === 1 ? [top, 1] : [bottom, -1];
+  const whole = bottom === 1 ? top : bottom;
+  const sign = bottom === 1 ? 1 : -1;
   if ((top === 1 || bottom === 1) && top <= MAX_RATE_2) {
     for (let part = Math.ceil(whole / MAX_FACTOR); part <= MAX_FACTOR; part++) {
       if (whole % part === 0) return [(sign * whole) / part, sign * part];
@@ -94,11 +95,15 @@ function record3(id: Buffer, extra: Buffer, rate: Ratio, { start, type, values }
   return record;
 }
 
-function* channelsOf(content: Content, widths: number[], warn?: SaveOptions['warn']): Generator<[Survey, Codes]> {
+function* channelsOf(
+  content: Content,
+  widths: number[],
+  warn?: SaveOptions['warn'],
+): Generator<[ChannelProfile, Codes]> {
   const codes = codesFor(content.channels, widths, warn);
   let hasData = false;
   for (const [at, name] of content.channels.entries()) {
-    const channel = survey(content, name);
+    const channel = profileChannel(content, name);
     hasData ||= channel.stretches.length > 0;
     yield [channel, codes[at]];
   }

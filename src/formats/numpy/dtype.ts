@@ -1,6 +1,6 @@
 // NumPy's types of element, which .npy files and Zarr share.
 import { type Cell, Table } from '../../series/table.js';
-import { type ArrayEntry, checkRows, type Sort, type StoredArray } from '../support/arrays/store.js';
+import { checkRows, type Elements, type ArrayKind, type StoredArray } from '../support/arrays/store.js';
 import { bytesOf, decodeNumbers, type NumberType } from '../support/bytes.js';
 import { textColumn } from '../support/content.js';
 
@@ -8,7 +8,7 @@ import { textColumn } from '../support/content.js';
 export type Descr = string | [name: string, descr: string][];
 
 export interface Dtype {
-  readonly sort: Sort;
+  readonly kind: ArrayKind;
   /** Bytes per element. */
   readonly size: number;
   /** The elements, as numbers or texts. */
@@ -21,7 +21,7 @@ function textType(size: number, decode: (bytes: Buffer) => string): Dtype {
     Array.from({ length: bytes.length / size }, (_, at) =>
       decode(bytes.subarray(at * size, (at + 1) * size)).replace(/\0.*/s, ''),
     );
-  return { sort: 'text', size, cells };
+  return { kind: 'text', size, cells };
 }
 
 /** Undefined for a type that has no meaning here, such as pickled objects. */
@@ -34,10 +34,10 @@ export function dtypeOf(descr: unknown): Dtype | undefined {
       const padding = Number(/^\|V(\d+)$/.exec(String(inner))?.[1]);
       const dtype = typeof inner === 'string' && shape === undefined ? dtypeOf(inner) : undefined;
       if (!dtype && !padding) return undefined;
-      if (dtype && dtype.sort !== 'complex') fields.push({ name: String(name), offset: size, dtype });
+      if (dtype && dtype.kind !== 'complex') fields.push({ name: String(name), offset: size, dtype });
       size += dtype?.size ?? padding;
     }
-    return size > 0 ? { sort: 'table', size, fields, cells: () => [] } : undefined;
+    return size > 0 ? { kind: 'table', size, fields, cells: () => [] } : undefined;
   }
   const [, order, letter, digits] = /^([<>|=]?)([biufcSU])(\d{1,7})$/.exec(String(descr)) ?? [];
   const size = Number(digits);
@@ -51,8 +51,8 @@ export function dtypeOf(descr: unknown): Dtype | undefined {
   const type =
     { b: 'uint', u: 'uint', i: 'int', f: 'float', c: 'float' }[letter] + String((letter === 'c' ? 4 : 8) * size);
   if (!/^(u?int(8|16|32|64)|float(32|64))$/.test(type)) return undefined;
-  const sort = letter === 'c' ? 'complex' : letter === 'f' ? 'real' : 'integer';
-  return { sort, size, cells: (bytes) => decodeNumbers(bytes, type as NumberType, isLittle) };
+  const kind = letter === 'c' ? 'complex' : letter === 'f' ? 'real' : 'integer';
+  return { kind, size, cells: (bytes) => decodeNumbers(bytes, type as NumberType, isLittle) };
 }
 
 /** An array whose rows `from` up to `to` are given, last axis fastest, by `bytes`. */
@@ -68,7 +68,7 @@ export function storedArray(
   };
   return {
     shape,
-    sort: dtype.sort,
+    kind: dtype.kind,
     rows: (from, to) => dtype.cells(bytes(from, to)) as Float64Array,
     texts: () => dtype.cells(all()) as string[],
     table(): Table {
@@ -93,36 +93,33 @@ interface Packed {
 }
 
 /** Texts as NumPy keeps them: four bytes a character, all of one length. */
-export function packTexts(texts: readonly string[]): { descr: string; size: number; bytes: Buffer } {
+function packTexts(texts: readonly string[]): { descr: string; size: number; parts: [Buffer] } {
   const codes = texts.map((text) => Array.from(text, (character) => character.codePointAt(0) as number));
   const width = codes.reduce((most, { length }) => Math.max(most, length), 1);
   const packed = new Uint32Array(width * texts.length);
   for (const [row, text] of codes.entries()) packed.set(text, row * width);
-  return { descr: `<U${width}`, size: 4 * width, bytes: bytesOf(packed) };
+  return { descr: `<U${width}`, size: 4 * width, parts: [bytesOf(packed)] };
 }
 
 function packTable({ columns, length }: Table): Packed {
   const packed = columns.map((column) => {
     const texts = textColumn(column);
     if (texts) return { name: column.name, ...packTexts(texts) };
-    return { name: column.name, descr: '<f8', size: 8, bytes: bytesOf(Float64Array.from(column.values as number[])) };
+    return { name: column.name, descr: '<f8', size: 8, parts: [bytesOf(Float64Array.from(column.values as number[]))] };
   });
   const size = packed.reduce((sum, column) => sum + column.size, 0);
   const rows = Buffer.alloc(size * length);
   for (let row = 0, at = 0; row < length; row++) {
-    for (const column of packed) at += column.bytes.copy(rows, at, row * column.size, (row + 1) * column.size);
+    for (const column of packed) at += column.parts[0].copy(rows, at, row * column.size, (row + 1) * column.size);
   }
   return { descr: packed.map(({ name, descr }) => [name, descr]), size, parts: [rows] };
 }
 
-export function pack({ elements }: ArrayEntry): Packed {
-  if (elements.sort === 'table') return packTable(elements.table);
-  if (elements.sort === 'text') {
-    const { descr, size, bytes } = packTexts(elements.texts);
-    return { descr, size, parts: [bytes] };
-  }
-  const { sort, slices } = elements;
-  const [descr, size] = ({ real: ['<f8', 8], complex: ['<c16', 16], integer: ['<i4', 4] } as const)[sort];
+export function pack(elements: Elements): Packed {
+  if (elements.kind === 'table') return packTable(elements.table);
+  if (elements.kind === 'text') return packTexts(elements.texts);
+  const { kind, slices } = elements;
+  const [descr, size] = ({ real: ['<f8', 8], complex: ['<c16', 16], integer: ['<i4', 4] } as const)[kind];
   function* parts(): Generator<Buffer> {
     for (const slice of slices) yield bytesOf(slice);
   }

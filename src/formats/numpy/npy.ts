@@ -14,7 +14,7 @@ export interface Bytes {
   bytes(position: number, length: number): Buffer;
 }
 
-/** The dict as JSON. It is never run. */
+/** Parses the Python dict by rewriting it as JSON, so that it is never evaluated. */
 function parseHeader(text: string): Record<string, unknown> | undefined {
   const words: Readonly<Record<string, string>> = { True: 'true', False: 'false', '(': '[', ')': ']', L: '' };
   const escapes: Readonly<Record<string, string>> = { n: '\n', t: '\t', r: '\r' };
@@ -37,7 +37,8 @@ export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
   if (lead.length < 12 || lead.toString('latin1', 0, 6) !== NPY_MAGIC || lead[6] < 1 || lead[6] > 3) {
     throw damaged(path, 0, 'it does not begin as a NumPy array of version 1 to 3 does');
   }
-  const [at, length] = lead[6] === 1 ? [10, lead.readUInt16LE(8)] : [12, lead.readUInt32LE(8)];
+  const at = lead[6] === 1 ? 10 : 12;
+  const length = lead.readUIntLE(8, at - 8);
   if (at + length > Math.min(size, 2 ** 20)) throw damaged(path, 8, `its header cannot be ${length} bytes long`);
   const header = source.bytes(at, length).toString(lead[6] === 3 ? 'utf8' : 'latin1');
   const { descr, shape, fortran_order: isFortran } = parseHeader(header) ?? {};
@@ -65,19 +66,19 @@ export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
   const rows = (from: number, to: number): Buffer => {
     if (!isFortran || width <= 1)
       return source.bytes(start + from * width * dtype.size, (to - from) * width * dtype.size);
-    const turned = Buffer.alloc((to - from) * width * dtype.size);
+    const transposed = Buffer.alloc((to - from) * width * dtype.size);
     for (let column = 0; column < width; column++) {
       const bytes = source.bytes(start + (column * shape[0] + from) * dtype.size, (to - from) * dtype.size);
       for (let row = 0; row < to - from; row++)
-        bytes.copy(turned, (row * width + column) * dtype.size, row * dtype.size, (row + 1) * dtype.size);
+        bytes.copy(transposed, (row * width + column) * dtype.size, row * dtype.size, (row + 1) * dtype.size);
     }
-    return turned;
+    return transposed;
   };
   return { ...storedArray(dtype, shape, path, rows), isFlag: descr === '|b1' };
 }
 
 export function npyHeader(descr: Descr, shape: readonly number[]): Buffer {
-  // JSON's texts are Python's too, and with escapes they are plain ASCII.
+  // A JSON string is also a valid Python string.
   const quoted = (text: string): string => (/^[\w<|]*$/.test(text) ? `'${text}'` : asciiJson(JSON.stringify(text)));
   const tuple = (field: string[]): string => `(${field.map(quoted).join(', ')})`;
   const type = typeof descr === 'string' ? quoted(descr) : `[${descr.map(tuple).join(', ')}]`;

@@ -18,22 +18,22 @@ import {
 } from '../support/arrays/store.js';
 import { layoutOf, withAxes } from '../support/arrays/write-layout.js';
 import { type ByteFile, bytesOf, writeParts } from '../support/bytes.js';
-import { binaryOpener, contentOf } from '../support/content.js';
-import { pack, packTexts } from './dtype.js';
+import { binaryOpener, valuesContent } from '../support/content.js';
+import { pack } from './dtype.js';
 import { NPY_MAGIC, npyHeader, openNpy } from './npy.js';
 import { membersOf, zipParts } from './zip.js';
 
 const ATTRIBUTES = '_attributes';
 
-function* arrayParts(entry: ArrayEntry): Generator<Buffer> {
-  const { descr, parts } = pack(entry);
+function* arrayParts(entry: Pick<ArrayEntry, 'shape' | 'elements'>): Generator<Buffer> {
+  const { descr, parts } = pack(entry.elements);
   yield npyHeader(descr, entry.shape);
   yield* parts;
 }
 
 function scalarParts(key: string, value: Attribute): Buffer[] {
   if (typeof value === 'boolean') return [npyHeader('|b1', []), Buffer.of(Number(value))];
-  if (typeof value === 'string') return [npyHeader(packTexts([value]).descr, []), packTexts([value]).bytes];
+  if (typeof value === 'string') return [...arrayParts({ shape: [], elements: { kind: 'text', texts: [value] } })];
   if (key === 'format_version') return [npyHeader('<i4', []), bytesOf(Int32Array.of(value as number))];
   return [npyHeader('<f8', []), bytesOf(Float64Array.of(value as number))];
 }
@@ -63,8 +63,8 @@ export function npzStore(file: ByteFile): Store {
     const open = members.get(path);
     const array = open && openNpy(open());
     if (array?.shape.length !== 0) return undefined;
-    if (array.sort === 'text') return array.texts()[0];
-    return array.isFlag ? array.rows(0, 1)[0] !== 0 : array.sort === 'table' ? undefined : array.rows(0, 1)[0];
+    if (array.kind === 'text') return array.texts()[0];
+    return array.isFlag ? array.rows(0, 1)[0] !== 0 : array.kind === 'table' ? undefined : array.rows(0, 1)[0];
   };
   const text = scalarAt(ATTRIBUTES);
   const described = typeof text === 'string' ? parseJson(text, `${file.path}: ${ATTRIBUTES}`) : {};
@@ -81,7 +81,7 @@ export function npzStore(file: ByteFile): Store {
     },
     array(path) {
       const array = openNpy(members.get(path)!());
-      return array.shape.length > 0 || array.sort === 'complex' ? array : undefined;
+      return array.shape.length > 0 || array.kind === 'complex' ? array : undefined;
     },
     close: () => file.close(),
   };
@@ -90,12 +90,12 @@ export function npzStore(file: ByteFile): Store {
 function readNpy(file: ByteFile, options: OpenOptions): Content {
   const array = openNpy(file);
   const name = basename(file.path).replace(/\.npy$/i, '');
-  if (array.sort === 'real' && array.shape.length === 2 && options.axis === 'frequency' && array.shape[1] === 2) {
+  if (array.kind === 'real' && array.shape.length === 2 && options.axis === 'frequency' && array.shape[1] === 2) {
     const rows = wholeArray(array, file.path);
     const [frequencies, data] = [0, 1].map((column) => rows.filter((_, index) => index % 2 === column));
-    return contentOf(new Map(), { values: new Map([[name, new FrequencySeries(data, { frequencies, name })]]) });
+    return valuesContent([[name, new FrequencySeries(data, { frequencies, name })]]);
   }
-  const path = array.sort === 'table' ? 'table' : 'data';
+  const path = array.kind === 'table' ? 'table' : 'data';
   return readLayout({ path: file.path, paths: [path], attributes: () => ({}), array: () => array }, options);
 }
 

@@ -79,7 +79,7 @@ function openMember(file: ByteFile, { name, method, sum, size, packed, position 
   }
   if (whole.length !== size || crc32(whole) !== sum)
     throw file.damaged(start, `the checksum of ${name} does not match`);
-  // What is stored is read again as it is needed, so that thousands of members are not all held.
+  // An uncompressed member is read again when needed, so that thousands of them are not held in memory.
   return method === 0 ? stored : { path, size, bytes: (at, length) => whole.subarray(at, at + length) };
 }
 

@@ -11,7 +11,7 @@ import { type ColumnChannel, columnContent, scaled } from '../support/recordings
 import { Lines } from '../support/recordings/lines.js';
 import { codesFor, nameOf } from '../support/recordings/seed-codes.js';
 import * as stamps from '../support/recordings/stamps.js';
-import { survey } from '../support/recordings/survey.js';
+import { profileChannel } from '../support/recordings/profile.js';
 
 const FLOATS = 70;
 const INTEGERS = 40;
@@ -139,7 +139,7 @@ function save(target: string, content: Content, { warn }: SaveOptions): void {
         "Pick one with 'channels', or write miniSEED.",
     );
   }
-  const channel = survey(content, content.channels[0]);
+  const channel = profileChannel(content, content.channels[0]);
   const { grid, peak } = channel;
   if (grid.length >= 2 ** 31 || Math.fround(peak) === Infinity || (peak > 0 && peak < 1e-31)) {
     throw new StrainflowError(`SAC's float32 cannot hold ${grid.length} samples that reach ${peak}. Write miniSEED.`);

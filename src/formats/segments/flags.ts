@@ -5,12 +5,12 @@ export function chooseFlags(names: readonly string[], flag: string | undefined):
   const all = new Set(names);
   if (flag === undefined) {
     if (all.size <= 1) return all;
-    throw new StrainflowError(`It holds several flags: ${listNames(all)}. Choose one with the option 'flag'.`);
+    throw new StrainflowError(`The file holds several flags: ${listNames(all)}. Choose one with the option 'flag'.`);
   }
   const chosen = names.filter((name) => {
     const unversioned = name.replace(/:\d+$/, '');
     return [name, unversioned, unversioned.replace(/^[^:]*:/, '')].includes(flag);
   });
-  if (chosen.length === 0) throw new StrainflowError(`It has no flag '${flag}'. ${suggest(flag, all)}`);
+  if (chosen.length === 0) throw new StrainflowError(`The file has no flag '${flag}'. ${suggest(flag, all)}`);
   return new Set(chosen);
 }

@@ -1,8 +1,8 @@
 // GWpy's HDF5: a SegmentList is a table with LIGO_LW's columns, and a DataQualityFlag a group of two, `active` and `known`.
-import { listNames, located, StrainflowError } from '../../core/errors.js';
+import { listNames, StrainflowError } from '../../core/errors.js';
 import type { Segment } from '../../core/time/segments.js';
 import { openStore } from '../hdf5/store.js';
-import { splitPath, type Store } from '../support/arrays/store.js';
+import { readAndClose, splitPath, type Store } from '../support/arrays/store.js';
 import { chooseFlags } from './flags.js';
 import { segmentOf } from './ligolw.js';
 
@@ -12,10 +12,10 @@ function flagOf(path: string): string {
 }
 
 function activeIn(store: Store, flag: string | undefined): Segment[] {
-  const lists = store.paths.filter((path) => !path.endsWith('/known') && store.array(path)?.sort === 'table');
+  const lists = store.paths.filter((path) => !path.endsWith('/known') && store.array(path)?.kind === 'table');
   if (lists.length === 0) {
     throw new StrainflowError(
-      `It holds no segments, but: ${listNames(store.paths)}. Give a SegmentList or DataQualityFlag as GWpy writes them.`,
+      `The file holds no segments, but: ${listNames(store.paths)}. Give a SegmentList or DataQualityFlag as GWpy writes them.`,
     );
   }
   const chosen = chooseFlags(lists.map(flagOf), flag);
@@ -27,11 +27,5 @@ function activeIn(store: Store, flag: string | undefined): Segment[] {
 /** The times at which a flag is active. */
 export async function readHdf5Segments(path: string, flag: string | undefined): Promise<Segment[]> {
   const store = await openStore(path);
-  try {
-    return activeIn(store, flag);
-  } catch (error) {
-    throw located(path, error);
-  } finally {
-    store.close?.();
-  }
+  return readAndClose(store, () => activeIn(store, flag));
 }

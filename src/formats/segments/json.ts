@@ -23,9 +23,11 @@ export function parseSegmentJson(text: string): SegmentLike[] {
   try {
     value = JSON.parse(text.replace(/"(?:[^"\\]|\\.)*"|-?\d+(\.\d+)?(?:e[+-]?\d+)?/gi, quote));
   } catch (error) {
-    throw new StrainflowError(`It is not valid JSON: ${messageOf(error)}. Get it again.`);
+    throw new StrainflowError(`The file is not valid JSON: ${messageOf(error)}. Get it again.`);
   }
   const { data } = document.safeParse(value);
   if (data) return data;
-  throw new StrainflowError("It holds no segments. They must be [start, end] pairs, under 'segments' or 'active'.");
+  throw new StrainflowError(
+    "The file holds no segments. They must be [start, end] pairs, under 'segments' or 'active'.",
+  );
 }

@@ -36,7 +36,7 @@ function rowsOf(table: Node): Row[] {
   // Writers differ on whether a delimiter follows the last cell.
   if (cells.length % columns.length === 1 && cells.at(-1) === '') cells.pop();
   if (cells.length % columns.length !== 0) {
-    throw new StrainflowError(`The last row of its table '${plainName(table)}' is cut short. Get the file again.`);
+    throw new StrainflowError(`The last row of the table '${plainName(table)}' is cut short. Get the file again.`);
   }
   return Array.from({ length: cells.length / columns.length }, (_, row) =>
     Object.fromEntries(columns.map((name, at) => [name, cells[row * columns.length + at]])),
@@ -71,11 +71,11 @@ export async function parseLigoLwSegments(text: string, flag: string | undefined
   try {
     tables = tablesIn(parser.parse(text, true) as Node);
   } catch (error) {
-    throw new StrainflowError(`It is not valid XML: ${messageOf(error).slice(0, 200)}. Get the file again.`);
+    throw new StrainflowError(`The file is not valid XML: ${messageOf(error).slice(0, 200)}. Get the file again.`);
   }
   const named = (name: string): Node[] => tables.filter((table) => plainName(table) === name);
   if (named('segment').length === 0) {
-    throw new StrainflowError(`It has no segment table. Its tables are: ${listNames(tables.map(plainName))}.`);
+    throw new StrainflowError(`The file has no segment table, only: ${listNames(tables.map(plainName))}. Use another.`);
   }
   const ids = idsOf(named('segment_definer').flatMap(rowsOf), flag);
   return named('segment')

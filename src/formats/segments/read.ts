@@ -47,7 +47,7 @@ export function segmentsOption(description: string): z.ZodType<SegmentSources, s
     .tuple([gpsTime('Start.'), gpsTime('End.')])
     .refine(([start, end]) => !end.isBelow(start), 'A segment ends before it starts. Swap its ends.');
   const inMemory = z.custom<SegmentLike>((value) => typeof value === 'object' && value !== null && 'start' in value);
-  const error = 'It must be a segment file, or a list of pairs such as [[1126259446, 1126259478]].';
+  const error = 'Give a segment file, or a list of pairs such as [[1126259446, 1126259478]].';
   const schema = z
     .union([path, z.array(z.union([path, pair, inMemory])), z.instanceof(SegmentList)], { error })
     .transform((value) => (typeof value === 'string' ? [value] : [...value]))

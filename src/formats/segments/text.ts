@@ -6,8 +6,8 @@ import { Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { atLine, linesOf } from '../text/lines.js';
 
-// A spreadsheet's error, such as #DIV/0!, is a bad cell and no remark.
-const REMARK = /(?:%|#(?!N\/A|[A-Z/0]+[!?])).*/;
+// A spreadsheet's error, such as #DIV/0!, is a bad cell not a comment.
+const COMMENT = /(?:%|#(?!N\/A|[A-Z/0]+[!?])).*/;
 
 interface Row {
   readonly number: number;
@@ -41,7 +41,7 @@ function isTime(cell: string): boolean {
   }
 }
 
-/** Anything else above the first segment is a title or a header. A first row with one bad cell must not pass for that. */
+/** Tells data from the titles and headers above it. A first row with one bad cell still counts as data. */
 function isData({ cells }: Row): boolean {
   const hasGps = cells.length <= 2 && cells.some((cell) => /^\d{9}/.test(cell));
   return /^[+-]?\d/.test(cells[0]) || hasGps || cells.filter(isTime).length >= 2;
@@ -78,7 +78,7 @@ function layoutFromRow({ cells }: Row): Layout {
 function segmentOf({ cells }: Row, layout: Layout): Segment {
   const cell = (index = 0): string => {
     if (index < cells.length) return cells[index];
-    throw new StrainflowError("It has too few columns. Write 'start end', or 'index start end duration'.");
+    throw new StrainflowError("The row has too few columns. Write 'start end', or 'index start end duration'.");
   };
   const start = toGps(cell(layout.start));
   const end = layout.end === undefined ? start.plus(cell(layout.duration)) : toGps(cell(layout.end));
@@ -94,14 +94,14 @@ function segmentOf({ cells }: Row, layout: Layout): Segment {
 
 export function parseSegmentText(text: string): Segment[] {
   const rows = linesOf(text)
-    .map(({ number, text }) => ({ number, cells: cellsOf(text.replace(REMARK, '').trim()) }))
+    .map(({ number, text }) => ({ number, cells: cellsOf(text.replace(COMMENT, '').trim()) }))
     .filter(({ cells }) => cells.length > 0);
   const first = rows.findIndex(isData);
   const above = first < 0 ? rows : rows.slice(0, first);
   const header = above.findLast(layoutFromHeader);
   if (first < 0) {
     if (rows.length === 0 || header) return [];
-    throw new StrainflowError("It holds no segments. Write a segment a line, as 'start end' in GPS seconds.");
+    throw new StrainflowError("The file holds no segments. Write a segment a line, as 'start end' in GPS seconds.");
   }
   const named = header?.cells.length === rows[first].cells.length ? layoutFromHeader(header) : undefined;
   const layout = named ?? layoutFromRow(rows[first]);

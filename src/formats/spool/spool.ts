@@ -1,5 +1,5 @@
-// Where a stream waits until its file can be written. Most formats need their lengths first, and HDF5 does not survive
-// a kill. A spool only grows, so going back to a checkpoint is cutting it short.
+// A spool holds a stream until its file can be written: most formats need their lengths first, and HDF5 does not
+// survive a kill. A spool only grows, so truncating it restores a checkpoint.
 //
 // After the signature come blocks: the length and CRC-32 of a directory, the directory, then each piece's samples.
 import { serialize } from 'node:v8';
@@ -9,11 +9,11 @@ import { Backlog } from '../../core/stream/backlog.js';
 import { samplingOf, type SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { NO_DATA, type Track } from '../../core/stream/track.js';
-import { firstWhere } from '../../dsp/arrays.js';
+import { concatenate, firstWhere } from '../../dsp/arrays.js';
 import { Table } from '../../series/table.js';
 import type { Content, Format } from '../format.js';
-import { ByteFile, bytesOf } from '../support/bytes.js';
-import { checkVersion } from '../support/content.js';
+import { ByteFile, bytesOf, decodeNumbers } from '../support/bytes.js';
+import { appendTo, checkVersion } from '../support/content.js';
 
 const VERSION = 1;
 export const SPOOL_SIGNATURE = `strainflow spool ${VERSION}\n`;
@@ -22,8 +22,8 @@ const versionIn = (head: Buffer): string | undefined =>
   /^strainflow spool (\d+)\n/.exec(head.toString('latin1', 0, 32))?.[1];
 
 interface Directory {
-  /** For each channel an empty buffer at its first sample, and the length and reason of each run of data or gap. */
-  readonly channels: [name: string, grid: SeriesBuffer, runs: [length: number, gap?: string][]][];
+  /** For each channel an empty buffer at its first sample, and the length and reason of each piece of data or gap. */
+  readonly channels: [name: string, grid: SeriesBuffer, pieces: [length: number, gap?: string][]][];
   readonly tables: [name: string, table: Table][];
 }
 
@@ -41,7 +41,7 @@ export class SpoolBlock {
     }
     for (const { channel = '', value } of frame.records) {
       if (!(value instanceof Table) || (value.length === 0 && this.tables.has(channel))) continue;
-      (this.tables.get(channel) ?? this.tables.set(channel, []).get(channel))?.push(value);
+      appendTo(this.tables, channel, value);
       this.size += 200 + 16 * value.length * value.columns.length;
     }
   }
@@ -52,19 +52,19 @@ export class SpoolBlock {
 
   encode(): Uint8Array[] {
     const samples: Uint8Array[] = [];
-    const runsOf = (track: Track): Directory['channels'][number][2] => {
-      const runs: [number, string?][] = [];
+    const piecesOf = (track: Track): Directory['channels'][number][2] => {
+      const pieces: [number, string?][] = [];
       for (const { from, to, content } of track.between(0, track.end)) {
         const gap = typeof content === 'string' ? content : undefined;
-        const last = runs.at(-1);
+        const last = pieces.at(-1);
         if (last && last[1] === gap) last[0] += to - from;
-        else runs.push([to - from, gap]);
+        else pieces.push([to - from, gap]);
         if (typeof content !== 'string') samples.push(bytesOf(content));
       }
-      return runs;
+      return pieces;
     };
     const directory: Directory = {
-      channels: [...this.backlog.tracks].map(([name, track]) => [name, track.grid, runsOf(track)]),
+      channels: [...this.backlog.tracks].map(([name, track]) => [name, track.grid, piecesOf(track)]),
       tables: [...this.tables].map(([name, tables]) => [name, Table.concatenate(tables)]),
     };
     const body = serialize(snapshot(directory));
@@ -76,32 +76,31 @@ export class SpoolBlock {
 }
 
 /** Samples `from` up to `to` of a channel: where they are in the spool, or why they are absent. */
-type Run = [from: number, to: number, place: number | string];
+type Piece = [from: number, to: number, place: number | string];
 
 class SpooledChannel {
-  runs: Run[] = [];
+  pieces: Piece[] = [];
 
   constructor(readonly grid: SeriesBuffer) {}
 
-  add(from: number, to: number, place: Run[2]): void {
-    const last = this.runs.at(-1);
+  add(from: number, to: number, place: Piece[2]): void {
+    const last = this.pieces.at(-1);
     if (last && last[1] < from) this.add(last[1], from, NO_DATA);
-    if (last && last === this.runs.at(-1) && typeof place === 'string' && last[2] === place) last[1] = to;
-    else this.runs.push([from, to, place]);
+    if (last && last === this.pieces.at(-1) && typeof place === 'string' && last[2] === place) last[1] = to;
+    else this.pieces.push([from, to, place]);
   }
 
   read(file: ByteFile, first: number, stop: number): SeriesBuffer[] {
-    const { runs, grid } = this;
+    const { pieces, grid } = this;
     const size = 8 * widthOf(grid);
-    const low = firstWhere(runs.length, (index) => runs[index][1] > first);
+    const low = firstWhere(pieces.length, (index) => pieces[index][1] > first);
     const buffers: SeriesBuffer[] = [];
-    // Data that follows on is joined, so that where the blocks were cut never shows.
-    let parts: Buffer[] = [];
+    // Adjacent data is joined, so that block boundaries do not show in the output.
+    let parts: Float64Array[] = [];
     let at = first;
     const endData = (): void => {
       if (parts.length === 0) return;
-      const data = new Float64Array(parts.reduce((sum, { length }) => sum + length / 8, 0));
-      parts.reduce((position, part) => position + part.copy(bytesOf(data), position), 0);
+      const data = concatenate(parts);
       buffers.push(grid.at(at - data.byteLength / size, data));
       parts = [];
     };
@@ -111,12 +110,12 @@ class SpooledChannel {
       buffers.push(grid.at(at, { gap, length: to - at }));
       at = to;
     };
-    for (let index = low; index < runs.length && runs[index][0] < stop; index++) {
-      const [from, to, place] = runs[index];
+    for (let index = low; index < pieces.length && pieces[index][0] < stop; index++) {
+      const [from, to, place] = pieces[index];
       gapUntil(from, NO_DATA);
       if (typeof place === 'string') gapUntil(Math.min(to, stop), place);
       else {
-        parts.push(file.bytes(place + (at - from) * size, (Math.min(to, stop) - at) * size));
+        parts.push(decodeNumbers(file.bytes(place + (at - from) * size, (Math.min(to, stop) - at) * size), 'float64'));
         at = Math.min(to, stop);
       }
     }
@@ -137,8 +136,8 @@ function directoryAt(file: ByteFile, position: number): [Directory, number] | un
   if (length === 0 || crc32(body) !== sum) throw file.damaged(position, 'the checksum of a block does not match');
   const directory = revive(deserialized(body, file.path)) as Directory;
   let end = position + 8 + length;
-  for (const [, grid, runs] of directory.channels) {
-    for (const [count, gap] of runs) if (gap === undefined) end += 8 * count * widthOf(grid);
+  for (const [, grid, pieces] of directory.channels) {
+    for (const [count, gap] of pieces) if (gap === undefined) end += 8 * count * widthOf(grid);
   }
   return end <= file.size ? [directory, position + 8 + length] : undefined;
 }
@@ -151,35 +150,36 @@ export function openSpool(path: string, isTrimmed: (reason: string) => boolean =
     const tables = new Map<string, Table[]>();
     for (let block, position = SPOOL_SIGNATURE.length; (block = directoryAt(file, position));) {
       position = block[1];
-      for (const [name, grid, runs] of block[0].channels) {
-        const channel = channels.get(name) ?? channels.set(name, new SpooledChannel(grid)).get(name)!;
+      for (const [name, grid, pieces] of block[0].channels) {
+        const channel = channels.get(name) ?? new SpooledChannel(grid);
+        channels.set(name, channel);
         let from = channel.grid.indexAt(grid.offset);
-        for (const [length, gap] of runs) {
+        for (const [length, gap] of pieces) {
           channel.add(from, (from += length), gap ?? position);
           if (gap === undefined) position += 8 * length * widthOf(grid);
         }
       }
-      for (const [name, table] of block[0].tables) (tables.get(name) ?? tables.set(name, []).get(name))?.push(table);
+      for (const [name, table] of block[0].tables) appendTo(tables, name, table);
     }
-    const isKept = ([, , place]: Run): boolean => typeof place === 'number' || !isTrimmed(place);
+    const isKept = ([, , place]: Piece): boolean => typeof place === 'number' || !isTrimmed(place);
     for (const [name, channel] of channels) {
-      const { runs } = channel;
-      channel.runs = runs.slice(Math.max(runs.findIndex(isKept), 0), runs.findLastIndex(isKept) + 1);
-      if (channel.runs.length === 0) channels.delete(name);
+      const { pieces } = channel;
+      channel.pieces = pieces.slice(Math.max(pieces.findIndex(isKept), 0), pieces.findLastIndex(isKept) + 1);
+      if (channel.pieces.length === 0) channels.delete(name);
     }
     const of = (name: string): SpooledChannel => channels.get(name) as SpooledChannel;
     return {
       channels: [...channels.keys()],
       values: new Map([...tables].map(([name, parts]) => [name, Table.concatenate(parts)])),
       describe(name) {
-        const { grid, runs } = of(name);
-        return { ...samplingOf(grid), start: grid.timeAt(runs[0][0]), end: grid.timeAt(runs.at(-1)![1]) };
+        const { grid, pieces } = of(name);
+        return { ...samplingOf(grid), start: grid.timeAt(pieces[0][0]), end: grid.timeAt(pieces.at(-1)![1]) };
       },
       read: (name, { start, end }) => of(name).read(file, of(name).grid.indexAt(start), of(name).grid.indexAt(end)),
       gaps(name) {
-        const { runs } = of(name);
-        return runs.flatMap(([from, to, place]) =>
-          typeof place === 'string' ? [[from - runs[0][0], to - runs[0][0], place]] : [],
+        const { pieces } = of(name);
+        return pieces.flatMap(([from, to, place]) =>
+          typeof place === 'string' ? [[from - pieces[0][0], to - pieces[0][0], place]] : [],
         );
       },
       close: () => file.close(),
@@ -187,7 +187,7 @@ export function openSpool(path: string, isTrimmed: (reason: string) => boolean =
   });
 }
 
-/** So that `convert` can save what a killed run had written. */
+/** Lets `convert` recover what a killed run had written. */
 export const spoolFormat: Format = {
   name: 'spool',
   title: 'the spool of an unfinished file',

@@ -1,8 +1,9 @@
-// Binary files, read with every position checked, so that a damaged one gives an error that says where.
+// Reads binary files with every position checked, so that an error says where a file is damaged.
 import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { endianness } from 'node:os';
 import { StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
+import { toFloat64 } from '../../dsp/arrays.js';
 import { checkLimit, LIMITS } from './limits.js';
 
 const ARRAYS = {
@@ -53,7 +54,7 @@ export function swapBytes(bytes: Buffer, size: number): Buffer {
 /** Any typed array as float64, without a copy if it is that already. */
 export function toNumbers(values: ArrayLike<number> | BigInt64Array | BigUint64Array): Float64Array {
   if (values instanceof BigInt64Array || values instanceof BigUint64Array) return Float64Array.from(values, Number);
-  return values instanceof Float64Array ? values : new Float64Array(values);
+  return toFloat64(values);
 }
 
 /** The memory of a typed array. */
@@ -78,7 +79,7 @@ export function closeOnError<Outcome>(resource: { close?(): void }, use: () => O
 
 /** Reads fields one after another from bytes that came from position `origin` of a file. */
 export class Cursor {
-  /** Of the next field, in `data`. */
+  /** The offset of the next field in `data`. */
   at = 0;
   private readonly view: DataView;
 
@@ -91,7 +92,7 @@ export class Cursor {
     this.view = new DataView(data.buffer, data.byteOffset, data.byteLength);
   }
 
-  /** Of the next field, in the file. */
+  /** The offset of the next field in the file. */
   get position(): number {
     return this.origin + this.at;
   }
@@ -142,7 +143,7 @@ export class Cursor {
     return this.view.getBigInt64(this.advance(8), this.littleEndian);
   }
 
-  /** For lengths and positions. One too large to be exact fails the check of whatever it measures. */
+  /** For lengths and positions. A value above 2^53 is inexact, but then fails its bounds check anyway. */
   uint64(): number {
     return Number(this.view.getBigUint64(this.advance(8), this.littleEndian));
   }

@@ -16,7 +16,7 @@ function zstdSize(input: Uint8Array): number | undefined {
   return width === 0 ? undefined : bytesOf(input).readUIntLE(at, Math.min(width, 6)) + (width === 2 ? 256 : 0);
 }
 
-/** The library fills the room that it is given, and says nothing if the frame holds more or less. */
+/** The size is checked here, because the library does not notice if the frame holds more or less. */
 export function unzstd(input: Uint8Array, size: number): Uint8Array {
   if ((zstdSize(input) ?? size) !== size) throw new Error(`a Zstandard frame does not hold ${size} bytes`);
   return decompress(input, new Uint8Array(size));

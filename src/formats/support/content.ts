@@ -1,7 +1,7 @@
-// What formats share in giving and taking a `Content`.
+// Helpers for making and reading a `Content`.
 import { StrainflowError } from '../../core/errors.js';
 import { samplingOf, SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
-import { Ratio } from '../../core/time/ratio.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { type Segment, SegmentList } from '../../core/time/segments.js';
 import { concatenate } from '../../dsp/arrays.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
@@ -45,18 +45,26 @@ export function readRange(
   return from < to ? [grid.at(from, decode(from, to))] : [];
 }
 
-/** Channels that are already decoded, each as buffers in order of time, and whatever else `rest` says. */
-export function contentOf(
-  buffers: ReadonlyMap<string, readonly SeriesBuffer[]>,
-  rest: Pick<Content, 'values' | 'details'> = {},
-): Content {
+/** Channels that are already decoded, each as buffers in order of time. */
+export function contentOf(buffers: ReadonlyMap<string, readonly SeriesBuffer[]>): Content {
   const of = (name: string): readonly SeriesBuffer[] => buffers.get(name) as readonly SeriesBuffer[];
   return {
-    ...rest,
     channels: [...buffers.keys()].filter((name) => of(name).length > 0),
     describe: (name) => ({ ...samplingOf(of(name)[0]), start: of(name)[0].offset, end: of(name).at(-1)!.end }),
     read: (name, { start, end }) => of(name).filter((one) => one.offset.isBelow(end) && start.isBelow(one.end)),
   };
+}
+
+/** Content that has only spectra, tables or results. */
+export function valuesContent(values: Iterable<readonly [string, Value]>): Content {
+  return { ...contentOf(new Map()), values: new Map(values) };
+}
+
+/** Adds `item` to the list under `key`. */
+export function appendTo<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
 }
 
 /** The longest duration up to `seconds` that is a power of two, and so is whole samples at the usual rates. */
@@ -86,15 +94,9 @@ function valuesOf(buffer: SeriesBuffer): Float64Array {
   return buffer.data ?? new Float64Array(buffer.length * widthOf(buffer)).fill(NaN);
 }
 
-/** Samples `from` up to `to` of the channel on `grid`, for `Format.save`, with NaN for its gaps. */
-export function valuesBetween(
-  content: Content,
-  name: string,
-  grid: SeriesBuffer,
-  from = 0,
-  to = grid.length,
-): Float64Array {
-  return concatenate(content.read(name, { start: grid.timeAt(from), end: grid.timeAt(to) }).map(valuesOf));
+/** A channel's samples in a span, for `Format.save`, with NaN for its gaps. */
+export function valuesIn(content: Content, name: string, start: Offset, end: Offset): Float64Array {
+  return concatenate(content.read(name, { start, end }).map(valuesOf));
 }
 
 /** A whole channel for `Format.save`, in slices, with NaN for its gaps. */

@@ -1,7 +1,7 @@
-// What a file may ask of memory. Each size is checked as it is claimed, before anything is allocated for it.
+// Limits on the memory that a file can demand. Each size is checked before anything is allocated for it.
 import { StrainflowError } from '../../core/errors.js';
 
-export interface Limit {
+interface Limit {
   readonly most: number;
   readonly unit: string;
   /** What it is the limit for. */
@@ -18,14 +18,14 @@ export const LIMITS = {
   chunk: { most: 2 ** 30, unit: 'bytes', subject: 'one chunk' },
   block: { most: 2 ** 31 - 1, unit: 'bytes', subject: 'one block' },
   archive: { most: 2 ** 32, unit: 'bytes', subject: 'the compressed arrays of one file' },
-  /** Nothing but NaN would be written for them: 64 GiB of it. */
+  /** Gaps are written as NaN, and this is 64 GiB of it. */
   gaps: { most: 2 ** 33, unit: 'values', subject: 'the gaps of one file' },
 } as const satisfies Record<string, Limit>;
 
 function amountOf(size: number, unit: string): string {
   if (unit !== 'bytes') return `${size} ${unit}`;
-  const [scale, name] = size < 2 ** 30 ? [2 ** 20, 'MiB'] : [2 ** 30, 'GiB'];
-  return `${Math.ceil((10 * size) / scale) / 10} ${name}`;
+  const scale = size < 2 ** 30 ? 2 ** 20 : 2 ** 30;
+  return `${Math.ceil((10 * size) / scale) / 10} ${size < 2 ** 30 ? 'MiB' : 'GiB'}`;
 }
 
 /** `lead` goes before the size, as in `a.npz unpacks to`. The size is `Infinity` if counting stopped at the limit. */

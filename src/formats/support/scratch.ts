@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { fileError } from '../../core/files.js';
 
 /**
- * Runs `use` with the path of a temporary file, and then takes that name away. What `use` has opened stays readable
- * until it is closed, and not even a kill leaves it behind.
+ * Runs `use` with the path of a temporary file, then unlinks it. A descriptor that `use` opened stays readable, and not
+ * even a kill leaves the file behind.
  */
 export async function withScratchFile<Outcome>(use: (path: string) => Outcome | Promise<Outcome>): Promise<Outcome> {
   let folder: string | undefined;

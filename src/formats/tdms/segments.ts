@@ -61,7 +61,7 @@ interface Index {
 }
 
 /** Samples of a channel in one segment, as `count` in each of its chunks. */
-export interface Run extends Column {
+export interface Stretch extends Column {
   /** The index in the channel of its first sample, and of the one after its last. */
   readonly from: number;
   readonly to: number;
@@ -74,7 +74,7 @@ export interface Run extends Column {
 /** The file, a group or a channel. */
 export interface TdmsObject {
   readonly properties: Map<string, Property>;
-  readonly runs: Run[];
+  readonly stretches: Stretch[];
   index?: Index;
 }
 
@@ -112,7 +112,8 @@ function readIndex(cursor: Cursor, kind: number): Index {
   const table = first.uint32();
   const place = first.uint32();
   const widths = cursor.numbers(cursor.uint32(), 'uint32');
-  const [offset, bit] = kind === DAQMX_ANALOG ? [place] : [place >>> 3, place & 7];
+  const offset = kind === DAQMX_ANALOG ? place : place >>> 3;
+  const bit = kind === DAQMX_ANALOG ? undefined : place & 7;
   if (!(offset + (type ? sizeOf(type) : 0) <= widths[table])) throw cursor.damaged('a channel lies outside its rows');
   return { type: scalers === 1 ? type : undefined, count, bytes: 0, daqmx: { widths, table, offset, bit } };
 }
@@ -122,7 +123,7 @@ function readMetadata(cursor: Cursor, objects: Map<string, TdmsObject>, listed: 
   for (let remaining = cursor.uint32(); remaining > 0; remaining--) {
     const path = readText(cursor);
     const kind = cursor.uint32();
-    const object: TdmsObject = objects.get(path) ?? { properties: new Map(), runs: [] };
+    const object: TdmsObject = objects.get(path) ?? { properties: new Map(), stretches: [] };
     objects.set(path, object);
     if (kind !== NO_SAMPLES && kind !== SAME_INDEX) object.index = readIndex(cursor, kind);
     if (kind !== NO_SAMPLES && !object.index) throw cursor.damaged('a channel repeats a layout that it never had');
@@ -131,7 +132,7 @@ function readMetadata(cursor: Cursor, objects: Map<string, TdmsObject>, listed: 
       const name = readText(cursor);
       const value = readProperty(cursor);
       // Some programs stamp each segment, but the channel starts with its first.
-      const isSettled = name.startsWith('wf_start_') && object.runs.length > 0 && object.properties.has(name);
+      const isSettled = name.startsWith('wf_start_') && object.stretches.length > 0 && object.properties.has(name);
       if (!isSettled) object.properties.set(name, value);
     }
   }
@@ -163,18 +164,18 @@ function layOut(indexes: readonly Index[], interleaved: boolean): ChunkLayout {
 }
 
 /** Notes where the samples from `position` up to `end` are. Gives the bytes left over, or NaN if nothing fits. */
-function addRuns(objects: readonly TdmsObject[], flags: number, position: number, end: number): number {
+function addStretches(objects: readonly TdmsObject[], flags: number, position: number, end: number): number {
   const indexes = objects.map(({ index }) => index as Index);
   const [places, chunkBytes, row] = layOut(indexes, (flags & INTERLEAVED) !== 0);
   if (!places.every(({ offset, stride }, at) => !indexes[at].type || Number.isInteger(offset + stride))) return NaN;
-  objects.forEach(({ runs }, at) => {
+  objects.forEach(({ stretches }, at) => {
     const { type, count, daqmx } = indexes[at];
     const length = row ? Math.floor((end - position) / row) : count * Math.floor((end - position) / chunkBytes);
     if (!type || !(length > 0)) return;
-    const from = runs.at(-1)?.to ?? 0;
+    const from = stretches.at(-1)?.to ?? 0;
     const column = { type, littleEndian: !(flags & BIG_ENDIAN), position: position + places[at].offset };
     const chunks = row ? { count: length, chunkBytes: 0 } : { count, chunkBytes };
-    runs.push({ ...column, ...chunks, stride: places[at].stride, from, to: from + length, bit: daqmx?.bit });
+    stretches.push({ ...column, ...chunks, stride: places[at].stride, from, to: from + length, bit: daqmx?.bit });
   });
   return (end - position) % (row ?? chunkBytes);
 }
@@ -206,7 +207,7 @@ export function readSegments(file: ByteFile, { warn }: OpenOptions): Map<string,
     }
     if (flags & HAS_SAMPLES && start + metadata < end) {
       const present = [...listed.keys()].filter((object) => listed.get(object) && object.index?.count);
-      const rest = present.length > 0 ? addRuns(present, flags, start + metadata, end) : NaN;
+      const rest = present.length > 0 ? addStretches(present, flags, start + metadata, end) : NaN;
       if (rest !== 0 && !(isUnfinished && rest > 0)) {
         throw file.damaged(start + metadata, 'the samples of a segment do not fit its channels');
       }

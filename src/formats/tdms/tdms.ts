@@ -7,9 +7,9 @@ import type { ChannelInfo, Content, Format, OpenOptions } from '../format.js';
 import type { ByteFile } from '../support/bytes.js';
 import { binaryOpener, readRange } from '../support/content.js';
 import { readColumn } from '../support/recordings/columns.js';
-import { NoSeries, withoutNoSeries } from '../support/recordings/no-series.js';
+import { NotSeriesError, skipNonSeries } from '../support/recordings/no-series.js';
 import { isPlausible, rateOfStep } from '../support/recordings/stamps.js';
-import { type Property, readSegments, type Run, SIGNATURE, type TdmsObject } from './segments.js';
+import { type Property, readSegments, type Stretch, SIGNATURE, type TdmsObject } from './segments.js';
 
 const UNIX_IN_1904 = Date.UTC(1904, 0, 1) / 1000;
 const CHANNEL_PATH = /^(\/'((?:[^']|'')*)')\/'((?:[^']|'')*)'$/;
@@ -34,7 +34,7 @@ function polynomials(where: string, scales: Properties | undefined): number[][] 
       type === 'Linear' ? ['Y_Intercept', 'Slope'] : Array.from({ length: count }, (_, n) => `Coefficients[${n}]`);
     chain.unshift(terms.map(get));
     if (!chain[0].every(Number.isFinite) || chain.length > scales.size) {
-      throw new NoSeries(
+      throw new NotSeriesError(
         `${where} has a scale of the type '${type}' that strainflow cannot apply: it knows whole linear and polynomial ` +
           'ones. Log scaled values, or export them with npTDMS.',
       );
@@ -48,29 +48,34 @@ function applyPolynomial(values: Float64Array, terms: readonly number[]): Float6
   return values.map((value) => terms.reduceRight((sum, term) => sum * value + term));
 }
 
-function timing(where: string, { properties, runs }: Channel, options: OpenOptions): ChannelInfo {
+function timing(where: string, { properties, stretches }: Channel, options: OpenOptions): ChannelInfo {
   const [step, stamp, delay] = ['wf_increment', 'wf_start_time', 'wf_start_offset'].map((key) => properties.get(key));
   const rate = typeof step === 'number' && isPlausible(step) ? rateOfStep(step) : options.rate;
-  if (!rate) throw new NoSeries(`${where} has no sample rate (wf_increment). Give one with 'rate'.`);
+  if (!rate) throw new NotSeriesError(`${where} has no sample rate (wf_increment). Give one with 'rate'.`);
   // A waveform with relative times has its stamp at zero.
   const isDated = stamp instanceof Ratio && Ratio.ZERO.isBelow(stamp) && stamp.isBelow(2 ** 33);
   const zero = isDated ? unixToGps(stamp.plus(UNIX_IN_1904)) : (options.epoch ?? Ratio.ZERO);
   const start = zero.plus(typeof delay === 'number' && isPlausible(Math.abs(delay)) ? delay : 0);
   const unit = String(properties.get('unit_string') ?? '');
-  return { rate, unit, start, end: start.plus(Ratio.of(runs[runs.length - 1].to).over(rate)) };
+  return { rate, unit, start, end: start.plus(Ratio.of(stretches[stretches.length - 1].to).over(rate)) };
 }
 
-function readRuns(file: ByteFile, runs: readonly Run[], from: number, to: number): Float64Array {
+function readStretches(file: ByteFile, stretches: readonly Stretch[], from: number, to: number): Float64Array {
   const values = new Float64Array(to - from);
-  for (let at = from, next = firstWhere(runs.length, (index) => runs[index].to > from); at < to;) {
-    const run = runs[next];
-    const { bit } = run;
-    const chunk = Math.floor((at - run.from) / run.count);
-    const row = (at - run.from) % run.count;
-    const count = Math.min(run.count - row, to - at);
-    const part = readColumn(file, { ...run, position: run.position + chunk * run.chunkBytes }, row, row + count);
+  for (let at = from, next = firstWhere(stretches.length, (index) => stretches[index].to > from); at < to;) {
+    const stretch = stretches[next];
+    const { bit } = stretch;
+    const chunk = Math.floor((at - stretch.from) / stretch.count);
+    const row = (at - stretch.from) % stretch.count;
+    const count = Math.min(stretch.count - row, to - at);
+    const part = readColumn(
+      file,
+      { ...stretch, position: stretch.position + chunk * stretch.chunkBytes },
+      row,
+      row + count,
+    );
     values.set(bit === undefined ? part : part.map((value) => (value >> bit) & 1), at - from);
-    if ((at += count) === run.to) next++;
+    if ((at += count) === stretch.to) next++;
   }
   return values;
 }
@@ -86,7 +91,7 @@ function tdmsContent(file: ByteFile, options: OpenOptions): Content {
     const scales = [object, objects.get(groupPath), objects.get('/')]
       .map((owner) => owner?.properties)
       .find((properties) => properties?.has('NI_Number_Of_Scales') || properties?.has('NI_Scale[0]_Scale_Type'));
-    if (object.runs.length > 0) channels.set(name, { ...object, scales });
+    if (object.stretches.length > 0) channels.set(name, { ...object, scales });
     else others.push(name);
   }
   if (channels.size === 0) {
@@ -102,11 +107,13 @@ function tdmsContent(file: ByteFile, options: OpenOptions): Content {
     details: others.length > 0 ? { 'without numbers': listNames(others) } : undefined,
     describe: (name) => prepare(name)[1],
     read(name, span) {
-      const [{ runs }, info, chain] = prepare(name);
-      return readRange(info, span, (from, to) => chain.reduce(applyPolynomial, readRuns(file, runs, from, to)));
+      const [{ stretches }, info, chain] = prepare(name);
+      return readRange(info, span, (from, to) =>
+        chain.reduce(applyPolynomial, readStretches(file, stretches, from, to)),
+      );
     },
   };
-  return withoutNoSeries(content, options);
+  return skipNonSeries(content, options);
 }
 
 export const tdms: Format = {

@@ -54,7 +54,7 @@ export function dateOrderOf(cells: readonly string[]): OpenOptions['dateOrder'] 
   return pairs.some(([first]) => first > 12) ? 'dmy' : pairs.some(([, second]) => second > 12) ? 'mdy' : undefined;
 }
 
-/** Reads a first column, as differences from its first cell: a float would round a GPS time to a quarter microsecond. */
+/** Reads a first column as differences from its first cell, since a float would round GPS times to 0.25 µs. */
 export class AxisReader {
   origin: Ratio | undefined;
   /** Decimal places of the longest cell; infinite once one has an exponent. */
@@ -64,7 +64,7 @@ export class AxisReader {
   private days = 0;
 
   constructor(
-    readonly sort: 'number' | 'date' | 'clock',
+    readonly kind: 'number' | 'date' | 'clock',
     private readonly mark: DecimalMark,
     private readonly options: Pick<OpenOptions, 'timeZone' | 'dateOrder'>,
   ) {}
@@ -73,10 +73,10 @@ export class AxisReader {
     return 10 ** -this.places;
   }
 
-  /** Undefined if the cell is not of this column's sort. */
+  /** Undefined if the cell is not of this column's kind. */
   read(cell: string): number | undefined {
-    if (this.sort !== 'number')
-      return (this.sort === 'date' ? isDate : isClock)(cell) ? this.readTime(cell) : undefined;
+    if (this.kind !== 'number')
+      return (this.kind === 'date' ? isDate : isClock)(cell) ? this.readTime(cell) : undefined;
     const text = plainNumber(cell, this.mark);
     if (text === undefined || !Number.isFinite(Number(text))) return undefined;
     const point = text.indexOf('.');
@@ -102,7 +102,7 @@ export class AxisReader {
     if (this.minute?.text !== text) {
       let start = this.startOf(text).floor();
       // Times of day begin again at midnight.
-      if (this.sort === 'clock' && this.minute && start + this.days * 86400 < this.minute.start - 43200) this.days++;
+      if (this.kind === 'clock' && this.minute && start + this.days * 86400 < this.minute.start - 43200) this.days++;
       start += this.days * 86400;
       this.minute = { text, start };
     }
@@ -112,7 +112,7 @@ export class AxisReader {
   }
 
   private startOf(text: string): Offset {
-    if (this.sort === 'clock') return toGps(`1980-01-06 ${text}`);
+    if (this.kind === 'clock') return toGps(`1980-01-06 ${text}`);
     const { dateOrder, timeZone } = this.options;
     const date = dateOrder ? text.replace(SLASHED, dateOrder === 'dmy' ? '$3-$2-$1' : '$3-$1-$2') : text;
     const clock = /\d:\d\d|\d[t_ ]\d{4}/i.test(date) ? '' : ' 00:00';

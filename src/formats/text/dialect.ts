@@ -7,10 +7,10 @@ import { splitHeading } from '../support/tables/headings.js';
 import type { SheetColumn } from '../support/tables/store.js';
 import { type DecimalMark, isClock, isDate, numberIn, plainNumber } from './cells.js';
 
-export type CellSort = 'number' | 'date' | 'clock' | 'text';
+type CellKind = 'number' | 'date' | 'clock' | 'text';
 
 export interface Dialect {
-  /** The cells of each line of a text. A remark is one cell. */
+  /** The cells of each line of a text. A comment is one cell. */
   split(text: string): string[][];
   readonly mark: DecimalMark;
   /** Lines before the first row of data. */
@@ -18,19 +18,19 @@ export interface Dialect {
   /** Their cells. */
   readonly preamble: readonly (readonly string[])[];
   readonly sample: readonly (readonly string[])[];
-  readonly columns: readonly (SheetColumn & { readonly sort: CellSort })[];
+  readonly columns: readonly (SheetColumn & { readonly kind: CellKind })[];
 }
 
 const SPACES = ' ';
 // A separator that no text has, for a single column.
 const NONE = '\x1f';
-const REMARK = /^\s*(#(?![,;\t]|N\/A)|%|\/\/)/;
+const COMMENT = /^\s*(#(?![,;\t]|N\/A)|%|\/\/)/;
 const UNIT =
   /^([[(].*[\])]|sequence|strain|counts?|volts?|amps?|amperes?|watts?|sec(ond)?s?|deg(rees?|[CF])?|rad|dB\w*|%\w*|°?[CFK]|gps( s)?|utc|[kMmµμunp]?(s|V|A|W|Hz|m|g|Pa|T|N|bar|Ohm)([\s/^*].*|\d)?|(1|strain)\s?\/.*|-|)$/i;
 const SAMPLE = 200;
 
-export const isRemark = (cells: readonly string[]): boolean =>
-  cells.length === 0 || (cells.length === 1 && REMARK.test(cells[0]));
+export const isComment = (cells: readonly string[]): boolean =>
+  cells.length === 0 || (cells.length === 1 && COMMENT.test(cells[0]));
 
 function trimmed(cells: string[]): string[] {
   for (let at = 0; at < cells.length; at++) cells[at] = cells[at].trim();
@@ -41,14 +41,14 @@ function trimmed(cells: string[]): string[] {
 function splitter(papa: typeof Papa, separator: string): Dialect['split'] {
   const unquoted = (word: string): string => (word.startsWith('"') ? word.slice(1, -1).replaceAll('""', '"') : word);
   const cellsOf = (line: string): string[] => {
-    if (REMARK.test(line)) return [line];
+    if (COMMENT.test(line)) return [line];
     if (separator !== SPACES) return trimmed(line.split(separator));
     const words = line.match(/"(?:[^"]|"")*"|(?<=\s)#.*|\S+/g) ?? [];
     return words.filter((word, at) => at === 0 || !word.startsWith('#')).map(unquoted);
   };
   return (text) => {
     if (separator === SPACES || !text.includes('"')) return text.split('\n').map(cellsOf);
-    // Remarks pass through as one quoted cell, whatever quotes they have.
+    // Comments pass through as one quoted cell, whatever quotes they have.
     const guarded = text.replace(/"[^"]*"|^[ \t]*(?:#(?![,;\t]|N\/A)|%|\/\/).*$/gm, (part) =>
       part.startsWith('"') ? part : `"${part.replaceAll('"', '""')}"`,
     );
@@ -57,7 +57,7 @@ function splitter(papa: typeof Papa, separator: string): Dialect['split'] {
   };
 }
 
-function sortOf(cell: string): CellSort | undefined {
+function kindOf(cell: string): CellKind | undefined {
   if (isDate(cell)) return 'date';
   if (plainNumber(cell, '.') ?? plainNumber(cell, ',')) return 'number';
   return isClock(cell) ? 'clock' : numberIn(cell, '.') === undefined ? 'text' : undefined;
@@ -69,11 +69,11 @@ function commonest<Item>(items: readonly Item[]): Item | undefined {
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
-function columnKind(rows: readonly string[][], column: number): CellSort {
-  return commonest(rows.flatMap((cells) => sortOf(cells[column] ?? '') ?? [])) ?? 'number';
+function columnKind(rows: readonly string[][], column: number): CellKind {
+  return commonest(rows.flatMap((cells) => kindOf(cells[column] ?? '') ?? [])) ?? 'number';
 }
 
-const rowsOf = (lines: readonly string[][]): string[][] => lines.filter((cells) => !isRemark(cells));
+const rowsOf = (lines: readonly string[][]): string[][] => lines.filter((cells) => !isComment(cells));
 
 /** Lines such as `1,5` are one number or two. */
 function isOneColumn(rows: readonly string[][], path: string): boolean {
@@ -100,7 +100,7 @@ function separatorOf(papa: typeof Papa, text: string, path: string): string {
     const cells = rows.flat();
     // `1,5 2,5` is two numbers, though at its commas it has three parts that look like numbers.
     const isLoose = (cell: string): boolean =>
-      sortOf(cell) === 'text' || (separator === ',' && /^\d+\s+[+-]?\d+$/.test(cell));
+      kindOf(cell) === 'text' || (separator === ',' && /^\d+\s+[+-]?\d+$/.test(cell));
     return { separator, loose: cells.filter(isLoose).length / cells.length };
   });
   const marked = scored.find(({ separator }) => separator !== SPACES);
@@ -133,7 +133,7 @@ function headingsIn(
   separator: string,
   split: Dialect['split'],
 ): string[] | undefined {
-  const isBare = !isRemark(line);
+  const isBare = !isComment(line);
   const text = isBare ? undefined : line[0].replace(/^\s*(#+|%+|\/\/)\s*/, '');
   let cells = text === undefined ? [...line] : split(text)[0];
   if (separator === SPACES && cells.length > width) {
@@ -149,7 +149,7 @@ function headingsIn(
   return cells.length > 1 && fits ? cells : undefined;
 }
 
-/** Samples that were saved as one row would each become a channel. */
+/** Refuses samples that were saved as one long row, since each would become a channel. */
 function checkWidth(text: string, path: string): void {
   const { most } = LIMITS.channels;
   const cellsIn = (line: string): number => {
@@ -174,14 +174,14 @@ export function dialectOf(papa: typeof Papa, text: string, path: string, options
   // Headings and titles are at the top, so the end shows what the rows are like.
   const tail = rows.slice(rows.length > 1 ? Math.max(rows.length - SAMPLE, Math.floor(rows.length / 2)) : 0);
   const usual = commonest(tail.map(({ length }) => length)) ?? 0;
-  const sorts = Array.from({ length: usual }, (_, at) => columnKind(tail, at));
+  const kinds = Array.from({ length: usual }, (_, at) => columnKind(tail, at));
   const isData = (cells: readonly string[]): boolean =>
-    !isRemark(cells) &&
+    !isComment(cells) &&
     cells.length >= Math.min(usual, 2) &&
-    (sorts[0] === 'text' || sortOf(cells[0]) === sorts[0] || (usual === 1 && sortOf(cells[0]) === undefined)) &&
-    sorts.filter((sort, at) => sort !== 'text' && sortOf(cells[at] ?? '') === 'text').length * 2 <=
-      (sorts[0] === 'text' ? 0 : usual);
-  const isAllText = sorts.every((sort) => sort === 'text');
+    (kinds[0] === 'text' || kindOf(cells[0]) === kinds[0] || (usual === 1 && kindOf(cells[0]) === undefined)) &&
+    kinds.filter((kind, at) => kind !== 'text' && kindOf(cells[at] ?? '') === 'text').length * 2 <=
+      (kinds[0] === 'text' ? 0 : usual);
+  const isAllText = kinds.every((kind) => kind === 'text');
   const skipped = isAllText
     ? lines.indexOf(rows.find(({ length }) => length === usual) ?? []) + 1
     : lines.findIndex(isData);
@@ -199,15 +199,15 @@ export function dialectOf(papa: typeof Papa, text: string, path: string, options
   const [names = [], units = []] = hasUnits ? [before, last] : [last];
   const width = names.length > 0 && separator !== SPACES ? Math.max(names.length, usual) : widest;
   const columns = Array.from({ length: width }, (_, at) => {
-    const { name, unit } = splitHeading(unguarded(names[at] ?? ''));
-    const sort = sorts[at] ?? columnKind(sample, at);
-    return { name, unit: units[at]?.replace(/^[[(](.*)[\])]$|^-$/, '$1') || unit, sort };
+    const { name, unit } = splitHeading(unescaped(names[at] ?? ''));
+    const kind = kinds[at] ?? columnKind(sample, at);
+    return { name, unit: units[at]?.replace(/^[[(](.*)[\])]$|^-$/, '$1') || unit, kind };
   });
-  const numbers = sample.slice(0, SAMPLE).flatMap((cells) => cells.filter((_, at) => columns[at]?.sort === 'number'));
+  const numbers = sample.slice(0, SAMPLE).flatMap((cells) => cells.filter((_, at) => columns[at]?.kind === 'number'));
   return { split, mark: markOf(numbers, separator, path, options), skipped, preamble, sample, columns };
 }
 
 /** Takes away the apostrophe that keeps a spreadsheet from running text as a formula. */
-export function unguarded(cell: string): string {
+export function unescaped(cell: string): string {
   return cell.replace(/^'(?='*[=+\-@\t\r])/, '');
 }

@@ -20,7 +20,7 @@ function delimited(name: string, title: string, extensions: readonly string[], s
 export const textFormats: readonly Format[] = [
   jsonLines,
   json,
-  delimited('csv', 'CSV or text', ['.csv'], { separator: ',', remark: '', blank: '' }),
-  delimited('tsv', 'tab-separated text', ['.tsv'], { separator: '\t', remark: '', blank: '' }),
-  delimited('txt', 'plain text', ['.txt', '.dat', '.asc'], { separator: ' ', remark: '# ', blank: 'nan' }),
+  delimited('csv', 'CSV or text', ['.csv'], { separator: ',', comment: '', blank: '' }),
+  delimited('tsv', 'tab-separated text', ['.tsv'], { separator: '\t', comment: '', blank: '' }),
+  delimited('txt', 'plain text', ['.txt', '.dat', '.asc'], { separator: ' ', comment: '# ', blank: 'nan' }),
 ];

@@ -9,7 +9,8 @@ export async function parseTextFile<Value>(
 ): Promise<Value> {
   const text = wholeText(path);
   try {
-    if (text.includes('\0')) throw new StrainflowError('It is not a text file. Check the path, or save it as text.');
+    if (text.includes('\0'))
+      throw new StrainflowError('The file is not a text file. Check the path, or save it as text.');
     return await parse(text);
   } catch (error) {
     throw located(path, error);

@@ -7,19 +7,18 @@ import { axisOfHeading } from '../support/tables/headings.js';
 import { EVENT_COLUMN, interpret } from '../support/tables/interpret.js';
 import { BLANK, ColumnStore, type Sheet } from '../support/tables/store.js';
 import { AxisReader, dateOrderOf, hasZone, numberIn } from './cells.js';
-import { type Dialect, dialectOf, isRemark, unguarded } from './dialect.js';
+import { type Dialect, dialectOf, isComment, unescaped } from './dialect.js';
 import { textChunks } from './source.js';
 import { statedIn } from './stated.js';
 
-/** The first column, unless just one other says that it is the time of a series. */
+/** The index of the time column: the first, unless exactly one other is named or typed as a time. */
 function timeColumnOf(columns: Dialect['columns']): number {
   const isTime = (column: Dialect['columns'][number]): boolean =>
-    column.sort === 'date' || /^(t|time|timestamp|gps([ _]?time)?)$/i.test(column.name);
-  const isTable = columns.some(({ name, sort }) => sort === 'text' || EVENT_COLUMN.test(name));
+    column.kind === 'date' || /^(t|time|timestamp|gps([ _]?time)?)$/i.test(column.name);
+  const isTable = columns.some(({ name, kind }) => kind === 'text' || EVENT_COLUMN.test(name));
   return isTable || axisOfHeading(columns[0]) || columns.filter(isTime).length !== 1 ? 0 : columns.findIndex(isTime);
 }
 
-/** Takes lines, and keeps their cells. */
 class SheetReader {
   readonly store = new ColumnStore();
   private readonly columns: (Dialect['columns'][number] & { texts?: string[] })[];
@@ -50,31 +49,31 @@ class SheetReader {
       columns.length > 2 &&
       (columns[0].name === '' || axisOfHeading(columns[0]) === 'index') &&
       sample.every(([cell], row) => Number(cell) === Number(sample[0][0]) + row) &&
-      (columns[1].sort === 'date' || ![undefined, 'index'].includes(axisOfHeading(columns[1])));
+      (columns[1].kind === 'date' || ![undefined, 'index'].includes(axisOfHeading(columns[1])));
     const firstUsed = columns.findIndex(({ name }, at) => name !== '' || !isUnused(at));
     this.margin = isNumbering ? 1 : Math.max(firstUsed, 0);
     const kept = columns.slice(this.margin);
     this.moved = options.axis === 'none' ? 0 : timeColumnOf(kept);
     kept.unshift(...kept.splice(this.moved, 1));
-    this.isTimeSplit = kept[0].sort === 'date' && kept[1]?.sort === 'clock';
+    this.isTimeSplit = kept[0].kind === 'date' && kept[1]?.kind === 'clock';
     // With spaces between the cells, one heading stands over both parts.
     const isUnderOne = this.isTimeSplit && kept[0].name !== '' && kept.at(-1)?.name === '';
     const headed = isUnderOne
-      ? kept.map((column, at) => (at > 1 ? { ...kept[at - 1], sort: column.sort } : column))
+      ? kept.map((column, at) => (at > 1 ? { ...kept[at - 1], kind: column.kind } : column))
       : kept;
     this.columns = headed
       .filter((_, at) => !this.isTimeSplit || at !== 1)
-      .map((column) => ({ ...column, texts: column.sort === 'number' ? undefined : [] }));
-    const [{ sort }] = this.columns;
+      .map((column) => ({ ...column, texts: column.kind === 'number' ? undefined : [] }));
+    const [{ kind }] = this.columns;
     const firsts = sample.map((cells) => this.arranged([...cells])[0] ?? '');
-    const timeZone = sort === 'date' && !hasZone(firsts[0] ?? '') ? clockZone(path, options) : undefined;
+    const timeZone = kind === 'date' && !hasZone(firsts[0] ?? '') ? clockZone(path, options) : undefined;
     const isAxis =
-      sort !== 'text' &&
+      kind !== 'text' &&
       this.columns.length > 1 &&
-      firsts.every((cell) => sort !== 'number' || Number.isFinite(numberIn(cell, mark) ?? 0));
+      firsts.every((cell) => kind !== 'number' || Number.isFinite(numberIn(cell, mark) ?? 0));
     this.axis =
       isAxis && options.axis !== 'none'
-        ? new AxisReader(sort, mark, { timeZone, dateOrder: options.dateOrder ?? dateOrderOf(firsts) })
+        ? new AxisReader(kind, mark, { timeZone, dateOrder: options.dateOrder ?? dateOrderOf(firsts) })
         : undefined;
     if (this.axis) this.columns[0].texts = undefined;
   }
@@ -88,7 +87,7 @@ class SheetReader {
     const values = [...columns, 'axis'].map(() => new Float64Array(lines.length));
     let count = 0;
     for (const cells of lines) {
-      if (++this.line <= dialect.skipped || isRemark(cells)) continue;
+      if (++this.line <= dialect.skipped || isComment(cells)) continue;
       try {
         if (this.take(this.arranged(cells), values, count)) count++;
       } catch (error) {
@@ -105,7 +104,7 @@ class SheetReader {
       options.warn?.(`${path}: cells that are no number become gaps: ${unread.count}, the first on ${unread.first}.`);
     const { channel, ...stated } = statedIn(this.dialect);
     const columns = channel && this.columns.length === 1 ? [{ name: channel, unit: 'strain' }] : this.columns;
-    const kind = axis?.sort === 'date' ? 'gps' : axis?.sort === 'clock' ? 'seconds' : undefined;
+    const kind = axis?.kind === 'date' ? 'gps' : axis?.kind === 'clock' ? 'seconds' : undefined;
     const placeOf = (row: number): string => {
       const [from, line] = jumps.findLast(([first]) => first <= row) ?? [0, 1];
       return `line ${line + row - from}`;
@@ -141,14 +140,14 @@ class SheetReader {
       throw new StrainflowError(`Rows go on after ${this.stray}, which is none. Delete or mend that line.`);
     if (cells.length > columns.length) {
       throw new StrainflowError(
-        `It has ${cells.length} cells, but there are ${columns.length} columns. Check its separators and decimal marks.`,
+        `The row has ${cells.length} cells, but there are ${columns.length} columns. Check its separators and decimal marks.`,
       );
     }
     for (let column = 0; column < columns.length; column++) {
       const { texts } = columns[column];
       const cell = cells[column] ?? '';
-      const value = texts || (column === 0 && axis && axis.sort !== 'number') ? BLANK : numberIn(cell, dialect.mark);
-      texts?.push(unguarded(cell));
+      const value = texts || (column === 0 && axis && axis.kind !== 'number') ? BLANK : numberIn(cell, dialect.mark);
+      texts?.push(unescaped(cell));
       if (value === undefined)
         (this.unread ??= { count: 0, first: `line ${this.line} ('${cell.slice(0, 40)}')` }).count++;
       values[column][at] = value ?? NaN;

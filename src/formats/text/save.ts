@@ -13,7 +13,7 @@ import { BLANK } from '../support/tables/store.js';
 export interface Style {
   readonly separator: string;
   /** Before the headings. */
-  readonly remark: string;
+  readonly comment: string;
   /** Where a slow channel has no sample. */
   readonly blank: string;
 }
@@ -57,7 +57,7 @@ function* rowsText(rows: Rows, style: Style): Generator<string> {
   const names = headings.map(({ name, unit }) =>
     cellText(unit || splitHeading(name).name !== name ? `${name} [${unit ?? ''}]` : name, style),
   );
-  yield `${style.remark}${names.join(style.separator)}\n`;
+  yield `${style.comment}${names.join(style.separator)}\n`;
   const timeOf = clock && timeText(clock.start, clock.rate);
   for (const [from, [first, ...rest]] of batchesOfRows(rows, BATCH)) {
     let text = '';

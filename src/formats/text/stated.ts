@@ -1,7 +1,7 @@
-// What the lines above the rows say of rate and start: GWOSC's remarks, an oscilloscope's header, a logger's notes.
+// What the lines above the rows say of rate and start: GWOSC's comments, an oscilloscope's header, a logger's notes.
 import { parseHertz, parseSeconds } from '../../core/element/options.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { plainestRate } from '../support/tables/grid.js';
+import { simplestRate } from '../support/tables/grid.js';
 import type { Sheet } from '../support/tables/store.js';
 import { plainNumber } from './cells.js';
 import type { Dialect } from './dialect.js';
@@ -36,7 +36,7 @@ export function statedIn(dialect: Dialect): Sheet['stated'] & { channel?: string
   const text = dialect.preamble.map((cells) => cells.join('\t').slice(0, 1000)).join('\n');
   const [, perSecond] = /([1-9]\d*) samples per second/i.exec(text) ?? [];
   const step = rigolValue(dialect, 'increment') ?? amountIn(text, STEP, parseSeconds);
-  const stepped = step && step.numerator > 0n ? plainestRate(step.toNumber(), 1e-6) : undefined;
+  const stepped = step && step.numerator > 0n ? simplestRate(step.toNumber(), 1e-6) : undefined;
   const rate = perSecond ? Ratio.parse(perSecond) : (amountIn(text, RATE, parseHertz) ?? stepped);
   const [, gwosc, start = gwosc] = START.exec(text) ?? [];
   const [, duration] = /starting GPS \S+ duration (\d+)/.exec(text) ?? [];

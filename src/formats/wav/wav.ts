@@ -8,7 +8,7 @@ import { type ByteFile, type Cursor, encodeNumbers, type NumberType, sizeOf, wri
 import { binaryOpener, steps } from '../support/content.js';
 import { type ColumnChannel, columnContent } from '../support/recordings/columns.js';
 import { ReadAhead } from '../support/recordings/read-ahead.js';
-import { type ExactType, type Survey, survey } from '../support/recordings/survey.js';
+import { type ExactType, type ChannelProfile, profileChannel } from '../support/recordings/profile.js';
 
 const PCM = 1;
 const FLOAT = 3;
@@ -23,7 +23,7 @@ const TYPES: Readonly<Record<number, Readonly<Record<number, NumberType>>>> = {
 /** In place of a size: see RF64's own chunk or, from a recorder that could not go back, the end of the file. */
 const NO_SIZE = 2 ** 32 - 1;
 
-/** What WAV has no field for, we keep in its comment. */
+/** The start time, names and units go in the comment, since WAV has no fields for them. */
 const comment = z.object({
   strainflow: z.object({ start: z.string(), channels: z.array(z.object({ name: z.string(), unit: z.string() })) }),
 });
@@ -102,14 +102,14 @@ function chunk(id: string, body: Buffer, size = body.length): Buffer {
 }
 
 /** Integers cannot mark a gap. */
-function commonType(channels: readonly Survey[]): ExactType {
-  const suits = (type: ExactType, { types, stretches, grid }: Survey): boolean =>
+function commonType(channels: readonly ChannelProfile[]): ExactType {
+  const suits = (type: ExactType, { types, stretches, grid }: ChannelProfile): boolean =>
     types.includes(type) && (type.startsWith('float') || (stretches[0]?.[0] === 0 && stretches[0][1] === grid.length));
   return channels[0].types.find((type) => channels.every((channel) => suits(type, channel))) as ExactType;
 }
 
 function save(target: string, content: Content, { warn }: SaveOptions): void {
-  const channels = content.channels.map((name) => survey(content, name));
+  const channels = content.channels.map((name) => profileChannel(content, name));
   const [{ grid, name }] = channels;
   const odd = channels.find(
     (other) => !(['rate', 'offset', 'end'] as const).every((key) => other.grid[key].equals(grid[key])),

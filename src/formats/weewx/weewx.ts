@@ -18,7 +18,7 @@ const SYSTEMS = new Map<SQLiteValue, string>([
   [17, 'METRICWX'],
 ]);
 
-/** The unit of each sort of column, in the order of `SYSTEMS`, or one for them all. */
+/** The unit of each kind of column, in the order of `SYSTEMS`, or one for them all. */
 const UNITS: readonly (readonly [RegExp, ...string[]])[] = [
   [/Temp\d*$|^(dewpoint|inDewpoint|heatindex|humidex|windchill)\d*$/, 'deg_F', 'deg_C', 'deg_C'],
   [/^(barometer|altimeter|pressure)$/, 'inHg', 'mbar', 'mbar'],
@@ -107,7 +107,7 @@ async function open(path: string, options: OpenOptions): Promise<Content> {
   // SQLite would read the end of a page that is cut short as zeros.
   if (size % 512 !== 0) throw damaged(path, size, 'it is cut short');
   const { default: sqlite } = await import('node-sqlite3-wasm');
-  // A copy, since the library makes its lock beside the file, where few may write, and WeeWX would not heed that lock.
+  // The library makes its lock beside the file, where the user may not write and WeeWX would ignore it. So use a copy.
   return withScratchFile((copy) => {
     copyFileSync(path, copy, constants.COPYFILE_FICLONE);
     chmodSync(copy, 0o600);

@@ -4,7 +4,7 @@ import type { Content, Format, OpenOptions } from '../format.js';
 import type { ByteFile, Cursor } from '../support/bytes.js';
 import { binaryOpener } from '../support/content.js';
 import { ReadAhead } from '../support/recordings/read-ahead.js';
-import { RecordIndex } from '../support/recordings/records.js';
+import { BlockIndex } from '../support/recordings/blocks.js';
 import { clockZone, fromDate } from '../support/recordings/stamps.js';
 
 /** A block's length and time. */
@@ -39,7 +39,7 @@ function decode({ data }: Cursor, width: number, count: number): Float64Array {
 function blockContent(file: ByteFile, options: OpenOptions): Content {
   const zone = clockZone(file.path, options);
   const reader = new ReadAhead(file, 2 ** 16);
-  const index = new RecordIndex();
+  const index = new BlockIndex();
   for (let position = 0; position < file.size;) {
     const size = reader.cursor(position, 4, false).uint32();
     const block = reader.cursor(position, size, false);

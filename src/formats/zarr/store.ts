@@ -62,8 +62,8 @@ const DECODERS: Readonly<Record<string, Decompress>> = {
 
 function describe2(json: z.output<typeof version2>): Description {
   const { shape, chunks, dtype, fill_value: fill, order, compressor, filters, dimension_separator: mark = '.' } = json;
-  const turned = order === 'F' && shape.length > 1 ? ['Fortran order'] : [];
-  const codecs = [...turned, ...[...(filters ?? []), ...(compressor ? [compressor] : [])].map(({ id }) => id)];
+  const transposed = order === 'F' && shape.length > 1 ? ['Fortran order'] : [];
+  const codecs = [...transposed, ...[...(filters ?? []), ...(compressor ? [compressor] : [])].map(({ id }) => id)];
   const keyOf: Description['keyOf'] = (indices) => indices.join(mark) || '0';
   return { shape, chunks, dtype: dtypeOf(dtype), descr: dtype, fill, codecs, keyOf };
 }
@@ -86,12 +86,12 @@ function describe3(json: z.output<typeof version3>): Description {
 
 /** One element of a chunk that has no file. Only floats have NaN, which makes such a chunk a gap. */
 function fillOf({ dtype, descr, fill }: Description): Buffer {
-  const { size, sort } = dtype as Dtype;
+  const { size, kind } = dtype as Dtype;
   const element = Buffer.alloc(size);
-  const value = fill === null && sort !== 'integer' ? NaN : Number([fill].flat()[0]);
-  if (sort === 'integer') element.set(bytesOf(BigInt64Array.of(BigInt(Math.trunc(value || 0)))).subarray(0, size));
-  else if (sort === 'real' || sort === 'complex')
-    element.set(bytesOf((size === (sort === 'real' ? 4 : 8) ? Float32Array : Float64Array).of(value)));
+  const value = fill === null && kind !== 'integer' ? NaN : Number([fill].flat()[0]);
+  if (kind === 'integer') element.set(bytesOf(BigInt64Array.of(BigInt(Math.trunc(value || 0)))).subarray(0, size));
+  else if (kind === 'real' || kind === 'complex')
+    element.set(bytesOf((size === (kind === 'real' ? 4 : 8) ? Float32Array : Float64Array).of(value)));
   return String(descr).startsWith('>') ? element.reverse() : element;
 }
 

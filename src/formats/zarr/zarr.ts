@@ -14,7 +14,7 @@ const CHUNK = 2 ** 20;
 
 /** Writes an array's chunks, and gives its description. */
 function saveChunks(folder: string, entry: ArrayEntry): object {
-  const { descr, size, parts } = pack(entry);
+  const { descr, size, parts } = pack(entry.elements);
   const [length, ...rest] = entry.shape;
   const rowSize = product(rest) * size;
   const rows = Math.max(Math.min(length ?? 1, Math.floor(CHUNK / rowSize)), 1);

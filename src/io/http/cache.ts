@@ -4,13 +4,14 @@ import { existsSync } from 'node:fs';
 import { type FileHandle, mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, posix, resolve } from 'node:path';
+import type { SingleBar } from 'cli-progress';
 import { z } from 'zod';
 import { inputPath } from '../../core/element/options.js';
 import { messageOf } from '../../core/errors.js';
 import { fileError, writeAtomically } from '../../core/files.js';
 import { rounded } from '../../core/text.js';
 import { openFile } from '../../formats/registry.js';
-import { Hiccup, type Reply, type Server } from './http.js';
+import { TransientError, type Reply, type Server } from './http.js';
 
 // Milliseconds for which a saved listing is used without asking again.
 const FRESH = 86400e3;
@@ -25,23 +26,11 @@ function defaultFolder({ STRAINFLOW_CACHE, XDG_CACHE_HOME } = process.env): stri
   return STRAINFLOW_CACHE || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'strainflow');
 }
 
-interface Bar {
-  show(bytes: number, total: number): void;
-  stop(): void;
-}
-
-async function progressBar(name: string): Promise<Bar> {
+async function progressBar(name: string): Promise<SingleBar> {
   const { SingleBar } = await import('cli-progress');
   const format = `{bar} {percentage}% | {value} of {total} MB | ${name}`;
   const style = { barCompleteChar: '█', barIncompleteChar: '░', barsize: 20 };
-  const bar = new SingleBar({ format, clearOnComplete: true, gracefulExit: false, ...style });
-  return {
-    show(bytes, total): void {
-      if (!bar.isActive && total > 0) bar.start(Math.ceil(total / 1e6), 0);
-      bar.update(Math.floor(bytes / 1e6));
-    },
-    stop: () => bar.stop(),
-  };
+  return new SingleBar({ format, clearOnComplete: true, gracefulExit: false, ...style });
 }
 
 export class Cache {
@@ -67,7 +56,7 @@ export class Cache {
       this.save(path, JSON.stringify(pages));
       return parsed;
     } catch (error) {
-      if (!saved || !(error instanceof Hiccup)) throw error;
+      if (!saved || !(error instanceof TransientError)) throw error;
       this.server.context.warn(`${url.origin} cannot be reached, so its earlier listings are used.`);
       return saved;
     }
@@ -98,21 +87,22 @@ export class Cache {
     }
   }
 
-  /** After a cut it asks only for the rest. */
-  private download(url: URL, file: FileHandle, path: string, bar?: Bar): Promise<void> {
+  /** After a broken connection it requests only the rest of the file. */
+  private download(url: URL, file: FileHandle, path: string, bar?: SingleBar): Promise<void> {
     let size = 0;
     let version: string | null = null;
     const restart = (): Promise<void> => file.truncate((size = 0));
     const read = async ({ status, headers, body }: Reply): Promise<void> => {
       const isRest = status === 206 && headers.get('content-range')?.startsWith(`bytes ${size}-`);
       if (!isRest) await restart();
-      if (!isRest && status === 206) throw new Hiccup('it sent the wrong part of the file');
+      if (!isRest && status === 206) throw new TransientError('it sent the wrong part of the file');
       version = headers.get('etag') ?? headers.get('last-modified');
       const total = size + Number(headers.get('content-length') ?? 0);
       for await (const chunk of body) {
         await file.appendFile(chunk);
         size += chunk.length;
-        bar?.show(size, total);
+        if (bar && !bar.isActive && total > 0) bar.start(Math.ceil(total / 1e6), 0);
+        bar?.update(Math.floor(size / 1e6));
       }
       await file.sync();
       try {
@@ -120,7 +110,7 @@ export class Cache {
       } catch (error) {
         const problem = `the ${rounded(size / 1e6)} MB that it sent do not open (${messageOf(error).replaceAll(path, 'the file')})`;
         await restart();
-        throw new Hiccup(problem);
+        throw new TransientError(problem);
       }
     };
     return this.server.get(url, read, () => ({
@@ -129,7 +119,7 @@ export class Cache {
     }));
   }
 
-  /** A listing that cannot be saved is only asked for again: a shared cache may be read-only. */
+  /** A failure is only logged, because a shared cache may be read-only. */
   private save(path: string, text: string): void {
     try {
       writeAtomically(path, text);

@@ -1,4 +1,4 @@
-// Requests that outlast a bad connection or a busy server.
+// HTTP requests, retried after a bad connection or a busy server.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import type { Context } from '../../core/element/context.js';
@@ -17,7 +17,7 @@ export function parseBaseUrl(given: string): URL {
   const whole = text.includes('://') ? text : `${/:80(\/|$)/.test(text) ? 'http' : 'https'}://${text}`;
   const url = URL.canParse(whole) ? new URL(whole.replace(/\/*$/, '/')) : undefined;
   if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password && !url.search) return url;
-  throw new StrainflowError('It must be a web address with no password or query, such as https://example.org.');
+  throw new StrainflowError('Give a web address with no password or query, such as https://example.org.');
 }
 
 export const baseUrl = (description: string): z.ZodType<URL, string> =>
@@ -28,8 +28,8 @@ export const httpOptions = {
   timeout: seconds('A request has failed once the server is silent for this long.').prefault(30),
 };
 
-/** A failure that may pass. `wait` is the seconds that the server asked for. */
-export class Hiccup extends StrainflowError {
+/** A failure that a retry may cure. `wait` is the seconds that the server asked for. */
+export class TransientError extends StrainflowError {
   constructor(
     message: string,
     readonly wait?: number,
@@ -38,13 +38,13 @@ export class Hiccup extends StrainflowError {
   }
 }
 
-/** The server understood, and said no. */
-export class Refusal extends StrainflowError {
+/** An HTTP status that a retry will not cure. */
+export class HttpError extends StrainflowError {
   constructor(
     url: URL,
     readonly status: number,
   ) {
-    const remedy = [401, 403].includes(status) ? 'It needs a valid token.' : 'Check the url, and what is asked for.';
+    const remedy = [401, 403].includes(status) ? 'Give a valid token.' : 'Check the url, and what is asked for.';
     super(`${url.href} answered HTTP ${status}. ${remedy}`);
   }
 }
@@ -58,12 +58,11 @@ export interface Reply {
 
 function checkStatus(url: URL, { ok, status, headers }: Response): void {
   if (ok) return;
-  if (status < 500 && status !== 408 && status !== 429) throw new Refusal(url, status);
+  if (status < 500 && status !== 408 && status !== 429) throw new HttpError(url, status);
   const asked = headers.get('retry-after') ?? '';
-  throw new Hiccup(`it answered HTTP ${status}`, /^\d+$/.test(asked) ? Number(asked) : undefined);
+  throw new TransientError(`it answered HTTP ${status}`, /^\d+$/.test(asked) ? Number(asked) : undefined);
 }
 
-/** A server, as one element talks to it. */
 export class Server {
   constructor(
     readonly base: URL,
@@ -76,24 +75,24 @@ export class Server {
     return new URL(parts.map((part) => encodeURIComponent(part).replaceAll('%2C', ',')).join('/'), this.base);
   }
 
-  /** A link in a reply, on this server: a mirror's replies name the site that it copies. */
+  /** Moves a link onto this server, because a mirror's replies name the site that it copies. */
   rebased(link: string, from = this.base): URL {
     if (!URL.canParse(link, from.href)) throw new StrainflowError(`${from.href} gave a link that is no address.`);
     const url = new URL(link, from);
     return url.origin === this.base.origin ? url : new URL(`.${url.pathname}${url.search}`, this.base);
   }
 
-  /** Makes a request and reads its reply, and does both again after each hiccup. */
+  /** Makes a request and reads its reply, and does both again after a transient error. */
   async get<Value>(url: URL, read: (reply: Reply) => Promise<Value>, headers = (): object => ({})): Promise<Value> {
     const { signal } = this.context.run;
     for (let attempt = 0; ; attempt++) {
       try {
         return await this.once(url, read, headers());
       } catch (error) {
-        if (!(error instanceof Hiccup) || signal.aborted) throw error;
+        if (!(error instanceof TransientError) || signal.aborted) throw error;
         if (attempt === this.options.retries) {
           const tries = attempt === 0 ? '' : ` in ${attempt + 1} tries`;
-          throw new Hiccup(
+          throw new TransientError(
             `Cannot get ${url.href}${tries}: ${error.message}. Check the url and the network, or try later.`,
           );
         }
@@ -132,7 +131,7 @@ export class Server {
       try {
         return JSON.parse(Buffer.concat(chunks).toString());
       } catch {
-        throw new Hiccup(size === 0 ? 'its reply is empty' : 'its reply is not JSON');
+        throw new TransientError(size === 0 ? 'its reply is empty' : 'its reply is not JSON');
       }
     };
     return this.get(url, read, () => ({ accept: 'application/json' }));
@@ -141,10 +140,12 @@ export class Server {
   private async once<Value>(url: URL, read: (reply: Reply) => Promise<Value>, more: object): Promise<Value> {
     const { timeout, token } = this.options;
     const stop = new AbortController();
-    const silence = new Hiccup(`it was silent for ${timeout.toString()} s`);
+    const silence = new TransientError(`it was silent for ${timeout.toString()} s`);
     const watchdog = setTimeout(() => stop.abort(silence), Math.min(1000 * timeout.toNumber(), 1e9));
     const fail = (error: unknown): never => {
-      throw error instanceof Hiccup ? error : new Hiccup(messageOf((error as Error).cause ?? error) || 'no connection');
+      throw error instanceof TransientError
+        ? error
+        : new TransientError(messageOf((error as Error).cause ?? error) || 'no connection');
     };
     async function* watched(body: AsyncIterable<Uint8Array> | null): AsyncGenerator<Uint8Array> {
       try {

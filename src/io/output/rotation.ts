@@ -4,6 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { cropFrame, type Frame, type TimedRecord } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
+import { appendTo } from '../../formats/support/content.js';
 import { Table } from '../../series/table.js';
 
 /** The whole multiple of `span` at or before `time`. */
@@ -11,7 +12,7 @@ function spanStart(time: Offset, span: Ratio): Offset {
   return time.minus(time.modulo(span));
 }
 
-/** The last span that holds some of what ends at `time`. */
+/** The start of the span that holds the instant just before `time`. */
 function spanBefore(time: Offset, span: Ratio): Offset {
   return time.modulo(span).equals(0) ? time.minus(span) : spanStart(time, span);
 }
@@ -23,7 +24,7 @@ function placed(record: TimedRecord, span: Ratio): [Offset, TimedRecord][] {
   const rows = new Map<number, number[]>();
   for (const [row, time] of (times ?? []).entries()) {
     const index = Math.floor(Number(time) / span.toNumber());
-    (rows.get(index) ?? rows.set(index, []).get(index))?.push(row);
+    appendTo(rows, index, row);
   }
   if (rows.size === 0 || ![...rows.keys()].every(Number.isSafeInteger)) return [[spanBefore(record.end, span), record]];
   return [...rows].map(([index, kept]) => {

@@ -24,7 +24,7 @@ export interface DraftState {
 export interface Draft {
   add(frame: Frame): void;
   sync(): void;
-  /** Makes it a file. True if there is one. */
+  /** Writes the final file. Returns false if there was nothing to write. */
   finish(path: string): Promise<boolean> | boolean;
   /** `isNeeded` if a checkpoint may still go back to it. */
   close(isNeeded: boolean): void;
@@ -37,7 +37,7 @@ export function spoolPath(path: string): string {
   return join(dirname(path), `.${basename(path)}.spool`);
 }
 
-/** Of a channel's records the first takes its name, and that must not depend on which came first. Spectra lead. */
+/** A channel's first record takes its name, so the order must not depend on arrival. Spectra come first. */
 function byKind(...pair: [TimedRecord, TimedRecord]): number {
   const [a, b] = pair.map(({ kind }) => (kind === 'spectrum' ? '' : kind));
   return Number(a > b) - Number(a < b);
@@ -46,7 +46,7 @@ function byKind(...pair: [TimedRecord, TimedRecord]): number {
 export class SpooledDraft implements Draft {
   private readonly file: GrowingFile;
   private block = new SpoolBlock();
-  private isPrecious = false;
+  private keepsSpool = false;
 
   constructor(
     path: string,
@@ -87,9 +87,9 @@ export class SpooledDraft implements Draft {
       await saveContent(options.format, { ...spooled, values }, { path, warn: (message) => context.warn(message) });
       return true;
     } catch (error) {
-      // What is live or long cannot just be run again.
-      this.isPrecious = context.run.live || file.size > 4 * BLOCK;
-      if (!this.isPrecious || !(error instanceof StrainflowError)) throw error;
+      // A live or long run cannot simply be repeated, so its spool is kept.
+      this.keepsSpool = context.run.live || file.size > 4 * BLOCK;
+      if (!this.keepsSpool || !(error instanceof StrainflowError)) throw error;
       throw new StrainflowError(`${messageOf(error)} The samples are kept in ${file.path}, which convert reads.`, {
         cause: error,
       });
@@ -100,7 +100,7 @@ export class SpooledDraft implements Draft {
 
   close(isNeeded: boolean): void {
     this.file.close();
-    if (!isNeeded && !this.isPrecious) rmSync(this.file.path, { force: true });
+    if (!isNeeded && !this.keepsSpool) rmSync(this.file.path, { force: true });
   }
 
   private flush(): void {

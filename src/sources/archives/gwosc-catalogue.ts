@@ -4,7 +4,7 @@ import { listNames, StrainflowError, suggest } from '../../core/errors.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
 import type { Cache } from '../../io/http/cache.js';
-import { parseReply, Refusal } from '../../io/http/http.js';
+import { HttpError, parseReply } from '../../io/http/http.js';
 
 // The duration of an event's longest file, in seconds.
 const LONGEST_EVENT_FILE = 4096;
@@ -101,7 +101,7 @@ export class Catalogue {
   private async eventFile(detector: string, span: Segment): Promise<StrainFile | undefined> {
     const events = await this.events().catch((error: unknown) => {
       // A mirror may have the runs but no events.
-      if (error instanceof Refusal && error.status === 404) return [];
+      if (error instanceof HttpError && error.status === 404) return [];
       throw error;
     });
     const isNear = ({ GPS }: Event): boolean =>

@@ -1,5 +1,5 @@
-// What GWpy's attributes cannot say. GWpy refuses a dataset with attributes that it does not know, so this is kept
-// as JSON in one attribute of the root.
+// Metadata that GWpy has no attributes for. GWpy refuses unknown attributes on a dataset, so it is kept as JSON in one
+// attribute of the root.
 import { z } from 'zod';
 import type { SeriesBuffer } from '../../../core/stream/buffer.js';
 import { Track } from '../../../core/stream/track.js';

@@ -23,7 +23,7 @@ function seriesIn(path: string, array: StoredArray, timing: Timing, where: strin
     );
   }
   checkLimit(`${where}: ${path} has`, columns, LIMITS.channels, 'Split it.');
-  const parts = array.sort === 'complex' ? 2 : 1;
+  const parts = array.kind === 'complex' ? 2 : 1;
   // The columns are read one after another, over the same rows.
   let held: { from: number; to: number; rows: Float64Array } | undefined;
   return Array.from({ length: columns }, (_, column) => {
@@ -44,7 +44,7 @@ function withAxisArray(store: Store, arrays: Map<string, StoredArray>, options: 
     const { unit, units = unit } = store.attributes(path, ['unit', 'units']);
     return { name: nameOf(path), unit: typeof units === 'string' ? units : '' };
   };
-  const flat = [...arrays].filter(([, { shape, sort }]) => shape.length === 1 && shape[0] > 0 && sort !== 'complex');
+  const flat = [...arrays].filter(([, { shape, kind }]) => shape.length === 1 && shape[0] > 0 && kind !== 'complex');
   const found = flat.find(([path]) => ![undefined, 'index'].includes(axisOfHeading({ name: nameOf(path), unit: '' })));
   const others = flat.filter((entry) => entry !== found && entry[1].shape[0] === found?.[1].shape[0]);
   if (!found || others.length === 0) return undefined;

@@ -26,21 +26,21 @@ function confirmed(exact: string | undefined, float: number): Ratio | undefined 
 
 function frequenciesOf(count: number, listed?: Attribute, first: Attribute = 0, step?: Attribute): Float64Array {
   if (listed instanceof Float64Array && listed.length === count) return listed;
-  checkLimit('Its frequencies are', count, LIMITS.array, 'Split it.');
+  checkLimit('The frequency axis has', count, LIMITS.array, 'Split it.');
   if (typeof step === 'number' && step > 0) return frequencyGrid(count, step, Number(first));
   throw new StrainflowError(`The attributes do not give its ${count} frequencies. Write it again with GWpy.`);
 }
 
 function spectrumOf(array: StoredArray, attributes: Attributes, note: Note, name: string): FrequencySeries {
   const { x0, dx, xindex, xunit, unit, epoch } = attributes;
-  const data = wholeArray(array, 'It');
+  const data = wholeArray(array, 'The spectrum');
   const scale = parseHertz(`1 ${textOf(xunit)}`).toNumber();
   return new FrequencySeries(data, {
     name,
     unit: textOf(unit),
     quantity: note.quantity,
     averages: note.averages,
-    complex: array.sort === 'complex',
+    complex: array.kind === 'complex',
     frequencies: frequenciesOf(array.shape[0], xindex, x0, dx).map((frequency) => frequency * scale),
     epoch: typeof epoch === 'number' ? (confirmed(note.start, epoch) ?? epoch) : undefined,
   });
@@ -49,7 +49,7 @@ function spectrumOf(array: StoredArray, attributes: Attributes, note: Note, name
 function seriesOf(array: StoredArray, attributes: Attributes, note: Note): StoredSeries {
   const { x0 = 0, dx, xunit, unit, y0, dy, yindex = attributes.frequencies } = attributes;
   if (typeof dx !== 'number') {
-    throw new StrainflowError('Its samples are not evenly spaced in time. Put them on an even grid first.');
+    throw new StrainflowError('The samples are not evenly spaced in time. Put them on an even grid first.');
   }
   const noted = note.rate === undefined ? undefined : Ratio.from(note.rate);
   const rate = noted && noted.numerator > 0n && noted.inverse().toNumber() === dx ? noted : snapRate(dx);
@@ -66,11 +66,11 @@ function seriesOf(array: StoredArray, attributes: Attributes, note: Note): Store
 }
 
 function leafOf(array: StoredArray, where: string): Leaf {
-  const { shape, sort } = array;
-  if (sort === 'text') return shape.length === 0 ? array.texts()[0] : array.texts();
+  const { shape, kind } = array;
+  if (kind === 'text') return shape.length === 0 ? array.texts()[0] : array.texts();
   const numbers = wholeArray(array, where);
-  const data = sort === 'integer' ? new Int32Array(numbers) : numbers;
-  if (sort === 'complex') return { data, shape, complex: true };
+  const data = kind === 'integer' ? new Int32Array(numbers) : numbers;
+  if (kind === 'complex') return { data, shape, complex: true };
   return shape.length === 1 ? data : { data, shape };
 }
 
@@ -82,12 +82,12 @@ function resultIn(store: Store, group: string, leaves: readonly string[]): Resul
     return loadResult(tree);
   } catch (error) {
     if (error instanceof StrainflowError) throw located(store.path, error);
-    const kind = textOf(tree.format as string);
-    throw new StrainflowError(`${store.path} lacks parts of its ${kind} result. Write it again.`, { cause: error });
+    const format = textOf(tree.format as string);
+    throw new StrainflowError(`${store.path} lacks parts of its ${format} result. Write it again.`, { cause: error });
   }
 }
 
-/** What a store holds. Only the arrays that are wanted are looked at. */
+/** Reads a store, looking only at the arrays that are wanted. */
 export function readLayout(store: Store, options: OpenOptions): Content {
   const { wants = (): boolean => true } = options;
   const noteOn = notesOf(store);
@@ -106,18 +106,21 @@ export function readLayout(store: Store, options: OpenOptions): Content {
     const name = nameOf(path);
     const [group] = splitPath(path);
     const result = leavesOf(group);
-    if (!result && path !== UNNAMED.table && !wants(name)) return void (isWhole = false);
+    if (!result && path !== UNNAMED.table && !wants(name)) {
+      isWhole = false;
+      return;
+    }
     const array = store.array(path);
     // A result may be a group of attributes alone.
     if (!array) return void (group === '' && leavesOf(path));
     const attributes = store.attributes(path, DESCRIBING);
     const hasAxis = 'dx' in attributes || 'xindex' in attributes;
-    if (array.sort === 'table') {
+    if (array.kind === 'table') {
       const { units = [] } = noteOn(path);
       const columns = array.table().columns.map((column, at) => ({ ...column, unit: units[at] || undefined }));
       values.set(path === UNNAMED.table ? '' : name, new Table(columns));
     } else if (result && !hasAxis) result.push(path);
-    else if (array.sort === 'text' || array.shape.length === 0 || array.shape.length > 2) return;
+    else if (array.kind === 'text' || array.shape.length === 0 || array.shape.length > 2) return;
     else if (hasAxis && /hz$/i.test(textOf(attributes.xunit))) {
       if (array.shape.length === 1) values.set(name, spectrumOf(array, attributes, noteOn(path), name));
     } else if (hasAxis) series.set(name, seriesOf(array, attributes, noteOn(path)));

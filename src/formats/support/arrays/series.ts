@@ -8,7 +8,7 @@ import { type Note, withReasons } from './notes.js';
 import { product, type StoredArray } from './store.js';
 
 export interface StoredSeries {
-  readonly array: Pick<StoredArray, 'shape' | 'sort' | 'block' | 'rows'>;
+  readonly array: Pick<StoredArray, 'shape' | 'kind' | 'block' | 'rows'>;
   readonly start: Offset;
   readonly rate: Ratio;
   readonly unit: string;
@@ -30,7 +30,7 @@ export function seriesContent(
   const describe = (name: string): ChannelInfo => {
     const { array, start, rate, unit, quantity, frequencies } = series.get(name) as StoredSeries;
     const end = start.plus(rate.inverse().times(array.shape[0]));
-    return { start, end, rate, unit, quantity, frequencies, complex: array.sort === 'complex' };
+    return { start, end, rate, unit, quantity, frequencies, complex: array.kind === 'complex' };
   };
   const grids = new Map([...series.keys()].map((name) => [name, gridOf(describe(name))]));
   return {

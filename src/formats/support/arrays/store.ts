@@ -1,17 +1,17 @@
 // HDF5, Zarr, .npz and JSON all hold named arrays with attributes. One layout is read from and written to them all.
+import { located } from '../../../core/errors.js';
 import type { Table } from '../../../series/table.js';
 import { checkLimit, checkTableSize, LIMITS } from '../limits.js';
 
 export type Attribute = number | string | boolean | Float64Array;
 export type Attributes = Readonly<Record<string, Attribute | undefined>>;
 
-/** What the elements of an array are. */
-export type Sort = 'real' | 'integer' | 'complex' | 'text' | 'table';
+export type ArrayKind = 'real' | 'integer' | 'complex' | 'text' | 'table';
 
 /** An array in a file, none of which is decoded yet. */
 export interface StoredArray {
   readonly shape: readonly number[];
-  readonly sort: Sort;
+  readonly kind: ArrayKind;
   /** Rows that are compressed together. Default: 1. */
   readonly block?: number;
   /** Part of the first axis of an array of numbers, or the value of one with no axis. Complex values are pairs. */
@@ -42,9 +42,9 @@ export interface Axis {
 
 /** Numbers come as whole rows, a few at a time. */
 export type Elements =
-  | { readonly sort: 'real' | 'complex' | 'integer'; readonly slices: Iterable<Float64Array | Int32Array> }
-  | { readonly sort: 'text'; readonly texts: readonly string[] }
-  | { readonly sort: 'table'; readonly table: Table };
+  | { readonly kind: 'real' | 'complex' | 'integer'; readonly slices: Iterable<Float64Array | Int32Array> }
+  | { readonly kind: 'text'; readonly texts: readonly string[] }
+  | { readonly kind: 'table'; readonly table: Table };
 
 export interface ArrayEntry {
   readonly path: string;
@@ -61,9 +61,20 @@ export interface Layout {
   readonly arrays: readonly ArrayEntry[];
 }
 
+/** Runs `use` and closes the store. Errors gain the file's name. */
+export function readAndClose<Outcome>(store: Store, use: () => Outcome): Outcome {
+  try {
+    return use();
+  } catch (error) {
+    throw located(store.path, error);
+  } finally {
+    store.close?.();
+  }
+}
+
 /** Whether an array holds numbers, rather than texts or a table. */
-export function isNumeric({ sort }: StoredArray): boolean {
-  return sort !== 'text' && sort !== 'table';
+export function isNumeric({ kind }: StoredArray): boolean {
+  return kind !== 'text' && kind !== 'table';
 }
 
 /** '' unless the attribute is a text. */
@@ -74,7 +85,7 @@ export function textOf(attribute: Attribute | undefined): string {
 /** The texts at `path`; none if the store has no array of texts there. */
 export function textsAt(store: Store, path: string): string[] {
   const array = store.paths.includes(path) ? store.array(path) : undefined;
-  return array?.sort === 'text' ? array.texts() : [];
+  return array?.kind === 'text' ? array.texts() : [];
 }
 
 export function product(shape: readonly number[]): number {
@@ -101,7 +112,7 @@ export function splitPath(path: string): [group: string, key: string] {
   return [path.slice(0, Math.max(at, 0)), path.slice(at + 1)];
 }
 
-/** A user's name as one part of a path. What would make it another path, or one of our own keys, is written `%2F`. */
+/** Makes a name safe as one part of a path, by escaping (as in `%2F`) slashes and clashes with our own keys. */
 export function keyOf(name: string): string {
   // eslint-disable-next-line no-control-regex
   const special = /[/\\\0-\x1f]|%(?=[\dA-F]{2})|^[._]|^f(?=ormat(_version)?$)/g;

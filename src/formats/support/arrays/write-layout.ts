@@ -57,7 +57,7 @@ function describeSeries(content: Content, name: string): Described {
   return {
     attributes: { x0, dx, xunit: 's', ...(frequencies && axisAttributes('y', frequencies)), unit, name, channel: name },
     shape: frequencies ? [lengthOf(info), frequencies.length] : [lengthOf(info)],
-    elements: { sort: complex ? 'complex' : 'real', slices: valueSlices(content, name) },
+    elements: { kind: complex ? 'complex' : 'real', slices: valueSlices(content, name) },
     axes: frequencies ? [timeAxis(info), frequencyAxis(frequencies)] : [timeAxis(info)],
     note: {
       start: snapTime(x0, rate).equals(start) ? undefined : start.toString(),
@@ -73,7 +73,7 @@ function describeSpectrum(spectrum: FrequencySeries, name: string): Described {
   return {
     attributes: { ...axisAttributes('x', frequencies), unit, name, channel: name, epoch: epoch?.toNumber() },
     shape: [frequencies.length],
-    elements: { sort: complex ? 'complex' : 'real', slices: [data] },
+    elements: { kind: complex ? 'complex' : 'real', slices: [data] },
     axes: [frequencyAxis(frequencies)],
     note: { start: epoch?.isInteger === false ? epoch.toString() : undefined, quantity, averages },
   };
@@ -82,16 +82,16 @@ function describeSpectrum(spectrum: FrequencySeries, name: string): Described {
 function describeTable(table: Table): Described {
   const units = table.columns.map(({ unit = '' }) => unit);
   const note = { units: units.some((unit) => unit !== '') ? units : undefined };
-  return { attributes: {}, shape: [table.length], elements: { sort: 'table', table }, note };
+  return { attributes: {}, shape: [table.length], elements: { kind: 'table', table }, note };
 }
 
 function leafEntry(path: string, leaf: Exclude<Leaf, number | string | boolean>): ArrayEntry {
   if (Array.isArray(leaf))
-    return { path, attributes: {}, shape: [leaf.length], elements: { sort: 'text', texts: leaf } };
+    return { path, attributes: {}, shape: [leaf.length], elements: { kind: 'text', texts: leaf } };
   const { data, shape, complex } =
     'shape' in leaf ? leaf : { data: leaf as Float64Array, shape: [leaf.length], complex: false };
-  const sort = complex ? 'complex' : data instanceof Int32Array ? 'integer' : 'real';
-  return { path, attributes: {}, shape, elements: { sort, slices: [data] } };
+  const kind = complex ? 'complex' : data instanceof Int32Array ? 'integer' : 'real';
+  return { path, attributes: {}, shape, elements: { kind, slices: [data] } };
 }
 
 /** A result that is alone, or about the whole stream, lies at the root. Others each have a group. */
@@ -107,7 +107,8 @@ export function layoutOf(content: Content): Layout {
   const atRoot = results.length === 1 ? results[0] : results.find(([name]) => name === '');
   for (const entry of results.toSorted((a, b) => Number(b === atRoot) - Number(a === atRoot))) {
     const group = entry === atRoot ? '' : freeName(keyOf(entry[0] || UNNAMED.result), taken);
-    const attributes = groups.get(group) ?? groups.set(group, {}).get(group)!;
+    const attributes = groups.get(group) ?? {};
+    groups.set(group, attributes);
     for (const [key, leaf] of Object.entries(saveResult(entry[1]))) {
       if (group === '') taken.add(key);
       if (typeof leaf === 'object') arrays.push(leafEntry(joinPath(group, key), leaf));
@@ -143,7 +144,7 @@ export function withAxes({ groups, arrays }: Layout): Layout & { dimensions: Map
       names.set(axis.key, name);
       dimensions.set(name, [name]);
       const attributes = { unit: axis.name === 'time' ? 's' : 'Hz' };
-      added.push({ path: name, attributes, shape: [shape[at]], elements: { sort: 'real', slices: axis.values() } });
+      added.push({ path: name, attributes, shape: [shape[at]], elements: { kind: 'real', slices: axis.values() } });
       return name;
     });
     dimensions.set(path, named);

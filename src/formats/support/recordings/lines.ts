@@ -1,4 +1,3 @@
-// Instruments' files that are text.
 import { StrainflowError } from '../../../core/errors.js';
 import { wholeText } from '../../text/source.js';
 
@@ -31,7 +30,7 @@ export class Lines {
     throw this.damaged(line, `'${text?.trim().slice(0, 40) ?? ''}' is not a number`);
   }
 
-  /** The numbers of the lines `from` up to `to`, which white space parts. */
+  /** The numbers of the lines `from` up to `to`, separated by white space. */
   numbers(from: number, to = this.all.length): Float64Array {
     const values: number[] = [];
     for (let line = from; line < to; line++) {

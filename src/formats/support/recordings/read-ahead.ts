@@ -10,7 +10,7 @@ export class ReadAhead {
     private readonly size: number,
   ) {}
 
-  /** Nobody may change its bytes. */
+  /** The cursor shares the buffer, so do not change its bytes. */
   cursor(position: number, length: number, littleEndian = true): Cursor {
     const { file } = this;
     if (!(position >= this.from && length >= 0 && position + length <= this.from + this.held.length)) {

@@ -36,7 +36,7 @@ export function rateOf(hertz: number): Ratio {
   return Number.isInteger(hertz) ? Ratio.of(hertz) : rateOfStep(hertz).inverse();
 }
 
-/** The sample of the grid through `anchor` that `time` is a rounding of, by up to `tolerance` seconds; else `time`. */
+/** Snaps `time` to the grid through `anchor`, if it lies within `tolerance` seconds of a sample. */
 export function onGrid(time: Offset, rate: Ratio, tolerance: number, anchor: Offset = Ratio.ZERO): Offset {
   const index = time.minus(anchor).times(rate);
   if (index.isInteger) return time;

@@ -38,8 +38,8 @@ export interface Uneven {
 const SLACK = 0.3;
 const SAMPLED = 100_000;
 
-/** The plainest rate within a relative `tolerance`: a power of two, or one whose rate or step has few digits. */
-export function plainestRate(step: number, tolerance: number): Ratio {
+/** The simplest rate within a relative `tolerance`: a power of two, or one whose rate or step has few digits. */
+export function simplestRate(step: number, tolerance: number): Ratio {
   const fits = (rate: Ratio): boolean => Math.abs(rate.toNumber() * step - 1) <= tolerance;
   for (let digits = 1; digits <= 7; digits++) {
     const candidates = [Ratio.from((1 / step).toPrecision(digits)), Ratio.from(step.toPrecision(digits)).inverse()];
@@ -62,7 +62,7 @@ function placeRows(times: Times, rate: Ratio): Grid & { worst: number; repeated?
   times.each((time, row) => {
     const index = Math.round(time * perUnit);
     const miss = Math.abs(time - index / perUnit);
-    // The first row that is far out says more than the one that is furthest.
+    // The first row that is out of step is more useful in an error than the worst one.
     if (miss > jitter && jitter * perUnit <= SLACK) worst = row;
     jitter = Math.max(jitter, miss);
     const stretch = stretches.at(-1);
@@ -85,7 +85,7 @@ function fullGrid(times: Times, span: number, odd: number, given?: Ratio): Grid 
   // Times that are coarser than the samples step unevenly all along. A few uneven steps are missing rows.
   const isCoarse = jitter <= resolution * (1 + 1e-9) && (odd >= 8 || step < resolution);
   if (!(step > 0 && (jitter <= SLACK * step || isCoarse))) return undefined;
-  const rate = given ?? plainestRate(step, Math.max((2 * jitter) / span, 1e-14));
+  const rate = given ?? simplestRate(step, Math.max((2 * jitter) / span, 1e-14));
   return { rate, stretches: [{ row: 0, index: 0, length }], jitter, repeats: 0 };
 }
 
@@ -107,7 +107,7 @@ function rateBetweenHoles(times: Times, usual: number): Ratio {
     } else if (step > 0) stretches++;
     previous = time;
   });
-  return plainestRate(sum / count, Math.max(((most - least) * Math.sqrt(stretches)) / sum, 1e-13));
+  return simplestRate(sum / count, Math.max(((most - least) * Math.sqrt(stretches)) / sum, 1e-13));
 }
 
 /** With a `given` rate, each row goes to its nearest sample however uneven they are. */

@@ -1,4 +1,4 @@
-// What a sheet of columns means: series in time, spectra, or a table.
+// Decides whether a sheet of columns holds time series, spectra or a table.
 import { basename } from 'node:path';
 import { listNames, located, StrainflowError } from '../../../core/errors.js';
 import { rounded } from '../../../core/text.js';
@@ -8,7 +8,7 @@ import { FrequencySeries } from '../../../series/frequency-series.js';
 import { Table } from '../../../series/table.js';
 import type { Content, OpenOptions, Value } from '../../format.js';
 import { freeName } from '../arrays/store.js';
-import { contentOf } from '../content.js';
+import { valuesContent } from '../content.js';
 import { spanInName } from '../file-name.js';
 import { checkTableSize } from '../limits.js';
 import { type Grid, gridOfTimes, type Times, type Uneven } from './grid.js';
@@ -16,9 +16,9 @@ import { type AxisKind, axisOfHeading, type Group, groupColumns, scaleOf } from 
 import { seriesOfColumns } from './series.js';
 import { BLANK, type Sheet } from './store.js';
 
-// As GPS this is in 2030, and as Unix time in 2020.
+// Larger times are taken as Unix times: this is 2030 as a GPS time, and 2020 as a Unix time.
 const SURELY_UNIX = 1.6e9;
-// Past this a first column is no frequency, and no time after a trigger.
+// A first column above this holds absolute times, not frequencies or offsets.
 const LARGE = 1e8;
 export const EVENT_COLUMN = /^(snr|duration|end|bandwidth|q)$/i;
 
@@ -50,7 +50,7 @@ function groupsOf({ columns, path }: Sheet, first: number, fallback: string, { w
 
 function withValues({ store }: Sheet, values: Iterable<[string, Value]>): Content {
   store.close();
-  return contentOf(new Map(), { values: new Map(values) });
+  return valuesContent(values);
 }
 
 function asTable(sheet: Sheet): Content {
@@ -134,15 +134,19 @@ function asCounted(sheet: Sheet, isIndexed: boolean, options: OpenOptions): Cont
 }
 
 /** What one unit of the first column is in seconds, and what its times count from. */
-function clockOf({ path, columns, axis }: Sheet, said: AxisKind | 'time', { warn }: OpenOptions): [Ratio, AxisKind] {
+function clockOf(
+  { path, columns, axis }: Sheet,
+  declared: AxisKind | 'time',
+  { warn }: OpenOptions,
+): [Ratio, AxisKind] {
   if (axis?.kind) return [Ratio.of(1), axis.kind];
   const scale = scaleOf(columns[0], false);
   const first = axis!.origin.times(scale).toNumber();
   // Milliseconds and finer units since 1970 show by their size.
-  const mayBeUnix = scale.equals(1) && (said === 'time' || said === 'unix');
+  const mayBeUnix = scale.equals(1) && (declared === 'time' || declared === 'unix');
   const power = mayBeUnix && [9, 6, 3].find((digits) => first >= 1e8 * 10 ** digits);
   if (power) return [Ratio.of(1, 10 ** power), 'unix'];
-  if (said !== 'time') return [scale, said];
+  if (declared !== 'time') return [scale, declared];
   // A spreadsheet counts days from 1900, and these are the years 1995 to 2064.
   if (first > 35_000 && first < 60_000 && scale.equals(1) && columns[0].unit === '') {
     warn?.(`${path}: its times are taken as seconds. If they are a spreadsheet's days, save them as dates.`);
@@ -153,8 +157,8 @@ function clockOf({ path, columns, axis }: Sheet, said: AxisKind | 'time', { warn
   return [scale, first >= SURELY_UNIX ? 'unix' : first >= LARGE ? 'gps' : 'seconds'];
 }
 
-function asTimed(sheet: Sheet, said: AxisKind | 'time', options: OpenOptions): Content | Uneven {
-  const [scale, kind] = clockOf(sheet, said, options);
+function asTimed(sheet: Sheet, declared: AxisKind | 'time', options: OpenOptions): Content | Uneven {
+  const [scale, kind] = clockOf(sheet, declared, options);
   const times = timesOf(sheet, scale.toNumber());
   const { rate = sheet.stated.rate } = options;
   const grid = gridOfTimes(times, rate);
@@ -170,12 +174,12 @@ function asTimed(sheet: Sheet, said: AxisKind | 'time', options: OpenOptions): C
   const first = Math.abs(nearest.minus(written).toNumber()) <= 2 * grid.jitter ? nearest : written;
   const named = spanInName(sheet.path)?.start;
   const origin = kind === 'unix' ? unixToGps(first) : kind === 'gps' ? first : first.plus(options.epoch ?? named ?? 0);
-  // A start that is stated is exact, where the first cell is rounded.
+  // The header's start time is exact, whereas the first cell is rounded.
   const isSame = exact && Math.abs(exact.minus(origin).toNumber()) < 1e-6;
   return asSeries(sheet, 1, grid, isSame ? exact : origin, options);
 }
 
-/** What a first column is whose heading does not say. */
+/** Guesses from its values what the first column holds. */
 function guessAxis(sheet: Sheet, { rate = sheet.stated.rate, warn }: OpenOptions): AxisKind | 'time' {
   const { path, store, axis, columns } = sheet;
   let isRising = true;
@@ -201,7 +205,8 @@ function guessAxis(sheet: Sheet, { rate = sheet.stated.rate, warn }: OpenOptions
   });
   if (!(least > 0)) return isCounting ? 'index' : 'time';
   const isSpectrum = most > 30 * least || /(?<![a-z])([ap]sd|spec)/i.test(stemOf(path));
-  const [taken, other] = isSpectrum ? ['frequency', 'seconds'] : ['seconds', 'frequency'];
+  const taken = isSpectrum ? 'frequency' : 'seconds';
+  const other = isSpectrum ? 'seconds' : 'frequency';
   warn?.(`${path} does not say what its first column is. It is taken as ${taken}; if it is not, set axis to ${other}.`);
   return isSpectrum ? 'frequency' : 'time';
 }
@@ -217,15 +222,15 @@ function meaningOf(sheet: Sheet, options: OpenOptions): Content {
     );
   }
   const heading = columns.length > 1 ? axisOfHeading(columns[0]) : undefined;
-  const said = options.axis ?? (axis ? (axis.kind ?? heading ?? guessAxis(sheet, options)) : 'none');
+  const declared = options.axis ?? (axis ? (axis.kind ?? heading ?? guessAxis(sheet, options)) : 'none');
   const hasTexts = columns.some(({ texts }) => texts);
-  if (said === 'frequency') return hasTexts && !options.axis ? asTable(sheet) : asSpectra(sheet, options);
-  if (said === 'index') return asCounted(sheet, true, options);
-  if (said === 'none') {
+  if (declared === 'frequency') return hasTexts && !options.axis ? asTable(sheet) : asSpectra(sheet, options);
+  if (declared === 'index') return asCounted(sheet, true, options);
+  if (declared === 'none') {
     const isTable = options.axis === 'none' || hasTexts || (isHeaded && columns.length > 1);
     return isTable && !options.rate && !stated.rate ? asTable(sheet) : asCounted(sheet, false, options);
   }
-  const timed = asTimed(sheet, said, options);
+  const timed = asTimed(sheet, declared, options);
   if (!('problem' in timed)) return timed;
   if (columns.slice(1).some(({ texts }) => texts) && !options.axis && !options.rate) return asTable(sheet);
   const isDisordered = /before|after/.test(timed.problem);

@@ -1,4 +1,4 @@
-// Content as one set of rows, for the formats that have room for no more.
+// Content as a single set of rows, for the formats that can hold only one.
 import { listNames, StrainflowError } from '../../../core/errors.js';
 import { widthOf } from '../../../core/stream/buffer.js';
 import type { Offset, Ratio } from '../../../core/time/ratio.js';
@@ -7,10 +7,10 @@ import { FrequencySeries } from '../../../series/frequency-series.js';
 import { isResult } from '../../../series/result.js';
 import { type Column, Table } from '../../../series/table.js';
 import type { Content, SaveOptions, Value } from '../../format.js';
-import { gridOf, kindOf, spanOf, steps, valuesBetween } from '../content.js';
+import { gridOf, kindOf, spanOf, steps, valuesIn } from '../content.js';
 import { BLANK } from './store.js';
 
-export type Heading = Omit<Column, 'values'>;
+type Heading = Omit<Column, 'values'>;
 
 export interface Rows {
   readonly headings: readonly Heading[];
@@ -46,14 +46,17 @@ function seriesRows(content: Content, path: string): Rows {
   );
   return {
     headings: [{ name: 'time', unit: 'GPS s' }, ...headings],
-    length: channels.reduce((most, { first, stride, grid }) => Math.max(most, first + (grid.length - 1) * stride + 1), 0),
+    length: channels.reduce(
+      (most, { first, stride, grid }) => Math.max(most, first + (grid.length - 1) * stride + 1),
+      0,
+    ),
     clock: { start, rate },
     slice(from, to) {
       const columns = channels.flatMap(({ name, grid, stride, first }) => {
         const sampleAt = (row: number): number => Math.min(Math.max(Math.ceil((row - first) / stride), 0), grid.length);
         const low = sampleAt(from);
         const high = sampleAt(to);
-        const values = low < high ? valuesBetween(content, name, grid, low, high) : new Float64Array(0);
+        const values = low < high ? valuesIn(content, name, grid.timeAt(low), grid.timeAt(high)) : new Float64Array(0);
         const width = widthOf(grid);
         return Array.from({ length: width }, (_, part) => {
           const cells = new Float64Array(to - from).fill(BLANK);

@@ -8,7 +8,7 @@ import type { Grid } from './grid.js';
 import type { Group } from './headings.js';
 import { BLANK, type ColumnStore } from './store.js';
 
-/** A channel has a sample on every `stride`th point of the grid, from `first` up to and including `last`. */
+/** A channel has a sample on every `stride`th point of the grid, from `first` on. */
 interface GridChannel {
   readonly group: Group;
   readonly first: number;

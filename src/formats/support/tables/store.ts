@@ -1,4 +1,4 @@
-// Columns of numbers that are parsed once and then read in slices. Past a size they wait on the disk.
+// Columns of numbers that are parsed once and then read in slices. Large ones spill to a temporary file.
 import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { fileError } from '../../../core/files.js';
@@ -95,7 +95,7 @@ export interface Sheet {
   readonly path: string;
   readonly columns: readonly SheetColumn[];
   readonly store: ColumnStore;
-  /** The first column less its first cell, which keeps the digits of large times. It is column `column` of the store. */
+  /** The first column minus its first cell, which keeps the digits of large times, as `column` of the store. */
   readonly axis?: {
     readonly origin: Ratio;
     readonly column: number;

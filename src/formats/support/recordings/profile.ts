@@ -1,26 +1,25 @@
 // What a writer must know of a channel before it writes a header.
 import type { SeriesBuffer } from '../../../core/stream/buffer.js';
 import type { Content } from '../../format.js';
-import { gridOf, slicesOf, valuesBetween } from '../content.js';
+import { gridOf, slicesOf, valuesIn } from '../content.js';
 
 const TYPES = ['int16', 'int32', 'float32', 'float64'] as const;
 export type ExactType = (typeof TYPES)[number];
 
-export interface Survey {
+export interface ChannelProfile {
   readonly name: string;
   readonly grid: SeriesBuffer;
   /** The types that hold every sample exactly, narrowest first. Gaps do not count. */
   readonly types: readonly ExactType[];
   /** The greatest magnitude. */
   readonly peak: number;
-  /** The unbroken runs of samples, by index. */
   readonly stretches: readonly (readonly [from: number, to: number])[];
   /** Samples `from` up to `to`, with NaN for gaps. */
   values(from: number, to: number): Float64Array;
 }
 
 /** Goes once through a channel, in bounded memory. */
-export function survey(content: Content, name: string): Survey {
+export function profileChannel(content: Content, name: string): ChannelProfile {
   const grid = gridOf(content.describe(name));
   const stretches: [number, number][] = [];
   let peak = 0;
@@ -43,5 +42,12 @@ export function survey(content: Content, name: string): Survey {
     }
   }
   const types = TYPES.filter((_, at) => [isShort, isWhole, isSingle, true][at]);
-  return { name, grid, types, peak, stretches, values: (from, to) => valuesBetween(content, name, grid, from, to) };
+  return {
+    name,
+    grid,
+    types,
+    peak,
+    stretches,
+    values: (from, to) => valuesIn(content, name, grid.timeAt(from), grid.timeAt(to)),
+  };
 }
