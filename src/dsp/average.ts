@@ -69,19 +69,12 @@ export class Average {
     }
     const bucket = this.spans[0];
     const factor = forgetting.decay ** steps;
+    this.foldMedian(bucket);
+    bucket.sum = bucket.sum?.map((value) => value * factor);
+    bucket.weight *= factor;
+    bucket.squares *= factor ** 2;
     // Below this the squares of the weights would soon underflow.
-    if (bucket.weight * factor < 1e-100) this.spans = [emptyBucket()];
-    else {
-      this.foldMedian(bucket);
-      this.spans = [
-        {
-          sum: bucket.sum?.map((value) => value * factor),
-          rows: [],
-          weight: bucket.weight * factor,
-          squares: bucket.squares * factor ** 2,
-        },
-      ];
-    }
+    if (bucket.weight < 1e-100) this.spans = [emptyBucket()];
   }
 
   value(scale = 1): Float64Array {
@@ -119,10 +112,7 @@ export class Average {
   private foldMedian(bucket: Bucket): void {
     const rows = bucket.rows.splice(0);
     if (rows.length === 0) return;
-    addTo(
-      (bucket.sum ??= new Float64Array(this.width)),
-      backend().columnMedians(rows),
-      rows.length / medianBias(rows.length),
-    );
+    bucket.sum ??= new Float64Array(this.width);
+    addTo(bucket.sum, backend().columnMedians(rows), rows.length / medianBias(rows.length));
   }
 }

@@ -61,10 +61,8 @@ export function inverseFactor(matrix: Float64Array, size: number): Float64Array 
   for (let at = 0; at < rest.length; at++) rest[at] -= explained[at];
   const second = inverseFactor(rest, bottom);
   if (!second) return undefined;
-  const mixed = product(second, product(transpose(first, top), corner, { depth: top }), {
-    depth: bottom,
-    lowerA: true,
-  });
+  const carried = product(transpose(first, top), corner, { depth: top });
+  const mixed = product(second, carried, { depth: bottom, lowerA: true });
 
   const inverse = new Float64Array(size * size);
   for (let row = 0; row < top; row++) {

@@ -1,5 +1,7 @@
 // Linear algebra on one small complex matrix, such as a bin of a CSD matrix. Matrices are pairs, row after row.
 
+type Elimination = { solution?: Float64Array; determinant: [number, number] };
+
 /** Powers of two for the rows and columns that bring the largest entry of each near 1, by Ruiz's iteration. */
 function equilibrate(a: Float64Array, size: number): { rows: Float64Array; columns: Float64Array } {
   const rows = new Float64Array(size).fill(1);
@@ -25,30 +27,8 @@ function equilibrate(a: Float64Array, size: number): { rows: Float64Array; colum
   return { rows, columns };
 }
 
-/** Subtracts `re + i·im` times row `source` from row `target`, from column `first` on. */
-function subtractRow(
-  m: Float64Array,
-  width: number,
-  target: number,
-  source: number,
-  re: number,
-  im: number,
-  first: number,
-): void {
-  for (let column = first; column < width; column++) {
-    const to = 2 * (target * width + column);
-    const from = 2 * (source * width + column);
-    m[to] -= re * m[from] - im * m[from + 1];
-    m[to + 1] -= re * m[from + 1] + im * m[from];
-  }
-}
-
 /** Gaussian elimination with pivoting. Channels differ in scale by 1e21 and more, so the matrix is balanced first. */
-function eliminate(
-  a: Float64Array,
-  b: Float64Array,
-  size: number,
-): { solution?: Float64Array; determinant: [number, number] } {
+function eliminate(a: Float64Array, b: Float64Array, size: number): Elimination {
   const count = b.length / (2 * size);
   const width = size + count;
   const { rows, columns } = equilibrate(a, size);
@@ -60,6 +40,17 @@ function eliminate(
   }
   const sizeAt = (row: number, column: number): number =>
     Math.abs(m[2 * (row * width + column)]) + Math.abs(m[2 * (row * width + column) + 1]);
+  /** Clears column `step` of `row` with the pivot's row, working from column `first` on. */
+  const subtractRow = (row: number, step: number, first: number): void => {
+    const re = m[2 * (row * width + step)];
+    const im = m[2 * (row * width + step) + 1];
+    for (let column = first; column < width; column++) {
+      const to = 2 * (row * width + column);
+      const from = 2 * (step * width + column);
+      m[to] -= re * m[from] - im * m[from + 1];
+      m[to + 1] -= re * m[from + 1] + im * m[from];
+    }
+  };
   let determinant: [number, number] = [1, 0];
   for (let step = 0; step < size; step++) {
     let best = step;
@@ -84,17 +75,13 @@ function eliminate(
       m[start + at] = (x * re + y * im) / square;
       m[start + at + 1] = (y * re - x * im) / square;
     }
-    for (let row = step + 1; row < size; row++) {
-      subtractRow(m, width, row, step, m[2 * (row * width + step)], m[2 * (row * width + step) + 1], step + 1);
-    }
+    for (let row = step + 1; row < size; row++) subtractRow(row, step, step + 1);
   }
   const solution = new Float64Array(b.length);
   for (let step = size - 1; step >= 0; step--) {
     for (let at = 0; at < 2 * count; at++)
       solution[2 * step * count + at] = m[2 * (step * width + size) + at] * columns[step];
-    for (let row = 0; row < step; row++) {
-      subtractRow(m, width, row, step, m[2 * (row * width + step)], m[2 * (row * width + step) + 1], size);
-    }
+    for (let row = 0; row < step; row++) subtractRow(row, step, size);
   }
   return { solution, determinant };
 }

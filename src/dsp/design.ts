@@ -56,9 +56,8 @@ function prototype(order: number, ripple: number): Zpk {
 export function chebyshevLowpass(order: number, ripple: number, cutoff: number, rate: number): Float64Array {
   const pass = warp(cutoff, rate);
   const { poles, gain } = prototype(order, ripple);
-  return toSections(
-    bilinear({ zeros: [], poles: poles.map((pole) => pole.times(pass)), gain: gain * pass ** poles.length }, 1),
-  );
+  const analog = { zeros: [], poles: poles.map((pole) => pole.times(pass)), gain: gain * pass ** poles.length };
+  return toSections(bilinear(analog, 1));
 }
 
 export function designLowpass(cutoff: number, rate: number, tolerances: Tolerances): Float64Array {
@@ -86,10 +85,8 @@ export function designBandpass(low: number, high: number, rate: number, toleranc
   const { poles, gain } = prototype(orderFor(selectivity, tolerances), tolerances.ripple);
   const split = poles.flatMap((pole) => {
     const centre = pole.times(width / 2);
-    const apart = centre
-      .times(centre)
-      .minus(new Complex(lower * upper))
-      .sqrt();
+    const square = centre.times(centre).minus(new Complex(lower * upper));
+    const apart = square.sqrt();
     return [centre.plus(apart), centre.minus(apart)];
   });
   return toSections(bilinear({ zeros: poles.map(() => ORIGIN), poles: split, gain: gain * width ** poles.length }, 1));

@@ -7,11 +7,8 @@ import type { PolyphaseBank } from './backend/interface.js';
  */
 export function polyphaseBank(kernel: Float64Array, up = 1, down = 1): PolyphaseBank {
   const width = 4 * Math.ceil(kernel.length / up / 4);
-  const taps = tabulate(
-    up * width,
-    (at) => kernel[kernel.length - up + Math.floor(at / width) - (at % width) * up] ?? 0,
-  );
-  return { taps, width, up, down };
+  const tapAt = (row: number, column: number): number => kernel[kernel.length - up + row - column * up] ?? 0;
+  return { taps: tabulate(up * width, (at) => tapAt(Math.floor(at / width), at % width)), width, up, down };
 }
 
 /** The Hamming-windowed sinc of GWpy's `resample`, ten zero crossings each side, for a change of rate by `up / down`. */

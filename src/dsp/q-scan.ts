@@ -55,18 +55,13 @@ function picture(plane: readonly QRow[], energies: readonly Float64Array[], requ
   const { times, frequencies, duration } = request;
   const inTime = cached((tiles: number) => {
     const [from, to] = tilesShown(request, tiles);
-    return new Spline(
-      tabulate(to - from, (index) => ((from + index) * duration) / tiles),
-      times,
-    );
+    const tileTimes = tabulate(to - from, (index) => ((from + index) * duration) / tiles);
+    return new Spline(tileTimes, times);
   }, 1);
   const rows = plane.map(({ tiles }, index) => inTime(tiles).through(energies[index]));
   const knots = Float64Array.from(plane, ({ frequency }) => frequency);
-  const inFrequency = new Spline(
-    knots,
-    frequencies.map((frequency) => Math.min(Math.max(frequency, knots[0]), knots[knots.length - 1])),
-  );
-  return inFrequency.across(rows);
+  const clamped = frequencies.map((frequency) => Math.min(Math.max(frequency, knots[0]), knots[knots.length - 1]));
+  return new Spline(knots, clamped).across(rows);
 }
 
 function peakOf(energies: Float64Array, from: number, to: number): number {

@@ -45,10 +45,8 @@ function centresOf(q: number, low: number, high: number, step: number, duration:
   const centres = Array.from({ length: count }, (_, at) => {
     const exponent = (2 / width) * (at + 0.5) * (span / count);
     const bin = low * Math.exp(exponent) * duration;
-    return Math.max(
-      1,
-      Math.floor(Math.abs(bin - Math.round(bin)) < 1e-12 * bin ? low * roundedExp(exponent) * duration : bin),
-    );
+    const isOnBin = Math.abs(bin - Math.round(bin)) < 1e-12 * bin;
+    return Math.max(1, Math.floor(isOnBin ? low * roundedExp(exponent) * duration : bin));
   });
   return [...new Set(centres)];
 }
@@ -84,8 +82,8 @@ export function qTiling({ qrange, frange, mismatch }: QTilingOptions, duration: 
 }
 
 /**
- * Each tile's energy over the row's median, from the stretch's `rfft`. A row with no energy gives zeros. The back end's next
- * call overwrites the result.
+ * Each tile's energy over the row's median, from the stretch's `rfft`. A row with no energy gives zeros. The back end's
+ * next call overwrites the result.
  */
 export function rowEnergies(spectrum: Float64Array, { centre, reach, tiles }: QRow): Float64Array {
   const half = Math.floor(reach);

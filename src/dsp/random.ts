@@ -26,12 +26,8 @@ export class Random {
   private spare = NaN;
 
   constructor([a, b]: RandomKey, index = 0) {
-    this.words = Int32Array.of(
-      mix(a ^ mix(index % 2 ** 32)),
-      mix(b + Math.floor(index / 2 ** 32)),
-      mix(a + b + (index % 2 ** 32)),
-      1,
-    );
+    const low = index % 2 ** 32;
+    this.words = Int32Array.of(mix(a ^ mix(low)), mix(b + Math.floor(index / 2 ** 32)), mix(a + b + low), 1);
     for (let round = 0; round < 12; round++) this.uniform();
   }
 

@@ -35,9 +35,7 @@ export function settlingLength(sections: Float64Array): number {
 /** Samples by which zero-phase filtering extends each end, as in SciPy. */
 export function extensionLength(sections: Float64Array): number {
   const all = [...eachSection(sections)];
-  const firstOrder = Math.min(
-    all.filter((section) => section[2] === 0).length,
-    all.filter((section) => section[4] === 0).length,
-  );
+  const zerosAt = (index: number): number => all.filter((section) => section[index] === 0).length;
+  const firstOrder = Math.min(zerosAt(2), zerosAt(4));
   return 3 * (2 * all.length + 1 - firstOrder);
 }

@@ -29,13 +29,9 @@ export function whiteningTaps(
   { rate, length, record, highpass = 0 }: WhiteningPlan,
 ): Float64Array {
   const bins = (record >> 1) + 1;
-  const at = new Float64Array(bins);
-  for (let bin = 0; bin < bins; bin++) at[bin] = (bin * rate) / record;
-  const levels = interpolate(
-    at,
-    asd.frequencies,
-    asd.data.map((level) => level || NaN),
-  );
+  const frequencies = tabulate(bins, (bin) => (bin * rate) / record);
+  const nonZero = asd.data.map((level) => level || NaN);
+  const levels = interpolate(frequencies, asd.frequencies, nonZero);
   const response = new Float64Array(2 * bins);
   const first = Math.floor((highpass * record) / rate);
   const scale = Math.sqrt(2 / rate);
@@ -101,9 +97,6 @@ export function whitenRecord(samples: Float64Array, rate: number): Float64Array 
   const asd = { frequencies: tabulate(psd.length, (bin) => (bin * rate) / length), data: psd.map(Math.sqrt) };
   const half = Math.max(1, Math.min(Math.floor(rate), samples.length >> 1));
   const taps = whiteningTaps(asd, { rate, length: 2 * half, record: samples.length });
-  return new Convolver(taps).run(
-    faded(samples, mean(samples), 2 * half, { lead: 0, atEnd: true }),
-    half,
-    samples.length,
-  );
+  const tapered = faded(samples, mean(samples), 2 * half, { lead: 0, atEnd: true });
+  return new Convolver(taps).run(tapered, half, samples.length);
 }

@@ -31,10 +31,8 @@ function column(
 
 /** Each FFT segment's weight: 1, or less for a loud one, so that it does not dominate the fit. */
 function weightsIn(targets: readonly Float64Array[], bin: number): Float64Array {
-  const powers = tabulate(
-    targets.length,
-    (row) => targets[row][bin] ** 2 + targets[row][targets[row].length / 2 + bin] ** 2,
-  );
+  const powerOf = (spectrum: Float64Array): number => spectrum[bin] ** 2 + spectrum[spectrum.length / 2 + bin] ** 2;
+  const powers = tabulate(targets.length, (row) => powerOf(targets[row]));
   const usual = extremes(powers)[1] > LOUD * mean(powers) ? median(powers) / Math.LN2 : 0;
   return powers.map((power) => (usual > 0 && power > LOUD * usual ? Math.sqrt(usual / power) : 1));
 }

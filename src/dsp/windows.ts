@@ -1,12 +1,10 @@
 import { tabulate } from './arrays.js';
 
-const cosines =
-  (...weights: number[]) =>
-  (phase: number): number =>
-    weights.reduce(
-      (sum, weight, order) => sum + (order % 2 ? -weight : weight) * Math.cos(2 * Math.PI * order * phase),
-      0,
-    );
+/** A sum of cosines whose signs alternate. */
+function cosines(...weights: number[]): (phase: number) => number {
+  const signed = weights.map((weight, order) => (order % 2 ? -weight : weight));
+  return (phase) => signed.reduce((sum, weight, order) => sum + weight * Math.cos(2 * Math.PI * order * phase), 0);
+}
 
 /** Each window against phase from 0 to 1, and the fraction by which GWpy overlaps it. */
 const WINDOWS = {
@@ -39,7 +37,6 @@ export function makeWindow(name: WindowName, length: number): Float64Array {
   return tabulate(length, (index) => shape(index / length, length));
 }
 
-/** The fraction of a segment by which this window is best overlapped. */
 export function recommendedOverlap(name: WindowName): number {
   return WINDOWS[name].overlap;
 }

@@ -7,7 +7,7 @@ import { dtt } from './dtt/dtt.js';
 import type { Content, Format, OpenOptions } from './format.js';
 import { graphFormats } from './graph/graph.js';
 import { gse2 } from './gse2/gse2.js';
-import { gwf } from './gwf/index.js';
+import { gwf } from './gwf/gwf.js';
 import { hdf5Formats } from './hdf5/index.js';
 import { knet } from './knet/knet.js';
 import { miniseed, miniseed3 } from './miniseed/miniseed.js';

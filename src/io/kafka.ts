@@ -57,10 +57,8 @@ async function connected<Client extends { connect(): Promise<void> }>(
   const logLevel = library.logLevel.NOTHING;
   const config = { clientId: 'strainflow', brokers: addresses, logLevel, connectionTimeout: 5000, retry };
   const client = make(new library.Kafka(config), library);
-  await client.connect().catch((error: unknown) => {
-    throw new StrainflowError(`Cannot reach Kafka at ${addresses.join(', ')} (${messageOf(error)}). Check brokers.`, {
-      cause: error,
-    });
+  await client.connect().catch((cause: unknown) => {
+    throw new StrainflowError(`Cannot reach Kafka at ${addresses.join(', ')} (${messageOf(cause)}). Check brokers.`, { cause });
   });
   return client;
 }

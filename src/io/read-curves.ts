@@ -4,7 +4,7 @@ import { tabulate } from '../dsp/arrays.js';
 import { openStore } from '../formats/hdf5/store.js';
 import { npzStore } from '../formats/numpy/numpy.js';
 import { detectFormat } from '../formats/registry.js';
-import { wholeArray } from '../formats/support/arrays/series.js';
+import { columnOf, wholeArray } from '../formats/support/arrays/series.js';
 import {
   isNumeric,
   joinPath,
@@ -52,11 +52,7 @@ function curvesIn(store: Store): FrequencySeries[] | undefined {
     const values = wholeArray(array, path);
     const parts = array.kind === 'complex' ? 2 : 1;
     const about = { frequencies, complex: parts === 2, unit: String(unitOf(path) ?? unitOf('') ?? '') };
-    return names.map((name, index) => {
-      const place = (at: number): number => (Math.floor(at / parts) * names.length + index) * parts + (at % parts);
-      const data = tabulate(length * parts, (at) => values[place(at)]);
-      return new FrequencySeries(data, { ...about, name });
-    });
+return names.map((name, at) => new FrequencySeries(columnOf(values, at, names.length, parts), { ...about, name }));
   });
 }
 

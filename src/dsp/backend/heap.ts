@@ -119,9 +119,9 @@ export class Heap {
   private grow(bytes: number): void {
     try {
       this.memory.grow(Math.ceil(bytes / PAGE));
-    } catch (error) {
+    } catch (cause) {
       throw new StrainflowError('There is not enough memory for a transform this long. Use shorter lengths.', {
-        cause: error,
+        cause,
       });
     }
     this.values = new Float64Array(this.memory.buffer);

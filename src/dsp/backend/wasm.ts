@@ -101,11 +101,9 @@ function wasmBackend(kernels: Kernels): Backend {
 /** Returns undefined where WebAssembly cannot start. */
 export function loadWasmBackend(): Backend | undefined {
   const bytes = readFileSync(packageFile('dist/kernels.wasm'));
-  let kernels: Kernels;
   try {
-    kernels = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
+    return wasmBackend(new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports);
   } catch {
     return undefined;
   }
-  return wasmBackend(kernels);
 }

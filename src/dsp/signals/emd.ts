@@ -75,9 +75,8 @@ export function empiricalModes(samples: Float64Array, options: Sifting & Ensembl
     const added = gaussianNoise(randomKey('emd', seed, trial >> 1), 0, samples.length);
     const sign = trial % 2 ? -1 : 1;
     const noisy = samples.map((value, index) => value + sign * size * added[index]);
-    plainModes(noisy, options).forEach((mode, order) =>
-      mode.forEach((value, index) => (means[order][index] += value / trials)),
-    );
+    for (const [order, mode] of plainModes(noisy, options).entries())
+      mode.forEach((value, index) => (means[order][index] += value / trials));
   }
   return means;
 }

@@ -34,10 +34,9 @@ export class LaggedSums {
       const centred = new Float64Array(y.length);
       const present = new Float64Array(y.length);
       values.forEach((value, at) => {
-        if (!Number.isNaN(value)) {
-          centred[at] = value - levels[which];
-          present[at] = 1;
-        }
+        if (Number.isNaN(value)) return;
+        centred[at] = value - levels[which];
+        present[at] = 1;
       });
       return [centred, present];
     });

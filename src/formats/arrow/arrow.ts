@@ -9,7 +9,7 @@ import { unixToGps } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { type Content, EVERYTHING, type Format, type OpenOptions } from '../format.js';
 import { openSpool, SPOOL_SIGNATURE, SpoolBlock } from '../spool/spool.js';
-import { ByteFile, writeParts } from '../support/bytes.js';
+import { ByteFile, startsWith, writeParts } from '../support/bytes.js';
 import { checkVersion, gridOf, powerOfTwoBelow, spanOf, textColumn } from '../support/content.js';
 import { checkTableSize } from '../support/limits.js';
 import { withScratchFile } from '../support/scratch.js';
@@ -103,11 +103,11 @@ async function readTable(schema: Schema, batches: Batches, path: string, options
       if (cells.some(({ length }) => length !== batch.numRows)) throw new Error('its columns differ in length');
       await store.append(hasAxis ? [...cells, offsets(vectors[0])] : cells);
     }
-  } catch (error) {
+  } catch (cause) {
     store.close();
-    if (error instanceof StrainflowError) throw error;
-    throw new StrainflowError(`${path} is damaged after row ${store.length}: ${messageOf(error)}. Write it again.`, {
-      cause: error,
+    if (cause instanceof StrainflowError) throw cause;
+    throw new StrainflowError(`${path} is damaged after row ${store.length}: ${messageOf(cause)}. Write it again.`, {
+      cause,
     });
   }
   const written = first !== undefined && Number.isFinite(Number(first)) ? Ratio.from(first).over(perSecond) : undefined;
@@ -180,7 +180,7 @@ export const arrowFile: Format = {
   name: 'arrow',
   title: 'Arrow IPC',
   extensions: ['.arrow', '.feather', '.ipc'],
-  detect: (head) => head.toString('latin1', 0, 6) === FILE_MAGIC,
+  detect: (head) => startsWith(head, FILE_MAGIC),
   open: openArrow,
   holds: EVERYTHING,
   save: async (target, content, options) => writeParts(target, tableParts(await loadArrow(), rowsOf(content, options))),

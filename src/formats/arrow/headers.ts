@@ -3,6 +3,16 @@
 
 type Kind = 'footer' | 'message' | 'schema' | 'field' | 'batch' | 'dictionary';
 
+/** For each kind of table, the slots that hold lists, and the kind of their items if those are tables too. */
+const LISTS: Readonly<Record<Kind, [slot: number, items?: Kind][]>> = {
+  footer: [[2], [3]],
+  message: [[4]],
+  schema: [[1, 'field'], [2]],
+  field: [[5, 'field'], [6]],
+  batch: [[1], [2], [4]],
+  dictionary: [],
+};
+
 // By the type of a message's header.
 const HEADERS: readonly (Kind | undefined)[] = [undefined, 'schema', 'dictionary', 'batch'];
 
@@ -21,30 +31,15 @@ export function checkCounts(bytes: Buffer, root: 'footer' | 'message'): void {
       const at = slot(index);
       if (at !== undefined && inner) visit(follow(at), inner);
     };
-    const list = (index: number, inner?: Kind): void => {
+    if (kind === 'footer') child(1, 'schema');
+    if (kind === 'message') child(2, HEADERS[bytes[slot(1) ?? -1]]);
+    if (kind === 'dictionary') child(1, 'batch');
+    for (const [index, inner] of LISTS[kind]) {
       const at = slot(index);
-      if (at === undefined) return;
+      if (at === undefined) continue;
       const count = bytes.readUInt32LE(follow(at));
       if ((room -= count) < 0) throw new RangeError();
       for (let item = 1; inner && item <= count; item++) visit(follow(follow(at) + 4 * item), inner);
-    };
-    switch (kind) {
-      case 'footer':
-        child(1, 'schema');
-        return [2, 3].forEach((index) => list(index));
-      case 'message':
-        child(2, HEADERS[bytes[slot(1) ?? -1]]);
-        return list(4);
-      case 'schema':
-        list(1, 'field');
-        return list(2);
-      case 'field':
-        list(5, 'field');
-        return list(6);
-      case 'batch':
-        return [1, 2, 4].forEach((index) => list(index));
-      case 'dictionary':
-        return child(1, 'batch');
     }
   }
 

@@ -3,6 +3,7 @@ import { type Sampling, SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import { allFinite } from '../../dsp/arrays.js';
+import { cached } from '../../dsp/cache.js';
 import type { Cursor } from '../support/bytes.js';
 import { NotSeriesError } from '../support/recordings/no-series.js';
 import { isPlausible, onGrid, rateOfStep } from '../support/recordings/stamps.js';
@@ -60,9 +61,8 @@ function whyNoSeries({ product = TIME_SERIES }: Fields, vector: Vector): string 
   return vector.type ? undefined : 'text';
 }
 
-/** Reads the channels of one file. */
 export class ChannelReader {
-  private readonly rates = new Map<number, Ratio>();
+  private readonly rateOf = cached(rateOfStep, Infinity);
 
   constructor(
     private readonly file: FrameFile,
@@ -110,8 +110,7 @@ export class ChannelReader {
     if (!(isPlausible(step) && Math.abs(delay) + step * length < 2 ** 32)) {
       throw file.file.damaged(vector.structure.position, `samples there start at ${delay} s, ${step} s apart`);
     }
-    const rate = this.rates.get(step) ?? rateOfStep(step);
-    this.rates.set(step, rate);
+    const rate = this.rateOf(step);
     const stamp = Math.abs(delay) < 1e-18 ? frame.start : frame.start.plus(delay);
     const start = onGrid(stamp, rate, NANOSECOND, anchor);
     const end = start.plus(Ratio.of(length).over(rate));

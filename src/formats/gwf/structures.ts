@@ -1,7 +1,6 @@
 // A frame file as a row of structures (LIGO-T970130), each with a length, a class and, from version 8, a checksum.
 import { StrainflowError } from '../../core/errors.js';
-import { type ByteFile, Cursor } from '../support/bytes.js';
-import { ReadAhead } from '../support/recordings/read-ahead.js';
+import { type ByteFile, Cursor, ReadAhead, startsWith } from '../support/bytes.js';
 import { checksum } from './checksum.js';
 
 export const SIGNATURE = 'IGWD\0';
@@ -54,7 +53,7 @@ export class FrameFile {
   constructor(readonly file: ByteFile) {
     this.ahead = new ReadAhead(file, READ_AHEAD);
     const header = file.bytes(0, FILE_HEADER);
-    if (header.toString('latin1', 0, 5) !== SIGNATURE) throw file.damaged(0, 'it does not start as a frame file does');
+    if (!startsWith(header, SIGNATURE)) throw file.damaged(0, 'it does not start as a frame file does');
     this.version = header[5];
     this.littleEndian = header[12] === 0x34;
     if (this.version !== 6 && this.version !== 8) {

@@ -2,7 +2,7 @@
 import type * as H5 from 'h5wasm/node';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
-import { bytesOf } from '../support/bytes.js';
+import { bytesOf, startsWith } from '../support/bytes.js';
 
 export type Library = typeof H5;
 
@@ -20,7 +20,7 @@ let printed = '';
 
 /** HDF5 keeps texts in heaps. The library loops for ever on an entry of length 0, as in a zeroed block. */
 function isEndlessHeap(bytes: Buffer): boolean {
-  if (bytes.length < 16 || bytes.toString('latin1', 0, 8) !== 'GCOL\x01\0\0\0') return false;
+  if (bytes.length < 16 || !startsWith(bytes, 'GCOL\x01\0\0\0')) return false;
   const end = Math.min(bytes.readUInt32LE(8), bytes.length);
   for (let at = 16, step; at + 16 <= end; at += step) {
     const length = bytes.readUInt32LE(at + 8);
@@ -107,11 +107,10 @@ export function attempt<Outcome>(action: 'read' | 'write', path: string, where: 
     if (action === 'write') throw new StrainflowError(`Cannot write ${path}: ${cause}.`, { cause: error });
     const filter = causes.find((one) => /filter.* not registered/.test(one));
     const [, size, stored] = /truncated file: eof = (\d+).*stored_eof = (\d+)/.exec(report) ?? [];
-    const problem = filter
-      ? `${path}: ${where} needs a compression that is not built in (${filter}). Write it again with gzip.`
-      : size
-        ? `${path} is damaged at byte ${size}: it is cut short of its ${stored} bytes. Fetch or export it again.`
-        : `${path} is damaged in ${where}: ${cause}. Fetch or export it again.`;
+    let problem = `${path} is damaged in ${where}: ${cause}. Fetch or export it again.`;
+    if (size) problem = damaged(path, Number(size), `it is cut short of its ${stored} bytes`).message;
+    if (filter)
+      problem = `${path}: ${where} needs a compression that is not built in (${filter}). Write it again with gzip.`;
     throw new StrainflowError(problem, { cause: error });
   }
 }

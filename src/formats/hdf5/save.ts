@@ -84,7 +84,7 @@ function withClockStopped(step: () => void): void {
   }
 }
 
-/** Writes to `target`. Errors name `path`. */
+/** Errors name `path`, not the temporary `target`. */
 export async function saveLayout(target: string, { groups, arrays }: Layout, path: string): Promise<void> {
   const library = await loadLibrary();
   const write = (): void => {

@@ -1,8 +1,7 @@
 import { StrainflowError } from '../../core/errors.js';
 import type { Content, Format, OpenOptions } from '../format.js';
-import { type ByteFile, type Cursor, writeParts } from '../support/bytes.js';
+import { type ByteFile, type Cursor, ReadAhead, writeParts } from '../support/bytes.js';
 import { binaryOpener } from '../support/content.js';
-import { ReadAhead } from '../support/recordings/read-ahead.js';
 import { BlockIndex } from '../support/recordings/blocks.js';
 import { onGrid } from '../support/recordings/stamps.js';
 import {

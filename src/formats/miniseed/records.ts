@@ -1,8 +1,7 @@
 // The headers of miniSEED 2 (SEED manual 2.4, chapter 8) and miniSEED 3 (FDSN specification).
 import { StrainflowError } from '../../core/errors.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
-import type { Cursor } from '../support/bytes.js';
-import type { ReadAhead } from '../support/recordings/read-ahead.js';
+import { type Cursor, type ReadAhead, startsWith } from '../support/bytes.js';
 import { nameOf } from '../support/recordings/seed-codes.js';
 import { fromOrdinal, isPlausible, rateOf } from '../support/recordings/stamps.js';
 
@@ -56,7 +55,7 @@ export function startsVersion2(bytes: Buffer): boolean {
 }
 
 export function startsVersion3(bytes: Buffer): boolean {
-  return bytes.toString('latin1', 0, 3) === 'MS\x03';
+  return startsWith(bytes, 'MS\x03');
 }
 
 function readSecond(header: Cursor): Offset {

@@ -2,7 +2,7 @@
 import { StrainflowError } from '../../core/errors.js';
 import { asciiJson } from '../json/values.js';
 import { product, type StoredArray } from '../support/arrays/store.js';
-import { damaged } from '../support/bytes.js';
+import { damaged, startsWith } from '../support/bytes.js';
 import { type Descr, dtypeOf, storedArray } from './dtype.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
@@ -34,7 +34,7 @@ function parseHeader(text: string): Record<string, unknown> | undefined {
 export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
   const { path, size } = source;
   const lead = source.bytes(0, Math.min(size, 12));
-  if (lead.length < 12 || lead.toString('latin1', 0, 6) !== NPY_MAGIC || lead[6] < 1 || lead[6] > 3) {
+  if (lead.length < 12 || !startsWith(lead, NPY_MAGIC) || lead[6] < 1 || lead[6] > 3) {
     throw damaged(path, 0, 'it does not begin as a NumPy array of version 1 to 3 does');
   }
   const at = lead[6] === 1 ? 10 : 12;

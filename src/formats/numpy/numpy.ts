@@ -7,7 +7,7 @@ import { Table } from '../../series/table.js';
 import { type Content, EVERYTHING, type Format, type OpenOptions } from '../format.js';
 import { attributeFields, attributesFrom, isObject, parseJson } from '../json/values.js';
 import { readLayout } from '../support/arrays/read-layout.js';
-import { wholeArray } from '../support/arrays/series.js';
+import { columnOf, wholeArray } from '../support/arrays/series.js';
 import {
   type ArrayEntry,
   type Attribute,
@@ -17,7 +17,7 @@ import {
   type Store,
 } from '../support/arrays/store.js';
 import { layoutOf, withAxes } from '../support/arrays/write-layout.js';
-import { type ByteFile, bytesOf, writeParts } from '../support/bytes.js';
+import { type ByteFile, bytesOf, startsWith, writeParts } from '../support/bytes.js';
 import { binaryOpener, valuesContent } from '../support/content.js';
 import { pack } from './dtype.js';
 import { NPY_MAGIC, npyHeader, openNpy } from './npy.js';
@@ -92,7 +92,7 @@ function readNpy(file: ByteFile, options: OpenOptions): Content {
   const name = basename(file.path).replace(/\.npy$/i, '');
   if (array.kind === 'real' && array.shape.length === 2 && options.axis === 'frequency' && array.shape[1] === 2) {
     const rows = wholeArray(array, file.path);
-    const [frequencies, data] = [0, 1].map((column) => rows.filter((_, index) => index % 2 === column));
+    const [frequencies, data] = [0, 1].map((column) => columnOf(rows, column, 2));
     return valuesContent([[name, new FrequencySeries(data, { frequencies, name })]]);
   }
   const path = array.kind === 'table' ? 'table' : 'data';
@@ -103,7 +103,7 @@ export const npy: Format = {
   name: 'npy',
   title: 'NumPy .npy',
   extensions: ['.npy'],
-  detect: (head) => head.toString('latin1', 0, 6) === NPY_MAGIC,
+  detect: (head) => startsWith(head, NPY_MAGIC),
   open: binaryOpener(readNpy),
   holds: ['timeseries', 'complex', 'spectrogram', 'spectrum', 'table'],
   save(target, content, { path, warn }) {
@@ -124,7 +124,7 @@ export const npz: Format = {
   name: 'npz',
   title: 'NumPy .npz',
   extensions: ['.npz'],
-  detect: (head) => head.toString('latin1', 0, 4) === 'PK\x03\x04',
+  detect: (head) => startsWith(head, 'PK\x03\x04'),
   open: binaryOpener((file, options) => readLayout(npzStore(file), options)),
   holds: EVERYTHING,
   save: (target, content) => writeParts(target, zipParts(npzMembers(withAxes(layoutOf(content))))),

@@ -16,7 +16,7 @@ export interface SegmentFileOptions {
   readonly flag?: string;
 }
 
-/** Segments, and files of them. */
+/** Segments, and the paths of segment files. */
 export type SegmentSources = readonly (string | SegmentLike)[];
 
 async function parseSegments(text: string, { flag }: SegmentFileOptions): Promise<SegmentList> {

@@ -1,4 +1,4 @@
-// What the readers of LIGO_LW documents share in their use of fast-xml-parser.
+// The use of fast-xml-parser that the LIGO_LW readers share.
 
 /** A parsed element: its text, its attributes, and a list of its children of each name. */
 export type XmlNode<Attribute extends string, Child extends string> = {

@@ -1,9 +1,8 @@
 // The segments of a TDMS file (NI, "TDMS File Format Internal Structure"). Each says only what changed since the last.
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { OpenOptions } from '../format.js';
-import { type ByteFile, type Cursor, type NumberType, sizeOf } from '../support/bytes.js';
+import { type ByteFile, type Cursor, type NumberType, ReadAhead, sizeOf } from '../support/bytes.js';
 import type { Column } from '../support/recordings/columns.js';
-import { ReadAhead } from '../support/recordings/read-ahead.js';
 
 export const SIGNATURE = 'TDSm';
 const LEAD_IN = 28;

@@ -4,7 +4,7 @@ import { unixToGps } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { firstWhere } from '../../dsp/arrays.js';
 import type { ChannelInfo, Content, Format, OpenOptions } from '../format.js';
-import type { ByteFile } from '../support/bytes.js';
+import { type ByteFile, startsWith } from '../support/bytes.js';
 import { binaryOpener, readRange } from '../support/content.js';
 import { readColumn } from '../support/recordings/columns.js';
 import { NotSeriesError, skipNonSeries } from '../support/recordings/no-series.js';
@@ -120,6 +120,6 @@ export const tdms: Format = {
   name: 'tdms',
   title: 'TDMS',
   extensions: ['.tdms'],
-  detect: (head) => head.toString('latin1', 0, 4) === SIGNATURE,
+  detect: (head) => startsWith(head, SIGNATURE),
   open: binaryOpener(tdmsContent),
 };

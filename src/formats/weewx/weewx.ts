@@ -5,7 +5,7 @@ import { messageOf, StrainflowError } from '../../core/errors.js';
 import { unixToGps } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { ChannelInfo, Content, Format, OpenOptions } from '../format.js';
-import { closeOnError, damaged } from '../support/bytes.js';
+import { closeOnError, damaged, startsWith } from '../support/bytes.js';
 import { readRange } from '../support/content.js';
 import { withScratchFile } from '../support/scratch.js';
 
@@ -120,6 +120,6 @@ export const weewx: Format = {
   name: 'weewx',
   title: 'WeeWX SQLite',
   extensions: ['.sdb'],
-  detect: (head) => head.toString('latin1', 0, 16) === 'SQLite format 3\0',
+  detect: (head) => startsWith(head, 'SQLite format 3\0'),
   open,
 };

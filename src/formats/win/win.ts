@@ -1,9 +1,8 @@
 // WIN: a block for each second, and in it each channel's first sample and differences, big-endian.
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Content, Format, OpenOptions } from '../format.js';
-import type { ByteFile, Cursor } from '../support/bytes.js';
+import { type ByteFile, type Cursor, ReadAhead } from '../support/bytes.js';
 import { binaryOpener } from '../support/content.js';
-import { ReadAhead } from '../support/recordings/read-ahead.js';
 import { BlockIndex } from '../support/recordings/blocks.js';
 import { clockZone, fromDate } from '../support/recordings/stamps.js';
 

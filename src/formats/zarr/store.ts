@@ -103,10 +103,8 @@ function chunkAt(folder: string, description: Description, indices: readonly num
   try {
     for (const codec of description.codecs.toReversed()) bytes = DECODERS[codec](bytes, size);
     if (bytes.length !== size) throw new Error(`it holds ${bytes.length} bytes, not ${size}`);
-  } catch (error) {
-    throw new StrainflowError(`The chunk ${path} is damaged: ${messageOf(error)}. Copy or write it again.`, {
-      cause: error,
-    });
+  } catch (cause) {
+    throw new StrainflowError(`The chunk ${path} is damaged: ${messageOf(cause)}. Copy or write it again.`, { cause });
   }
   return bytesOf(bytes);
 }

@@ -8,7 +8,7 @@ import { checkLimit, LIMITS } from '../limits.js';
 import { axisOfHeading, scaleOf } from '../tables/headings.js';
 import { interpret } from '../tables/interpret.js';
 import { ColumnStore } from '../tables/store.js';
-import { seriesContent, type StoredSeries, wholeArray } from './series.js';
+import { columnOf, seriesContent, type StoredSeries, wholeArray } from './series.js';
 import { nameOf, type Store, type StoredArray } from './store.js';
 
 type Timing = Pick<StoredSeries, 'rate' | 'start' | 'unit'>;
@@ -29,10 +29,7 @@ function seriesIn(path: string, array: StoredArray, timing: Timing, where: strin
   return Array.from({ length: columns }, (_, column) => {
     const rows = (from: number, to: number): Float64Array => {
       if (held?.from !== from || held.to !== to) held = { from, to, rows: array.rows(from, to) };
-      const all = held.rows;
-      return new Float64Array((to - from) * parts).map(
-        (_, at) => all[(Math.floor(at / parts) * columns + column) * parts + (at % parts)],
-      );
+      return columnOf(held.rows, column, columns, parts);
     };
     return [`${nameOf(path)}_${column + 1}`, { array: { ...array, shape: [length], rows }, ...timing }];
   });

@@ -1,6 +1,7 @@
 // An array in a file as a channel, read in slices.
 import { widthOf } from '../../../core/stream/buffer.js';
 import type { Offset, Ratio } from '../../../core/time/ratio.js';
+import { tabulate } from '../../../dsp/arrays.js';
 import type { ChannelInfo, Content } from '../../format.js';
 import { gridOf } from '../content.js';
 import { checkLimit, LIMITS } from '../limits.js';
@@ -17,16 +18,18 @@ export interface StoredSeries {
   readonly gaps?: Note['gaps'];
 }
 
-/** All of an array of numbers. */
 export function wholeArray(array: StoredArray, where: string): Float64Array {
   checkLimit(`${where} has`, product(array.shape), LIMITS.array, 'Split it.');
   return array.rows(0, array.shape[0] ?? 1);
 }
 
-/** The part of a `Content` that is about series. */
-export function seriesContent(
-  series: ReadonlyMap<string, StoredSeries>,
-): Pick<Content, 'channels' | 'describe' | 'read'> {
+/** One of the `columns` of a matrix whose cells have `parts` values each. */
+export function columnOf(matrix: Float64Array, column: number, columns: number, parts = 1): Float64Array {
+  const place = (at: number): number => (Math.floor(at / parts) * columns + column) * parts + (at % parts);
+  return tabulate(matrix.length / columns, (at) => matrix[place(at)]);
+}
+
+export function seriesContent(series: ReadonlyMap<string, StoredSeries>): Content {
   const describe = (name: string): ChannelInfo => {
     const { array, start, rate, unit, quantity, frequencies } = series.get(name) as StoredSeries;
     const end = start.plus(rate.inverse().times(array.shape[0]));

@@ -54,7 +54,6 @@ export interface ArrayEntry {
   readonly axes?: readonly Axis[];
 }
 
-/** What is to be written. */
 export interface Layout {
   /** The attributes of each group, the root first. */
   readonly groups: ReadonlyMap<string, Attributes>;

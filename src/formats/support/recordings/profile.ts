@@ -41,7 +41,8 @@ export function profileChannel(content: Content, name: string): ChannelProfile {
       }
     }
   }
-  const types = TYPES.filter((_, at) => [isShort, isWhole, isSingle, true][at]);
+  const isExact = { int16: isShort, int32: isWhole, float32: isSingle, float64: true };
+  const types = TYPES.filter((type) => isExact[type]);
   return {
     name,
     grid,

@@ -1,4 +1,3 @@
-// What the headings of columns say.
 import { parseHertz, parseSeconds } from '../../../core/element/options.js';
 import { Ratio } from '../../../core/time/ratio.js';
 import type { OpenOptions } from '../../format.js';

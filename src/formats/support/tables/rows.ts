@@ -39,11 +39,10 @@ function seriesRows(content: Content, path: string): Rows {
       `Cannot write ${path}: the samples of ${name} do not fall on the rows of the fastest channel, at ${rate.toString()} Hz. Resample it, or write .h5.`,
     );
   });
-  const headings = channels.flatMap(({ name, grid: { frequencies, unit, complex } }) =>
-    (frequencies ? Array.from(frequencies, (hertz) => `${name} at ${hertz} Hz`) : [name]).flatMap((one) =>
-      partsOf(one, unit, complex),
-    ),
-  );
+  const headings = channels.flatMap(({ name, grid: { frequencies, unit, complex } }) => {
+    const names = frequencies ? Array.from(frequencies, (hertz) => `${name} at ${hertz} Hz`) : [name];
+    return names.flatMap((one) => partsOf(one, unit, complex));
+  });
   return {
     headings: [{ name: 'time', unit: 'GPS s' }, ...headings],
     length: channels.reduce(
@@ -106,11 +105,9 @@ function choose(content: Content, path: string): [Rows, Value[]] {
   const namesOf = ({ columns }: Table): string[] => columns.map(({ name }) => name);
   const alike = tables.filter(({ table }) => namesOf(table).join('\n') === namesOf(tables[0].table).join('\n'));
   const isLabelled = alike.length > 1 && !namesOf(tables[0].table).includes('channel');
-  const labelled = alike.map(({ name, table }) =>
-    isLabelled
-      ? new Table([{ name: 'channel', values: Array<string>(table.length).fill(name) }, ...table.columns])
-      : table,
-  );
+  const withChannel = (name: string, { columns, length }: Table): Table =>
+    new Table([{ name: 'channel', values: Array<string>(length).fill(name) }, ...columns]);
+  const labelled = alike.map(({ name, table }) => (isLabelled ? withChannel(name, table) : table));
   return [tableRows(Table.concatenate(labelled)), alike.map(({ value }) => value)];
 }
 

@@ -2,14 +2,16 @@ import { StrainflowError } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Segment } from '../../core/time/segments.js';
 import { firstWhere } from '../../dsp/arrays.js';
-import type { ChannelInfo, Content, OpenOptions } from '../format.js';
-import type { ByteFile } from '../support/bytes.js';
+import type { ChannelInfo, Content, Format, OpenOptions } from '../format.js';
+import { type ByteFile, startsWith } from '../support/bytes.js';
+import { binaryOpener } from '../support/content.js';
 import { NotSeriesError, skipNonSeries } from '../support/recordings/no-series.js';
 import { type Block, ChannelReader } from './channels.js';
 import { type Entry, readContents } from './contents.js';
-import { FrameFile } from './structures.js';
+import { FrameFile, SIGNATURE } from './structures.js';
+import { saveFrames } from './write.js';
 
-export function frameContent(bytes: ByteFile, options: OpenOptions): Content {
+function frameContent(bytes: ByteFile, options: OpenOptions): Content {
   const file = new FrameFile(bytes);
   const { frames, entries } = readContents(file);
   if (entries.size === 0 || frames.length === 0) {
@@ -65,3 +67,13 @@ export function frameContent(bytes: ByteFile, options: OpenOptions): Content {
   const details = { version, frames: String(frames.length) };
   return skipNonSeries({ channels: [...entries.keys()], span, details, describe, read }, options);
 }
+
+export const gwf: Format = {
+  name: 'gwf',
+  title: 'GWF frames',
+  extensions: ['.gwf'],
+  detect: (head) => startsWith(head, SIGNATURE),
+  open: binaryOpener(frameContent),
+  holds: ['timeseries', 'complex'],
+  save: saveFrames,
+};
