@@ -1,10 +1,21 @@
 import { FrequencySeries } from '../../src/index.js';
-import type { LawCase } from './input.js';
+import { channelsAt, type Changes } from './input.js';
+import type { LawCase } from './subject.js';
+
+const digital = { zeros: [], poles: [0.5], analog: false, unit: undefined };
+const slow = (changes: Changes) => channelsAt({ 'X1:STRAIN': 256, 'X1:AUX-B': 16 }, changes);
 
 export default {
   bandpass: { variants: [{ zeroPhase: false }] },
-  fir: { variants: [{ zeroPhase: false }] },
-  resample: { variants: [{ rate: 32 }, { rate: 1000 }, { rate: '1/3' }] },
+  decimate: { declares: NaN, variants: [{ options: { zeroPhase: false }, declares: 0 }] },
+  fir: { declares: NaN, variants: [{ options: { zeroPhase: false }, declares: 0 }] },
+  zpk: {
+    variants: [
+      { options: digital, declares: 0 },
+      { options: { ...digital, zeroPhase: true }, declares: NaN },
+    ],
+  },
+  resample: { variants: [{ rate: 32 }, { rate: 1000 }, { rate: '1/3' }, { options: { rate: 256 }, input: slow }] },
   psd: {
     variants: [
       { method: 'mean', outputStride: 7 },

@@ -1,17 +1,18 @@
 import { Table, TimeSeries } from '../../src/index.js';
-import { type Changes, frameOf, type LawCase, samples, START } from './input.js';
+import { type Changes, frameOf, samples, standardInput, START } from './input.js';
+import type { LawCase } from './subject.js';
 
 const about = { start: START, rate: 16 };
 
 /** Whole numbers from 0 to 3 that hold for a while, with the standard gap. */
-const stateVector = (name: string, { otherPast }: Changes) =>
+const stateVector = (name: string, { otherPast, ragged }: Changes) =>
   new TimeSeries(
-    samples(name, 16, { otherPast }).map(
+    samples(name, 16, { otherPast, ragged }).map(
       (value, at, all) => Math.floor(Math.abs(all[at - (at % 7)] || 3) + 0 * value) % 4,
     ),
     { ...about, name },
   );
-const states = (changes: Changes) => frameOf(stateVector('X1:STATE', changes), stateVector('X1:OTHER', changes));
+const states = (changes: Changes) => frameOf(stateVector('X1:OTHER', changes), stateVector('X1:STATE', changes));
 
 const withState = (changes: Changes) =>
   frameOf(
@@ -50,9 +51,19 @@ export default {
   decodeBits: { input: states },
   events: {
     input(changes) {
-      const frame = states(changes);
-      const value = Table.fromRows({ time: 's' }, [{ time: 1 }]);
-      return { ...frame, records: [{ start: frame.start, end: frame.end, kind: 'table', value }] };
+      // Each event is a record of its own, so that it falls due at its own time wherever the input is cut.
+      const frame = standardInput('timeseries', changes);
+      const records = frame.channels.get('X1:STRAIN')!.flatMap(({ offset, end, data }) => {
+        if (!data) return [];
+        const row = { time: end.toNumber(), channel: 'X1:STRAIN', first: data[0] };
+        return {
+          start: offset,
+          end,
+          kind: 'table',
+          value: Table.fromRows({ time: 's', channel: '', first: 'm' }, [row]),
+        };
+      });
+      return { ...frame, records };
     },
   },
 } satisfies Record<string, LawCase>;

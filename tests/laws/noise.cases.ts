@@ -1,10 +1,11 @@
 import { FrequencySeries, TimeSeries } from '../../src/index.js';
-import { type Changes, frameOf, type LawCase, samples, standardInput, START } from './input.js';
+import { type Changes, frameOf, RATES, samples, standardInput, START } from './input.js';
+import type { LawCase } from './subject.js';
 
 /** The standard channels, 30 times louder from 24 s on. */
 function injected(changes: Changes) {
   return frameOf(
-    ...Object.entries({ 'X1:STRAIN': 256, 'X1:AUX-A': 256, 'X1:AUX-B': 128 }).map(([name, rate]) => {
+    ...Object.entries(RATES).map(([name, rate]) => {
       const data = samples(name, rate, changes).map((value, at) => (at < 24 * rate ? value : 30 * value));
       return new TimeSeries(data, { name, rate, start: START });
     }),
@@ -14,12 +15,14 @@ function injected(changes: Changes) {
 const curve = (complex: boolean) =>
   new FrequencySeries(complex ? [1, 0, 0, 2] : [1, 2], { frequencies: [1, 100], complex });
 
-/** The standard spectrum, as a complex one. */
+/** The standard spectra, as complex ones. */
 function response(changes: Changes) {
   const frame = standardInput('spectrum', changes);
-  const { data, name } = frame.records[0].value as FrequencySeries;
-  const value = new FrequencySeries(data.subarray(1), { name, df: 2, complex: true });
-  return { ...frame, records: [{ ...frame.records[0], value }] };
+  const records = frame.records.map((record) => {
+    const { data, name } = record.value as FrequencySeries;
+    return { ...record, value: new FrequencySeries(data.subarray(1), { name, df: 2, complex: true }) };
+  });
+  return { ...frame, records };
 }
 
 // The cosmological range is no power of the data's scale; it shares all but its formula with these.

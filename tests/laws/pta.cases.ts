@@ -1,12 +1,11 @@
-import { recordFrame } from '../../src/core/stream/frame.js';
 import { PtaEstimator, PtaResult, PtaSimulator, ptaStudy } from '../../src/pta.js';
-import { type Changes, DURATION, type LawCase, START } from './input.js';
+import { type Changes, recordsOf } from './input.js';
+import type { LawCase } from './subject.js';
 
-const span = { start: START, end: START.plus(DURATION) };
 const frameOf = (kind: string, values: unknown[]) =>
-  recordFrame(
-    span,
-    values.map((value) => ({ ...span, kind, value })),
+  recordsOf(
+    kind,
+    values.map((value) => ({ value })),
   );
 const realisations = (seed = 0) => new PtaSimulator(ptaStudy({ pulsars: 12, nside: 2, seed })).draw([0, 1, 2]);
 

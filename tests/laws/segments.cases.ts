@@ -1,4 +1,4 @@
-import type { LawCase } from './input.js';
+import type { LawCase } from './subject.js';
 
 export default {
   segments: { variants: [{ keep: undefined, trim: '1/3', minDuration: 2 }] },

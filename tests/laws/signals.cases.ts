@@ -1,19 +1,6 @@
-import { Backlog } from '../../src/core/stream/backlog.js';
-import { dct, fft, FrequencySeries, stft, type Transform } from '../../src/index.js';
-import { processed } from '../support/streams.js';
-import { type Changes, DURATION, type LawCase, standardInput, START } from './input.js';
-
-/** The standard input after a transform, as one frame. */
-const after = (transform: Transform) => (changes: Changes) => {
-  const frames = processed(transform, [standardInput('timeseries', changes)]);
-  const backlog = new Backlog();
-  for (const frame of frames) backlog.add(frame);
-  return backlog.frame(
-    START,
-    START.plus(DURATION),
-    frames.flatMap(({ records }) => records),
-  );
-};
+import { dct, fft, FrequencySeries, stft } from '../../src/index.js';
+import { after, standardInput } from './input.js';
+import type { LawCase } from './subject.js';
 
 const response = new FrequencySeries([1, 0, 2, 1], { frequencies: [0, 200], complex: true });
 const forgetting = { outputStride: 7, averaging: 'sliding', averagingTime: 14 };
@@ -29,11 +16,11 @@ export default {
   fft: { variants: [{ stride: 0.7, fftLength: 1 }] },
   findPeaks: { input: (changes) => standardInput('timeseries', changes), variants: [{ stride: 3, distance: 1 }] },
   hilbert: { variants: [{ stride: undefined }] },
-  idct: { input: after(dct({ stride: 2 })) },
-  ifft: { input: after(fft({ stride: 2 })) },
+  idct: { input: after(dct({ stride: 2 })), declares: NaN },
+  ifft: { input: after(fft({ stride: 2 })), declares: NaN },
   inject: { hasThreshold: 'The signal has a size of its own.' },
   instantaneousPhase: { variants: [{ unwrap: true, degrees: true }] },
-  istft: { input: after(stft({ fftLength: 0.5 })) },
+  istft: { input: after(stft({ fftLength: 0.5 })), declares: NaN },
   lockIn: { variants: [{ stride: undefined, bandwidth: 4 }] },
   mixDown: { variants: [{ fdot: 0.1, fddot: -1e-3, epoch: 1126259400 }] },
   spectrogram2: { variants: [{ fftLength: 0.7, overlap: 0.4 }] },

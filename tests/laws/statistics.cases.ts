@@ -1,5 +1,6 @@
 import { arima, association, fitModel, TimeSeriesDict } from '../../src/index.js';
-import { type Changes, type LawCase, standardInput } from './input.js';
+import { type Changes, recordsOf, standardInput } from './input.js';
+import type { LawCase } from './subject.js';
 
 const pair = ['X1:STRAIN', 'X1:AUX-A'];
 const dictOf = (changes: Changes) => TimeSeriesDict.fromFrame(standardInput('timeseries', changes));
@@ -40,11 +41,8 @@ export default {
   fitCurve: { input: (changes) => standardInput('spectrum', changes) },
   association: { variants: [{ measure: ['distance', 'mic'], maxSamples: 500, micSamples: 64, outputStride: 9 }] },
   edges: {
-    input(changes) {
-      const { start, end } = standardInput('spectrum', {});
-      const value = dictOf(changes).apply(association({ target: 'X1:STRAIN' }));
-      return { start, end, channels: new Map(), records: [{ start, end, kind: 'association', value }] };
-    },
+    input: (changes) =>
+      recordsOf('association', [{ value: dictOf(changes).apply(association({ target: 'X1:STRAIN' })) }]),
   },
   systemIdentification: { variants: [{ method: 'correlation', outputStride: 9 }] },
 } satisfies Record<string, LawCase>;

@@ -1,0 +1,22 @@
+// All that the laws need beyond the public interface, so that a change of the core touches only this file.
+import { Context } from '../../src/core/element/context.js';
+import { createProcessor } from '../../src/core/element/define.js';
+import type { Frame, Transform } from '../../src/index.js';
+
+export { loaded } from '../../src/core/element/chain.js';
+export { snapshot } from '../../src/core/state/state.js';
+export { framesOf } from '../../src/series/frames.js';
+export { Registry } from '../../src/spec/registry.js';
+export { cut, processed } from '../support/streams.js';
+
+export const isSeparable = ({ declaration }: Transform) => Boolean(declaration.separable);
+
+export const latencyOf = ({ declaration, options }: Transform) => declaration.latency?.(options) ?? 0;
+
+/** What a transform emits for each frame, and last what it emits at the end. A shard may lack channels that it names. */
+export function stepwise(transform: Transform, frames: Frame[], { asShard = false } = {}): Frame[][] {
+  const { name, run } = new Context(transform.declaration.type);
+  const context = new Context(name, asShard ? { ...run, shard: { index: 0, count: 2 } } : run);
+  const processor = createProcessor(transform);
+  return [...frames.map((frame) => processor.push(frame, context)), processor.finish(context)];
+}

@@ -1,0 +1,90 @@
+// A transform under test, with the inputs and outputs that the laws share.
+import { type Frame, Ratio, type Transform } from '../../src/index.js';
+import { content } from './content.js';
+import { cut, processed, stepwise } from './inner.js';
+import { type Changes, DURATION, standardInput, START } from './input.js';
+
+/** What the laws must know about one transform. Each exemption is a reason, in words. */
+export interface LawCase {
+  /** Changes to the declared example, where that names a file or a channel that the input lacks. */
+  options?: object;
+  /** More changes to the example, each tested in full. One that has `options` is a case, laid over this one. */
+  variants?: (Omit<LawCase, 'variants'> | object)[];
+  /** In place of the standard input. It must cover the same span, and take its samples from `samples`. */
+  input?: (changes: Changes) => Frame;
+  /** The latency that it must declare. The law alone would let it declare more than it has. */
+  declares?: number;
+  /** Why its output after a gap rightly depends on what came before. */
+  remembers?: string;
+  /** Why its result is rightly the same if a gap is closed up. */
+  poolsSamples?: string;
+  /** Why its result rightly depends on the length of a gap. */
+  timesGaps?: string;
+  /** The same, for single fields of its result. */
+  timedFields?: Record<string, string>;
+  /** Why its output rightly depends on the scale of the data. */
+  hasThreshold?: string;
+  /** The fields of its result that are rightly no power of the scale, each with why. */
+  unscaledFields?: Record<string, string>;
+}
+
+/** One law, which the suite holds every transform to, and which `broken.test.ts` shows can fail. */
+export interface Law {
+  title: string;
+  /** Why the law says nothing of this subject, if it does not. */
+  exemption?(subject: Subject): string | undefined;
+  /** Throws if the subject breaks the law. */
+  check(subject: Subject): void;
+}
+
+/** Times from the start of the input to its end, `step` apart. */
+export const every = (step: Ratio) =>
+  Array.from({ length: Ratio.from(DURATION).over(step).ceil() }, (_, index) => START.plus(step.times(index)));
+
+// This step shares no factor with any rate or stride, so the frames end at ever new points of a window.
+const SHORT = every(Ratio.of(61, 199));
+
+function once<Value>(make: () => Value) {
+  let made: { value: Value } | undefined;
+  return () => (made ??= { value: make() }).value;
+}
+
+/** One frame as several. Each record goes with the frame in which it ends. */
+export function framesAt(frame: Frame, times: Ratio[]): Frame[] {
+  return cut(frame, times).map((one) => ({
+    ...one,
+    records: frame.records.filter(({ end }) => one.start.isBelow(end) && !one.end.isBelow(end)),
+  }));
+}
+
+export class Subject {
+  constructor(
+    readonly transform: Transform,
+    readonly own: LawCase = {},
+    readonly ragged = false,
+  ) {}
+
+  /** The input, which no law may change. */
+  readonly input = once(() => this.inputWith({}));
+
+  /** The output for the input as one frame. */
+  readonly output = once(() => this.outputOf([this.input()]));
+
+  readonly outputWithOtherPast = once(() => this.outputOf([this.inputWith({ otherPast: true })]));
+
+  /** The input in short frames, and what was emitted for each and at the end. */
+  readonly shortRun = once(() => {
+    const frames = framesAt(this.input(), SHORT);
+    return { frames, steps: stepwise(this.transform, frames) };
+  });
+
+  inputWith(changes: Changes): Frame {
+    const [kind = 'timeseries'] = this.transform.declaration.accepts ?? [];
+    const all = { ragged: this.ragged, ...changes };
+    return this.own.input?.(all) ?? standardInput(kind, all);
+  }
+
+  outputOf(frames: Frame[], restarts?: number[]) {
+    return content(processed(this.transform, frames, restarts));
+  }
+}
