@@ -63,6 +63,7 @@ export const resample = defineTransform({
   options: z.strictObject({ rate: sampleRate('The new rate.') }),
   example: { rate: 96 },
   separable: true,
-  latency: ({ rate }) => 10 / rate.toNumber(),
+  // The slower rate sets the lag, and that may be the input's.
+  latency: () => NaN,
   create: ({ rate }) => perChannel((stretch) => sizeChecked(stretch, resampler(stretch, rate))),
 });
