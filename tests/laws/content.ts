@@ -102,6 +102,21 @@ export const bitForBit: Mismatch = (actual, expected) => {
   }
 };
 
+/** The largest finite magnitude. */
+export function sizeOf(values: Float64Array) {
+  let size = 0;
+  for (const value of values) if (Number.isFinite(value)) size = Math.max(size, Math.abs(value));
+  return size;
+}
+
+export const toRounding: Mismatch = (actual, expected) => {
+  const allowed = 1e-9 * sizeOf(expected);
+  const at = expected.findIndex(
+    (value, index) => !Object.is(actual[index], value) && !(Math.abs(actual[index] - value) <= allowed),
+  );
+  return at < 0 ? undefined : `${actual[at]} at ${at}, not ${expected[at]}`;
+};
+
 /** A line for each leaf that differs. */
 export function differences(actual: Map<string, Leaf>, expected: Map<string, Leaf>, mismatch = bitForBit) {
   const shown = (leaf?: Leaf) => (leaf instanceof Float64Array ? `${leaf.length} values` : String(leaf ?? 'absent'));

@@ -7,15 +7,18 @@ const slow = (changes: Changes) => channelsAt({ 'X1:STRAIN': 256, 'X1:AUX-B': 16
 
 export default {
   bandpass: { variants: [{ zeroPhase: false }] },
-  decimate: { declares: NaN, variants: [{ options: { zeroPhase: false }, declares: 0 }] },
-  fir: { declares: NaN, variants: [{ options: { zeroPhase: false }, declares: 0 }] },
-  zpk: {
+  decimate: { variants: [{ zeroPhase: false }] },
+  fir: { variants: [{ zeroPhase: false }] },
+  zpk: { variants: [digital, { ...digital, zeroPhase: true }] },
+  resample: {
+    lagsBy: 10 / 96,
     variants: [
-      { options: digital, declares: 0 },
-      { options: { ...digital, zeroPhase: true }, declares: NaN },
+      { options: { rate: 32 }, lagsBy: 10 / 32 },
+      { options: { rate: 1000 }, lagsBy: 10 / 128 },
+      { options: { rate: '1/3' }, lagsBy: 30 },
+      { options: { rate: 256 }, input: slow, lagsBy: 10 / 16 },
     ],
   },
-  resample: { variants: [{ rate: 32 }, { rate: 1000 }, { rate: '1/3' }, { options: { rate: 256 }, input: slow }] },
   psd: {
     variants: [
       { method: 'mean', outputStride: 7 },
@@ -24,12 +27,20 @@ export default {
     ],
   },
   csd: { variants: [{ method: 'median' }, { reference: 'X1:AUX-B', overlap: '33/128' }, { overlap: '65/256' }] },
-  coherence: { variants: [{ averaging: 'exponential', averagingTime: 6, outputStride: 1 }] },
+  coherence: {
+    variants: [
+      {
+        options: { averaging: 'exponential', averagingTime: 6, outputStride: 1 },
+        timesGaps: 'Its average goes on fading through a gap.',
+      },
+    ],
+  },
   spectrogram: { variants: [{ stride: 0.25, fftLength: 2 }] },
   whiten: {
+    warmup: 8,
     variants: [
       { zeroPhase: false, stride: 0.5 },
-      { asd: new FrequencySeries([1, 2], { df: 100 }), stride: 8 },
+      { options: { asd: new FrequencySeries([1, 2], { df: 100 }), stride: 8 }, warmup: 0 },
     ],
   },
 } satisfies Record<string, LawCase>;

@@ -1,6 +1,6 @@
 // Law 3, for each kind of output: series, events in tables, records of one stretch, and averages over many.
 import { assert } from 'vitest';
-import { type Frame, Ratio, type Segment, type SeriesBuffer, type TimedRecord } from '../../src/index.js';
+import { Ratio, type Segment, type TimedRecord } from '../../src/index.js';
 import {
   type Content,
   differences,
@@ -11,11 +11,13 @@ import {
   leaves,
   rowsOf,
   timesIn,
+  toRounding,
   valuesFrom,
   without,
 } from './content.js';
 import { isSeparable } from './inner.js';
-import { GAP, holesOf, lastGapOf, SPAN } from './input.js';
+import { GAP, holesOf, lastGapOf } from './input.js';
+import { closedUp, lengthened, withZeros } from './mended.js';
 import type { Law, Subject } from './subject.js';
 
 /** The input channel that an output is named after, if there is one. */
@@ -38,108 +40,44 @@ function freshFrom(subject: Subject, name: unknown) {
   return sources.reduce((time, one) => Ratio.max(time, lastGapOf(one, subject).end), GAP.end);
 }
 
-const fillsGaps = ({ transform }: Subject) => (transform.declaration.fillsGaps ? 'It fills gaps.' : undefined);
-const hasNoSamples = (subject: Subject) =>
-  subject.input().channels.size > 0 ? undefined : 'Its input is records, which have no gaps.';
-
-export const gapsInSeries: Law = {
-  title: 'law 3: a gap stays a gap in series, and nothing leaks across it',
-  exemption: (subject) => fillsGaps(subject) ?? (subject.output().series.length > 0 ? undefined : 'It has no series.'),
-  check(subject) {
-    for (const { name, start, rate, length, gaps } of subject.output().series) {
-      const end = start.plus(rate.inverse().times(length));
-      for (const hole of holesFor(subject, name)) {
-        const middle = hole.start.plus(hole.end).over(2);
-        // A hole shorter than two output samples need not hold a whole one.
-        if (hole.end.minus(hole.start).times(rate).isBelow(2) || middle.isBelow(start) || end.isBelow(middle)) continue;
-        const isKept = gaps.some((gap) => !middle.isBelow(gap.start) && middle.isBelow(gap.end));
-        assert(isKept, `${name} has a sample in the gap, at ${middle}`);
-      }
+function checkSeries(subject: Subject) {
+  for (const { name, start, rate, length, gaps } of subject.output().series) {
+    const end = start.plus(rate.inverse().times(length));
+    for (const hole of holesFor(subject, name)) {
+      const middle = hole.start.plus(hole.end).over(2);
+      // A hole shorter than two output samples need not hold a whole one.
+      if (hole.end.minus(hole.start).times(rate).isBelow(2) || middle.isBelow(start) || end.isBelow(middle)) continue;
+      const isKept = gaps.some((gap) => !middle.isBelow(gap.start) && middle.isBelow(gap.end));
+      assert(isKept, `${name} has a sample in the gap, at ${middle}`);
     }
-    if (subject.own.remembers) return;
-    const after = ({ series }: Content) =>
-      series.map((one) => ({ name: one.name, data: valuesFrom(one, freshFrom(subject, one.name)) }));
-    expectSame(after(subject.outputWithOtherPast()), after(subject.output()), 'Samples leak across the gap');
-  },
-};
-
-export const gapsInTables: Law = {
-  title: 'law 3: no event lies in a gap, or depends on what came before one',
-  exemption: (subject) =>
-    fillsGaps(subject) ??
-    hasNoSamples(subject) ??
-    (subject.output().tables.length > 0 ? undefined : 'It has no tables.'),
-  check(subject) {
-    const misplaced = rowsOf(subject.output()).filter((row) => {
-      const times = timesIn(row);
-      const { channel } = row;
-      // An event may begin or end at the edge of a gap, which for a slow channel is up to one of its samples later.
-      const [first] = subject.input().channels.get(sourceOf(subject, channel) ?? '') ?? [];
-      const onGrid = (time: Ratio) => (first ? first.timeAt(first.indexAt(time)) : time).toNumber();
-      return holesFor(subject, channel).some(
-        ({ start, end }) => Math.max(...times) > onGrid(start) && Math.min(...times) < onGrid(end),
-      );
-    });
-    expectNone(
-      misplaced.map((row) => JSON.stringify(row)),
-      'Events lie in the gap',
-    );
-    if (subject.own.remembers) return;
-    const after = (output: Content) =>
-      rowsOf(output).filter((row) => timesIn(row).some((time) => time >= freshFrom(subject, row.channel).toNumber()));
-    assert(after(subject.output()).length > 0, 'No event follows the gap. Give it a case whose options find some');
-    expectSame(after(subject.outputWithOtherPast()), after(subject.output()), 'Events leak across the gap');
-  },
-};
-
-type Mend = (buffers: readonly SeriesBuffer[]) => SeriesBuffer[];
-
-const mended = (frame: Frame, mend: Mend): Frame => ({
-  ...frame,
-  channels: new Map(Array.from(frame.channels, ([name, buffers]) => [name, mend(buffers)])),
-});
-
-const holdsGap = ({ data, offset, end }: SeriesBuffer) => !data && offset.isBelow(GAP.end) && GAP.start.isBelow(end);
-
-/** The buffers one after another, each gap with the length that `lengthOf` gives it. */
-function laidOut(buffers: readonly SeriesBuffer[], lengthOf: (gap: SeriesBuffer) => number) {
-  let index = 0;
-  const placed = buffers.map((buffer) => {
-    const moved = buffers[0].at(index, buffer.data ?? { gap: buffer.gap!, length: lengthOf(buffer) });
-    index += moved.length;
-    return moved;
-  });
-  return placed.filter(({ length }) => length > 0);
+  }
+  if (subject.own.remembers) return;
+  const after = ({ series }: Content) =>
+    series.map((one) => ({ name: one.name, data: valuesFrom(one, freshFrom(subject, one.name)) }));
+  expectSame(after(subject.outputWithOtherPast()), after(subject.output()), 'Samples leak across the gap');
 }
 
-/** On ragged input only the channels' own gaps are mended, as the common one would hide what is done with them. */
-const isMended = (buffer: SeriesBuffer, { ragged }: Subject) => !buffer.data && holdsGap(buffer) !== ragged;
-
-const withZeros = (subject: Subject) =>
-  mended(subject.input(), (buffers) =>
-    buffers.map((buffer) => {
-      const width = (buffer.frequencies?.length ?? 1) * (buffer.complex ? 2 : 1);
-      return isMended(buffer, subject) ? buffer.at(0, new Float64Array(buffer.length * width)) : buffer;
-    }),
-  );
-
-const closedUp = (subject: Subject) =>
-  mended(subject.input(), (buffers) => {
-    const kept = laidOut(buffers, (gap) => (isMended(gap, subject) && SPAN.start.isBelow(gap.offset) ? 0 : gap.length));
-    const last = kept.at(-1)!;
-    const length = last.indexAt(SPAN.end) - last.length;
-    return length > 0 ? [...kept, last.at(last.length, { gap: 'no data', length })] : kept;
+function checkEvents(subject: Subject) {
+  const misplaced = rowsOf(subject.output()).filter((row) => {
+    const times = timesIn(row);
+    const { channel } = row;
+    // An event may begin or end at the edge of a gap, which for a slow channel is up to one of its samples later.
+    const [first] = subject.input().channels.get(sourceOf(subject, channel) ?? '') ?? [];
+    const onGrid = (time: Ratio) => (first ? first.timeAt(first.indexAt(time)) : time).toNumber();
+    return holesFor(subject, channel).some(
+      ({ start, end }) => Math.max(...times) > onGrid(start) && Math.min(...times) < onGrid(end),
+    );
   });
-
-// This is a whole number of strides for every case.
-const LONGER = 252;
-
-const lengthened = (subject: Subject) => ({
-  ...mended(subject.input(), (buffers) =>
-    laidOut(buffers, (gap) => gap.length + (holdsGap(gap) ? gap.rate.times(LONGER).floor() : 0)),
-  ),
-  end: SPAN.end.plus(LONGER),
-});
+  expectNone(
+    misplaced.map((row) => JSON.stringify(row)),
+    'Events lie in the gap',
+  );
+  if (subject.own.remembers) return;
+  const after = (output: Content) =>
+    rowsOf(output).filter((row) => timesIn(row).some((time) => time >= freshFrom(subject, row.channel).toNumber()));
+  assert(after(subject.output()).length > 0, 'No event follows the gap. Give it a case whose options find some');
+  expectSame(after(subject.outputWithOtherPast()), after(subject.output()), 'Events leak across the gap');
+}
 
 /** What a record has measured, apart from when. */
 function measured({ own }: Subject, value: unknown) {
@@ -157,17 +95,27 @@ const averagesOf = ({ records }: Content) =>
   [...new Map(records.map((record) => [record.channel, record])).values()].filter((record) => covers(record, GAP));
 
 function checkAverages(subject: Subject) {
-  const { poolsSamples, timesGaps } = subject.own;
+  const { ignoresZeros, poolsSamples, timesGaps } = subject.own;
+  const { records } = subject.output();
   const averages = averagesOf(subject.output());
-  const unchangedBy = (input: Frame) => {
-    const others = subject.outputOf([input]).records;
-    return averages.filter(({ channel, value }) => {
-      const other = others.findLast((record) => record.channel === channel);
-      return other && differences(measured(subject, other.value), measured(subject, value)).length === 0;
-    });
-  };
-  expectNone(unchangedBy(withZeros(subject)).map(described), 'The gap is taken for zeros');
-  if (!poolsSamples) expectNone(unchangedBy(closedUp(subject)).map(described), 'The gap is closed up');
+  const isSame = (one: TimedRecord, other?: TimedRecord) =>
+    other && differences(measured(subject, other.value), measured(subject, one.value)).length === 0;
+  if (!ignoresZeros) {
+    // A sliding average has forgotten the gap by the end, so its earlier results count too.
+    const zeroed = subject.outputOf([withZeros(subject)]).records;
+    const twinOf = ({ channel, end }: TimedRecord) =>
+      zeroed.findLast((record) => record.channel === channel && record.end.equals(end));
+    const unchanged = averages.filter(({ channel }) =>
+      records.every((record) => record.channel !== channel || isSame(record, twinOf(record))),
+    );
+    expectNone(unchanged.map(described), 'The gap is taken for zeros');
+  }
+  if (!poolsSamples) {
+    const joined = subject.outputOf([closedUp(subject)]).records;
+    const lastOf = ({ channel }: TimedRecord) => joined.findLast((record) => record.channel === channel);
+    const unchanged = averages.filter((record) => isSame(record, lastOf(record)));
+    expectNone(unchanged.map(described), 'The gap is closed up');
+  }
   if (timesGaps) return;
   const valuesOf = (records: TimedRecord[]) =>
     measured(
@@ -175,7 +123,8 @@ function checkAverages(subject: Subject) {
       records.map(({ channel, value }) => ({ channel, value })),
     );
   const longer = averagesOf(subject.outputOf([lengthened(subject)]));
-  expectNone(differences(valuesOf(longer), valuesOf(averages)), 'A longer gap changes the result');
+  // The later samples may fall into other blocks, and so be added up in another order.
+  expectNone(differences(valuesOf(longer), valuesOf(averages), toRounding), 'A longer gap changes the result');
 }
 
 function checkStretches(subject: Subject) {
@@ -190,11 +139,18 @@ function checkStretches(subject: Subject) {
   expectSame(after(subject.outputWithOtherPast()), after(subject.output()), 'Records leak across the gap');
 }
 
-export const gapsInRecords: Law = {
-  title: 'law 3: no record invents samples for a gap, or has a window across one',
-  exemption: (subject) =>
-    fillsGaps(subject) ??
-    hasNoSamples(subject) ??
-    (subject.output().records.length > 0 ? undefined : 'It has no records but tables.'),
-  check: (subject) => (averagesOf(subject.output()).length > 0 ? checkAverages(subject) : checkStretches(subject)),
+export const keepingGaps: Law = {
+  title: 'law 3: a gap stays a gap, and nothing leaks across it',
+  exemption(subject) {
+    if (subject.transform.declaration.fillsGaps) return 'It fills gaps.';
+    const hasSamples = subject.input().channels.size > 0 || subject.output().series.length > 0;
+    return hasSamples ? undefined : 'It takes and gives only records, which have no gaps.';
+  },
+  check(subject) {
+    const output = subject.output();
+    if (output.series.length > 0) checkSeries(subject);
+    if (output.tables.length > 0) checkEvents(subject);
+    if (averagesOf(output).length > 0) checkAverages(subject);
+    else if (output.records.length > 0) checkStretches(subject);
+  },
 };

@@ -11,6 +11,9 @@ export { cut, processed } from '../support/streams.js';
 
 export const isSeparable = ({ declaration }: Transform) => Boolean(declaration.separable);
 
+/** What a declaration needs besides to be separable, if it is built on `perChannel`. */
+export const SEPARABLE = { separable: true };
+
 export const latencyOf = ({ declaration, options }: Transform) => declaration.latency?.(options) ?? 0;
 
 /** What a transform emits for each frame, and last what it emits at the end. A shard may lack channels that it names. */

@@ -23,7 +23,7 @@ export const RATES = { 'X1:STRAIN': 256, 'X1:AUX-A': 256, 'X1:AUX-B': 128 };
 
 // At 256 Hz each of these edges falls on an odd sample, and so off the grid of any slower channel.
 const ON_TIME = [between(24.3, 26.9), between(38.3, DURATION)];
-const LATE = [between(0, 2.3), between(12.3, 12.9)];
+const LATE = [between(0, 2.3), between(12.12, 12.9)];
 const LATER = [between(0, 5.7), between(27.6, 29.3), between(39.1, DURATION)];
 
 /** What each channel of a ragged input lacks besides. An input lists its channels in the order in which they begin. */

@@ -1,6 +1,6 @@
 // The output never lags the input by more than the declaration says.
-import { assert, expect } from 'vitest';
-import { type Frame, Table } from '../../src/index.js';
+import { assert } from 'vitest';
+import { type Frame, type Ratio, Table } from '../../src/index.js';
 import { expectNone, timesIn } from './content.js';
 import { latencyOf } from './inner.js';
 import type { Law, Subject } from './subject.js';
@@ -10,8 +10,23 @@ const dueTimes = (frames: Frame[]) =>
   frames
     .flatMap(({ records }) => records)
     .flatMap(({ end, value }) =>
-      value instanceof Table ? value.rows().flatMap((row) => timesIn(row).sort().slice(-1)) : end.toNumber(),
+      value instanceof Table
+        ? value.rows().flatMap((row) =>
+            timesIn(row)
+              .sort((a, b) => a - b)
+              .slice(-1),
+          )
+        : end.toNumber(),
     );
+
+/** Whether a stretch of any channel began less than the warm-up before this time. */
+function isWarmingUp(subject: Subject, time: Ratio) {
+  const { warmup } = subject.own;
+  if (!warmup) return false;
+  return [...subject.input().channels.values()]
+    .flat()
+    .some(({ data, offset }) => data && offset.isBelow(time) && time.isBelow(offset.plus(warmup)));
+}
 
 /** The longest that the frames, which carry the samples, and the records were seen to be behind the input. */
 function lagsOf(subject: Subject) {
@@ -21,6 +36,7 @@ function lagsOf(subject: Subject) {
   let progress = steps.flat()[0].start;
   frames.forEach(({ end }, index) => {
     progress = steps[index].at(-1)?.end ?? progress;
+    if (isWarmingUp(subject, end)) return;
     const isOver = steps.slice(index + 1).every((step) => step.length === 0);
     if (!isOver) lags.frames = Math.max(lags.frames, end.minus(progress).toNumber());
     for (const due of dueTimes(steps[index + 1])) lags.records = Math.max(lags.records, end.toNumber() - due);
@@ -28,21 +44,25 @@ function lagsOf(subject: Subject) {
   return lags;
 }
 
+function boundOf({ transform, own }: Subject) {
+  const declared = latencyOf(transform);
+  return Number.isNaN(declared) ? own.lagsBy : declared;
+}
+
 export const latency: Law = {
   title: 'lags by no more than it declares',
-  exemption: ({ transform, own }) =>
-    Number.isNaN(latencyOf(transform)) && own.declares === undefined ? 'Its latency depends on the input.' : undefined,
+  exemption: (subject) => (boundOf(subject) === undefined ? 'Its latency depends on the input.' : undefined),
   check(subject) {
-    const declared = latencyOf(subject.transform);
-    if (subject.own.declares !== undefined) expect(declared, 'The declared latency').toBe(subject.own.declares);
+    const declared = boundOf(subject)!;
     if (declared === Infinity) {
       const { frames, steps } = subject.shortRun();
       const holdsOutput = steps.at(-1)!.some(({ records }) => records.length > 0);
       // A stretch that ends with a gap is whole before the stream ends.
       const waits = holdsOutput || lagsOf(subject).frames > frames[0].end.minus(frames[0].start).toNumber();
       assert(waits, 'It declares that it waits for the end, but does not');
+      return;
     }
-    if (!Number.isFinite(declared)) return;
+    // A frame may end anywhere between two samples.
     const spacings = Array.from(subject.input().channels.values(), ([{ rate }]) => rate.inverse().toNumber());
     const allowed = declared + Math.max(0, ...spacings);
     const faults = Object.entries(lagsOf(subject))

@@ -20,6 +20,8 @@ const withState = (changes: Changes) =>
     stateVector('X1:STATE', changes),
   );
 
+const search = { snr: 4.5, blockLength: 8, stride: 1.3, clusterWindow: 0.1 };
+
 export default {
   trend: {
     variants: [
@@ -42,9 +44,14 @@ export default {
   },
   gate: {
     options: { threshold: 3.3, tzero: 0.3 },
+    warmup: 16,
     variants: [{ threshold: 2, tzero: 0.05, tpad: 0, clusterWindow: 0.1 }],
   },
-  triggers: { options: { snr: 4.5, blockLength: 8, stride: 1.3, clusterWindow: 0.1 } },
+  triggers: {
+    options: search,
+    warmup: 16,
+    variants: [{ options: { ...search, whiten: false }, warmup: search.blockLength }],
+  },
   alert: { hasThreshold: 'Its threshold is in the unit of the data.' },
   stateGate: { input: withState },
   stateSegments: { input: states, variants: [{ minDuration: 0.6, outputStride: 1 }] },

@@ -28,14 +28,21 @@ function response(changes: Changes) {
 // The cosmological range is no power of the data's scale; it shares all but its formula with these.
 const flatSpace = { options: { measure: 'sensemon' }, variants: [{ measure: 'burst', fmax: 100 }] };
 
+const SINCE_START = 'These are seconds from the start of the run.';
+
 export default {
   range: flatSpace,
   rangeSpectrogram: flatSpace,
   budget: { options: { model: [curve(false)], unit: '' } },
   compareResponse: { options: { model: curve(true), response: undefined }, input: response },
   frd: { input: response },
-  coupling: { input: injected, variants: [{ thresholdTarget: { percentile: 90 }, overlap: 1, outputStride: 9 }] },
+  coupling: {
+    input: injected,
+    timesGaps: 'Its injection is at a fixed time, from which a longer gap moves the data.',
+    variants: [{ thresholdTarget: { percentile: 90 }, overlap: 1, outputStride: 9 }],
+  },
   bruco: {
+    timedFields: { present: SINCE_START, historyEdges: SINCE_START },
     variants: [{ fftLength: 0.125 }, { fftLength: 0.5, outputStride: 4, averaging: 'sliding', averagingTime: 12 }],
   },
   subtract: { variants: [{ lookahead: 0, fftLength: 0.75 }] },

@@ -20,7 +20,7 @@ function estimates({ scale = 1 }: Changes, seed = 0) {
 export default {
   ptaEstimate: {
     input: () => frameOf('ptaRealization', realisations()),
-    hasThreshold: "the fit starts from the amplitude that the study's spectrum fixes",
+    hasThreshold: "The fit starts from the amplitude that the study's spectrum fixes.",
   },
   ptaGather: { input: (changes) => frameOf('ptaEstimate', estimates(changes)) },
   ptaCompare: {

@@ -6,6 +6,7 @@ const pair = ['X1:STRAIN', 'X1:AUX-A'];
 const dictOf = (changes: Changes) => TimeSeriesDict.fromFrame(standardInput('timeseries', changes));
 const fitted = (method: 'robust' | 'zca') => dictOf({}).apply(fitModel({ method, channels: pair }));
 const wholeRecord = { remembers: 'It is fitted to the whole record.' };
+const pooled = { poolsSamples: 'The order and spacing of its samples do not count.' };
 
 export default {
   rolling: {
@@ -25,19 +26,27 @@ export default {
       { maxGap: 2 },
     ],
   },
-  histogram: { variants: [{ weights: 'X1:AUX-A', outputStride: 7 }] },
-  moments: { variants: [{ outputStride: 7 }] },
+  histogram: {
+    ...pooled,
+    variants: [
+      { options: { weights: 'X1:AUX-A', outputStride: 7 }, ignoresZeros: 'A weight of zero counts for nothing.' },
+    ],
+  },
+  moments: { ...pooled, variants: [{ outputStride: 7 }] },
   standardize: wholeRecord,
   pca: wholeRecord,
   whitenChannels: wholeRecord,
   ica: wholeRecord,
-  fitModel: { variants: [{ method: 'robust', maxSamples: 1000, channels: undefined, outputStride: 9 }] },
+  fitModel: { ...pooled, variants: [{ method: 'robust', maxSamples: 1000, channels: undefined, outputStride: 9 }] },
   applyModel: {
     options: { model: fitted('zca') },
     variants: [{ model: fitted('robust'), inverse: true }, { model: dictOf({}).apply(arima({ order: [1, 1, 0] })) }],
     hasThreshold: 'A model is fitted at one scale.',
   },
-  arima: { options: { channels: 'X1:AUX-B' } },
+  arima: {
+    options: { channels: 'X1:AUX-B' },
+    unscaledFields: { logLikelihood: 'It moves by the logarithm of the scale.' },
+  },
   fitCurve: { input: (changes) => standardInput('spectrum', changes) },
   association: { variants: [{ measure: ['distance', 'mic'], maxSamples: 500, micSamples: 64, outputStride: 9 }] },
   edges: {

@@ -3,6 +3,4 @@ import { cutting, lateChannels, restoring } from './cutting.js';
 import { latency } from './latency.js';
 import { holdAllTo } from './suite.js';
 
-const onBoth = [cutting, restoring, latency];
-
-holdAllTo({ even: onBoth, ragged: [...onBoth, lateChannels] });
+holdAllTo({ both: [cutting, restoring, latency], ragged: [lateChannels] });

@@ -12,12 +12,16 @@ export interface LawCase {
   variants?: (Omit<LawCase, 'variants'> | object)[];
   /** In place of the standard input. It must cover the same span, and take its samples from `samples`. */
   input?: (changes: Changes) => Frame;
-  /** The latency that it must declare. The law alone would let it declare more than it has. */
-  declares?: number;
+  /** The most seconds that it may lag on this input, if it declares that the input sets its latency. */
+  lagsBy?: number;
+  /** The seconds that it holds back at the start of each stretch, which the docs give apart from its latency. */
+  warmup?: number;
   /** Why its output after a gap rightly depends on what came before. */
   remembers?: string;
   /** Why its result is rightly the same if a gap is closed up. */
   poolsSamples?: string;
+  /** Why its result is rightly the same if a gap is filled with zeros. */
+  ignoresZeros?: string;
   /** Why its result rightly depends on the length of a gap. */
   timesGaps?: string;
   /** The same, for single fields of its result. */

@@ -1,8 +1,9 @@
 // Holds every registered transform to laws, run from its declared example.
 import { readdirSync } from 'node:fs';
-import { afterAll, beforeAll, describe, it } from 'vitest';
+import { afterAll, beforeAll, describe, test } from 'vitest';
 import type { Transform } from '../../src/index.js';
 import { loaded, Registry } from './inner.js';
+import { isKnownFault } from './known-faults.js';
 import { type Law, type LawCase, Subject } from './subject.js';
 
 // Transforms that need more than the standard input, or other options too, have a case in `*.cases.ts`.
@@ -11,40 +12,53 @@ for (const file of readdirSync(new URL('.', import.meta.url)).filter((name) => n
   Object.assign(cases, (await import(`./${file.slice(0, -'.cases.ts'.length)}.cases.ts`)).default);
 }
 
-const runs = [...new Registry()]
-  .filter(({ role }) => role === 'transform')
-  .flatMap((factory) => {
-    const { type, example } = factory.declaration;
-    const { variants = [], ...base } = cases[type] ?? {};
-    const others = variants.map((variant) => ({ ...base, ...('options' in variant ? variant : { options: variant }) }));
-    return [base, ...others].map((own, index) => ({
-      title: index === 0 ? type : `${type} with ${JSON.stringify(own.options).slice(0, 80)}`,
-      make: () => factory({ ...example, ...own.options } as never) as Transform,
-      own,
-    }));
-  });
+const factories = [...new Registry()].filter(({ role }) => role === 'transform');
 
-/** Declares a test for each transform and law: `even` on the standard input, and `ragged` on the ragged one. */
-export function holdAllTo(laws: { even: Law[]; ragged: Law[] }) {
-  for (const { title, make, own } of runs) {
-    for (const shape of ['even', 'ragged'] as const) {
-      describe(`${title}, on ${shape} input`, () => {
-        // Outputs are shared between the laws, and let go before the next transform.
-        let subject: Subject | undefined;
-        beforeAll(async () => {
-          subject = new Subject((await loaded(make())) as Transform, own, shape === 'ragged');
-        });
-        afterAll(() => {
-          subject = undefined;
-        });
-        for (const law of laws[shape]) {
-          it(law.title, ({ skip }) => {
-            const exemption = law.exemption?.(subject!);
-            if (exemption) skip(exemption);
-            law.check(subject!);
-          });
-        }
+/** The example and each variant of it, on even and on ragged input. */
+async function subjectsOf(factory: (typeof factories)[number]) {
+  const { type, example } = factory.declaration;
+  const { variants = [], ...base } = cases[type] ?? {};
+  const others = variants.map((variant) => ({ ...base, ...('options' in variant ? variant : { options: variant }) }));
+  const subjects: Subject[] = [];
+  for (const own of [base, ...others]) {
+    const transform = (await loaded(factory({ ...example, ...own.options } as never) as Transform)) as Transform;
+    subjects.push(new Subject(transform, own, false), new Subject(transform, own, true));
+  }
+  return subjects;
+}
+
+function check(law: Law, subject: Subject) {
+  try {
+    law.check(subject);
+  } catch (error) {
+    const options = JSON.stringify(subject.own.options)?.slice(0, 80) ?? 'its example';
+    const where = `With ${options}, on ${subject.ragged ? 'ragged' : 'even'} input`;
+    throw new Error(`${where}: ${(error as Error).message}`, { cause: error });
+  }
+}
+
+/** Declares a test for each transform and law, on the standard input (`even`), on the ragged one, or on both. */
+export function holdAllTo({ even = [], both = [], ragged = [] }: Partial<Record<'even' | 'both' | 'ragged', Law[]>>) {
+  for (const factory of factories) {
+    const { type } = factory.declaration;
+    describe(type, () => {
+      // Outputs are shared between the laws, and let go before the next transform.
+      let subjects: Subject[] = [];
+      beforeAll(async () => {
+        subjects = await subjectsOf(factory);
       });
-    }
+      afterAll(() => {
+        subjects = [];
+      });
+      for (const law of [...even, ...both, ...ragged]) {
+        const declare = isKnownFault(law, type) ? test.fails : test;
+        declare(law.title, ({ skip }) => {
+          const chosen = subjects.filter((subject) => !(subject.ragged ? even : ragged).includes(law));
+          const bound = chosen.filter((subject) => !law.exemption?.(subject));
+          if (bound.length === 0) skip(law.exemption?.(chosen[0]));
+          for (const subject of bound) check(law, subject);
+        });
+      }
+    });
   }
 }

@@ -1,10 +1,8 @@
-// Laws 3 and 4, for every registered transform: what its output may and may not depend on.
-import { gapsInRecords, gapsInSeries, gapsInTables } from './gaps.js';
+// Laws 3 and 4, and separability, for every registered transform: what its output may and may not depend on.
+import { keepingGaps } from './gaps.js';
 import { scaling } from './scale.js';
 import { separability } from './separable.js';
 import { holdAllTo } from './suite.js';
 import { givesOutput, inputUntouched } from './untouched.js';
 
-const onBoth = [givesOutput, gapsInSeries, gapsInTables, gapsInRecords, separability];
-
-holdAllTo({ even: [inputUntouched, ...onBoth, scaling], ragged: onBoth });
+holdAllTo({ even: [inputUntouched, scaling], both: [givesOutput, keepingGaps, separability] });

@@ -2,6 +2,7 @@
 //   js       run as a module            yaml   run as a spec           sh   run by bash
 //   `check` after the language: a spec is only checked. `file=NAME`: the block is saved under that name, and not run.
 //   `shown`: neither, for what needs a site, a scheduler or an install. `system`: run by the system tests.
+// What an example says of its own output is checked: see `stated-output.ts`.
 import { execFile } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,6 +10,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { CLI } from './cli.js';
 import { PYTHON } from './python.js';
+import { checkStatedFiles, checkStatedOutput, withMarkedOutput } from './stated-output.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -29,7 +31,7 @@ type Example = (typeof pages)[number]['examples'][number];
 
 export const isSystem = ({ language, tags }: Example) => language === 'python' || tags.includes('system');
 
-/** Throws if an example fails. Gives how many ran. */
+/** Throws if an example fails, or gives other output than it states. Gives how many ran. */
 export async function runExamples(examples: Example[], folder: string) {
   mkdirSync(join(folder, 'node_modules/.bin'), { recursive: true });
   symlinkSync(root, join(folder, 'node_modules/strainflow'));
@@ -42,7 +44,7 @@ export async function runExamples(examples: Example[], folder: string) {
   for (const { language, tags, code } of examples) {
     const saved = tags.find((tag) => tag.startsWith('file='))?.slice('file='.length);
     const file = saved ?? `example.${language === 'js' ? 'mjs' : language}`;
-    writeFileSync(join(folder, file), code);
+    writeFileSync(join(folder, file), language === 'js' && !saved ? withMarkedOutput(code) : code);
     if (saved) continue;
     const [command, ...args] = {
       js: [process.execPath, file],
@@ -50,9 +52,11 @@ export async function runExamples(examples: Example[], folder: string) {
       sh: ['bash', '-e', file],
       python: [PYTHON, file],
     }[language]!;
-    await promisify(execFile)(command, args, { cwd: folder, env }).catch((error) => {
+    const { stdout } = await promisify(execFile)(command, args, { cwd: folder, env }).catch((error) => {
       throw new Error(`This example failed:\n${code}\n${error.stderr}`);
     });
+    if (language === 'js') checkStatedOutput(code, stdout);
+    else checkStatedFiles(code, folder);
     count++;
   }
   return count;
