@@ -2,7 +2,7 @@
 import type * as H5 from 'h5wasm/node';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
-import { bytesOf, startsWith } from '../support/bytes.js';
+import { bytesOf, damaged, startsWith } from '../support/bytes.js';
 
 export type Library = typeof H5;
 
