@@ -136,7 +136,8 @@ export type {
 } from './core/element/element.js';
 export { type Bounds, gpsTime, hertz, seconds } from './core/element/options.js';
 export { perChannel, type PerChannelOptions, type Stretch, type StretchProcessor } from './core/element/per-channel.js';
-export { type Block, blocks, type WindowPlan } from './core/stream/windows.js';
+export { type Block, blocks } from './core/element/blocks.js';
+export type { WindowPlan } from './core/stream/sample-windows.js';
 export {
   defineResult,
   type NdArray,

@@ -23,6 +23,15 @@ export function located(where: string, error: unknown): Error {
   return new kind(`${where}: ${messageOf(error)}`, { cause: error });
 }
 
+/** Runs `work`, and says where any error of it happened. */
+export function within<Value>(where: string, work: () => Value): Value {
+  try {
+    return work();
+  } catch (error) {
+    throw located(where, error);
+  }
+}
+
 /** The spelling under which names are compared: case, width, `_` and `-` do not count. */
 export function foldName(name: string): string {
   return name.normalize('NFKC').toLowerCase().replace(/[_-]/g, '');

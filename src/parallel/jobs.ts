@@ -14,7 +14,7 @@ import { ShardFile, shardPath } from './shard-file.js';
 
 /** Runs one shard of a spec, and gives the path of its file. */
 export async function runShard(spec: Spec, shard: Shard, options: RunOptions): Promise<string> {
-  const plan = planShards(spec.pipeline);
+  const plan = await planShards(spec.pipeline);
   const part = await runPart(plan, shard, options);
   // A file would pass for a finished shard, and then be merged with whole ones.
   if (options.signal?.aborted)
@@ -43,8 +43,8 @@ export function mergeShards(
 }
 
 /** Runs the rest of a spec on its merged shards, which gives the files of one whole run. */
-export function finishSpec(spec: Spec, shards: readonly ShardFile[], options: RunOptions): Promise<Journal> {
-  const plan = planShards(spec.pipeline);
+export async function finishSpec(spec: Spec, shards: readonly ShardFile[], options: RunOptions): Promise<Journal> {
+  const plan = await planShards(spec.pipeline);
   if (shards[0].label.spec !== spec.fingerprint) {
     throw new StrainflowError(
       `The shards are mismatched with ${spec.file}: give it the same spec and --set as they had.`,

@@ -3,24 +3,49 @@ import { z } from 'zod';
 import { loaded } from '../core/element/chain.js';
 import { NOT_IN_DATA } from '../core/element/channels.js';
 import type { Context, Shard } from '../core/element/context.js';
-import { defineSink } from '../core/element/define.js';
-import type { JournalEntry } from '../core/element/journal.js';
+import { defineSink, inSeries, stateless } from '../core/element/define.js';
+import type { Node, Processor, Transform } from '../core/element/element.js';
+import type { EventCounts, JournalEntry } from '../core/element/journal.js';
 import { runNodes, type RunOptions } from '../core/run/runner.js';
-import type { TimedRecord } from '../core/stream/frame.js';
+import { filterChannels, type TimedRecord } from '../core/stream/frame.js';
 import { type Offset, Ratio } from '../core/time/ratio.js';
 import { isResult } from '../series/result.js';
-import { cannotShard, type ShardPlan } from './plan.js';
+import { inShard } from './assign.js';
+import { cannotShard, namesAtScan, type ShardPlan } from './plan.js';
 
 export interface Part {
   /** Absent if the shard had nothing to do. */
   readonly record?: TimedRecord;
   readonly skipped: readonly (readonly [channel: string, JournalEntry])[];
   readonly warnings: readonly JournalEntry[];
+  readonly eventCounts: ReadonlyMap<string, EventCounts>;
+}
+
+/** What a shard's sources read, and its scan, which must not see what is read only to make the target. */
+async function assignChannels(plan: ShardPlan, shard: Shard): Promise<{ wants?: RunOptions['wants']; scan: Node }> {
+  const { element } = plan.scan;
+  const { target, isTaken } = plan.sharding.channels?.((await loaded(element)).options) ?? {};
+  if (!isTaken) return { scan: plan.scan };
+  const foreign = new Set<string>();
+  const wants = (channel: string, source: string): boolean => {
+    const names = namesAtScan(plan, source, channel);
+    const witnesses = names.filter((name) => name !== target && isTaken(name));
+    if (witnesses.length > 0 && inShard(channel, shard)) return true;
+    for (const name of witnesses) foreign.add(name);
+    return names.some((name) => name === target);
+  };
+  const share = stateless((frame) => filterChannels(frame, (name) => !foreign.has(name)));
+  const create = (options: Transform['options']): Processor =>
+    inSeries({ share, scan: element.declaration.create(options) });
+  return {
+    wants,
+    scan: { ...plan.scan, element: { ...element, declaration: { ...element.declaration, create } } as Transform },
+  };
 }
 
 /** Runs one shard. `onFrame` is told how far the scan has come, and the run waits for it. */
 export async function runPart(
-  { scan, sharding, upstream }: ShardPlan,
+  plan: ShardPlan,
   shard: Shard,
   options: RunOptions,
   onFrame?: (start: Offset, end: Offset) => void | Promise<void>,
@@ -42,26 +67,29 @@ export async function runPart(
       };
     },
   })();
-  const nodes = [...upstream, { name: `${scan.name} shard`, element: keep, inputs: [scan.name] }];
-  const journal = await runNodes(nodes, {
-    ...options,
-    shard,
-    wants: sharding.wants?.((await loaded(scan.element)).options, shard),
-  });
-  return { record, skipped: [...journal.skipped], warnings: [...journal.warnings.values()] };
+  const { wants, scan } = await assignChannels(plan, shard);
+  const nodes = [
+    ...plan.upstream.slice(0, -1),
+    scan,
+    { name: `${scan.name} shard`, element: keep, inputs: [scan.name] },
+  ];
+  const { skipped, warnings, eventCounts } = await runNodes(nodes, { ...options, shard, wants });
+  return { record, skipped: [...skipped], warnings: [...warnings.values()], eventCounts };
 }
 
 /** The record that one run would have given. What the shards skipped, and what is found, goes in the journal. */
 export function mergeParts(parts: readonly Part[], sharding: ShardPlan['sharding'], context: Context): TimedRecord[] {
   const { journal } = context.run;
   const listed = parts.map(({ skipped }) => new Map(skipped));
-  for (const [channel, { element, text }] of parts
-    .flatMap(({ skipped }) => skipped)
-    .sort(([a], [b]) => (a < b ? -1 : 1))) {
-    if (text !== NOT_IN_DATA || listed.every((skipped) => skipped.has(channel)))
-      journal.addSkipped(element, channel, text);
+  const skipped = parts.flatMap((part) => part.skipped).sort(([a], [b]) => (a < b ? -1 : 1));
+  for (const [channel, { element, text }] of skipped) {
+    if (text !== NOT_IN_DATA || listed.every((own) => own.has(channel))) journal.addSkipped(element, channel, text);
   }
   for (const { element, text } of parts.flatMap(({ warnings }) => warnings)) journal.addWarning(element, text);
+  for (const [element, { label }] of parts[0].eventCounts) {
+    const byChannel = new Map(parts.flatMap(({ eventCounts }) => [...(eventCounts.get(element)?.byChannel ?? [])]));
+    journal.setCounts(element, { label, byChannel });
+  }
   const records = parts.flatMap(({ record }) => record ?? []);
   if (records.length === 0) return [];
   const value = sharding.merge(

@@ -1,13 +1,15 @@
 // A pipeline in two: the scan, which shards run, and the rest, which runs once on their merged result.
 import { z } from 'zod';
+import { loaded } from '../core/element/chain.js';
 import { channelMatcher } from '../core/element/channels.js';
 import type { Context } from '../core/element/context.js';
-import { defineSource } from '../core/element/define.js';
-import type { Reader, Sharding, Transform } from '../core/element/element.js';
+import { createProcessor, defineSource } from '../core/element/define.js';
+import type { Node, Reader, Sharding, Transform } from '../core/element/element.js';
 import type { Journal } from '../core/element/journal.js';
-import { UsageError } from '../core/errors.js';
+import { located, UsageError } from '../core/errors.js';
+import { feeding } from '../core/run/graph.js';
 import type { Pipeline } from '../core/run/pipeline.js';
-import { type Node, runNodes, type RunOptions } from '../core/run/runner.js';
+import { runNodes, type RunOptions } from '../core/run/runner.js';
 
 export interface ShardPlan {
   readonly nodes: readonly Node[];
@@ -16,22 +18,25 @@ export interface ShardPlan {
   readonly sharding: Sharding<Transform['options']>;
   /** The scan, and all that feeds it. */
   readonly upstream: readonly Node[];
+  /** By the name of each transform that feeds the scan: what it adds to the names of channels. */
+  readonly suffixes: ReadonlyMap<string, readonly string[]>;
 }
 
 export function cannotShard(reason: string): UsageError {
   return new UsageError(`This pipeline cannot be split into shards: ${reason}`);
 }
 
-/** The `ends` and every node that feeds them, in their order. */
-function feeding(nodes: readonly Node[], ends: readonly Node[]): Node[] {
-  const needed = new Set(ends.map(({ name }) => name));
-  for (const { name, inputs } of nodes.toReversed())
-    if (needed.has(name)) for (const input of inputs) needed.add(input);
-  return nodes.filter(({ name }) => needed.has(name));
+/** What a transform adds to the names of channels; undefined if it needs them all together. */
+export async function suffixesOf(name: string, transform: Transform): Promise<readonly string[] | undefined> {
+  try {
+    return createProcessor(await loaded(transform)).suffixes;
+  } catch (error) {
+    throw located(name, error);
+  }
 }
 
 /** Throws the reason if the pipeline cannot be sharded. */
-export function planShards({ nodes }: Pipeline): ShardPlan {
+export async function planShards({ nodes }: Pipeline): Promise<ShardPlan> {
   const scans = nodes.filter((node): node is ShardPlan['scan'] => 'sharding' in node.element.declaration);
   if (scans.length === 0) throw cannotShard('it has no element whose results merge, such as bruco. Run it whole.');
   if (scans.length > 1)
@@ -41,16 +46,33 @@ export function planShards({ nodes }: Pipeline): ShardPlan {
   if (scan.element.options.outputStride)
     throw cannotShard(`${scan.name} has an outputStride, but shards merge only at the end. Remove it.`);
   const upstream = feeding(nodes, [scan]);
+  const suffixes = new Map<string, readonly string[]>();
   for (const { name, element } of upstream.slice(0, -1)) {
     const what = `${name} (${element.declaration.type})`;
-    if (element.role === 'transform' && !element.declaration.separable) {
-      throw cannotShard(`${what} needs all channels together. Write its output to a file, and scan that.`);
-    }
-    if (element.role === 'source' && !sharding.wants && !element.declaration.splitsWork) {
+    if (element.role === 'transform') {
+      const added = await suffixesOf(name, element);
+      if (!added) throw cannotShard(`${what} needs all channels together. Write its output to a file, and scan that.`);
+      suffixes.set(name, added);
+    } else if (element.role === 'source' && !sharding.channels && !element.declaration.splitsWork) {
       throw cannotShard(`the source ${what} cannot split its work. Run it whole.`);
     }
   }
-  return { nodes, scan, sharding, upstream };
+  return { nodes, scan, sharding, upstream, suffixes };
+}
+
+/** The names under which a channel of a source may reach the scan. */
+export function namesAtScan({ upstream, suffixes }: ShardPlan, source: string, channel: string): string[] {
+  const namesAt = new Map([[source, [channel]]]);
+  let names: string[] = [];
+  for (const { name, inputs } of upstream.filter(({ inputs }) => inputs.length > 0)) {
+    // A join renames a channel that an earlier input has too.
+    const renamed =
+      inputs.length > 1 ? inputs.flatMap((input) => namesAt.get(input)?.map((one) => `${one}@${input}`) ?? []) : [];
+    const fed = new Set([...inputs.flatMap((input) => namesAt.get(input) ?? []), ...renamed]);
+    names = [...fed].flatMap((one) => (suffixes.get(name) ?? ['']).map((suffix) => one + suffix));
+    namesAt.set(name, names);
+  }
+  return names;
 }
 
 /** Runs what the shards do not, with the frames of `open` in place of the scan's. */

@@ -6,6 +6,7 @@ import { glob } from 'tinyglobby';
 import type { Shard } from '../core/element/context.js';
 import { StrainflowError } from '../core/errors.js';
 import { fileNamePart } from '../core/files.js';
+import { migrateShard, STATE_VERSION } from '../core/state/migrations/migrate.js';
 import { deserialized, revive, snapshot } from '../core/state/state.js';
 import { read } from '../io/read.js';
 import { defineResult, type Result, type Tree } from '../series/result.js';
@@ -21,16 +22,17 @@ interface Label extends Shard {
 
 export class ShardFile implements Result {
   static readonly format = 'shard';
-  static readonly version = 1;
+  static readonly version = STATE_VERSION;
 
   constructor(
     readonly label: Label,
     readonly part: Part,
   ) {}
 
-  static fromTree({ shard, state, state_bytes }: Tree): ShardFile {
+  static fromTree({ shard, state, state_bytes }: Tree, version: number): ShardFile {
     const bytes = new Uint8Array(Int32Array.from(state as Int32Array).buffer, 0, state_bytes as number);
-    return new ShardFile(JSON.parse(shard as string) as Label, revive(deserialized(bytes, 'The shard')) as Part);
+    const part = revive(migrateShard(deserialized(bytes, 'The shard'), version)) as Part;
+    return new ShardFile(JSON.parse(shard as string) as Label, part);
   }
 
   /** `state` is the part in V8's serialisation, four bytes to a value: merging needs more than a result's own tree. */

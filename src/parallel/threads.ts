@@ -3,13 +3,14 @@ import { Context } from '../core/element/context.js';
 import type { Reader } from '../core/element/element.js';
 import type { Journal } from '../core/element/journal.js';
 import { UsageError } from '../core/errors.js';
+import { Pipeline } from '../core/run/pipeline.js';
 import type { RunOptions } from '../core/run/runner.js';
 import { type Frame, recordFrame } from '../core/stream/frame.js';
 import { Ratio } from '../core/time/ratio.js';
 import type { Spec } from '../spec/load.js';
 import { mergeParts } from './part.js';
-import { planShards, runRest, type ShardPlan } from './plan.js';
-import { Crew } from './worker-pool.js';
+import { planShards, runRest, type ShardPlan, suffixesOf } from './plan.js';
+import { WorkerPool } from './worker-pool.js';
 
 /** How `runSpec` runs a spec. */
 export interface ThreadOptions extends RunOptions {
@@ -24,7 +25,18 @@ const MAX_WORKERS = 256;
 // Each worker also reads and transforms the target, and the login nodes of clusters are shared.
 const USUAL_WORKERS = 8;
 
-function planFor({ pipeline }: Spec, { workers, checkpoints }: ThreadOptions): ShardPlan | undefined {
+/** True if no transform needs channels together. Threads would not change such a run, but only a scan can use them. */
+async function isChannelByChannel({ nodes }: Pipeline): Promise<boolean> {
+  for (const { name, element } of nodes) {
+    if (element.role === 'transform' && !(await suffixesOf(name, element))) return false;
+  }
+  return true;
+}
+
+async function planFor(
+  { pipeline }: Spec,
+  { workers, checkpoints, logger }: ThreadOptions,
+): Promise<ShardPlan | undefined> {
   if (workers !== undefined && !(Number.isInteger(workers) && workers >= 1 && workers <= MAX_WORKERS)) {
     throw new UsageError(`There can be 1 to ${MAX_WORKERS} workers, not ${workers}.`);
   }
@@ -32,23 +44,30 @@ function planFor({ pipeline }: Spec, { workers, checkpoints }: ThreadOptions): S
   try {
     if (checkpoints)
       throw new UsageError('A checkpoint holds one thread. Leave out --workers, or checkpoint each --shard.');
-    return planShards(pipeline);
+    return await planShards(pipeline);
   } catch (error) {
     if (workers === undefined) return undefined;
-    throw error;
+    if (checkpoints || !(await isChannelByChannel(pipeline))) throw error;
+    logger?.warn({}, 'Only a scan, such as bruco, is shared among workers. This pipeline runs on one thread.');
+    return undefined;
   }
 }
 
 /** The scan's stream: empty frames as the workers advance, which pace the other branches, and then the merged result. */
-async function* scanFrames(crew: Crew, plan: ShardPlan, context: Context, onEnd: () => void): AsyncGenerator<Frame> {
-  let start = crew.origin ?? Ratio.ZERO;
-  while (!crew.parts) {
-    if (crew.failure) throw crew.failure.error;
-    const end = crew.position;
+async function* scanFrames(
+  pool: WorkerPool,
+  plan: ShardPlan,
+  context: Context,
+  onEnd: () => void,
+): AsyncGenerator<Frame> {
+  let start = pool.origin ?? Ratio.ZERO;
+  while (!pool.parts) {
+    if (pool.failure) throw pool.failure.error;
+    const end = pool.position;
     if (end && start.isBelow(end)) yield recordFrame({ start, end: (start = end) });
-    else await crew.change();
+    else await pool.nextReport();
   }
-  const records = mergeParts(crew.parts, plan.sharding, context);
+  const records = mergeParts(pool.parts, plan.sharding, context);
   const end = Ratio.max(start, records[0]?.end ?? start);
   if (start.isBelow(end)) yield recordFrame({ start, end });
   yield recordFrame({ start: end, end }, records);
@@ -57,21 +76,21 @@ async function* scanFrames(crew: Crew, plan: ShardPlan, context: Context, onEnd:
 
 /** Runs a spec, with the channels of its scan shared among worker threads. The result is that of one thread. */
 export async function runSpec(spec: Spec, options: ThreadOptions = {}): Promise<Journal> {
-  const plan = planFor(spec, options);
+  const plan = await planFor(spec, options);
   if (!plan || options.signal?.aborted) return spec.pipeline.run(options);
   const { workers = Math.min(availableParallelism(), USUAL_WORKERS), plugins = [], signal, outputDir } = options;
-  const crew = new Crew({ text: spec.text, file: spec.file, set: spec.set, plugins, outputDir }, workers);
+  const pool = new WorkerPool({ text: spec.text, file: spec.file, set: spec.set, plugins, outputDir }, workers);
   // The rest must go on until the workers have handed in what they have.
   const rest = new AbortController();
-  const onAbort = (): void => (crew.parts ? rest.abort() : crew.stop());
+  const onAbort = (): void => (pool.parts ? rest.abort() : pool.stop());
   signal?.addEventListener('abort', onAbort);
   try {
-    while (!crew.failure && !crew.position && !crew.parts) await crew.change();
-    const { failure, origin, total } = crew;
+    while (!pool.failure && !pool.position && !pool.parts) await pool.nextReport();
+    const { failure, origin, total } = pool;
     if (failure && (failure.hasDied || (options.workers && failure.error instanceof UsageError))) throw failure.error;
     if (failure) {
       // One thread sees every channel, so it either copes or explains the fault better.
-      await crew.dismiss();
+      await pool.terminate();
       signal?.removeEventListener('abort', onAbort);
       return await spec.pipeline.run(options);
     }
@@ -80,7 +99,7 @@ export async function runSpec(spec: Spec, options: ThreadOptions = {}): Promise<
     // A scan that the user stopped may lack data without fault.
     const open = ({ name, run }: Context): Reader => {
       const context = new Context(name, { ...run, signal: signal ?? run.signal });
-      return { span, frames: () => scanFrames(crew, plan, context, onEnd) };
+      return { span, frames: () => scanFrames(pool, plan, context, onEnd) };
     };
     return await runRest(plan, open, {
       ...options,
@@ -88,6 +107,6 @@ export async function runSpec(spec: Spec, options: ThreadOptions = {}): Promise<
     });
   } finally {
     signal?.removeEventListener('abort', onAbort);
-    await crew.dismiss();
+    await pool.terminate();
   }
 }

@@ -43,7 +43,12 @@ async function onFrame(start: Ratio, end: Ratio): Promise<void> {
 try {
   const { pipeline } = parseSpec(text, { file, set, elements: await loadPlugins(plugins) });
   const onProgress = (_: Ratio, span?: { end: Ratio }): void => void (total ??= span?.end.toString());
-  const part = await runPart(planShards(pipeline), shard, { outputDir, signal: stop.signal, onProgress }, onFrame);
+  const part = await runPart(
+    await planShards(pipeline),
+    shard,
+    { outputDir, signal: stop.signal, onProgress },
+    onFrame,
+  );
   report({ type: 'done', part: snapshot(part) });
 } catch (error) {
   if (!(error instanceof StrainflowError)) throw error;

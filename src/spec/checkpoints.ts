@@ -4,27 +4,26 @@ import { parseSeconds } from '../core/element/options.js';
 import { messageOf, UsageError } from '../core/errors.js';
 import type { Checkpoints } from '../core/run/runner.js';
 import { lockFolder } from '../core/state/lock.js';
-import { readSealed, writeSealed } from '../core/state/state-file.js';
+import { STATE_VERSION } from '../core/state/migrations/migrate.js';
+import { START_AFRESH } from '../core/state/run-state.js';
+import { readStateFile, writeStateFile } from '../core/state/state-file.js';
 import type { RatioLike } from '../core/time/ratio.js';
 import type { Spec } from './load.js';
-
-const VERSION = 1;
 
 interface Saved {
   readonly fingerprint: string;
   readonly state: object;
 }
 
-function restore(path: string, fingerprint: string): object {
-  const remedy = 'It is left as it is. To start afresh, move it away or use another checkpoint folder.';
+function readCheckpoint(path: string, fingerprint: string): object {
   let saved: Saved;
   try {
-    saved = readSealed(path, 'checkpoint', VERSION).value as Saved;
+    saved = readStateFile(path, 'checkpoint', STATE_VERSION).value as Saved;
   } catch (error) {
-    throw new UsageError(`${messageOf(error)} ${remedy}`, { cause: error });
+    throw new UsageError(`${messageOf(error)} ${START_AFRESH}`, { cause: error });
   }
   if (saved.fingerprint === fingerprint) return saved.state;
-  throw new UsageError(`${path} is a checkpoint of a different spec, or of other params. ${remedy}`);
+  throw new UsageError(`${path} is a checkpoint of a different spec, or of other params. ${START_AFRESH}`);
 }
 
 /**
@@ -40,7 +39,7 @@ export function checkpointsIn(
   lockFolder(folder);
   return {
     every: every === undefined ? undefined : parseSeconds(every),
-    restored: existsSync(path) ? restore(path, fingerprint) : undefined,
-    save: (state) => writeSealed(path, 'checkpoint', VERSION, { fingerprint, state } satisfies Saved),
+    restored: existsSync(path) ? readCheckpoint(path, fingerprint) : undefined,
+    save: (state) => writeStateFile(path, 'checkpoint', STATE_VERSION, { fingerprint, state } satisfies Saved),
   };
 }

@@ -58,6 +58,27 @@ export function valuesFrom({ start, rate, length, data }: SeriesContent, time: R
   return data.subarray(Math.max(0, time.minus(start).times(rate).ceil()) * (data.length / length));
 }
 
+/**
+ * The series from their first data to their last. All channels of a stream cover one span, so the gaps that lead and
+ * trail one of them depend on the others, and cannot reach back before it was known.
+ */
+export function withinData(series: readonly SeriesContent[]) {
+  return series
+    .filter(({ data }) => data.some(Number.isFinite))
+    .map((one) => {
+      const { name, rate, unit, frequencies, length } = one;
+      const start = one.gaps.reduce((time, gap) => (gap.start.equals(time) ? gap.end : time), one.start);
+      const last = one.start.plus(rate.inverse().times(length));
+      const end = one.gaps.reduceRight((time, gap) => (gap.end.equals(time) ? gap.start : time), last);
+      const gaps = one.gaps.filter((gap) => start.isBelow(gap.start) && gap.start.isBelow(end));
+      const data = valuesFrom(one, start).subarray(
+        0,
+        end.minus(start).times(rate).floor() * (one.data.length / length),
+      );
+      return { name, start, rate, unit, frequencies, data, gaps };
+    });
+}
+
 export const rowsOf = ({ tables }: Content) => tables.flatMap(({ value }) => value.rows());
 
 /** No value of any input comes near the GPS times of its span, so a time is known by its size. */

@@ -1,7 +1,7 @@
 // Laws 2 and 5: neither the edges of frames nor a restart shows in the output.
 import fc from 'fast-check';
 import { type Frame, Ratio } from '../../src/index.js';
-import { type Content, content, expectSame, valuesFrom } from './content.js';
+import { type Content, content, expectSame, withinData } from './content.js';
 import { DURATION, START } from './input.js';
 import { every, framesAt, type Law } from './subject.js';
 
@@ -38,22 +38,13 @@ function asDiscovered(input: Frame, times: Ratio[]): Frame[] {
   }));
 }
 
-/** The output without the gap that leads each series, as that cannot reach back before its channel was known. */
-function fromFirstData({ series, ...rest }: Content) {
-  const trimmed = series
-    .filter(({ data }) => data.some(Number.isFinite))
-    .map((one) => {
-      const { name, rate, unit, frequencies } = one;
-      const start = one.gaps.reduce((time, gap) => (gap.start.equals(time) ? gap.end : time), one.start);
-      const gaps = one.gaps.filter((gap) => start.isBelow(gap.start));
-      return { name, start, rate, unit, frequencies, data: valuesFrom(one, start), gaps };
-    });
-  return { series: trimmed, ...rest };
-}
+const fromFirstData = ({ series, ...rest }: Content) => ({ series: withinData(series), ...rest });
 
 export const lateChannels: Law = {
   title: 'law 2: a late channel need not be known from the start',
-  exemption: (subject) => (lateTimes(subject.input()).length > 0 ? undefined : 'Its input has no late samples.'),
+  exemption: (subject) =>
+    subject.own.needsAllChannels ??
+    (lateTimes(subject.input()).length > 0 ? undefined : 'Its input has no late samples.'),
   check(subject) {
     const late = lateTimes(subject.input());
     const cuts = {

@@ -11,7 +11,6 @@ import {
   type TransformDeclaration,
   z,
 } from '../../src/index.js';
-import { SEPARABLE } from './inner.js';
 
 export type Faulty = (isBroken: boolean) => Transform;
 
@@ -82,7 +81,7 @@ export const sharesStateAmongChannels: Faulty = (isBroken) =>
       const state = isBroken ? shared : { total: 0 };
       return { state, push: (samples) => [samples.map((value) => (state.total += value))] };
     });
-  }, SEPARABLE);
+  });
 
 export const understatesItsLag: Faulty = (isBroken) =>
   transformOf(

@@ -15,7 +15,7 @@ import {
   valuesFrom,
   without,
 } from './content.js';
-import { isSeparable } from './inner.js';
+import { suffixesOf } from './inner.js';
 import { GAP, holesOf, lastGapOf } from './input.js';
 import { closedUp, lengthened, withZeros } from './mended.js';
 import type { Law, Subject } from './subject.js';
@@ -36,7 +36,7 @@ function holesFor(subject: Subject, name: unknown) {
 /** From when the output of this name rests only on samples that `otherPast` leaves alone. */
 function freshFrom(subject: Subject, name: unknown) {
   const source = sourceOf(subject, name);
-  const sources = source && isSeparable(subject.transform) ? [source] : [...subject.input().channels.keys()];
+  const sources = source && suffixesOf(subject.transform) ? [source] : [...subject.input().channels.keys()];
   return sources.reduce((time, one) => Ratio.max(time, lastGapOf(one, subject).end), GAP.end);
 }
 

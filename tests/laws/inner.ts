@@ -9,10 +9,8 @@ export { framesOf } from '../../src/series/frames.js';
 export { Registry } from '../../src/spec/registry.js';
 export { cut, processed } from '../support/streams.js';
 
-export const isSeparable = ({ declaration }: Transform) => Boolean(declaration.separable);
-
-/** What a declaration needs besides to be separable, if it is built on `perChannel`. */
-export const SEPARABLE = { separable: true };
+/** What a separable transform adds to the names of channels; undefined for any other. */
+export const suffixesOf = (transform: Transform) => createProcessor(transform).suffixes;
 
 export const latencyOf = ({ declaration, options }: Transform) => declaration.latency?.(options) ?? 0;
 

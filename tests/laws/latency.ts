@@ -51,7 +51,10 @@ function boundOf({ transform, own }: Subject) {
 
 export const latency: Law = {
   title: 'lags by no more than it declares',
-  exemption: (subject) => (boundOf(subject) === undefined ? 'Its latency depends on the input.' : undefined),
+  exemption(subject) {
+    if (boundOf(subject) === undefined) return 'Its latency depends on the input.';
+    return subject.ragged ? subject.own.lagsWhenSlow : undefined;
+  },
   check(subject) {
     const declared = boundOf(subject)!;
     if (declared === Infinity) {

@@ -1,8 +1,8 @@
 // Law 2 for shards: a separable transform gives the same for a channel, whichever others run with it.
 import { assert } from 'vitest';
 import type { Frame, TimedRecord } from '../../src/index.js';
-import { type Content, content, expectNone, expectSame, rowsOf } from './content.js';
-import { isSeparable, stepwise } from './inner.js';
+import { type Content, content, expectNone, expectSame, rowsOf, withinData } from './content.js';
+import { suffixesOf, stepwise } from './inner.js';
 import type { Law } from './subject.js';
 
 /** A record about no one channel is a piece of work of its own. */
@@ -22,7 +22,7 @@ const sortedBy = <Item>(items: Item[], keyOf: (item: Item) => unknown) =>
 /** Outputs as one. Each channel keeps its own order, but how channels interleave is up to whoever merges them. */
 const merged = (outputs: Content[]) => ({
   series: sortedBy(
-    outputs.flatMap(({ series }) => series),
+    outputs.flatMap(({ series }) => withinData(series)),
     ({ name }) => name,
   ),
   records: sortedBy(
@@ -34,7 +34,7 @@ const merged = (outputs: Content[]) => ({
 
 export const separability: Law = {
   title: 'law 2: channels that run apart give what they give together',
-  exemption: ({ transform }) => (isSeparable(transform) ? undefined : 'It is not separable.'),
+  exemption: ({ transform }) => (suffixesOf(transform) ? undefined : 'It is not separable.'),
   check(subject) {
     const input = subject.input();
     const owners = ownersIn(input);
@@ -44,10 +44,12 @@ export const separability: Law = {
       content(stepwise(subject.transform, [partOf(input, part)], { asShard: true }).flat()),
     );
     expectSame(merged(outputs), merged([subject.output()]), 'Channels give something else when they run apart');
-    // A shard is chosen by the name that the scan sees, so that must be the name that is read.
+    // A shard knows what to read only if it can tell which names each channel gives.
+    const namesFrom = (part: string[]) =>
+      part.flatMap((name) => suffixesOf(subject.transform)!.map((end) => name + end));
     const strangers = outputs.flatMap(({ series, records }, index) =>
       [...series.map(({ name }) => name), ...records.flatMap(({ channel }) => channel ?? [])].filter(
-        (name) => !parts[index].includes(name),
+        (name) => !namesFrom(parts[index]).includes(name),
       ),
     );
     expectNone(strangers, 'Channels do not keep their names');

@@ -16,6 +16,10 @@ export interface LawCase {
   lagsBy?: number;
   /** The seconds that it holds back at the start of each stretch, which the docs give apart from its latency. */
   warmup?: number;
+  /** Why it must know its channels from the first frame on, as it does when they come from files. */
+  needsAllChannels?: string;
+  /** Why it may lag by more than it declares on the slow channels of the ragged input. */
+  lagsWhenSlow?: string;
   /** Why its output after a gap rightly depends on what came before. */
   remembers?: string;
   /** Why its result is rightly the same if a gap is closed up. */

@@ -3,7 +3,6 @@ import { readdirSync } from 'node:fs';
 import { afterAll, beforeAll, describe, test } from 'vitest';
 import type { Transform } from '../../src/index.js';
 import { loaded, Registry } from './inner.js';
-import { isKnownFault } from './known-faults.js';
 import { type Law, type LawCase, Subject } from './subject.js';
 
 // Transforms that need more than the standard input, or other options too, have a case in `*.cases.ts`.
@@ -51,8 +50,7 @@ export function holdAllTo({ even = [], both = [], ragged = [] }: Partial<Record<
         subjects = [];
       });
       for (const law of [...even, ...both, ...ragged]) {
-        const declare = isKnownFault(law, type) ? test.fails : test;
-        declare(law.title, ({ skip }) => {
+        test(law.title, ({ skip }) => {
           const chosen = subjects.filter((subject) => !(subject.ragged ? even : ragged).includes(law));
           const bound = chosen.filter((subject) => !law.exemption?.(subject));
           if (bound.length === 0) skip(law.exemption?.(chosen[0]));

@@ -195,7 +195,7 @@ test.each<[string, string, Make, RegExp]>([
 });
 
 test.each<[string, Make, string[], RegExp]>([
-  ['samples in memory', holding(() => LEAP), ['run', 'whole.yaml'], /at most \d+ values in memory\. Take less/],
+  ['samples in memory', holding(() => LEAP), ['run', 'whole.yaml'], /at most \d+ values\. Take less/],
   [
     'a frame from a file',
     zarr({ shape: [1e12], chunks: [1000] }, TIMED),

@@ -1,6 +1,7 @@
 import { Context } from '../../src/core/element/context.js';
 import { createProcessor } from '../../src/core/element/define.js';
-import { revive, snapshot } from '../../src/core/state/state.js';
+import { restore } from '../../src/core/state/restore.js';
+import { snapshot } from '../../src/core/state/state.js';
 import { cropFrame } from '../../src/core/stream/frame.js';
 import { collect, type Frame, fromSeries, Pipeline, type Ratio, type Transform } from '../../src/index.js';
 
@@ -32,7 +33,7 @@ export function processed(transform: Transform, frames: Frame[], restarts: numbe
     if (!restarts.includes(index)) return;
     const saved = structuredClone(snapshot(processor.state));
     processor = createProcessor(transform);
-    Object.assign(processor.state, revive(saved));
+    restore(processor.state, saved);
   };
   const output = frames.flatMap((frame, index) => (restartAt(index), processor.push(frame, context)));
   restartAt(frames.length);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Context } from '../../src/core/element/context.js';
 import { createProcessor } from '../../src/core/element/define.js';
-import { MAX_WINDOW } from '../../src/core/stream/windows.js';
+import { MAX_WINDOW } from '../../src/core/stream/sample-windows.js';
 import { fft, FrequencySeries, Table, TimeSeries, TimeSeriesDict, wholeRecord } from '../../src/index.js';
 import { streamed } from '../support/streams.js';
 

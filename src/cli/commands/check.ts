@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Node } from '../../core/run/runner.js';
+import type { Node } from '../../core/element/element.js';
 import { rounded } from '../../core/text.js';
 import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
 import { indented, print } from '../terminal.js';

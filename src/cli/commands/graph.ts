@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { Node } from '../../core/run/runner.js';
+import type { Node } from '../../core/element/element.js';
 import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
 import { print, printable } from '../terminal.js';
 

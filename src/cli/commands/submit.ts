@@ -29,7 +29,7 @@ function ignoreUnreadable(error: unknown): undefined {
 async function submit(name: string, flags: Flags): Promise<void> {
   const { shards: count, scheduler, memory, schedulerOption: extras = [], dryRun = false, plugin = [] } = flags;
   const spec = await specFrom(name, flags);
-  const { scan } = planShards(spec.pipeline);
+  const { scan } = await planShards(spec.pipeline);
   const out = resolve(flags.out);
   // Each shard count has its own folder, so that a merge never mixes the shards of different splits.
   const folder = join(out, 'jobs');

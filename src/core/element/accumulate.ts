@@ -1,6 +1,7 @@
 import { type Stateful, stateOf } from '../state/state.js';
 import { cropFrame, type Frame, hasData, recordFrame, type TimedRecord } from '../stream/frame.js';
-import { type Offset, Ratio } from '../time/ratio.js';
+import { Strides } from '../stream/strides.js';
+import { Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
 import type { Context } from './context.js';
 import type { Kind, Processor } from './element.js';
@@ -36,23 +37,22 @@ export function accumulate(
     clock.isFresh = false;
     return accumulator.results(span, final, context).map((result) => ({ kind, ...span, ...result }));
   };
-  const nextOutput = (origin: Offset, after: Offset, stride: Ratio): Offset =>
-    after.plus(stride).minus(after.minus(origin).modulo(stride));
 
   return {
     state: stateOf({ clock: { state: clock }, accumulator }),
     push(frame, context): Frame[] {
       const origin = clock.span?.start ?? frame.start;
+      const strides = outputStride && new Strides(origin, outputStride);
       const emitted: TimedRecord[] = [];
       for (let rest = frame; rest.start.isBelow(rest.end);) {
         // A result that is due goes out with the next data, so that the last one is not emitted twice.
-        const isDue = outputStride && rest.start.minus(origin).modulo(outputStride).equals(0);
+        const isDue = strides?.startOf(strides.indexOf(rest.start)).equals(rest.start);
         if (isDue && clock.isFresh) emitted.push(...records({ start: origin, end: rest.start }, false, context));
-        const splits = outputStride && (clock.isFresh || hasData(rest));
-        const end = splits ? Ratio.min(nextOutput(origin, rest.start, outputStride), rest.end) : rest.end;
+        const splits = strides && (clock.isFresh || hasData(rest));
+        const end = splits ? Ratio.min(strides.nextAfter(rest.start), rest.end) : rest.end;
         const part = cropFrame(rest, rest.start, end);
         if (hasData(part)) {
-          const stride = outputStride ? part.start.minus(origin).over(outputStride).floor() : 0;
+          const stride = strides?.indexOf(part.start) ?? 0;
           if (stride > clock.stride) accumulator.age?.(stride - clock.stride);
           clock.isFresh = true;
           clock.stride = stride;

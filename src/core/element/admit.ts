@@ -1,4 +1,4 @@
-import { located, StrainflowError } from '../errors.js';
+import { StrainflowError, suggest } from '../errors.js';
 import type { Sampling, SeriesBuffer } from '../stream/buffer.js';
 import type { Frame } from '../stream/frame.js';
 import type { Context } from './context.js';
@@ -14,43 +14,17 @@ export function checkSampling({ complex, frequencies }: Sampling, takes: Takes =
   const sort = frequencies ? 'spectrogram' : complex ? 'complex' : undefined;
   if (sort && !takes.includes(sort)) {
     throw new StrainflowError(
-      `It is ${sort === 'complex' ? sort : 'a spectrogram'}, but a real time series is needed.`,
+      `The channel is ${sort === 'complex' ? sort : 'a spectrogram'}, but a real time series is needed.`,
     );
   }
 }
 
-/**
- * Opens a lane for each channel that is new, and gives the frame with only the channels that have one. Law 8: a channel
- * that `open` refuses is skipped, and its lane is undefined; the run fails only if that leaves none.
- */
-export function admitChannels<Lane>(
-  frame: Frame,
-  lanes: Map<string, Lane | undefined>,
-  context: Context,
-  open: (first: SeriesBuffer, name: string) => Lane,
-  takes?: Takes,
-): Frame {
-  let refusal: Error | undefined;
-  let isWhole = true;
-  for (const [name, [first]] of frame.channels) {
-    if (lanes.get(name) !== undefined) continue;
-    try {
-      if (!lanes.has(name)) {
-        checkSampling(first, takes);
-        lanes.set(name, open(first, name));
-        continue;
-      }
-    } catch (error) {
-      if (!(error instanceof StrainflowError)) throw error;
-      refusal ??= located(`channel ${name}`, error);
-      lanes.set(name, undefined);
-      context.skip(name, error.message);
-    }
-    isWhole = false;
-  }
-  // A shard sees only some of the channels, and the others may be fine.
-  if (refusal && !context.run.shard && [...lanes.values()].every((lane) => lane === undefined)) throw refusal;
-  return isWhole
-    ? frame
-    : { ...frame, channels: new Map([...frame.channels].filter(([name]) => lanes.get(name) !== undefined)) };
+/** A channel that an option names. Undefined while a live feed may yet bring it, or the frame has no channels. */
+export function namedChannel({ channels }: Frame, name: string, context: Context): readonly SeriesBuffer[] | undefined {
+  const buffers = channels.get(name);
+  if (buffers || channels.size === 0) return buffers;
+  const message = `There is no channel '${name}'. ${suggest(name, channels.keys())}`;
+  if (!context.run.live) throw new StrainflowError(message);
+  context.warn(message);
+  return undefined;
 }

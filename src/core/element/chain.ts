@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { UsageError } from '../errors.js';
+import { stateOf } from '../state/state.js';
+import { numbered } from '../text.js';
 import { createProcessor, defineTransform, inSeries } from './define.js';
-import type { Kind, Transform } from './element.js';
+import type { Kind, Processor, Transform } from './element.js';
 import { type Emitted, emittedKinds, kindMismatch } from './kinds.js';
 
 /** The same transform, with the files that its options name read in. */
@@ -29,9 +31,14 @@ export function chain<const Stages extends readonly [Transform, ...Transform[]]>
     accepts: stages[0].declaration.accepts,
     emits: (keepsKind ? 'same' : kinds[0]) as Emitted<Stages, 'same'>,
     fillsGaps: stages.some(({ declaration }) => declaration.fillsGaps),
-    separable: stages.every(({ declaration }) => declaration.separable),
+
     latency: () => stages.reduce((sum, { declaration, options }) => sum + (declaration.latency?.(options) ?? 0), 0),
     load: async () => ({ ready: await Promise.all(stages.map(loaded)) }),
-    create: ({ ready }) => inSeries(...ready.map(createProcessor)),
+    create({ ready }) {
+      const named: Record<string, Processor> = {};
+      for (const stage of ready)
+        named[numbered(stage.declaration.type, (name) => name in named)] = createProcessor(stage);
+      return { ...inSeries(named), state: stateOf(named) };
+    },
   })({ ready: stages });
 }

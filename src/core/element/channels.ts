@@ -1,7 +1,7 @@
 // Choosing channels by name or glob.
 import picomatch from 'picomatch';
 import { StrainflowError, suggest } from '../errors.js';
-import type { Frame } from '../stream/frame.js';
+import { type Frame, selectFrame } from '../stream/frame.js';
 import type { Context } from './context.js';
 import type { Processor } from './element.js';
 
@@ -45,6 +45,7 @@ export function selectChannels(patterns: readonly string[]): Processor {
   };
   return {
     state,
+    suffixes: [''],
     push(frame, context): Frame[] {
       if (!state.checked) {
         for (const name of frame.channels.keys()) state.seen.add(name);
@@ -55,9 +56,7 @@ export function selectChannels(patterns: readonly string[]): Processor {
           context.warn(`No channel matches '${patterns[0]}' so far. ${suggest(patterns[0], state.seen)}`);
         }
       }
-      const channels = new Map([...frame.channels].filter(([name]) => matches(name)));
-      const records = frame.records.filter(({ channel }) => channel === undefined || matches(channel));
-      return [{ ...frame, channels, records }];
+      return [selectFrame(frame, matches)];
     },
     finish(context): Frame[] {
       check(context);

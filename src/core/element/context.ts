@@ -11,7 +11,7 @@ export interface Shard {
   readonly index: number;
   readonly count: number;
   /** Shared by the threads of one run, so that each takes as many channels. @internal */
-  readonly deal?: Int32Array;
+  readonly turns?: Int32Array;
 }
 
 /** How one element of a run is doing. */
@@ -25,7 +25,7 @@ export interface ElementStatus {
   /** Seconds spent in it. */
   busy: number;
   /** For a live source: the seconds that it has lost, by reason. */
-  lapses?: ReadonlyMap<string, Ratio>;
+  secondsLost?: ReadonlyMap<string, Ratio>;
 }
 
 /** What all the elements of one run share. */

@@ -2,7 +2,7 @@ import { concatWith, defer, map, mergeAll, type Observable, type OperatorFunctio
 import type { z } from 'zod';
 import { located, UsageError } from '../errors.js';
 import { stateOf } from '../state/state.js';
-import type { Frame } from '../stream/frame.js';
+import { type Frame, isEmpty } from '../stream/frame.js';
 import { selectChannels } from './channels.js';
 import { Context } from './context.js';
 import type {
@@ -63,10 +63,31 @@ export function defineTransform<Schema extends z.ZodObject, const Emits extends 
   );
 }
 
-/** Processors in a row, as one. */
-export function inSeries(...stages: Processor[]): Processor {
+const NO_STATE = Object.freeze({});
+
+/** A processor that remembers nothing. */
+export function stateless(change: (frame: Frame, context: Context) => Frame): Processor {
+  return { state: NO_STATE, push: (frame, context) => [change(frame, context)], finish: () => [] };
+}
+
+/** Marks a processor that treats each channel on its own, and adds `suffixes` to its name. */
+export function separable(processor: Processor, suffixes: readonly string[] = ['']): Processor {
+  return Object.assign(processor, { suffixes });
+}
+
+/**
+ * Processors in a row, as one. Their state is saved under their names. Stages that are `stateless` leave no trace in it,
+ * so they can come and go without a migration.
+ */
+export function inSeries(named: Readonly<Record<string, Processor>>): Processor {
+  const stages = Object.values(named);
+  const stateful = Object.entries(named).filter(([, { state }]) => state !== NO_STATE);
   return {
-    state: stateOf(stages),
+    state: stateful.length === 1 ? stateful[0][1].state : stateOf(Object.fromEntries(stateful)),
+    suffixes: stages.reduce<Processor['suffixes']>(
+      (earlier, { suffixes }) => suffixes && earlier?.flatMap((one) => suffixes.map((suffix) => one + suffix)),
+      [''],
+    ),
     isDone: () => stages.some((stage) => stage.isDone?.()),
     push: (frame, context) =>
       stages.reduce((frames, stage) => frames.flatMap((one) => stage.push(one, context)), [frame]),
@@ -78,22 +99,25 @@ export function inSeries(...stages: Processor[]): Processor {
   };
 }
 
-/** A processor that remembers nothing. */
-export function stateless(change: (frame: Frame, context: Context) => Frame): Processor {
-  return { state: {}, push: (frame, context) => [change(frame, context)], finish: () => [] };
-}
-
 /** Law 7: every way of running a transform starts here. */
 export function createProcessor({ declaration, options }: Pick<Transform, 'declaration' | 'options'>): Processor {
   const processor = declaration.create(options);
-  return options.channels ? inSeries(selectChannels(options.channels), processor) : processor;
+  if (declaration.separable !== undefined) {
+    processor.suffixes = declaration.separable ? (processor.suffixes ?? ['']) : undefined;
+  }
+  if (!options.channels) return processor;
+  const stages = { selection: selectChannels(options.channels), processor };
+  return { ...inSeries(stages), state: stateOf(stages) };
 }
 
-/** Runs one processor on one subscription. Its errors gain the element's name. */
-export function operator(processor: Processor, context: Context): OperatorFunction<Frame, Frame> {
+/**
+ * Runs one processor on one subscription. Its errors gain the element's name. Empty frames are dropped, unless they are
+ * kept for a join, which learns from one where a late stream will begin.
+ */
+export function operator(processor: Processor, context: Context, keepsEmpty = false): OperatorFunction<Frame, Frame> {
   const attempt = (step: () => Frame[]): Frame[] => {
     try {
-      return step().filter(({ start, end, records }) => records.length > 0 || start.isBelow(end));
+      return step().filter((frame) => keepsEmpty || !isEmpty(frame));
     } catch (error) {
       throw located(context.name, error);
     }

@@ -5,7 +5,7 @@ import type { Stateful } from '../state/state.js';
 import type { Frame } from '../stream/frame.js';
 import type { Offset } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
-import type { Context, Shard } from './context.js';
+import type { Context } from './context.js';
 
 /** A running transform. Frames that it returns must follow on from each other. */
 export interface Processor extends Stateful {
@@ -15,6 +15,11 @@ export interface Processor extends Stateful {
   finish(context: Context): Frame[];
   /** True once it wants no more input, which ends its stream early. */
   isDone?(): boolean;
+  /**
+   * Present if it treats each channel on its own, so that shards can run it. A channel's outputs are named by adding
+   * these to its name. The adapters set it. @internal
+   */
+  suffixes?: readonly string[];
 }
 
 /** What the runner asks of an open source. */
@@ -88,8 +93,11 @@ export interface SourceDeclaration<Schema extends z.ZodObject = z.ZodObject> ext
 
 /** How an accumulator's work is split into shards, whose results merge into that of one run. */
 export interface Sharding<Parsed> {
-  /** The channels that a shard reads. Without it, the sources must split their own work. */
-  wants?(options: Parsed, shard: Shard): (channel: string) => boolean;
+  /**
+   * Every shard reads the `target`, and each other channel that is taken goes to one shard. Without this, the sources
+   * must split their own work.
+   */
+  channels?(options: Parsed): { readonly target: string; readonly isTaken: (channel: string) => boolean };
   /** Joins the values of the shards' last records, given in the shards' order. */
   merge(parts: readonly unknown[], context: Context): unknown;
 }
@@ -105,7 +113,10 @@ export interface TransformDeclaration<
   readonly emits?: Emits;
   /** Set if its job is to put samples where there were none, which law 3 otherwise forbids. */
   readonly fillsGaps?: boolean;
-  /** Set if it treats each channel, or each record, on its own and keeps its name, so that shards can run it. */
+  /**
+   * Whether it treats each channel, or each record, on its own and keeps its name, so that shards can run it. Default:
+   * true if it is made with `perChannel` or `perRecord`. Set it to false if channels share anything through a closure.
+   */
   readonly separable?: boolean;
   /** @internal */
   readonly sharding?: Sharding<Options<Schema>>;
@@ -148,6 +159,13 @@ export interface Transform<Emits extends Kind = Kind>
 
 /** A source, transform or sink, with its options set. */
 export type Element = Source | Transform | Sink;
+
+/** An element in its place in a pipeline. */
+export interface Node {
+  readonly name: string;
+  readonly element: Element;
+  readonly inputs: readonly string[];
+}
 
 /** An element's options as a user gives them. */
 export type GivenOptions<Schema extends z.ZodObject> = (keyof Schema['shape'] extends never

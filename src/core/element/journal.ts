@@ -8,6 +8,13 @@ export interface JournalEntry {
   readonly text: string;
 }
 
+/** How many events an element has found in each channel. */
+export interface EventCounts {
+  /** What they are, such as `Triggers`. */
+  readonly label: string;
+  readonly byChannel: ReadonlyMap<string, number>;
+}
+
 // Law 6: a monitor writes files and meets trouble for months, so only the newest entries stay.
 const KEPT = 1000;
 const KEPT_CHANNELS = 1_000_000;
@@ -31,6 +38,15 @@ export class Journal {
   readonly warnings = new Map<string, JournalEntry>();
   /** By element: its latest findings. */
   readonly findings = new Map<string, readonly string[]>();
+
+  /** By element. Shards merge these, as several may count the same channel. @internal */
+  readonly eventCounts = new Map<string, EventCounts>();
+
+  /** Sets an element's findings to its count of events. @internal */
+  setCounts(element: string, counts: EventCounts): void {
+    this.eventCounts.set(element, counts);
+    this.findings.set(element, [`${counts.label}: ${[...counts.byChannel.values()].reduce((a, b) => a + b, 0)}`]);
+  }
 
   /** @internal */
   addFile(element: string, path: string): void {

@@ -26,6 +26,20 @@ function explain(issue: z.core.$ZodIssue, schema: z.ZodObject, given: Record<str
   return `Bad value for '${issue.path.join('.')}'. ${issue.message.replace(/^Invalid input: e/, 'E').replace(/\.?$/, '.')}`;
 }
 
+const givenKeys = new WeakMap<object, readonly string[]>();
+
+/** Whether the user gave this one of the parsed options, as opposed to its having its default. */
+export function isGiven(options: object, key: string): boolean {
+  return givenKeys.get(options)?.includes(key) ?? true;
+}
+
+/** Parsed options with other values for some of their defaults. */
+export function withDefaults<Options extends object>(options: Options, defaults: object): Options {
+  const changed = { ...options, ...defaults };
+  givenKeys.set(changed, givenKeys.get(options) ?? Object.keys(options));
+  return changed;
+}
+
 /** Checks options against their schema. Keys match ignoring case, `_` and `-`; an empty value is an absent one. */
 export function parseOptions<Schema extends z.ZodObject>(type: string, schema: Schema, raw: object): z.output<Schema> {
   const keys = Object.keys(schema.shape);
@@ -49,5 +63,6 @@ export function parseOptions<Schema extends z.ZodObject>(type: string, schema: S
     issues.push({ path, message: explain(issue, schema, given) });
   }
   if (!result.success || issues.length > 0) throw new OptionError(type, issues);
+  givenKeys.set(result.data, Object.keys(given));
   return result.data;
 }

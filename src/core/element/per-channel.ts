@@ -1,11 +1,12 @@
-import { located, StrainflowError } from '../errors.js';
-import type { Stateful } from '../state/state.js';
+import { StrainflowError, within } from '../errors.js';
+import { Parts, type Stateful, stateOf } from '../state/state.js';
 import { Backlog } from '../stream/backlog.js';
 import { type Sampling, samplingOf, SeriesBuffer } from '../stream/buffer.js';
-import type { Frame, TimedRecord } from '../stream/frame.js';
-import { Track } from '../stream/track.js';
+import { type Frame, isEmpty, type TimedRecord } from '../stream/frame.js';
+import { NO_DATA, Track } from '../stream/track.js';
 import { type Offset, Ratio } from '../time/ratio.js';
-import { admitChannels, type Takes } from './admit.js';
+import type { Takes } from './admit.js';
+import { ChannelMap } from './channel-map.js';
 import type { Context } from './context.js';
 import type { Processor } from './element.js';
 
@@ -15,7 +16,7 @@ export interface Stretch extends Sampling {
   readonly channel: string;
   /** Time of its first sample. */
   readonly start: Offset;
-  /** Time of the channel's first sample in the stream, be it data or gap. */
+  /** Time of the channel's first sample at or after the stream's start, be it data or gap. */
   readonly origin: Offset;
 }
 
@@ -42,17 +43,22 @@ export interface PerChannelOptions {
   takes?: Takes;
 }
 
-interface Lane {
-  sampling: Sampling;
-  origin: Offset;
-  stretch?: { start: Offset; firstOutput: number; state: object };
+/** Where a stretch begins, in time and in its channel's output. */
+interface StretchStart {
+  readonly start: Offset;
+  readonly firstOutput: number;
 }
 
 export const TOO_SHORT = 'unanalysed: the stretch is too short';
 
 class PerChannel implements Processor {
-  readonly state = {
-    lanes: new Map<string, Lane | undefined>(),
+  readonly suffixes = [''];
+  readonly state: object;
+  /** For each channel: empty buffers at the first samples of its input and its output. */
+  private readonly channels: ChannelMap<{ input: SeriesBuffer; output: SeriesBuffer }>;
+  private readonly own = {
+    /** Of the channels whose newest sample is data. */
+    stretches: new Parts((seed: StretchStart, name) => this.open(name, this.channels.get(name).input, seed.start)),
     output: new Backlog(),
     position: undefined as Offset | undefined,
     inputEnd: Ratio.ZERO,
@@ -62,101 +68,90 @@ class PerChannel implements Processor {
     /** Of the longest stretch that was too short. */
     shortfall: undefined as { needs: Ratio; had: Ratio } | undefined,
   };
-  private readonly running = new Map<string, StretchProcessor>();
 
   constructor(
     private readonly create: Parameters<typeof perChannel>[0],
-    private readonly options: PerChannelOptions,
-  ) {}
+    { takes }: PerChannelOptions,
+  ) {
+    this.channels = new ChannelMap((input, name) => ({ input, output: this.firstOutput(input, name) }), { takes });
+    this.state = stateOf({ channels: this.channels, own: { state: this.own } });
+  }
 
   push(frame: Frame, context: Context): Frame[] {
-    const { state } = this;
-    admitChannels(frame, state.lanes, context, (first, name) => this.admit(first, name), this.options.takes);
-    state.position ??= frame.start;
-    state.inputEnd = frame.end;
-    state.records.push(...frame.records);
+    const { own } = this;
+    this.channels.admit(frame, context);
+    // An empty first frame announces a stream that begins later.
+    const announces = !own.position && isEmpty(frame);
+    own.position ??= frame.start;
+    own.inputEnd = frame.end;
+    own.records.push(...frame.records);
     let end = frame.end;
-    for (const [name, lane] of state.lanes) {
-      if (!lane) continue;
-      const track = this.trackOf(name);
-      try {
-        for (const buffer of frame.channels.get(name) ?? [])
-          if (buffer.length > 0) this.feed(name, lane, buffer, context);
-      } catch (error) {
-        throw located(`channel ${name}`, error);
+    for (const [name, { output }] of this.channels) {
+      const buffers = frame.channels.get(name) ?? [];
+      if (!own.output.tracks.has(name)) {
+        own.output.tracks.set(name, new Track(output));
+        this.trackOf(name).fill(output.indexAt(frame.start), NO_DATA);
       }
-      end = Ratio.min(end, track.grid.timeAt(track.end));
+      within(`channel ${name}`, () => buffers.forEach((buffer) => this.feed(name, buffer, context)));
+      end = Ratio.min(end, output.timeAt(this.trackOf(name).end));
     }
-    return this.emit(end);
+    return announces ? [own.output.take(end, end)] : this.emit(end);
   }
 
   finish(context: Context): Frame[] {
-    const { state } = this;
-    let end = state.position ?? Ratio.ZERO;
-    for (const [name, lane] of state.lanes) {
-      if (!lane) continue;
-      const track = this.trackOf(name);
-      this.endStretch(name, lane, state.inputEnd, context);
+    const { own } = this;
+    let end = own.position ?? Ratio.ZERO;
+    for (const [name, track] of own.output.tracks) {
+      this.endStretch(name, own.inputEnd, context);
       end = Ratio.max(end, track.grid.timeAt(track.end));
     }
-    if (state.shortfall && !state.hasOutput) {
-      const { needs, had } = state.shortfall;
+    if (own.shortfall && !own.hasOutput) {
+      const { needs, had } = own.shortfall;
       context.lacksData(
-        `It needs ${needs.toString()} s of unbroken data, but the longest stretch has ${had.toString()} s. ` +
+        `The analysis needs ${needs.toString()} s of unbroken data, but the longest stretch has ${had.toString()} s. ` +
           'Give it more data, or shorter lengths.',
       );
     }
-    return this.emit(Ratio.min(end, state.inputEnd));
+    return this.emit(Ratio.min(end, own.inputEnd));
   }
 
-  private admit(first: SeriesBuffer, name: string): Lane {
-    const lane = { sampling: samplingOf(first), origin: first.offset };
-    const { origin = lane.origin, ...changes } = this.open(name, lane, lane.origin).output ?? {};
-    const grid = new SeriesBuffer({ ...lane.sampling, ...changes, offset: origin, data: [] });
-    this.state.output.tracks.set(name, new Track(grid, grid.indexAt(lane.origin)));
-    return lane;
+  private firstOutput(input: SeriesBuffer, name: string): SeriesBuffer {
+    const { origin = input.offset, ...changes } = this.open(name, input, input.offset).output ?? {};
+    const grid = new SeriesBuffer({ ...samplingOf(input), ...changes, offset: origin, data: [] });
+    return grid.at(grid.indexAt(input.offset), new Float64Array(0));
   }
 
-  private open(channel: string, { sampling, origin }: Lane, start: Offset): StretchProcessor {
-    const made = this.create({ ...sampling, channel, origin, start });
+  private open(channel: string, input: SeriesBuffer, start: Offset): StretchProcessor {
+    const made = this.create({ ...samplingOf(input), channel, origin: input.offset, start });
     if (!made.state) Object.assign(made, { state: {} });
     made.finish ??= () => [];
     return made as StretchProcessor;
   }
 
   private trackOf(name: string): Track {
-    return this.state.output.tracks.get(name) as Track;
+    return this.own.output.tracks.get(name) as Track;
   }
 
-  /** The processor of the lane's present stretch, made anew after a restore. */
-  private processorOf(name: string, lane: Lane, start: Offset): StretchProcessor {
-    let processor = this.running.get(name);
-    if (!processor) {
-      const { stretch = { start, firstOutput: this.trackOf(name).end, state: {} } } = lane;
-      processor = this.open(name, lane, stretch.start);
-      lane.stretch = { ...stretch, state: Object.assign(processor.state, stretch.state) };
-      this.running.set(name, processor);
-    }
-    return processor;
-  }
-
-  private feed(name: string, lane: Lane, buffer: SeriesBuffer, context: Context): void {
+  private feed(name: string, buffer: SeriesBuffer, context: Context): void {
+    if (buffer.length === 0) return;
+    const { stretches } = this.own;
+    const track = this.trackOf(name);
     if (buffer.data) {
-      const processor = this.processorOf(name, lane, buffer.offset);
+      const processor = stretches.get(name) ?? stretches.add(name, { start: buffer.offset, firstOutput: track.end });
       this.store(name, processor, processor.push(buffer.data), context);
     } else {
-      const track = this.trackOf(name);
-      this.endStretch(name, lane, buffer.offset, context);
+      this.endStretch(name, buffer.offset, context);
       track.fill(track.grid.indexAt(buffer.end), buffer.gap as string);
     }
   }
 
   private store(name: string, { nanReason }: StretchProcessor, outputs: Float64Array[], context: Context): void {
     const track = this.trackOf(name);
-    if (!Array.isArray(outputs) || typeof outputs[0] === 'number')
-      throw new StrainflowError('Its push and finish must give a list of Float64Arrays, such as [output].');
+    if (!Array.isArray(outputs) || typeof outputs[0] === 'number') {
+      throw new StrainflowError('push and finish must give a list of Float64Arrays, such as [output].');
+    }
     for (const samples of outputs) {
-      this.state.hasOutput ||= samples.length > 0;
+      this.own.hasOutput ||= samples.length > 0;
       for (const part of track.grid.at(track.end, samples).withoutNonFinite(nanReason)) {
         track.append(part);
         if (part.gap !== undefined) context.warn(`${name} has gaps: ${part.gap}.`);
@@ -164,29 +159,26 @@ class PerChannel implements Processor {
     }
   }
 
-  private endStretch(name: string, lane: Lane, end: Offset, context: Context): void {
-    if (!lane.stretch) return;
-    const { start, firstOutput } = lane.stretch;
-    const processor = this.processorOf(name, lane, start);
+  private endStretch(name: string, end: Offset, context: Context): void {
+    const { own } = this;
+    const { seed, part: processor } = own.stretches.made.get(name) ?? {};
+    if (!seed || !processor) return;
     const track = this.trackOf(name);
     this.store(name, processor, processor.finish(), context);
-    const had = end.minus(start);
-    if (track.end === firstOutput && processor.needs) {
+    const had = end.minus(seed.start);
+    if (track.end === seed.firstOutput && processor.needs) {
       track.fill(track.grid.indexAt(end), TOO_SHORT);
-      if (!this.state.shortfall || this.state.shortfall.had.isBelow(had)) {
-        this.state.shortfall = { needs: processor.needs, had };
-      }
+      if (!own.shortfall || own.shortfall.had.isBelow(had)) own.shortfall = { needs: processor.needs, had };
     }
-    lane.stretch = undefined;
-    this.running.delete(name);
+    own.stretches.made.delete(name);
   }
 
   private emit(end: Offset): Frame[] {
-    const { state } = this;
-    const start = state.position;
-    if (!start || !(start.isBelow(end) || state.records.length > 0)) return [];
-    state.position = Ratio.max(start, end);
-    return [state.output.take(start, state.position, state.records.splice(0))];
+    const { own } = this;
+    const start = own.position;
+    if (!start || !(start.isBelow(end) || own.records.length > 0)) return [];
+    own.position = Ratio.max(start, end);
+    return [own.output.take(start, own.position, own.records.splice(0))];
   }
 }
 

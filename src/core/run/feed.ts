@@ -1,12 +1,13 @@
+import { cached } from '../../dsp/cache.js';
 import { channelMatcher, checkSelection } from '../element/channels.js';
 import type { Context, ElementStatus } from '../element/context.js';
 import type { Reader } from '../element/element.js';
 import { located, messageOf } from '../errors.js';
-import { snapshot, type Stateful, stateOf } from '../state/state.js';
-import type { Frame } from '../stream/frame.js';
+import { declareState, snapshot, type Stateful, stateOf } from '../state/state.js';
+import { type Frame, selectFrame } from '../stream/frame.js';
 import { Tiler } from '../stream/tiler.js';
 import type { Offset } from '../time/ratio.js';
-import { Lapses, SILENT } from './live-gaps.js';
+import { LiveGapCounter, SILENT } from './live-gaps.js';
 
 type Arrival = { frame?: Frame } | { error: unknown };
 
@@ -17,11 +18,11 @@ export class Feed implements Stateful {
   arrival: Arrival | undefined;
   /** When the unanswered request was made, in milliseconds of `performance.now()`. */
   askedAt: number | undefined;
-  private readonly own = { tiler: new Tiler(), ended: false, offered: new Map<string, boolean>() };
+  private readonly own = { tiler: new Tiler(), ended: false, offered: new Set<string>() };
   private frames: AsyncIterator<Frame> | Iterator<Frame> | undefined;
   private readonly selected: (channel: string) => boolean;
   private readonly status: ElementStatus | undefined;
-  private readonly lapses: Lapses | undefined;
+  private readonly gapCounter: LiveGapCounter | undefined;
   /** The reader's state when it was last asked. While it works on the answer, its own may run ahead. */
   private beforeAsking: object = {};
 
@@ -32,11 +33,16 @@ export class Feed implements Stateful {
     inShard: (channel: string) => boolean = () => true,
   ) {
     const matches = patterns ? channelMatcher(patterns) : (): boolean => true;
-    this.selected = (channel) => matches(channel) && inShard(channel);
+    this.selected = cached((channel: string) => matches(channel) && inShard(channel), Infinity);
     this.status = context.run.elements.find(({ name }) => name === context.name);
-    this.lapses = reader.timeout === undefined ? undefined : new Lapses(context, this.status);
-    const delivered = Object.defineProperty({} as Stateful, 'state', { get: () => this.delivered });
-    this.state = stateOf({ own: { state: this.own }, reader: delivered, lapses: this.lapses ?? { state: {} } });
+    this.gapCounter = reader.timeout === undefined ? undefined : new LiveGapCounter(context, this.status);
+    this.state = Object.defineProperty(
+      stateOf({ own: { state: this.own }, reader, lost: this.gapCounter ?? {} }),
+      'reader',
+      {
+        get: () => this.delivered,
+      },
+    );
   }
 
   get position(): Offset | undefined {
@@ -55,7 +61,7 @@ export class Feed implements Stateful {
 
   /** The reader's state, as far as its frames have been taken. */
   private get delivered(): object {
-    return this.askedAt === undefined ? (this.reader.state ?? {}) : this.beforeAsking;
+    return this.askedAt === undefined ? declareState(this.reader.state ?? {}) : this.beforeAsking;
   }
 
   /** Asks for the next frame, unless that is done already. */
@@ -84,8 +90,8 @@ export class Feed implements Stateful {
     try {
       if ('error' in arrival) throw arrival.error;
       const { tiler } = this.own;
-      const selected = arrival.frame && this.select(arrival.frame);
-      const frame = selected && (this.lapses?.tile(selected, tiler) ?? tiler.tile(selected));
+      const selected = arrival.frame && selectFrame(arrival.frame, (channel) => this.wants(channel));
+      const frame = selected && (this.gapCounter?.tile(selected, tiler) ?? tiler.tile(selected));
       // A slip of the pen selects nothing, and need not wait for the end of the data.
       if (!frame || frame.channels.size === 0) this.checkPatterns(!frame || !Number.isFinite(this.reader.timeout));
       return frame;
@@ -96,10 +102,10 @@ export class Feed implements Stateful {
 
   /** Moves a silent input on. Undefined if it is there already, or if there is no time to move to. */
   gapUntil(end: Offset | undefined): Frame | undefined {
-    this.lapses?.fellSilent(this.reader.timeout ?? Infinity);
+    this.gapCounter?.fellSilent(this.reader.timeout ?? Infinity);
     if (!end || (this.position && !this.position.isBelow(end))) return undefined;
     const frame = this.own.tiler.gapUntil(end, SILENT);
-    this.lapses?.count(SILENT, frame.end.minus(frame.start));
+    this.gapCounter?.count(SILENT, frame.end.minus(frame.start));
     return frame;
   }
 
@@ -130,16 +136,8 @@ export class Feed implements Stateful {
   }
 
   private wants(channel: string): boolean {
-    let wanted = this.own.offered.get(channel);
-    if (wanted === undefined) this.own.offered.set(channel, (wanted = this.selected(channel)));
-    return wanted;
-  }
-
-  private select(frame: Frame): Frame {
-    const records = frame.records.filter(({ channel }) => channel === undefined || this.wants(channel));
-    const unwanted = [...frame.channels.keys()].filter((name) => !this.wants(name));
-    if (unwanted.length === 0) return { ...frame, records };
-    return { ...frame, records, channels: new Map([...frame.channels].filter(([name]) => this.wants(name))) };
+    this.own.offered.add(channel);
+    return this.selected(channel);
   }
 
   /** A live feed may yet bring the channels, so it only warns. */
@@ -147,7 +145,7 @@ export class Feed implements Stateful {
     const { offered } = this.own;
     if (!this.patterns || offered.size === 0) return;
     try {
-      checkSelection(this.patterns, [...offered.keys()], this.context);
+      checkSelection(this.patterns, [...offered], this.context);
     } catch (error) {
       if (isFinal) throw error;
       this.context.warn(messageOf(error));

@@ -20,7 +20,7 @@ export interface ExplainedFrame extends Frame {
 }
 
 /** A span that is lost in every channel. */
-export function lapse(span: Segment, reason: string): ExplainedFrame {
+export function lostFrame(span: Segment, reason: string): ExplainedFrame {
   return { ...recordFrame(span), absent: reason };
 }
 
@@ -30,7 +30,7 @@ function fits(buffer: SeriesBuffer, grid: SeriesBuffer): boolean {
 }
 
 /** Turns a live input's trouble into gaps with reasons, and counts their seconds. */
-export class Lapses implements Stateful {
+export class LiveGapCounter implements Stateful {
   readonly state = {
     seconds: new Map<string, Ratio>(),
     grids: new Map<string, SeriesBuffer>(),
@@ -77,7 +77,7 @@ export class Lapses implements Stateful {
   /** Adds to the seconds lost for one reason. Only the count of silence can fall, when its data turns out late. */
   count(reason: string, change: Ratio): void {
     const { seconds } = this.state;
-    if (this.status) this.status.lapses = seconds;
+    if (this.status) this.status.secondsLost = seconds;
     if (change.equals(0) || (change.isBelow(0) && reason !== SILENT)) return;
     seconds.set(reason, Ratio.max(change.plus(seconds.get(reason) ?? 0), Ratio.ZERO));
     const lost = [...seconds].filter(([, total]) => !total.equals(0));

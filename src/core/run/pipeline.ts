@@ -1,8 +1,9 @@
-import type { Element, Kind, Sink, Source, Transform } from '../element/element.js';
+import type { Element, Kind, Node, Sink, Source, Transform } from '../element/element.js';
 import type { Journal } from '../element/journal.js';
 import { emittedKinds, kindMismatch } from '../element/kinds.js';
 import { UsageError } from '../errors.js';
-import { type Node, type RunOptions, runNodes } from './runner.js';
+import { numbered } from '../text.js';
+import { runNodes, type RunOptions } from './runner.js';
 
 /** The output of one element of a pipeline, or of several joined. Use it as often as you like: each use is a branch. */
 export class Stream {
@@ -47,7 +48,8 @@ export class Pipeline {
   }
 
   /** Adds an element that is fed by the named ones, and gives its name. By default that is its type, numbered. @internal */
-  add(element: Element, inputs: readonly string[], name = this.freeName(element.declaration.type)): string {
+  add(element: Element, inputs: readonly string[], given?: string): string {
+    const name = given ?? numbered(element.declaration.type, (taken) => this.graph.has(taken));
     if (this.graph.has(name)) throw new UsageError(`Two elements are named '${name}'. Rename one.`);
     if ((element.role === 'source') !== (inputs.length === 0)) {
       throw new UsageError(`${name} is a ${element.role}. A branch starts at a source, and only there.`);
@@ -66,11 +68,5 @@ export class Pipeline {
   /** Runs until the sources end or `signal` aborts. The sinks are flushed on every way out. */
   run(options: RunOptions = {}): Promise<Journal> {
     return runNodes(this.nodes, options);
-  }
-
-  private freeName(type: string): string {
-    let name = type;
-    for (let count = 2; this.graph.has(name); count++) name = `${type}${count}`;
-    return name;
   }
 }

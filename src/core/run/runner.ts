@@ -1,26 +1,21 @@
-import { ignoreElements, type Observable, Subject } from 'rxjs';
+import { filter, ignoreElements, type Observable, Subject, takeUntil } from 'rxjs';
 import { loaded } from '../element/chain.js';
 import { selectChannels } from '../element/channels.js';
 import { Context, type ElementStatus, type Logger, type Shard, type Surroundings } from '../element/context.js';
 import { createProcessor, operator } from '../element/define.js';
-import type { Element, Processor, Sink, Source, Transform, Writer } from '../element/element.js';
+import type { Node, Processor, Sink, Source, Transform, Writer } from '../element/element.js';
 import { Journal } from '../element/journal.js';
 import { located, UsageError } from '../errors.js';
-import { revive, snapshot, type Stateful, stateOf } from '../state/state.js';
-import type { Frame } from '../stream/frame.js';
+import { RunState } from '../state/run-state.js';
+import { type Frame, isEmpty } from '../stream/frame.js';
 import { Joiner } from '../stream/join.js';
+import { Strides } from '../stream/strides.js';
 import { type Offset, Ratio } from '../time/ratio.js';
 import { type Segment, SegmentList } from '../time/segments.js';
 import { Feed } from './feed.js';
 import { keepFreedPages } from './freed-pages.js';
+import { feeding, unwanted } from './graph.js';
 import { pace } from './pacer.js';
-
-/** An element in its place in a pipeline. */
-export interface Node {
-  readonly name: string;
-  readonly element: Element;
-  readonly inputs: readonly string[];
-}
 
 /** Where a run keeps its state, so that another run of the same pipeline can go on from it. */
 export interface Checkpoints {
@@ -86,24 +81,32 @@ class Run implements Surroundings {
   private readonly feeds = new Map<Feed, ElementStatus>();
   private readonly outlets: Outlet[] = [];
   private readonly outputs = new Map<string, Subject<Frame>>();
-  private readonly parts: Record<string, Stateful> = { journal: { state: this.journal } };
-  private readonly failures: unknown[] = [];
-  private readonly saved: Record<string, object | undefined>;
 
-  constructor(private readonly options: RunOptions) {
+  /** For each transform: whether it has finished, and the signal that stops it when nothing wants its output. */
+  private readonly ends = new Map<string, { state: { finished: boolean }; stop: Subject<void> }>();
+  private readonly failures: unknown[] = [];
+  private readonly state: RunState;
+  private finishedCount = 0;
+
+  constructor(
+    private readonly nodes: readonly Node[],
+    private readonly options: RunOptions,
+  ) {
     ({ outputDir: this.outputDir = '.', logger: this.logger, shard: this.shard } = options);
     this.signal = options.signal ? AbortSignal.any([options.signal, this.stop.signal]) : this.stop.signal;
-    this.saved = revive(options.checkpoints?.restored ?? {}) as Run['saved'];
-    Object.assign(this.journal, this.saved.journal);
+    this.state = new RunState(nodes, options.checkpoints?.restored);
+    this.state.keep('journal', { state: this.journal });
   }
 
-  async execute(nodes: readonly Node[]): Promise<Journal> {
+  async execute(): Promise<Journal> {
+    const { nodes } = this;
     await this.attempt(async () => {
       // Sinks open last, so that a bad input or option leaves no file behind.
       for (const { name } of nodes) this.outputs.set(name, new Subject());
       for (const role of ['source', 'transform', 'sink']) {
         for (const node of nodes) if (node.element.role === role) await this.open(node);
       }
+      this.state.checkAllRestored();
       // A monitor has time to spare, and should give memory back.
       if (!this.live) keepFreedPages();
       await this.flow();
@@ -120,11 +123,12 @@ class Run implements Surroundings {
     return this.journal;
   }
 
-  private async open({ name, element, inputs }: Node): Promise<void> {
-    const status = { name, type: element.declaration.type, role: element.role, inputs, busy: 0 };
+  private async open({ name, element: given, inputs }: Node): Promise<void> {
+    const status = { name, type: given.declaration.type, role: given.role, inputs, busy: 0 };
     const context = new Context(name, this);
     this.elements.push(status);
     try {
+      const element = this.state.configure(given, context);
       if (element.role === 'source') await this.openSource(element, context, status);
       else if (element.role === 'transform') await this.openTransform(element, context, status);
       else await this.openSink(element, context, status);
@@ -136,48 +140,48 @@ class Run implements Surroundings {
   private async openSource({ declaration, options }: Source, context: Context, status: ElementStatus): Promise<void> {
     const reader = await declaration.open(options, context);
     const feed = new Feed(reader, context, options.channels, (name) => this.options.wants?.(name, status.name) ?? true);
-    this.feeds.set(this.keep(`source ${status.name}`, feed), status);
+    this.feeds.set(feed, status);
+    this.state.keep(`source ${status.name}`, feed);
     this.live ||= reader.timeout !== undefined;
   }
 
   private async openTransform(element: Transform, context: Context, status: ElementStatus): Promise<void> {
-    const processor = this.keep(`transform ${status.name}`, createProcessor(await loaded(element)));
-    const { state } = this.keep(`end ${status.name}`, { state: { finished: false } });
+    const processor = this.state.keep(`transform ${status.name}`, createProcessor(await loaded(element)));
+    const end = this.state.keep(`end ${status.name}`, { state: { finished: false }, stop: new Subject<void>() });
+    this.ends.set(status.name, end);
     const output = this.outputOf(status.name);
-    output.subscribe({ complete: () => (state.finished = true), error: (error) => this.fail(error) });
+    output.subscribe({ complete: () => (end.state.finished = true), error: (error) => this.fail(error) });
+    const joins = this.nodes.filter(({ inputs }) => inputs.length > 1);
+    const feedsJoin = feeding(this.nodes, joins).some(({ inputs }) => inputs.includes(status.name));
     // What had finished before a checkpoint must not finish twice.
-    const work = state.finished ? ignoreElements() : operator(metered(processor, status), context);
-    this.inputOf(status).pipe(work).subscribe(output);
+    const work = end.state.finished ? ignoreElements() : operator(metered(processor, status), context, feedsJoin);
+    const input = this.inputOf(status).pipe(filter((frame) => feedsJoin || !isEmpty(frame)));
+    input.pipe(work, takeUntil(end.stop)).subscribe(output);
   }
 
   private async openSink({ declaration, options }: Sink, context: Context, status: ElementStatus): Promise<void> {
     const writer = await declaration.open(options, context);
     const outlet: Outlet = { writer, status, closesLast: declaration.closesLast ?? false, queue: [], failed: false };
+    // A sink whose state is refused is not closed, as that would write an empty result over its files.
+    this.state.keep(`sink ${status.name}`, writer);
     this.outlets.push(outlet);
-    this.keep(`sink ${status.name}`, { state: writer.state ?? {} });
     const listen = (frames: Observable<Frame>, input?: string): void =>
-      void frames.subscribe({
+      void frames.pipe(filter((frame) => !isEmpty(frame))).subscribe({
         next: (frame) => outlet.queue.push({ frame, input }),
         error: (error) => this.fail(error),
       });
     if (declaration.unaligned) return status.inputs.forEach((input) => listen(this.outputOf(input), input));
-    const selection = options.channels && this.keep(`selection ${status.name}`, selectChannels(options.channels));
+    const selection = options.channels && this.state.keep(`selection ${status.name}`, selectChannels(options.channels));
     listen(selection ? this.inputOf(status).pipe(operator(selection, context)) : this.inputOf(status));
   }
 
   private inputOf({ name, inputs }: ElementStatus): Observable<Frame> {
     const streams = inputs.map((input) => this.outputOf(input));
-    return streams.length === 1 ? streams[0] : this.keep(`join ${name}`, new Joiner(inputs)).connect(streams);
+    return streams.length === 1 ? streams[0] : this.state.keep(`join ${name}`, new Joiner(inputs)).connect(streams);
   }
 
   private outputOf(name: string): Subject<Frame> {
     return this.outputs.get(name) as Subject<Frame>;
-  }
-
-  /** Makes a part's state a piece of the checkpoint, and restores it from the last one. */
-  private keep<Part extends Stateful>(key: string, part: Part): Part {
-    Object.assign(part.state, this.saved[key]);
-    return (this.parts[key] = part);
   }
 
   private async flow(): Promise<void> {
@@ -192,21 +196,33 @@ class Run implements Surroundings {
       const output = this.outputOf(feed.context.name);
       if (frame) {
         (this.feeds.get(feed) as ElementStatus).position = frame.end;
-        if (frame.start.isBelow(frame.end) || frame.records.length > 0) output.next(frame);
+        if (!isEmpty(frame)) output.next(frame);
       } else if (feeds.every((other) => other === feed || other.ended)) break;
       else {
         feed.end();
         output.complete();
       }
       await this.drain();
+      this.stopUnwanted();
       const positions = feeds.flatMap(({ ended, position }) => (ended ? [] : (position ?? [])));
       if (positions.length === 0) continue;
       const position = positions.reduce((a, b) => Ratio.min(a, b));
       this.options.onProgress?.(position, span);
       if (due && !position.isBelow(due)) await this.checkpoint();
-      if (every) due = position.plus(every).minus(position.modulo(every));
+      if (every) due = new Strides(Ratio.ZERO, every).nextAfter(position);
     }
     await this.checkpoint();
+  }
+
+  /** Stops the elements that feed only finished ones. They are not flushed, as nothing would take what they hold. */
+  private stopUnwanted(): void {
+    const finished = [...this.ends.values()].filter(({ state }) => state.finished).length;
+    if (finished === this.finishedCount) return;
+    this.finishedCount = finished;
+    for (const name of unwanted(this.nodes, (one) => this.ends.get(one)?.state.finished ?? false).toReversed()) {
+      this.ends.get(name)?.stop.next();
+      for (const feed of this.feeds.keys()) if (feed.context.name === name) feed.end();
+    }
   }
 
   private async checkpoint(): Promise<void> {
@@ -214,8 +230,7 @@ class Run implements Surroundings {
     if (!checkpoints) return;
     for (const { writer, status } of this.outlets) await this.attempt(() => writer.sync?.(), status.name);
     if (this.failures.length > 0) return;
-    const journal = { ...this.journal };
-    await checkpoints.save(snapshot(stateOf({ ...this.parts, journal: { state: journal } })));
+    await checkpoints.save(this.state.snapshot());
     for (const feed of this.feeds.keys()) await feed.checkpointed();
   }
 
@@ -252,5 +267,5 @@ class Run implements Surroundings {
 /** Runs elements, which must each come after their inputs. */
 export async function runNodes(nodes: readonly Node[], options: RunOptions): Promise<Journal> {
   if (nodes.length === 0) throw new UsageError('The pipeline is empty. Start it with a source.');
-  return new Run(options).execute(nodes);
+  return new Run(nodes, options).execute();
 }

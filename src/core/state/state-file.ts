@@ -10,13 +10,13 @@ import { deserialized } from './state.js';
 const digest = (body: Uint8Array): string => createHash('sha256').update(body).digest('hex');
 
 /** `value` must be what `structuredClone` can carry. */
-export function writeSealed(path: string, format: string, version: number, value: object): void {
+export function writeStateFile(path: string, format: string, version: number, value: object): void {
   const body = serialize(value);
   writeAtomically(path, Buffer.concat([Buffer.from(`strainflow ${format} ${version} ${digest(body)}\n`), body]));
 }
 
 /** Reads a file of this format, in any version up to `newest`. */
-export function readSealed(path: string, format: string, newest: number): { version: number; value: unknown } {
+export function readStateFile(path: string, format: string, newest: number): { version: number; value: unknown } {
   let bytes: Buffer;
   try {
     bytes = readFileSync(path);

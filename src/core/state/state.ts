@@ -1,4 +1,5 @@
-// Law 5: what an element remembers is data. These functions copy it out and back in.
+// Law 5: what an element remembers is data. These functions copy it out; `restore.ts` puts it back.
+import { isDeepStrictEqual } from 'node:util';
 import { deserialize } from 'node:v8';
 import { StrainflowError } from '../errors.js';
 
@@ -13,10 +14,52 @@ export function storable(name: string, { prototype }: Storable): void {
   names.set(prototype, name);
 }
 
+/** The name under which a value's class is stored; undefined if it has none. */
+export function storedClassOf(value: unknown): string | undefined {
+  return typeof value === 'object' && value !== null ? names.get(Object.getPrototypeOf(value) as object) : undefined;
+}
+
 /** Anything that remembers. Reach the fields through `state` on each use: a restore replaces them. */
 export interface Stateful {
   /** Numbers, texts, typed arrays, and plain objects, arrays, maps and sets of them. Checkpoints save it. */
   readonly state: object;
+}
+
+/** The keys that each state had when it was made. Saved state must have come from the same ones. */
+export const declaredKeys = new WeakMap<object, readonly string[]>();
+
+/** Notes the keys of a state that has just been made. */
+export function declareState<State extends object>(state: State): State {
+  if (!declaredKeys.has(state)) declaredKeys.set(state, Object.keys(state));
+  return state;
+}
+
+/** The state of something that is made of named, stateful parts. */
+export function stateOf(parts: Readonly<Record<string, Partial<Stateful>>>): object {
+  return declareState(
+    Object.fromEntries(Object.entries(parts).map(([name, { state = {} }]) => [name, declareState(state)])),
+  );
+}
+
+/**
+ * Parts that are made as a run goes, such as one for each channel. They may hold functions: a checkpoint keeps only
+ * each one's state and the `seed` that it was made from, and a restore makes it again.
+ */
+export class Parts<Seed, Part extends object> {
+  readonly made = new Map<string, { readonly seed: Seed; readonly part: Part & Partial<Stateful> }>();
+
+  constructor(private readonly make: (seed: Seed, name: string) => Part) {}
+
+  add(name: string, seed: Seed): Part & Partial<Stateful> {
+    const part: Part & Partial<Stateful> = this.make(seed, name);
+    if (part.state) declareState(part.state);
+    this.made.set(name, { seed, part });
+    return part;
+  }
+
+  get(name: string): Part | undefined {
+    return this.made.get(name)?.part;
+  }
 }
 
 function copy(value: unknown, copyObject: (value: object) => object): unknown {
@@ -35,13 +78,22 @@ function copyFields(value: object, copyObject: (value: object) => object): objec
 }
 
 function flatten(value: object): object {
+  if (value instanceof Parts) {
+    const { made } = value as Parts<unknown, object>;
+    return snapshot(new Map(Array.from(made, ([name, { seed, part }]) => [name, { seed, state: part.state ?? {} }])));
+  }
+  const fields = copyFields(value, flatten);
+  const declared = declaredKeys.get(value);
+  // A user's element may add or delete keys as it runs.
+  const hasChanged = declared && !isDeepStrictEqual(declared, Object.keys(fields));
+  const saved = hasChanged ? { $declared: declared, ...fields } : fields;
   const prototype = Object.getPrototypeOf(value) as object | null;
-  if (prototype === Object.prototype || prototype === null) return copyFields(value, flatten);
+  if (prototype === Object.prototype || prototype === null) return saved;
   const name = names.get(prototype);
   if (name === undefined) {
     throw new TypeError(`Element state holds a ${value.constructor.name}: keep only data in it, or call storable().`);
   }
-  return { $class: name, ...copyFields(value, flatten) };
+  return { $class: name, ...saved };
 }
 
 function inflate(value: object): object {
@@ -75,17 +127,4 @@ export function deserialized(bytes: Uint8Array, where: string): object {
       { cause },
     );
   }
-}
-
-/** The state of something made of stateful parts. Reading and assigning its fields reaches the parts. */
-export function stateOf(parts: Readonly<Record<string, Stateful>> | readonly Stateful[]): object {
-  const state = {};
-  for (const [key, part] of Object.entries(parts)) {
-    Object.defineProperty(state, key, {
-      enumerable: true,
-      get: () => part.state,
-      set: (saved: object) => Object.assign(part.state, saved),
-    });
-  }
-  return state;
 }

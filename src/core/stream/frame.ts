@@ -28,6 +28,11 @@ export function recordFrame({ start, end }: Segment, records: readonly TimedReco
   return { start, end, channels: new Map(), records };
 }
 
+/** True for a frame that has neither a length nor a record. */
+export function isEmpty({ start, end, records }: Frame): boolean {
+  return records.length === 0 && !start.isBelow(end);
+}
+
 export function hasData({ channels }: Frame): boolean {
   for (const buffers of channels.values()) if (buffers.some(({ data }) => data?.length)) return true;
   return false;
@@ -41,6 +46,17 @@ export function mapChannels(
   const channels = new Map<string, readonly SeriesBuffer[]>();
   for (const [name, buffers] of frame.channels) channels.set(name, change(buffers, name));
   return { ...frame, channels };
+}
+
+/** The same frame with only some of its channels. Its records all stay. */
+export function filterChannels(frame: Frame, keeps: (name: string) => boolean): Frame {
+  return { ...frame, channels: new Map([...frame.channels].filter(([name]) => keeps(name))) };
+}
+
+/** The same frame with only some channels, and without the records that are about the others. */
+export function selectFrame(frame: Frame, keeps: (name: string) => boolean): Frame {
+  const records = frame.records.filter(({ channel }) => channel === undefined || keeps(channel));
+  return { ...([...frame.channels.keys()].every(keeps) ? frame : filterChannels(frame, keeps)), records };
 }
 
 /** The samples of `frame` from `from` up to `to`, without its records. */

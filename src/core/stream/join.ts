@@ -1,9 +1,9 @@
-import { defer, filter, map, merge, concatWith, type Observable, of } from 'rxjs';
+import { concatWith, defer, filter, map, merge, type Observable, of } from 'rxjs';
 import type { Stateful } from '../state/state.js';
 import { type Offset, Ratio } from '../time/ratio.js';
 import { Backlog } from './backlog.js';
 import type { SeriesBuffer } from './buffer.js';
-import type { Frame, TimedRecord } from './frame.js';
+import { type Frame, isEmpty, type TimedRecord } from './frame.js';
 
 interface Input {
   backlog: Backlog;
@@ -54,7 +54,7 @@ export class Joiner implements Stateful {
     const start = this.state.position ?? inputs.flatMap(({ start }) => start ?? []).reduce((a, b) => Ratio.min(a, b));
     this.state.position = end;
     const joined = this.take(start, end);
-    return start.isBelow(end) || joined.records.length > 0 ? joined : undefined;
+    return isEmpty(joined) ? undefined : joined;
   }
 
   private take(start: Offset, end: Offset): Frame {

@@ -18,7 +18,7 @@ const AHEAD = { each: 2 ** 17, all: 2 ** 22 };
 // Values of a channel in a frame, below which the work on each frame costs more than that on its samples.
 const FRAME = 2 ** 12;
 
-export class Lanes {
+export class FileChannels {
   private readonly backlog = new Backlog();
   /** For each channel: how far it has been read, and where its last data ends. */
   private readonly progress = new Map<string, { read: Offset; dataUntil: Offset }>();
@@ -31,8 +31,8 @@ export class Lanes {
     private readonly onDamage: (error: unknown) => string,
   ) {}
 
-  get isEmpty(): boolean {
-    return this.progress.size === 0;
+  has(name: string): boolean {
+    return this.progress.has(name);
   }
 
   /** A length for frames that keeps both their cost and their memory small. */
@@ -43,7 +43,7 @@ export class Lanes {
   }
 
   /** Makes a file's channels part of every frame from now on. */
-  declare({ channels }: Pick<OpenFile, 'channels'>): void {
+  declare(channels: OpenFile['channels']): void {
     for (const [name, info] of channels) {
       if (this.progress.has(name)) continue;
       const grid = gridOf(info);
@@ -61,9 +61,9 @@ export class Lanes {
       this.flow > 0 ? Ratio.min(limit, Ratio.max(span.end, span.start.plus(powerOfTwoBelow(seconds)))) : limit;
     for (const file of files) {
       for (const [name, info] of file.channels) {
-        const lane = this.progress.get(name)!;
-        if (!lane.read.isBelow(span.end) || !info.start.isBelow(span.end)) continue;
-        const start = Ratio.max(Ratio.max(lane.read, span.start), info.start);
+        const progress = this.progress.get(name)!;
+        if (!progress.read.isBelow(span.end) || !info.start.isBelow(span.end)) continue;
+        const start = Ratio.max(Ratio.max(progress.read, span.start), info.start);
         if (start.isBelow(info.end)) this.read(file, name, { start, end: Ratio.min(ahead, info.end) });
       }
     }
@@ -101,7 +101,7 @@ export class Lanes {
   }
 
   private read({ path, content, channels }: OpenFile, name: string, span: Segment): void {
-    const lane = this.progress.get(name)!;
+    const progress = this.progress.get(name)!;
     const track = this.backlog.tracks.get(name)!;
     let buffers;
     try {
@@ -117,9 +117,10 @@ export class Lanes {
       }
       this.lackUntil(name, span.end);
     } catch (error) {
-      throw located(`${path}: channel ${name}`, error);
+      // The channel no longer fits its first file: its rate, shape or alignment has changed.
+      track.fill(track.grid.indexAt(span.end), this.onDamage(located(`${path}: channel ${name}`, error)));
     }
-    lane.read = Ratio.max(span.end, buffers.at(-1)?.end ?? span.end);
-    if (buffers.some(({ data }) => data)) lane.dataUntil = lane.read;
+    progress.read = Ratio.max(span.end, buffers.at(-1)?.end ?? span.end);
+    if (buffers.some(({ data }) => data)) progress.dataUntil = progress.read;
   }
 }

@@ -15,7 +15,7 @@ export interface OpenFile {
   readonly path: string;
   readonly content: Content;
   readonly channels: ReadonlyMap<string, ChannelInfo>;
-  /** Of those channels; undefined if there are none. */
+  /** Of all the channels that the options select, so that it is the same in every shard. Undefined if there are none. */
   readonly span?: Segment;
 }
 
@@ -58,22 +58,25 @@ export class FileSet {
     return span;
   }
 
-  /** Undefined for a file that is unreadable, if the options allow that. */
-  async open(path: string, wants: Wants): Promise<OpenFile | undefined> {
-    const content = this.probed.get(path) ?? (await this.openContent(path, wants));
+  /** Undefined for a file that is unreadable, if the options allow that. `selects` has the channels that set its span. */
+  async open(path: string, wants: Wants, selects = wants): Promise<OpenFile | undefined> {
+    const either = (name: string): boolean => wants(name) || selects(name);
+    const content = this.probed.get(path) ?? (await this.openContent(path, either));
     this.probed.delete(path);
     if (!content) return undefined;
-    const channels = new Map<string, ChannelInfo>();
-    for (const name of [...content.channels, ...askedExtras(content, this.options.channels)]) {
-      try {
-        const info = wants(name) ? content.describe(name) : undefined;
-        if (info?.start.isBelow(info.end)) channels.set(name, info);
-        if (info && !this.anchors.has(name)) this.anchors.set(name, info.start);
-      } catch (error) {
-        this.onDamage(error);
-      }
+    const selected = this.describe(content, either, (error) => this.onDamage(error));
+    const channels = new Map([...selected].filter(([name]) => wants(name)));
+    return { path, content, channels, span: new SegmentList(selected.values()).extent };
+  }
+
+  /** The wanted channels of a file, from its headers. Any fault in it is met again, and told, when its time comes. */
+  async channelsIn(path: string, wants: Wants): Promise<ReadonlyMap<string, ChannelInfo>> {
+    const content = await openFile(path, { ...this.options, wants }).catch(() => undefined);
+    try {
+      return content ? this.describe(content, wants, () => undefined) : new Map();
+    } finally {
+      content?.close?.();
     }
-    return { path, content, channels, span: new SegmentList(channels.values()).extent };
   }
 
   /** Throws the error, unless the options make a gap of it. Then it gives that gap's reason. */
@@ -90,6 +93,20 @@ export class FileSet {
   releaseAll(): void {
     this.probed.clear();
     for (const content of this.contents) this.release(content);
+  }
+
+  private describe(content: Content, wants: Wants, onError: (error: unknown) => void): Map<string, ChannelInfo> {
+    const channels = new Map<string, ChannelInfo>();
+    for (const name of [...content.channels, ...askedExtras(content, this.options.channels)]) {
+      try {
+        const info = wants(name) ? content.describe(name) : undefined;
+        if (info?.start.isBelow(info.end)) channels.set(name, info);
+        if (info && !this.anchors.has(name)) this.anchors.set(name, info.start);
+      } catch (error) {
+        onError(error);
+      }
+    }
+    return channels;
   }
 
   private async openContent(path: string, wants: Wants): Promise<Content | undefined> {

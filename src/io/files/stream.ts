@@ -1,15 +1,17 @@
 // A list of files as one stream.
+import { setImmediate } from 'node:timers/promises';
+import { channelMatcher, isGlob } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
 import type { Reader, ReadRequest } from '../../core/element/element.js';
 import { StrainflowError } from '../../core/errors.js';
 import { widthOf } from '../../core/stream/buffer.js';
 import { type Frame, mapChannels, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
-import { Ratio } from '../../core/time/ratio.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
 import { readSegments } from '../../formats/segments/read.js';
 import { kindOf } from '../../formats/support/content.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
-import { IN_NO_FILE, Lanes } from './file-channels.js';
+import { FileChannels, IN_NO_FILE } from './file-channels.js';
 import { FileSet, type OpenFile } from './file-set.js';
 import type { FileEntry } from './find.js';
 import type { ReadSettings } from './options.js';
@@ -112,9 +114,11 @@ class FileStream implements Reader {
     const planned: Planned[] = [];
     const records: TimedRecord[] = [];
     const isFew = this.entries.length <= FEW;
+    const selects = channelMatcher(this.options.channels ?? ['*']);
     for (const { path, span } of this.entries) {
       // The first always, so that a restored run has the same grid.
-      const opened = isFew || !span || path === this.entries[0].path ? await this.files.open(path, wants) : undefined;
+      const opened =
+        isFew || !span || path === this.entries[0].path ? await this.files.open(path, wants, selects) : undefined;
       if (opened?.span) planned.push({ path, span: opened.span, opened: isFew ? opened : undefined });
       else if (opened) records.push(...this.recordsOf(opened, wants));
       else if (span && !isFew) planned.push({ path, span });
@@ -146,10 +150,25 @@ class FileStream implements Reader {
     return found;
   }
 
+  /** Law 2: every channel is in the stream from its start, so that no file's edge or buffer's length decides its origin. */
+  private async allChannels(planned: readonly Planned[], start: Offset, wants: Wants): Promise<FileChannels> {
+    const channels = new FileChannels(start, (error) => this.files.onDamage(error));
+    const isNew = (name: string): boolean => !channels.has(name) && wants(name);
+    const names = this.options.channels?.some(isGlob) ? undefined : this.options.channels;
+    for (const { path, opened } of planned) {
+      if (opened) channels.declare(opened.channels);
+      // Names that are given in full need not be looked for once they are found.
+      else if (!names?.every((name) => channels.has(name)) && !this.context.run.signal.aborted) {
+        channels.declare(await this.files.channelsIn(path, isNew));
+        await setImmediate();
+      }
+    }
+    return channels;
+  }
+
   private async *series(planned: readonly Planned[], span: Segment, wants: Wants): AsyncGenerator<Frame> {
     const { gap, bufferDuration } = this.options;
-    const lanes = new Lanes(span.start, (error) => this.files.onDamage(error));
-    for (const { opened } of planned) if (opened) lanes.declare(opened);
+    const channels = await this.allChannels(planned, span.start, wants);
     const open = new Set<OpenFile>();
     const records: TimedRecord[] = [];
     const retire = (file: OpenFile): void => {
@@ -159,17 +178,13 @@ class FileStream implements Reader {
     };
     let next = 0;
     const openFor = async ({ start, end }: Segment): Promise<void> => {
-      // The first file is opened early, since a gap before it needs its channels.
-      while (
-        next < planned.length &&
-        (planned[next].span.start.isBelow(end) || (lanes.isEmpty && records.length === 0))
-      ) {
+      while (next < planned.length && planned[next].span.start.isBelow(end)) {
         const entry = planned[next++];
         const file = start.isBelow(entry.span.end)
           ? (entry.opened ?? (await this.openListed(entry, wants)))
           : undefined;
         if (!file) continue;
-        lanes.declare(file);
+        channels.declare(file.channels);
         if ([...open].some((earlier) => shareSamples(earlier, file))) {
           this.context.warn('Some files overlap in time. Where they do, the one that starts first is read.');
         }
@@ -180,16 +195,15 @@ class FileStream implements Reader {
 
     let at = span.start;
     for (const segment of at.isBelow(span.end) ? this.asked.intersection([span]) : []) {
-      await openFor({ start: segment.start, end: segment.start });
-      if (at.isBelow(segment.start)) yield outsideSegments(lanes.take({ start: at, end: segment.start }));
+      if (at.isBelow(segment.start)) yield outsideSegments(channels.take({ start: at, end: segment.start }));
       for (at = segment.start; at.isBelow(segment.end);) {
-        let end = Ratio.min(at.plus(bufferDuration ?? lanes.frameDuration), segment.end);
+        let end = Ratio.min(at.plus(bufferDuration ?? channels.frameDuration), segment.end);
         await openFor({ start: at, end });
-        lanes.fill(open, { start: at, end }, segment.end);
+        channels.fill(open, { start: at, end }, segment.end);
         // A hole of any length is one frame.
         const limit = Ratio.min(planned[next]?.span.start ?? segment.end, segment.end);
-        if (typeof gap !== 'number') end = Ratio.max(end, lanes.emptyUntil(open, at, limit));
-        const frame = withHolesHandled(lanes.take({ start: at, end }), gap);
+        if (typeof gap !== 'number') end = Ratio.max(end, channels.emptyUntil(open, at, limit));
+        const frame = withHolesHandled(channels.take({ start: at, end }), gap);
         for (const file of open) if (end.equals(span.end) || !end.isBelow(file.span!.end)) retire(file);
         yield { ...frame, records: records.splice(0) };
         at = end;

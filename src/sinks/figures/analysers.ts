@@ -1,9 +1,10 @@
 // What `plot` computes from time series before it draws them. Spectra come from the code that the elements run.
-import { accumulate, type Accumulator } from '../../core/element/accumulate.js';
-import { admitChannels } from '../../core/element/admit.js';
+import { accumulateChannels, type ChannelAccumulator } from '../../core/element/accumulate-channels.js';
 import type { Context } from '../../core/element/context.js';
 import type { Processor } from '../../core/element/element.js';
 import { perChannel } from '../../core/element/per-channel.js';
+import { Parts } from '../../core/state/state.js';
+import { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
@@ -11,7 +12,7 @@ import { extremes } from '../../dsp/statistics.js';
 import { powerOfTwoBelow } from '../../formats/support/content.js';
 import { binaryEdges } from '../../series/histogram/bins.js';
 import { Histogram } from '../../series/histogram/histogram.js';
-import { Densities } from '../../transforms/spectra/densities.js';
+import { densities } from '../../transforms/spectra/densities.js';
 import { spectrogramRows } from '../../transforms/spectra/spectrogram-rows.js';
 import type { PlotSettings } from './plot-options.js';
 import { qMargin, qScans } from './q-scans.js';
@@ -28,8 +29,12 @@ function withFftLength(
   { usual, samples, shown }: { usual: number; samples: number; shown?: Segment },
   create: (fftLength: Ratio, duration?: Ratio) => Processor,
 ): Processor {
-  const state = { held: [] as Frame[], fftLength: given, duration: shown?.end.minus(shown.start), inner: {} };
-  let processor: Processor | undefined;
+  const state = {
+    held: [] as Frame[],
+    fftLength: given,
+    duration: shown?.end.minus(shown.start),
+    started: new Parts((seed: { fftLength: Ratio; duration?: Ratio }) => create(seed.fftLength, seed.duration)),
+  };
   const release = (ended: boolean, context: Context): Frame[] => {
     const { held } = state;
     if (!state.fftLength) {
@@ -44,11 +49,8 @@ function withFftLength(
         ? Ratio.max(powerOfTwoBelow(most.toNumber()), Ratio.of(4).over(rate))
         : wanted;
     }
-    if (!processor) {
-      processor = create(state.fftLength, state.duration);
-      state.inner = Object.assign(processor.state, state.inner);
-    }
-    const running = processor;
+    const { fftLength, duration, started } = state;
+    const running = started.get('analysis') ?? started.add('analysis', { fftLength, duration });
     return [
       ...held.splice(0).flatMap((frame) => running.push(frame, context)),
       ...(ended ? running.finish(context) : []),
@@ -56,35 +58,32 @@ function withFftLength(
   };
   return {
     state,
-    push: (frame, context) => (state.held.push(frame), release(false, context)),
+    push(frame, context): Frame[] {
+      state.held.push(frame);
+      return release(false, context);
+    },
     finish: (context) => release(true, context),
   };
 }
 
 /** Bins that widen as the data does, so that no sample need be kept. */
-class Histograms implements Accumulator {
-  readonly state = { lanes: new Map<string, { low: number; high: number; counted?: Histogram } | undefined>() };
-
-  add(frame: Frame, context: Context): void {
-    const { lanes } = this.state;
-    const { channels } = admitChannels(frame, lanes, context, () => ({ low: Infinity, high: -Infinity }));
-    for (const [name, buffers] of channels) {
-      const lane = lanes.get(name);
-      for (const { data, unit } of buffers) {
-        if (!lane || !data?.length) continue;
+function wideningHistogram({ unit }: SeriesBuffer, name: string): ChannelAccumulator<Histogram> {
+  const state = { low: Infinity, high: -Infinity, counted: undefined as Histogram | undefined };
+  return {
+    state,
+    add(buffers): void {
+      for (const { data } of buffers) {
+        if (!data?.length) continue;
         const [low, high] = extremes(data);
-        lane.low = Math.min(lane.low, low);
-        lane.high = Math.max(lane.high, high);
-        const bins = binaryEdges(lane.low, lane.high, BINS);
+        state.low = Math.min(state.low, low);
+        state.high = Math.max(state.high, high);
+        const bins = binaryEdges(state.low, state.high, BINS);
         const counted = Histogram.of(data, { bins, name, xunit: unit });
-        lane.counted = lane.counted?.rebin(bins).merge(counted) ?? counted;
+        state.counted = state.counted?.rebin(bins).merge(counted) ?? counted;
       }
-    }
-  }
-
-  results(): { channel: string; value: Histogram }[] {
-    return [...this.state.lanes].flatMap(([channel, lane]) => (lane?.counted ? { channel, value: lane.counted } : []));
-  }
+    },
+    result: () => state.counted,
+  };
 }
 
 /** The data that the analysis of one stride needs on either side of what it shows. */
@@ -99,11 +98,11 @@ export function marginFor(settings: PlotSettings): Ratio {
 export function analyserFor(settings: PlotSettings, shown?: Segment): Processor | undefined {
   const { plotType, fftLength, medianLimit } = settings;
   if (plotType === 'qtransform') return qScans(settings, shown);
-  if (plotType === 'histogram') return accumulate('histogram', {}, new Histograms());
+  if (plotType === 'histogram') return accumulateChannels('histogram', {}, wideningHistogram);
   if (plotType === 'asd' || plotType === 'psd' || plotType === 'spectrum') {
     const quantity = plotType === 'psd' ? 'psd' : 'asd';
     return withFftLength(fftLength, { usual: 4, samples: 256, shown }, (fftLength) =>
-      accumulate('spectrum', {}, new Densities({ fftLength, window: 'hann', method: 'median', medianLimit }, quantity)),
+      densities({ fftLength, window: 'hann', method: 'median', medianLimit }, quantity),
     );
   }
   if (plotType !== 'spectrogram' && plotType !== 'summary') return undefined;

@@ -49,7 +49,7 @@ export class FigureBuilder implements Stateful {
   ) {
     const { start, end } = settings;
     this.analyser = analyserFor(settings, shown ?? (start && end && { start, end }));
-    this.state = stateOf({ own: { state: this.own }, analyser: this.analyser ?? { state: {} } });
+    this.state = stateOf({ own: { state: this.own }, analyser: this.analyser ?? {} });
   }
 
   add(given: Frame): void {

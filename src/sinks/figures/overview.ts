@@ -116,7 +116,7 @@ class ChannelOverview {
     this.holes = joined;
   }
 }
-storable('Outline', ChannelOverview);
+storable('ChannelOverview', ChannelOverview);
 
 /** The least value of each part (real, imaginary) of the samples `from` up to `to`, then the greatest of each. */
 function envelopeOf(data: Float64Array, from: number, to: number, parts: number): number[] {

@@ -5,13 +5,13 @@ import { Journal } from '../../core/element/journal.js';
 import { StrainflowError, UsageError } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
 import type { Frame } from '../../core/stream/frame.js';
-import { type FrameWindow, FrameWindows } from '../../core/stream/windows.js';
+import { type FrameWindow, FrameWindows } from '../../core/stream/strides.js';
 import { describeSpan } from '../../core/time/segments.js';
 import { MAX_CHANNELS } from '../../plot/defaults.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { marginFor } from './analysers.js';
 import { asAmplitude, FigureBuilder, viewOf } from './figure-builder.js';
-import { FigureFiles, type FigureContent } from './figure-files.js';
+import { type FigureContent, FigureFiles } from './figure-files.js';
 import { firstChannels } from './kept.js';
 import { PLOT_TYPES, plotOptions, type PlotSettings, type PlotType } from './plot-options.js';
 import { RecordFigures } from './record-figures.js';
@@ -45,7 +45,7 @@ class Plotter implements Writer {
     };
     this.files = new FigureFiles(settings, context);
     this.wholeRun = new FigureBuilder(settings, context);
-    this.state = stateOf({ own: { state: this.own }, album: this.files, wholeRun: this.wholeRun });
+    this.state = stateOf({ own: { state: this.own }, files: this.files, wholeRun: this.wholeRun });
   }
 
   async write(given: Frame): Promise<void> {

@@ -1,12 +1,14 @@
 // The Q-scans of `plot`: one for a stride, or block after block for a whole run.
-import { admitChannels, FLAT } from '../../core/element/admit.js';
+import { FLAT } from '../../core/element/admit.js';
+import { ChannelMap } from '../../core/element/channel-map.js';
 import type { Context } from '../../core/element/context.js';
 import type { Processor } from '../../core/element/element.js';
 import { TOO_SHORT } from '../../core/element/per-channel.js';
+import { declareState } from '../../core/state/state.js';
 import { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
+import { type FrameWindow, FrameWindows } from '../../core/stream/strides.js';
 import { NO_DATA, Track } from '../../core/stream/track.js';
-import { type FrameWindow, FrameWindows } from '../../core/stream/windows.js';
 import { rounded } from '../../core/text.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
@@ -25,7 +27,7 @@ const USUAL_BAND = [20, 500] as const;
 // What one whitening filter needs, in seconds and in samples.
 const SHORTEST = [2, 16];
 
-interface Lane {
+interface Picture {
   readonly frange: readonly [number, number];
   /** The picture so far, of which only the newest block is held. */
   readonly track: Track;
@@ -52,23 +54,31 @@ function stretchesOf(buffers: readonly SeriesBuffer[], name: string): (TimeSerie
 export function qScans(settings: PlotSettings, shown?: Segment): Processor {
   const { qrange, whiten } = settings;
   const margin = qMargin(settings);
-  const state = {
-    windows: new FrameWindows({ stride: BLOCK, before: margin, after: margin }),
-    lanes: new Map<string, Lane | undefined>(),
-  };
-
-  const open = ({ rate }: SeriesBuffer, { start, end, frame }: FrameWindow): Lane => {
+  const bandOf = (rate: Ratio, duration: Ratio): Picture['frange'] => {
     const hertz = rate.toNumber();
     const frange = settings.frange ?? (hertz >= 256 ? USUAL_BAND : [hertz / 32, Infinity]);
-    const { band } = qTiling({ qrange, frange, mismatch: 0.2 }, frame.end.minus(frame.start).toNumber(), hertz);
+    return qTiling({ qrange, frange, mismatch: 0.2 }, duration.toNumber(), hertz).band;
+  };
+  const channels = new ChannelMap(({ rate }) => {
+    // This refuses a channel that is too slow for the band.
+    bandOf(rate, margin.times(2).plus(settings.plotStride && shown ? shown.end.minus(shown.start) : BLOCK));
+    return { state: { picture: undefined as Picture | undefined } };
+  });
+  const state = {
+    windows: new FrameWindows({ stride: BLOCK, before: margin, after: margin }),
+    channels: declareState(channels.state),
+  };
+
+  const open = ({ rate }: SeriesBuffer, { start, end, frame }: FrameWindow): Picture => {
+    const band = bandOf(rate, frame.end.minus(frame.start));
     // Enough rows to fill a picture, and to catch the peak of a short tile.
     const rows = Math.max(1000 / end.minus(start).toNumber(), Math.min(band[1] / 2, 256), 1);
     const sampling = { rate: nextPowerOfTwo(rows), frequencies: qFrequencies(band, AXIS), quantity: Q_QUANTITY };
     return { frange: band, track: new Track(new SeriesBuffer({ ...sampling, offset: start, data: [] })) };
   };
 
-  const scanStretch = (lane: Lane, stretch: TimeSeries | SeriesBuffer, last: number): void => {
-    const { track, frange } = lane;
+  const scanStretch = (picture: Picture, stretch: TimeSeries | SeriesBuffer, last: number): void => {
+    const { track, frange } = picture;
     const { grid } = track;
     const to = Math.min(grid.indexAt(stretch.end), last);
     if (to <= track.end) return;
@@ -85,32 +95,39 @@ export function qScans(settings: PlotSettings, shown?: Segment): Processor {
       tres: grid.rate.inverse(),
     });
     track.push(spectrogram.data);
-    if (loudest.energy > (lane.loudest?.energy ?? 0)) lane.loudest = loudest;
+    if (loudest.energy > (picture.loudest?.energy ?? 0)) picture.loudest = loudest;
   };
 
   const scan = (window: FrameWindow, context: Context): Frame => {
     const { start, end, frame } = window;
-    const channels = new Map<string, SeriesBuffer[]>();
-    for (const [name, buffers] of admitChannels(frame, state.lanes, context, (first) => open(first, window)).channels) {
-      const lane = state.lanes.get(name) as Lane;
-      const { track } = lane;
+    const scanned = new Map<string, SeriesBuffer[]>();
+    for (const [name, buffers] of channels.admit(frame, context).channels) {
+      const picture = (channels.get(name).state.picture ??= open(buffers[0], window));
+      const { track } = picture;
       const first = track.end;
       const last = track.grid.indexAt(end);
       track.fill(track.grid.indexAt(start), NO_DATA);
-      for (const stretch of stretchesOf(buffers, name)) scanStretch(lane, stretch, last);
-      channels.set(name, track.buffers(first, last));
+      for (const stretch of stretchesOf(buffers, name)) scanStretch(picture, stretch, last);
+      scanned.set(name, track.buffers(first, last));
       track.dropBefore(last);
     }
-    return { start, end, channels, records: [] };
+    return { start, end, channels: scanned, records: [] };
   };
 
   const captions = (span: Segment): TimedRecord[] =>
-    [...state.lanes].flatMap(([channel, lane]) => {
-      if (!lane?.loudest) return [];
-      const { snr, frequency, q } = lane.loudest;
-      const value = `loudest tile: SNR ${rounded(snr)} at ${rounded(frequency)} Hz, Q = ${rounded(q)}`;
-      return { ...span, kind: 'caption', channel, value };
-    });
+    [...channels].flatMap(
+      ([
+        channel,
+        {
+          state: { picture },
+        },
+      ]) => {
+        if (!picture?.loudest) return [];
+        const { snr, frequency, q } = picture.loudest;
+        const value = `loudest tile: SNR ${rounded(snr)} at ${rounded(frequency)} Hz, Q = ${rounded(q)}`;
+        return { ...span, kind: 'caption', channel, value };
+      },
+    );
   const scanAll = (windows: Iterable<FrameWindow>, context: Context): Frame[] =>
     [...windows].flatMap((window) => {
       const span = withinLimits(window, settings);
@@ -123,7 +140,7 @@ export function qScans(settings: PlotSettings, shown?: Segment): Processor {
       scanAll(settings.plotStride && shown ? [{ ...shown, frame }] : state.windows.push(frame), context),
     finish(context): Frame[] {
       const frames = scanAll(state.windows.finish(), context);
-      if (!settings.plotStride && ![...state.lanes.values()].some((lane) => lane?.loudest)) {
+      if (!settings.plotStride && ![...channels].some(([, { state }]) => state.picture?.loudest)) {
         context.lacksData(
           `A Q-transform needs ${SHORTEST[0]} s of unbroken data that is not flat. Give it more, or draw a spectrogram.`,
         );

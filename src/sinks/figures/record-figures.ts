@@ -2,6 +2,7 @@
 import type { Context } from '../../core/element/context.js';
 import { storable } from '../../core/state/state.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
+import { Strides } from '../../core/stream/strides.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { groupBy } from '../../series/group-by.js';
 import { Table } from '../../series/table.js';
@@ -58,10 +59,9 @@ export class RecordFigures {
   }
 
   private endStride(now: Offset): FigureContent[] {
-    const due = this.due as Offset;
-    const stride = this.stride as Ratio;
-    this.due = due.plus(stride.times(now.minus(due).over(stride).ceil()));
+    const strides = new Strides(this.due as Offset, this.stride as Ratio);
+    this.due = strides.startOf(strides.firstFrom(now));
     return this.finish();
   }
 }
-storable('RecordScenes', RecordFigures);
+storable('RecordFigures', RecordFigures);

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { defineSink } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
 import { checkWritable } from '../../core/files.js';
+import { Strides } from '../../core/stream/strides.js';
 import type { Offset } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import { MAX_CHANNELS } from '../../plot/defaults.js';
@@ -61,7 +62,7 @@ export const report = defineSink({
         state.records.add(frame.records, context);
         state.overview.add(firstChannels({ ...frame, records: [] }, state.admitted, MAX_CHANNELS, context));
         if (!outputStride || frame.end.isBelow((state.due ??= frame.start.plus(outputStride)))) return;
-        state.due = frame.end.plus(outputStride).minus(frame.end.minus(state.due).modulo(outputStride));
+        state.due = new Strides(state.due, outputStride).nextAfter(frame.end);
         await save(['The run was still going when this page was written.']);
       },
       async close(): Promise<void> {

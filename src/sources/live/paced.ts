@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Context } from '../../core/element/context.js';
 import type { Reader, ReadRequest } from '../../core/element/element.js';
 import { choice, seconds } from '../../core/element/options.js';
-import { BEHIND, lapse } from '../../core/run/live-gaps.js';
+import { BEHIND, lostFrame } from '../../core/run/live-gaps.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 
@@ -53,7 +53,7 @@ async function* pacedFrames(
       from = Ratio.min(present, reader.span?.end ?? present);
       hasSkipped = frame.end.isBelow(from);
       if (!hasSkipped) continue;
-      yield lapse({ start: frame.end, end: from }, BEHIND);
+      yield lostFrame({ start: frame.end, end: from }, BEHIND);
       break;
     }
   }

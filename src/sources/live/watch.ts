@@ -7,14 +7,14 @@ import type { Options, ReadRequest } from '../../core/element/element.js';
 import { converted, gpsTime, inputPath, seconds, textList } from '../../core/element/options.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
-import { BEHIND, type ExplainedFrame, lapse } from '../../core/run/live-gaps.js';
+import { BEHIND, type ExplainedFrame, lostFrame } from '../../core/run/live-gaps.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { type TimeLike, toGps } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { openFile } from '../../formats/registry.js';
-import { Notifier } from './notifier.js';
 import { Folder, type PendingFile } from './folder.js';
+import { Notifier } from './notifier.js';
 import { behindOptions } from './paced.js';
 import { timeout } from './timeout.js';
 
@@ -115,7 +115,7 @@ class FolderReader {
       // The time that passes without data becomes a gap, so a silent folder reaches `end` too.
       const isOver =
         rest && options.timeout.plus(rest.end).minus(rest.start).toNumber() * 1000 < performance.now() - askedAt;
-      const frame = isOver ? lapse(rest, MISSING) : await this.next(folder.files(), isWanted);
+      const frame = isOver ? lostFrame(rest, MISSING) : await this.next(folder.files(), isWanted);
       if (frame) {
         folder.position = frame.end;
         yield frame;
@@ -144,7 +144,7 @@ class FolderReader {
     const until = (time: Offset): Segment => ({ start, end: Ratio.min(time, options.end ?? time) });
     const lose = (time: Offset, reason: string, cause = ''): ExplainedFrame => {
       context.log('warn', `${describeSpan(until(time))} is a gap: ${reason}. ${cause}`.trim());
-      return lapse(until(time), reason);
+      return lostFrame(until(time), reason);
     };
 
     const lag = (performance.now() - Math.max(file.seenAt, this.idleAt)) / 1000;

@@ -55,7 +55,7 @@ const options = z
 
 type Options = z.output<typeof options>;
 
-interface Lane {
+interface Alarm {
   /** `known` is raised without a word, as it was so from the start. */
   status: 'clear' | 'raised' | 'known';
   /** When the condition began: a count of samples, or the GPS time of a result. */
@@ -69,7 +69,7 @@ function noiseLevel({ bins, peaks }: BandPeaks, averages: number | undefined): n
 }
 
 class Alerts implements Processor {
-  readonly state = { lanes: new Map<string, Lane>() };
+  readonly state = { alarms: new Map<string, Alarm>() };
   private readonly above: number;
   private readonly below: number;
   private readonly hysteresis: number;
@@ -104,21 +104,21 @@ class Alerts implements Processor {
     return [];
   }
 
-  private laneOf(name: string): Lane {
-    const { lanes } = this.state;
-    if (!lanes.has(name)) lanes.set(name, { status: 'clear', since: undefined, samples: 0 });
-    return lanes.get(name) as Lane;
+  private alarmOf(name: string): Alarm {
+    const { alarms } = this.state;
+    if (!alarms.has(name)) alarms.set(name, { status: 'clear', since: undefined, samples: 0 });
+    return alarms.get(name) as Alarm;
   }
 
   private watchSamples(name: string, buffer: SeriesBuffer, context: Context): void {
     checkSampling(buffer);
     const { data = [], rate, gap } = buffer;
-    const lane = this.laneOf(name);
+    const alarm = this.alarmOf(name);
     const hold = this.options.hold.times(rate).ceil();
-    if (gap !== undefined && buffer.length > 0) lane.since = undefined;
+    if (gap !== undefined && buffer.length > 0) alarm.since = undefined;
     for (let at = 0; at < data.length; at++) {
-      if (this.changes(lane, data[at], lane.samples++, hold))
-        this.tell(name, lane, buffer.timeAt(at), data[at], '', context);
+      if (this.changes(alarm, data[at], alarm.samples++, hold))
+        this.tell(name, alarm, buffer.timeAt(at), data[at], '', context);
     }
   }
 
@@ -127,33 +127,33 @@ class Alerts implements Processor {
     if (wantsNew && !result.isCoherence)
       throw new StrainflowError('newlyCoherent needs coherences. Feed it from coherence or bruco.');
     for (const { channel, value, frequency, averages } of result.peaks) {
-      const isFirst = !this.state.lanes.has(channel);
-      const lane = this.laneOf(channel);
-      if (wantsNew && isFirst) lane.status = value > this.above - this.hysteresis ? 'known' : 'clear';
-      else if (wantsNew && lane.status === 'clear' && value <= noiseLevel(result, averages)) lane.since = undefined;
-      else if (this.changes(lane, value, time.toNumber(), this.options.hold.toNumber())) {
-        this.tell(channel, lane, time, value, ` at ${rounded(frequency, 6)} Hz`, context);
+      const isFirst = !this.state.alarms.has(channel);
+      const alarm = this.alarmOf(channel);
+      if (wantsNew && isFirst) alarm.status = value > this.above - this.hysteresis ? 'known' : 'clear';
+      else if (wantsNew && alarm.status === 'clear' && value <= noiseLevel(result, averages)) alarm.since = undefined;
+      else if (this.changes(alarm, value, time.toNumber(), this.options.hold.toNumber())) {
+        this.tell(channel, alarm, time, value, ` at ${rounded(frequency, 6)} Hz`, context);
       }
     }
   }
 
-  /** Moves a lane on by one value. True if there is something to tell. */
-  private changes(lane: Lane, value: number, now: number, hold: number): boolean {
+  /** Moves an alarm on by one value. True if there is something to tell. */
+  private changes(alarm: Alarm, value: number, now: number, hold: number): boolean {
     const { above, below, hysteresis } = this;
-    if (lane.status === 'clear') {
-      lane.since = value > above || value < below ? (lane.since ?? now) : undefined;
-      if (lane.since === undefined || now - lane.since < hold) return false;
-      lane.status = 'raised';
+    if (alarm.status === 'clear') {
+      alarm.since = value > above || value < below ? (alarm.since ?? now) : undefined;
+      if (alarm.since === undefined || now - alarm.since < hold) return false;
+      alarm.status = 'raised';
       return true;
     }
     if (value > above - hysteresis || value < below + hysteresis) return false;
-    const wasTold = lane.status === 'raised';
-    lane.status = 'clear';
-    lane.since = undefined;
+    const wasTold = alarm.status === 'raised';
+    alarm.status = 'clear';
+    alarm.since = undefined;
     return wasTold;
   }
 
-  private tell(channel: string, { status }: Lane, time: Offset, value: number, where: string, context: Context): void {
+  private tell(channel: string, { status }: Alarm, time: Offset, value: number, where: string, context: Context): void {
     const { newlyCoherent, message } = this.options;
     const limit = value > this.above ? `above ${rounded(this.above, 6)}` : `below ${rounded(this.below, 6)}`;
     const [raised, cleared] = newlyCoherent

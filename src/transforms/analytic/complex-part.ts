@@ -37,6 +37,5 @@ export const complexPart = defineTransform({
   options: z.strictObject({ part: choice(COMPLEX_PARTS, 'Which.'), ...phaseOptions }),
   example: { part: 'magnitude' },
   accepts: ['complex', 'timeseries'],
-  separable: true,
   create: partOfSamples,
 });

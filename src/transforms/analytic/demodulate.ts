@@ -4,7 +4,7 @@ import { createProcessor, defineTransform, inSeries } from '../../core/element/d
 import type { Processor, Transform } from '../../core/element/element.js';
 import { hertz, sampleRate, seconds } from '../../core/element/options.js';
 import { perChannel } from '../../core/element/per-channel.js';
-import { samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import type { Ratio } from '../../core/time/ratio.js';
 import { lowpass } from '../filters/lowpass.js';
 import { resample } from '../filters/resample.js';
@@ -44,16 +44,14 @@ function filtersOf({ bandwidth, outputRate }: Narrowing): Transform[] {
 }
 
 function demodulator(options: Parameters<typeof mixer>[0] & Narrowing): Processor {
-  return inSeries(
-    mixer(options),
-    options.stride ? strideMeans(options.stride) : onBothParts(...filtersOf(options).map(createProcessor)),
-  );
+  const filters = filtersOf(options).map((filter) => [filter.declaration.type, createProcessor(filter)] as const);
+  const narrowing = options.stride ? strideMeans(options.stride) : onBothParts(Object.fromEntries(filters));
+  return inSeries({ mixer: mixer(options), narrowing });
 }
 
 const shared = {
   accepts: ['timeseries', 'complex'],
   emits: 'complex',
-  separable: true,
 } as const;
 
 const latency = (options: Narrowing): number =>

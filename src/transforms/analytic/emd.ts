@@ -53,10 +53,7 @@ export const emd = defineTransform({
         return tabulate(data.length * parts.length, (at) => parts[at % parts.length][Math.floor(at / parts.length)]);
       },
     }));
-    return inSeries(
-      stacked,
-      splitSamples(suffixes, () => ({ frequencies: undefined })),
-    );
+    return inSeries({ stacked, split: splitSamples(suffixes, () => ({ frequencies: undefined })) });
   },
 });
 
@@ -80,7 +77,6 @@ export const hht = defineTransform({
   }),
   example: { modes: 3, bins: 16, outputRate: 16, stride: 8, margin: 1 },
   emits: 'spectrogram',
-  separable: true,
   latency: recordLatency,
   create: ({ bins, frange, outputRate, ...options }) =>
     perRecord(options, ({ rate, unit }) => {

@@ -19,7 +19,6 @@ const shared = {
   options: z.strictObject(recordOptions),
   example: { stride: 4, margin: 1 },
   accepts: ['timeseries', 'complex'],
-  separable: true,
   latency: recordLatency,
 } as const;
 
@@ -37,7 +36,7 @@ export const envelope = defineTransform({
   ...shared,
   type: 'envelope',
   summary: 'The magnitude of the analytic signal.',
-  create: (options) => inSeries(analytic(options), partOfSamples({ part: 'magnitude' })),
+  create: (options) => inSeries({ analytic: analytic(options), part: partOfSamples({ part: 'magnitude' }) }),
 });
 
 /** The phase of the analytic signal. */
@@ -46,7 +45,7 @@ export const instantaneousPhase = defineTransform({
   type: 'instantaneousPhase',
   summary: 'The phase of the analytic signal.',
   options: z.strictObject({ ...phaseOptions, ...recordOptions }),
-  create: (options) => inSeries(analytic(options), partOfSamples({ ...options, part: 'phase' })),
+  create: (options) => inSeries({ analytic: analytic(options), part: partOfSamples({ ...options, part: 'phase' }) }),
 });
 
 /** How fast the phase of the analytic signal turns, in hertz. */

@@ -5,7 +5,6 @@ import { channelMatcher } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
 import { defineTransform, inSeries } from '../../core/element/define.js';
 import { choices } from '../../core/element/options.js';
-import { inShard } from '../../core/element/shard.js';
 import { listNames } from '../../core/errors.js';
 import type { Frame } from '../../core/stream/frame.js';
 import type { Segment } from '../../core/time/segments.js';
@@ -17,7 +16,7 @@ import { allData, runsAcross } from '../support/simultaneous.js';
 import { distanceCorrelation, kendall, spearman } from './measures.js';
 import { mic } from './mic.js';
 import { Paired } from './paired.js';
-import { Association, type AssociationMeasure, MEASURES, type ChannelScores } from './result.js';
+import { Association, type AssociationMeasure, type ChannelScores, MEASURES } from './result.js';
 
 /** Fewer pairs than this are related by chance. */
 const LEAST_PAIRS = 4;
@@ -43,7 +42,8 @@ const options = z.strictObject({
 
 type Options = z.output<typeof options>;
 
-interface Lane {
+/** What is kept of the samples that a channel has in common with the target. */
+interface Pairs {
   readonly covariance: Covariance;
   readonly sample?: Subsample;
 }
@@ -51,7 +51,7 @@ interface Lane {
 const RANKED = { spearman, kendall, distance: distanceCorrelation, mic };
 
 class Scan implements Accumulator {
-  readonly state = { lanes: new Map<string, Lane>() };
+  readonly state = { pairs: new Map<string, Pairs>() };
   private readonly measures: AssociationMeasure[];
 
   constructor(
@@ -62,13 +62,12 @@ class Scan implements Accumulator {
   }
 
   add({ channels }: Frame): void {
-    const { lanes } = this.state;
-    for (const [name, buffers] of channels) {
-      const partner = this.paired.partners.get(name);
-      if (partner === undefined) continue;
-      if (!lanes.has(name)) lanes.set(name, this.open());
-      const { covariance, sample } = lanes.get(name) as Lane;
-      for (const { parts } of runsAcross([channels.get(partner), buffers])) {
+    const { pairs } = this.state;
+    for (const [name, { state }] of this.paired.channels) {
+      if (!channels.has(name)) continue;
+      if (!pairs.has(name)) pairs.set(name, this.open());
+      const { covariance, sample } = pairs.get(name) as Pairs;
+      for (const { parts } of runsAcross([channels.get(state.partner), channels.get(name)])) {
         if (!allData(parts)) continue;
         covariance.add(parts);
         sample?.add(parts);
@@ -79,27 +78,23 @@ class Scan implements Accumulator {
   results(_: Segment, final: boolean, context: Context): { value: Association }[] {
     const { target } = this.options;
     const scored = [] as ChannelScores[];
-    const skipped = new Map<string, string>();
-    for (const [channel, partner] of this.paired.partners) {
-      const lane = this.state.lanes.get(channel);
-      const fault =
-        partner === undefined ? (context.run.journal.skipped.get(channel)?.text ?? 'unusable') : this.faultOf(lane);
-      if (fault) skipped.set(channel, fault);
-      else if (lane)
-        scored.push({
-          channel,
-          samples: lane.covariance.count,
-          scores: this.measures.map((one) => this.score(lane, one, context)),
-        });
+    const skipped = new Map(this.paired.channels.state.refused);
+    for (const [channel] of this.paired.channels) {
+      const pairs = this.state.pairs.get(channel) ?? this.open();
+      const fault = this.faultOf(pairs);
+      if (fault) {
+        skipped.set(channel, fault);
+        continue;
+      }
+      const scores = this.measures.map((measure) => this.score(pairs, measure, context));
+      scored.push({ channel, samples: pairs.covariance.count, scores });
     }
     if (final) for (const [channel, fault] of skipped) context.skip(channel, fault);
     if (scored.length === 0 && !context.run.shard) {
+      const reasons = Array.from(skipped, ([name, fault]) => `${name} (${fault})`);
       const why =
         skipped.size > 0
-          ? `Left out: ${listNames(
-              Array.from(skipped, ([name, fault]) => `${name} (${fault})`),
-              3,
-            )}.`
+          ? `Left out: ${listNames(reasons, 3)}.`
           : "Feed it two or more: a list in 'from' joins streams.";
       if (final) context.lacksData(`No channel can be compared with ${target}. ${why}`);
       return [];
@@ -109,7 +104,7 @@ class Scan implements Accumulator {
     return [{ value }];
   }
 
-  private open(): Lane {
+  private open(): Pairs {
     const limit = Math.max(...this.measures.map((measure) => this.limitOf(measure)));
     return { covariance: new Covariance(2), sample: limit > 0 ? new Subsample(2, limit) : undefined };
   }
@@ -118,14 +113,14 @@ class Scan implements Accumulator {
     return measure === 'pearson' ? 0 : this.options[measure === 'mic' ? 'micSamples' : 'maxSamples'];
   }
 
-  private faultOf(lane?: Lane): string | undefined {
-    const count = lane?.covariance.count ?? 0;
+  private faultOf({ covariance }: Pairs): string | undefined {
+    const { count } = covariance;
     if (count < LEAST_PAIRS)
       return `unanalysed: it has ${count} samples in common with the target, and needs ${LEAST_PAIRS}`;
-    return lane?.covariance.isFlat(1) ? FLAT : lane?.covariance.isFlat(0) ? `the target is a ${FLAT}` : undefined;
+    return covariance.isFlat(1) ? FLAT : covariance.isFlat(0) ? `the target is a ${FLAT}` : undefined;
   }
 
-  private score({ covariance, sample }: Lane, measure: AssociationMeasure, context: Context): number {
+  private score({ covariance, sample }: Pairs, measure: AssociationMeasure, context: Context): number {
     if (measure === 'pearson' || !sample) return covariance.correlation(0, 1);
     const limit = this.limitOf(measure);
     if (sample.count > limit) {
@@ -151,18 +146,18 @@ export const association = defineTransform({
   emits: 'association',
   latency: accumulatorLatency,
   sharding: {
-    wants({ target, exclude = [] }, shard) {
+    channels({ target, exclude = [] }) {
       const isExcluded = channelMatcher(exclude);
-      return (channel) => channel === target || (!isExcluded(channel) && inShard(channel, shard));
+      return { target, isTaken: (channel) => !isExcluded(channel) };
     },
     merge: (parts) => Association.merge(parts as Association[]),
   },
   create(given) {
     const paired = new Paired(given.target);
-    return inSeries(
-      without(given.exclude, given.target),
+    return inSeries({
+      excluded: without(given.exclude, given.target),
       paired,
-      accumulate('association', given, new Scan(given, paired)),
-    );
+      sums: accumulate('association', given, new Scan(given, paired)),
+    });
   },
 });

@@ -26,7 +26,7 @@ export function sharedGrid(own: SeriesBuffer, other: SeriesBuffer, otherName: st
   const origin = [Ratio.ZERO, own.offset, other.offset].find(isOnBoth);
   if (origin) return { rate: Ratio.min(own.rate, other.rate), origin };
   throw new StrainflowError(
-    `It is misaligned: its samples fall between those of ${otherName}. Correct its start time.`,
+    `The channel is misaligned: its samples fall between those of ${otherName}. Correct its start time.`,
   );
 }
 

@@ -64,9 +64,9 @@ export const partialCorrelation = defineTransform({
   emits: 'partialCorrelation',
   latency: accumulatorLatency,
   create: (options) =>
-    inSeries(
-      without(options.exclude),
-      atSlowestRate(),
-      accumulate('partialCorrelation', options, partials(options.shrinkage)),
-    ),
+    inSeries({
+      excluded: without(options.exclude),
+      resampled: atSlowestRate(),
+      sums: accumulate('partialCorrelation', options, partials(options.shrinkage)),
+    }),
 });

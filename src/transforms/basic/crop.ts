@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { gpsTime } from '../../core/element/options.js';
-import { cropFrame, type Frame } from '../../core/stream/frame.js';
+import { cropFrame, type Frame, isEmpty } from '../../core/stream/frame.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 
 /** Keeps the samples from one time up to another. */
@@ -28,9 +28,11 @@ export const crop = defineTransform({
       state,
       isDone: () => Boolean(end && state.seen && !state.seen.end.isBelow(end)),
       push(frame): Frame[] {
+        const isFirst = !state.seen;
         state.seen = { start: state.seen?.start ?? frame.start, end: frame.end };
         const kept = cropFrame(frame, start ?? frame.start, end ?? frame.end);
-        if (!kept.start.isBelow(kept.end)) return [];
+        // An empty frame at `start` tells a join that it need not hold its other inputs until then.
+        if (isEmpty(kept)) return isFirst && frame.start.isBelow(kept.start) ? [kept] : [];
         state.hasOutput = true;
         return [kept];
       },

@@ -14,7 +14,6 @@ export const gain = defineTransform({
   example: { factor: 4000, unit: 'm' },
   accepts: ['timeseries', 'complex', 'spectrogram'],
   emits: 'same',
-  separable: true,
   create: ({ factor, offset, unit }) =>
     perChannel(
       (stretch) => ({

@@ -17,7 +17,7 @@ export const rename = defineTransform({
         .optional()
         .describe('The new name of every other channel. `{name}` stands for the old one.'),
     })
-    .refine(({ names, to }) => names ?? to, "It needs 'names' or 'to'."),
+    .refine(({ names, to }) => names ?? to, "Give 'names' or 'to'."),
   example: { to: '{name}_CLEAN' },
   accepts: ['any'],
   emits: 'same',

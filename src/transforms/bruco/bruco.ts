@@ -3,8 +3,7 @@ import { accumulate, accumulatorLatency } from '../../core/element/accumulate.js
 import { FLAT } from '../../core/element/admit.js';
 import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
-import { inShard } from '../../core/element/shard.js';
-import { stateOf } from '../../core/state/state.js';
+import { filterChannels } from '../../core/stream/frame.js';
 import type { Segment } from '../../core/time/segments.js';
 import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
@@ -60,14 +59,14 @@ function measure(
   final: boolean,
   context: Context,
 ): (Measured & { evidence: Evidence }) | undefined {
-  const reference = scan.flush(final, context);
+  const reference = scan.sums.flush(final, context);
   if (!reference) return undefined;
   const { psd, df, unit, averages } = reference;
   const { target: name, topN, falseAlarm, listed } = given;
   if (psd.every((power) => power === 0)) context.warn(`The target ${name} is a ${FLAT}: nothing is coherent with it.`);
   const about = { name, df, averages, unit: densityUnit(unit, 'psd'), quantity: 'psd', epoch: span.start };
   const top = emptyTop(psd.length, topN);
-  const skipped = scan.refused(context);
+  const skipped = new Map(scan.sums.witnesses.state.refused);
   const { overlaps } = scan;
   const channels = [] as string[];
   const counts = [] as number[];
@@ -89,7 +88,7 @@ function measure(
     const chance = new ChanceCoherence(scanned.averages, overlaps);
     regions.push(regionsOf(scanned.name, coherence, end, chance, chancePerTrial(falseAlarm, tried)));
   }
-  const { reviews, unsafe } = scan.reviews();
+  const { interims, unsafe } = scan.interims();
   return {
     ...span,
     target: new FrequencySeries(psd, about),
@@ -100,7 +99,7 @@ function measure(
     falseAlarm,
     averages: Float64Array.from(counts),
     evidence: {
-      reviews,
+      interims,
       regions: regions.flat(),
       trials,
       overlaps,
@@ -114,7 +113,7 @@ function checked(result: BrucoResult, context: Context): BrucoResult {
   if (result.channels.length > 0) return result;
   const [why] = [...result.skipped].map(([name, reason]) => `${name}: ${reason}. Check the data and the lists.`);
   context.lacksData(
-    `It has no channel to scan beside the target. ${why ?? "Add the sensors' files, or check the lists."}`,
+    `There is no channel to scan beside the target. ${why ?? "Add the sensors' files, or check the lists."}`,
   );
   return result;
 }
@@ -131,10 +130,7 @@ export const bruco = defineTransform({
   emits: 'bruco',
   latency: accumulatorLatency,
   sharding: {
-    wants(given, shard) {
-      const { isTaken } = selectionOf(given);
-      return (channel) => channel === given.target || (isTaken(channel) && inShard(channel, shard));
-    },
+    channels: (given) => ({ target: given.target, isTaken: selectionOf(given).isTaken }),
     merge: (parts, context) => checked(BrucoResult.merge(parts as BrucoResult[]), context),
   },
   load: loadLists,
@@ -144,14 +140,13 @@ export const bruco = defineTransform({
     const { isTaken, listed } = selectionOf(given);
     const selects = given.exclude ?? given.channelList ?? given.excludeList;
     return accumulate('bruco', given, {
-      state: stateOf({ scan, log: { state: scan.log } }),
+      state: scan.state,
       add(frame, context): void {
         // A scan that lacks its target sees every name, so that it can suggest one.
-        const narrows = selects && (scan.state.reference ?? frame.channels.has(given.target));
-        const channels = narrows ? new Map([...frame.channels].filter(([name]) => isTaken(name))) : frame.channels;
-        scan.add({ ...frame, channels }, context);
+        const narrows = selects && (scan.sums.reference ?? frame.channels.has(given.target));
+        scan.sums.add(narrows ? filterChannels(frame, isTaken) : frame, context);
       },
-      age: (strides) => scan.age(strides),
+      age: (strides) => scan.sums.age(strides),
       results(span, final, context) {
         const measured = measure(scan, { ...given, listed }, span, final, context);
         if (!measured) return [];

@@ -1,13 +1,13 @@
 import { cached } from '../../dsp/cache.js';
 import { ChanceCoherence } from '../../dsp/chance-coherence.js';
 import { Residual } from '../../dsp/regression.js';
+import { type Cell, cellsOf, type Interim, mergeInterims, SAMPLE_WIDTH } from './interim.js';
 import type { Region } from './regions.js';
-import { type Cell, cellsOf, mergeReviews, type Review, SAMPLE_WIDTH } from './review.js';
 
 /** All that findings are drawn from. That of several shards merges into that of one run. */
 export interface Evidence {
   /** In order of time. The last is of the whole scan. */
-  readonly reviews: readonly Review[];
+  readonly interims: readonly Interim[];
   /** By channel, and then bin. */
   readonly regions: readonly Region[];
   /** The bins tried, over all channels. */
@@ -23,7 +23,7 @@ export interface Evidence {
 export function mergeEvidence(parts: readonly Evidence[]): Evidence {
   return {
     ...parts[0],
-    reviews: parts[0].reviews.map((_, index) => mergeReviews(parts.map(({ reviews }) => reviews[index]))),
+    interims: parts[0].interims.map((_, index) => mergeInterims(parts.map(({ interims }) => interims[index]))),
     regions: parts
       .flatMap(({ regions }) => regions)
       .sort((a, b) => (a.channel === b.channel ? a.from - b.from : a.channel < b.channel ? -1 : 1)),
@@ -37,17 +37,17 @@ export function chancePerTrial(falseAlarm: number, trials: number): number {
 }
 
 /** The cells of the channels that have a region, by channel and bin. */
-export class Ledger {
+export class SumHistory {
   readonly chanceOf: (count: number) => ChanceCoherence;
   private readonly cells = new Map<string, Map<number, (Cell | undefined)[]>>();
 
   constructor(readonly evidence: Evidence) {
-    const { reviews, regions, overlaps } = evidence;
+    const { interims, regions, overlaps } = evidence;
     this.chanceOf = cached((count: number) => new ChanceCoherence(count, overlaps), 256);
     for (const { channel } of regions) this.cells.set(channel, new Map());
-    for (const cell of cellsOf(reviews[reviews.length - 1])) this.cells.get(cell.channel)?.set(cell.bin, []);
-    reviews.forEach((review, index) => {
-      for (const cell of cellsOf(review, (channel) => this.cells.has(channel))) this.past(cell)[index] = cell;
+    for (const cell of cellsOf(interims[interims.length - 1])) this.cells.get(cell.channel)?.set(cell.bin, []);
+    interims.forEach((interim, index) => {
+      for (const cell of cellsOf(interim, (channel) => this.cells.has(channel))) this.past(cell)[index] = cell;
     });
   }
 
@@ -57,7 +57,7 @@ export class Ledger {
     return bins.flatMap((bin) => this.past({ channel, bin }).at(-1) ?? []);
   }
 
-  /** At each review, a channel's cell in a bin where it leads at the end. */
+  /** At each interim, a channel's cell in a bin where it leads at the end. */
   past({ channel, bin }: Pick<Cell, 'channel' | 'bin'>): (Cell | undefined)[] {
     return this.cells.get(channel)?.get(bin) ?? [];
   }
@@ -66,8 +66,8 @@ export class Ledger {
   sampled(witnesses: readonly Cell[]): Residual[] {
     const pasts = witnesses.map((cell) => this.past(cell));
     const [target, ...columns] = Array.from({ length: witnesses.length + 1 }, (): number[] => []);
-    for (let review = 0; review < this.evidence.reviews.length; review++) {
-      const cells = pasts.map((past) => past[review]).filter((cell): cell is Required<Cell> => !!cell?.samples);
+    for (let interim = 0; interim < this.evidence.interims.length; interim++) {
+      const cells = pasts.map((past) => past[interim]).filter((cell): cell is Required<Cell> => !!cell?.samples);
       for (let at = 0; cells.length === pasts.length && at < SAMPLE_WIDTH; at += 4) {
         if (!cells.every(({ samples }) => Number.isFinite(samples[at] + samples[at + 2]))) continue;
         const [{ samples, xx }] = cells;

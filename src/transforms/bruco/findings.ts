@@ -3,10 +3,10 @@ import type { Segment } from '../../core/time/segments.js';
 import { sum } from '../../dsp/statistics.js';
 import type { FrequencySeries } from '../../series/frequency-series.js';
 import { sensemonGain } from '../range/gain.js';
-import { chancePerTrial, type Evidence, Ledger, meanOf } from './evidence.js';
+import { chancePerTrial, type Evidence, meanOf, SumHistory } from './evidence.js';
 import { type History, historyOf } from './history.js';
+import type { Cell } from './interim.js';
 import type { Region } from './regions.js';
-import type { Cell } from './review.js';
 import { multipleCoherence, seesSameSource } from './witnesses.js';
 
 /** One source of noise in one band. Frequencies are in hertz, and times in seconds from the start of the scan. */
@@ -54,34 +54,34 @@ interface Candidate extends Region {
 // Bins on each side of a line that hold nearly all its power, under any usual window.
 const LOBE = 2;
 
-function candidatesOf(ledger: Ledger, chance: number): Candidate[] {
-  return ledger.evidence.regions
+function candidatesOf(sums: SumHistory, chance: number): Candidate[] {
+  return sums.evidence.regions
     .flatMap((region) => {
-      const cells = ledger.within(region);
-      if (!cells.some(({ coherence, count }) => coherence > ledger.chanceOf(count).level(chance))) return [];
+      const cells = sums.within(region);
+      if (!cells.some(({ coherence, count }) => coherence > sums.chanceOf(count).level(chance))) return [];
       const weight = cells.reduce((all, { coherence }) => all - Math.log(Math.max(1 - coherence, 1e-12)), 0);
       return { ...region, cells, weight, witnesses: new Set<string>() };
     })
     .sort((a, b) => b.weight - a.weight);
 }
 
-function belongsTo(ledger: Ledger, leader: Candidate, { from, to, cells }: Candidate): boolean {
+function belongsTo(sums: SumHistory, leader: Candidate, { from, to, cells }: Candidate): boolean {
   const overlap = Math.min(to, leader.to) - Math.max(from, leader.from);
   if (2 * overlap < to - from) return false;
   const shared = cells.filter(({ bin }) => bin >= leader.from && bin < leader.to);
   const lead = meanOf(
     shared,
-    ({ bin, coherence }) => (ledger.past({ channel: leader.channel, bin }).at(-1)?.coherence ?? 0) - coherence,
+    ({ bin, coherence }) => (sums.past({ channel: leader.channel, bin }).at(-1)?.coherence ?? 0) - coherence,
   );
   // A line with a better witness of its own is not lost in a band that happens to pick it up.
-  return (lead > 0 || 2 * overlap >= leader.to - leader.from) && seesSameSource(ledger, leader.channel, shared);
+  return (lead > 0 || 2 * overlap >= leader.to - leader.from) && seesSameSource(sums, leader.channel, shared);
 }
 
 /** The candidates that lead, each with those that see the same source. */
-function grouped(ledger: Ledger, candidates: readonly Candidate[]): Candidate[] {
+function grouped(sums: SumHistory, candidates: readonly Candidate[]): Candidate[] {
   const leaders: Candidate[] = [];
   for (const candidate of candidates) {
-    const leader = leaders.find((earlier) => belongsTo(ledger, earlier, candidate));
+    const leader = leaders.find((earlier) => belongsTo(sums, earlier, candidate));
     if (leader) leader.witnesses.add(candidate.channel);
     else leaders.push(candidate);
   }
@@ -106,19 +106,19 @@ function shapeOf({ from, to, cells }: Candidate, target: FrequencySeries): Pick<
 
 /** `falseAlarm` is the chance that a scan of unrelated channels has any finding. */
 export function conclude(evidence: Evidence, target: FrequencySeries, span: Segment, falseAlarm: number): Conclusions {
-  const ledger = new Ledger(evidence);
+  const sums = new SumHistory(evidence);
   const chance = chancePerTrial(falseAlarm, evidence.trials);
-  const candidates = candidatesOf(ledger, chance);
-  const times = evidence.reviews.slice(0, -1).map(({ time }) => time);
+  const candidates = candidatesOf(sums, chance);
+  const times = evidence.interims.slice(0, -1).map(({ time }) => time);
   const edges = evidence.forgets ? [] : [span.start, ...times, span.end];
   const historyEdges = Float64Array.from(edges, (time) => time.minus(span.start).toNumber());
   const gainWithout = sensemonGain(target);
 
-  const findings = grouped(ledger, candidates).map((candidate): Finding => {
+  const findings = grouped(sums, candidates).map((candidate): Finding => {
     const { channel, from, to, cells, witnesses } = candidate;
     const shares = cells.map(({ bin, coherence, count }) => ({
       bin,
-      share: ledger.chanceOf(count).unbiased(coherence),
+      share: sums.chanceOf(count).unbiased(coherence),
     }));
     const explained = shares.reduce((all, { bin, share }) => all + share * target.data[bin], 0);
     return {
@@ -130,7 +130,7 @@ export function conclude(evidence: Evidence, target: FrequencySeries, span: Segm
       coherence: cells.reduce((most, { coherence }) => Math.max(most, coherence), 0),
       share: explained / sum(target.data.subarray(from, to)) || 0,
       rangeGain: gainWithout(shares),
-      ...(evidence.forgets ? { history: new Float64Array(0), present: [] } : historyOf(ledger, cells, historyEdges)),
+      ...(evidence.forgets ? { history: new Float64Array(0), present: [] } : historyOf(sums, cells, historyEdges)),
     };
   });
 
@@ -138,8 +138,8 @@ export function conclude(evidence: Evidence, target: FrequencySeries, span: Segm
   for (const cell of candidates.flatMap(({ cells }) => cells))
     byBin.set(cell.bin, [...(byBin.get(cell.bin) ?? []), cell]);
   const total = new Float64Array(target.length);
-  for (const [bin, cells] of byBin) total[bin] = multipleCoherence(ledger, cells);
-  const whole = ledger.chanceOf(target.averages ?? 0);
+  for (const [bin, cells] of byBin) total[bin] = multipleCoherence(sums, cells);
+  const whole = sums.chanceOf(target.averages ?? 0);
   const threshold = Math.min(whole.level(chance), 1);
   return { findings, threshold, effectiveAverages: whole.averages, multipleCoherence: total, historyEdges };
 }

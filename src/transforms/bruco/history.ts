@@ -1,8 +1,8 @@
-// When a coupling came and went. The difference of its sums at two reviews is its cross spectrum between them.
-import { type Ledger, meanOf, strongest } from './evidence.js';
-import { type Cell, CHANCE, entryLevel } from './review.js';
+// When a coupling came and went. The difference of its sums at two interims is its cross spectrum between them.
+import { meanOf, strongest, type SumHistory } from './evidence.js';
+import { type Cell, CHANCE, entryLevel } from './interim.js';
 
-/** From one edge to a later one. Edge 0 is the start, and edge `k` is review `k − 1`. */
+/** From one edge to a later one. Edge 0 is the start, and edge `k` is interim `k − 1`. */
 interface Interval {
   readonly from: number;
   readonly to: number;
@@ -22,9 +22,9 @@ const MOST = 18;
 
 const NOTHING = { re: 0, im: 0, xx: 0, yy: 0, count: 0 };
 
-function intervalOf(ledger: Ledger, cells: readonly Cell[], from: number, to: number): Interval {
+function intervalOf(sums: SumHistory, cells: readonly Cell[], from: number, to: number): Interval {
   const bins = cells.flatMap((whole) => {
-    const past = ledger.past(whole);
+    const past = sums.past(whole);
     const before = from === 0 ? NOTHING : past[from - 1];
     const after = past[to - 1];
     if (!before || !after) return [];
@@ -36,7 +36,7 @@ function intervalOf(ledger: Ledger, cells: readonly Cell[], from: number, to: nu
     const coherence = Math.min(1, (Math.hypot(re, im) / scale) ** 2);
     return { coherence, inPhase, steady: (size * count) / whole.count / scale, count };
   });
-  const chance = ledger.chanceOf(bins[0]?.count ?? 0);
+  const chance = sums.chanceOf(bins[0]?.count ?? 0);
   const [coherence, inPhase, steady] = (['coherence', 'inPhase', 'steady'] as const).map((name) =>
     meanOf(bins, (bin) => bin[name]),
   );
@@ -64,16 +64,16 @@ function presence(intervals: readonly Interval[]): boolean[] {
 }
 
 /** The edge, which may lie between two, at which a coupling came during an interval in which it was not yet a leader. */
-function onset(ledger: Ledger, cells: readonly Cell[], first: Interval, later: readonly Interval[]): number {
+function onset(sums: SumHistory, cells: readonly Cell[], first: Interval, later: readonly Interval[]): number {
   const { from, to, inPhase, error, pace } = first;
   if (to - from === 1) return from;
   // If it later grew much faster, it can have been there for only a part of the time.
   const share = pace / meanOf(later, (interval) => interval.pace);
   if (share > 0 && share < 0.6 && inPhase / share - inPhase > 5 * error) return to - share * (to - from);
-  // Had it been steady and this strong, the review before would have seen it.
-  const before = ledger.evidence.reviews[to - 2];
-  const count = meanOf(cells, (cell) => ledger.past(cell)[to - 1]?.count ?? before.segments) * ((to - 1) / to);
-  const noted = ledger.chanceOf(count).level(CHANCE.noted);
+  // Had it been steady and this strong, the interim before would have seen it.
+  const before = sums.evidence.interims[to - 2];
+  const count = meanOf(cells, (cell) => sums.past(cell)[to - 1]?.count ?? before.segments) * ((to - 1) / to);
+  const noted = sums.chanceOf(count).level(CHANCE.noted);
   const entry = meanOf(cells, ({ bin }) => Math.max(noted, entryLevel(before, bin)));
   return inPhase ** 2 > (1 + 4 / Math.sqrt(cells.length)) * entry ? to - 1 : from;
 }
@@ -85,12 +85,12 @@ export interface History {
   readonly present: readonly (readonly [number, number])[];
 }
 
-/** For one channel's cells. `edges` has the time of the start, and then of each review. */
-export function historyOf(ledger: Ledger, all: readonly Cell[], edges: Float64Array): History {
+/** For one channel's cells. `edges` has the time of the start, and then of each interim. */
+export function historyOf(sums: SumHistory, all: readonly Cell[], edges: Float64Array): History {
   const cells = strongest(all);
-  const isSeen = (edge: number): boolean => meanOf(cells, (cell) => (ledger.past(cell)[edge - 1] ? 1 : 0)) > 0.5;
+  const isSeen = (edge: number): boolean => meanOf(cells, (cell) => (sums.past(cell)[edge - 1] ? 1 : 0)) > 0.5;
   const seen = [...edges.keys()].filter((edge) => edge === 0 || isSeen(edge));
-  const intervals = seen.slice(1).map((to, index) => intervalOf(ledger, cells, seen[index], to));
+  const intervals = seen.slice(1).map((to, index) => intervalOf(sums, cells, seen[index], to));
   const states = presence(intervals);
   const timeOf = (edge: number): number =>
     edges[Math.floor(edge)] + (edge % 1) * (edges[Math.ceil(edge)] - edges[Math.floor(edge)]);
@@ -103,7 +103,7 @@ export function historyOf(ledger: Ledger, all: readonly Cell[], edges: Float64Ar
     if (states[index - 1]) present[present.length - 1][1] = edges[interval.to];
     else {
       const later = intervals.filter(({ pace }, other) => other > index && states[other] && Number.isFinite(pace));
-      present.push([timeOf(onset(ledger, cells, interval, later)), edges[interval.to]]);
+      present.push([timeOf(onset(sums, cells, interval, later)), edges[interval.to]]);
     }
   });
   return { history, present };

@@ -1,23 +1,24 @@
+import { type Stateful, stateOf } from '../../core/state/state.js';
 import type { Track } from '../../core/stream/track.js';
 import { Ratio } from '../../core/time/ratio.js';
-import type { Average } from '../../dsp/average.js';
 import { cached } from '../../dsp/cache.js';
 import { ChanceCoherence, FIRST_SOUND_BIN, overlapCorrelations } from '../../dsp/chance-coherence.js';
+import { coherenceOf } from '../../dsp/coherence.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import { makeWindow } from '../../dsp/windows.js';
-import { type CrossOptions, CrossSums, type Lane, type Reference } from '../coherence/cross-sums.js';
+import { type CrossOptions, CrossSums, type Reference, type Witness } from '../coherence/cross-sums.js';
 import { segmentSpectrum } from '../spectra/segment-spectrum.js';
 import {
   type Cell,
   cellsOf,
   CHANCE,
   DEPTH,
+  type Interim,
+  interimOf,
   LEADERS,
   type Moment,
-  type Review,
-  reviewOf,
   SAMPLE_WIDTH,
-} from './review.js';
+} from './interim.js';
 import { emptyTop, offer, type TopN } from './top.js';
 
 export interface ScanOptions extends CrossOptions {
@@ -29,32 +30,35 @@ export interface ScanOptions extends CrossOptions {
 const WIDE = 100;
 const UNSAMPLED = new Float32Array(SAMPLE_WIDTH).fill(NaN);
 
-/** Reviews kept, which is fewer if each is large. */
-function mostReviews(bins: number): number {
+/** Interims kept, which is fewer if each is large. */
+function mostInterims(bins: number): number {
   return bins <= 2 ** 13 + 1 ? 32 : bins <= 2 ** 14 + 1 ? 16 : 8;
 }
 
-/** |Σ conj(X)·Y|² / Σ|X|², in an order that no scale of the data can overflow. Over Σ|Y|² it is the coherence. */
-function explained(re: number, im: number, inverseXx: number): number {
-  return re * inverseXx * re + im * inverseXx * im;
-}
-
-/** Lists in `found` the bins whose coherence is above `level`, and counts them. It is most of a review's work. */
+/**
+ * Lists in `found` the bins whose coherence may be above `level`, and counts them. It is most of the work of taking
+ * interim sums, so it multiplies where `coherenceOf` divides.
+ */
 function binsAbove(level: number, sums: Float64Array, inverseXx: Float64Array, end: number, found: Int32Array): number {
   const third = (sums.length / 3) | 0;
   let count = 0;
   for (let bin = FIRST_SOUND_BIN; bin < end; bin++) {
-    // With no branch, as one that is seldom taken costs more than the sums.
+    const re = sums[bin];
+    const im = sums[third + bin];
+    // There is no branch, as one that is seldom taken costs more than the sums.
     found[count] = bin;
-    count += +(explained(sums[bin], sums[third + bin], inverseXx[bin]) > level * sums[2 * third + bin]);
+    count += +(re * inverseXx[bin] * re + im * inverseXx[bin] * im > level * sums[2 * third + bin]);
   }
   return count;
 }
 
-function coherenceAt(sums: Float64Array, inverseXx: Float64Array, bin: number): number {
+function coherenceAt(sums: Float64Array, xx: Float64Array, bin: number): number {
   const third = (sums.length / 3) | 0;
-  const value = explained(sums[bin], sums[third + bin], inverseXx[bin]) / sums[2 * third + bin];
-  return value < 1 ? value : value >= 1 ? 1 : 0;
+  return coherenceOf(sums[bin], sums[third + bin], xx[bin], sums[2 * third + bin]);
+}
+
+function inverseOf(powers: Float64Array): Float64Array {
+  return powers.map((power) => (power > 0 ? 1 / power : 0));
 }
 
 /** A channel that leads in some bin. Its spectra are sampled where its coherence is above `level`. */
@@ -93,56 +97,56 @@ export interface Scanned {
   readonly end: number;
 }
 
-function complexBins(lane: Lane, { length }: WelchPlan): number {
-  return Math.ceil(Math.min(lane.length, length) / 2);
+function complexBins(witness: Witness, { length }: WelchPlan): number {
+  return Math.ceil(Math.min(witness.length, length) / 2);
 }
 
-/** The cross sums of a Bruco scan, with the reviews from which its findings are grouped and timed. */
-export class Scan extends CrossSums {
-  /** The rest of its state. */
-  readonly log = { reviews: [] as Review[], segments: 0, spacing: 0, time: Ratio.ZERO };
+/** The cross sums of a Bruco scan, with the interims from which its findings are grouped and timed. */
+export class Scan implements Stateful {
+  readonly state: object;
+  readonly sums: CrossSums;
+  private readonly log = { interims: [] as Interim[], segments: 0, spacing: 0, time: Ratio.ZERO };
   private correlations: number[] | undefined;
 
   constructor(private readonly settings: ScanOptions) {
-    super(settings);
+    this.sums = new CrossSums(settings, (reference, starts, add) => this.addBatch(reference, starts, add));
+    this.state = stateOf({ sums: this.sums, log: { state: this.log } });
   }
 
   /** The squared correlations of overlapping segments. */
   get overlaps(): number[] {
-    const { plan } = this.state.reference as Reference;
+    const { plan } = this.sums.reference as Reference;
     return (this.correlations ??= overlapCorrelations(makeWindow(plan.window, plan.length), plan.hop));
   }
 
-  /** After `flush`: the reviews so far, with one of the present last, and the channels that are copies of the target. */
-  reviews(): { reviews: Review[]; unsafe: string[] } {
-    const { review, unsafe } = this.review(this.state.reference as Reference, this.log, CHANCE.last);
-    return { reviews: [...this.log.reviews.filter(({ segments }) => segments < review.segments), review], unsafe };
+  /** After `flush`: the interims so far, with one of the present last, and the channels that are copies of the target. */
+  interims(): { interims: Interim[]; unsafe: string[] } {
+    const { interim, unsafe } = this.interim(this.sums.reference as Reference, this.log, CHANCE.last);
+    return { interims: [...this.log.interims.filter(({ segments }) => segments < interim.segments), interim], unsafe };
   }
 
   /** After `flush`: each channel by order of name, straight from its sums. */
   *channels(): Generator<Scanned> {
-    const { plan, powers } = this.state.reference as Reference;
-    const shared = this.inverseOf(powers);
+    const { plan, powers } = this.sums.reference as Reference;
+    const shared = powers.total();
     const scratch = new Float64Array(powers.width);
-    for (const name of [...this.state.backlog.tracks.keys()].sort()) {
-      const lane = this.state.lanes.get(name) as Lane;
-      const sums = lane.sums.total();
-      const inverse = lane.own ? this.inverseOf(lane.own) : shared;
-      const coherence = scratch.subarray(0, lane.bins);
-      for (let bin = 0; bin < coherence.length; bin++) coherence[bin] = coherenceAt(sums, inverse, bin);
-      const isFlat = sums
-        .subarray((2 * sums.length) / 3)
-        .subarray(0, lane.bins)
-        .every((power) => power === 0);
-      yield { name, averages: lane.sums.count, isFlat, coherence, end: complexBins(lane, plan) };
+    for (const [name, witness] of this.sums.sortedWitnesses()) {
+      const { bins, state } = witness;
+      const sums = state.sums.total();
+      const xx = state.referencePowers?.total() ?? shared;
+      const coherence = scratch.subarray(0, bins);
+      for (let bin = 0; bin < bins; bin++) coherence[bin] = coherenceAt(sums, xx, bin);
+      const yy = sums.subarray((2 * sums.length) / 3).subarray(0, bins);
+      const isFlat = yy.every((power) => power === 0);
+      yield { name, averages: state.sums.count, isFlat, coherence, end: complexBins(witness, plan) };
     }
   }
 
-  protected override addBatch(reference: Reference, starts: readonly number[]): void {
+  private addBatch(reference: Reference, starts: readonly number[], add: (starts: readonly number[]) => void): void {
     const { log } = this;
     const { plan, track } = reference;
     const { averagingTime } = this.settings;
-    const most = mostReviews((plan.length >> 1) + 1);
+    const most = mostInterims((plan.length >> 1) + 1);
     log.spacing ||= Math.max(
       DEPTH,
       averagingTime
@@ -153,74 +157,67 @@ export class Scan extends CrossSums {
     for (let at = 0; at < starts.length;) {
       const since = log.segments % log.spacing;
       const part = starts.slice(at, at + log.spacing - since);
-      super.addBatch(reference, part);
+      add(part);
       if (since < DEPTH) this.sample(reference, part.slice(0, DEPTH - since), since);
       at += part.length;
       log.segments += part.length;
       log.time = track.grid.timeAt(part[part.length - 1] + ((plan.length + plan.hop) >> 1));
-      if (averagingTime) log.reviews = log.reviews.filter(({ time }) => log.time.minus(time).isBelow(averagingTime));
+      if (averagingTime) log.interims = log.interims.filter(({ time }) => log.time.minus(time).isBelow(averagingTime));
       if (log.segments % log.spacing > 0) continue;
-      log.reviews.push(this.review(reference, log, CHANCE.noted).review);
-      if (averagingTime || log.reviews.length < most) continue;
-      // The sums only grow, so the reviews that stay lose nothing.
+      log.interims.push(this.interim(reference, log, CHANCE.noted).interim);
+      if (averagingTime || log.interims.length < most) continue;
+      // The sums only grow, so the interims that stay lose nothing.
       log.spacing *= 2;
-      log.reviews = log.reviews.filter(({ segments }) => segments % log.spacing === 0);
+      log.interims = log.interims.filter(({ segments }) => segments % log.spacing === 0);
     }
   }
 
-  private inverseOf(xx: Average): Float64Array {
-    return xx.total().map((power) => (power > 0 ? 1 / power : 0));
-  }
-
-  private review({ plan, powers }: Reference, moment: Moment, noted: number): { review: Review; unsafe: string[] } {
-    const { lanes, backlog } = this.state;
-    const names = [...backlog.tracks.keys()].filter((name) => (lanes.get(name) as Lane).sums.weight > 0).sort();
+  private interim({ plan, powers }: Reference, moment: Moment, noted: number): { interim: Interim; unsafe: string[] } {
+    const witnesses = this.sums.sortedWitnesses().filter(([, { state }]) => state.sums.weight > 0);
     const chanceOf = cached((count: number) => new ChanceCoherence(count, this.overlaps));
     const top = emptyTop(powers.width, LEADERS);
-    const shared = this.inverseOf(powers);
+    const power = powers.total();
+    const sharedInverse = inverseOf(power);
     const found = new Int32Array(powers.width);
     const values = new Float64Array(powers.width);
     const unsafe = [] as string[];
-    const totals: Float64Array[] = [];
+    const leaders: Omit<Leader, 'level'>[] = [];
     // A loop, as the compiled code of a callback does not outlast a garbage collection.
-    for (const [index, name] of names.entries()) {
-      const lane = lanes.get(name) as Lane;
-      const sums = lane.sums.total();
-      const inverse = lane.own ? this.inverseOf(lane.own) : shared;
-      const end = complexBins(lane, plan);
-      const count = binsAbove(chanceOf(lane.sums.count).level(noted), sums, inverse, end, found);
+    for (const [index, [name, witness]] of witnesses.entries()) {
+      const { state } = witness;
+      const sums = state.sums.total();
+      const xx = state.referencePowers?.total() ?? power;
+      const inverse = xx === power ? sharedInverse : inverseOf(xx);
+      const end = complexBins(witness, plan);
+      const count = binsAbove(chanceOf(state.sums.count).level(noted), sums, inverse, end, found);
       let copied = 0;
       for (let at = 0; at < count; at++) {
-        values[at] = coherenceAt(sums, inverse, found[at]);
+        values[at] = coherenceAt(sums, xx, found[at]);
         if (values[at] >= this.settings.unsafeCoherence) copied++;
       }
-      const isWide = 2 * lane.length >= plan.length || (end * plan.rate) / plan.length >= WIDE;
+      const isWide = 2 * witness.length >= plan.length || (end * plan.rate) / plan.length >= WIDE;
       if (isWide && 2 * copied > Math.max(0, end - FIRST_SOUND_BIN)) unsafe.push(name);
       else for (let at = 0; at < count; at++) offer(top, found[at], values[at], index);
-      totals.push(sums);
+      leaders.push({ channel: name, sums, xx, count: state.sums.count });
     }
-
-    const power = powers.total();
-    const leaderAt = cached((index: number): Leader => {
-      const { sums, own } = lanes.get(names[index]) as Lane;
-      const { count } = sums;
-      const level = chanceOf(count).level(CHANCE.sampled);
-      return { channel: names[index], sums: totals[index], xx: own?.total() ?? power, count, level };
-    }, Infinity);
-    return { review: reviewOf(moment, cellsIn(top, leaderAt)), unsafe };
+    const leaderAt = cached(
+      (index: number): Leader => ({ ...leaders[index], level: chanceOf(leaders[index].count).level(CHANCE.sampled) }),
+      Infinity,
+    );
+    return { interim: interimOf(moment, cellsIn(top, leaderAt)), unsafe };
   }
 
-  /** Fills the latest review's samples, from place `first` on. It costs each sampled channel a second FFT. */
+  /** Fills the latest interim's samples, from place `first` on. It costs each sampled channel a second FFT. */
   private sample({ plan, track }: Reference, starts: readonly number[], first: number): void {
-    const review = this.log.reviews.at(-1);
-    if (review?.segments !== this.log.segments - first || review.samples.length === 0) return;
-    const cells = cellsOf(review, (_, isSampled) => isSampled);
+    const interim = this.log.interims.at(-1);
+    if (interim?.segments !== this.log.segments - first || interim.samples.length === 0) return;
+    const cells = cellsOf(interim, (_, isSampled) => isSampled);
     const duration = Ratio.of(plan.length).over(track.grid.rate);
     for (const [index, start] of starts.entries()) {
       const spectrumOf = (one: Track): Float64Array | undefined =>
         segmentSpectrum(one, track.grid.timeAt(start), duration, plan.window);
       const x = spectrumOf(track) as Float64Array;
-      const witness = cached((name: string) => spectrumOf(this.state.backlog.tracks.get(name) as Track), Infinity);
+      const witness = cached((name: string) => spectrumOf(this.sums.witnesses.get(name).state.track), Infinity);
       for (const { channel, bin, xx, yy, samples } of cells) {
         const y = witness(channel);
         if (!y || !samples) continue;

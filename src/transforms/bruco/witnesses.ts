@@ -1,22 +1,22 @@
 // What witnesses have in common with each other, from their sampled spectra.
 import { gammaSurvival } from '../../dsp/distributions.js';
-import { type Ledger, meanOf, strongest } from './evidence.js';
-import type { Cell } from './review.js';
+import { meanOf, strongest, type SumHistory } from './evidence.js';
+import type { Cell } from './interim.js';
 
 // Independent segments, beyond one for each witness, that a partial coherence needs.
 const LEAST_FREEDOM = 6;
 
 /** Whether the channel of `cells` sees, in their bins, the source that `leader` sees. */
-export function seesSameSource(ledger: Ledger, leader: string, cells: readonly Cell[]): boolean {
+export function seesSameSource(sums: SumHistory, leader: string, cells: readonly Cell[]): boolean {
   const pairs = strongest(cells).flatMap((cell) => {
-    const other = ledger.past({ channel: leader, bin: cell.bin }).at(-1);
+    const other = sums.past({ channel: leader, bin: cell.bin }).at(-1);
     return other ? [[other, cell] as const] : [];
   });
   // Separate sources cannot explain more than all of the noise.
   if (meanOf(pairs, ([a, b]) => a.coherence + b.coherence) > 1.25) return true;
   const measured = pairs.flatMap(([a, b]) => {
-    const [, first, second] = ledger.sampled([a, b]);
-    const chance = ledger.chanceOf(first.pairs.length / 2);
+    const [, first, second] = sums.sampled([a, b]);
+    const chance = sums.chanceOf(first.pairs.length / 2);
     const coherence = Math.min(first.coherence(second), 1 - 1e-12);
     // Two views of one source are at least as coherent with each other as this.
     const least = a.coherence * b.coherence;
@@ -35,13 +35,13 @@ export function seesSameSource(ledger: Ledger, leader: string, cells: readonly C
  * The share of the target's power in one bin that some witnesses explain together. The best one's is exact. Each
  * further one adds its partial coherence, in the sampled segments, with what the earlier ones leave.
  */
-export function multipleCoherence(ledger: Ledger, witnesses: readonly Cell[]): number {
+export function multipleCoherence(sums: SumHistory, witnesses: readonly Cell[]): number {
   const [best, ...others] = witnesses.toSorted((a, b) => b.coherence - a.coherence);
   const taken = [best];
   let left = 1;
   for (const witness of others) {
-    const [target, ...columns] = ledger.sampled([...taken, witness]);
-    const freedom = ledger.chanceOf(target.pairs.length / 2).averages - taken.length;
+    const [target, ...columns] = sums.sampled([...taken, witness]);
+    const freedom = sums.chanceOf(target.pairs.length / 2).averages - taken.length;
     if (freedom < LEAST_FREEDOM) continue;
     while (columns.length > 1) {
       const earlier = columns.shift() as typeof target;

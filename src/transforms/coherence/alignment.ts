@@ -1,7 +1,7 @@
 // Channels at any rate, cut into the segments of a reference: the same spans of time, and so the same bins.
 import { StrainflowError } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
-import { MAX_WINDOW } from '../../core/stream/windows.js';
+import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
 import type { Offset, Ratio } from '../../core/time/ratio.js';
 
 /** The samples that a channel has in a segment of `duration` seconds. */

@@ -2,13 +2,13 @@ import { z } from 'zod';
 import { accumulatorLatency } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
-import { samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
+import { coherenceOf } from '../../dsp/coherence.js';
 import { averagingOptions, checkAveraging } from '../spectra/averaging.js';
 import { segmentMeans, segmentSpectrum } from '../spectra/segment-means.js';
 import { overlapFits, segmentOptions } from '../spectra/welch-options.js';
-import { coherenceOf } from './cross-matrix.js';
 
 /** Coherence of each channel with itself some time later, which picks out steady lines. */
 export const autoCoherence = defineTransform({
@@ -24,7 +24,6 @@ export const autoCoherence = defineTransform({
     .superRefine(checkAveraging),
   example: { dt: 1, fftLength: 1 },
   emits: 'spectrum',
-  separable: true,
   latency: accumulatorLatency,
   create: (options) =>
     segmentMeans(options, (welch, { rate }) => {

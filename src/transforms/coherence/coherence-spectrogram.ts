@@ -1,19 +1,19 @@
 import { z } from 'zod';
-import { admitChannels } from '../../core/element/admit.js';
+import { ChannelMap } from '../../core/element/channel-map.js';
 import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { seconds } from '../../core/element/options.js';
+import { declareState } from '../../core/state/state.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import { SeriesBuffer } from '../../core/stream/buffer.js';
-import type { Frame } from '../../core/stream/frame.js';
+import { filterChannels, type Frame } from '../../core/stream/frame.js';
+import { FrameWindows, Strides } from '../../core/stream/strides.js';
 import { NO_DATA, Track } from '../../core/stream/track.js';
-import { FrameWindows } from '../../core/stream/windows.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { noOverlap } from '../spectra/segment-means.js';
 import { segmentOptions, welchPlan } from '../spectra/welch-options.js';
-import { namedChannel } from '../support/simultaneous.js';
 import { segmentLength } from './alignment.js';
 import { CrossSums } from './cross-sums.js';
 
@@ -36,27 +36,27 @@ const options = z
 
 function coherenceRows(given: z.output<typeof options>): Processor {
   const { reference, stride, fftLength = stride.over(2) } = given;
+  const channels = new ChannelMap(
+    (first, _, { rate } = first) => {
+      const duration = Ratio.of(welchPlan({ ...given, fftLength }, rate).length).over(rate);
+      const length = Math.min(segmentLength(duration, rate), segmentLength(duration, first.rate));
+      return { frequencies: frequencyGrid((length >> 1) + 1, duration.inverse()) };
+    },
+    { reference },
+  );
   const state = {
+    channels: declareState(channels.state),
     windows: new FrameWindows({ stride }),
-    lanes: new Map<string, true | undefined>(),
     output: new Backlog(),
     position: undefined as Offset | undefined,
     hasRows: false,
   };
-  const open = (name: string, { rate }: SeriesBuffer, referenceRate: Ratio, offset: Offset): true => {
-    const { length } = welchPlan({ ...given, fftLength }, referenceRate);
-    const duration = Ratio.of(length).over(referenceRate);
-    const frequencies = frequencyGrid((Math.min(length, segmentLength(duration, rate)) >> 1) + 1, duration.inverse());
-    const grid = new SeriesBuffer({ offset, rate: stride.inverse(), frequencies, quantity: 'coherence', data: [] });
-    if (name !== reference) state.output.tracks.set(name, new Track(grid));
-    return true;
-  };
   const addRows = (frame: Frame, context: Context): void => {
     // A row from fewer segments would read higher, so a stride with a gap is a gap.
-    const channels = new Map([...frame.channels].filter(([, buffers]) => buffers.every(({ data }) => data)));
-    if (!channels.has(reference)) return;
+    const whole = new Map([...frame.channels].filter(([, buffers]) => buffers.every(({ data }) => data)));
+    if (!whole.has(reference)) return;
     const sums = new CrossSums({ ...given, fftLength, method: 'mean' });
-    sums.add({ ...frame, channels }, context);
+    sums.add({ ...frame, channels: whole }, context);
     sums.flush(true, context);
     for (const spectra of sums.spectra()) {
       const track = state.output.tracks.get(spectra.name) as Track;
@@ -67,14 +67,17 @@ function coherenceRows(given: z.output<typeof options>): Processor {
   return {
     state,
     push(frame, context): Frame[] {
-      const first = namedChannel(frame, reference, context)?.[0];
-      if (!first) return [];
       const start = (state.position ??= frame.start);
-      const admitted = admitChannels(frame, state.lanes, context, (buffer, name) =>
-        open(name, buffer, first.rate, start),
-      );
-      for (const window of state.windows.push(admitted)) addRows(window.frame, context);
-      const end = (state.position = frame.end.minus(frame.end.minus(start).modulo(stride)));
+      const { channels: admitted } = channels.admit(frame, context);
+      for (const [name, { frequencies }] of channels) {
+        if (state.output.tracks.has(name)) continue;
+        const rows = { offset: start, rate: stride.inverse(), frequencies, quantity: 'coherence' };
+        state.output.tracks.set(name, new Track(new SeriesBuffer({ ...rows, data: [] })));
+      }
+      const used = filterChannels(frame, (name) => name === reference || admitted.has(name));
+      for (const window of state.windows.push(used)) addRows(window.frame, context);
+      const strides = new Strides(start, stride);
+      const end = (state.position = strides.startOf(strides.indexOf(frame.end)));
       for (const track of state.output.tracks.values()) track.fill(track.grid.indexAt(end), NO_DATA);
       return start.isBelow(end) ? [state.output.take(start, end)] : [];
     },

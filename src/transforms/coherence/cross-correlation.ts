@@ -1,21 +1,18 @@
 import { z } from 'zod';
-import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/element/accumulate.js';
-import { admitChannels, FLAT } from '../../core/element/admit.js';
-import type { Context } from '../../core/element/context.js';
+import { accumulateChannels, type ChannelAccumulator } from '../../core/element/accumulate-channels.js';
+import { accumulateOptions, accumulatorLatency } from '../../core/element/accumulate.js';
+import { FLAT } from '../../core/element/admit.js';
 import { defineTransform } from '../../core/element/define.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
 import { storable } from '../../core/state/state.js';
-import { Backlog } from '../../core/stream/backlog.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
-import type { Frame } from '../../core/stream/frame.js';
-import type { Track } from '../../core/stream/track.js';
-import { samplesIn } from '../../core/stream/windows.js';
-import type { Segment } from '../../core/time/segments.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
+import { Track } from '../../core/stream/track.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { LaggedSums } from '../../dsp/signals/lagged-sums.js';
 import { multiplyUnits } from '../../series/units.js';
-import { namedChannel } from '../support/simultaneous.js';
+import { checkSimultaneous } from '../support/simultaneous.js';
 import { Correlogram } from './correlogram.js';
 
 storable('LaggedSums', LaggedSums);
@@ -39,85 +36,56 @@ const options = z.strictObject({
 
 type Options = z.output<typeof options>;
 
-interface Lane {
-  readonly sums: LaggedSums;
-  /** The first sample of the next block. */
-  next: number;
-}
-
-class Correlations implements Accumulator {
-  readonly state = { backlog: new Backlog(), lanes: new Map<string, Lane | undefined>() };
-
-  constructor(private readonly options: Options) {}
-
-  add(frame: Frame, context: Context): void {
-    const { reference } = this.options;
-    const first = reference === undefined ? undefined : namedChannel(frame, reference, context)?.[0];
-    if (reference !== undefined && !first) return;
-    this.state.backlog.add(admitChannels(frame, this.state.lanes, context, (own) => this.open(own, first ?? own)));
-    this.work(false);
+function correlation(
+  { reference: referenceName, maxLag: longest, normalize, removeMean }: Options,
+  first: SeriesBuffer,
+  name: string,
+  reference = first,
+): ChannelAccumulator<Correlogram> {
+  checkSimultaneous(first, reference, 'the reference');
+  const maxLag = samplesIn(longest, first.rate, 'maxLag');
+  if (maxLag > MAX_LAG) {
+    throw new StrainflowError(`maxLag is ${maxLag} samples, but may be at most ${MAX_LAG}. Resample first.`);
   }
-
-  results(_: Segment, final: boolean, context: Context): { channel: string; value: Correlogram }[] {
-    if (final) this.work(true);
-    const { normalize } = this.options;
-    const results = this.pairs().flatMap(({ name, lane, own, other }) => {
-      if (lane.sums.isEmpty && final) context.skip(name, 'unanalysed: it has no data when the reference does');
-      if (lane.sums.isEmpty) return [];
-      const { sums, counts, norm } = lane.sums.totals();
-      const { maxLag } = lane.sums;
+  /** `next` is the first sample of the next block. */
+  const state = {
+    own: new Track(first),
+    other: new Track(reference),
+    sums: new LaggedSums(maxLag, removeMean),
+    next: 0,
+  };
+  const addBlocks = (ended: boolean): void => {
+    const { own, other, sums } = state;
+    const { block } = sums;
+    const lead = other.grid.indexAt(own.grid.offset);
+    for (; ended ? state.next < own.end : state.next + block + maxLag <= own.end; state.next += block) {
+      const { next } = state;
+      sums.add(other.read(lead + next, lead + next + block), own.read(next - maxLag, next + block + maxLag));
+    }
+    other.dropBefore(Math.min(lead + state.next, other.end));
+    own.dropBefore(Math.min(state.next - maxLag, own.end));
+  };
+  return {
+    state,
+    add(buffers, others = buffers): void {
+      for (const buffer of buffers) state.own.append(buffer);
+      for (const buffer of others) state.other.append(buffer);
+      addBlocks(false);
+    },
+    result(_, final, context): Correlogram {
+      if (final) addBlocks(true);
+      if (state.sums.isEmpty) throw new StrainflowError('The channel has no data when the reference does.');
+      const { sums, counts, norm } = state.sums.totals();
       if (!(norm > 0)) context.warn(`${name} or its reference is a ${FLAT}: the correlation is zero.`);
       const data = sums.map((sum, at) => {
         const divisor = { coefficient: norm, biased: counts[maxLag], unbiased: counts[at], none: 1 }[normalize];
         return divisor > 0 ? sum / divisor : 0;
       });
-      const lags = tabulate(data.length, (at) => (at - maxLag) / own.grid.rate.toNumber());
-      const unit = normalize === 'coefficient' ? '' : multiplyUnits(other.grid.unit, own.grid.unit);
-      return { channel: name, value: new Correlogram(name, this.options.reference ?? name, lags, data, unit) };
-    });
-    if (final && results.length === 0) {
-      const [[name, { text }] = ['', { text: '' }]] = context.run.journal.skipped;
-      context.lacksData(
-        name ? `channel ${name}: ${text}` : "It needs a channel besides the reference: a list in 'from' joins streams.",
-      );
-    }
-    return results;
-  }
-
-  private open(own: SeriesBuffer, reference: SeriesBuffer): Lane {
-    if (!own.rate.equals(reference.rate) || !own.offset.minus(reference.offset).times(own.rate).isInteger) {
-      throw new StrainflowError(`Its samples are not at the times of the reference's. Resample both to one rate.`);
-    }
-    const maxLag = samplesIn(this.options.maxLag, own.rate, 'maxLag');
-    if (maxLag > MAX_LAG)
-      throw new StrainflowError(`maxLag is ${maxLag} samples, but may be at most ${MAX_LAG}. Resample first.`);
-    return { sums: new LaggedSums(maxLag, this.options.removeMean), next: 0 };
-  }
-
-  private pairs(): { name: string; lane: Lane; own: Track; other: Track }[] {
-    const { backlog, lanes } = this.state;
-    return [...backlog.tracks].flatMap(([name, own]) => {
-      const other = backlog.tracks.get(this.options.reference ?? name);
-      return name === this.options.reference || !other ? [] : { name, lane: lanes.get(name) as Lane, own, other };
-    });
-  }
-
-  private work(ended: boolean): void {
-    const needed = new Map([...this.state.backlog.tracks.values()].map((track) => [track, track.end]));
-    for (const { lane, own, other } of this.pairs()) {
-      const { block, maxLag } = lane.sums;
-      const lead = other.grid.indexAt(own.grid.offset);
-      for (; ended ? lane.next < own.end : lane.next + block + maxLag <= own.end; lane.next += block) {
-        lane.sums.add(
-          other.read(lead + lane.next, lead + lane.next + block),
-          own.read(lane.next - maxLag, lane.next + block + maxLag),
-        );
-      }
-      needed.set(other, Math.min(needed.get(other) as number, lead + lane.next));
-      needed.set(own, lane.next - maxLag);
-    }
-    for (const [track, index] of needed) track.dropBefore(Math.min(index, track.end));
-  }
+      const lags = tabulate(data.length, (at) => (at - maxLag) / first.rate.toNumber());
+      const unit = normalize === 'coefficient' ? '' : multiplyUnits(reference.unit, first.unit);
+      return new Correlogram(name, referenceName ?? name, lags, data, unit);
+    },
+  };
 }
 
 /** Correlation against lag of each channel with a reference, or with itself. */
@@ -131,5 +99,5 @@ export const crossCorrelation = defineTransform({
   example: { reference: 'X1:STRAIN', maxLag: 0.25 },
   emits: 'correlogram',
   latency: accumulatorLatency,
-  create: (given) => accumulate('correlogram', given, new Correlations(given)),
+  create: (given) => accumulateChannels('correlogram', given, (...channel) => correlation(given, ...channel)),
 });

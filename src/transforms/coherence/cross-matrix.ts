@@ -1,18 +1,21 @@
 // Cross spectra of every pair of channels, with one FFT for each channel and segment.
 import type { Accumulator } from '../../core/element/accumulate.js';
-import { admitChannels, FLAT } from '../../core/element/admit.js';
+import { FLAT } from '../../core/element/admit.js';
+import { ChannelMap } from '../../core/element/channel-map.js';
 import type { Context } from '../../core/element/context.js';
 import { StrainflowError } from '../../core/errors.js';
+import { declareState } from '../../core/state/state.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import type { Frame } from '../../core/stream/frame.js';
+import { SampleWindows } from '../../core/stream/sample-windows.js';
 import type { Track } from '../../core/stream/track.js';
-import { SegmentFinder } from '../../core/stream/windows.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { Average } from '../../dsp/average.js';
+import { coherenceOf } from '../../dsp/coherence.js';
 import { Welch } from '../../dsp/welch.js';
-import { FrequencySeries, frequencyGrid } from '../../series/frequency-series.js';
+import { frequencyGrid, FrequencySeries } from '../../series/frequency-series.js';
 import { FrequencySeriesMatrix } from '../../series/matrix/matrices.js';
 import { divideUnits, multiplyUnits } from '../../series/units.js';
 import { type AveragingOptions, forgettingOf } from '../spectra/averaging.js';
@@ -22,16 +25,10 @@ import { advanced, segmentLength } from './alignment.js';
 /** The most elements times bins in one matrix: 64 channels with 8193 bins. */
 const MAX_MATRIX_BINS = 2 ** 25 + 2 ** 12;
 
-/** Magnitude squared, from a cross spectrum and the two powers; 0 where either is 0. */
-export function coherenceOf(re: number, im: number, xx: number, yy: number): number {
-  const value = (re / xx) * (re / yy) + (im / xx) * (im / yy);
-  return value > 0 ? Math.min(value, 1) : 0;
-}
-
 interface Layout {
   /** The slowest channel, whose segments the others follow. */
-  readonly pacer: string;
-  readonly finder: SegmentFinder;
+  readonly slowest: string;
+  readonly windows: SampleWindows;
   readonly bins: number;
   /** Of conj(X)·Y as pairs, for each row and each column from the diagonal on. */
   sums: Average;
@@ -48,31 +45,33 @@ interface Layout {
  * never has any is left out.
  */
 export class CrossMatrix implements Accumulator {
-  readonly state = {
-    backlog: new Backlog(),
-    lanes: new Map<string, number | undefined>(),
-    layout: undefined as Layout | undefined,
-  };
+  readonly state;
+  private readonly channels = new ChannelMap(({ rate }) => {
+    if (this.state.layout) throw new StrainflowError('The channel came after the matrix was laid out.');
+    return { length: segmentLength(this.options.fftLength, rate) };
+  });
 
   constructor(
     private readonly options: SegmentOptions & AveragingOptions,
     private readonly quantity: 'csd' | 'coherence',
-  ) {}
+  ) {
+    this.state = {
+      channels: declareState(this.channels.state),
+      backlog: new Backlog(),
+      layout: undefined as Layout | undefined,
+    };
+  }
 
   add(frame: Frame, context: Context): void {
     const { state } = this;
-    const admitted = admitChannels(frame, state.lanes, context, ({ rate }) => {
-      if (state.layout) throw new StrainflowError('It came after the matrix was laid out.');
-      return segmentLength(this.options.fftLength, rate);
-    });
-    state.backlog.add(admitted);
+    state.backlog.add(this.channels.admit(frame, context));
     if (state.backlog.tracks.size === 0) return;
     const layout = (state.layout ??= this.layOut());
-    const pacer = state.backlog.tracks.get(layout.pacer) as Track;
-    layout.waiting = layout.waiting.concat(layout.finder.advance(pacer));
-    const reached = frame.end.minus(pacer.grid.offset).times(pacer.grid.rate).floor();
-    this.take(layout, layout.waiting.findLastIndex((start) => start + layout.finder.length <= reached) + 1);
-    state.backlog.dropBefore(pacer.grid.timeAt(Math.min(layout.waiting[0] ?? layout.finder.next, reached)));
+    const slowest = state.backlog.tracks.get(layout.slowest) as Track;
+    layout.waiting = layout.waiting.concat(layout.windows.advance(slowest));
+    const reached = frame.end.minus(slowest.grid.offset).times(slowest.grid.rate).floor();
+    this.take(layout, layout.waiting.findLastIndex((start) => start + layout.windows.length <= reached) + 1);
+    state.backlog.dropBefore(slowest.grid.timeAt(Math.min(layout.waiting[0] ?? layout.windows.needed, reached)));
   }
 
   age(strides: number): void {
@@ -90,12 +89,12 @@ export class CrossMatrix implements Accumulator {
       }
     }
     if (layout?.sums.weight) return [{ value: this.matrix(layout, span, context) }];
-    const [[worst = layout?.pacer] = []] = [...(layout?.spoilt ?? [])]
+    const [[worst = layout?.slowest] = []] = [...(layout?.spoilt ?? [])]
       .filter(([name]) => layout?.alive.has(name))
       .sort((a, b) => b[1] - a[1]);
     if (final) {
       context.lacksData(
-        `It needs ${this.options.fftLength.toString()} s in which every channel has data, and ${worst ?? 'the input'} has too little. ` +
+        `A matrix needs ${this.options.fftLength.toString()} s in which every channel has data, and ${worst ?? 'the input'} has too little. ` +
           'Leave that channel out, or use a shorter fftLength.',
       );
     }
@@ -104,7 +103,7 @@ export class CrossMatrix implements Accumulator {
 
   private layOut(): Layout {
     const { tracks } = this.state.backlog;
-    const [pacer, { grid }] = [...tracks].reduce((a, b) => (b[1].grid.rate.isBelow(a[1].grid.rate) ? b : a));
+    const [slowest, { grid }] = [...tracks].reduce((a, b) => (b[1].grid.rate.isBelow(a[1].grid.rate) ? b : a));
     const { length, hop } = welchPlan(this.options, grid.rate);
     const bins = (length >> 1) + 1;
     if (tracks.size ** 2 * bins > MAX_MATRIX_BINS) {
@@ -114,26 +113,19 @@ export class CrossMatrix implements Accumulator {
       );
     }
     const sums = new Average(tracks.size * (tracks.size + 1) * bins);
-    return {
-      pacer,
-      finder: new SegmentFinder(length, hop),
-      bins,
-      sums,
-      waiting: [],
-      alive: new Set(),
-      spoilt: new Map(),
-    };
+    const windows = SampleWindows.overlapping({ length, hop });
+    return { slowest, windows, bins, sums, waiting: [], alive: new Set(), spoilt: new Map() };
   }
 
   private welchOf(name: string, { grid }: Track): Welch {
-    const length = this.state.lanes.get(name) as number;
+    const { length } = this.channels.get(name);
     return new Welch({ length, hop: length, window: this.options.window, rate: grid.rate.toNumber() });
   }
 
   private take(layout: Layout, count: number): void {
     const { tracks } = this.state.backlog;
     for (const start of layout.waiting.splice(0, count)) {
-      const time = (tracks.get(layout.pacer) as Track).grid.timeAt(start);
+      const time = (tracks.get(layout.slowest) as Track).grid.timeAt(start);
       const spectra = [...tracks].map(([name, track]) => {
         const { transform, plan } = this.welchOf(name, track);
         const first = track.grid.indexAt(time);

@@ -1,4 +1,5 @@
 import { tabulate } from '../../dsp/arrays.js';
+import { coherenceOf } from '../../dsp/coherence.js';
 import type { Welch } from '../../dsp/welch.js';
 
 /** The averaged spectra of a reference X and a channel Y, up to the slower Nyquist. Complex values are pairs. */
@@ -29,13 +30,7 @@ export class CrossSpectra {
   /** Magnitude squared; 0 where either has no power. */
   coherence(): Float64Array {
     const { re, im, xx, yy } = this;
-    const coherence = new Float64Array(this.bins);
-    for (let bin = 0; bin < coherence.length; bin++) {
-      // In two quotients, so that no scale of the data can overflow.
-      const value = (re[bin] / xx[bin]) * (re[bin] / yy[bin]) + (im[bin] / xx[bin]) * (im[bin] / yy[bin]);
-      coherence[bin] = value > 0 ? Math.min(value, 1) : 0;
-    }
-    return coherence;
+    return tabulate(this.bins, (bin) => coherenceOf(re[bin], im[bin], xx[bin], yy[bin]));
   }
 
   /** The density of conj(X)·Y. */

@@ -1,20 +1,19 @@
 // The hot loop of `csd`, `coherence`, `transferFunction` and `bruco`: one FFT for each channel and segment.
-import { admitChannels, checkSampling } from '../../core/element/admit.js';
+import { checkSampling, namedChannel } from '../../core/element/admit.js';
+import { ChannelMap } from '../../core/element/channel-map.js';
 import type { Context } from '../../core/element/context.js';
-import { located, StrainflowError, suggest } from '../../core/errors.js';
-import type { Stateful } from '../../core/state/state.js';
-import { Backlog } from '../../core/stream/backlog.js';
+import { within } from '../../core/errors.js';
+import { type Stateful, stateOf } from '../../core/state/state.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
-import type { Frame } from '../../core/stream/frame.js';
+import { filterChannels, type Frame } from '../../core/stream/frame.js';
 import { Track } from '../../core/stream/track.js';
-import { SegmentFinder } from '../../core/stream/windows.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { Average } from '../../dsp/average.js';
 import { evenUp } from '../../dsp/backend/plain-segments.js';
 import { type Method, Welch, type WelchPlan } from '../../dsp/welch.js';
 import { forgettingOf, medianEstimated } from '../spectra/averaging.js';
 import type { DensityOptions } from '../spectra/densities.js';
-import { runsOf } from '../spectra/fft-segments.js';
+import { runsOf, type Segmented, segmented } from '../spectra/fft-segments.js';
 import { tooLittleData, welchPlan } from '../spectra/welch-options.js';
 import { align, type Aligned, segmentLength } from './alignment.js';
 import { CrossSpectra } from './cross-spectra.js';
@@ -23,10 +22,8 @@ import { CrossSpectra } from './cross-spectra.js';
 // in the bytes of samples that may wait.
 const BATCH = { segments: 16, bytes: 640 * 2 ** 20, points: 2 ** 17 };
 
-export interface Reference {
-  readonly track: Track;
+export interface Reference extends Segmented {
   readonly plan: WelchPlan;
-  readonly finder: SegmentFinder;
   /** Of its |DFT|², as the other channels are averaged, and as its own spectrum is. */
   readonly powers: Average;
   readonly spectrum: Average;
@@ -34,16 +31,28 @@ export interface Reference {
   waiting: number[];
 }
 
-export interface Lane {
+/** One of the channels that are compared with the reference. */
+export interface Witness {
   /** Equal for channels whose samples fall at the same times. */
   readonly grid: string;
+  /** Samples in one FFT segment. */
   readonly length: number;
   readonly bins: number;
-  /** As `SegmentTransform.addCross` lays them out. */
-  readonly sums: Average;
-  /** The reference's power over this channel's segments, once those are not all of them. */
-  own?: Average;
+  readonly state: {
+    readonly track: Track;
+    /** As `SegmentTransform.addCross` lays them out. */
+    readonly sums: Average;
+    /** The reference's power over this channel's segments, once those are not all of them. */
+    referencePowers: Average | undefined;
+  };
 }
+
+/** Is handed the first samples of each batch of FFT segments, and must `add` them all, in order. */
+export type BatchHandler = (
+  reference: Reference,
+  starts: readonly number[],
+  add: (starts: readonly number[]) => void,
+) => void;
 
 export interface CrossOptions extends DensityOptions {
   readonly reference: string;
@@ -60,46 +69,52 @@ function powerOf(spectrum: Float64Array, bins: number): Float64Array {
 
 /** Cross spectra of every channel with a reference, over the reference's segments in which the channel has data too. */
 export class CrossSums implements Stateful {
-  readonly state = {
-    reference: undefined as Reference | undefined,
-    backlog: new Backlog(),
-    lanes: new Map<string, Lane | undefined>(),
-    /** Samples a second, over all lanes. */
-    load: 0,
-    position: Ratio.ZERO,
-  };
+  readonly state: object;
+  readonly witnesses = new ChannelMap((first) => this.openWitness(first));
+  private readonly own = { reference: undefined as Reference | undefined, position: Ratio.ZERO };
+  /** Samples a second, over all witnesses. */
+  private load = 0;
 
-  constructor(private readonly options: CrossOptions) {}
+  constructor(
+    private readonly options: CrossOptions,
+    private readonly onBatch: BatchHandler = (_, starts, add) => add(starts),
+  ) {
+    this.state = stateOf({ own: { state: this.own }, witnesses: this.witnesses });
+  }
+
+  /** Undefined until its channel has come. */
+  get reference(): Reference | undefined {
+    return this.own.reference;
+  }
 
   add(frame: Frame, context: Context): void {
-    const { state, options } = this;
-    const channels = new Map(frame.channels);
-    const buffers = channels.get(options.reference) ?? [];
-    if (!state.reference && buffers.length === 0) {
-      if (context.run.live || channels.size === 0) return;
-      throw new StrainflowError(
-        `There is no channel '${options.reference}'. ${suggest(options.reference, channels.keys())}`,
-      );
-    }
-    const reference = (state.reference ??= this.openReference(buffers[0]));
+    const { own, options, witnesses } = this;
+    const buffers = frame.channels.get(options.reference) ?? [];
+    if (!own.reference && !namedChannel(frame, options.reference, context)) return;
+    const reference = (own.reference ??= within(`channel ${options.reference}`, () => this.openReference(buffers[0])));
     for (const buffer of buffers) reference.track.append(buffer);
-    reference.waiting = reference.waiting.concat(reference.finder.advance(reference.track));
-    channels.delete(options.reference);
-    state.backlog.add(
-      admitChannels({ ...frame, channels }, state.lanes, context, (first) => this.openLane(first, reference)),
-    );
-    state.position = frame.end;
+    reference.waiting = reference.waiting.concat(reference.windows.advance(reference.track));
+    const others = filterChannels(frame, (name) => name !== options.reference);
+    for (const [name, buffers] of witnesses.admit(others, context).channels) {
+      const { track } = witnesses.get(name).state;
+      within(`channel ${name}`, () => buffers.forEach((buffer) => track.append(buffer)));
+    }
+    own.position = frame.end;
     this.work(reference, 'batches');
   }
 
   age(strides: number): void {
-    const { reference, lanes } = this.state;
+    const { reference } = this;
     const forgetting = forgettingOf(this.options);
     if (!reference || !forgetting) return;
     this.work(reference, 'all');
-    const averages = [...lanes.values()].flatMap((lane) => [lane?.sums, lane?.own]);
-    for (const average of new Set([reference.powers, reference.spectrum, ...averages]))
-      average?.age(forgetting, strides);
+    const averages = [...this.witnesses].flatMap(([, { state }]) => [state.sums, state.referencePowers]);
+    for (const average of [reference.powers, reference.spectrum, ...averages]) average?.age(forgetting, strides);
+  }
+
+  /** The witnesses by order of name, which no split into shards can change. */
+  sortedWitnesses(): [name: string, witness: Witness][] {
+    return [...this.witnesses].sort(([a], [b]) => (a < b ? -1 : 1));
   }
 
   /** Brings the sums up to date, and gives the reference's own PSD. Undefined if it has no whole segment. */
@@ -107,7 +122,7 @@ export class CrossSums implements Stateful {
     final: boolean,
     context: Context,
   ): { psd: Float64Array; averages: number; df: Ratio; unit: string; plan: WelchPlan } | undefined {
-    const { reference } = this.state;
+    const { reference } = this;
     if (reference) this.work(reference, final ? 'rest' : 'all');
     if (reference?.spectrum.weight) {
       const { spectrum, plan, track } = reference;
@@ -115,71 +130,55 @@ export class CrossSums implements Stateful {
       const psd = new Welch(plan).density(spectrum.value(), 1);
       return { psd, averages: spectrum.count, df: track.grid.rate.over(plan.length), unit: track.grid.unit, plan };
     }
-    const longest = reference ? Ratio.of(reference.finder.longest).over(reference.track.grid.rate) : Ratio.ZERO;
+    const longest = reference ? Ratio.of(reference.windows.longest).over(reference.track.grid.rate) : Ratio.ZERO;
     if (final && longest.isBelow(this.options.fftLength)) {
       context.lacksData(`channel ${this.options.reference}: ${tooLittleData(this.options.fftLength, longest)}`);
     }
     return undefined;
   }
 
-  /** The channels that could not be taken, with the reason. */
-  refused(context: Context): Map<string, string> {
-    const names = [...this.state.lanes].filter(([, lane]) => !lane).map(([name]) => name);
-    return new Map(names.map((name) => [name, context.run.journal.skipped.get(name)?.text ?? 'unusable']));
-  }
-
   /** After `flush`: each channel's spectra by order of name, made one at a time. A channel that shares no segment has 0 `averages`. */
   *spectra(): Generator<CrossSpectra> {
-    const { reference, lanes, backlog } = this.state;
+    const { reference } = this;
     if (!reference) return;
     const x = new Welch(reference.plan);
     const shared = reference.powers.value();
-    for (const name of [...backlog.tracks.keys()].sort()) {
-      const { grid } = backlog.tracks.get(name) as Track;
-      const { length, bins, sums, own } = lanes.get(name) as Lane;
-      const y = new Welch({ ...reference.plan, length, rate: grid.rate.toNumber() });
-      yield new CrossSpectra(name, grid.unit, sums.count, bins, [x, y], own?.value() ?? shared, sums.value());
+    for (const [name, { length, bins, state }] of this.sortedWitnesses()) {
+      const { rate, unit } = state.track.grid;
+      const y = new Welch({ ...reference.plan, length, rate: rate.toNumber() });
+      const xx = state.referencePowers?.value() ?? shared;
+      yield new CrossSpectra(name, unit, state.sums.count, bins, [x, y], xx, state.sums.value());
     }
   }
 
   private openReference(first: SeriesBuffer): Reference {
-    const { options } = this;
-    try {
-      checkSampling(first);
-      const plan = welchPlan(options, first.rate);
-      const average = (method: Method): Average => new Average(new Welch(plan).bins, method, options.medianLimit);
-      const powers = average(options.method);
-      const spectrum = average(options.referenceMethod ?? options.method);
-      return {
-        track: new Track(first),
-        plan,
-        finder: new SegmentFinder(plan.length, plan.hop),
-        powers,
-        spectrum,
-        waiting: [],
-      };
-    } catch (error) {
-      throw located(`channel ${options.reference}`, error);
-    }
+    const { method, referenceMethod = method, medianLimit } = this.options;
+    checkSampling(first);
+    const plan = welchPlan(this.options, first.rate);
+    const [powers, spectrum] = [method, referenceMethod].map(
+      (by) => new Average(new Welch(plan).bins, by, medianLimit),
+    );
+    return { ...segmented(first, plan), plan, powers, spectrum, waiting: [] };
   }
 
-  private openLane({ rate, offset }: SeriesBuffer, { plan, track, powers }: Reference): Lane {
-    const length = segmentLength(Ratio.of(plan.length).over(track.grid.rate), rate);
+  private openWitness(first: SeriesBuffer): Witness {
+    const { plan, track, powers } = this.reference as Reference;
+    const length = segmentLength(Ratio.of(plan.length).over(track.grid.rate), first.rate);
     const bins = (Math.min(length, plan.length) >> 1) + 1;
     const average = (width: number): Average => new Average(width, this.options.method, this.options.medianLimit);
-    this.state.load += rate.toNumber();
-    const own = powers.weight > 0 ? average(bins) : undefined;
-    return { grid: `${rate.toString()} ${offset.toString()}`, length, bins, sums: average(3 * evenUp(bins)), own };
+    this.load += first.rate.toNumber();
+    const referencePowers = powers.weight > 0 ? average(bins) : undefined;
+    const state = { track: new Track(first), sums: average(3 * evenUp(bins)), referencePowers };
+    return { grid: `${first.rate.toString()} ${first.offset.toString()}`, length, bins, state };
   }
 
   /** Takes waiting segments: whole `batches`, `all` that every channel has reached the end of, or the `rest` too. */
   private work(reference: Reference, which: 'batches' | 'all' | 'rest'): void {
-    const { track, plan, finder, waiting } = reference;
-    const { position, load, backlog } = this.state;
-    const fitting = Math.min(BATCH.bytes / ((8 * load * plan.hop) / plan.rate), BATCH.points / plan.length);
-    // A power of two, so that batches keep step with a Bruco scan's reviews.
+    const { track, plan, windows, waiting } = reference;
+    const fitting = Math.min(BATCH.bytes / ((8 * this.load * plan.hop) / plan.rate), BATCH.points / plan.length);
+    // A power of two, so that batches keep step with a Bruco scan's interim sums.
     const size = 2 ** Math.floor(Math.log2(Math.max(1, Math.min(BATCH.segments, fitting))));
-    const reached = position.minus(track.grid.offset).times(track.grid.rate).floor();
+    const reached = this.own.position.minus(track.grid.offset).times(track.grid.rate).floor();
     let ready =
       which === 'rest' ? waiting.length : waiting.findLastIndex((start) => start + plan.length <= reached) + 1;
     // Before a gap nothing would complete the batch, and the other channels would pile up.
@@ -187,49 +186,50 @@ export class CrossSums implements Stateful {
       ready -= ready % size;
       if (ready === 0) return;
     }
-    for (let at = 0; at < ready; at += size) this.addBatch(reference, waiting.slice(at, Math.min(at + size, ready)));
+    for (let at = 0; at < ready; at += size) {
+      this.onBatch(reference, waiting.slice(at, Math.min(at + size, ready)), (starts) =>
+        this.addBatch(reference, starts),
+      );
+    }
     reference.waiting = waiting.slice(ready);
-    const needed = Math.min(reference.waiting[0] ?? finder.next, track.end, reached);
+    const needed = Math.min(reference.waiting[0] ?? windows.needed, track.end, reached);
     track.dropBefore(needed);
-    backlog.dropBefore(track.grid.timeAt(needed));
+    const time = track.grid.timeAt(needed);
+    for (const [, { state }] of this.witnesses) state.track.dropBefore(state.track.grid.indexAt(time));
   }
 
-  protected addBatch(reference: Reference, starts: readonly number[]): void {
+  private addBatch(reference: Reference, starts: readonly number[]): void {
     const { plan, track } = reference;
     const { transform, bins } = new Welch(plan);
     const spectra = [...runsOf(track, starts, plan)].flatMap((run) => transform.spectra(run));
     const powers = spectra.map((spectrum) => powerOf(spectrum, bins));
     const times = starts.map((start) => track.grid.timeAt(start));
     const duration = Ratio.of(plan.length).over(track.grid.rate);
-    this.addLanes(reference, { times, duration, spectra, powers });
+    this.addWitnesses(reference, { times, duration, spectra, powers });
     for (const power of powers) for (const average of [reference.powers, reference.spectrum]) average.add(power);
   }
 
-  private addLanes(
+  private addWitnesses(
     reference: Reference,
     batch: { times: Offset[]; duration: Ratio; spectra: Float64Array[]; powers: Float64Array[] },
   ): void {
     const grids = new Map<string, Aligned & { welch: Welch }>();
-    for (const [name, track] of this.state.backlog.tracks) {
-      const lane = this.state.lanes.get(name) as Lane;
-      const { length, sums } = lane;
-      let aligned = grids.get(lane.grid);
+    for (const [, { grid, length, bins, state }] of this.witnesses) {
+      const { track, sums } = state;
+      let aligned = grids.get(grid);
       if (!aligned) {
         const welch = new Welch({ ...reference.plan, length, rate: track.grid.rate.toNumber() });
-        grids.set(lane.grid, (aligned = { ...align(track.grid, batch.times, batch.duration, batch.spectra), welch }));
+        grids.set(grid, (aligned = { ...align(track.grid, batch.times, batch.duration, batch.spectra), welch }));
       }
       const { starts, references, welch } = aligned;
       const isWhole = track.views(starts[0], starts[starts.length - 1] + length) !== undefined;
       const held = [...starts.keys()].filter((at) => isWhole || track.views(starts[at], starts[at] + length));
-      if (held.length < starts.length) lane.own ??= reference.powers.narrowed(lane.bins);
-      if (lane.own) for (const at of held) lane.own.add(batch.powers[at].subarray(0, lane.bins));
+      if (held.length < starts.length) state.referencePowers ??= reference.powers.narrowed(bins);
+      for (const at of held) state.referencePowers?.add(batch.powers[at].subarray(0, bins));
 
       const hop = sums.method === 'mean' ? Math.min(starts[1] - starts[0] || length, length) : Infinity;
-      for (const run of runsOf(
-        track,
-        held.map((at) => starts[at]),
-        { length, hop },
-      )) {
+      const heldStarts = held.map((at) => starts[at]);
+      for (const run of runsOf(track, heldStarts, { length, hop })) {
         const mine = held.slice(run.first, run.first + run.count).map((at) => references[at]);
         const into = sums.method === 'mean' ? sums.sumFor(run.count) : new Float64Array(sums.width);
         welch.transform.addCross(run, mine, into);

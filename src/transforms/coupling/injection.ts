@@ -1,19 +1,19 @@
 // The spectra of an injection and of its background, from which coupling functions come.
 import { z } from 'zod';
-import { admitChannels, FLAT } from '../../core/element/admit.js';
+import { FLAT } from '../../core/element/admit.js';
+import { ChannelMap } from '../../core/element/channel-map.js';
 import type { Context } from '../../core/element/context.js';
 import { hertz, interval, seconds } from '../../core/element/options.js';
 import { StrainflowError, suggest } from '../../core/errors.js';
-import type { Stateful } from '../../core/state/state.js';
-import { Backlog } from '../../core/stream/backlog.js';
+import { type Stateful, stateOf } from '../../core/state/state.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Frame } from '../../core/stream/frame.js';
-import { MAX_WINDOW, SegmentFinder } from '../../core/stream/windows.js';
+import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
 import type { Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
-import { Welch, type WelchPlan } from '../../dsp/welch.js';
+import { Welch } from '../../dsp/welch.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
-import { runsOf } from '../spectra/fft-segments.js';
+import { addBuffers, runsOf, type Segmented, segmented } from '../spectra/fft-segments.js';
 import { segmentOptions, welchPlan } from '../spectra/welch-options.js';
 import { CouplingResult, type Excitation } from './result.js';
 import { type Threshold, threshold, thresholdPsd, UpperTail } from './thresholds.js';
@@ -34,54 +34,56 @@ type Options = z.output<z.ZodObject<typeof couplingOptions>>;
 export const PHASES = ['injection', 'background'] as const;
 type Phase = (typeof PHASES)[number];
 
-interface Lane {
-  readonly plan: WelchPlan;
+/** One channel in one phase. */
+interface PhaseSums {
+  readonly welch: Welch;
   readonly df: Ratio;
-  readonly unit: string;
-  readonly finder: SegmentFinder;
-  /** Of |DFT|². */
-  readonly sums: Float64Array;
-  readonly tail?: UpperTail;
-  count: number;
-  samples: number;
-}
-
-function emptyPhase(): { backlog: Backlog; lanes: Map<string, Lane | undefined> } {
-  return { backlog: new Backlog(), lanes: new Map() };
+  readonly state: Segmented & {
+    /** Of |DFT|². */
+    readonly sums: Float64Array;
+    readonly tail: UpperTail | undefined;
+    count: number;
+    samples: number;
+  };
 }
 
 export class Injection implements Stateful {
-  readonly state: Record<Phase, ReturnType<typeof emptyPhase>> & { witness?: string };
+  readonly state: object;
+  private readonly own: { witness: string | undefined };
+  private readonly phases = {
+    injection: new ChannelMap((first, name) => this.open('injection', first, name)),
+    background: new ChannelMap((first, name) => this.open('background', first, name)),
+  };
 
   constructor(
     private readonly options: Options,
     private readonly spans: Readonly<Record<Phase, Segment>>,
   ) {
-    this.state = { injection: emptyPhase(), background: emptyPhase(), witness: options.witness };
+    this.own = { witness: options.witness };
+    this.state = stateOf({ own: { state: this.own }, ...this.phases });
   }
 
   add(phase: Phase, frame: Frame, context: Context): void {
-    const { backlog, lanes } = this.state[phase];
-    this.state.witness ??= [...frame.channels.keys()][0];
-    const admitted = admitChannels(frame, lanes, context, (first, name) => this.open(phase, first, name));
-    backlog.add(admitted);
-    for (const [name, track] of backlog.tracks) {
-      const lane = lanes.get(name) as Lane;
-      const { transform } = new Welch(lane.plan);
-      for (const { data } of admitted.channels.get(name) ?? []) lane.samples += data?.length ?? 0;
-      for (const run of runsOf(track, lane.finder.advance(track), lane.plan)) {
-        transform.addPowers(run, lane.sums);
-        if (lane.tail) for (const row of transform.powers(run, 1)) lane.tail.add(row);
-        lane.count += run.count;
-      }
-      track.dropBefore(Math.min(lane.finder.next, track.end));
+    this.own.witness ??= [...frame.channels.keys()][0];
+    for (const [name, buffers] of this.phases[phase].admit(frame, context).channels) {
+      const { welch, state } = this.phases[phase].get(name);
+      for (const { data } of buffers) state.samples += data?.length ?? 0;
+      addBuffers(state, buffers, (starts) => {
+        for (const run of runsOf(state.track, starts, welch.plan)) {
+          welch.transform.addPowers(run, state.sums);
+          if (state.tail) for (const row of welch.transform.powers(run, 1)) state.tail.add(row);
+          state.count += run.count;
+        }
+      });
     }
   }
 
   /** One for each target that can have one. `seen` is what the stream has covered. */
   results(final: boolean, context: Context, seen?: Segment): CouplingResult[] {
-    const { witness = '' } = this.state;
-    const names = new Set(PHASES.flatMap((phase) => [...this.state[phase].lanes.keys()]));
+    const { witness = '' } = this.own;
+    const names = new Set(
+      Object.values(this.phases).flatMap(({ state }) => [...state.parts.made.keys(), ...state.refused.keys()]),
+    );
     if (final && names.size > 0 && !names.has(witness)) {
       throw new StrainflowError(`The witness '${witness}' is not in the data. ${suggest(witness, names)}`);
     }
@@ -104,51 +106,53 @@ export class Injection implements Stateful {
   }
 
   private ruleFor(name: string): Threshold {
-    return name === this.state.witness ? this.options.thresholdWitness : this.options.thresholdTarget;
+    return name === this.own.witness ? this.options.thresholdWitness : this.options.thresholdTarget;
   }
 
-  private open(phase: Phase, { rate, unit }: SeriesBuffer, name: string): Lane {
-    const plan = welchPlan(this.options, rate);
-    const { bins } = new Welch(plan);
+  private open(phase: Phase, first: SeriesBuffer, name: string): PhaseSums {
+    const welch = new Welch(welchPlan(this.options, first.rate));
+    const { bins, plan } = welch;
     const rule = this.ruleFor(name);
-    const finder = new SegmentFinder(plan.length, plan.hop);
-    const lane = { plan, df: rate.over(plan.length), unit, finder, sums: new Float64Array(bins), count: 0, samples: 0 };
-    if (phase === 'injection' || !('percentile' in rule)) return lane;
-    const most = this.spans[phase].end.minus(this.spans[phase].start).times(rate).over(plan.hop).ceil();
-    if (bins * UpperTail.depth(rule.percentile, most) > MAX_WINDOW) {
-      throw new StrainflowError(`Its percentile would hold over ${MAX_WINDOW} values. Use a shorter background.`);
+    let tail: UpperTail | undefined;
+    if (phase === 'background' && 'percentile' in rule) {
+      const most = this.spans[phase].end.minus(this.spans[phase].start).times(first.rate).over(plan.hop).ceil();
+      if (bins * UpperTail.depth(rule.percentile, most) > MAX_WINDOW) {
+        throw new StrainflowError(`The percentile would hold over ${MAX_WINDOW} values. Use a shorter background.`);
+      }
+      tail = new UpperTail(bins, rule.percentile, most);
     }
-    return { ...lane, tail: new UpperTail(bins, rule.percentile, most) };
+    const state = { ...segmented(first, plan), sums: new Float64Array(bins), tail, count: 0, samples: 0 };
+    return { welch, df: first.rate.over(plan.length), state };
   }
 
-  private lanesOf(name: string): Lane[] {
-    return PHASES.map((phase) => this.state[phase].lanes.get(name) as Lane);
+  private phasesOf(name: string): PhaseSums[] {
+    return PHASES.map((phase) => this.phases[phase].get(name));
   }
 
   private faultOf(name: string, witness: string): string | undefined {
-    const lanes = this.lanesOf(name);
-    const empty = PHASES.find((_, index) => !lanes[index]?.count);
+    const phases = this.phasesOf(name);
+    const empty = PHASES.find((_, index) => !phases[index]?.state.count);
     if (empty) return `the ${empty}, ${describeSpan(this.spans[empty])}, holds no whole segment of it`;
-    if (lanes[0].sums.every((power) => power === 0)) return FLAT;
-    const isAligned = lanes.every(({ df }) => df.equals(this.lanesOf(witness)[0].df));
+    if (phases[0].state.sums.every((power) => power === 0)) return FLAT;
+    const isAligned = phases.every(({ df }) => df.equals(this.phasesOf(witness)[0].df));
     return isAligned ? undefined : "its bins are not the witness's, as fftLength is no whole number of samples";
   }
 
   private result(...names: [witness: string, target: string]): CouplingResult {
-    const lanes = names.flatMap((name) => this.lanesOf(name));
-    const bins = Math.min(...lanes.map(({ sums }) => sums.length));
+    const phases = names.flatMap((name) => this.phasesOf(name));
+    const bins = Math.min(...phases.map(({ welch }) => welch.bins));
     const [witness, target] = names.map((name): Excitation => {
-      const [loud, quiet] = this.lanesOf(name);
-      const density = ({ plan }: Lane, sums: Float64Array, count: number): Float64Array =>
-        new Welch(plan).density(sums, count).slice(0, bins);
-      const [injection, background] = [loud, quiet].map((lane) => density(lane, lane.sums, lane.count));
-      const averages = Math.min(
-        ...[loud, quiet].map(({ samples, plan }) => (samples - plan.length + plan.hop) / plan.hop),
+      const [loud, quiet] = this.phasesOf(name);
+      const [injection, background] = [loud, quiet].map(({ welch, state }) =>
+        welch.density(state.sums, state.count).slice(0, bins),
       );
-      const percentile = quiet.tail && density(quiet, quiet.tail.values(), 1);
+      const averages = Math.min(
+        ...[loud, quiet].map(({ welch: { plan }, state }) => (state.samples - plan.length + plan.hop) / plan.hop),
+      );
+      const percentile = quiet.state.tail && quiet.welch.density(quiet.state.tail.values(), 1).slice(0, bins);
       const threshold = thresholdPsd(this.ruleFor(name), { psd: background, averages, percentile });
-      return { name, unit: loud.unit, injection, background, threshold };
+      return { name, unit: loud.state.track.grid.unit, injection, background, threshold };
     });
-    return new CouplingResult(frequencyGrid(bins, lanes[0].df), witness, target, this.options.frange);
+    return new CouplingResult(frequencyGrid(bins, phases[0].df), witness, target, this.options.frange);
   }
 }

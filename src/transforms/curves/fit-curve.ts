@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { channelResults } from '../../core/element/accumulate-channels.js';
 import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
 import { choice, converted, interval } from '../../core/element/options.js';
@@ -10,7 +11,6 @@ import { FrequencySeries } from '../../series/frequency-series.js';
 import { groupBy } from '../../series/group-by.js';
 import { Histogram } from '../../series/histogram/histogram.js';
 import { TimeSeries } from '../../series/time-series.js';
-import { channelResults } from '../support/channel-results.js';
 import { wholeStream } from '../support/whole-stream.js';
 import type { CurveFit } from './curve-fit.js';
 import { type Curve, CURVE_NAMES, type CurveName } from './curves.js';

@@ -13,7 +13,6 @@ export const bandpass = defineTransform({
     .strictObject({ low: hertz('Lower pass edge.'), high: hertz('Upper pass edge.'), ...chebyshevOptions })
     .refine(({ low, high }) => low < high, { path: ['high'], error: 'It must be above low. Swap them.' }),
   example: { low: 30, high: 100 },
-  separable: true,
   latency: (options) =>
     iirLatency(options, (rate) => designBandpass(options.low, options.high, rate, options), 16 * options.high),
   create: (options) => iirFilter(options, (rate) => designBandpass(options.low, options.high, rate, options)),

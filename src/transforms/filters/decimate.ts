@@ -39,11 +39,10 @@ export const decimate = defineTransform({
     zeroPhase: zeroPhase.default(true),
   }),
   example: { factor: 4 },
-  separable: true,
   latency: ({ zeroPhase }) => (zeroPhase ? NaN : 0),
   create: (options) =>
-    inSeries(
-      iirFilter(options, () => chebyshevLowpass(ORDER, RIPPLE, EDGE, options.factor)),
-      perChannel((stretch) => everyNth(stretch, options.factor)),
-    ),
+    inSeries({
+      lowpass: iirFilter(options, () => chebyshevLowpass(ORDER, RIPPLE, EDGE, options.factor)),
+      everyNth: perChannel((stretch) => everyNth(stretch, options.factor)),
+    }),
 });

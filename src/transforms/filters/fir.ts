@@ -40,7 +40,6 @@ export const fir = defineTransform({
     zeroPhase: zeroPhase.default(true),
   }),
   example: { taps: [0.5, 0.3, 0.2] },
-  separable: true,
   latency: ({ zeroPhase }) => (zeroPhase ? NaN : 0),
   create({ taps, zeroPhase }) {
     const kernel = zeroPhase ? autocorrelation(Float64Array.from(taps)) : Float64Array.from(taps);

@@ -11,7 +11,6 @@ export const highpass = defineTransform({
   details: "GWpy's Chebyshev I design. The stop band ends at 2/3 of `cutoff`.",
   options: z.strictObject({ cutoff: hertz('Pass edge.'), ...chebyshevOptions }),
   example: { cutoff: 40 },
-  separable: true,
   latency: (options) =>
     iirLatency(options, (rate) => designHighpass(options.cutoff, rate, options), 16 * options.cutoff),
   create: (options) => iirFilter(options, (rate) => designHighpass(options.cutoff, rate, options)),

@@ -1,10 +1,11 @@
 // What every recursive filter shares: its options, and running sections over a stretch.
 import { z } from 'zod';
+import { blocks } from '../../core/element/blocks.js';
 import type { Processor } from '../../core/element/element.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
-import { blocks, MAX_WINDOW } from '../../core/stream/windows.js';
+import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
 import { backend } from '../../dsp/backend/backend.js';
 import { cached } from '../../dsp/cache.js';
 import { extensionLength, poleRadius, settlingLength, steadyState } from '../../dsp/sos.js';

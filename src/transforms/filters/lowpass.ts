@@ -12,7 +12,6 @@ export const lowpass = defineTransform({
     "GWpy's Chebyshev I design. The stop band begins at 1.5 times `cutoff` or, if that is past Nyquist, half way there.",
   options: z.strictObject({ cutoff: hertz('Pass edge.'), ...chebyshevOptions }),
   example: { cutoff: 40 },
-  separable: true,
   latency: (options) =>
     iirLatency(options, (rate) => designLowpass(options.cutoff, rate, options), 16 * options.cutoff),
   create: (options) => iirFilter(options, (rate) => designLowpass(options.cutoff, rate, options)),

@@ -18,7 +18,6 @@ export const notch = defineTransform({
     zeroPhase: zeroPhase.default(true),
   }),
   example: { frequency: 60, q: 5 },
-  separable: true,
   latency: (options) =>
     iirLatency(options, (rate) => designNotch(options.frequency, rate, options.q), 16 * options.frequency),
   create: (options) => iirFilter(options, (rate) => designNotch(options.frequency, rate, options.q)),

@@ -62,7 +62,6 @@ export const resample = defineTransform({
     'of the slower rate at each; it lags by as many.',
   options: z.strictObject({ rate: sampleRate('The new rate.') }),
   example: { rate: 96 },
-  separable: true,
   // The slower rate sets the lag, and that may be the input's.
   latency: () => NaN,
   create: ({ rate }) => perChannel((stretch) => sizeChecked(stretch, resampler(stretch, rate))),

@@ -1,17 +1,17 @@
 import type { Stretch } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { Stateful } from '../../core/state/state.js';
+import { SampleWindows } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
-import { SegmentFinder } from '../../core/stream/windows.js';
 import { Welch, type WelchPlan } from '../../dsp/welch.js';
 import type { AmplitudeSpectrum } from '../../dsp/whitening.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { MAX_VALUES } from '../../series/series.js';
-import { runsOf } from '../spectra/fft-segments.js';
+import { runsOf, type Segmented } from '../spectra/fft-segments.js';
 
 /** The median spectrum of the last `depth` segments of a stretch, as of any recent sample. */
 export class RunningAsd implements Stateful {
-  readonly state: { track: Track; finder: SegmentFinder; recent: { end: number; power: Float64Array }[] };
+  readonly state: Segmented & { recent: { end: number; power: Float64Array }[] };
   private readonly welch: Welch;
   private readonly frequencies: Float64Array;
 
@@ -20,23 +20,23 @@ export class RunningAsd implements Stateful {
     plan: WelchPlan,
     private readonly depth: number,
   ) {
-    this.state = { track: Track.of(stretch), finder: new SegmentFinder(plan.length, plan.hop), recent: [] };
+    this.state = { track: Track.of(stretch), windows: SampleWindows.overlapping(plan), recent: [] };
     this.welch = new Welch(plan);
     if (depth * this.welch.bins > MAX_VALUES) {
       throw new StrainflowError(
-        `Its running spectrum would hold over ${MAX_VALUES} values. Shorten overlap or averagingTime.`,
+        `The running spectrum would hold over ${MAX_VALUES} values. Shorten overlap or averagingTime.`,
       );
     }
     this.frequencies = frequencyGrid(this.welch.bins, stretch.rate.over(plan.length));
   }
 
   push(samples: Float64Array): void {
-    const { track, finder, recent } = this.state;
+    const { track, windows, recent } = this.state;
     track.push(samples);
-    const starts = finder.advance(track);
-    const powers = [...runsOf(track, starts, finder)].flatMap((run) => this.welch.transform.powers(run, 1));
-    powers.forEach((power, at) => recent.push({ end: starts[at] + finder.length, power }));
-    track.dropBefore(finder.next);
+    const starts = windows.advance(track);
+    const powers = [...runsOf(track, starts, this.welch.plan)].flatMap((run) => this.welch.transform.powers(run, 1));
+    powers.forEach((power, at) => recent.push({ end: starts[at] + windows.length, power }));
+    track.dropBefore(windows.needed);
   }
 
   /** From the segments that end by sample `end`, which must never go back. Undefined if there are none. */

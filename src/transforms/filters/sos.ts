@@ -21,7 +21,6 @@ export const sos = defineTransform({
     zeroPhase: zeroPhase.default(true),
   }),
   example: { sections: [[0.2, 0.4, 0.2, 1, -0.4, 0.2]] },
-  separable: true,
   latency: ({ zeroPhase }) => (zeroPhase ? NaN : 0),
   create: (options) =>
     iirFilter(options, () =>

@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { FLAT } from '../../core/element/admit.js';
-import { defineTransform, inSeries, stateless } from '../../core/element/define.js';
+import { type Block, blocks } from '../../core/element/blocks.js';
+import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
 import { hertz, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { stateOf } from '../../core/state/state.js';
-import { type Block, blocks, samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { mean } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
@@ -125,7 +126,6 @@ export const whiten = defineTransform({
     "comes out as GWpy's does; a longer one has the mean of each block removed in place of the record's.",
   options,
   example: { fftLength: 1, warmup: 8 },
-  separable: true,
   latency: (given) =>
     strideOf(given)
       .plus(given.zeroPhase ? given.fduration : 0)
@@ -136,15 +136,19 @@ export const whiten = defineTransform({
     if (!asd) return perChannel((stretch) => withRunning(stretch, given));
     const spectra = cached((channel: string) => spectrumFor(asd, channel), Infinity);
     const hasZeros = cached((channel: string) => spectra(channel).data.includes(0), Infinity);
-    return inSeries(
-      perChannel((stretch) => withGiven(stretch, given, spectra(stretch.channel))),
-      stateless((frame, context) => {
-        for (const name of frame.channels.keys()) {
-          if (hasZeros(name))
-            context.warn(`${name} is a ${FLAT} where its given spectrum is zero. Nothing passes there.`);
-        }
-        return frame;
-      }),
-    );
+    const warnOfZeros = stateless((frame, context) => {
+      for (const name of frame.channels.keys()) {
+        if (hasZeros(name))
+          context.warn(`${name} is a ${FLAT} where its given spectrum is zero. Nothing passes there.`);
+      }
+      return frame;
+    });
+    const filter = perChannel((stretch) => withGiven(stretch, given, spectra(stretch.channel)));
+    return inSeries({ filter, warnOfZeros: separable(warnOfZeros) });
   },
 });
+
+/** `whiten` with its defaults, on one stretch. */
+export function usualWhitening(stretch: Stretch): StretchProcessor {
+  return withRunning(stretch, options.parse({}));
+}

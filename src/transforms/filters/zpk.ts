@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineTransform, inSeries, stateless } from '../../core/element/define.js';
+import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
 import { choice, converted } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
 import { Complex, multiplyPairs } from '../../dsp/complex.js';
@@ -82,7 +82,6 @@ export const zpk = defineTransform({
   example: { zeros: [1], poles: [10, 20], gain: 100, analog: true, unit: 'Hz' },
   accepts: ['timeseries', 'spectrum'],
   emits: 'same',
-  separable: true,
   latency(options) {
     if (!options.analog) return options.zeroPhase ? NaN : 0;
     const { zeros, poles } = analogFilter(options);
@@ -90,15 +89,17 @@ export const zpk = defineTransform({
     return iirLatency(options, () => design(options, rate), rate);
   },
   create: (options) =>
-    inSeries(
-      stateless((frame) => ({
-        ...frame,
-        records: frame.records.map((record) =>
-          record.value instanceof FrequencySeries
-            ? { ...record, value: filterSpectrum(record.value, options) }
-            : record,
-        ),
-      })),
-      iirFilter(options, (rate) => design(options, rate)),
-    ),
+    inSeries({
+      spectra: separable(
+        stateless((frame) => ({
+          ...frame,
+          records: frame.records.map((record) =>
+            record.value instanceof FrequencySeries
+              ? { ...record, value: filterSpectrum(record.value, options) }
+              : record,
+          ),
+        })),
+      ),
+      series: iirFilter(options, (rate) => design(options, rate)),
+    }),
 });

@@ -24,7 +24,6 @@ export const cepstrum = defineTransform({
     stride: recordOptions.stride,
   }),
   example: { stride: 4 },
-  separable: true,
   latency: recordLatency,
   create: ({ kind, floor, stride }) =>
     perRecord({ stride }, () => ({

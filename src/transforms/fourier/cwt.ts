@@ -48,7 +48,6 @@ export const cwt = defineTransform({
   options,
   example: { frange: [8, 50], bins: 8, outputRate: 32 },
   emits: 'spectrogram',
-  separable: true,
   latency: (options) => recordLatency(windowsOf(options)),
   create: (options) =>
     perRecord(windowsOf(options), ({ rate }) => {

@@ -14,7 +14,6 @@ export const dct = defineTransform({
   options: z.strictObject({ stride: recordOptions.stride }),
   example: { stride: 4 },
   emits: 'spectrum',
-  separable: true,
   latency: recordLatency,
   create: (options) =>
     recordResults(
@@ -39,7 +38,6 @@ export const idct = defineTransform({
   options: z.strictObject({}),
   example: {},
   accepts: ['spectrum'],
-  separable: true,
   latency: () => NaN,
   create: () =>
     fromSpectra(({ data, frequencies, complex, length }) => {

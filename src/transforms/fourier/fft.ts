@@ -2,12 +2,12 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { sampleRate, seconds } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
-import { samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import type { Ratio } from '../../core/time/ratio.js';
 import { concatenate } from '../../dsp/arrays.js';
 import { pairsOf } from '../../dsp/elementwise.js';
 import * as fourier from '../../dsp/fft.js';
-import { FrequencySeries, frequencyGrid } from '../../series/frequency-series.js';
+import { frequencyGrid, FrequencySeries } from '../../series/frequency-series.js';
 import type { TimeSeries } from '../../series/time-series.js';
 import { recordLatency, recordOptions, recordResults } from '../support/per-record.js';
 import { binsOf, fromSpectra, realLength } from './from-spectra.js';
@@ -51,7 +51,6 @@ export const fft = defineTransform({
   example: { stride: 4 },
   accepts: ['timeseries', 'complex'],
   emits: 'spectrum',
-  separable: true,
   latency: recordLatency,
   create: (options) =>
     recordResults('spectrum', options, (record) => spectrumOf(record, options.fftLength), ['complex']),
@@ -71,7 +70,6 @@ export const ifft = defineTransform({
   }),
   example: {},
   accepts: ['spectrum'],
-  separable: true,
   latency: () => NaN,
   create: ({ rate }) =>
     fromSpectra((spectrum) => {

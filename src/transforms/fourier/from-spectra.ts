@@ -13,7 +13,7 @@ export function binsOf(frequencies: Float64Array): { df: Ratio; negative: number
   const df = evenStep(frequencies);
   const negative = frequencies.findIndex((frequency) => Math.abs(frequency) < 1e-7 * (df ?? 0));
   if (df !== undefined && negative >= 0) return { df: Ratio.from(df).simplified(1e-13), negative };
-  throw new StrainflowError('It needs evenly spaced bins that include 0 Hz. Pad or interpolate the spectrum.');
+  throw new StrainflowError('The inverse needs evenly spaced bins that include 0 Hz. Pad or interpolate the spectrum.');
 }
 
 /** How many real samples gave these bins: an even count, unless the rate says otherwise. */
@@ -45,7 +45,7 @@ export function fromSpectra(
     const series = new TimeSeries(data, { ...sampling, start, name, unit: spectrum.unit });
     const track = state.output.tracks.get(name);
     if (track && track.grid.indexAt(start) < track.end) {
-      throw new StrainflowError('Its spectra overlap in time, so they do not make one series. Leave out outputStride.');
+      throw new StrainflowError('The spectra overlap in time, so they do not make one series. Leave out outputStride.');
     }
     state.end = Ratio.max(state.end ?? series.end, series.end);
     // Other channels may yet bring this span or, as their windows are rounded to other rates, part of the one before.
@@ -55,6 +55,7 @@ export function fromSpectra(
   };
   return {
     state,
+    suffixes: [''],
     push({ records }): Frame[] {
       const spectra = records.flatMap(({ value, channel = '', start }) =>
         value instanceof FrequencySeries ? { value, channel, start: value.epoch ?? start } : [],

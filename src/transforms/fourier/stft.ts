@@ -32,7 +32,6 @@ export const stft = defineTransform({
   options: z.strictObject({ ...segmentOptions, scaling }).refine(...overlapFits),
   example: { fftLength: 0.5 },
   emits: 'spectrogram',
-  separable: true,
   latency: ({ fftLength }) => fftLength.toNumber(),
   create: (options) =>
     perChannel((stretch) => {
@@ -59,7 +58,7 @@ const inverseOptions = z.strictObject({
 function overlapAdd(stretch: Stretch, options: z.output<typeof inverseOptions>): StretchProcessor {
   const { frequencies } = stretch;
   if (!frequencies || !stretch.complex)
-    throw new StrainflowError('It needs a complex spectrogram, such as stft makes.');
+    throw new StrainflowError('The inverse needs a complex spectrogram, such as stft makes.');
   const { df } = binsOf(frequencies);
   const length = realLength(frequencies.length, df, options.rate);
   const rate = df.times(length);
@@ -108,7 +107,6 @@ export const istft = defineTransform({
   options: inverseOptions,
   example: {},
   accepts: ['spectrogram'],
-  separable: true,
   latency: () => NaN,
   create: (options) => perChannel((stretch) => overlapAdd(stretch, options), { takes: ['spectrogram'] }),
 });

@@ -96,11 +96,9 @@ export const stlt = defineTransform({
       );
     });
     const suffixes = sigmas.length === 1 ? [''] : sigmas.map((sigma) => `.sigma=${sigma}`);
-    return inSeries(
-      stacked,
-      splitSamples(suffixes, ({ frequencies }) => ({
-        frequencies: frequencies?.subarray(0, frequencies.length / sigmas.length),
-      })),
-    );
+    const split = splitSamples(suffixes, ({ frequencies }) => ({
+      frequencies: frequencies?.subarray(0, frequencies.length / sigmas.length),
+    }));
+    return inSeries({ stacked, split });
   },
 });

@@ -35,7 +35,7 @@ export function correlationEstimate(
   if (count < 4 * lags) {
     const [had, needs] = [count, 4 * lags].map((samples) => Ratio.of(samples).over(rate).toString());
     throw new StrainflowError(
-      `It has ${had} s of data in common with the input, but needs ${needs} s. Give it more data, or a shorter maxLag.`,
+      `The channel has ${had} s of data in common with the input, but needs ${needs} s. Give it more data, or a shorter maxLag.`,
     );
   }
   refuseConstant(!varies[0], !varies[1]);

@@ -1,23 +1,22 @@
 import { z } from 'zod';
-import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/element/accumulate.js';
-import { admitChannels, checkSampling } from '../../core/element/admit.js';
+import { accumulateChannels, channelResults, summarised } from '../../core/element/accumulate-channels.js';
+import { accumulate, accumulateOptions, accumulatorLatency } from '../../core/element/accumulate.js';
+import { namedChannel } from '../../core/element/admit.js';
 import { selectChannels } from '../../core/element/channels.js';
-import type { Context } from '../../core/element/context.js';
 import { defineTransform, inSeries } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { choice, hertz, interval, seconds, textList } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/stream/frame.js';
-import { samplesIn } from '../../core/stream/windows.js';
-import { describeSpan, type Segment } from '../../core/time/segments.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
+import { describeSpan } from '../../core/time/segments.js';
 import { TimeSeriesDict } from '../../series/dict.js';
 import type { TimeSeries } from '../../series/time-series.js';
 import { CrossSums } from '../coherence/cross-sums.js';
 import { overlapFits, segmentOptions } from '../spectra/welch-options.js';
-import { channelResults } from '../support/channel-results.js';
-import { allData, checkSimultaneous, namedChannel, runsAcross } from '../support/simultaneous.js';
+import { allData, checkSimultaneous, runsAcross } from '../support/simultaneous.js';
 import { correlationEstimate, TAPERS } from './correlation-method.js';
-import { FrequencyResponse, type SpectralEstimate } from './frequency-response.js';
+import { FrequencyResponse } from './frequency-response.js';
 import { LaggedProducts } from './lagged-products.js';
 import { welchEstimate } from './welch-method.js';
 
@@ -63,85 +62,48 @@ const options = z
 
 type Options = z.output<typeof options>;
 
-function responses(
-  given: Options,
-  estimates: Iterable<readonly [string, (() => SpectralEstimate) | undefined]>,
-  { start }: Segment,
-  final: boolean,
-  context: Context,
-): { channel: string; value: FrequencyResponse }[] {
-  const lanes = [...estimates];
-  if (lanes.length === 0) {
-    if (final)
-      context.lacksData(
-        `There is no output beside the input ${given.input}. Feed it both: a list in 'from' joins streams.`,
-      );
-    return [];
-  }
-  return channelResults(lanes, final, context, (estimate, output) =>
-    FrequencyResponse.of(estimate(), { ...given, output, epoch: start }),
-  );
-}
-
-function byWelch(given: Options): Accumulator {
+function byWelch(given: Options): Processor {
   const sums = new CrossSums({ ...given, reference: given.input, method: 'mean', medianLimit: 3 });
-  return {
+  return accumulate('frequencyResponse', given, {
     state: sums.state,
     add: (frame, context) => sums.add(frame, context),
     results(span, final, context) {
       const input = sums.flush(final, context);
       if (!input) return [];
-      const estimates = Array.from(sums.spectra(), (spectra) => {
+      const outputs = Array.from(sums.spectra(), (spectra) => [spectra.name, spectra] as const);
+      const results = channelResults(outputs, final, context, (spectra, output) => {
         if (final && spectra.averages > 0 && spectra.averages < input.averages) {
-          context.warn(
-            `${spectra.name} has data in only ${spectra.averages} of the input's ${input.averages} segments.`,
-          );
+          context.warn(`${output} has data in only ${spectra.averages} of the input's ${input.averages} segments.`);
         }
-        return [spectra.name, () => welchEstimate(spectra, input)] as const;
+        return FrequencyResponse.of(welchEstimate(spectra, input), { ...given, output, epoch: span.start });
       });
-      return responses(given, estimates, span, final, context);
+      return summarised(results, context);
     },
-  };
+  });
 }
 
-function byCorrelation(given: Options): Accumulator {
-  const state = {
-    lanes: new Map<
-      string,
-      { products: LaggedProducts; about: Parameters<typeof correlationEstimate>[1] } | undefined
-    >(),
-  };
-  return {
-    state,
-    add(frame, context): void {
-      const input = namedChannel(frame, given.input, context);
-      if (!input) return;
-      checkSampling(input[0]);
-      const others = { ...frame, channels: new Map([...frame.channels].filter(([name]) => name !== given.input)) };
-      const { channels } = admitChannels(others, state.lanes, context, (first) => {
-        checkSimultaneous(first, input[0], `the input ${given.input}`);
-        const lags = samplesIn(given.maxLag, first.rate, 'maxLag', 2);
-        if (lags > MAX_LAG)
-          throw new StrainflowError(`maxLag is ${lags} samples, but may be ${MAX_LAG}. Shorten it, or resample.`);
-        const about = { rate: first.rate, inputUnit: input[0].unit, outputUnit: first.unit, taper: given.taper };
-        return { products: new LaggedProducts(lags, given.removeMean), about };
-      });
-      for (const [name, buffers] of channels) {
-        const products = state.lanes.get(name)?.products as LaggedProducts;
-        for (const { parts } of runsAcross([input, buffers])) {
-          if (allData(parts)) products.add(parts[0], parts[1]);
-          else products.interrupt();
+function byCorrelation(given: Options): Processor {
+  const options = { ...given, reference: given.input, report: summarised<FrequencyResponse> };
+  return accumulateChannels('frequencyResponse', options, (first, output, input = first) => {
+    checkSimultaneous(first, input, `the input ${given.input}`);
+    const lags = samplesIn(given.maxLag, first.rate, 'maxLag', 2);
+    if (lags > MAX_LAG) {
+      throw new StrainflowError(`maxLag is ${lags} samples, but may be ${MAX_LAG}. Shorten it, or resample.`);
+    }
+    const about = { rate: first.rate, inputUnit: input.unit, outputUnit: first.unit, taper: given.taper };
+    const state = { products: new LaggedProducts(lags, given.removeMean) };
+    return {
+      state,
+      add(buffers, inputs): void {
+        for (const { parts } of runsAcross([inputs, buffers])) {
+          if (allData(parts)) state.products.add(parts[0], parts[1]);
+          else state.products.interrupt();
         }
-      }
-    },
-    results(span, final, context) {
-      const estimates = Array.from(
-        state.lanes,
-        ([name, lane]) => [name, lane && (() => correlationEstimate(lane.products, lane.about))] as const,
-      );
-      return responses(given, estimates, span, final, context);
-    },
-  };
+      },
+      result: ({ start }) =>
+        FrequencyResponse.of(correlationEstimate(state.products, about), { ...given, output, epoch: start }),
+    };
+  });
 }
 
 /** The frequency response from an input to each output, with its coherence, confidence bands and quality. */
@@ -155,12 +117,8 @@ export const systemIdentification = defineTransform({
   emits: 'frequencyResponse',
   latency: accumulatorLatency,
   create(given) {
-    const accumulator = accumulate(
-      'frequencyResponse',
-      given,
-      (given.method === 'welch' ? byWelch : byCorrelation)(given),
-    );
-    return given.output ? inSeries(outputsOf(given.input, given.output), accumulator) : accumulator;
+    const sums = (given.method === 'welch' ? byWelch : byCorrelation)(given);
+    return given.output ? inSeries({ outputs: outputsOf(given.input, given.output), sums }) : sums;
   },
 });
 

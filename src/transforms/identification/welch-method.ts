@@ -25,7 +25,7 @@ export function welchEstimate(
       .times(plan.length + (LEAST_SEGMENTS - 1) * plan.hop)
       .over(plan.length);
     throw new StrainflowError(
-      `It has ${averages} whole segments in common with the input, but needs ${LEAST_SEGMENTS}, which take ${needs.toString()} s. ` +
+      `The channel has ${averages} whole segments in common with the input, but needs ${LEAST_SEGMENTS}, which take ${needs.toString()} s. ` +
         'Give it more data, or a shorter fftLength.',
     );
   }

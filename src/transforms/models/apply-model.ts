@@ -1,15 +1,16 @@
 import { z } from 'zod';
-import { admitChannels } from '../../core/element/admit.js';
+import { namedChannel } from '../../core/element/admit.js';
+import { ChannelMap } from '../../core/element/channel-map.js';
 import { defineTransform, stateless } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { perChannel } from '../../core/element/per-channel.js';
-import { located, StrainflowError, suggest } from '../../core/errors.js';
+import { StrainflowError, suggest, within } from '../../core/errors.js';
 import { SeriesBuffer } from '../../core/stream/buffer.js';
 import { mapChannels } from '../../core/stream/frame.js';
 import { read } from '../../io/read.js';
 import { sameUnit } from '../../series/units.js';
 import { givenOption, givenValue } from '../support/given.js';
-import { allData, checkAllSimultaneous, namedChannel, runsAcross } from '../support/simultaneous.js';
+import { allData, checkAllSimultaneous, runsAcross } from '../support/simultaneous.js';
 import { ArimaFilter } from './arima-filter.js';
 import { ArimaModel } from './arima-model.js';
 import { LinearModel, type NamedChannel } from './linear-model.js';
@@ -39,19 +40,18 @@ function scaler(model: LinearModel, inverse: boolean): Processor {
   const taken = inverse ? model.outputs : model.inputs;
   const given = inverse ? model.inputs : model.outputs;
   const places = new Map(taken.map(({ name }, at) => [name, at]));
-  const state = { lanes: new Map<string, number | undefined>() };
-  const open = (first: SeriesBuffer, name: string): number => {
+  const channels = new ChannelMap((first, name) => {
     const place = places.get(name);
     if (place === undefined)
       throw new StrainflowError(`The model has no channel of this name. ${suggest(name, places.keys())}`);
     checkUnit(first, taken[place]);
-    return place;
-  };
+    return { place };
+  });
   return {
-    state,
+    state: channels.state,
     push: (frame, context) => [
-      mapChannels(admitChannels(frame, state.lanes, context, open), (buffers, name) => {
-        const place = places.get(name) as number;
+      mapChannels(channels.admit(frame, context), (buffers, name) => {
+        const { place } = channels.get(name);
         return buffers.map((one) => {
           const part = one.data ? model.map([one.data], inverse, place)[0] : (one.gap as string);
           return bufferOf(one, 0, one.length, given[place].unit, part);
@@ -75,13 +75,9 @@ function mixer(model: LinearModel, inverse: boolean): Processor {
       return { ...frame, channels: present };
     }
     checkAllSimultaneous(present);
-    taken.forEach((channel, at) => {
-      try {
-        if (inputs[at]) checkUnit(inputs[at][0], channel);
-      } catch (error) {
-        throw located(`channel ${channel.name}`, error);
-      }
-    });
+    for (const [at, channel] of taken.entries()) {
+      within(`channel ${channel.name}`, () => inputs[at] && checkUnit(inputs[at][0], channel));
+    }
     const [[like]] = present.values();
     const outputs = given.map((): SeriesBuffer[] => []);
     for (const { from, to, parts: own } of runsAcross(inputs)) {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { channelResults } from '../../core/element/accumulate-channels.js';
 import { checkSampling } from '../../core/element/admit.js';
 import { defineTransform } from '../../core/element/define.js';
 import { choice } from '../../core/element/options.js';
@@ -6,7 +7,6 @@ import { StrainflowError } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { recordFrame } from '../../core/stream/frame.js';
 import { TimeSeries } from '../../series/time-series.js';
-import { channelResults } from '../support/channel-results.js';
 import { wholeStream } from '../support/whole-stream.js';
 import { type ArimaModel, MAX_STEPS } from './arima-model.js';
 import { type ArimaOptions, fitArima } from './fit-arima.js';

@@ -1,10 +1,11 @@
 import { Matrix } from 'ml-matrix';
 import { z } from 'zod';
 import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/element/accumulate.js';
-import { admitChannels } from '../../core/element/admit.js';
+import { ChannelMap } from '../../core/element/channel-map.js';
 import type { Context } from '../../core/element/context.js';
 import { defineTransform, inSeries } from '../../core/element/define.js';
 import { choices } from '../../core/element/options.js';
+import { declareState } from '../../core/state/state.js';
 import type { Frame } from '../../core/stream/frame.js';
 import type { Segment } from '../../core/time/segments.js';
 import { ChannelPanel } from '../statistics/panel.js';
@@ -26,33 +27,36 @@ export const fitOptions = {
 
 /** Gathers what a `LinearModel` is fitted to: each channel by itself if it is only scaled, or else all together. */
 export class ModelFitter implements Accumulator {
-  readonly state = { panels: new Map<string, ChannelPanel | undefined>() };
+  readonly state;
+  private readonly channels = new ChannelMap(() => ({ state: { panel: this.newPanel() } }));
 
-  constructor(private readonly options: FitOptions & { maxSamples: number }) {}
+  constructor(private readonly options: FitOptions & { maxSamples: number }) {
+    this.state = { channels: declareState(this.channels.state), together: this.newPanel() };
+  }
 
   add(frame: Frame, context: Context): void {
-    const { panels } = this.state;
-    const { method, maxSamples } = this.options;
-    const open = (): ChannelPanel => new ChannelPanel({ samples: needsSample(method) ? maxSamples : undefined });
-    if (scalesOnly(method)) {
-      for (const entry of admitChannels(frame, panels, context, open).channels)
-        panels.get(entry[0])?.add(new Map([entry]), context);
-    } else {
-      if (panels.size === 0) panels.set('', open());
-      panels.get('')?.add(frame.channels, context);
+    if (!scalesOnly(this.options.method)) return this.state.together.add(frame.channels, context);
+    for (const [name, buffers] of this.channels.admit(frame, context).channels) {
+      this.channels.get(name).state.panel.add(new Map([[name, buffers]]), context);
     }
   }
 
   results(_: Segment, final: boolean, context: Context): { value: LinearModel }[] {
-    const panels = [...this.state.panels.values()].filter((panel) => panel !== undefined);
+    const apart = Array.from(this.channels, ([, { state }]) => state.panel);
+    const panels = scalesOnly(this.options.method) ? apart : [this.state.together];
     const models = panels.flatMap((panel) => this.fit(panel, final, context) ?? []);
     if (models.length === 0) {
-      if (final) context.lacksData(panels[0]?.shortfall(1) ?? 'It got no channel to work on.');
+      if (final) context.lacksData(panels[0]?.shortfall(1) ?? 'There is no channel to work on.');
       return [];
     }
     const value = scalesOnly(this.options.method) ? sideBySide(models) : models[0];
     context.found(value.summary());
     return [{ value }];
+  }
+
+  private newPanel(): ChannelPanel {
+    const { method, maxSamples } = this.options;
+    return new ChannelPanel({ samples: needsSample(method) ? maxSamples : undefined });
   }
 
   private fit(panel: ChannelPanel, final: boolean, context: Context): LinearModel | undefined {
@@ -97,5 +101,6 @@ export const fitModel = defineTransform({
   example: { method: ['standardize', 'pca'], components: 2, channels: ['X1:STRAIN', 'X1:AUX-A'] },
   emits: 'model',
   latency: accumulatorLatency,
-  create: (options) => inSeries(without(options.exclude), accumulate('model', options, new ModelFitter(options))),
+  create: (options) =>
+    inSeries({ excluded: without(options.exclude), fit: accumulate('model', options, new ModelFitter(options)) }),
 });

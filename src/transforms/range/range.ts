@@ -73,7 +73,6 @@ const shared = {
   options,
   example: { stride: 2, fftLength: 1, fmin: 20 },
   accepts: ['timeseries', 'spectrogram'],
-  separable: true,
   latency: ({ stride, fftLength = lengthFor(stride), overlap = fftLength.over(2) }: Options): number =>
     Ratio.max(stride.plus(overlap), fftLength).toNumber(),
 } as const;

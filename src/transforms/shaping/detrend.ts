@@ -22,7 +22,6 @@ export const detrend = defineTransform({
     ...recordOptions,
   }),
   example: { trend: 'linear' },
-  separable: true,
   latency: recordLatency,
   create: (options) =>
     perRecord(options, () => ({ compute: ({ data }) => detrended(data, options.trend === 'linear') })),

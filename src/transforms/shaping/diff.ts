@@ -14,7 +14,6 @@ export const diff = defineTransform({
   example: { order: 2 },
   accepts: ['timeseries', 'complex', 'spectrogram'],
   emits: 'same',
-  separable: true,
   create: ({ order }) =>
     perChannel(
       (stretch) => {

@@ -1,15 +1,16 @@
 import { z } from 'zod';
-import { admitChannels } from '../../core/element/admit.js';
+import { ChannelMap } from '../../core/element/channel-map.js';
 import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
+import { declareState } from '../../core/state/state.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
+import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
 import { type Piece, Track } from '../../core/stream/track.js';
-import { MAX_WINDOW } from '../../core/stream/windows.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { concatenate, mean, tabulate } from '../../dsp/arrays.js';
 import { interpolatingSpline } from '../../dsp/bspline.js';
@@ -48,7 +49,8 @@ interface Points {
   ys: number[];
 }
 
-interface Lane {
+/** How far one channel has come. */
+interface Progress {
   /** The most samples in a gap that is filled. */
   readonly longest: number;
   before: Points;
@@ -57,8 +59,10 @@ interface Lane {
 }
 
 class Imputer implements Processor {
+  readonly suffixes = [''];
+  private readonly channels = new ChannelMap((first) => ({ first, state: this.open(first) }));
   readonly state = {
-    lanes: new Map<string, Lane | undefined>(),
+    channels: declareState(this.channels.state),
     input: new Backlog(),
     output: new Backlog(),
     span: undefined as { start: Offset; end: Offset } | undefined,
@@ -72,7 +76,11 @@ class Imputer implements Processor {
 
   push(frame: Frame, context: Context): Frame[] {
     const { state } = this;
-    state.input.add(admitChannels(frame, state.lanes, context, (first) => this.open(first)));
+    const admitted = this.channels.admit(frame, context);
+    for (const [name, { first }] of this.channels) {
+      if (!state.input.tracks.has(name)) state.input.tracks.set(name, new Track(first));
+    }
+    state.input.add(admitted);
     state.span = { start: state.span?.start ?? frame.start, end: frame.end };
     state.records.push(...frame.records);
     if (!needsAll(this.options)) return this.emit(false, context);
@@ -86,20 +94,20 @@ class Imputer implements Processor {
     return this.emit(true, context);
   }
 
-  private open({ rate }: SeriesBuffer): Lane {
+  private open({ rate }: SeriesBuffer): Progress {
     const { maxGap } = this.options;
     const longest = maxGap ? maxGap.times(rate).ceil() - 2 : Math.max(rate.times(LONGEST_WAIT).floor(), 1024);
     return { longest: Math.min(longest, MAX_WINDOW), before: { xs: [], ys: [] }, gapStart: 0 };
   }
 
   private emit(ended: boolean, context: Context): Frame[] {
-    const { lanes, input, output, span, records } = this.state;
+    const { input, output, span, records } = this.state;
     if (!span) return [];
     let { end } = span;
     for (const [name, track] of input.tracks) {
       if (!output.tracks.has(name)) output.tracks.set(name, new Track(track.grid));
       const filled = output.tracks.get(name) as Track;
-      this.advance(lanes.get(name) as Lane, track, filled, ended, (text) => context.warn(`${name} ${text}`));
+      this.advance(this.channels.get(name).state, track, filled, ended, (text) => context.warn(`${name} ${text}`));
       if (filled.end < track.end) end = Ratio.min(end, filled.grid.timeAt(filled.end));
     }
     this.state.span = { start: Ratio.max(span.start, end), end: span.end };
@@ -107,7 +115,7 @@ class Imputer implements Processor {
   }
 
   /** Copies `track` to `filled`, up to the first gap that must wait for more. */
-  private advance(lane: Lane, track: Track, filled: Track, ended: boolean, warn: (text: string) => void): void {
+  private advance(progress: Progress, track: Track, filled: Track, ended: boolean, warn: (text: string) => void): void {
     const pieces = track.between(filled.end, track.end);
     const reach = (DEGREES[this.method] ?? 1) > 1 ? SPLINE_REACH : 2;
     const level = this.level(pieces);
@@ -116,9 +124,9 @@ class Imputer implements Processor {
       next = first + 1;
       if (typeof content !== 'string') {
         const tail = content.subarray(-reach);
-        const xs = [...lane.before.xs, ...Array.from(tail, (_, at) => to - tail.length + at)];
-        lane.before = { xs: xs.slice(-reach), ys: [...lane.before.ys, ...tail].slice(-reach) };
-        lane.gapStart = to;
+        const xs = [...progress.before.xs, ...Array.from(tail, (_, at) => to - tail.length + at)];
+        progress.before = { xs: xs.slice(-reach), ys: [...progress.before.ys, ...tail].slice(-reach) };
+        progress.gapStart = to;
         filled.push(content);
         continue;
       }
@@ -126,21 +134,21 @@ class Imputer implements Processor {
       const end = pieces[next - 1].to;
       const isBlind = !this.options.maxGap && (this.method === 'ffill' || this.method === 'constant');
       let fill: ((index: number) => number) | undefined;
-      if (isBlind) fill = this.filler(lane.before, { xs: [], ys: [] }, level);
-      else if (end - lane.gapStart > lane.longest) lane.before = { xs: [], ys: [] };
+      if (isBlind) fill = this.filler(progress.before, { xs: [], ys: [] }, level);
+      else if (end - progress.gapStart > progress.longest) progress.before = { xs: [], ys: [] };
       else {
-        const wanted = reach === 2 && lane.before.xs.length > 0 ? 1 : reach;
-        const after = pointsFrom(pieces, next, wanted, lane.longest);
+        const wanted = reach === 2 && progress.before.xs.length > 0 ? 1 : reach;
+        const after = pointsFrom(pieces, next, wanted, progress.longest);
         if (after.isOpen && !ended) break;
-        const isInside = lane.before.xs.length > 0 && after.xs.length > 0;
-        if (isInside || !this.options.maxGap) fill = this.filler(lane.before, after, level);
+        const isInside = progress.before.xs.length > 0 && after.xs.length > 0;
+        if (isInside || !this.options.maxGap) fill = this.filler(progress.before, after, level);
       }
-      if (!this.options.maxGap && end - lane.gapStart > lane.longest) {
+      if (!this.options.maxGap && end - progress.gapStart > progress.longest) {
         warn(`has a gap of over ${LONGEST_WAIT} s, which is not filled. Set maxGap to fill longer ones.`);
       }
-      const limit = Math.min(this.options.limit ?? Infinity, lane.longest);
+      const limit = Math.min(this.options.limit ?? Infinity, progress.longest);
       const [start, stop] =
-        this.method === 'bfill' ? [Math.max(from, end - limit), end] : [from, Math.min(end, lane.gapStart + limit)];
+        this.method === 'bfill' ? [Math.max(from, end - limit), end] : [from, Math.min(end, progress.gapStart + limit)];
       const keepGap = (until: number): void => {
         for (const piece of pieces.slice(first, next)) filled.fill(Math.min(piece.to, until), piece.content as string);
       };
@@ -208,7 +216,7 @@ export const impute = defineTransform({
   options,
   example: { method: 'linear', maxGap: 10 },
   fillsGaps: true,
-  separable: true,
+
   latency(options): number {
     if (needsAll(options)) return Infinity;
     return options.maxGap?.toNumber() ?? (['ffill', 'constant'].includes(methodOf(options)) ? 0 : LONGEST_WAIT);

@@ -37,11 +37,11 @@ function placed({ signal: given, samples = [], time, factor }: Options, like: Se
   const signal = given ? givenValue(given) : new TimeSeries(samples, { rate: like.rate });
   if (!signal.rate.equals(like.rate)) {
     throw new StrainflowError(
-      `It is at ${like.rate.toString()} Hz, but the signal at ${signal.rate.toString()} Hz. Resample the signal, or set into.`,
+      `The channel is at ${like.rate.toString()} Hz, but the signal at ${signal.rate.toString()} Hz. Resample the signal, or set into.`,
     );
   }
   if (signal.complex && !like.complex)
-    throw new StrainflowError('It is real, but the signal is complex. Take its real part.');
+    throw new StrainflowError('The channel is real, but the signal is complex. Take its real part.');
   const index = (time ?? signal.start).minus(like.offset).times(like.rate);
   if (!time && !index.isInteger) {
     throw new StrainflowError(

@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { blocks } from '../../core/element/blocks.js';
 import { defineTransform } from '../../core/element/define.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { perChannel } from '../../core/element/per-channel.js';
-import { blocks, samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import { localMaxima } from '../../dsp/signals/peaks.js';
 import { perRecord } from '../support/per-record.js';
 
@@ -36,7 +37,6 @@ export const taper = defineTransform({
     side: choice(['both', 'left', 'right'], 'Which ends.').prefault('both'),
   }),
   example: { duration: 0.5 },
-  separable: true,
   latency: ({ duration }) => 2 * (duration?.toNumber() ?? Infinity),
   create: ({ duration, side }) =>
     duration

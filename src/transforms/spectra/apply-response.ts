@@ -32,7 +32,6 @@ export const applyResponse = defineTransform({
   example: { response: 'response.h5' },
   accepts: ['spectrum', 'spectrogram'],
   emits: 'same',
-  separable: true,
   load: async (given) => ({ ...given, response: await loadGiven(FrequencySeries, given.response) }),
   create({ response, inverse }) {
     let gain: FrequencySeries | undefined;

@@ -25,7 +25,6 @@ export const averageFft = defineTransform({
     .superRefine(checkAveraging),
   example: { fftLength: 1 },
   emits: 'spectrum',
-  separable: true,
   latency: accumulatorLatency,
   create: (options) =>
     segmentMeans(options, (welch, { unit }) => ({

@@ -1,6 +1,11 @@
-import type { Track } from '../../core/stream/track.js';
+import { StrainflowError } from '../../core/errors.js';
+import { SeriesBuffer } from '../../core/stream/buffer.js';
+import { SampleWindows } from '../../core/stream/sample-windows.js';
+import { Track } from '../../core/stream/track.js';
+import { Ratio } from '../../core/time/ratio.js';
 import type { Segments } from '../../dsp/backend/backend.js';
 import { BATCH, type WelchPlan } from '../../dsp/welch.js';
+import { tooLittleData } from './welch-options.js';
 
 /**
  * Groups the first indices of whole segments into runs along a track. `first` is a run's place in `starts`. An
@@ -16,4 +21,32 @@ export function* runsOf(
     const parts = track.views(starts[first], starts[first + count - 1] + length) as Float64Array[];
     yield { parts, count, hop: count > 1 ? hop : 0, first };
   }
+}
+
+/** One channel's samples, held until they have been in all their FFT segments. */
+export interface Segmented {
+  readonly track: Track;
+  readonly windows: SampleWindows;
+}
+
+export function segmented(first: SeriesBuffer, plan: Pick<WelchPlan, 'length' | 'hop'>): Segmented {
+  return { track: new Track(first), windows: SampleWindows.overlapping(plan) };
+}
+
+/** Adds buffers, and hands `use` the first indices of the FFT segments that they complete. */
+export function addBuffers(
+  { track, windows }: Segmented,
+  buffers: readonly SeriesBuffer[],
+  use: (starts: number[]) => void,
+): void {
+  for (const buffer of buffers) track.append(buffer);
+  use(windows.advance(track));
+  track.dropBefore(Math.min(windows.needed, track.end));
+}
+
+/** Throws if no stretch has held one FFT segment. */
+export function checkEnoughData({ track, windows }: Segmented): void {
+  const secondsOf = (samples: number): Ratio => Ratio.of(samples).over(track.grid.rate);
+  if (windows.longest >= windows.length) return;
+  throw new StrainflowError(tooLittleData(secondsOf(windows.length), secondsOf(windows.longest)));
 }

@@ -79,8 +79,11 @@ export const findPeaks = defineTransform({
   emits: 'table',
   latency: ({ stride }) => stride?.toNumber() ?? NaN,
   create: (limits) =>
-    inSeries(
-      peakFinder(limits),
-      stateless((frame) => ({ ...frame, records: frame.records.map((record) => ({ ...record, channel: undefined })) })),
-    ),
+    inSeries({
+      finder: peakFinder(limits),
+      unnamed: stateless((frame) => ({
+        ...frame,
+        records: frame.records.map((record) => ({ ...record, channel: undefined })),
+      })),
+    }),
 });

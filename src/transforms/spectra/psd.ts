@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { accumulate, accumulatorLatency } from '../../core/element/accumulate.js';
+import { accumulatorLatency } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
 import { averagingOptions, checkAveraging, medianLimit } from './averaging.js';
-import { Densities } from './densities.js';
+import { densities } from './densities.js';
 import { method, overlapFits, segmentOptions } from './welch-options.js';
 
 const options = z
@@ -19,7 +19,6 @@ const shared = {
   options,
   example: { fftLength: 1 },
   emits: 'spectrum',
-  separable: true,
   latency: accumulatorLatency,
 } as const;
 
@@ -28,7 +27,7 @@ export const psd = defineTransform({
   ...shared,
   type: 'psd',
   summary: "Power spectral density of each channel, by Welch's method.",
-  create: (options) => accumulate('spectrum', options, new Densities(options, 'psd')),
+  create: (options) => densities(options, 'psd'),
 });
 
 /** Amplitude spectral density of each channel: the square root of `psd`. */
@@ -36,5 +35,5 @@ export const asd = defineTransform({
   ...shared,
   type: 'asd',
   summary: 'Amplitude spectral density of each channel: the square root of `psd`.',
-  create: (options) => accumulate('spectrum', options, new Densities(options, 'asd')),
+  create: (options) => densities(options, 'asd'),
 });

@@ -3,14 +3,14 @@ import { accumulatorLatency } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
 import { perChannel } from '../../core/element/per-channel.js';
-import { samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import { concatenate, tabulate } from '../../dsp/arrays.js';
 import { Average } from '../../dsp/average.js';
 import { Welch } from '../../dsp/welch.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { wholeStrides } from '../support/per-segment.js';
 import { averagingOptions, checkAveraging } from './averaging.js';
-import { noOverlap, type SegmentMeasure, segmentMeans } from './segment-means.js';
+import { noOverlap, segmentMeans, type SegmentMeasure } from './segment-means.js';
 import { overlapFits, segmentOptions, welchPlan } from './welch-options.js';
 
 function spread({ transform, bins }: Welch): SegmentMeasure {
@@ -38,7 +38,6 @@ export const rayleigh = defineTransform({
     .superRefine(checkAveraging),
   example: { fftLength: 1 },
   emits: 'spectrum',
-  separable: true,
   latency: accumulatorLatency,
   create: (options) => segmentMeans(options, spread),
 });
@@ -57,7 +56,6 @@ export const rayleighSpectrogram = defineTransform({
     }),
   example: { stride: 2, fftLength: 0.25 },
   emits: 'spectrogram',
-  separable: true,
   latency: ({ stride }) => stride.toNumber(),
   create: (options) =>
     perChannel((stretch) => {

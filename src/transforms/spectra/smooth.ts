@@ -48,7 +48,6 @@ export const smooth = defineTransform({
   example: { width: 5 },
   accepts: ['spectrum', 'spectrogram'],
   emits: 'same',
-  separable: true,
   create: ({ width, method }) =>
     perSpectrum((spectrum) => {
       const values = DOMAINS[method](spectrum);

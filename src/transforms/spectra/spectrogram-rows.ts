@@ -1,5 +1,6 @@
+import { blocks } from '../../core/element/blocks.js';
 import type { Stretch, StretchProcessor } from '../../core/element/per-channel.js';
-import { blocks, samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { type Method, Welch } from '../../dsp/welch.js';
 import { frequencyGrid } from '../../series/frequency-series.js';

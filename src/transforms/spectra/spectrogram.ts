@@ -28,7 +28,6 @@ export const spectrogram = defineTransform({
   options,
   example: { stride: 2, fftLength: 1 },
   emits: 'spectrogram',
-  separable: true,
   latency(given) {
     const { stride, fftLength, overlap = fftLength.over(2) } = filled(given);
     return Ratio.max(stride.plus(overlap), fftLength).toNumber();

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { blocks } from '../../core/element/blocks.js';
 import { defineTransform } from '../../core/element/define.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
-import { blocks } from '../../core/stream/windows.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { sum } from '../../dsp/statistics.js';
@@ -53,7 +53,6 @@ export const spectrogram2 = defineTransform({
   options: z.strictObject(segmentOptions).refine(...overlapFits),
   example: { fftLength: 0.5, overlap: 0.375 },
   emits: 'spectrogram',
-  separable: true,
   latency: ({ fftLength }) => fftLength.toNumber(),
   create: (options) => perChannel((stretch) => sizeChecked(stretch, weightedRows(stretch, options))),
 });

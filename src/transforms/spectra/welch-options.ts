@@ -1,6 +1,6 @@
 import { choice, seconds } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
-import { samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import type { Ratio } from '../../core/time/ratio.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import { recommendedOverlap, WINDOW_NAMES, type WindowName } from '../../dsp/windows.js';
@@ -41,7 +41,7 @@ export function welchPlan({ fftLength, overlap, window }: SegmentOptions, rate: 
 /** What to say when no stretch holds one segment. */
 export function tooLittleData(fftLength: Ratio, longest: Ratio): string {
   return (
-    `It needs ${fftLength.toString()} s of unbroken data for one FFT, but the longest stretch has ${longest.toString()} s. ` +
+    `One FFT needs ${fftLength.toString()} s of unbroken data, but the longest stretch has ${longest.toString()} s. ` +
     'Give it more data, or a shorter fftLength.'
   );
 }

@@ -44,14 +44,14 @@ const MAX_MAP_LENGTH = 2 ** 18;
 async function parseMap(text: string): Promise<Pick<Options, 'bits' | 'values'>> {
   const { parse } = await import('yaml');
   try {
-    if (text.length > MAX_MAP_LENGTH) throw new StrainflowError(`It has over ${MAX_MAP_LENGTH} characters.`);
-    if (text.trim() === '') throw new StrainflowError('It is empty.');
+    if (text.length > MAX_MAP_LENGTH) throw new StrainflowError(`The file has over ${MAX_MAP_LENGTH} characters.`);
+    if (text.trim() === '') throw new StrainflowError('The file is empty.');
     const lines = linesOf(text).map((line) => (line.text.trimStart().startsWith('//') ? '' : line.text));
     return z.object({ bits, values: values.optional() }).parse(parse(lines.join('\n'), { logLevel: 'error' }));
   } catch (error) {
     const [issue] = error instanceof z.ZodError ? error.issues : [];
     const cause = issue ? [...issue.path, issue.message].join(': ') : messageOf(error).split(':\n')[0];
-    throw new StrainflowError(`It is not a map such as {"bits": {"0": "OK"}, "values": {"1": "Up"}} (${cause})`);
+    throw new StrainflowError(`The file is not a map such as {"bits": {"0": "OK"}, "values": {"1": "Up"}} (${cause})`);
   }
 }
 
@@ -109,16 +109,16 @@ export const decodeBits = defineTransform({
     const isShared = (name: string): boolean => [...names.values()].filter((other) => other === name).length > 1;
     const suffixes = new Map([...names].map(([bit, name]) => [`.${name}${isShared(name) ? `_${bit}` : ''}`, bit]));
     return eventTable({ columns, beside: true }, (report) =>
-      inSeries(
-        changes(names, given, report),
-        perVariant(suffixes, (_, bit) => ({
+      inSeries({
+        changes: changes(names, given, report),
+        bits: perVariant(suffixes, (_, bit) => ({
           state: {},
           output: { unit: '' },
           nanReason: 'the state is not a whole number of 32 bits',
           push: (samples) => [samples.map((value) => (Number.isNaN(wordOf(value)) ? NaN : (value >>> bit) & 1))],
           finish: () => [],
         })),
-      ),
+      }),
     );
   },
 });

@@ -1,17 +1,19 @@
 import { z } from 'zod';
-import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/element/accumulate.js';
-import { admitChannels } from '../../core/element/admit.js';
-import type { Context } from '../../core/element/context.js';
+import {
+  accumulateChannels,
+  type ChannelAccumulator,
+  ONLY_GAPS,
+  summarised,
+} from '../../core/element/accumulate-channels.js';
+import { accumulateOptions, accumulatorLatency } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
 import { interval } from '../../core/element/options.js';
-import { messageOf } from '../../core/errors.js';
+import { messageOf, StrainflowError } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
-import type { Frame } from '../../core/stream/frame.js';
-import type { Segment } from '../../core/time/segments.js';
 import { binaryEdges, checkedEdges, evenEdges, MAX_BINS, slotOf } from '../../series/histogram/bins.js';
 import { fromSlots, type Histogram } from '../../series/histogram/histogram.js';
-import { channelResults } from '../support/channel-results.js';
-import { allData, checkSimultaneous, namedChannel, runsAcross } from '../support/simultaneous.js';
+import { allData, checkSimultaneous, runsAcross } from '../support/simultaneous.js';
 
 declare module '../../series/apply.js' {
   interface ChannelValues {
@@ -65,90 +67,77 @@ function fixedEdges({
   return typeof bins === 'number' ? range && evenEdges(...range, bins, log) : checkedEdges(bins);
 }
 
-interface Lane {
-  readonly unit: string;
-  readonly xunit: string;
-  edges: Float64Array;
-  /** With the underflow first and the overflow last. */
-  totals: Float64Array;
-  squares: Float64Array;
-  /** Of the samples, where those set the bins. */
-  least: number;
-  greatest: number;
-}
+class BinCounts implements ChannelAccumulator<Histogram> {
+  readonly state;
 
-class Histograms implements Accumulator {
-  readonly state = { lanes: new Map<string, Lane | undefined>() };
-  private readonly edges: Float64Array | undefined;
-
-  constructor(private readonly options: Options) {
-    this.edges = fixedEdges(options);
-  }
-
-  add(frame: Frame, context: Context): void {
-    const { weights: weightName } = this.options;
-    const weights = weightName === undefined ? undefined : namedChannel(frame, weightName, context);
-    if (weightName !== undefined && !weights) return;
-    const others = { ...frame, channels: new Map([...frame.channels].filter(([name]) => name !== weightName)) };
-    const { channels } = admitChannels(others, this.state.lanes, context, (first) => this.open(first, weights?.[0]));
-    for (const [name, buffers] of channels) {
-      for (const { parts } of runsAcross(weights ? [buffers, weights] : [buffers])) {
-        if (allData(parts)) this.fill(this.state.lanes.get(name) as Lane, parts[0], parts.at(1));
-      }
-    }
-  }
-
-  results(_: Segment, final: boolean, context: Context): { channel: string; value: Histogram }[] {
-    return channelResults(this.state.lanes, final, context, ({ totals, squares, least, greatest, ...about }, name) => {
-      if (least > greatest) return undefined;
-      // The bins around a constant are as narrow as its digits allow, which no figure could show.
-      const edges =
-        least === greatest && !this.edges ? Float64Array.of(least, least + (Math.abs(least) || 1)) : about.edges;
-      return fromSlots(totals, squares, { ...about, edges, name });
-    });
-  }
-
-  private open(first: SeriesBuffer, weights?: SeriesBuffer): Lane {
-    if (weights) checkSimultaneous(first, weights, this.options.weights as string);
-    const { edges = new Float64Array(0) } = this;
-    const totals = new Float64Array(edges.length + 1);
-    const squares = new Float64Array(edges.length + 1);
-    return {
-      unit: weights?.unit ?? '',
-      xunit: first.unit,
+  /** `fixed` are the edges, unless they follow the data. */
+  constructor(
+    private readonly about: { name: string; unit: string; xunit: string },
+    private readonly bins: Options['bins'],
+    private readonly fixed: Float64Array | undefined,
+  ) {
+    const edges = fixed ?? new Float64Array(0);
+    this.state = {
       edges,
-      totals,
-      squares,
+      /** With the underflow first and the overflow last. */
+      totals: new Float64Array(edges.length + 1),
+      squares: new Float64Array(edges.length + 1),
       least: Infinity,
       greatest: -Infinity,
     };
   }
 
-  private fill(lane: Lane, samples: Float64Array, weights?: Float64Array): void {
+  add(buffers: readonly SeriesBuffer[], weights?: readonly SeriesBuffer[]): void {
+    for (const { parts } of runsAcross(weights ? [buffers, weights] : [buffers])) {
+      if (allData(parts)) this.fill(parts[0], parts.at(1));
+    }
+  }
+
+  result(): Histogram {
+    const { totals, squares, least, greatest } = this.state;
+    if (least > greatest) throw new StrainflowError(ONLY_GAPS);
+    // The bins around a constant are as narrow as its digits allow, which no figure could show.
+    const isConstant = least === greatest && !this.fixed;
+    const edges = isConstant ? Float64Array.of(least, least + (Math.abs(least) || 1)) : this.state.edges;
+    return fromSlots(totals, squares, { ...this.about, edges });
+  }
+
+  private fill(samples: Float64Array, weights?: Float64Array): void {
+    const { state } = this;
     for (let at = 0; at < samples.length; at++) {
       const value = samples[at];
-      if (value < lane.least || value > lane.greatest) this.reach(lane, value);
-      const slot = slotOf(lane.edges, value);
+      if (value < state.least || value > state.greatest) this.reach(value);
+      const slot = slotOf(state.edges, value);
       const weight = weights ? weights[at] : 1;
-      lane.totals[slot] += weight;
-      lane.squares[slot] += weight * weight;
+      state.totals[slot] += weight;
+      state.squares[slot] += weight * weight;
     }
   }
 
   /** Takes a new extreme. Bins that follow the data are joined into wider ones, so every count stays exact. */
-  private reach(lane: Lane, value: number): void {
-    const { edges: old } = lane;
-    lane.least = Math.min(lane.least, value);
-    lane.greatest = Math.max(lane.greatest, value);
-    if (this.edges || (value >= old[0] && value < old[old.length - 1])) return;
-    const edges = binaryEdges(lane.least, lane.greatest, this.options.bins as number);
-    const [totals, squares] = [lane.totals, lane.squares].map((slots) => {
+  private reach(value: number): void {
+    const { state } = this;
+    const { edges: old } = state;
+    state.least = Math.min(state.least, value);
+    state.greatest = Math.max(state.greatest, value);
+    if (this.fixed || (value >= old[0] && value < old[old.length - 1])) return;
+    const edges = binaryEdges(state.least, state.greatest, this.bins as number);
+    const [totals, squares] = [state.totals, state.squares].map((slots) => {
       const joined = new Float64Array(edges.length + 1);
       for (let slot = 1; slot < old.length; slot++) joined[slotOf(edges, old[slot - 1])] += slots[slot];
       return joined;
     });
-    Object.assign(lane, { edges, totals, squares });
+    Object.assign(state, { edges, totals, squares });
   }
+}
+
+function histograms(given: Options): Processor {
+  const edges = fixedEdges(given);
+  const options = { ...given, reference: given.weights, report: summarised<Histogram> };
+  return accumulateChannels('histogram', options, (first, name, weights) => {
+    if (weights) checkSimultaneous(first, weights, given.weights as string);
+    return new BinCounts({ name, unit: weights?.unit ?? '', xunit: first.unit }, given.bins, edges);
+  });
 }
 
 /** The distribution of each channel's samples. */
@@ -162,5 +151,5 @@ export const histogram = defineTransform({
   example: { bins: 50 },
   emits: 'histogram',
   latency: accumulatorLatency,
-  create: (options) => accumulate('histogram', options, new Histograms(options)),
+  create: histograms,
 });

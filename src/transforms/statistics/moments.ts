@@ -1,18 +1,16 @@
 import { z } from 'zod';
-import { accumulate, accumulateOptions, type Accumulator, accumulatorLatency } from '../../core/element/accumulate.js';
-import { admitChannels } from '../../core/element/admit.js';
-import { defineTransform } from '../../core/element/define.js';
-import { Track } from '../../core/stream/track.js';
 import {
-  extremes,
-  kurtosisOf,
-  mergeMoments,
-  type Moments,
-  momentsOf,
-  NO_MOMENTS,
-  skewnessOf,
-} from '../../dsp/statistics.js';
-import { channelResults } from '../support/channel-results.js';
+  accumulateChannels,
+  type ChannelAccumulator,
+  ONLY_GAPS,
+  summarised,
+} from '../../core/element/accumulate-channels.js';
+import { accumulateOptions, accumulatorLatency } from '../../core/element/accumulate.js';
+import { defineTransform } from '../../core/element/define.js';
+import { StrainflowError } from '../../core/errors.js';
+import { SeriesBuffer } from '../../core/stream/buffer.js';
+import { Track } from '../../core/stream/track.js';
+import { extremes, kurtosisOf, mergeMoments, momentsOf, NO_MOMENTS, skewnessOf } from '../../dsp/statistics.js';
 import { ChannelMoments } from './channel-moments.js';
 
 declare module '../../series/apply.js' {
@@ -24,47 +22,38 @@ declare module '../../series/apply.js' {
 // Samples are summed in blocks of a fixed count, so that chunking never shows.
 const BLOCK = 1024;
 
-interface Lane {
-  readonly unit: string;
-  /** The samples end to end, without the gaps. */
-  readonly samples: Track;
-  /** Of the whole blocks. */
-  moments: Moments;
-  min: number;
-  max: number;
-}
-
-function momentsAccumulator(): Accumulator {
-  const state = { lanes: new Map<string, Lane | undefined>() };
+function channelMoments(first: SeriesBuffer, name: string): ChannelAccumulator<ChannelMoments> {
+  const state = {
+    /** The samples end to end, without the gaps. */
+    samples: Track.of(first),
+    /** Of the whole blocks. */
+    moments: NO_MOMENTS,
+    min: Infinity,
+    max: -Infinity,
+  };
   return {
     state,
-    add(frame, context): void {
-      const { channels } = admitChannels(frame, state.lanes, context, (first) => {
-        return { unit: first.unit, samples: Track.of(first), moments: NO_MOMENTS, min: Infinity, max: -Infinity };
-      });
-      for (const [name, buffers] of channels) {
-        const lane = state.lanes.get(name) as Lane;
-        for (const { data } of buffers) {
-          if (!data) continue;
-          const [min, max] = extremes(data);
-          lane.min = Math.min(lane.min, min);
-          lane.max = Math.max(lane.max, max);
-          lane.samples.push(data);
-        }
-        for (let { count } = lane.moments; count + BLOCK <= lane.samples.end; count += BLOCK) {
-          lane.moments = mergeMoments(lane.moments, momentsOf(lane.samples.read(count, count + BLOCK)));
-        }
-        lane.samples.dropBefore(lane.moments.count);
+    add(buffers): void {
+      const { samples } = state;
+      for (const { data } of buffers) {
+        if (!data) continue;
+        const [min, max] = extremes(data);
+        state.min = Math.min(state.min, min);
+        state.max = Math.max(state.max, max);
+        samples.push(data);
       }
+      for (let { count } = state.moments; count + BLOCK <= samples.end; count += BLOCK) {
+        state.moments = mergeMoments(state.moments, momentsOf(samples.read(count, count + BLOCK)));
+      }
+      samples.dropBefore(state.moments.count);
     },
-    results: (_, final, context) =>
-      channelResults(state.lanes, final, context, ({ samples, moments: done, ...about }, name) => {
-        const all = mergeMoments(done, momentsOf(samples.read(done.count, samples.end)));
-        const shape = { std: Math.sqrt(all.m2 / all.count), skewness: skewnessOf(all), kurtosis: kurtosisOf(all) };
-        return all.count > 0
-          ? new ChannelMoments({ name, ...about, count: all.count, mean: all.mean, ...shape })
-          : undefined;
-      }),
+    result(): ChannelMoments {
+      const { samples, moments, min, max } = state;
+      const all = mergeMoments(moments, momentsOf(samples.read(moments.count, samples.end)));
+      if (all.count === 0) throw new StrainflowError(ONLY_GAPS);
+      const shape = { std: Math.sqrt(all.m2 / all.count), skewness: skewnessOf(all), kurtosis: kurtosisOf(all) };
+      return new ChannelMoments({ name, unit: first.unit, min, max, count: all.count, mean: all.mean, ...shape });
+    },
   };
 }
 
@@ -75,7 +64,6 @@ export const moments = defineTransform({
   options: z.strictObject(accumulateOptions),
   example: {},
   emits: 'moments',
-  separable: true,
   latency: accumulatorLatency,
-  create: (options) => accumulate('moments', options, momentsAccumulator()),
+  create: (options) => accumulateChannels('moments', { ...options, report: summarised }, channelMoments),
 });

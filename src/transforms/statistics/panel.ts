@@ -78,18 +78,18 @@ export class ChannelPanel {
     }
     const { kept, skipped } = this.usable();
     const reasons = listNames(Array.from(skipped, ([name, reason]) => `${name || 'the series'} (${reason})`));
-    return `It needs ${least} or more channels that vary, but has ${kept.length}. ${skipped.size > 0 ? `Left out: ${reasons}.` : "A list in 'from' joins streams."}`;
+    return `The analysis needs ${least} or more channels that vary, but has ${kept.length}. ${skipped.size > 0 ? `Left out: ${reasons}.` : "A list in 'from' joins streams."}`;
   }
 
   private open(channels: Frame['channels']): void {
     if (channels.size > MAX_CHANNELS) {
       throw new StrainflowError(
-        `It takes at most ${MAX_CHANNELS} channels together, not ${channels.size}. Pick some with channels.`,
+        `The analysis takes at most ${MAX_CHANNELS} channels together, not ${channels.size}. Pick some with channels.`,
       );
     }
     if (channels.size * (this.plan.samples ?? 0) > MAX_KEPT) {
       throw new StrainflowError(
-        `It keeps at most ${MAX_KEPT} samples in all. For ${channels.size} channels, lower maxSamples to ${Math.floor(MAX_KEPT / channels.size)}.`,
+        `The analysis keeps at most ${MAX_KEPT} samples in all. For ${channels.size} channels, lower maxSamples to ${Math.floor(MAX_KEPT / channels.size)}.`,
       );
     }
     checkAllSimultaneous(channels);

@@ -1,22 +1,25 @@
 import { z } from 'zod';
-import { admitChannels, checkSampling } from '../../core/element/admit.js';
+import { checkSampling, namedChannel } from '../../core/element/admit.js';
+import { ChannelMap } from '../../core/element/channel-map.js';
 import { channelMatcher, checkSelection } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { seconds, textList } from '../../core/element/options.js';
-import { StrainflowError, suggest } from '../../core/errors.js';
+import { StrainflowError } from '../../core/errors.js';
+import { declareState } from '../../core/state/state.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
-import type { Frame } from '../../core/stream/frame.js';
+import { filterChannels, type Frame, recordFrame } from '../../core/stream/frame.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
-import { samplesIn, SegmentFinder } from '../../core/stream/windows.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { ChanceCoherence, overlapCorrelations } from '../../dsp/chance-coherence.js';
 import { irfft } from '../../dsp/fft.js';
 import { type Observation, wienerPrediction } from '../../dsp/wiener.js';
 import { makeWindow } from '../../dsp/windows.js';
 import { segmentLength } from '../coherence/alignment.js';
+import { type Segmented, segmented } from '../spectra/fft-segments.js';
 import { segmentSpectrum } from '../spectra/segment-spectrum.js';
 import { tooLittleData } from '../spectra/welch-options.js';
 
@@ -51,10 +54,8 @@ const options = z
 
 type Options = z.output<typeof options>;
 
-interface Target {
-  readonly track: Track;
+interface Target extends Segmented {
   readonly cleaned: Track;
-  readonly finder: SegmentFinder;
   /** First samples of the segments whose witnesses are not all here yet. */
   readonly waiting: number[];
   /** The recent segments of the present stretch. The first `done` of them have been subtracted. */
@@ -65,11 +66,14 @@ interface Target {
 }
 
 class Subtractor implements Processor {
-  readonly state = {
-    target: undefined as Target | undefined,
+  private readonly witnesses = new ChannelMap(({ rate }) => ({
+    length: segmentLength(this.durationOf(this.state.target as Target), rate),
+  }));
+  readonly state: { target?: Target; witnesses: object; backlog: Backlog; position?: Offset; inputEnd: Ratio } = {
+    target: undefined,
+    witnesses: declareState(this.witnesses.state),
     backlog: new Backlog(),
-    lanes: new Map<string, number | undefined>(),
-    position: undefined as Offset | undefined,
+    position: undefined,
     inputEnd: Ratio.ZERO,
   };
   private readonly isWitness: (name: string) => boolean;
@@ -89,67 +93,65 @@ class Subtractor implements Processor {
   push(frame: Frame, context: Context): Frame[] {
     const { state } = this;
     const buffers = frame.channels.get(this.options.target) ?? [];
-    if (!state.target && buffers.length === 0 && (context.run.live || frame.channels.size === 0)) return [];
+    if (!state.target && !namedChannel(frame, this.options.target, context)) return [recordFrame(frame)];
     const target = (state.target ??= this.open(frame, context));
     for (const buffer of buffers) target.track.append(buffer);
-    const channels = new Map([...frame.channels].filter(([name]) => this.isWitness(name)));
-    const admit = ({ rate }: SeriesBuffer): number => segmentLength(this.durationOf(target), rate);
-    state.backlog.add(admitChannels({ ...frame, channels }, state.lanes, context, admit));
+    state.backlog.add(this.witnesses.admit(filterChannels(frame, this.isWitness), context));
     this.checkSize(target);
     state.position ??= frame.start;
     state.inputEnd = frame.end;
-    for (const start of target.finder.advance(target.track)) target.waiting.push(start);
+    for (const start of target.windows.advance(target.track)) target.waiting.push(start);
     return this.work(target, false, context);
   }
 
   finish(context: Context): Frame[] {
     const { target } = this.state;
     if (!target) return [];
-    const longest = Ratio.of(target.finder.longest).over(target.track.grid.rate);
+    const longest = Ratio.of(target.windows.longest).over(target.track.grid.rate);
     if (longest.isBelow(this.durationOf(target))) context.lacksData(tooLittleData(this.options.fftLength, longest));
     return this.work(target, true, context);
   }
 
   private open({ channels }: Frame, context: Context): Target {
     const { target: name, witnesses, fftLength } = this.options;
-    const [first] = channels.get(name) ?? [];
-    if (!first) throw new StrainflowError(`There is no channel '${name}'. ${suggest(name, channels.keys())}`);
+    const [first] = channels.get(name) as SeriesBuffer[];
     checkSampling(first);
     const others = [...channels.keys()].filter((other) => other !== name);
     if (!context.run.live) {
-      if (others.length === 0) throw new StrainflowError("It has no witness. A list in 'from' joins streams.");
+      if (others.length === 0) throw new StrainflowError("There is no witness. A list in 'from' joins streams.");
       if (witnesses) checkSelection(witnesses, others, context);
     }
     const hop = Math.floor(samplesIn(fftLength, first.rate, 'fftLength', 2 * HOPS) / HOPS);
-    const track = new Track(first);
-    const cleaned = new Track(first);
-    const finder = new SegmentFinder(HOPS * hop, hop);
-    return { track, cleaned, finder, waiting: [], held: [], done: 0, overlap: new Float64Array(finder.length) };
+    const overlap = new Float64Array(HOPS * hop);
+    const segments = segmented(first, { length: overlap.length, hop });
+    return { ...segments, cleaned: new Track(first), waiting: [], held: [], done: 0, overlap };
   }
 
-  private durationOf({ finder, track }: Target): Ratio {
-    return Ratio.of(finder.length).over(track.grid.rate);
+  private durationOf({ windows, track }: Target): Ratio {
+    return Ratio.of(windows.length).over(track.grid.rate);
   }
 
   private checkSize(target: Target): void {
     const { tracks } = this.state.backlog;
     if (tracks.size > MAX_WITNESSES) {
       throw new StrainflowError(
-        `It has ${tracks.size} witnesses, but takes at most ${MAX_WITNESSES}. Name in 'witnesses' those that bruco finds.`,
+        `There are ${tracks.size} witnesses, but may be at most ${MAX_WITNESSES}. Name in 'witnesses' those that bruco finds.`,
       );
     }
     const rate = [target.track, ...tracks.values()].reduce((sum, { grid }) => sum + grid.rate.toNumber(), 0);
     if (HOPS * rate * this.options.training.toNumber() > MAX_VALUES) {
-      throw new StrainflowError(`It would hold over ${MAX_VALUES} values. Shorten training, or resample the channels.`);
+      throw new StrainflowError(
+        `The training would hold over ${MAX_VALUES} values. Shorten training, or resample the channels.`,
+      );
     }
   }
 
   private work(target: Target, ended: boolean, context: Context): Frame[] {
     const { state, plan } = this;
-    const { track, cleaned, finder, waiting, held } = target;
+    const { track, cleaned, windows, waiting, held } = target;
     const duration = this.durationOf(target);
-    const follows = (start: number): boolean => held.at(-1)?.start === start - finder.hop;
-    while (waiting.length > 0 && (ended || !state.inputEnd.isBelow(track.grid.timeAt(waiting[0] + finder.length)))) {
+    const follows = (start: number): boolean => held.at(-1)?.start === start - windows.stride;
+    while (waiting.length > 0 && (ended || !state.inputEnd.isBelow(track.grid.timeAt(waiting[0] + windows.length)))) {
       const start = waiting.shift() as number;
       if (!follows(start)) this.endStretch(target, start, context);
       const [own, ...witnesses] = [track, ...state.backlog.tracks.values()].map((one) =>
@@ -158,7 +160,7 @@ class Subtractor implements Processor {
       held.push({ start, target: own as Float64Array, witnesses });
       if (held.length - target.done >= plan.block + plan.ahead) this.clean(target, plan.block);
     }
-    const next = waiting[0] ?? finder.next;
+    const next = waiting[0] ?? windows.needed;
     if (ended || !follows(next)) this.endStretch(target, ended ? track.end : Math.min(next, track.end), context);
     track.dropBefore(cleaned.end);
     state.backlog.dropBefore(Ratio.min(track.grid.timeAt(next), state.inputEnd));
@@ -173,16 +175,16 @@ class Subtractor implements Processor {
 
   /** Fits the segments held, and subtracts the prediction for the next `count`. */
   private clean(target: Target, count: number): void {
-    const { held, overlap, finder } = target;
+    const { held, overlap, windows } = target;
     target.done -= held.splice(0, Math.max(0, Math.min(target.done, held.length - this.plan.training))).length;
-    const window = makeWindow('hann', finder.length);
-    const correlations = overlapCorrelations(window, finder.hop);
+    const window = makeWindow('hann', windows.length);
+    const correlations = overlapCorrelations(window, windows.stride);
     const luck = (segments: number): ChanceCoherence => new ChanceCoherence(segments, correlations);
     const rows = [target.done, (target.done += count)] as const;
-    for (const pairs of wienerPrediction(held, rows, finder.length / 2 + 1, luck, this.options.falseAlarm)) {
-      const prediction = irfft(pairs, finder.length);
+    for (const pairs of wienerPrediction(held, rows, windows.length / 2 + 1, luck, this.options.falseAlarm)) {
+      const prediction = irfft(pairs, windows.length);
       for (let at = 0; at < overlap.length; at++) overlap[at] += (prediction[at] * window[at]) / WINDOW_SUM;
-      this.release(target, finder.hop);
+      this.release(target, windows.stride);
     }
   }
 
@@ -193,14 +195,15 @@ class Subtractor implements Processor {
 
   /** Cleans what is held, and passes on as they are the samples up to `end` that no segment covers. */
   private endStretch(target: Target, end: number, context: Context): void {
-    const { track, cleaned, held, finder } = target;
+    const { track, cleaned, held, windows } = target;
     if (held.length > 0) {
       if (held.length < this.plan.training / UPDATES) {
         context.warn('Some stretches are under an eighth of training, too short for much to be subtracted.');
       }
       if (target.done < held.length) this.clean(target, held.length - target.done);
-      this.release(target, finder.length - finder.hop);
-      held.length = target.done = 0;
+      this.release(target, windows.length - windows.stride);
+      held.length = 0;
+      target.done = 0;
     }
     for (const buffer of track.buffers(cleaned.end, end)) cleaned.append(buffer);
   }

@@ -28,7 +28,7 @@ export function eventTable<Name extends string>(
 ): Processor {
   const own = {
     waiting: [] as { due: Offset; row: EventRow<Name> }[],
-    count: 0,
+    counts: new Map<string, number>(),
     end: undefined as Offset | undefined,
   };
   const inner = create((due, row) => own.waiting.push({ due, row }));
@@ -42,13 +42,14 @@ export function eventTable<Name extends string>(
     const { start, end } = frame;
     const rest = beside ? frame : recordFrame(frame);
     if (rows.length === 0 && !isLast) return rest;
-    own.count += rows.length;
-    if (counted) context.found([`${counted}: ${own.count}`]);
+    for (const { channel } of rows) own.counts.set(channel, (own.counts.get(channel) ?? 0) + 1);
+    if (counted) context.run.journal.setCounts(context.name, { label: counted, byChannel: own.counts });
     onEvents?.(rows, context);
     return { ...rest, records: [...rest.records, { kind: 'table', start, end, value: Table.fromRows(columns, rows) }] };
   };
   return {
     state: stateOf({ own: { state: own }, inner }),
+    suffixes: inner.suffixes,
     push: (frame, context) => inner.push(frame, context).map((one) => release(one, context)),
     finish(context): Frame[] {
       const frames = inner.finish(context).map((one) => release(one, context));

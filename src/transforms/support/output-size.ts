@@ -8,7 +8,7 @@ import { MAX_VALUES } from '../../series/series.js';
 export function checkOutputSize(values: number): void {
   if (values <= MAX_VALUES) return;
   throw new StrainflowError(
-    `It would give ${Math.round(values)} values at once, and the limit is ${MAX_VALUES}. ` +
+    `The analysis would give ${Math.round(values)} values at once, and the limit is ${MAX_VALUES}. ` +
       'Ask for a lower rate or fewer frequencies, or give it less data at a time.',
   );
 }

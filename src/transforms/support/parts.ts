@@ -1,5 +1,5 @@
 // Channels taken apart and put together.
-import { inSeries, stateless } from '../../core/element/define.js';
+import { inSeries, separable, stateless } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { type Sampling, samplingOf, SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
 import { tabulate } from '../../dsp/arrays.js';
@@ -24,7 +24,7 @@ export function splitSamples(suffixes: readonly string[], sampling: (whole: Samp
       tabulate(buffer.length * width, (at) => data[Math.floor(at / width) * whole + index * width + (at % width)]),
     );
   };
-  return stateless((frame) => ({
+  const split = stateless((frame) => ({
     ...frame,
     channels: new Map(
       [...frame.channels].flatMap(([name, buffers]) =>
@@ -32,13 +32,14 @@ export function splitSamples(suffixes: readonly string[], sampling: (whole: Samp
       ),
     ),
   }));
+  return separable(split, suffixes);
 }
 
 const REAL = ' (real part)';
 const IMAGINARY = ' (imaginary part)';
 
 /** Runs linear filters for real samples on complex ones. Both parts go the same way, so their buffers pair up. */
-export function onBothParts(...filters: Processor[]): Processor {
+export function onBothParts(filters: Readonly<Record<string, Processor>>): Processor {
   const rejoin = stateless((frame) => {
     const channels = new Map<string, SeriesBuffer[]>();
     for (const [key, buffers] of frame.channels) {
@@ -54,9 +55,6 @@ export function onBothParts(...filters: Processor[]): Processor {
     }
     return { ...frame, channels };
   });
-  return inSeries(
-    splitSamples([REAL, IMAGINARY], () => ({ complex: false })),
-    ...filters,
-    rejoin,
-  );
+  const split = splitSamples([REAL, IMAGINARY], () => ({ complex: false }));
+  return separable(inSeries({ split, ...filters, rejoin }));
 }

@@ -1,5 +1,6 @@
 // The adapter for functions that need a whole record: they get each unbroken stretch, or strided windows of it.
 import type { Takes } from '../../core/element/admit.js';
+import { type Block, blocks } from '../../core/element/blocks.js';
 import type { Kind, Processor } from '../../core/element/element.js';
 import { seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
@@ -7,7 +8,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
 import { type Sampling, samplingOf, widthOf } from '../../core/stream/buffer.js';
 import { type Frame, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
-import { type Block, blocks, MAX_WINDOW, samplesIn } from '../../core/stream/windows.js';
+import { MAX_WINDOW, samplesIn } from '../../core/stream/sample-windows.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { toFloat64 } from '../../dsp/arrays.js';
 import { TimeSeries } from '../../series/time-series.js';
@@ -68,13 +69,14 @@ function windows(
   const plan = stride
     ? { stride: samplesIn(stride, rate, 'stride'), before: extra, after: extra }
     : { stride: MAX_WINDOW + 1 };
-  return blocks(stride ? stretch : { ...stretch, origin: stretch.start }, plan, (block) => {
+  const onBlock = (block: Block): Float64Array => {
     if (!stride && !block.atEnd) {
       throw new StrainflowError(`A whole record holds at most ${MAX_WINDOW} samples. Set stride to work in windows.`);
     }
     const start = stretch.start.plus(Ratio.of(block.position).over(rate));
     return compute(new TimeSeries(block.samples, { ...samplingOf(stretch), name, start }), block);
-  });
+  };
+  return blocks(stretch, plan, onBlock, stride ? stretch.origin : stretch.start);
 }
 
 function picked(values: Float64Array, { first, step, count }: Picks, width: number): Float64Array {
@@ -137,7 +139,7 @@ export function recordResults(
     if (isSingle && own.answered.has(channel)) {
       own.broken.set(
         channel,
-        `It needs one unbroken record, but a gap ends at GPS ${start.toString()}. Crop the data, impute the gap, or set stride.`,
+        `The analysis needs one unbroken record, but a gap ends at GPS ${start.toString()}. Crop the data, impute the gap, or set stride.`,
       );
     } else if (!stride || kind === 'table' || length === samplesIn(stride, rate, 'stride')) {
       own.waiting.push({ kind, channel, start, end, value: compute(record) });
@@ -154,16 +156,15 @@ export function recordResults(
   };
   return {
     state: stateOf({ own: { state: own }, cutter }),
+    suffixes: cutter.suffixes,
     push(frame, context): Frame[] {
       own.end = frame.end;
       return cutter.push(frame, context).map((done) => recordFrame(done, isSingle ? [] : due(done.end)));
     },
     finish(context): Frame[] {
       const [last = { start: own.end, end: own.end }] = cutter.finish(context);
-      const reasons = Array.from(
-        own.broken,
-        ([channel, reason]) => (context.skip(channel, reason), `channel ${channel}: ${reason}`),
-      );
+      for (const [channel, reason] of own.broken) context.skip(channel, reason);
+      const reasons = Array.from(own.broken, ([channel, reason]) => `channel ${channel}: ${reason}`);
       if (own.answered.size === reasons.length) {
         const lack = stride
           ? `No window of ${stride.toString()} s is free of gaps. Give it more data, or a shorter stride.`

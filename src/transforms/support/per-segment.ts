@@ -1,7 +1,7 @@
 // One output sample for each segment of a stretch, on a grid through the channel's first sample.
+import { blocks } from '../../core/element/blocks.js';
 import type { Stretch, StretchProcessor } from '../../core/element/per-channel.js';
 import { type Sampling, widthOf } from '../../core/stream/buffer.js';
-import { blocks } from '../../core/stream/windows.js';
 import { sizeChecked } from './output-size.js';
 
 /**

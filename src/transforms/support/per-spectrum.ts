@@ -1,4 +1,4 @@
-import { inSeries, stateless } from '../../core/element/define.js';
+import { inSeries, separable, stateless } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { widthOf } from '../../core/stream/buffer.js';
@@ -28,5 +28,5 @@ export function perSpectrum(change: (spectrum: FrequencySeries) => FrequencySeri
       record.value instanceof FrequencySeries ? { ...record, value: change(record.value) } : record,
     ),
   }));
-  return inSeries(spectra, perChannel(rows, { takes: ['spectrogram'] }));
+  return inSeries({ spectra: separable(spectra), rows: perChannel(rows, { takes: ['spectrogram'] }) });
 }

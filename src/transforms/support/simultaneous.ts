@@ -1,7 +1,6 @@
 // For elements that look at several channels sample by sample.
 import { checkSampling } from '../../core/element/admit.js';
-import type { Context } from '../../core/element/context.js';
-import { located, StrainflowError, suggest } from '../../core/errors.js';
+import { StrainflowError, within } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { NO_DATA } from '../../core/stream/track.js';
@@ -10,13 +9,13 @@ import { NO_DATA } from '../../core/stream/track.js';
 export function checkSimultaneous(own: SeriesBuffer, other: SeriesBuffer, otherName: string): void {
   if (!own.rate.equals(other.rate)) {
     throw new StrainflowError(
-      `It is at ${own.rate.toString()} Hz, but ${otherName} is at ${other.rate.toString()} Hz. Resample them to one rate first.`,
+      `The channel is at ${own.rate.toString()} Hz, but ${otherName} is at ${other.rate.toString()} Hz. Resample them to one rate first.`,
     );
   }
   const lag = own.offset.minus(other.offset).times(own.rate).modulo(1);
   if (lag.equals(0)) return;
   throw new StrainflowError(
-    `It is misaligned: ${lag.toString()} of a sample out of step with ${otherName}. Correct its start time.`,
+    `The channel is misaligned: ${lag.toString()} of a sample out of step with ${otherName}. Correct its start time.`,
   );
 }
 
@@ -24,23 +23,11 @@ export function checkSimultaneous(own: SeriesBuffer, other: SeriesBuffer, otherN
 export function checkAllSimultaneous(channels: Frame['channels']): void {
   const [[firstName, [first]]] = channels;
   for (const [name, [own]] of channels) {
-    try {
+    within(`channel ${name}`, () => {
       checkSampling(own);
       checkSimultaneous(own, first, firstName);
-    } catch (error) {
-      throw located(`channel ${name}`, error);
-    }
+    });
   }
-}
-
-/** A channel that an option names. Undefined while a live feed may yet bring it, or the frame has no channels. */
-export function namedChannel({ channels }: Frame, name: string, context: Context): readonly SeriesBuffer[] | undefined {
-  const buffers = channels.get(name);
-  if (buffers || channels.size === 0) return buffers;
-  const message = `There is no channel '${name}'. ${suggest(name, channels.keys())}`;
-  if (!context.run.live) throw new StrainflowError(message);
-  context.warn(message);
-  return undefined;
 }
 
 /** Samples `from` up to `to` of a frame, in which no channel has the edge of a gap. */

@@ -49,7 +49,6 @@ export function wholeRecord<const Emits extends Kind = 'timeseries'>(
     example: {},
     accepts: ['timeseries', 'complex'],
     emits,
-    separable: true,
     latency: recordLatency,
     create: (windows) =>
       emits === 'timeseries' || emits === 'complex'

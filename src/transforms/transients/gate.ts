@@ -8,8 +8,8 @@ import { stateOf } from '../../core/state/state.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Frame, mapChannels } from '../../core/stream/frame.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import type { Track } from '../../core/stream/track.js';
-import { samplesIn } from '../../core/stream/windows.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { eventTable, type Report } from '../support/event-table.js';
 import { whitening, whiteningLatency, whitens } from './whitening.js';
@@ -141,6 +141,7 @@ function gating(finder: Processor): Processor {
   };
   return {
     state: stateOf({ held: { state: held }, finder }),
+    suffixes: finder.suffixes,
     push(frame, context): Frame[] {
       held.backlog.add(frame);
       return finder.push(frame, context).map(apply);
@@ -163,10 +164,10 @@ export const gate = defineTransform({
   create: (given) =>
     eventTable({ columns, beside: true, counted: 'Spans gated' }, (report) =>
       gating(
-        inSeries(
-          whitening(given.whiten),
-          perChannel((stretch) => factors(stretch, given, report)),
-        ),
+        inSeries({
+          whitening: whitening(given.whiten),
+          search: perChannel((stretch) => factors(stretch, given, report)),
+        }),
       ),
     ),
 });

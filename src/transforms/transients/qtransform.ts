@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { FLAT } from '../../core/element/admit.js';
+import { type Block, blocks } from '../../core/element/blocks.js';
 import { defineTransform } from '../../core/element/define.js';
 import { gpsTime, sampleRate, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
-import { type Block, blocks, samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { qFrequencies, qScanRecord } from '../../dsp/q-scan.js';
@@ -89,7 +90,6 @@ export const qtransform = defineTransform({
   options,
   example: { frange: [20, 60], fres: 40 },
   emits: 'spectrogram',
-  separable: true,
   latency: ({ outputStride, margin }) => outputStride.plus(Ratio.max(margin, SHORTEST)).toNumber(),
   create: (given) => perChannel((stretch) => sizeChecked(stretch, scanner(stretch, given))),
 });

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { defineTransform, inSeries, stateless } from '../../core/element/define.js';
+import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor, TOO_SHORT } from '../../core/element/per-channel.js';
+import { samplesIn, SampleWindows } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
-import { samplesIn } from '../../core/stream/windows.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { mean } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
@@ -93,7 +93,8 @@ function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof 
   const tilingOf = cached((length: number) => qTiling({ ...given, frange: band }, length / hertz, hertz), 2);
   // How far before its stride a block's tiles can reach.
   const reach = (1.5 * block) / hertz / Math.min(...planes.map(([{ tiles }]) => tiles));
-  const state = { track: Track.of(stretch), searched: 0, clusters: [] as Cluster[] };
+  const windows = new SampleWindows({ before: block - stride - margin, stride, after: margin });
+  const state = { track: Track.of(stretch), windows, searched: 0, clusters: [] as Cluster[] };
 
   const search = (to: number, end: number): Float64Array => {
     const start = Math.max(end - block, 0);
@@ -130,10 +131,7 @@ function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof 
     needs: SHORTEST,
     push(samples): Float64Array[] {
       state.track.push(samples);
-      const outputs: Float64Array[] = [];
-      for (let end; (end = Math.max(state.searched + stride + margin, block)) <= state.track.end;)
-        outputs.push(search(end - margin, end));
-      return outputs;
+      return state.windows.advance(state.track).map((start) => search(start + block - margin, start + block));
     },
     finish(): Float64Array[] {
       const { end } = state.track;
@@ -165,10 +163,10 @@ export const triggers = defineTransform({
     whiteningLatency(whiten) + stride.plus(margin).plus(clusterWindow).toNumber() + 0.5,
   create: (given) =>
     eventTable({ columns, counted: 'Triggers' }, (report) =>
-      inSeries(
-        whitening(given.whiten),
-        perChannel((stretch) => searcher(stretch, given, report)),
-        tellUnsearched,
-      ),
+      inSeries({
+        whitening: whitening(given.whiten),
+        search: perChannel((stretch) => searcher(stretch, given, report)),
+        tellUnsearched: separable(tellUnsearched),
+      }),
     ),
 });

@@ -1,10 +1,10 @@
 // Whitening for the elements that look for transients.
 import { z } from 'zod';
-import { createProcessor } from '../../core/element/define.js';
+import { separable } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
+import { perChannel } from '../../core/element/per-channel.js';
 import { stateOf } from '../../core/state/state.js';
-import type { Frame } from '../../core/stream/frame.js';
-import { whiten } from '../filters/whiten.js';
+import { usualWhitening, whiten } from '../filters/whiten.js';
 
 export const whitens = z
   .boolean()
@@ -16,17 +16,15 @@ export function whiteningLatency(isWanted: boolean | undefined): number {
   return isWanted === false ? 0 : (declaration.latency?.(options) ?? 0);
 }
 
-/** The usual `whiten`, or nothing. Left open, the first channels settle it. */
+/** The usual `whiten`, or nothing. Left open, each channel is whitened unless it is already. */
 export function whitening(isWanted: boolean | undefined): Processor {
-  const whitener = createProcessor(whiten());
   const choice = { isWanted };
-  return {
+  const whitener = perChannel((stretch) =>
+    (choice.isWanted ?? stretch.quantity !== 'whitened') ? usualWhitening(stretch) : { push: (samples) => [samples] },
+  );
+  return separable({
     state: stateOf({ choice: { state: choice }, whitener }),
-    push(frame, context): Frame[] {
-      if (frame.channels.size > 0)
-        choice.isWanted ??= [...frame.channels.values()].some(([{ quantity }]) => quantity !== 'whitened');
-      return choice.isWanted ? whitener.push(frame, context) : [frame];
-    },
-    finish: (context) => (choice.isWanted ? whitener.finish(context) : []),
-  };
+    push: (frame, context) => (choice.isWanted === false ? [frame] : whitener.push(frame, context)),
+    finish: (context) => whitener.finish(context),
+  });
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { blocks } from '../../core/element/blocks.js';
 import { defineTransform } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
 import { perChannel } from '../../core/element/per-channel.js';
-import { blocks, samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Ratio } from '../../core/time/ratio.js';
 
 /** Root mean square of each whole stride. */
@@ -13,7 +14,6 @@ export const rms = defineTransform({
   options: z.strictObject({ stride: seconds('Time between values.').prefault(1) }),
   example: { stride: 1 },
   accepts: ['timeseries', 'complex'],
-  separable: true,
   latency: ({ stride }) => stride.toNumber(),
   create: (options) =>
     perChannel(

@@ -3,7 +3,7 @@ import { defineTransform } from '../../core/element/define.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { stateOf } from '../../core/state/state.js';
-import { samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
 import { ROLLING_STATISTICS, rollingWindow } from '../../dsp/rolling.js';
 
 const options = z.strictObject({
@@ -56,7 +56,6 @@ export const rolling = defineTransform({
   details: 'At the ends of a stretch the window shrinks, and it never reaches across a gap.',
   options,
   example: { statistic: 'mean', window: 0.5 },
-  separable: true,
   latency: ({ window, center }) => (center ? window.toNumber() / 2 : 0),
   create: (options) => perChannel((stretch) => roller(stretch, options)),
 });

@@ -1,7 +1,8 @@
 // One number for each stride of a stretch. All but the median take constant memory.
 import type { Stretch, StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
-import { samplesIn } from '../../core/stream/windows.js';
+import { samplesIn } from '../../core/stream/sample-windows.js';
+import { Strides } from '../../core/stream/strides.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { concatenate } from '../../dsp/arrays.js';
 import { median } from '../../dsp/statistics.js';
@@ -83,9 +84,9 @@ export function reduceStrides(
   }
   if (statistic === 'median') samplesIn(stride, rate, "A median's stride");
   const reduction: Reduction<unknown> = REDUCTIONS[statistic];
-  const lead = start.minus(epoch);
-  const edge = (index: number): number => stride.times(index).minus(lead).times(rate).ceil();
-  const state = { index: lead.over(stride).ceil(), seen: 0, total: reduction.begin(0), first: 0 };
+  const strides = new Strides(epoch.minus(start), stride);
+  const edge = (index: number): number => strides.startOf(index).times(rate).ceil();
+  const state = { index: strides.firstFrom(Ratio.ZERO), seen: 0, total: reduction.begin(0), first: 0 };
   return {
     state,
     output: { rate: stride.inverse(), origin: epoch },

@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { Context } from '../../../src/core/element/context.js';
 import { createProcessor } from '../../../src/core/element/define.js';
 import { revive, snapshot } from '../../../src/core/state/state.js';
+import { inShard } from '../../../src/parallel/assign.js';
 import {
   bruco,
   BrucoResult,
@@ -39,7 +40,8 @@ describe('bruco in shards', () => {
   it.each([1, 2, 5, 40])('merges %s of them into the very result of one run', (count) => {
     const element = bruco(given);
     const parts = Array.from({ length: count }, (_, index) => {
-      const wants = element.declaration.sharding!.wants!(element.options, { index, count });
+      const { target, isTaken } = element.declaration.sharding!.channels!(element.options);
+      const wants = (name: string) => name === target || (isTaken(name) && inShard(name, { index, count }));
       const context = new Context('bruco', { ...new Context('').run, shard: { index, count } });
       const processor = createProcessor(element);
       for (const frame of new TimeSeriesDict([...data].filter(([name]) => wants(name))).toFrames(3 + index)) {

@@ -126,7 +126,7 @@ describe('witnesses', () => {
 describe('history', () => {
   const { white, band, during, mix, dict } = scenery(600);
   const a = white('a');
-  // 1199 segments are reviewed every 64, which is 32 s.
+  // 1199 segments are interimed every 64, which is 32 s.
   const expectPresent = (coupled: Float64Array, spans: number[][], witness = a) => {
     const [{ present }] = dict({ y: mix([1, white('y')], [1, coupled]), witness }, 8).apply(scan).findings;
     expect(present).toHaveLength(spans.length);

@@ -56,14 +56,14 @@ export class PipelineMonitor {
     const elapsed = (performance.now() - mark.at) / 1000;
     const heads = this.statuses.flatMap(({ role, position }) => (role === 'source' && position ? [position] : []));
     const front = heads.length > 0 ? heads.reduce((a, b) => Ratio.max(a, b)) : undefined;
-    return this.statuses.map(({ name, type, role, inputs, busy, position, lapses = [] }, index) => ({
+    return this.statuses.map(({ name, type, role, inputs, busy, position, secondsLost = [] }, index) => ({
       name,
       type,
       role,
       inputs,
       load: (busy - (mark.busy[index] ?? 0)) / elapsed,
       lag: position && front?.minus(position).toNumber(),
-      lost: Array.from(lapses, ([reason, seconds]) => [reason, seconds.toNumber()]),
+      lost: Array.from(secondsLost, ([reason, seconds]) => [reason, seconds.toNumber()]),
     }));
   }
 

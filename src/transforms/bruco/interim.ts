@@ -1,13 +1,14 @@
-// What a scan keeps of its past. Every few segments it notes the sums of the channels that lead in each bin, and then
-// samples their spectra. The leaders of all channels are among the leaders of each shard, so reviews merge exactly.
+// What a scan keeps of its past. Every few FFT segments it takes an interim: the sums so far of the channels that lead
+// in each bin. It then samples their spectra. The leaders of all channels are among the leaders of each shard, so
+// interims merge exactly.
 import type { Offset } from '../../core/time/ratio.js';
 import { firstWhere } from '../../dsp/arrays.js';
 
 /** Channels kept for each bin. */
 export const LEADERS = 6;
-/** Segments sampled after a review. */
+/** Segments sampled after an interim. */
 export const DEPTH = 8;
-/** The chances below which a coherence is noted in the last review, noted in any, and sampled. */
+/** The chances below which a coherence is noted in the last interim, noted in any, and sampled. */
 export const CHANCE = { last: 0.02, noted: 0.002, sampled: 1e-5 };
 
 /** One channel in one bin. With X the target's DFT and Y its own, `re` and `im` sum conj(X)·Y over `count` segments. */
@@ -34,14 +35,14 @@ export interface Moment {
 }
 
 /** Cells by bin and then rank, packed, as there are too many to keep as objects. */
-export interface Review extends Moment {
+export interface Interim extends Moment {
   readonly channels: readonly string[];
   /** For each cell: its index in `channels`, where its samples begin or −1, and its numbers in the order of `Cell`. */
   readonly rows: Float64Array;
   readonly samples: Float32Array;
 }
 
-export function reviewOf({ time, segments }: Moment, cells: readonly Cell[]): Review {
+export function interimOf({ time, segments }: Moment, cells: readonly Cell[]): Interim {
   const indices = new Map<string, number>();
   const rows = new Float64Array(ROW * cells.length);
   const samples = new Float32Array(SAMPLE_WIDTH * cells.filter((cell) => cell.samples).length);
@@ -58,9 +59,9 @@ export function reviewOf({ time, segments }: Moment, cells: readonly Cell[]): Re
   return { time, segments, channels: [...indices.keys()], rows, samples };
 }
 
-/** Those of the `wanted` channels. Their samples share the review's memory. */
+/** Those of the `wanted` channels. Their samples share the interim's memory. */
 export function cellsOf(
-  { channels, rows, samples }: Review,
+  { channels, rows, samples }: Interim,
   wanted: (channel: string, isSampled: boolean) => boolean = () => true,
 ): Cell[] {
   const cells: Cell[] = [];
@@ -76,19 +77,19 @@ export function cellsOf(
 }
 
 /** The coherence that a channel had to pass to be among a bin's leaders; 0 if there was room. */
-export function entryLevel({ rows }: Review, bin: number): number {
+export function entryLevel({ rows }: Interim, bin: number): number {
   const first = firstWhere(rows.length / ROW, (cell) => rows[cell * ROW + 2] >= bin);
   const last = (first + LEADERS - 1) * ROW;
   return rows[last + 2] === bin ? rows[last + 3] : 0;
 }
 
-/** The review that one run would have made, from those of its shards at the same moment. */
-export function mergeReviews(parts: readonly Review[]): Review {
+/** The interim that one run would have made, from those of its shards at the same moment. */
+export function mergeInterims(parts: readonly Interim[]): Interim {
   if (parts.length === 1) return parts[0];
   const cells = parts
     .flatMap((part) => cellsOf(part))
     .sort((a, b) => a.bin - b.bin || b.coherence - a.coherence || (a.channel < b.channel ? -1 : 1));
-  return reviewOf(
+  return interimOf(
     parts[0],
     cells.filter(({ bin }, index) => cells[index - LEADERS]?.bin !== bin),
   );
