@@ -58,7 +58,9 @@ async function connected<Client extends { connect(): Promise<void> }>(
   const config = { clientId: 'strainflow', brokers: addresses, logLevel, connectionTimeout: 5000, retry };
   const client = make(new library.Kafka(config), library);
   await client.connect().catch((cause: unknown) => {
-    throw new StrainflowError(`Cannot reach Kafka at ${addresses.join(', ')} (${messageOf(cause)}). Check brokers.`, { cause });
+    throw new StrainflowError(`Cannot reach Kafka at ${addresses.join(', ')} (${messageOf(cause)}). Check brokers.`, {
+      cause,
+    });
   });
   return client;
 }

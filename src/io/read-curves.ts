@@ -52,7 +52,7 @@ function curvesIn(store: Store): FrequencySeries[] | undefined {
     const values = wholeArray(array, path);
     const parts = array.kind === 'complex' ? 2 : 1;
     const about = { frequencies, complex: parts === 2, unit: String(unitOf(path) ?? unitOf('') ?? '') };
-return names.map((name, at) => new FrequencySeries(columnOf(values, at, names.length, parts), { ...about, name }));
+    return names.map((name, at) => new FrequencySeries(columnOf(values, at, names.length, parts), { ...about, name }));
   });
 }
 

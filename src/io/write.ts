@@ -144,7 +144,9 @@ export async function save(
   what: Stored | readonly Stored[] | ReadonlyMap<string, Stored>,
   { format, warn = (): void => undefined }: WriteOptions = {},
 ): Promise<void> {
-const nameOf = (item: unknown): string => (item instanceof Series || item instanceof FrequencySeries ? item.name : '');
-const items = what instanceof Map ? (what as Map<string, unknown>) : [what].flat().map((item) => [nameOf(item), item] as const);
+  const nameOf = (item: unknown): string =>
+    item instanceof Series || item instanceof FrequencySeries ? item.name : '';
+  const items =
+    what instanceof Map ? (what as Map<string, unknown>) : [what].flat().map((item) => [nameOf(item), item] as const);
   await saveContent(formatForWriting(path, format), contentFrom(items), { path, warn });
 }

@@ -1,11 +1,20 @@
 import { FrequencySeries } from '../../src/index.js';
 import { channelsAt, type Changes } from './input.js';
-import type { LawCase } from './subject.js';
+import { type LawCase, NAMES_A_CHANNEL, TAKES_ALL_TOGETHER } from './subject.js';
 
 const digital = { zeros: [], poles: [0.5], analog: false, unit: undefined };
 const slow = (changes: Changes) => channelsAt({ 'X1:STRAIN': 256, 'X1:AUX-B': 16 }, changes);
 
+const ringing = {
+  lagsWhenSlow: 'A filter rings for longer near the Nyquist frequency.',
+  variants: [{ options: { channels: 'X1:STRAIN' }, lagsWhenSlow: undefined }],
+};
+
 export default {
+  notch: ringing,
+  sum: NAMES_A_CHANNEL,
+
+  coherenceMatrix: TAKES_ALL_TOGETHER,
   bandpass: { variants: [{ zeroPhase: false }] },
   decimate: { variants: [{ zeroPhase: false }] },
   fir: { variants: [{ zeroPhase: false }] },
@@ -26,7 +35,13 @@ export default {
       { averaging: 'sliding', averagingTime: 6, outputStride: 2 },
     ],
   },
-  csd: { variants: [{ method: 'median' }, { reference: 'X1:AUX-B', overlap: '33/128' }, { overlap: '65/256' }] },
+  csd: {
+    variants: [
+      { method: 'median' },
+      { options: { reference: 'X1:AUX-B', overlap: '33/128' }, ...NAMES_A_CHANNEL },
+      { overlap: '65/256' },
+    ],
+  },
   coherence: {
     variants: [
       {

@@ -53,7 +53,7 @@ export const latency: Law = {
   title: 'lags by no more than it declares',
   exemption(subject) {
     if (boundOf(subject) === undefined) return 'Its latency depends on the input.';
-    return subject.ragged ? subject.own.lagsWhenSlow : undefined;
+    return subject.own.lagsWhenSlow ?? (subject.ragged ? subject.own.lagsWhenRagged : undefined);
   },
   check(subject) {
     const declared = boundOf(subject)!;

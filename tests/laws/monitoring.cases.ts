@@ -1,6 +1,6 @@
 import { Table, TimeSeries } from '../../src/index.js';
 import { type Changes, frameOf, samples, standardInput, START } from './input.js';
-import type { LawCase } from './subject.js';
+import { type LawCase, NAMES_A_CHANNEL } from './subject.js';
 
 const about = { start: START, rate: 16 };
 
@@ -50,10 +50,16 @@ export default {
   triggers: {
     options: search,
     warmup: 16,
-    variants: [{ options: { ...search, whiten: false }, warmup: search.blockLength }],
+    variants: [
+      {
+        options: { ...search, whiten: false },
+        warmup: search.blockLength,
+        lagsWhenRagged: 'Rows wait for every channel, and a gap in one puts its strides out of step.',
+      },
+    ],
   },
   alert: { hasThreshold: 'Its threshold is in the unit of the data.' },
-  stateGate: { input: withState },
+  stateGate: { ...NAMES_A_CHANNEL, input: withState },
   stateSegments: { input: states, variants: [{ minDuration: 0.6, outputStride: 1 }] },
   decodeBits: { input: states },
   events: {

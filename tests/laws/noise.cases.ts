@@ -1,6 +1,6 @@
 import { FrequencySeries, TimeSeries } from '../../src/index.js';
 import { type Changes, frameOf, RATES, samples, standardInput, START } from './input.js';
-import type { LawCase } from './subject.js';
+import { type LawCase, NAMES_A_CHANNEL } from './subject.js';
 
 /** The standard channels, 30 times louder from 24 s on. */
 function injected(changes: Changes) {
@@ -43,7 +43,13 @@ export default {
   },
   bruco: {
     timedFields: { present: SINCE_START, historyEdges: SINCE_START },
-    variants: [{ fftLength: 0.125 }, { fftLength: 0.5, outputStride: 4, averaging: 'sliding', averagingTime: 12 }],
+    variants: [
+      { fftLength: 0.125 },
+      {
+        options: { fftLength: 0.5, outputStride: 4, averaging: 'sliding', averagingTime: 12 },
+        needsAllChannels: 'An early result lists a channel as skipped only if it is known.',
+      },
+    ],
   },
-  subtract: { variants: [{ lookahead: 0, fftLength: 0.75 }] },
+  subtract: { ...NAMES_A_CHANNEL, variants: [{ lookahead: 0, fftLength: 0.75 }] },
 } satisfies Record<string, LawCase>;

@@ -1,6 +1,6 @@
 import { dct, fft, FrequencySeries, stft } from '../../src/index.js';
 import { after, standardInput } from './input.js';
-import type { LawCase } from './subject.js';
+import { type LawCase, TAKES_ALL_TOGETHER } from './subject.js';
 
 const response = new FrequencySeries([1, 0, 2, 1], { frequencies: [0, 200], complex: true });
 const forgetting = { outputStride: 7, averaging: 'sliding', averagingTime: 14 };
@@ -9,8 +9,11 @@ export default {
   applyResponse: { options: { response } },
   autoCoherence: { variants: [forgetting] },
   cepstrum: { hasThreshold: 'Its first sample is the logarithm of the scale.' },
-  crossCorrelation: { variants: [{ reference: undefined, normalize: 'unbiased', outputStride: 7 }] },
-  csdMatrix: { variants: [{ fftLength: 0.75, ...forgetting }] },
+  crossCorrelation: {
+    needsAllChannels: "The rounding of its sums depends on the reference's earlier samples.",
+    variants: [{ reference: undefined, normalize: 'unbiased', outputStride: 7 }],
+  },
+  csdMatrix: { ...TAKES_ALL_TOGETHER, variants: [{ fftLength: 0.75, ...forgetting }] },
   detrend: { variants: [{ stride: 3, margin: 1 }] },
   emd: { variants: [{ modes: 1, trials: 2, maxSifts: 3 }] },
   fft: { variants: [{ stride: 0.7, fftLength: 1 }] },

@@ -18,8 +18,10 @@ export interface LawCase {
   warmup?: number;
   /** Why it must know its channels from the first frame on, as it does when they come from files. */
   needsAllChannels?: string;
-  /** Why it may lag by more than it declares on the slow channels of the ragged input. */
+  /** Why it lags by more than it declares on the slow channels of the input, as the docs say. */
   lagsWhenSlow?: string;
+  /** The same, where channels have gaps of their own. */
+  lagsWhenRagged?: string;
   /** Why its output after a gap rightly depends on what came before. */
   remembers?: string;
   /** Why its result is rightly the same if a gap is closed up. */
@@ -35,6 +37,10 @@ export interface LawCase {
   /** The fields of its result that are rightly no power of the scale, each with why. */
   unscaledFields?: Record<string, string>;
 }
+
+/** Only a live feed can bring a channel that its first frame lacked. */
+export const NAMES_A_CHANNEL = { needsAllChannels: 'On recorded data it refuses at once a name that matches nothing.' };
+export const TAKES_ALL_TOGETHER = { needsAllChannels: 'It lays out its sums for the channels of the first frame.' };
 
 /** One law, which the suite holds every transform to, and which `broken.test.ts` shows can fail. */
 export interface Law {

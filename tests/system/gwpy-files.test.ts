@@ -129,7 +129,9 @@ answer(None)`,
     expect(await spans('flags.h5', 'X1:OK:1')).toEqual(active);
     expect(await spans('flags.h5', 'X1:OK')).toEqual(['1 2', ...active]);
     expect(await spans('flags.h5', 'NEVER')).toEqual([]);
-    await expect(spans('flags.h5')).rejects.toThrow(/flags.h5: The file holds several flags: X1:NEVER:1, X1:OK:1, X1:OK:2/);
+    await expect(spans('flags.h5')).rejects.toThrow(
+      /flags.h5: The file holds several flags: X1:NEVER:1, X1:OK:1, X1:OK:2/,
+    );
     await expect(spans('series.h5')).rejects.toThrow(/series.h5: The file holds no segments, but: X1:A/);
   });
 });

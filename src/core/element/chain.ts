@@ -33,7 +33,7 @@ export function chain<const Stages extends readonly [Transform, ...Transform[]]>
     fillsGaps: stages.some(({ declaration }) => declaration.fillsGaps),
 
     latency: () => stages.reduce((sum, { declaration, options }) => sum + (declaration.latency?.(options) ?? 0), 0),
-    load: async () => ({ ready: await Promise.all(stages.map(loaded)) }),
+    load: async ({ ready }) => ({ ready: await Promise.all(ready.map(loaded)) }),
     create({ ready }) {
       const named: Record<string, Processor> = {};
       for (const stage of ready)

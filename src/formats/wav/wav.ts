@@ -4,10 +4,18 @@ import { StrainflowError } from '../../core/errors.js';
 import { rounded } from '../../core/text.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Content, Format, OpenOptions, SaveOptions } from '../format.js';
-import { type ByteFile, type Cursor, encodeNumbers, type NumberType, ReadAhead, sizeOf, writeParts } from '../support/bytes.js';
+import {
+  type ByteFile,
+  type Cursor,
+  encodeNumbers,
+  type NumberType,
+  ReadAhead,
+  sizeOf,
+  writeParts,
+} from '../support/bytes.js';
 import { binaryOpener, steps } from '../support/content.js';
 import { type ColumnChannel, columnContent } from '../support/recordings/columns.js';
-import { type ExactType, type ChannelProfile, profileChannel } from '../support/recordings/profile.js';
+import { type ChannelProfile, type ExactType, profileChannel } from '../support/recordings/profile.js';
 
 const PCM = 1;
 const FLOAT = 3;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { hertz } from '../../core/element/options.js';
 import { designBandpass } from '../../dsp/design.js';
-import { chebyshevOptions, iirFilter, iirLatency } from './iir.js';
+import { chebyshevOptions, iirFilter, iirLatency, ratesAbove } from './iir.js';
 
 /** Keeps the band between two frequencies. */
 export const bandpass = defineTransform({
@@ -14,6 +14,6 @@ export const bandpass = defineTransform({
     .refine(({ low, high }) => low < high, { path: ['high'], error: 'It must be above low. Swap them.' }),
   example: { low: 30, high: 100 },
   latency: (options) =>
-    iirLatency(options, (rate) => designBandpass(options.low, options.high, rate, options), 16 * options.high),
+    iirLatency(options, (rate) => designBandpass(options.low, options.high, rate, options), ratesAbove(options.high)),
   create: (options) => iirFilter(options, (rate) => designBandpass(options.low, options.high, rate, options)),
 });

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { hertz } from '../../core/element/options.js';
 import { designHighpass } from '../../dsp/design.js';
-import { chebyshevOptions, iirFilter, iirLatency } from './iir.js';
+import { chebyshevOptions, iirFilter, iirLatency, ratesAbove } from './iir.js';
 
 /** Keeps what lies above a frequency. */
 export const highpass = defineTransform({
@@ -12,6 +12,6 @@ export const highpass = defineTransform({
   options: z.strictObject({ cutoff: hertz('Pass edge.'), ...chebyshevOptions }),
   example: { cutoff: 40 },
   latency: (options) =>
-    iirLatency(options, (rate) => designHighpass(options.cutoff, rate, options), 16 * options.cutoff),
+    iirLatency(options, (rate) => designHighpass(options.cutoff, rate, options), ratesAbove(options.cutoff)),
   create: (options) => iirFilter(options, (rate) => designHighpass(options.cutoff, rate, options)),
 });

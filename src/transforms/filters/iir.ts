@@ -14,7 +14,7 @@ import { oddReflection } from './reflection.js';
 export const zeroPhase = z
   .boolean()
   .describe(
-    'Filters forwards, then backwards: nothing is shifted in time, the response is squared, and the output lags.',
+    "Filters forwards, then backwards: nothing is shifted in time, the response is squared, and the output lags. It lags longer than declared if the rate is under three times the filter's frequency.",
   );
 
 export const chebyshevOptions = {
@@ -28,13 +28,18 @@ const BLOCK = 3;
 // Samples filtered at a time, so that they stay in the cache.
 const PIECE = 2 ** 15;
 
-/** Seconds by which a filter lags. It hardly depends on the rate, so any that suits the design will do. */
+/** Seconds by which a filter lags: the most at any of `rates`. */
 export function iirLatency(
   { zeroPhase }: { zeroPhase: boolean },
   design: (rate: number) => Float64Array,
-  rate: number,
+  rates: readonly number[],
 ): number {
-  return zeroPhase ? ((BLOCK + 1) * settlingLength(design(rate))) / rate : 0;
+  return zeroPhase ? Math.max(...rates.map((rate) => ((BLOCK + 1) * settlingLength(design(rate))) / rate)) : 0;
+}
+
+/** The rates that a declared latency holds for. Nearer the Nyquist frequency a filter rings without bound. */
+export function ratesAbove(frequency: number): number[] {
+  return [3, 4, 16].map((multiple) => multiple * frequency);
 }
 
 function causal(sections: Float64Array): StretchProcessor {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { hertz } from '../../core/element/options.js';
 import { designLowpass } from '../../dsp/design.js';
-import { chebyshevOptions, iirFilter, iirLatency } from './iir.js';
+import { chebyshevOptions, iirFilter, iirLatency, ratesAbove } from './iir.js';
 
 /** Keeps what lies below a frequency. */
 export const lowpass = defineTransform({
@@ -13,6 +13,6 @@ export const lowpass = defineTransform({
   options: z.strictObject({ cutoff: hertz('Pass edge.'), ...chebyshevOptions }),
   example: { cutoff: 40 },
   latency: (options) =>
-    iirLatency(options, (rate) => designLowpass(options.cutoff, rate, options), 16 * options.cutoff),
+    iirLatency(options, (rate) => designLowpass(options.cutoff, rate, options), ratesAbove(options.cutoff)),
   create: (options) => iirFilter(options, (rate) => designLowpass(options.cutoff, rate, options)),
 });

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { hertz } from '../../core/element/options.js';
 import { designNotch } from '../../dsp/design.js';
-import { iirFilter, iirLatency, zeroPhase } from './iir.js';
+import { iirFilter, iirLatency, ratesAbove, zeroPhase } from './iir.js';
 
 /** Removes one line. */
 export const notch = defineTransform({
@@ -19,6 +19,6 @@ export const notch = defineTransform({
   }),
   example: { frequency: 60, q: 5 },
   latency: (options) =>
-    iirLatency(options, (rate) => designNotch(options.frequency, rate, options.q), 16 * options.frequency),
+    iirLatency(options, (rate) => designNotch(options.frequency, rate, options.q), ratesAbove(options.frequency)),
   create: (options) => iirFilter(options, (rate) => designNotch(options.frequency, rate, options.q)),
 });

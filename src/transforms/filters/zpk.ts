@@ -86,7 +86,7 @@ export const zpk = defineTransform({
     if (!options.analog) return options.zeroPhase ? NaN : 0;
     const { zeros, poles } = analogFilter(options);
     const rate = 2 * Math.max(1, ...[...zeros, ...poles].map(({ abs }) => abs));
-    return iirLatency(options, () => design(options, rate), rate);
+    return iirLatency(options, () => design(options, rate), [rate]);
   },
   create: (options) =>
     inSeries({

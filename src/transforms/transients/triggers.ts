@@ -154,7 +154,7 @@ export const triggers = defineTransform({
   details:
     'Each cluster is one row, of its loudest tile: `time`, `frequency`, `q`, `snr`, `duration`, `bandwidth` and `channel`, ' +
     "defined as in GWpy's `q_gram`. Clusters run on across blocks, so each is found once. After a gap, the first rows " +
-    `wait for one \`blockLength\`; a stretch under ${SHORTEST.toString()} s is not searched.`,
+    `wait for one \`blockLength\`; a stretch under ${SHORTEST.toString()} s is not searched. Rows wait for every channel, so a gap in one can double the latency.`,
   options,
   example: { snr: 8, frange: [20, 60] },
   emits: 'table',
