@@ -135,23 +135,23 @@ function envelopeOf(data: Float64Array, from: number, to: number, parts: number)
 }
 
 export class Overview {
-  private readonly outlines = new Map<string, ChannelOverview>();
+  private readonly channels = new Map<string, ChannelOverview>();
 
   add({ channels }: Frame): void {
     for (const [name, buffers] of channels) {
       for (const buffer of buffers.filter(({ length }) => length > 0)) {
-        if (!this.outlines.has(name)) this.outlines.set(name, new ChannelOverview(buffer));
-        this.outlines.get(name)?.add(buffer);
+        if (!this.channels.has(name)) this.channels.set(name, new ChannelOverview(buffer));
+        this.channels.get(name)?.add(buffer);
       }
     }
   }
 
   get gaps(): Map<string, Gap[]> {
-    return new Map(Array.from(this.outlines, ([name, { gaps }]) => [name, gaps]));
+    return new Map(Array.from(this.channels, ([name, { gaps }]) => [name, gaps]));
   }
 
   series(): (TimeSeries | Spectrogram)[] {
-    return Array.from(this.outlines, ([name, outline]) => outline.toSeries(name));
+    return Array.from(this.channels, ([name, overview]) => overview.toSeries(name));
   }
 }
 storable('Overview', Overview);
