@@ -142,7 +142,7 @@ describe('apply on a matrix', () => {
 
   it('does not lose an element in silence', () => {
     expect(() => response.map((one) => one.pad(0, 2)).apply(sf.fft())).toThrow(
-      /element a, y: fft: It needs one unbroken record/,
+      /element a, y: fft: The analysis needs one unbroken record/,
     );
   });
 });

@@ -108,7 +108,7 @@ describe.each(['welch', 'correlation'] as const)('by %s', (method) => {
     expect(() => apart.apply(systemIdentification({ input: 'input', output: 'outptu', method }))).toThrow(
       /Did you mean 'output'/,
     );
-    expect(() => input.apply(systemIdentification({ input: 'drive', method }))).toThrow(/no output beside the input/);
+    expect(() => input.apply(systemIdentification({ input: 'drive', method }))).toThrow(/no channel to work on/);
   });
 });
 

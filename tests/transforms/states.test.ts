@@ -90,7 +90,7 @@ describe('decodeBits', () => {
     ]);
     writeFileSync(map, '{"bits": {"32": "X"}}');
     await expect(streamed(vector, [decodeBits({ map })])).rejects.toThrow(
-      /map.json: It is not a map such as .*'32' is no bit/,
+      /map.json: The file is not a map such as .*'32' is no bit/,
     );
   });
 });

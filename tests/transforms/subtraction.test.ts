@@ -116,7 +116,7 @@ describe('subtract', () => {
       dict({ y: own, a })
         .crop(0, 1)
         .apply(subtract({ target: 'y' })),
-    ).toThrow('It needs 2 s');
+    ).toThrow('One FFT needs 2 s');
     expect(() => subtract({ target: 'y', training: 4 })).toThrow('at least 8 times');
     expect(() => subtract({ target: 'y', training: 'long' })).toThrow("'long' is not a value");
   });

@@ -4,7 +4,6 @@ import { StrainflowError } from '../errors.js';
 import { declareState } from '../state/state.js';
 import { MAX_WINDOW, SampleWindows, type WindowPlan } from '../stream/sample-windows.js';
 import { Track } from '../stream/track.js';
-import type { Offset } from '../time/ratio.js';
 import type { Stretch, StretchProcessor } from './per-channel.js';
 
 /** One window of a stretch. At the stretch's ends it is cut short. */
@@ -27,18 +26,17 @@ export interface Block {
 
 /**
  * Cuts a stretch into windows, and emits what `compute` makes of each. It lags its input by at most `stride + after`
- * samples. The strides lie on a grid through `anchor`: by default the channel's first sample in the stream.
+ * samples. The strides lie on a grid through the stretch's `origin`, which is their anchor.
  */
 export function blocks(
   stretch: Stretch,
   { stride, before = 0, after = 0 }: WindowPlan<number>,
   compute: (block: Block) => Float64Array | undefined,
-  anchor: Offset = stretch.origin,
 ): StretchProcessor {
   if (before + stride + after > 2 * MAX_WINDOW) {
     throw new StrainflowError(`A window would hold over ${2 * MAX_WINDOW} samples. Use shorter lengths, or resample.`);
   }
-  const lead = stretch.start.minus(anchor).times(stretch.rate).modulo(stride).floor();
+  const lead = stretch.start.minus(stretch.origin).times(stretch.rate).modulo(stride).floor();
   const state = declareState({
     track: Track.of(stretch),
     windows: new SampleWindows({ stride, before, after }, 0 - lead),

@@ -7,7 +7,10 @@ import type { Kind, Processor, Transform } from './element.js';
 import { type Emitted, emittedKinds, kindMismatch } from './kinds.js';
 
 /** The same transform, with the files that its options name read in. */
-export async function loaded({ declaration, options }: Transform): Promise<Pick<Transform, 'declaration' | 'options'>> {
+export async function loaded({
+  declaration,
+  options,
+}: Pick<Transform, 'declaration' | 'options'>): Promise<Pick<Transform, 'declaration' | 'options'>> {
   return { declaration, options: (await declaration.load?.(options)) ?? options };
 }
 

@@ -14,7 +14,7 @@ import { oddReflection } from './reflection.js';
 export const zeroPhase = z
   .boolean()
   .describe(
-    "Filters forwards, then backwards: nothing is shifted in time, the response is squared, and the output lags. It lags longer than declared if the rate is under three times the filter's frequency.",
+    'Filters forwards, then backwards: nothing is shifted in time, the response is squared, and the output lags.',
   );
 
 export const chebyshevOptions = {

@@ -76,7 +76,7 @@ function windows(
     const start = stretch.start.plus(Ratio.of(block.position).over(rate));
     return compute(new TimeSeries(block.samples, { ...samplingOf(stretch), name, start }), block);
   };
-  return blocks(stretch, plan, onBlock, stride ? stretch.origin : stretch.start);
+  return blocks(stride ? stretch : { ...stretch, origin: stretch.start }, plan, onBlock);
 }
 
 function picked(values: Float64Array, { first, step, count }: Picks, width: number): Float64Array {
