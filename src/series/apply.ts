@@ -13,6 +13,7 @@ import { FrequencySeriesDict, SpectrogramDict, TimeSeriesDict } from './dict.js'
 import { extentOf, framesOf } from './frames.js';
 import { FrequencySeries } from './frequency-series.js';
 import { Gatherer } from './gather.js';
+import { lateBound } from './late-bound.js';
 import type { FrequencySeriesMatrix, SpectrogramMatrix, TimeSeriesMatrix } from './matrix/matrices.js';
 import { Series } from './series.js';
 import { Spectrogram } from './spectrogram.js';
@@ -126,7 +127,7 @@ function run(
 }
 
 /** One series in gives one value out, unless the transforms make several channels of it. */
-export function applyToOne(series: Values, stages: readonly Transform[]): unknown {
+function applyToOne(series: Values, stages: readonly Transform[]): unknown {
   const result = run(new Map([[series.name, series]]), stages);
   if (!(result instanceof Map)) return result.whole;
   return result.size === 1 ? [...result.values()][0] : result;
@@ -144,3 +145,6 @@ function asDict(values: Map<string, unknown>): Map<string, unknown> & { skipped?
   if (are(FrequencySeries, values)) return new FrequencySeriesDict(values);
   return are(Spectrogram, values) ? new SpectrogramDict(values) : values;
 }
+
+lateBound.applyToOne = applyToOne;
+lateBound.applyToMany = applyToMany;

@@ -4,10 +4,11 @@ import type { Frame } from '../core/stream/frame.js';
 import type { TimeLike } from '../core/time/gps.js';
 import { Ratio, type RatioLike } from '../core/time/ratio.js';
 import type { Segment } from '../core/time/segments.js';
-import { type AppliedToMany, applyToMany } from './apply.js';
+import type { AppliedToMany } from './apply.js';
 import { extentOf, framesOf } from './frames.js';
 import type { FrequencySeries } from './frequency-series.js';
-import { FrequencySeriesMatrix, type MatrixOptions, SpectrogramMatrix, TimeSeriesMatrix } from './matrix/matrices.js';
+import { lateBound } from './late-bound.js';
+import type { FrequencySeriesMatrix, MatrixOptions, SpectrogramMatrix, TimeSeriesMatrix } from './matrix/matrices.js';
 import { entriesOf, type Named, renamed } from './named.js';
 import type { AppendOptions } from './series.js';
 import type { Spectrogram } from './spectrogram.js';
@@ -36,7 +37,7 @@ abstract class Dict<One extends Values, Fed extends Kind> extends Map<string, On
 
   /** Runs transforms on the channels together. Results for each channel come by name. */
   apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToMany<Stages, Fed> {
-    return applyToMany(this, stages) as AppliedToMany<Stages, Fed>;
+    return lateBound.applyToMany(this, stages) as AppliedToMany<Stages, Fed>;
   }
 }
 
@@ -44,7 +45,7 @@ abstract class Dict<One extends Values, Fed extends Kind> extends Map<string, On
 export class FrequencySeriesDict extends Dict<FrequencySeries, 'spectrum'> {
   /** Aligned on one frequency axis: by default one column, labelled by channel. */
   toMatrix(options?: MatrixOptions): FrequencySeriesMatrix {
-    return FrequencySeriesMatrix.from(this, options);
+    return lateBound.FrequencySeriesMatrix.from(this, options);
   }
 }
 
@@ -52,7 +53,7 @@ export class FrequencySeriesDict extends Dict<FrequencySeries, 'spectrum'> {
 export class SpectrogramDict extends Dict<Spectrogram, 'spectrogram'> {
   /** Aligned on one time axis: by default one column, labelled by channel. */
   toMatrix(options?: MatrixOptions): SpectrogramMatrix {
-    return SpectrogramMatrix.from(this, options);
+    return lateBound.SpectrogramMatrix.from(this, options);
   }
 }
 
@@ -70,7 +71,7 @@ export class TimeSeriesDict extends Dict<TimeSeries, 'timeseries'> {
 
   /** Aligned on one time axis: by default one column, labelled by channel. */
   toMatrix(options?: MatrixOptions): TimeSeriesMatrix {
-    return TimeSeriesMatrix.from(this, options);
+    return lateBound.TimeSeriesMatrix.from(this, options);
   }
 
   /** The channels as frames of `duration` seconds, by default one frame. */

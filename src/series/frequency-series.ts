@@ -5,7 +5,8 @@ import { type TimeLike, toGps } from '../core/time/gps.js';
 import { type Offset, Ratio, type RatioLike } from '../core/time/ratio.js';
 import { tabulate, toFloat64 } from '../dsp/arrays.js';
 import { difference } from '../dsp/elementwise.js';
-import { type AppliedToOne, applyToOne } from './apply.js';
+import type { AppliedToOne } from './apply.js';
+import { lateBound } from './late-bound.js';
 import { checkCount, evenStep, firstFrom, padded, type Padding, positionOn, sameAxis, samplesAt } from './samples.js';
 import { type Scalar, scalarAt, Values, type ValuesMetadata } from './values.js';
 
@@ -153,7 +154,7 @@ export class FrequencySeries extends Values {
 
   /** Runs transforms that take spectra, one after another, and gives the result. */
   apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToOne<Stages, 'spectrum'> {
-    return applyToOne(this, stages) as AppliedToOne<Stages, 'spectrum'>;
+    return lateBound.applyToOne(this, stages) as AppliedToOne<Stages, 'spectrum'>;
   }
 }
 storable('FrequencySeries', FrequencySeries);

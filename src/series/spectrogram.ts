@@ -5,8 +5,9 @@ import { type SeriesBuffer, widthOf } from '../core/stream/buffer.js';
 import type { TimeLike } from '../core/time/gps.js';
 import { tabulate, toFloat64 } from '../dsp/arrays.js';
 import { finiteValues, quantiles } from '../dsp/statistics.js';
-import { type AppliedToOne, applyToOne } from './apply.js';
+import type { AppliedToOne } from './apply.js';
 import { binsBetween, checkFrequencies, FrequencySeries } from './frequency-series.js';
+import { lateBound } from './late-bound.js';
 import { joinBuffers, Series, type SeriesInit } from './series.js';
 import type { Values } from './values.js';
 
@@ -81,7 +82,7 @@ export class Spectrogram extends Series {
 
   /** Runs transforms that take spectrograms, one after another, and gives the result. */
   apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToOne<Stages, 'spectrogram'> {
-    return applyToOne(this, stages) as AppliedToOne<Stages, 'spectrogram'>;
+    return lateBound.applyToOne(this, stages) as AppliedToOne<Stages, 'spectrogram'>;
   }
 }
 storable('Spectrogram', Spectrogram);

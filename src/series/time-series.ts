@@ -3,8 +3,9 @@ import { storable } from '../core/state/state.js';
 import type { SeriesBuffer } from '../core/stream/buffer.js';
 import type { Frame } from '../core/stream/frame.js';
 import type { TimeLike } from '../core/time/gps.js';
-import { type AppliedToOne, applyToOne } from './apply.js';
+import type { AppliedToOne } from './apply.js';
 import { buffersOf } from './frames.js';
+import { lateBound } from './late-bound.js';
 import { joinBuffers, Series, type SeriesInit } from './series.js';
 import { type Scalar, scalarAt } from './values.js';
 
@@ -32,7 +33,7 @@ export class TimeSeries extends Series {
 
   /** Runs transforms on the series, one after another, and gives the result. */
   apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToOne<Stages, 'timeseries'> {
-    return applyToOne(this, stages) as AppliedToOne<Stages, 'timeseries'>;
+    return lateBound.applyToOne(this, stages) as AppliedToOne<Stages, 'timeseries'>;
   }
 }
 storable('TimeSeries', TimeSeries);

@@ -6,6 +6,7 @@ import type { Offset, Ratio } from '../../core/time/ratio.js';
 import { type AppliedToMatrix, applyToMany } from '../apply.js';
 import { FrequencySeriesDict, SpectrogramDict, TimeSeriesDict } from '../dict.js';
 import { FrequencySeries, type FrequencySeriesInit } from '../frequency-series.js';
+import { lateBound } from '../late-bound.js';
 import { entriesOf, type Named, renamed } from '../named.js';
 import { defineResult, type Result, type Tree } from '../result.js';
 import type { Padding } from '../samples.js';
@@ -272,3 +273,7 @@ export class SpectrogramMatrix extends MatrixInTime<Spectrogram, 'spectrogram'> 
   }
 }
 defineResult(SpectrogramMatrix);
+
+lateBound.TimeSeriesMatrix = TimeSeriesMatrix;
+lateBound.FrequencySeriesMatrix = FrequencySeriesMatrix;
+lateBound.SpectrogramMatrix = SpectrogramMatrix;
