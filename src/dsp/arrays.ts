@@ -71,3 +71,9 @@ export function nextPowerOfTwo(value: number): number {
   while (power < value) power *= 2;
   return power;
 }
+
+/** One of the `columns` of a matrix whose cells have `parts` values each. */
+export function columnOf(matrix: Float64Array, column: number, columns: number, parts = 1): Float64Array {
+  const place = (at: number): number => (Math.floor(at / parts) * columns + column) * parts + (at % parts);
+  return tabulate(matrix.length / columns, (at) => matrix[place(at)]);
+}

@@ -1,6 +1,7 @@
 import { backend } from './backend/backend.js';
 import type { SegmentTransform } from './backend/interface.js';
 import { cached } from './cache.js';
+import { dot } from './statistics.js';
 import { makeWindow, type WindowName } from './windows.js';
 
 export type Method = 'median' | 'mean';
@@ -21,7 +22,7 @@ export const BATCH = 2 ** 16;
 const windowed = cached((key: string) => {
   const [name, length] = key.split(' ');
   const window = makeWindow(name as WindowName, Number(length));
-  return { transform: backend().fftSegments(window), energy: window.reduce((sum, value) => sum + value * value, 0) };
+  return { transform: backend().fftSegments(window), energy: dot(window, window) };
 });
 
 /** The ratio of the median to the mean of `count` periodograms of Gaussian noise. */

@@ -37,8 +37,7 @@ export function whiteningTaps(
   const scale = Math.sqrt(2 / rate);
   for (let bin = first; bin < bins; bin++) response[2 * bin] = scale / levels[bin] || 0;
   for (let step = 0; step < RAMP; step++) {
-    for (const bin of [first + step, bins - 1 - step])
-      response[2 * bin] *= 0.5 - 0.5 * Math.cos((2 * Math.PI * step) / (2 * RAMP - 1));
+    for (const bin of [first + step, bins - 1 - step]) response[2 * bin] *= hann(step, 2 * RAMP - 1);
   }
   const impulse = irfft(response, record);
   return tabulate(length, (tap) => impulse[(tap - length / 2 + record) % record] * hann(tap, length));

@@ -1,10 +1,10 @@
 // A simulation's curves: plain arrays or columns against one list of frequencies, as Finesse's solutions hold them.
 import { listNames, StrainflowError } from '../core/errors.js';
-import { tabulate } from '../dsp/arrays.js';
+import { columnOf, tabulate } from '../dsp/arrays.js';
 import { openStore } from '../formats/hdf5/store.js';
 import { npzStore } from '../formats/numpy/numpy.js';
 import { detectFormat } from '../formats/registry.js';
-import { columnOf, wholeArray } from '../formats/support/arrays/series.js';
+import { wholeArray } from '../formats/support/arrays/series.js';
 import {
   isNumeric,
   joinPath,

@@ -42,6 +42,23 @@ function gapsOf(buffers: readonly SeriesBuffer[]): Gap[] {
   return buffers.flatMap(({ offset, end, gap }) => (gap ? { start: offset, end, reason: gap } : []));
 }
 
+/** A buffer as data and gaps. Runs of NaN take the reasons of the `known` gaps, which are in order of time. */
+export function splitAtGaps(whole: SeriesBuffer, known: readonly Gap[]): SeriesBuffer[] {
+  let next = 0;
+  return whole.withoutNonFinite().flatMap((buffer) => {
+    if (buffer.data) return buffer;
+    const track = new Track(buffer);
+    for (; next < known.length && known[next].start.isBelow(buffer.end); next++) {
+      const { start, end, reason } = known[next];
+      track.fill(buffer.indexAt(start), buffer.gap as string);
+      track.fill(Math.min(buffer.indexAt(end), buffer.length), reason);
+      if (buffer.end.isBelow(end)) break;
+    }
+    track.fill(buffer.length, buffer.gap as string);
+    return track.buffers(0, buffer.length);
+  });
+}
+
 /** Joins consecutive buffers into the arguments of a `Series` constructor. */
 export function joinBuffers(buffers: readonly SeriesBuffer[]): [Float64Array, Sampling & SeriesInit] {
   if (buffers.length === 0) throw new StrainflowError('A series cannot be made from no buffers. Give at least one.');
@@ -217,20 +234,7 @@ export abstract class Series extends Values implements Sampling, Segment {
   /** `keepNaN` saves a pass over the data for a source, whose NaN become gaps anyway. @internal */
   toBuffers(options: { keepNaN: boolean }): SeriesBuffer[];
   toBuffers({ keepNaN = false } = {}): SeriesBuffer[] {
-    if (keepNaN && this.reasons.length === 0) return [this.whole];
-    let next = 0;
-    return this.whole.withoutNonFinite().flatMap((buffer) => {
-      if (buffer.data) return buffer;
-      const track = new Track(buffer);
-      for (; next < this.reasons.length && this.reasons[next].start.isBelow(buffer.end); next++) {
-        const { start, end, reason } = this.reasons[next];
-        track.fill(buffer.indexAt(start), buffer.gap as string);
-        track.fill(Math.min(buffer.indexAt(end), buffer.length), reason);
-        if (buffer.end.isBelow(end)) break;
-      }
-      track.fill(buffer.length, buffer.gap as string);
-      return track.buffers(0, buffer.length);
-    });
+    return keepNaN && this.reasons.length === 0 ? [this.whole] : splitAtGaps(this.whole, this.reasons);
   }
 
   /** The series as one frame. */

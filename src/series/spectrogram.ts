@@ -3,7 +3,7 @@ import { StrainflowError } from '../core/errors.js';
 import { storable } from '../core/state/state.js';
 import { type SeriesBuffer, widthOf } from '../core/stream/buffer.js';
 import type { TimeLike } from '../core/time/gps.js';
-import { tabulate, toFloat64 } from '../dsp/arrays.js';
+import { columnOf, tabulate, toFloat64 } from '../dsp/arrays.js';
 import { finiteValues, quantiles } from '../dsp/statistics.js';
 import type { AppliedToOne } from './apply.js';
 import { binsBetween, checkFrequencies, FrequencySeries } from './frequency-series.js';
@@ -57,8 +57,7 @@ export class Spectrogram extends Series {
     if (!(percent >= 0 && percent <= 100))
       throw new StrainflowError(`A percentile lies from 0 to 100, not at ${percent}.`);
     const bins = this.frequencies.length;
-    const column = (bin: number): Float64Array =>
-      finiteValues(tabulate(this.length, (row) => this.data[row * bins + bin]));
+    const column = (bin: number): Float64Array => finiteValues(columnOf(this.data, bin, bins));
     return this.row(0).with(tabulate(bins, (bin) => quantiles(column(bin), [percent / 100])[0]));
   }
 

@@ -1,5 +1,5 @@
 // Units as a figure or a page prints them.
-import { unitPowers } from './units.js';
+import { asFraction, unitPowers } from './units.js';
 
 const RAISED: Readonly<Record<string, string>> = { '-': '⁻', '.': '·' };
 const SYMBOLS: Readonly<Record<string, string>> = { um: 'µm', us: 'µs', urad: 'µrad', uV: 'µV', uT: 'µT', Ohm: 'Ω' };
@@ -16,11 +16,5 @@ function factor(name: string, power: number): string {
 
 /** `strain / Hz(1/2)` as `strain/√Hz`. */
 export function prettyUnit(unit: string): string {
-  const powers = unitPowers(unit);
-  const side = (sign: number): string[] =>
-    powers.filter(([, power]) => sign * power > 0).map(([name, power]) => factor(name, sign * power));
-  const above = side(1);
-  const below = side(-1);
-  if (below.length === 0) return above.join(' ');
-  return `${above.join(' ') || '1'}/${below.length > 1 ? `(${below.join(' ')})` : below[0]}`;
+  return asFraction(unitPowers(unit), factor, '/');
 }

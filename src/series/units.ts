@@ -36,13 +36,18 @@ function exponentText(power: number): string {
   return bottom ? `(${power * bottom}/${bottom})` : String(power);
 }
 
-function format(powers: Powers): string {
+/** The factors with positive powers, then `slash` and the others. `factor` writes a name to a positive power. */
+export function asFraction(
+  powers: readonly (readonly [name: string, power: number])[],
+  factor: (name: string, power: number) => string,
+  slash: string,
+): string {
   const side = (sign: number): string[] =>
-    [...powers].filter(([, power]) => sign * power > 0).map(([name, power]) => name + exponentText(sign * power));
-  const above = side(1);
+    powers.filter(([, power]) => sign * power > 0).map(([name, power]) => factor(name, sign * power));
+  const above = side(1).join(' ');
   const below = side(-1);
-  if (below.length === 0) return above.join(' ').replace(/^\[([^\]]*)\]$/, '$1');
-  return `${above.join(' ') || '1'} / ${below.length > 1 ? `(${below.join(' ')})` : below[0]}`;
+  if (below.length === 0) return above;
+  return `${above || '1'}${slash}${below.length > 1 ? `(${below.join(' ')})` : below[0]}`;
 }
 
 /** The names in a unit, each with its power. */
@@ -54,7 +59,7 @@ export function unitPowers(unit: string): [name: string, power: number][] {
 export function multiplyUnits(a: string, b: string, power = 1): string {
   const powers = parse(a);
   for (const [name, own] of parse(b)) powers.set(name, (powers.get(name) ?? 0) + own * power);
-  return format(powers);
+  return asFraction([...powers], (name, own) => name + exponentText(own), ' / ').replace(/^\[([^\]]*)\]$/, '$1');
 }
 
 export function divideUnits(a: string, b: string): string {

@@ -8,9 +8,9 @@ export function rootOfUnity(power: number, order: number): [number, number] {
   return turn === 0 ? [c, -s] : turn === 1 ? [-s, -c] : turn === 2 ? [-c, s] : [s, c];
 }
 
-/** The first `count` powers of e^(−2πi/order), as pairs. */
-export function rootsOfUnity(order: number, count = order): Float64Array {
-  const roots = new Float64Array(2 * count);
-  for (let power = 0; power < count; power++) [roots[2 * power], roots[2 * power + 1]] = rootOfUnity(power, order);
+/** The powers of e^(−2πi/order), as pairs. */
+export function rootsOfUnity(order: number): Float64Array {
+  const roots = new Float64Array(2 * order);
+  for (let power = 0; power < order; power++) [roots[2 * power], roots[2 * power + 1]] = rootOfUnity(power, order);
   return roots;
 }

@@ -1,6 +1,6 @@
 // Frames as Arrow: a record batch for each frame, and a row for each buffer. docs/formats.md has the schema.
 import type { Data, DataType, RecordBatch, Schema, Vector } from 'apache-arrow';
-import { listNames, located, messageOf, StrainflowError } from '../../core/errors.js';
+import { listNames, located, messageOf, StrainflowError, within } from '../../core/errors.js';
 import { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { NO_DATA } from '../../core/stream/track.js';
@@ -127,7 +127,7 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
   for (let row = 0; row < numRows; row++) {
     const channel = text('channel', row);
     if (channel === undefined) continue;
-    try {
+    within(`channel ${channel}`, () => {
       const rate = rateOf(cell('rate', row));
       const data = listOf(cell('data', row), 'data');
       const buffer = new SeriesBuffer({
@@ -140,9 +140,7 @@ export function frameOf(batch: RecordBatch): Frame | undefined {
         ...(data ? { data } : { gap: text('gap', row) ?? NO_DATA, length: Number(cell('length', row) ?? 0) }),
       });
       appendTo(channels, channel, buffer);
-    } catch (error) {
-      throw located(`channel ${channel}`, error);
-    }
+    });
   }
   const [start, end] = ['frame_start', 'frame_end'].map((name) => (numRows > 0 ? cell(name, 0) : undefined));
   if (start !== undefined && end !== undefined)

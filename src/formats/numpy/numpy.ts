@@ -2,12 +2,13 @@
 // attributes are JSON in `_attributes`. An .npy has room for one array and nothing else.
 import { basename } from 'node:path';
 import { listNames, StrainflowError } from '../../core/errors.js';
+import { columnOf } from '../../dsp/arrays.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { Table } from '../../series/table.js';
 import { type Content, EVERYTHING, type Format, type OpenOptions } from '../format.js';
 import { attributeFields, attributesFrom, isObject, parseJson } from '../json/values.js';
 import { readLayout } from '../support/arrays/read-layout.js';
-import { columnOf, wholeArray } from '../support/arrays/series.js';
+import { wholeArray } from '../support/arrays/series.js';
 import {
   type ArrayEntry,
   type Attribute,

@@ -1,5 +1,5 @@
 // Lists that people keep as text, such as those of channels and segments.
-import { located, StrainflowError } from '../../core/errors.js';
+import { located, StrainflowError, within } from '../../core/errors.js';
 import { wholeText } from './source.js';
 
 /** Parses a list that fits in memory, in any usual encoding and perhaps gzipped. Errors gain the file's name. */
@@ -29,9 +29,5 @@ export function linesOf(text: string): Line[] {
 
 /** Parses one line. Errors gain its number. */
 export function atLine<Value>({ number }: Pick<Line, 'number'>, parse: () => Value): Value {
-  try {
-    return parse();
-  } catch (error) {
-    throw located(`line ${number}`, error);
-  }
+  return within(`line ${number}`, parse);
 }

@@ -1,5 +1,5 @@
 import type { Transform } from '../../core/element/element.js';
-import { located, StrainflowError } from '../../core/errors.js';
+import { StrainflowError, within } from '../../core/errors.js';
 import { entriesOf, type Named, renamed } from '../named.js';
 import { sameUnit } from '../units.js';
 import type { ScalarField } from './field.js';
@@ -17,13 +17,11 @@ export class FieldDict extends Map<string, ScalarField> {
 
   override set(name: string, field: ScalarField): this {
     const other = [...this.values()].find((one) => one.name !== name) ?? field;
-    try {
+    within(`field ${name}`, () => {
       other.checkAxes(field);
       if (!sameUnit(other.unit, field.unit))
         throw new StrainflowError(`The units differ: '${other.unit}' and '${field.unit}'. Convert one.`);
-    } catch (error) {
-      throw located(`field ${name}`, error);
-    }
+    });
     return super.set(name, renamed(field, name));
   }
 

@@ -2,7 +2,7 @@ import type { Transform } from '../../core/element/element.js';
 import { StrainflowError } from '../../core/errors.js';
 import { type TimeLike, toGps } from '../../core/time/gps.js';
 import type { Offset, Ratio, RatioLike } from '../../core/time/ratio.js';
-import { tabulate, toFloat64 } from '../../dsp/arrays.js';
+import { columnOf, toFloat64 } from '../../dsp/arrays.js';
 import { pairsOf } from '../../dsp/elementwise.js';
 import { applyToMany } from '../apply.js';
 import { FrequencySeriesDict, TimeSeriesDict } from '../dict.js';
@@ -17,11 +17,11 @@ import { Values } from '../values.js';
 import {
   conjugateAxis,
   cutAlong,
-  type SpaceDirection,
   selected,
   SPACE,
   type SpaceAxis,
   spaceAxis,
+  type SpaceDirection,
   transformAlong,
 } from './axes.js';
 import { fieldFigure } from './figure.js';
@@ -192,10 +192,7 @@ export class ScalarField extends Values implements Result {
   private seriesAt(point: number, name: string): TimeSeries | FrequencySeries {
     const { unit, quantity, complex, start, rate, frequencies = [], width } = this;
     const parts = complex ? 2 : 1;
-    const data = tabulate(
-      this.length * parts,
-      (at) => this.data[Math.floor(at / parts) * width + point * parts + (at % parts)],
-    );
+    const data = columnOf(this.data, point, width / parts, parts);
     const about = { name, unit, quantity, complex };
     return rate
       ? new TimeSeries(data, { ...about, start, rate })

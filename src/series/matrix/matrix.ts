@@ -1,4 +1,4 @@
-import { located, StrainflowError, suggest } from '../../core/errors.js';
+import { StrainflowError, suggest, within } from '../../core/errors.js';
 import { renamed } from '../named.js';
 import type { Operand, Statistics, Values } from '../values.js';
 import { determinantOf, innerProduct, inverseOf } from './algebra.js';
@@ -54,13 +54,11 @@ export abstract class SeriesMatrix<One extends Values = Values> {
     this.elements = elements.map((row, down) =>
       row.map((one, across) => {
         const label = this.labelAt(down, across);
-        try {
+        within(`element ${label}`, () => {
           // A spectrogram accepts a spectrum but not the reverse, so both directions are checked.
           elements[0][0].checkAxes(one);
           one.checkAxes(elements[0][0]);
-        } catch (error) {
-          throw located(`element ${label}`, error);
-        }
+        });
         return isNamed ? one : renamed(one, label);
       }),
     );

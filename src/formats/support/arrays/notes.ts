@@ -1,8 +1,6 @@
 // Metadata that GWpy has no attributes for. GWpy refuses unknown attributes on a dataset, so it is kept as JSON in one
 // attribute of the root.
 import { z } from 'zod';
-import type { SeriesBuffer } from '../../../core/stream/buffer.js';
-import { Track } from '../../../core/stream/track.js';
 import { Ratio } from '../../../core/time/ratio.js';
 import { checkVersion } from '../content.js';
 import type { Store } from './store.js';
@@ -38,24 +36,4 @@ export function notesOf(store: Store): (path: string) => Note {
   } catch {
     return () => ({});
   }
-}
-
-/** A buffer that begins at sample `first` of its channel, with the listed reasons for its runs of NaN. */
-export function withReasons(buffer: SeriesBuffer, first: number, gaps: Note['gaps'] = []): SeriesBuffer[] {
-  const near = gaps.filter(([from, to]) => from < first + buffer.length && to > first);
-  if (near.length === 0) return [buffer];
-  let next = 0;
-  return buffer.withoutNonFinite().flatMap((part) => {
-    if (part.data) return part;
-    const track = new Track(part);
-    const origin = first + buffer.indexAt(part.offset);
-    for (; next < near.length && near[next][0] < origin + part.length; next++) {
-      const [from, to, reason] = near[next];
-      track.fill(from - origin, part.gap as string);
-      track.fill(Math.min(to - origin, part.length), reason);
-      if (to > origin + part.length) break;
-    }
-    track.fill(part.length, part.gap as string);
-    return track.buffers(0, part.length);
-  });
 }

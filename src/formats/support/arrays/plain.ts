@@ -2,13 +2,14 @@
 import { StrainflowError } from '../../../core/errors.js';
 import { toGps } from '../../../core/time/gps.js';
 import { Ratio } from '../../../core/time/ratio.js';
+import { columnOf } from '../../../dsp/arrays.js';
 import type { Content, OpenOptions } from '../../format.js';
 import { spanInName } from '../file-name.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { axisOfHeading, scaleOf } from '../tables/headings.js';
 import { interpret } from '../tables/interpret.js';
 import { ColumnStore } from '../tables/store.js';
-import { columnOf, seriesContent, type StoredSeries, wholeArray } from './series.js';
+import { seriesContent, type StoredSeries, wholeArray } from './series.js';
 import { nameOf, type Store, type StoredArray } from './store.js';
 
 type Timing = Pick<StoredSeries, 'rate' | 'start' | 'unit'>;

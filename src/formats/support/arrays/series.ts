@@ -1,11 +1,11 @@
 // An array in a file as a channel, read in slices.
 import { widthOf } from '../../../core/stream/buffer.js';
 import type { Offset, Ratio } from '../../../core/time/ratio.js';
-import { tabulate } from '../../../dsp/arrays.js';
+import { splitAtGaps } from '../../../series/series.js';
 import type { ChannelInfo, Content } from '../../format.js';
 import { gridOf } from '../content.js';
 import { checkLimit, LIMITS } from '../limits.js';
-import { type Note, withReasons } from './notes.js';
+import type { Note } from './notes.js';
 import { product, type StoredArray } from './store.js';
 
 export interface StoredSeries {
@@ -23,12 +23,6 @@ export function wholeArray(array: StoredArray, where: string): Float64Array {
   return array.rows(0, array.shape[0] ?? 1);
 }
 
-/** One of the `columns` of a matrix whose cells have `parts` values each. */
-export function columnOf(matrix: Float64Array, column: number, columns: number, parts = 1): Float64Array {
-  const place = (at: number): number => (Math.floor(at / parts) * columns + column) * parts + (at % parts);
-  return tabulate(matrix.length / columns, (at) => matrix[place(at)]);
-}
-
 export function seriesContent(series: ReadonlyMap<string, StoredSeries>): Content {
   const describe = (name: string): ChannelInfo => {
     const { array, start, rate, unit, quantity, frequencies } = series.get(name) as StoredSeries;
@@ -40,13 +34,18 @@ export function seriesContent(series: ReadonlyMap<string, StoredSeries>): Conten
     channels: [...series.keys()],
     describe,
     read(name, { start, end }) {
-      const { array, gaps } = series.get(name) as StoredSeries;
+      const { array, gaps = [] } = series.get(name) as StoredSeries;
       const grid = grids.get(name)!;
       // Whole compressed blocks, so that none is inflated twice.
       const block = (array.block ?? 1) * widthOf(grid) <= LIMITS.array.most ? (array.block ?? 1) : 1;
       const from = Math.max(grid.indexAt(start), 0);
       const to = Math.min(Math.ceil(grid.indexAt(end) / block) * block, grid.length);
-      return from < to ? withReasons(grid.at(from, array.rows(from, to)), from, gaps) : [];
+      if (from >= to) return [];
+      const buffer = grid.at(from, array.rows(from, to));
+      const known = gaps
+        .filter(([first, after]) => first < to && after > from)
+        .map(([first, after, reason]) => ({ start: grid.timeAt(first), end: grid.timeAt(after), reason }));
+      return known.length > 0 ? splitAtGaps(buffer, known) : [buffer];
     },
   };
 }

@@ -1,5 +1,5 @@
 // HDF5, Zarr, .npz and JSON all hold named arrays with attributes. One layout is read from and written to them all.
-import { located } from '../../../core/errors.js';
+import { within } from '../../../core/errors.js';
 import type { Table } from '../../../series/table.js';
 import { checkLimit, checkTableSize, LIMITS } from '../limits.js';
 
@@ -63,9 +63,7 @@ export interface Layout {
 /** Runs `use` and closes the store. Errors gain the file's name. */
 export function readAndClose<Outcome>(store: Store, use: () => Outcome): Outcome {
   try {
-    return use();
-  } catch (error) {
-    throw located(store.path, error);
+    return within(store.path, use);
   } finally {
     store.close?.();
   }
