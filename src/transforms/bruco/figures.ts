@@ -3,8 +3,15 @@ import { extremes } from '../../dsp/statistics.js';
 import type { Axis, Figure, Mark } from '../../series/figure.js';
 import type { FrequencySeries } from '../../series/frequency-series.js';
 import type { BrucoData } from './data.js';
-import type { BrucoResult } from './result.js';
 import { bandOf } from './words.js';
+
+/** What `findingsFigure` needs of a `BrucoResult`. */
+interface Projections {
+  readonly data: BrucoData;
+  coherence(channel: string, view: { asd: boolean; threshold: number }): FrequencySeries;
+  projection(channel: string, view: { threshold: number }): FrequencySeries;
+  totalProjection(): FrequencySeries;
+}
 
 const FREQUENCY: Axis = { label: 'Frequency', unit: 'Hz', scale: 'log' };
 // What a legend, and the rows of a history, have room for.
@@ -35,7 +42,7 @@ function bestSafe({ top, channels, unsafe }: BrucoData): Float64Array {
 }
 
 /** The target's spectrum with what each finding explains, above the coherence that shows it. */
-export function findingsFigure(result: BrucoResult): Figure {
+export function findingsFigure(result: Projections): Figure {
   const { target, findings, threshold } = result.data;
   const { frequencies } = target;
   const channels = [...new Set(findings.map(({ channel }) => channel))].slice(0, MOST_CHANNELS);

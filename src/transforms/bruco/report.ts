@@ -2,6 +2,7 @@
 import { listNames } from '../../core/errors.js';
 import { rounded } from '../../core/text.js';
 import { describeSpan } from '../../core/time/segments.js';
+import type { Figure } from '../../series/figure.js';
 import type { ReportBlock } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 import { prettyUnit } from '../../series/unit-text.js';
@@ -9,7 +10,6 @@ import { raiseUnit } from '../../series/units.js';
 import { strainRange } from '../range/gain.js';
 import type { BrucoData } from './data.js';
 import type { Finding } from './findings.js';
-import type { BrucoResult } from './result.js';
 import { bandOf, counted, presenceOf } from './words.js';
 
 // Findings in a summary.
@@ -120,8 +120,7 @@ function widgetData(data: BrucoData): object {
   };
 }
 
-export function reportOf(result: BrucoResult): ReportBlock[] {
-  const { data } = result;
+export function reportOf(data: BrucoData, figures: readonly Figure[]): ReportBlock[] {
   const { target, skipped, unsafe, findings } = data;
   const range = strainRange(target);
   const about =
@@ -137,7 +136,7 @@ export function reportOf(result: BrucoResult): ReportBlock[] {
     ...(unsafe.length > 0
       ? [{ text: `Unsafe, and in no finding or total: ${listNames(unsafe, 100)}. Each is ${UNSAFE}.` }]
       : []),
-    ...result.figures().map((figure) => ({ figure })),
+    ...figures.map((figure) => ({ figure })),
     { heading: 'Explore' },
     { widget: 'bruco', data: widgetData(data) },
     ...(skipped.size > 0 ? [{ heading: 'Channels left out' }, { table: left }] : []),

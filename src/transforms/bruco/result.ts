@@ -201,7 +201,7 @@ export class BrucoResult implements Result {
   }
 
   report(): ReportBlock[] {
-    return reportOf(this);
+    return reportOf(this.data, this.figures());
   }
 
   private selected({ channels, ranks, maxChannels = 3, frange }: BrucoSelection): readonly (string | number)[] {

@@ -1,10 +1,25 @@
 import { tabulate } from '../../dsp/arrays.js';
 import { extremes, finiteValues } from '../../dsp/statistics.js';
 import type { Axis, Figure, Panel } from '../../series/figure.js';
+import type { FrequencySeries } from '../../series/frequency-series.js';
 import { divideUnits, multiplyUnits } from '../../series/units.js';
-import type { FrequencyResponse } from './frequency-response.js';
+import type { SpectralEstimate } from './estimates.js';
 
-function bode(result: FrequencyResponse, across: Axis): Panel[] {
+type Part = 'magnitude' | 'phase';
+
+/** What the figures need of a `FrequencyResponse`. */
+interface Measurement extends SpectralEstimate, Record<Part, (options?: { smoothed: boolean }) => FrequencySeries> {
+  readonly input: string;
+  readonly output: string;
+  readonly response: FrequencySeries;
+  readonly coherence: FrequencySeries;
+  readonly coherenceThreshold: number;
+  readonly snr: FrequencySeries;
+  readonly quality: { readonly label: string };
+  band(level: number): Record<Part, { low: Float64Array; high: Float64Array }>;
+}
+
+function bode(result: Measurement, across: Axis): Panel[] {
   const x = result.frequencies;
   const bands = [result.band(0.95), result.band(0.68)];
   const { unit } = result.response;
@@ -47,7 +62,7 @@ function bode(result: FrequencyResponse, across: Axis): Panel[] {
 }
 
 /** The Bode plot, the spectra and the correlations. */
-export function responseFigures(result: FrequencyResponse): Figure[] {
+export function responseFigures(result: Measurement): Figure[] {
   const { frequencies: x, inputUnit, outputUnit, csd, lags } = result;
   const across = { label: 'Frequency', unit: 'Hz', scale: 'log' } as const;
   const title = `${result.input} to ${result.output}`;

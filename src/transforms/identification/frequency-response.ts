@@ -1,4 +1,3 @@
-import { FLAT } from '../../core/element/admit.js';
 import { StrainflowError } from '../../core/errors.js';
 import { rounded } from '../../core/text.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
@@ -12,33 +11,8 @@ import { fieldsOf, treeOf, withFields } from '../../series/result-fields.js';
 import { defineResult, type NdArray, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 import { divideUnits } from '../../series/units.js';
+import type { SpectralEstimate } from './estimates.js';
 import { responseFigures } from './figures.js';
-
-/** What either method gives. Spectra are one-sided densities, and complex values are pairs. */
-export interface SpectralEstimate {
-  /** Of the input's samples. */
-  readonly inputUnit: string;
-  /** Of the output's samples. */
-  readonly outputUnit: string;
-  /** In hertz. */
-  readonly frequencies: Float64Array;
-  /** In the input's unit squared per hertz. */
-  readonly inputPsd: Float64Array;
-  /** In the output's unit squared per hertz. */
-  readonly outputPsd: Float64Array;
-  /** With the input conjugated. */
-  readonly csd: Float64Array;
-  /** As many independent segments would scatter as much. */
-  readonly averages: number;
-  /** In seconds. The cross-correlation peaks at a positive lag if the output follows the input. */
-  readonly lags: Float64Array;
-  /** At each of `lags`, in the input's unit squared. */
-  readonly inputCorrelation: Float64Array;
-  /** At each of `lags`, in the output's unit squared. */
-  readonly outputCorrelation: Float64Array;
-  /** At each of `lags`, in the product of the two units. */
-  readonly crossCorrelation: Float64Array;
-}
 
 interface About {
   /** The channel that drives the system. */
@@ -67,12 +41,6 @@ export interface ResponseQuality {
   readonly fraction: number;
   /** By the mean: `excellent` from 0.9, `good` from 0.8, and `acceptable` from 0.7. */
   readonly label: 'excellent' | 'good' | 'acceptable' | 'poor';
-}
-
-export function refuseConstant(input: boolean, output: boolean): void {
-  if (input) throw new StrainflowError(`The input is constant (a ${FLAT}), so it drives nothing. Excite the system.`);
-  if (output)
-    throw new StrainflowError(`The output is constant (a ${FLAT}), so it shows no response. Check the sensor.`);
 }
 
 const decibels = (magnitude: number): number => 20 * Math.log10(magnitude);

@@ -15,10 +15,9 @@ import type { TimeSeries } from '../../series/time-series.js';
 import { CrossSums } from '../coherence/cross-sums.js';
 import { overlapFits, segmentOptions } from '../spectra/welch-options.js';
 import { allData, checkSimultaneous, runsAcross } from '../support/simultaneous.js';
-import { correlationEstimate, TAPERS } from './correlation-method.js';
+import { correlationEstimate, TAPERS, welchEstimate } from './estimates.js';
 import { FrequencyResponse } from './frequency-response.js';
 import { LaggedProducts } from './lagged-products.js';
-import { welchEstimate } from './welch-method.js';
 
 declare module '../../series/apply.js' {
   interface ChannelValues {
