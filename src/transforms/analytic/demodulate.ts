@@ -9,7 +9,7 @@ import type { Ratio } from '../../core/time/ratio.js';
 import { lowpass } from '../filters/lowpass.js';
 import { resample } from '../filters/resample.js';
 import { onBothParts } from '../support/parts.js';
-import { wholeStrides } from '../support/per-segment.js';
+import { wholeStrides } from '../trends/strides.js';
 import { hasOnePhase, mixer, oscillatorOptions } from './oscillator.js';
 
 const stride = seconds('Time over which each value is averaged.');

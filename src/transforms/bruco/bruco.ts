@@ -7,10 +7,10 @@ import { filterChannels } from '../../core/stream/frame.js';
 import type { Segment } from '../../core/time/segments.js';
 import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
-import { NO_SHARED_SEGMENT } from '../coherence/cross-spectra.js';
+import { NO_SHARED_FFT_SEGMENT } from '../coherence/cross-spectra.js';
 import { averagingOptions, checkAveraging, medianLimit } from '../spectra/averaging.js';
 import { densityUnit } from '../spectra/densities.js';
-import { overlapFits, segmentOptions } from '../spectra/welch-options.js';
+import { fftSegmentOptions, overlapFits } from '../spectra/welch-options.js';
 import { concluded, type Measured } from './data.js';
 import { chancePerTrial, type Evidence } from './evidence.js';
 import { checkLoaded, listOptions, loadLists, selectionOf } from './lists.js';
@@ -35,7 +35,7 @@ const options = z
       .positive()
       .default(0.9)
       .describe('A channel this coherent in most of its bins is flagged as a copy of the target. Above 1, none is.'),
-    ...segmentOptions,
+    ...fftSegmentOptions,
     medianLimit: medianLimit.default(512),
     ...averagingOptions,
   })
@@ -45,9 +45,9 @@ const options = z
 type Options = z.output<typeof options>;
 
 function faultOf({ averages, isFlat }: Scanned): string | undefined {
-  if (averages === 0) return NO_SHARED_SEGMENT;
+  if (averages === 0) return NO_SHARED_FFT_SEGMENT;
   if (isFlat) return FLAT;
-  // One segment is fully coherent with anything.
+  // A single FFT segment is fully coherent with anything.
   return averages < 2 ? 'unanalysed: it has only one segment' : undefined;
 }
 
@@ -142,7 +142,7 @@ export const bruco = defineTransform({
     return accumulate('bruco', given, {
       state: scan.state,
       add(frame, context): void {
-        // A scan that lacks its target sees every name, so that it can suggest one.
+        // Until the target has come no channel is filtered out, so that the error for a missing target can suggest any name.
         const narrows = selects && (scan.sums.reference ?? frame.channels.has(given.target));
         scan.sums.add(narrows ? filterChannels(frame, isTaken) : frame, context);
       },

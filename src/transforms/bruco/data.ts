@@ -15,7 +15,7 @@ import { emptyTop, offer, type TopN } from './top.js';
 export interface Measured extends Segment {
   /** The target's PSD, under its name. */
   readonly target: FrequencySeries;
-  /** The channels scanned, sorted, with the segments averaged for each. */
+  /** The channels scanned, sorted, with the number of FFT segments averaged for each. */
   readonly channels: readonly string[];
   readonly averages: Float64Array;
   /** Magnitude-squared coherence. */
@@ -81,7 +81,10 @@ export function concluded(parts: readonly (Measured & { evidence: Evidence })[])
   };
 }
 
-/** Shards give what one run would. Of separate scans the findings stand side by side, and the total is the largest. */
+/**
+ * Shards merge into what one run would give. Separate scans have kept no evidence, so their findings are only listed
+ * together, and each bin takes the largest of their multiple coherences.
+ */
 export function mergeData(parts: readonly BrucoData[]): BrucoData {
   if (parts.every((part): part is BrucoData & { evidence: Evidence } => part.evidence !== undefined)) {
     return concluded(parts);

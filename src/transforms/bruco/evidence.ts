@@ -4,17 +4,17 @@ import { Residual } from '../../dsp/regression.js';
 import { type Cell, cellsOf, type Interim, mergeInterims, SAMPLE_WIDTH } from './interim.js';
 import type { Region } from './regions.js';
 
-/** All that findings are drawn from. That of several shards merges into that of one run. */
+/** Everything that findings are drawn from. Merging the evidence of several shards gives that of a single run. */
 export interface Evidence {
-  /** In order of time. The last is of the whole scan. */
+  /** In order of time. The last holds the sums of the whole scan. */
   readonly interims: readonly Interim[];
-  /** By channel, and then bin. */
+  /** Sorted by channel, and then by bin. */
   readonly regions: readonly Region[];
-  /** The bins tried, over all channels. */
+  /** The number of bins that were tested, over all channels. */
   readonly trials: number;
-  /** The squared correlations of overlapping segments. */
+  /** The squared correlations of overlapping FFT segments. */
   readonly overlaps: readonly number[];
-  /** True if old data leaves the sums, which then tell nothing of the past. */
+  /** True for a sliding or exponential average. Its sums drop old data, so they give no history. */
   readonly forgets: boolean;
   /** Names that a channel list asks for. */
   readonly listed: readonly string[];
@@ -31,12 +31,12 @@ export function mergeEvidence(parts: readonly Evidence[]): Evidence {
   };
 }
 
-/** The chance for each of so many trials that makes `falseAlarm` the chance that any passes. */
+/** The false-alarm chance that each trial may have, if that of all the trials together is to be `falseAlarm`. */
 export function chancePerTrial(falseAlarm: number, trials: number): number {
   return -Math.expm1(Math.log1p(-falseAlarm) / Math.max(trials, 1));
 }
 
-/** The cells of the channels that have a region, by channel and bin. */
+/** How the sums grew from one interim to the next, looked up by channel and bin. It covers the channels with a region. */
 export class SumHistory {
   readonly chanceOf: (count: number) => ChanceCoherence;
   private readonly cells = new Map<string, Map<number, (Cell | undefined)[]>>();
@@ -51,29 +51,29 @@ export class SumHistory {
     });
   }
 
-  /** A region's cells at the end of the scan, by bin. It has none where stronger channels crowd it out. */
+  /** A region's cells at the end of the scan, by bin. Bins in which its channel is not a leader are left out. */
   within({ channel, from, to }: Region): Cell[] {
     const bins = Array.from({ length: to - from }, (_, index) => from + index);
     return bins.flatMap((bin) => this.past({ channel, bin }).at(-1) ?? []);
   }
 
-  /** At each interim, a channel's cell in a bin where it leads at the end. */
+  /** A channel's cell in one bin at each interim, where it had one. Empty unless it is a leader there in the last. */
   past({ channel, bin }: Pick<Cell, 'channel' | 'bin'>): (Cell | undefined)[] {
     return this.cells.get(channel)?.get(bin) ?? [];
   }
 
-  /** The target's DFTs and then each witness's, in one bin, over the segments in which all of them were sampled. */
+  /** The target's DFTs and then each witness's, in one bin, over the FFT segments in which all of them were sampled. */
   sampled(witnesses: readonly Cell[]): Residual[] {
     const pasts = witnesses.map((cell) => this.past(cell));
     const [target, ...columns] = Array.from({ length: witnesses.length + 1 }, (): number[] => []);
-    for (let interim = 0; interim < this.evidence.interims.length; interim++) {
-      const cells = pasts.map((past) => past[interim]).filter((cell): cell is Required<Cell> => !!cell?.samples);
+    for (let index = 0; index < this.evidence.interims.length; index++) {
+      const cells = pasts.map((past) => past[index]).filter((cell): cell is Required<Cell> => !!cell?.samples);
       for (let at = 0; cells.length === pasts.length && at < SAMPLE_WIDTH; at += 4) {
         if (!cells.every(({ samples }) => Number.isFinite(samples[at] + samples[at + 2]))) continue;
         const [{ samples, xx }] = cells;
         target.push(samples[at] * Math.sqrt(xx), samples[at + 1] * Math.sqrt(xx));
-        cells.forEach(({ samples, yy }, index) =>
-          columns[index].push(samples[at + 2] * Math.sqrt(yy), samples[at + 3] * Math.sqrt(yy)),
+        cells.forEach(({ samples, yy }, column) =>
+          columns[column].push(samples[at + 2] * Math.sqrt(yy), samples[at + 3] * Math.sqrt(yy)),
         );
       }
     }

@@ -14,7 +14,7 @@ interface Projections {
 }
 
 const FREQUENCY: Axis = { label: 'Frequency', unit: 'Hz', scale: 'log' };
-// What a legend, and the rows of a history, have room for.
+// The most channels that fit in a legend, and the most findings that fit in the history figure.
 const MOST_CHANNELS = 8;
 const MOST_ROWS = 16;
 
@@ -57,7 +57,7 @@ export function findingsFigure(result: Projections): Figure {
       { type: 'points', x: frequencies, y: alone, color },
     ];
   };
-  // From an octave below the lowest finding, as the wall beneath would squash the rest.
+  // The axis starts an octave below the lowest finding, as the seismic wall further down would squash the rest.
   const highest = frequencies[frequencies.length - 1];
   const lowest = findings.reduce((least, { low }) => Math.min(least, low / 2), highest / 200);
   const band = [Math.max(lowest, frequencies[1]), highest] as const;

@@ -46,7 +46,7 @@ export interface Conclusions {
 
 interface Candidate extends Region {
   readonly cells: readonly Cell[];
-  /** What it explains, summed over its bins. */
+  /** The sum of −ln(1 − coherence) over its bins, by which candidates are ranked. */
   readonly weight: number;
   readonly witnesses: Set<string>;
 }
@@ -77,7 +77,7 @@ function belongsTo(sums: SumHistory, leader: Candidate, { from, to, cells }: Can
   return (lead > 0 || 2 * overlap >= leader.to - leader.from) && seesSameSource(sums, leader.channel, shared);
 }
 
-/** The candidates that lead, each with those that see the same source. */
+/** Keeps the strongest candidate for each source, and lists the others that see that source as its witnesses. */
 function grouped(sums: SumHistory, candidates: readonly Candidate[]): Candidate[] {
   const leaders: Candidate[] = [];
   for (const candidate of candidates) {
@@ -94,7 +94,7 @@ function shapeOf({ from, to, cells }: Candidate, target: FrequencySeries): Pick<
   const largest = (size: (cell: Cell) => number): Cell => cells.reduce((a, b) => (size(b) > size(a) ? b : a));
   const peak = largest(power).bin;
   const lobe = cells.filter(({ bin }) => Math.abs(bin - peak) <= LOBE);
-  // A loud line leaks far, but evenly, and the power of a band on a steep slope lies at one end.
+  // A loud line leaks into many bins, but evenly on both sides. A band on a steep slope is peaked too, but at one end.
   const isCentred = Math.abs((from + to - 1) / 2 - peak) <= Math.max(LOBE + 1, (to - from) / 6);
   const isPeaked = lobe.length * meanOf(lobe, power) > 0.95 * cells.length * meanOf(cells, power);
   if (to - from > 2 * LOBE + 1 && !(isCentred && isPeaked)) {

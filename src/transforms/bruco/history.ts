@@ -1,22 +1,25 @@
-// When a coupling came and went. The difference of its sums at two interims is its cross spectrum between them.
+// When a coupling came and went. Subtracting the sums of one interim from those of a later one gives the cross spectrum
+// of the time between them.
 import { meanOf, strongest, type SumHistory } from './evidence.js';
 import { type Cell, CHANCE, entryLevel } from './interim.js';
 
-/** From one edge to a later one. Edge 0 is the start, and edge `k` is interim `k − 1`. */
+/** The time between two edges. Edge 0 is the start of the scan, and edge `k` is the time of interim `k − 1`. */
 interface Interval {
   readonly from: number;
   readonly to: number;
   /** Magnitude squared, less what chance adds. */
   readonly coherence: number;
-  /** The part of the coherency in phase with the whole scan's, what a steady coupling would make it, and its error. */
+  /** The part of the coherency that is in phase with the whole scan's. */
   readonly inPhase: number;
+  /** What `inPhase` would be if the coupling were steady. */
   readonly steady: number;
+  /** The standard error of `inPhase`. */
   readonly error: number;
   /** How fast its cross spectrum grew, over how fast it did on average. */
   readonly pace: number;
 }
 
-// In units of log-likelihood: what it costs to come or go, and the most that one interval can say.
+// In units of log-likelihood: the penalty for switching on or off, and the cap on one interval's misfit.
 const SWITCH = 8;
 const MOST = 18;
 
@@ -46,7 +49,10 @@ function intervalOf(sums: SumHistory, cells: readonly Cell[], from: number, to: 
   return { from, to, coherence: unbiased, inPhase, steady, error, pace: inPhase / steady };
 }
 
-/** The likeliest run of states. A coupling is absent only where it is clearly below its usual level, and near zero. */
+/**
+ * Whether the coupling was present in each interval, by the Viterbi algorithm. It counts as absent only where it is
+ * clearly below its usual level, and near zero.
+ */
 function presence(intervals: readonly Interval[]): boolean[] {
   let [absent, present] = [0, 1].map(() => ({ cost: 0, states: [] as boolean[] }));
   for (const { inPhase, steady, error } of intervals) {
@@ -63,14 +69,17 @@ function presence(intervals: readonly Interval[]): boolean[] {
   return absent.cost < present.cost && absent.states.includes(true) ? absent.states : present.states;
 }
 
-/** The edge, which may lie between two, at which a coupling came during an interval in which it was not yet a leader. */
+/**
+ * The edge, perhaps fractional, at which a coupling began. `first` spans several edges if the channel was not yet a
+ * leader at the interims within it, so the beginning must then be estimated.
+ */
 function onset(sums: SumHistory, cells: readonly Cell[], first: Interval, later: readonly Interval[]): number {
   const { from, to, inPhase, error, pace } = first;
   if (to - from === 1) return from;
   // If it later grew much faster, it can have been there for only a part of the time.
   const share = pace / meanOf(later, (interval) => interval.pace);
   if (share > 0 && share < 0.6 && inPhase / share - inPhase > 5 * error) return to - share * (to - from);
-  // Had it been steady and this strong, the interim before would have seen it.
+  // Had it been steady and this strong, it would have been a leader in the previous interim.
   const before = sums.evidence.interims[to - 2];
   const count = meanOf(cells, (cell) => sums.past(cell)[to - 1]?.count ?? before.segments) * ((to - 1) / to);
   const noted = sums.chanceOf(count).level(CHANCE.noted);
@@ -85,7 +94,7 @@ export interface History {
   readonly present: readonly (readonly [number, number])[];
 }
 
-/** For one channel's cells. `edges` has the time of the start, and then of each interim. */
+/** The history of one channel's cells. `edges` holds the time of the scan's start, and then that of each interim. */
 export function historyOf(sums: SumHistory, all: readonly Cell[], edges: Float64Array): History {
   const cells = strongest(all);
   const isSeen = (edge: number): boolean => meanOf(cells, (cell) => (sums.past(cell)[edge - 1] ? 1 : 0)) > 0.5;

@@ -1,17 +1,20 @@
-// What a scan keeps of its past. Every few FFT segments it takes an interim: the sums so far of the channels that lead
-// in each bin. It then samples their spectra. The leaders of all channels are among the leaders of each shard, so
-// interims merge exactly.
+// What a scan keeps of its past. Every few FFT segments it records an interim result ("interim" for short): the sums so
+// far of each bin's leaders, which are its most coherent channels. For the clearly coherent ones it also keeps the DFTs
+// of the next few FFT segments. A leader among all channels is also a leader in its shard, so interims merge exactly.
 import type { Offset } from '../../core/time/ratio.js';
 import { firstWhere } from '../../dsp/arrays.js';
 
-/** Channels kept for each bin. */
+/** The number of channels that an interim keeps for each bin. */
 export const LEADERS = 6;
-/** Segments sampled after an interim. */
+/** The number of FFT segments after an interim whose DFTs are kept. */
 export const DEPTH = 8;
-/** The chances below which a coherence is noted in the last interim, noted in any, and sampled. */
+/**
+ * A cell is kept only if noise alone would reach its coherence with less than this chance: `last` for the final interim,
+ * and `noted` for the earlier ones. Below `sampled`, its DFTs are kept too.
+ */
 export const CHANCE = { last: 0.02, noted: 0.002, sampled: 1e-5 };
 
-/** One channel in one bin. With X the target's DFT and Y its own, `re` and `im` sum conj(X)·Y over `count` segments. */
+/** One channel in one bin. With X the target's DFT and Y its own, `re` and `im` sum conj(X)·Y over `count` FFT segments. */
 export interface Cell {
   readonly channel: string;
   readonly bin: number;
@@ -21,20 +24,21 @@ export interface Cell {
   readonly xx: number;
   readonly yy: number;
   readonly count: number;
-  /** X / √xx and Y / √yy as pairs, for each of the next `DEPTH` segments. NaN where there is none. */
+  /** X / √xx and Y / √yy as pairs, for each of the next `DEPTH` FFT segments. NaN where there is none. */
   readonly samples?: Float32Array;
 }
 
 export const SAMPLE_WIDTH = 4 * DEPTH;
 const ROW = 9;
 
+/** How far a scan had come. */
 export interface Moment {
-  /** How far the scan had come, in time and in the target's segments. */
   readonly time: Offset;
+  /** The number of the target's FFT segments so far. */
   readonly segments: number;
 }
 
-/** Cells by bin and then rank, packed, as there are too many to keep as objects. */
+/** The leaders' cells, sorted by bin and then rank. They are packed, as there are too many to keep as objects. */
 export interface Interim extends Moment {
   readonly channels: readonly string[];
   /** For each cell: its index in `channels`, where its samples begin or −1, and its numbers in the order of `Cell`. */
@@ -59,7 +63,7 @@ export function interimOf({ time, segments }: Moment, cells: readonly Cell[]): I
   return { time, segments, channels: [...indices.keys()], rows, samples };
 }
 
-/** Those of the `wanted` channels. Their samples share the interim's memory. */
+/** Unpacks the cells of the `wanted` channels. Their samples share the interim's memory. */
 export function cellsOf(
   { channels, rows, samples }: Interim,
   wanted: (channel: string, isSampled: boolean) => boolean = () => true,

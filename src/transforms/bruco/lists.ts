@@ -5,7 +5,7 @@ import { converted, textList } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
 import { ChannelList } from '../../series/channels/list.js';
 
-/** Paths until they are read. */
+/** A channel list or, until `loadLists` has read them, the paths of its files. */
 type Listed = ChannelList | readonly string[];
 
 function listFile(description: string): z.ZodOptional<z.ZodType<Listed, Listed | string>> {

@@ -7,8 +7,9 @@ export interface Region {
   readonly to: number;
 }
 
-// A region runs on through weaker bins while the mean surprise within this many bins is twice that of chance. Each
-// bin's counts only up to a cap, or a line would reach as far as a band.
+// A bin's surprise is −ln of the chance that noise alone gives its coherence, which for noise averages 1. A region
+// continues through weaker bins while the mean surprise within `REACH` bins is above 2. Each bin's surprise is capped at
+// `CAP`, or one loud line would spread into a band.
 const REACH = 4;
 const CAP = 6;
 // The chance below which a bin may be a region's first or last.

@@ -12,11 +12,11 @@ import type { BrucoData } from './data.js';
 import type { Finding } from './findings.js';
 import { bandOf, counted, presenceOf } from './words.js';
 
-// Findings in a summary.
+// The most findings that a summary lists.
 const LISTED = 12;
 const UNSAFE = 'a near-copy of the target, which may carry the signal';
 
-/** For strain, the costliest first. */
+/** If the target is strain, and so has a `range`, the findings that cost the most range come first. */
 function ordered({ findings }: BrucoData, range: number | undefined): readonly Finding[] {
   return range ? findings.toSorted((a, b) => b.rangeGain - a.rangeGain) : findings;
 }
@@ -100,7 +100,7 @@ export function summaryOf(data: BrucoData): string[] {
   ];
 }
 
-/** What the interactive view needs, in few digits. Its size goes by the bins, and hardly by the channels. */
+/** What the interactive view needs, in few digits. Its size grows with the bins, and hardly with the channels. */
 function widgetData(data: BrucoData): object {
   const { target, top, channels, unsafe, threshold, multipleCoherence, findings } = data;
   const short = (value: number): number => Number(value.toPrecision(3));

@@ -6,8 +6,8 @@ import { ChanceCoherence, FIRST_SOUND_BIN, overlapCorrelations } from '../../dsp
 import { coherenceOf } from '../../dsp/coherence.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import { makeWindow } from '../../dsp/windows.js';
+import { fftSegmentSpectrum } from '../coherence/alignment.js';
 import { type CrossOptions, CrossSums, type Reference, type Witness } from '../coherence/cross-sums.js';
-import { segmentSpectrum } from '../spectra/segment-spectrum.js';
 import {
   type Cell,
   cellsOf,
@@ -30,14 +30,14 @@ export interface ScanOptions extends CrossOptions {
 const WIDE = 100;
 const UNSAMPLED = new Float32Array(SAMPLE_WIDTH).fill(NaN);
 
-/** Interims kept, which is fewer if each is large. */
+/** The most interims that a scan keeps. With more bins each is larger, so fewer are kept. */
 function mostInterims(bins: number): number {
   return bins <= 2 ** 13 + 1 ? 32 : bins <= 2 ** 14 + 1 ? 16 : 8;
 }
 
 /**
- * Lists in `found` the bins whose coherence may be above `level`, and counts them. It is most of the work of taking
- * interim sums, so it multiplies where `coherenceOf` divides.
+ * Lists in `found` the bins whose coherence may be above `level`, and counts them. It is most of the work of recording
+ * an interim, so it multiplies where `coherenceOf` divides.
  */
 function binsAbove(level: number, sums: Float64Array, inverseXx: Float64Array, end: number, found: Int32Array): number {
   const third = (sums.length / 3) | 0;
@@ -88,12 +88,12 @@ function cellsIn(top: TopN, leaderAt: (index: number) => Leader): Cell[] {
 /** One channel's coherence so far. */
 export interface Scanned {
   readonly name: string;
-  /** Segments in which it and the target both have data. */
+  /** The number of FFT segments in which it and the target both have data. */
   readonly averages: number;
   readonly isFlat: boolean;
-  /** Magnitude squared. The next channel's takes its place. */
+  /** Magnitude squared. The array is reused for the next channel. */
   readonly coherence: Float64Array;
-  /** The bins from here on are real in it or in the target, and so follow other odds. */
+  /** From this bin on, its DFT or the target's is real (at Nyquist), so chance coherence has another distribution. */
   readonly end: number;
 }
 
@@ -101,7 +101,7 @@ function complexBins(witness: Witness, { length }: WelchPlan): number {
   return Math.ceil(Math.min(witness.length, length) / 2);
 }
 
-/** The cross sums of a Bruco scan, with the interims from which its findings are grouped and timed. */
+/** The cross sums of a Bruco scan, and its interims, which tell when a finding was present and which channels share it. */
 export class Scan implements Stateful {
   readonly state: object;
   readonly sums: CrossSums;
@@ -113,13 +113,13 @@ export class Scan implements Stateful {
     this.state = stateOf({ sums: this.sums, log: { state: this.log } });
   }
 
-  /** The squared correlations of overlapping segments. */
+  /** The squared correlations of overlapping FFT segments. */
   get overlaps(): number[] {
     const { plan } = this.sums.reference as Reference;
     return (this.correlations ??= overlapCorrelations(makeWindow(plan.window, plan.length), plan.hop));
   }
 
-  /** After `flush`: the interims so far, with one of the present last, and the channels that are copies of the target. */
+  /** After `flush`: the interims so far, ending with one of the current sums, and the channels that copy the target. */
   interims(): { interims: Interim[]; unsafe: string[] } {
     const { interim, unsafe } = this.interim(this.sums.reference as Reference, this.log, CHANCE.last);
     return { interims: [...this.log.interims.filter(({ segments }) => segments < interim.segments), interim], unsafe };
@@ -166,7 +166,7 @@ export class Scan implements Stateful {
       if (log.segments % log.spacing > 0) continue;
       log.interims.push(this.interim(reference, log, CHANCE.noted).interim);
       if (averagingTime || log.interims.length < most) continue;
-      // The sums only grow, so the interims that stay lose nothing.
+      // Every other interim is dropped. The sums are cumulative, so this coarsens the history but loses no data.
       log.spacing *= 2;
       log.interims = log.interims.filter(({ segments }) => segments % log.spacing === 0);
     }
@@ -182,7 +182,7 @@ export class Scan implements Stateful {
     const values = new Float64Array(powers.width);
     const unsafe = [] as string[];
     const leaders: Omit<Leader, 'level'>[] = [];
-    // A loop, as the compiled code of a callback does not outlast a garbage collection.
+    // This is a loop and not a callback, whose optimised code would be lost at each garbage collection.
     for (const [index, [name, witness]] of witnesses.entries()) {
       const { state } = witness;
       const sums = state.sums.total();
@@ -207,7 +207,7 @@ export class Scan implements Stateful {
     return { interim: interimOf(moment, cellsIn(top, leaderAt)), unsafe };
   }
 
-  /** Fills the latest interim's samples, from place `first` on. It costs each sampled channel a second FFT. */
+  /** Stores these FFT segments' DFTs in the latest interim, from slot `first` on. Each sampled channel takes a second FFT. */
   private sample({ plan, track }: Reference, starts: readonly number[], first: number): void {
     const interim = this.log.interims.at(-1);
     if (interim?.segments !== this.log.segments - first || interim.samples.length === 0) return;
@@ -215,7 +215,7 @@ export class Scan implements Stateful {
     const duration = Ratio.of(plan.length).over(track.grid.rate);
     for (const [index, start] of starts.entries()) {
       const spectrumOf = (one: Track): Float64Array | undefined =>
-        segmentSpectrum(one, track.grid.timeAt(start), duration, plan.window);
+        fftSegmentSpectrum(one, track.grid.timeAt(start), duration, plan.window);
       const x = spectrumOf(track) as Float64Array;
       const witness = cached((name: string) => spectrumOf(this.sums.witnesses.get(name).state.track), Infinity);
       for (const { channel, bin, xx, yy, samples } of cells) {

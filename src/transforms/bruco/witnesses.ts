@@ -3,7 +3,7 @@ import { gammaSurvival } from '../../dsp/distributions.js';
 import { meanOf, strongest, type SumHistory } from './evidence.js';
 import type { Cell } from './interim.js';
 
-// Independent segments, beyond one for each witness, that a partial coherence needs.
+// A partial coherence needs this many independent FFT segments, beyond one for each witness.
 const LEAST_FREEDOM = 6;
 
 /** Whether the channel of `cells` sees, in their bins, the source that `leader` sees. */
@@ -33,7 +33,7 @@ export function seesSameSource(sums: SumHistory, leader: string, cells: readonly
 
 /**
  * The share of the target's power in one bin that some witnesses explain together. The best one's is exact. Each
- * further one adds its partial coherence, in the sampled segments, with what the earlier ones leave.
+ * further one adds its partial coherence, in the sampled FFT segments, with what the earlier ones leave.
  */
 export function multipleCoherence(sums: SumHistory, witnesses: readonly Cell[]): number {
   const [best, ...others] = witnesses.toSorted((a, b) => b.coherence - a.coherence);

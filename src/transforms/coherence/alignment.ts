@@ -1,11 +1,14 @@
-// Channels at any rate, cut into the segments of a reference: the same spans of time, and so the same bins.
+// Channels at any rate, cut into the FFT segments of a reference: the same spans of time, and so the same bins.
 import { StrainflowError } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
+import type { Track } from '../../core/stream/track.js';
 import type { Offset, Ratio } from '../../core/time/ratio.js';
+import { Welch } from '../../dsp/welch.js';
+import type { WindowName } from '../../dsp/windows.js';
 
 /** The samples that a channel has in a segment of `duration` seconds. */
-export function segmentLength(duration: Ratio, rate: Ratio): number {
+export function fftSegmentLength(duration: Ratio, rate: Ratio): number {
   const length = duration.times(rate);
   if (length.isInteger && length.floor() >= 2 && length.floor() <= MAX_WINDOW) return length.floor();
   const fault = length.isBelow(2) ? 'too slow' : length.isInteger ? 'too fast' : 'not a whole number of samples';
@@ -47,4 +50,24 @@ export function align(
     advanced(spectrum, grid.timeAt(starts[at]).minus(times[at]).over(duration).toNumber()),
   );
   return { starts, references };
+}
+
+/**
+ * The DFT of a channel's segment, with phases counted from `start` whatever its grid, as `SegmentTransform.spectra` lays
+ * it out. Undefined if the segment holds a gap.
+ */
+export function fftSegmentSpectrum(
+  track: Track,
+  start: Offset,
+  duration: Ratio,
+  window: WindowName,
+): Float64Array | undefined {
+  const { grid } = track;
+  const first = grid.indexAt(start);
+  const length = fftSegmentLength(duration, grid.rate);
+  const parts = track.views(first, first + length);
+  if (!parts) return undefined;
+  const { transform } = new Welch({ length, hop: length, window, rate: grid.rate.toNumber() });
+  const [spectrum] = transform.spectra({ parts, count: 1, hop: 0 });
+  return advanced(spectrum, start.minus(grid.timeAt(first)).over(duration).toNumber());
 }

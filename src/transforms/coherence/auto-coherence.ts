@@ -7,8 +7,8 @@ import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { coherenceOf } from '../../dsp/coherence.js';
 import { averagingOptions, checkAveraging } from '../spectra/averaging.js';
-import { segmentMeans, segmentSpectrum } from '../spectra/segment-means.js';
-import { overlapFits, segmentOptions } from '../spectra/welch-options.js';
+import { fftSegmentMeans, spectrumParts } from '../spectra/fft-segment-means.js';
+import { fftSegmentOptions, overlapFits } from '../spectra/welch-options.js';
 
 /** Coherence of each channel with itself some time later, which picks out steady lines. */
 export const autoCoherence = defineTransform({
@@ -17,7 +17,7 @@ export const autoCoherence = defineTransform({
   options: z
     .strictObject({
       dt: seconds('The time between the two. Its sign does not matter.', { allow: 'negative' }),
-      ...segmentOptions,
+      ...fftSegmentOptions,
       ...averagingOptions,
     })
     .refine(...overlapFits)
@@ -26,14 +26,14 @@ export const autoCoherence = defineTransform({
   emits: 'spectrum',
   latency: accumulatorLatency,
   create: (options) =>
-    segmentMeans(options, (welch, { rate }) => {
+    fftSegmentMeans(options, (welch, { rate }) => {
       const extra = samplesIn(Ratio.max(options.dt, options.dt.times(-1)), rate, 'dt', 0);
       return {
         about: { quantity: 'coherence', unit: '' },
         extra,
         row(samples): Float64Array {
           const [[a, b], [c, d]] = [0, extra].map((from) =>
-            segmentSpectrum(welch, samples.subarray(from, from + welch.plan.length)),
+            spectrumParts(welch, samples.subarray(from, from + welch.plan.length)),
           );
           const row = new Float64Array(4 * welch.bins);
           for (let bin = 0; bin < welch.bins; bin++) {

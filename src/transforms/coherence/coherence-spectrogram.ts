@@ -12,16 +12,16 @@ import { FrameWindows, Strides } from '../../core/stream/strides.js';
 import { NO_DATA, Track } from '../../core/stream/track.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
-import { noOverlap } from '../spectra/segment-means.js';
-import { segmentOptions, welchPlan } from '../spectra/welch-options.js';
-import { segmentLength } from './alignment.js';
+import { noOverlap } from '../spectra/fft-segment-means.js';
+import { fftSegmentOptions, welchPlan } from '../spectra/welch-options.js';
+import { fftSegmentLength } from './alignment.js';
 import { CrossSums } from './cross-sums.js';
 
 const options = z
   .strictObject({
     reference: z.string().min(1).describe('The channel that all others are compared with.'),
     stride: seconds('Time between rows.'),
-    ...segmentOptions,
+    ...fftSegmentOptions,
     fftLength: seconds('Length of each segment. Default: half of `stride`.').optional(),
     overlap: noOverlap,
   })
@@ -39,7 +39,7 @@ function coherenceRows(given: z.output<typeof options>): Processor {
   const channels = new ChannelMap(
     (first, _, { rate } = first) => {
       const duration = Ratio.of(welchPlan({ ...given, fftLength }, rate).length).over(rate);
-      const length = Math.min(segmentLength(duration, rate), segmentLength(duration, first.rate));
+      const length = Math.min(fftSegmentLength(duration, rate), fftSegmentLength(duration, first.rate));
       return { frequencies: frequencyGrid((length >> 1) + 1, duration.inverse()) };
     },
     { reference },

@@ -19,8 +19,8 @@ import { frequencyGrid, FrequencySeries } from '../../series/frequency-series.js
 import { FrequencySeriesMatrix } from '../../series/matrix/matrices.js';
 import { divideUnits, multiplyUnits } from '../../series/units.js';
 import { type AveragingOptions, forgettingOf } from '../spectra/averaging.js';
-import { type SegmentOptions, welchPlan } from '../spectra/welch-options.js';
-import { advanced, segmentLength } from './alignment.js';
+import { type FftSegmentOptions, welchPlan } from '../spectra/welch-options.js';
+import { advanced, fftSegmentLength } from './alignment.js';
 
 /** The most elements times bins in one matrix: 64 channels with 8193 bins. */
 const MAX_MATRIX_BINS = 2 ** 25 + 2 ** 12;
@@ -48,11 +48,11 @@ export class CrossMatrix implements Accumulator {
   readonly state;
   private readonly channels = new ChannelMap(({ rate }) => {
     if (this.state.layout) throw new StrainflowError('The channel came after the matrix was laid out.');
-    return { length: segmentLength(this.options.fftLength, rate) };
+    return { length: fftSegmentLength(this.options.fftLength, rate) };
   });
 
   constructor(
-    private readonly options: SegmentOptions & AveragingOptions,
+    private readonly options: FftSegmentOptions & AveragingOptions,
     private readonly quantity: 'csd' | 'coherence',
   ) {
     this.state = {

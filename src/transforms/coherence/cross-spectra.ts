@@ -57,4 +57,4 @@ export class CrossSpectra {
   }
 }
 
-export const NO_SHARED_SEGMENT = 'unanalysed: it has no whole segment in common with the reference';
+export const NO_SHARED_FFT_SEGMENT = 'unanalysed: it has no whole segment in common with the reference';

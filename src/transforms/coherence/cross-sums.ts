@@ -13,16 +13,16 @@ import { evenUp } from '../../dsp/backend/plain-segments.js';
 import { type Method, Welch, type WelchPlan } from '../../dsp/welch.js';
 import { forgettingOf, medianEstimated } from '../spectra/averaging.js';
 import type { DensityOptions } from '../spectra/densities.js';
-import { runsOf, type Segmented, segmented } from '../spectra/fft-segments.js';
+import { type FftSegmenter, fftSegmenter, runsOf } from '../spectra/fft-segments.js';
 import { tooLittleData, welchPlan } from '../spectra/welch-options.js';
-import { align, type Aligned, segmentLength } from './alignment.js';
+import { align, type Aligned, fftSegmentLength } from './alignment.js';
 import { CrossSpectra } from './cross-spectra.js';
 
 // A channel's sums leave the cache between its turns, so each turn takes several segments: as many as this, or as fit
 // in the bytes of samples that may wait.
-const BATCH = { segments: 16, bytes: 640 * 2 ** 20, points: 2 ** 17 };
+const BATCH = { fftSegments: 16, bytes: 640 * 2 ** 20, points: 2 ** 17 };
 
-export interface Reference extends Segmented {
+export interface Reference extends FftSegmenter {
   readonly plan: WelchPlan;
   /** Of its |DFT|², as the other channels are averaged, and as its own spectrum is. */
   readonly powers: Average;
@@ -158,12 +158,12 @@ export class CrossSums implements Stateful {
     const [powers, spectrum] = [method, referenceMethod].map(
       (by) => new Average(new Welch(plan).bins, by, medianLimit),
     );
-    return { ...segmented(first, plan), plan, powers, spectrum, waiting: [] };
+    return { ...fftSegmenter(first, plan), plan, powers, spectrum, waiting: [] };
   }
 
   private openWitness(first: SeriesBuffer): Witness {
     const { plan, track, powers } = this.reference as Reference;
-    const length = segmentLength(Ratio.of(plan.length).over(track.grid.rate), first.rate);
+    const length = fftSegmentLength(Ratio.of(plan.length).over(track.grid.rate), first.rate);
     const bins = (Math.min(length, plan.length) >> 1) + 1;
     const average = (width: number): Average => new Average(width, this.options.method, this.options.medianLimit);
     this.load += first.rate.toNumber();
@@ -177,7 +177,7 @@ export class CrossSums implements Stateful {
     const { track, plan, windows, waiting } = reference;
     const fitting = Math.min(BATCH.bytes / ((8 * this.load * plan.hop) / plan.rate), BATCH.points / plan.length);
     // A power of two, so that batches keep step with a Bruco scan's interim sums.
-    const size = 2 ** Math.floor(Math.log2(Math.max(1, Math.min(BATCH.segments, fitting))));
+    const size = 2 ** Math.floor(Math.log2(Math.max(1, Math.min(BATCH.fftSegments, fitting))));
     const reached = this.own.position.minus(track.grid.offset).times(track.grid.rate).floor();
     let ready =
       which === 'rest' ? waiting.length : waiting.findLastIndex((start) => start + plan.length <= reached) + 1;

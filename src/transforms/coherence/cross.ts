@@ -6,8 +6,8 @@ import type { Processor } from '../../core/element/element.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { divideUnits, multiplyUnits } from '../../series/units.js';
 import { averagingOptions, checkAveraging, medianLimit } from '../spectra/averaging.js';
-import { method, overlapFits, segmentOptions } from '../spectra/welch-options.js';
-import { type CrossSpectra, NO_SHARED_SEGMENT } from './cross-spectra.js';
+import { fftSegmentOptions, method, overlapFits } from '../spectra/welch-options.js';
+import { type CrossSpectra, NO_SHARED_FFT_SEGMENT } from './cross-spectra.js';
 import { CrossSums } from './cross-sums.js';
 
 const options = z
@@ -16,7 +16,7 @@ const options = z
       .string()
       .min(1)
       .describe('The channel that all others are compared with: the input, and the conjugated side.'),
-    ...segmentOptions,
+    ...fftSegmentOptions,
     method: method.prefault('mean'),
     medianLimit: medianLimit.default(2048),
     ...averagingOptions,
@@ -40,7 +40,7 @@ function crossSpectra(given: z.output<typeof options>, quantity: string, measure
       const results = [];
       for (const spectra of sums.spectra()) {
         const { name, averages } = spectra;
-        if (averages === 0 && final) context.skip(name, NO_SHARED_SEGMENT);
+        if (averages === 0 && final) context.skip(name, NO_SHARED_FFT_SEGMENT);
         if (averages === 0) continue;
         if (spectra.isFlat) context.warn(`${name} is a ${FLAT}: its result is zero.`);
         const { data, ...about } = measure(spectra, reference.unit);

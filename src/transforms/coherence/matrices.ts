@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { accumulate, accumulatorLatency } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
 import { averagingOptions, checkAveraging } from '../spectra/averaging.js';
-import { overlapFits, segmentOptions } from '../spectra/welch-options.js';
+import { fftSegmentOptions, overlapFits } from '../spectra/welch-options.js';
 import { CrossMatrix } from './cross-matrix.js';
 
 const shared = {
@@ -10,7 +10,7 @@ const shared = {
     'A `FrequencySeriesMatrix` with a row and a column for each channel, up to the slowest Nyquist frequency. The row is ' +
     'the conjugated side. It is the mean over the segments in which every channel has data.',
   options: z
-    .strictObject({ ...segmentOptions, ...averagingOptions })
+    .strictObject({ ...fftSegmentOptions, ...averagingOptions })
     .refine(...overlapFits)
     .superRefine(checkAveraging),
   example: { fftLength: 1 },

@@ -13,8 +13,8 @@ import type { Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { Welch } from '../../dsp/welch.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
-import { addBuffers, runsOf, type Segmented, segmented } from '../spectra/fft-segments.js';
-import { segmentOptions, welchPlan } from '../spectra/welch-options.js';
+import { addBuffers, type FftSegmenter, fftSegmenter, runsOf } from '../spectra/fft-segments.js';
+import { fftSegmentOptions, welchPlan } from '../spectra/welch-options.js';
 import { CouplingResult, type Excitation } from './result.js';
 import { type Threshold, threshold, thresholdPsd, UpperTail } from './thresholds.js';
 
@@ -22,7 +22,7 @@ const rule = 'a ratio to the background PSD, `{ sigma }`, or `{ percentile, fact
 
 export const couplingOptions = {
   witness: z.string().min(1).optional().describe('The sensor that the injection excites. Default: the first channel.'),
-  ...segmentOptions,
+  ...fftSegmentOptions,
   overlap: seconds('By how much segments overlap.', { allow: 'zero' }).prefault(0),
   frange: interval(hertz('An edge.', { allow: 'zero' }), 'The band to measure in. Default: all.').optional(),
   thresholdWitness: threshold.prefault(25).describe(`When the witness is excited: ${rule}`),
@@ -38,7 +38,7 @@ type Phase = (typeof PHASES)[number];
 interface PhaseSums {
   readonly welch: Welch;
   readonly df: Ratio;
-  readonly state: Segmented & {
+  readonly state: FftSegmenter & {
     /** Of |DFT|². */
     readonly sums: Float64Array;
     readonly tail: UpperTail | undefined;
@@ -121,7 +121,7 @@ export class Injection implements Stateful {
       }
       tail = new UpperTail(bins, rule.percentile, most);
     }
-    const state = { ...segmented(first, plan), sums: new Float64Array(bins), tail, count: 0, samples: 0 };
+    const state = { ...fftSegmenter(first, plan), sums: new Float64Array(bins), tail, count: 0, samples: 0 };
     return { welch, df: first.rate.over(plan.length), state };
   }
 

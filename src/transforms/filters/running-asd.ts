@@ -7,11 +7,11 @@ import { Welch, type WelchPlan } from '../../dsp/welch.js';
 import type { AmplitudeSpectrum } from '../../dsp/whitening.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { MAX_VALUES } from '../../series/series.js';
-import { runsOf, type Segmented } from '../spectra/fft-segments.js';
+import { type FftSegmenter, runsOf } from '../spectra/fft-segments.js';
 
 /** The median spectrum of the last `depth` segments of a stretch, as of any recent sample. */
 export class RunningAsd implements Stateful {
-  readonly state: Segmented & { recent: { end: number; power: Float64Array }[] };
+  readonly state: FftSegmenter & { recent: { end: number; power: Float64Array }[] };
   private readonly welch: Welch;
   private readonly frequencies: Float64Array;
 
@@ -42,8 +42,8 @@ export class RunningAsd implements Stateful {
   /** From the segments that end by sample `end`, which must never go back. Undefined if there are none. */
   before(end: number): AmplitudeSpectrum | undefined {
     const { recent } = this.state;
-    recent.splice(0, recent.findLastIndex((segment) => segment.end <= end) + 1 - this.depth);
-    const powers = recent.filter((segment) => segment.end <= end).map(({ power }) => power);
+    recent.splice(0, recent.findLastIndex((periodogram) => periodogram.end <= end) + 1 - this.depth);
+    const powers = recent.filter((periodogram) => periodogram.end <= end).map(({ power }) => power);
     if (powers.length === 0) return undefined;
     return { frequencies: this.frequencies, data: this.welch.medianDensity(powers).map(Math.sqrt) };
   }

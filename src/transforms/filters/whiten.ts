@@ -11,14 +11,14 @@ import { mean } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
 import { Convolver } from '../../dsp/convolve.js';
 import { type AmplitudeSpectrum, faded, minimumPhase, whiteningTaps } from '../../dsp/whitening.js';
-import { overlapFits, segmentOptions, welchPlan } from '../spectra/welch-options.js';
+import { fftSegmentOptions, overlapFits, welchPlan } from '../spectra/welch-options.js';
 import { givenAsd, loadAsd, spectrumFor } from './given-asd.js';
 import { RunningAsd } from './running-asd.js';
 
 const options = z
   .strictObject({
     asd: givenAsd.optional(),
-    ...segmentOptions,
+    ...fftSegmentOptions,
     averagingTime: seconds('How much of the past the running median spectrum covers.').prefault(64),
     warmup: seconds('How much of each stretch is held back for the first spectrum.').prefault(16),
     fduration: seconds('Length of the filter. Half of it is spoilt at each end of a stretch.').prefault(2),

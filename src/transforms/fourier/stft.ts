@@ -1,15 +1,17 @@
 import { z } from 'zod';
+import { blocks } from '../../core/element/blocks.js';
 import { defineTransform } from '../../core/element/define.js';
 import { choice, sampleRate } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
+import type { Sampling } from '../../core/stream/buffer.js';
 import { irfft, rfft } from '../../dsp/fft.js';
 import { dot, sum } from '../../dsp/statistics.js';
 import { makeWindow } from '../../dsp/windows.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { multiplyUnits } from '../../series/units.js';
-import { overlapFits, segmentOptions, welchPlan } from '../spectra/welch-options.js';
-import { centredSegments } from '../support/per-segment.js';
+import { fftSegmentOptions, overlapFits, welchPlan } from '../spectra/welch-options.js';
+import { sizeChecked } from '../support/output-size.js';
 import { binsOf, realLength } from './from-spectra.js';
 
 const scaling = choice(
@@ -23,13 +25,34 @@ function divisorOf(scaling: Scaling, window: Float64Array, rate: number): number
   return { none: 1, spectrum: sum(window), density: Math.sqrt(rate * dot(window, window)) }[scaling];
 }
 
+/**
+ * FFT segments of `length` samples, centred on every `hop`th sample. Beyond the ends of the stretch they hold zeros.
+ * `compute` may change its segment.
+ */
+export function centredFftSegments(
+  stretch: Stretch,
+  { length, hop }: { length: number; hop: number },
+  output: Partial<Sampling>,
+  compute: (fftSegment: Float64Array) => Float64Array,
+): StretchProcessor {
+  const half = length >> 1;
+  const plan = { stride: hop, before: half, after: Math.max(0, length - half - hop) };
+  const cutter = blocks(stretch, plan, ({ samples, start, beginsLate }) => {
+    if (beginsLate) return undefined;
+    const fftSegment = new Float64Array(length);
+    fftSegment.set(samples.subarray(0, start + length - half), half - start);
+    return compute(fftSegment);
+  });
+  return sizeChecked(stretch, { ...cutter, output: { ...output, rate: stretch.rate.over(hop) } });
+}
+
 /** The complex short-time Fourier transform. */
 export const stft = defineTransform({
   type: 'stft',
   summary: 'The complex short-time Fourier transform.',
   details:
     'A row is stamped with the centre of its segment. Beyond the ends of a stretch the segments hold zeros, so that `istft` gives all of it back.',
-  options: z.strictObject({ ...segmentOptions, scaling }).refine(...overlapFits),
+  options: z.strictObject({ ...fftSegmentOptions, scaling }).refine(...overlapFits),
   example: { fftLength: 0.5 },
   emits: 'spectrogram',
   latency: ({ fftLength }) => fftLength.toNumber(),
@@ -40,15 +63,15 @@ export const stft = defineTransform({
       const divisor = divisorOf(options.scaling, window, plan.rate);
       const frequencies = frequencyGrid((plan.length >> 1) + 1, stretch.rate.over(plan.length));
       const unit = options.scaling === 'density' ? multiplyUnits(stretch.unit, 'Hz', -0.5) : stretch.unit;
-      return centredSegments(stretch, plan, { frequencies, unit, complex: true, quantity: 'STFT' }, (segment) => {
-        for (let at = 0; at < segment.length; at++) segment[at] *= window[at] / divisor;
-        return rfft(segment);
+      return centredFftSegments(stretch, plan, { frequencies, unit, complex: true, quantity: 'STFT' }, (fftSegment) => {
+        for (let at = 0; at < fftSegment.length; at++) fftSegment[at] *= window[at] / divisor;
+        return rfft(fftSegment);
       });
     }),
 });
 
 const inverseOptions = z.strictObject({
-  window: segmentOptions.window,
+  window: fftSegmentOptions.window,
   scaling,
   rate: sampleRate(
     'Of the samples. Needed only if a segment has an odd count of them. Default: twice the last frequency.',
@@ -87,9 +110,12 @@ function overlapAdd(stretch: Stretch, options: z.output<typeof inverseOptions>):
     nanReason: 'no window covers these samples: use more overlap',
     push: (rows) =>
       Array.from({ length: rows.length / (2 * frequencies.length) }, (_, row) => {
-        const segment = irfft(rows.subarray(2 * row * frequencies.length, 2 * (row + 1) * frequencies.length), length);
+        const fftSegment = irfft(
+          rows.subarray(2 * row * frequencies.length, 2 * (row + 1) * frequencies.length),
+          length,
+        );
         for (let at = 0; at < length; at++) {
-          state.sums[at] += segment[at] * window[at] * divisor;
+          state.sums[at] += fftSegment[at] * window[at] * divisor;
           state.weights[at] += window[at] * window[at];
         }
         return take(hop);

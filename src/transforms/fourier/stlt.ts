@@ -7,11 +7,11 @@ import { rfft } from '../../dsp/fft.js';
 import { makeWindow } from '../../dsp/windows.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { multiplyUnits } from '../../series/units.js';
-import { overlapFits, segmentOptions, welchPlan } from '../spectra/welch-options.js';
+import { fftSegmentOptions, overlapFits, welchPlan } from '../spectra/welch-options.js';
 import { frequencyList } from '../support/frequencies.js';
 import { checkOutputSize } from '../support/output-size.js';
 import { splitSamples } from '../support/parts.js';
-import { centredSegments } from '../support/per-segment.js';
+import { centredFftSegments } from './stft.js';
 
 /** The DFT at any frequencies, in cycles per sample, by Horner's rule. */
 function transformAt(samples: Float64Array, frequencies: Float64Array): Float64Array {
@@ -39,7 +39,7 @@ export const stlt = defineTransform({
     'The integral of x·w·e^(−(σ + 2πif)τ) over each segment of `stft`. Each σ gives a complex spectrogram; of several, each is named `CHANNEL.sigma=σ`.',
   options: z
     .strictObject({
-      ...segmentOptions,
+      ...fftSegmentOptions,
       sigmas: z
         .array(z.number())
         .min(1)
@@ -91,8 +91,8 @@ export const stlt = defineTransform({
         complex: true,
         quantity: 'Laplace transform',
       };
-      return centredSegments(stretch, plan, output, (segment) =>
-        concatenate(weights.map((weight) => transform(tabulate(length, (at) => segment[at] * weight[at])))),
+      return centredFftSegments(stretch, plan, output, (fftSegment) =>
+        concatenate(weights.map((weight) => transform(tabulate(length, (at) => fftSegment[at] * weight[at])))),
       );
     });
     const suffixes = sigmas.length === 1 ? [''] : sigmas.map((sigma) => `.sigma=${sigma}`);

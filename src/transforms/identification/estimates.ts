@@ -46,7 +46,7 @@ function refuseConstant(input: boolean, output: boolean): void {
 }
 
 /** With fewer, any two signals look coherent. */
-const LEAST_SEGMENTS = 3;
+const LEAST_FFT_SEGMENTS = 3;
 
 /** The correlations are the inverse transforms of the spectra, and so are tapered by the window. */
 export function welchEstimate(
@@ -54,13 +54,13 @@ export function welchEstimate(
   { df, unit, plan }: { df: Ratio; unit: string; plan: WelchPlan },
 ): SpectralEstimate {
   const { averages, bins } = spectra;
-  if (averages < LEAST_SEGMENTS) {
+  if (averages < LEAST_FFT_SEGMENTS) {
     const needs = df
       .inverse()
-      .times(plan.length + (LEAST_SEGMENTS - 1) * plan.hop)
+      .times(plan.length + (LEAST_FFT_SEGMENTS - 1) * plan.hop)
       .over(plan.length);
     throw new StrainflowError(
-      `The channel has ${averages} whole segments in common with the input, but needs ${LEAST_SEGMENTS}, which take ${needs.toString()} s. ` +
+      `The channel has ${averages} whole segments in common with the input, but needs ${LEAST_FFT_SEGMENTS}, which take ${needs.toString()} s. ` +
         'Give it more data, or a shorter fftLength.',
     );
   }

@@ -13,7 +13,7 @@ import { describeSpan } from '../../core/time/segments.js';
 import { TimeSeriesDict } from '../../series/dict.js';
 import type { TimeSeries } from '../../series/time-series.js';
 import { CrossSums } from '../coherence/cross-sums.js';
-import { overlapFits, segmentOptions } from '../spectra/welch-options.js';
+import { fftSegmentOptions, overlapFits } from '../spectra/welch-options.js';
 import { allData, checkSimultaneous, runsAcross } from '../support/simultaneous.js';
 import { correlationEstimate, TAPERS, welchEstimate } from './estimates.js';
 import { FrequencyResponse } from './frequency-response.js';
@@ -35,7 +35,7 @@ const options = z
       ['welch', 'correlation'],
       'Averages spectra of segments, or transforms tapered correlations.',
     ).prefault('welch'),
-    ...segmentOptions,
+    ...fftSegmentOptions,
     maxLag: seconds('For `correlation`: the longest lag. The bins are half its inverse apart.').prefault(1),
     taper: choice(
       TAPERS,

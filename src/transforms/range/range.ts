@@ -5,7 +5,7 @@ import { choice, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { spectrogramRows } from '../spectra/spectrogram-rows.js';
-import { method, overlapFits, segmentOptions } from '../spectra/welch-options.js';
+import { fftSegmentOptions, method, overlapFits } from '../spectra/welch-options.js';
 import { bandFits, binsAboveZero, MEASURES, rangeOptions } from './measures.js';
 import { densityKind } from './power.js';
 
@@ -13,7 +13,7 @@ const options = z
   .strictObject({
     measure: choice(['inspiral', 'sensemon', 'burst'], 'Which range.').prefault('inspiral'),
     stride: seconds('Time between results. A spectrogram keeps its own.').prefault(16),
-    ...segmentOptions,
+    ...fftSegmentOptions,
     fftLength: seconds('Length of each segment. Default: 4, or `stride` if that is shorter.').optional(),
     method: method.prefault('median'),
     ...rangeOptions,

@@ -6,8 +6,8 @@ import { sum } from '../../dsp/statistics.js';
 import { makeWindow } from '../../dsp/windows.js';
 import { amplitudes } from '../fourier/fft.js';
 import { averagingOptions, checkAveraging } from './averaging.js';
-import { noOverlap, segmentMeans, segmentSpectrum } from './segment-means.js';
-import { overlapFits, segmentOptions } from './welch-options.js';
+import { fftSegmentMeans, noOverlap, spectrumParts } from './fft-segment-means.js';
+import { fftSegmentOptions, overlapFits } from './welch-options.js';
 
 /** The complex mean of the `fft` of each segment, which keeps what repeats from one to the next. */
 export const averageFft = defineTransform({
@@ -16,9 +16,9 @@ export const averageFft = defineTransform({
   details: "Each segment's mean is removed, and the window's loss is made up.",
   options: z
     .strictObject({
-      ...segmentOptions,
+      ...fftSegmentOptions,
       overlap: noOverlap,
-      window: segmentOptions.window.unwrap().prefault('boxcar'),
+      window: fftSegmentOptions.window.unwrap().prefault('boxcar'),
       ...averagingOptions,
     })
     .refine(...overlapFits)
@@ -27,9 +27,9 @@ export const averageFft = defineTransform({
   emits: 'spectrum',
   latency: accumulatorLatency,
   create: (options) =>
-    segmentMeans(options, (welch, { unit }) => ({
+    fftSegmentMeans(options, (welch, { unit }) => ({
       about: { quantity: 'fft', unit, complex: true },
-      row: (samples) => paired(...segmentSpectrum(welch, samples)).subarray(0, 2 * welch.bins),
+      row: (samples) => paired(...spectrumParts(welch, samples)).subarray(0, 2 * welch.bins),
       result: (mean) => amplitudes(mean, sum(makeWindow(options.window, welch.plan.length).map(Math.abs))),
     })),
 });

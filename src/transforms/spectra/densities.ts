@@ -6,10 +6,10 @@ import { type Method, Welch } from '../../dsp/welch.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { divideUnits, raiseUnit } from '../../series/units.js';
 import { type AveragingOptions, forgettingOf, medianEstimated } from './averaging.js';
-import { addBuffers, checkEnoughData, runsOf, segmented } from './fft-segments.js';
-import { type SegmentOptions, welchPlan } from './welch-options.js';
+import { addBuffers, checkEnoughData, fftSegmenter, runsOf } from './fft-segments.js';
+import { type FftSegmentOptions, welchPlan } from './welch-options.js';
 
-export interface DensityOptions extends SegmentOptions, AveragingOptions {
+export interface DensityOptions extends FftSegmentOptions, AveragingOptions {
   readonly method: Method;
   readonly medianLimit?: number;
 }
@@ -25,8 +25,11 @@ export function densities(options: DensityOptions, quantity: 'psd' | 'asd'): Pro
   return accumulateChannels('spectrum', options, (first, name) => {
     const plan = welchPlan(options, first.rate);
     const welch = new Welch(plan);
-    const state = { ...segmented(first, plan), powers: new Average(welch.bins, options.method, options.medianLimit) };
-    const addSegments = (starts: number[]): void => {
+    const state = {
+      ...fftSegmenter(first, plan),
+      powers: new Average(welch.bins, options.method, options.medianLimit),
+    };
+    const addFftSegments = (starts: number[]): void => {
       const { track, powers } = state;
       for (const run of runsOf(track, starts, plan)) {
         if (powers.method === 'mean') welch.transform.addPowers(run, powers.sumFor(run.count));
@@ -35,7 +38,7 @@ export function densities(options: DensityOptions, quantity: 'psd' | 'asd'): Pro
     };
     return {
       state,
-      add: (buffers) => addBuffers(state, buffers, addSegments),
+      add: (buffers) => addBuffers(state, buffers, addFftSegments),
       age: (strides) => forgetting && state.powers.age(forgetting, strides),
       result(span, _, context): FrequencySeries | undefined {
         const { powers } = state;

@@ -24,18 +24,18 @@ export function* runsOf(
 }
 
 /** One channel's samples, held until they have been in all their FFT segments. */
-export interface Segmented {
+export interface FftSegmenter {
   readonly track: Track;
   readonly windows: SampleWindows;
 }
 
-export function segmented(first: SeriesBuffer, plan: Pick<WelchPlan, 'length' | 'hop'>): Segmented {
+export function fftSegmenter(first: SeriesBuffer, plan: Pick<WelchPlan, 'length' | 'hop'>): FftSegmenter {
   return { track: new Track(first), windows: SampleWindows.overlapping(plan) };
 }
 
 /** Adds buffers, and hands `use` the first indices of the FFT segments that they complete. */
 export function addBuffers(
-  { track, windows }: Segmented,
+  { track, windows }: FftSegmenter,
   buffers: readonly SeriesBuffer[],
   use: (starts: number[]) => void,
 ): void {
@@ -45,7 +45,7 @@ export function addBuffers(
 }
 
 /** Throws if no stretch has held one FFT segment. */
-export function checkEnoughData({ track, windows }: Segmented): void {
+export function checkEnoughData({ track, windows }: FftSegmenter): void {
   const secondsOf = (samples: number): Ratio => Ratio.of(samples).over(track.grid.rate);
   if (windows.longest >= windows.length) return;
   throw new StrainflowError(tooLittleData(secondsOf(windows.length), secondsOf(windows.longest)));

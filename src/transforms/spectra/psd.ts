@@ -3,11 +3,11 @@ import { accumulatorLatency } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
 import { averagingOptions, checkAveraging, medianLimit } from './averaging.js';
 import { densities } from './densities.js';
-import { method, overlapFits, segmentOptions } from './welch-options.js';
+import { fftSegmentOptions, method, overlapFits } from './welch-options.js';
 
 const options = z
   .strictObject({
-    ...segmentOptions,
+    ...fftSegmentOptions,
     method: method.prefault('median'),
     medianLimit: medianLimit.default(2048),
     ...averagingOptions,

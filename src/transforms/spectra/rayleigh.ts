@@ -8,12 +8,12 @@ import { concatenate, tabulate } from '../../dsp/arrays.js';
 import { Average } from '../../dsp/average.js';
 import { Welch } from '../../dsp/welch.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
-import { wholeStrides } from '../support/per-segment.js';
+import { wholeStrides } from '../trends/strides.js';
 import { averagingOptions, checkAveraging } from './averaging.js';
-import { noOverlap, segmentMeans, type SegmentMeasure } from './segment-means.js';
-import { overlapFits, segmentOptions, welchPlan } from './welch-options.js';
+import { fftSegmentMeans, type FftSegmentMeasure, noOverlap } from './fft-segment-means.js';
+import { fftSegmentOptions, overlapFits, welchPlan } from './welch-options.js';
 
-function spread({ transform, bins }: Welch): SegmentMeasure {
+function spread({ transform, bins }: Welch): FftSegmentMeasure {
   return {
     about: { quantity: 'Rayleigh statistic', unit: '' },
     row(samples): Float64Array {
@@ -33,13 +33,13 @@ export const rayleigh = defineTransform({
   summary: "The Rayleigh statistic: the standard deviation of the segments' periodograms, over their mean.",
   details,
   options: z
-    .strictObject({ ...segmentOptions, overlap: noOverlap, ...averagingOptions })
+    .strictObject({ ...fftSegmentOptions, overlap: noOverlap, ...averagingOptions })
     .refine(...overlapFits)
     .superRefine(checkAveraging),
   example: { fftLength: 1 },
   emits: 'spectrum',
   latency: accumulatorLatency,
-  create: (options) => segmentMeans(options, spread),
+  create: (options) => fftSegmentMeans(options, spread),
 });
 
 /** The Rayleigh statistic of each stride. */
@@ -48,7 +48,7 @@ export const rayleighSpectrogram = defineTransform({
   summary: 'The Rayleigh statistic of each stride.',
   details,
   options: z
-    .strictObject({ stride: seconds('Time between rows.'), ...segmentOptions, overlap: noOverlap })
+    .strictObject({ stride: seconds('Time between rows.'), ...fftSegmentOptions, overlap: noOverlap })
     .refine(...overlapFits)
     .refine(({ stride, fftLength, overlap }) => !stride.isBelow(fftLength.times(2).minus(overlap)), {
       path: ['stride'],

@@ -5,9 +5,9 @@ import { Ratio } from '../../core/time/ratio.js';
 import { type Method, Welch } from '../../dsp/welch.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { densityUnit } from './densities.js';
-import { type SegmentOptions, welchPlan } from './welch-options.js';
+import { type FftSegmentOptions, welchPlan } from './welch-options.js';
 
-export interface RowOptions extends SegmentOptions {
+export interface RowOptions extends FftSegmentOptions {
   readonly stride: Ratio;
   readonly method: Method;
 }

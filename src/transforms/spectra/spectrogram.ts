@@ -4,12 +4,12 @@ import { seconds } from '../../core/element/options.js';
 import { perChannel } from '../../core/element/per-channel.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { type RowOptions, spectrogramRows } from './spectrogram-rows.js';
-import { method, overlapFits, segmentOptions } from './welch-options.js';
+import { fftSegmentOptions, method, overlapFits } from './welch-options.js';
 
 const options = z
   .strictObject({
     stride: seconds('Time between rows. Default: `fftLength`, or else 1.').optional(),
-    ...segmentOptions,
+    ...fftSegmentOptions,
     fftLength: seconds('Length of each segment. Default: `stride`.').optional(),
     method: method.prefault('median'),
   })

@@ -9,9 +9,9 @@ import { Welch } from '../../dsp/welch.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { checkOutputSize, sizeChecked } from '../support/output-size.js';
 import { densityUnit } from './densities.js';
-import { overlapFits, type SegmentOptions, segmentOptions, welchPlan } from './welch-options.js';
+import { type FftSegmentOptions, fftSegmentOptions, overlapFits, welchPlan } from './welch-options.js';
 
-function weightedRows(stretch: Stretch, options: SegmentOptions): StretchProcessor {
+function weightedRows(stretch: Stretch, options: FftSegmentOptions): StretchProcessor {
   const welch = new Welch(welchPlan(options, stretch.rate));
   const { length, hop } = welch.plan;
   const depth = Math.floor(length / hop);
@@ -50,7 +50,7 @@ export const spectrogram2 = defineTransform({
   type: 'spectrogram2',
   summary: 'A finely sampled spectrogram, with a row for every hop of the segments.',
   details: 'As in GWpy, each row is a mean, with triangular weights, of the periodograms that cover its time.',
-  options: z.strictObject(segmentOptions).refine(...overlapFits),
+  options: z.strictObject(fftSegmentOptions).refine(...overlapFits),
   example: { fftLength: 0.5, overlap: 0.375 },
   emits: 'spectrogram',
   latency: ({ fftLength }) => fftLength.toNumber(),

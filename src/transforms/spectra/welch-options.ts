@@ -5,7 +5,7 @@ import type { Ratio } from '../../core/time/ratio.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import { recommendedOverlap, WINDOW_NAMES, type WindowName } from '../../dsp/windows.js';
 
-export const segmentOptions = {
+export const fftSegmentOptions = {
   fftLength: seconds('Length of each segment. The bins are its inverse apart.').prefault(2),
   overlap: seconds('By how much segments overlap. Default: what suits the window, which for Hann is half.', {
     allow: 'zero',
@@ -15,20 +15,20 @@ export const segmentOptions = {
 
 export const method = choice(['median', 'mean'], 'How the segments are averaged. A median is not moved by glitches.');
 
-export interface SegmentOptions {
+export interface FftSegmentOptions {
   readonly fftLength: Ratio;
   readonly overlap?: Ratio;
   readonly window: WindowName;
 }
 
-/** For `refine`, on options that include `segmentOptions`. */
+/** For `refine`, on options that include `fftSegmentOptions`. */
 export const overlapFits = [
-  ({ fftLength, overlap }: Partial<SegmentOptions>): boolean => !overlap || !fftLength || overlap.isBelow(fftLength),
+  ({ fftLength, overlap }: Partial<FftSegmentOptions>): boolean => !overlap || !fftLength || overlap.isBelow(fftLength),
   { path: ['overlap'] as PropertyKey[], error: 'It is in seconds, and must be below fftLength.' },
 ] as const;
 
 /** The options in samples at one rate. */
-export function welchPlan({ fftLength, overlap, window }: SegmentOptions, rate: Ratio): WelchPlan {
+export function welchPlan({ fftLength, overlap, window }: FftSegmentOptions, rate: Ratio): WelchPlan {
   const length = samplesIn(fftLength, rate, 'fftLength', 2);
   const shared = overlap
     ? samplesIn(overlap, rate, 'overlap', 0)

@@ -18,9 +18,8 @@ import { ChanceCoherence, overlapCorrelations } from '../../dsp/chance-coherence
 import { irfft } from '../../dsp/fft.js';
 import { type Observation, wienerPrediction } from '../../dsp/wiener.js';
 import { makeWindow } from '../../dsp/windows.js';
-import { segmentLength } from '../coherence/alignment.js';
-import { type Segmented, segmented } from '../spectra/fft-segments.js';
-import { segmentSpectrum } from '../spectra/segment-spectrum.js';
+import { fftSegmentLength, fftSegmentSpectrum } from '../coherence/alignment.js';
+import { type FftSegmenter, fftSegmenter } from '../spectra/fft-segments.js';
 import { tooLittleData } from '../spectra/welch-options.js';
 
 // At this overlap the squares of Hann windows add up to a constant, so segments can be tapered twice and joined.
@@ -54,7 +53,7 @@ const options = z
 
 type Options = z.output<typeof options>;
 
-interface Target extends Segmented {
+interface Target extends FftSegmenter {
   readonly cleaned: Track;
   /** First samples of the segments whose witnesses are not all here yet. */
   readonly waiting: number[];
@@ -67,7 +66,7 @@ interface Target extends Segmented {
 
 class Subtractor implements Processor {
   private readonly witnesses = new ChannelMap(({ rate }) => ({
-    length: segmentLength(this.durationOf(this.state.target as Target), rate),
+    length: fftSegmentLength(this.durationOf(this.state.target as Target), rate),
   }));
   readonly state: { target?: Target; witnesses: object; backlog: Backlog; position?: Offset; inputEnd: Ratio } = {
     target: undefined,
@@ -83,10 +82,10 @@ class Subtractor implements Processor {
   constructor(private readonly options: Options) {
     const matches = channelMatcher(options.witnesses ?? ['*']);
     this.isWitness = (name) => name !== options.target && matches(name);
-    const segmentsIn = (time: Ratio): number => time.over(options.fftLength).times(HOPS).floor();
-    const training = segmentsIn(options.training);
+    const fftSegmentsIn = (time: Ratio): number => time.over(options.fftLength).times(HOPS).floor();
+    const training = fftSegmentsIn(options.training);
     const block = Math.floor(training / UPDATES);
-    const ahead = Math.min(segmentsIn(options.lookahead ?? options.training.over(2)), training - block);
+    const ahead = Math.min(fftSegmentsIn(options.lookahead ?? options.training.over(2)), training - block);
     this.plan = { training, block, ahead };
   }
 
@@ -123,8 +122,8 @@ class Subtractor implements Processor {
     }
     const hop = Math.floor(samplesIn(fftLength, first.rate, 'fftLength', 2 * HOPS) / HOPS);
     const overlap = new Float64Array(HOPS * hop);
-    const segments = segmented(first, { length: overlap.length, hop });
-    return { ...segments, cleaned: new Track(first), waiting: [], held: [], done: 0, overlap };
+    const segmenter = fftSegmenter(first, { length: overlap.length, hop });
+    return { ...segmenter, cleaned: new Track(first), waiting: [], held: [], done: 0, overlap };
   }
 
   private durationOf({ windows, track }: Target): Ratio {
@@ -155,7 +154,7 @@ class Subtractor implements Processor {
       const start = waiting.shift() as number;
       if (!follows(start)) this.endStretch(target, start, context);
       const [own, ...witnesses] = [track, ...state.backlog.tracks.values()].map((one) =>
-        segmentSpectrum(one, track.grid.timeAt(start), duration, 'hann'),
+        fftSegmentSpectrum(one, track.grid.timeAt(start), duration, 'hann'),
       );
       held.push({ start, target: own as Float64Array, witnesses });
       if (held.length - target.done >= plan.block + plan.ahead) this.clean(target, plan.block);
@@ -179,7 +178,7 @@ class Subtractor implements Processor {
     target.done -= held.splice(0, Math.max(0, Math.min(target.done, held.length - this.plan.training))).length;
     const window = makeWindow('hann', windows.length);
     const correlations = overlapCorrelations(window, windows.stride);
-    const luck = (segments: number): ChanceCoherence => new ChanceCoherence(segments, correlations);
+    const luck = (averages: number): ChanceCoherence => new ChanceCoherence(averages, correlations);
     const rows = [target.done, (target.done += count)] as const;
     for (const pairs of wienerPrediction(held, rows, windows.length / 2 + 1, luck, this.options.falseAlarm)) {
       const prediction = irfft(pairs, windows.length);

@@ -1,6 +1,8 @@
-// One number for each stride of a stretch. All but the median take constant memory.
+// One value for each stride of a stretch.
+import { blocks } from '../../core/element/blocks.js';
 import type { Stretch, StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
+import { type Sampling, widthOf } from '../../core/stream/buffer.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Strides } from '../../core/stream/strides.js';
 import { Ratio } from '../../core/time/ratio.js';
@@ -70,7 +72,10 @@ const REDUCTIONS = {
 export type StrideStatistic = keyof typeof REDUCTIONS;
 export const STRIDE_STATISTICS = Object.keys(REDUCTIONS) as StrideStatistic[];
 
-/** Reduces each whole stride, and stamps it with its start. Strides lie on a grid through `epoch`. */
+/**
+ * Reduces each whole stride, and stamps it with its start. Strides lie on a grid through `epoch`. All statistics but the
+ * median take constant memory.
+ */
 export function reduceStrides(
   { start, rate }: Stretch,
   statistic: StrideStatistic,
@@ -108,4 +113,18 @@ export function reduceStrides(
     },
     finish: () => [],
   };
+}
+
+/** Whole strides of `length` samples, on a grid through the channel's first sample. Each is stamped with its start. */
+export function wholeStrides(
+  stretch: Stretch,
+  length: number,
+  output: Partial<Sampling>,
+  compute: (stride: Float64Array) => Float64Array,
+): StretchProcessor {
+  const rate = stretch.rate.over(length);
+  const cutter = blocks(stretch, { stride: length }, ({ samples }) =>
+    samples.length === length * widthOf(stretch) ? compute(samples) : undefined,
+  );
+  return { ...cutter, output: { ...output, rate }, needs: rate.inverse() };
 }

@@ -1,4 +1,4 @@
-// Spectra that come from the mean, over a channel's segments, of something measured on each.
+// Spectra that come from the mean, over a channel's FFT segments, of something measured on each.
 import { accumulateChannels } from '../../core/element/accumulate-channels.js';
 import { FLAT } from '../../core/element/admit.js';
 import type { Processor } from '../../core/element/element.js';
@@ -8,13 +8,13 @@ import { Average } from '../../dsp/average.js';
 import { Welch } from '../../dsp/welch.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { type AveragingOptions, forgettingOf } from './averaging.js';
-import { addBuffers, checkEnoughData, segmented } from './fft-segments.js';
-import { type SegmentOptions, welchPlan } from './welch-options.js';
+import { addBuffers, checkEnoughData, fftSegmenter } from './fft-segments.js';
+import { type FftSegmentOptions, welchPlan } from './welch-options.js';
 
 /** The `overlap` option where GWpy's default is none. */
 export const noOverlap = seconds('By how much segments overlap.', { allow: 'zero' }).prefault(0);
 
-export interface SegmentMeasure {
+export interface FftSegmentMeasure {
   readonly about: { readonly quantity: string; readonly unit: string; readonly complex?: boolean };
   /** Samples that it reads beyond the end of each segment. */
   readonly extra?: number;
@@ -25,22 +25,22 @@ export interface SegmentMeasure {
 }
 
 /** The DFT of one segment, less its mean and times the window: its real parts, and its imaginary parts. */
-export function segmentSpectrum({ transform }: Welch, samples: Float64Array): [Float64Array, Float64Array] {
+export function spectrumParts({ transform }: Welch, samples: Float64Array): [Float64Array, Float64Array] {
   const [both] = transform.spectra({ parts: [samples], count: 1, hop: 0 });
   return [both.subarray(0, both.length / 2), both.subarray(both.length / 2)];
 }
 
-export function segmentMeans(
-  options: SegmentOptions & AveragingOptions,
-  create: (welch: Welch, sampling: Sampling) => SegmentMeasure,
+export function fftSegmentMeans(
+  options: FftSegmentOptions & AveragingOptions,
+  create: (welch: Welch, sampling: Sampling) => FftSegmentMeasure,
 ): Processor {
   const forgetting = forgettingOf(options);
   return accumulateChannels('spectrum', options, (first, name) => {
     const welch = new Welch(welchPlan(options, first.rate));
     const measure = create(welch, first);
     const length = welch.plan.length + (measure.extra ?? 0);
-    const state = { ...segmented(first, { ...welch.plan, length }), mean: undefined as Average | undefined };
-    const addSegments = (starts: number[]): void => {
+    const state = { ...fftSegmenter(first, { ...welch.plan, length }), mean: undefined as Average | undefined };
+    const addFftSegments = (starts: number[]): void => {
       for (const start of starts) {
         const row = measure.row(state.track.read(start, start + length));
         (state.mean ??= new Average(row.length)).add(row);
@@ -48,7 +48,7 @@ export function segmentMeans(
     };
     return {
       state,
-      add: (buffers) => addBuffers(state, buffers, addSegments),
+      add: (buffers) => addBuffers(state, buffers, addFftSegments),
       age: (strides) => forgetting && state.mean?.age(forgetting, strides),
       result(span, _, context): FrequencySeries | undefined {
         checkEnoughData(state);
