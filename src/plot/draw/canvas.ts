@@ -20,7 +20,7 @@ GlobalFonts.registerFromPath(createRequire(import.meta.url).resolve('dejavu-font
 
 const MAX_CHARACTERS = 400;
 
-export interface TextStyle {
+interface TextStyle {
   readonly size: number;
   readonly align?: 'left' | 'center' | 'right';
   readonly color?: string;

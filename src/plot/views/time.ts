@@ -2,6 +2,7 @@
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import { tabulate } from '../../dsp/arrays.js';
+import { extremes } from '../../dsp/statistics.js';
 import type { Axis, Mark, Panel } from '../../series/figure.js';
 import { extentOf } from '../../series/frames.js';
 import type { Series } from '../../series/series.js';
@@ -68,17 +69,9 @@ function traceMarks(series: TimeSeries, { epoch }: TimeAxis, label: string, asSt
 
 /** True if each series would fill a fair part of an axis that suits them all. */
 function sizesAreAlike(series: readonly TimeSeries[]): boolean {
-  const ranges = series.map(({ data }) => {
-    let low = Infinity;
-    let high = -Infinity;
-    for (let index = 0; index < data.length; index++) {
-      if (data[index] < low) low = data[index];
-      if (data[index] > high) high = data[index];
-    }
-    return { low, high };
-  });
-  const whole = Math.max(...ranges.map(({ high }) => high)) - Math.min(...ranges.map(({ low }) => low));
-  return ranges.every(({ low, high }) => high - low >= whole / 10);
+  const ranges = series.map(({ data }) => extremes(data));
+  const whole = Math.max(...ranges.map(([, high]) => high)) - Math.min(...ranges.map(([low]) => low));
+  return ranges.every(([low, high]) => high - low >= whole / 10);
 }
 
 export function timePanels(series: readonly TimeSeries[], style: Style, asSteps = false): Panel[] {

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { defineTransform, inSeries } from '../../core/element/define.js';
-import { hertz, interval, sampleRate } from '../../core/element/options.js';
+import { hertz, interval } from '../../core/element/options.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { analyticSignal, turningRate } from '../../dsp/signals/analytic.js';
 import { empiricalModes } from '../../dsp/signals/emd.js';
 import { raiseUnit } from '../../series/units.js';
-import { samplesPerRow } from '../support/frequencies.js';
+import { rowRate, samplesPerRow } from '../support/frequencies.js';
 import { splitSamples } from '../support/parts.js';
 import { perRecord, recordLatency, recordOptions } from '../support/per-record.js';
 
@@ -70,9 +70,7 @@ export const hht = defineTransform({
       'The band. Default: from 0 to the Nyquist frequency.',
     ).optional(),
     bins: z.int().min(1).max(4096).default(100).describe('How many bins of equal width span the band.'),
-    outputRate: sampleRate(
-      'Rows per second, raised if need be to divide the sample rate. Default: the sample rate.',
-    ).optional(),
+    outputRate: rowRate,
     ...modeOptions,
   }),
   example: { modes: 3, bins: 16, outputRate: 16, stride: 8, margin: 1 },

@@ -1,9 +1,10 @@
 // Which channels a scan takes.
 import type { z } from 'zod';
 import { channelMatcher } from '../../core/element/channels.js';
-import { converted, textList } from '../../core/element/options.js';
+import { converted } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
 import { ChannelList } from '../../series/channels/list.js';
+import { exclude } from '../support/exclude.js';
 
 /** A channel list or, until `loadLists` has read them, the paths of its files. */
 type Listed = ChannelList | readonly string[];
@@ -19,7 +20,7 @@ function listFile(description: string): z.ZodOptional<z.ZodType<Listed, Listed |
 }
 
 export const listOptions = {
-  exclude: textList('Names or globs of channels to leave out.').optional(),
+  exclude,
   channelList: listFile('Files that list the channels to scan, as text or INI. Those marked unsafe are left out.'),
   excludeList: listFile(
     "Files that list channels to leave out, by name or glob, with or without the detector's prefix.",

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { stateless } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
-import { located, StrainflowError } from '../../core/errors.js';
+import { StrainflowError, within } from '../../core/errors.js';
 import { recordFrame } from '../../core/stream/frame.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import type { Result } from '../../series/result.js';
@@ -37,13 +37,11 @@ export function curvesOf({ model }: Options): readonly FrequencySeries[] {
 export function eachSpectrum(kind: string, compare: (spectrum: FrequencySeries) => Result): Processor {
   return stateless((frame, context) => {
     if (frame.channels.size > 0) throw new StrainflowError('The input is a series in time. Give spectra.');
-    const records = frame.records.flatMap((record) => {
-      try {
-        return record.value instanceof FrequencySeries ? { ...record, kind, value: compare(record.value) } : [];
-      } catch (error) {
-        throw located(`channel ${record.channel}`, error);
-      }
-    });
+    const records = frame.records.flatMap(({ value, ...record }) =>
+      value instanceof FrequencySeries
+        ? { ...record, kind, value: within(`channel ${record.channel}`, () => compare(value)) }
+        : [],
+    );
     if (records.length > 0) context.found(records.flatMap(({ value }) => value.summary?.() ?? []));
     return recordFrame(frame, records);
   });

@@ -12,8 +12,7 @@ import { FrameWindows, Strides } from '../../core/stream/strides.js';
 import { NO_DATA, Track } from '../../core/stream/track.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
-import { noOverlap } from '../spectra/fft-segment-means.js';
-import { fftSegmentOptions, welchPlan } from '../spectra/welch-options.js';
+import { fftSegmentOptions, noOverlap, welchPlan } from '../spectra/welch-options.js';
 import { fftSegmentLength } from './alignment.js';
 import { CrossSums } from './cross-sums.js';
 

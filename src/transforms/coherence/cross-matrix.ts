@@ -20,7 +20,7 @@ import { FrequencySeriesMatrix } from '../../series/matrix/matrices.js';
 import { divideUnits, multiplyUnits } from '../../series/units.js';
 import { type AveragingOptions, forgettingOf } from '../spectra/averaging.js';
 import { type FftSegmentOptions, welchPlan } from '../spectra/welch-options.js';
-import { advanced, fftSegmentLength } from './alignment.js';
+import { fftSegmentLength, fftSegmentSpectrum } from './alignment.js';
 
 /** The most elements times bins in one matrix: 64 channels with 8193 bins. */
 const MAX_MATRIX_BINS = 2 ** 25 + 2 ** 12;
@@ -117,25 +117,17 @@ export class CrossMatrix implements Accumulator {
     return { slowest, windows, bins, sums, waiting: [], alive: new Set(), spoilt: new Map() };
   }
 
-  private welchOf(name: string, { grid }: Track): Welch {
-    const { length } = this.channels.get(name);
-    return new Welch({ length, hop: length, window: this.options.window, rate: grid.rate.toNumber() });
-  }
-
   private take(layout: Layout, count: number): void {
     const { tracks } = this.state.backlog;
     for (const start of layout.waiting.splice(0, count)) {
       const time = (tracks.get(layout.slowest) as Track).grid.timeAt(start);
       const spectra = [...tracks].map(([name, track]) => {
-        const { transform, plan } = this.welchOf(name, track);
-        const first = track.grid.indexAt(time);
-        const parts = track.views(first, first + plan.length);
-        if (!parts) return void layout.spoilt.set(name, (layout.spoilt.get(name) ?? 0) + 1);
+        const spectrum = fftSegmentSpectrum(track, time, this.options.fftLength, this.options.window);
+        if (!spectrum) return void layout.spoilt.set(name, (layout.spoilt.get(name) ?? 0) + 1);
         // The segments so far lack this channel.
         if (!layout.alive.has(name) && layout.sums.weight) layout.sums = new Average(layout.sums.width);
         layout.alive.add(name);
-        const early = time.minus(track.grid.timeAt(first)).over(this.options.fftLength).toNumber();
-        return advanced(transform.spectra({ parts, count: 1, hop: 0 })[0], early);
+        return spectrum;
       });
       if (spectra.filter(Boolean).length === layout.alive.size) addPairs(spectra, layout.bins, layout.sums.sumFor(1));
     }
@@ -154,7 +146,8 @@ export class CrossMatrix implements Accumulator {
     const gains = tracks.map(([name, track], index) => {
       if (alive.has(name) && pair(index, index).every((power) => power === 0))
         context.warn(`${name} is a ${FLAT}: its row and column are zero.`);
-      const welch = this.welchOf(name, track);
+      const { length } = this.channels.get(name);
+      const welch = new Welch({ length, hop: length, window: options.window, rate: track.grid.rate.toNumber() });
       return tabulate(bins, (bin) => Math.sqrt(welch.scale * welch.share(bin)));
     });
     const about = {

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { FLAT } from '../../core/element/admit.js';
 import { ChannelMap } from '../../core/element/channel-map.js';
 import type { Context } from '../../core/element/context.js';
-import { hertz, interval, seconds } from '../../core/element/options.js';
+import { hertz, interval } from '../../core/element/options.js';
 import { StrainflowError, suggest } from '../../core/errors.js';
 import { type Stateful, stateOf } from '../../core/state/state.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
@@ -14,7 +14,7 @@ import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { Welch } from '../../dsp/welch.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { addBuffers, type FftSegmenter, fftSegmenter, runsOf } from '../spectra/fft-segments.js';
-import { fftSegmentOptions, welchPlan } from '../spectra/welch-options.js';
+import { fftSegmentOptions, noOverlap, welchPlan } from '../spectra/welch-options.js';
 import { CouplingResult, type Excitation } from './result.js';
 import { type Threshold, threshold, thresholdPsd, UpperTail } from './thresholds.js';
 
@@ -23,7 +23,7 @@ const rule = 'a ratio to the background PSD, `{ sigma }`, or `{ percentile, fact
 export const couplingOptions = {
   witness: z.string().min(1).optional().describe('The sensor that the injection excites. Default: the first channel.'),
   ...fftSegmentOptions,
-  overlap: seconds('By how much segments overlap.', { allow: 'zero' }).prefault(0),
+  overlap: noOverlap,
   frange: interval(hertz('An edge.', { allow: 'zero' }), 'The band to measure in. Default: all.').optional(),
   thresholdWitness: threshold.prefault(25).describe(`When the witness is excited: ${rule}`),
   thresholdTarget: threshold.prefault(4).describe(`When a target is excited: ${rule}`),

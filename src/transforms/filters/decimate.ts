@@ -10,7 +10,7 @@ const ORDER = 8;
 const RIPPLE = 0.05;
 const EDGE = 0.4;
 
-function everyNth({ start, origin, rate }: Stretch, factor: number): StretchProcessor {
+function everyNth({ start, origin, rate }: Stretch, factor: number): Omit<StretchProcessor, 'finish'> {
   const state = { skip: origin.minus(start).times(rate).modulo(factor).floor() };
   return {
     state,
@@ -23,7 +23,6 @@ function everyNth({ start, origin, rate }: Stretch, factor: number): StretchProc
       state.skip += kept.length * factor - samples.length;
       return [kept];
     },
-    finish: () => [],
   };
 }
 

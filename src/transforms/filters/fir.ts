@@ -16,7 +16,7 @@ function autocorrelation(taps: Float64Array): Float64Array {
   return tabulate(2 * taps.length - 1, (index) => atLag[Math.abs(index - taps.length + 1)]);
 }
 
-function causal(stretch: Stretch, bank: PolyphaseBank, span: number): StretchProcessor {
+function causal(stretch: Stretch, bank: PolyphaseBank, span: number): Omit<StretchProcessor, 'finish'> {
   const filter = convolution(stretch, bank, span);
   const start = { begun: false };
   return {
@@ -26,7 +26,6 @@ function causal(stretch: Stretch, bank: PolyphaseBank, span: number): StretchPro
       start.begun = true;
       return filter.push(samples);
     },
-    finish: () => [],
   };
 }
 

@@ -42,7 +42,7 @@ export function ratesAbove(frequency: number): number[] {
   return [3, 4, 16].map((multiple) => multiple * frequency);
 }
 
-function causal(sections: Float64Array): StretchProcessor {
+function causal(sections: Float64Array): Omit<StretchProcessor, 'finish'> {
   const state = { delays: undefined as Float64Array | undefined };
   return {
     state,
@@ -53,7 +53,6 @@ function causal(sections: Float64Array): StretchProcessor {
         backend().sosfilt(sections, delays, samples.subarray(at * PIECE, (at + 1) * PIECE)),
       );
     },
-    finish: () => [],
   };
 }
 

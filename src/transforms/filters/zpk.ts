@@ -1,10 +1,11 @@
 import { z } from 'zod';
-import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
+import { defineTransform, inSeries } from '../../core/element/define.js';
 import { choice, converted } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
 import { Complex, multiplyPairs } from '../../dsp/complex.js';
 import { bilinear, prewarp, responseAt, toSections, type Zpk } from '../../dsp/zpk.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
+import { changeSpectra } from '../support/per-spectrum.js';
 import { iirFilter, iirLatency, zeroPhase } from './iir.js';
 
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
@@ -90,16 +91,7 @@ export const zpk = defineTransform({
   },
   create: (options) =>
     inSeries({
-      spectra: separable(
-        stateless((frame) => ({
-          ...frame,
-          records: frame.records.map((record) =>
-            record.value instanceof FrequencySeries
-              ? { ...record, value: filterSpectrum(record.value, options) }
-              : record,
-          ),
-        })),
-      ),
+      spectra: changeSpectra((spectrum) => filterSpectrum(spectrum, options)),
       series: iirFilter(options, (rate) => design(options, rate)),
     }),
 });

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
-import { choice, hertz, interval, sampleRate } from '../../core/element/options.js';
+import { choice, hertz, interval } from '../../core/element/options.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { geometricSpace } from '../../dsp/arrays.js';
 import { morletReach, morletTransform } from '../../dsp/signals/wavelet.js';
-import { checkBelowNyquist, frequencyList, samplesPerRow } from '../support/frequencies.js';
+import { checkBelowNyquist, frequencyList, rowRate, samplesPerRow } from '../support/frequencies.js';
 import { perRecord, recordLatency, type RecordWindows } from '../support/per-record.js';
 
 const options = z
@@ -22,9 +22,7 @@ const options = z
       ['energy', 'amplitude'],
       'Each wavelet has the same energy, as in PyWavelets; or a sine reads as its amplitude.',
     ).prefault('energy'),
-    outputRate: sampleRate(
-      'Rows per second, raised if need be to divide the sample rate. Default: the sample rate.',
-    ).optional(),
+    outputRate: rowRate,
   })
   .refine(({ frange, frequencies }) => !frange !== !frequencies, 'Give either frange or frequencies.');
 

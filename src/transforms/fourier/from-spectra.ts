@@ -1,6 +1,6 @@
 // What the inverse transforms share.
 import type { Processor } from '../../core/element/element.js';
-import { located, StrainflowError } from '../../core/errors.js';
+import { StrainflowError, within } from '../../core/errors.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
@@ -61,13 +61,9 @@ export function fromSpectra(
         value instanceof FrequencySeries ? { value, channel, start: value.epoch ?? start } : [],
       );
       if (spectra.length > 0) state.position ??= spectra.map(({ start }) => start).reduce((a, b) => Ratio.min(a, b));
-      return spectra.flatMap(({ channel, value, start }) => {
-        try {
-          return add(channel, value, start);
-        } catch (error) {
-          throw located(`channel ${channel}`, error);
-        }
-      });
+      return spectra.flatMap(({ channel, value, start }) =>
+        within(`channel ${channel}`, () => add(channel, value, start)),
+      );
     },
     finish: () => emit(state.end),
   };

@@ -110,7 +110,6 @@ function predictor(models: ArimaModel | ReadonlyMap<string, ArimaModel>): Proces
       state: filter.state,
       nanReason: 'differencing needs earlier samples',
       push: (samples) => [samples.map((sample) => filter.predict(sample))],
-      finish: () => [],
     };
   });
 }

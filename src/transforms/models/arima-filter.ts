@@ -62,11 +62,6 @@ function differencing({ differences, seasonalDifferences, period }: ArimaTerms):
   return product;
 }
 
-/** Each value less the one `lag` before it. */
-export function differenced(values: Float64Array, lag = 1): Float64Array {
-  return tabulate(Math.max(0, values.length - lag), (at) => values[at + lag] - values[at]);
-}
-
 export class ArimaFilter {
   readonly state: ArimaState;
   /** The number of states. The arrays have one more entry, which stays zero. */

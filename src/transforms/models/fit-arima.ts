@@ -2,10 +2,11 @@
 import { FLAT } from '../../core/element/admit.js';
 import { StrainflowError } from '../../core/errors.js';
 import { concatenate, mean, tabulate } from '../../dsp/arrays.js';
+import { difference } from '../../dsp/elementwise.js';
 import { jacobian, leastSquares, normalInverse } from '../../dsp/least-squares.js';
 import { dot, finiteValues, variance } from '../../dsp/statistics.js';
 import type { TimeSeries } from '../../series/time-series.js';
-import { ArimaFilter, type ArimaTerms, differenced } from './arima-filter.js';
+import { ArimaFilter, type ArimaTerms } from './arima-filter.js';
 import { ArimaModel, informationCriterion } from './arima-model.js';
 
 export interface ArimaOptions {
@@ -183,11 +184,10 @@ export function fitArima(series: TimeSeries, options: ArimaOptions, warn: (messa
   const { order, seasonalOrder, criterion } = options;
   const [p, d, q] = order;
   const [seasonalP, seasonalDifferences, seasonalQ, period] = seasonalOrder;
-  let values = series.data;
+  let values = difference(series.data, seasonalDifferences, period);
   let differences = 0;
-  for (let round = 0; round < seasonalDifferences; round++) values = differenced(values, period);
   for (; differences < d && (!criterion || kpss(finiteValues(values)) > KPSS_LIMIT); differences++)
-    values = differenced(values);
+    values = difference(values, 1);
 
   const present = finiteValues(values);
   const count = present.length;

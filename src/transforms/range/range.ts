@@ -4,7 +4,7 @@ import { defineTransform } from '../../core/element/define.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { spectrogramRows } from '../spectra/spectrogram-rows.js';
+import { rowLatency, type RowOptions, spectrogramRows } from '../spectra/spectrogram-rows.js';
 import { fftSegmentOptions, method, overlapFits } from '../spectra/welch-options.js';
 import { bandFits, binsAboveZero, MEASURES, rangeOptions } from './measures.js';
 import { densityKind } from './power.js';
@@ -30,10 +30,13 @@ function lengthFor(stride: Ratio): Ratio {
   return Ratio.min(stride, Ratio.of(4));
 }
 
+function filled(given: Options): RowOptions {
+  return { ...given, fftLength: given.fftLength ?? lengthFor(given.stride) };
+}
+
 /** The stretch as rows of PSD. */
 function powerRows(stretch: Stretch, given: Options): StretchProcessor {
-  const { fftLength = lengthFor(given.stride) } = given;
-  if (!stretch.frequencies) return spectrogramRows(stretch, { ...given, fftLength });
+  if (!stretch.frequencies) return spectrogramRows(stretch, filled(given));
   const isAmplitude = densityKind(stretch) === 'asd';
   return { state: {}, push: (rows) => [isAmplitude ? rows.map((value) => value ** 2) : rows], finish: () => [] };
 }
@@ -73,8 +76,7 @@ const shared = {
   options,
   example: { stride: 2, fftLength: 1, fmin: 20 },
   accepts: ['timeseries', 'spectrogram'],
-  latency: ({ stride, fftLength = lengthFor(stride), overlap = fftLength.over(2) }: Options): number =>
-    Ratio.max(stride.plus(overlap), fftLength).toNumber(),
+  latency: (given: Options): number => rowLatency(filled(given)),
 } as const;
 
 /** How far the detector sees, in Mpc, against time. */

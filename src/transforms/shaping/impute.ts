@@ -11,7 +11,8 @@ import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
 import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
 import { type Piece, Track } from '../../core/stream/track.js';
-import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { concatenate, mean, tabulate } from '../../dsp/arrays.js';
 import { interpolatingSpline } from '../../dsp/bspline.js';
 import { median } from '../../dsp/statistics.js';
@@ -65,7 +66,7 @@ class Imputer implements Processor {
     channels: declareState(this.channels.state),
     input: new Backlog(),
     output: new Backlog(),
-    span: undefined as { start: Offset; end: Offset } | undefined,
+    span: undefined as Segment | undefined,
     records: [] as TimedRecord[],
   };
   private readonly method: (typeof METHODS)[number];

@@ -3,7 +3,7 @@ import { channelMatcher } from '../../core/element/channels.js';
 import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { gpsTime, textList } from '../../core/element/options.js';
-import { located, StrainflowError } from '../../core/errors.js';
+import { StrainflowError, within } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Frame, mapChannels } from '../../core/stream/frame.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
@@ -74,13 +74,8 @@ function injector(options: Options): Processor {
     );
     return buffer.at(0, sum);
   };
-  const change = (buffers: readonly SeriesBuffer[], name: string): readonly SeriesBuffer[] => {
-    try {
-      return gets(name) ? buffers.map((buffer) => added(buffer, name)) : buffers;
-    } catch (error) {
-      throw located(`channel ${name}`, error);
-    }
-  };
+  const change = (buffers: readonly SeriesBuffer[], name: string): readonly SeriesBuffer[] =>
+    gets(name) ? within(`channel ${name}`, () => buffers.map((buffer) => added(buffer, name))) : buffers;
   return {
     state,
     push: (frame) => [mapChannels(frame, change)],

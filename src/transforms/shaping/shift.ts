@@ -1,28 +1,9 @@
 import { z } from 'zod';
 import { defineTransform, stateless } from '../../core/element/define.js';
-import type { Processor } from '../../core/element/element.js';
 import { seconds } from '../../core/element/options.js';
 import { samplingOf, SeriesBuffer } from '../../core/stream/buffer.js';
 import { mapChannels } from '../../core/stream/frame.js';
-import type { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
-
-function delayed(delay: Ratio): Processor {
-  const later = ({ start, end }: Segment): Segment => ({ start: start.plus(delay), end: end.plus(delay) });
-  const moved = (buffer: SeriesBuffer): SeriesBuffer => {
-    const { data, gap = '', length } = buffer;
-    return new SeriesBuffer({
-      ...samplingOf(buffer),
-      offset: buffer.offset.plus(delay),
-      ...(data ? { data } : { gap, length }),
-    });
-  };
-  return stateless((frame) => ({
-    ...mapChannels(frame, (buffers) => buffers.map(moved)),
-    ...later(frame),
-    records: frame.records.map((record) => ({ ...record, ...later(record) })),
-  }));
-}
 
 /** Moves the samples in time, as for a time slide or a clock that is off. */
 export const shift = defineTransform({
@@ -34,5 +15,20 @@ export const shift = defineTransform({
   accepts: ['timeseries', 'complex', 'spectrogram'],
   emits: 'same',
   separable: true,
-  create: ({ delay }) => delayed(delay),
+  create({ delay }) {
+    const later = ({ start, end }: Segment): Segment => ({ start: start.plus(delay), end: end.plus(delay) });
+    const moved = (buffer: SeriesBuffer): SeriesBuffer => {
+      const { data, gap = '', length } = buffer;
+      return new SeriesBuffer({
+        ...samplingOf(buffer),
+        offset: buffer.offset.plus(delay),
+        ...(data ? { data } : { gap, length }),
+      });
+    };
+    return stateless((frame) => ({
+      ...mapChannels(frame, (buffers) => buffers.map(moved)),
+      ...later(frame),
+      records: frame.records.map((record) => ({ ...record, ...later(record) })),
+    }));
+  },
 });

@@ -6,8 +6,8 @@ import { sum } from '../../dsp/statistics.js';
 import { makeWindow } from '../../dsp/windows.js';
 import { amplitudes } from '../fourier/fft.js';
 import { averagingOptions, checkAveraging } from './averaging.js';
-import { fftSegmentMeans, noOverlap, spectrumParts } from './fft-segment-means.js';
-import { fftSegmentOptions, overlapFits } from './welch-options.js';
+import { fftSegmentMeans, spectrumParts } from './fft-segment-means.js';
+import { fftSegmentOptions, noOverlap, overlapFits } from './welch-options.js';
 
 /** The complex mean of the `fft` of each segment, which keeps what repeats from one to the next. */
 export const averageFft = defineTransform({

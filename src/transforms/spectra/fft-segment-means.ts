@@ -2,7 +2,6 @@
 import { accumulateChannels } from '../../core/element/accumulate-channels.js';
 import { FLAT } from '../../core/element/admit.js';
 import type { Processor } from '../../core/element/element.js';
-import { seconds } from '../../core/element/options.js';
 import type { Sampling } from '../../core/stream/buffer.js';
 import { Average } from '../../dsp/average.js';
 import { Welch } from '../../dsp/welch.js';
@@ -10,9 +9,6 @@ import { FrequencySeries } from '../../series/frequency-series.js';
 import { type AveragingOptions, forgettingOf } from './averaging.js';
 import { addBuffers, checkEnoughData, fftSegmenter } from './fft-segments.js';
 import { type FftSegmentOptions, welchPlan } from './welch-options.js';
-
-/** The `overlap` option where GWpy's default is none. */
-export const noOverlap = seconds('By how much segments overlap.', { allow: 'zero' }).prefault(0);
 
 export interface FftSegmentMeasure {
   readonly about: { readonly quantity: string; readonly unit: string; readonly complex?: boolean };

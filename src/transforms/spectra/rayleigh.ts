@@ -10,8 +10,8 @@ import { Welch } from '../../dsp/welch.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { wholeStrides } from '../trends/strides.js';
 import { averagingOptions, checkAveraging } from './averaging.js';
-import { fftSegmentMeans, type FftSegmentMeasure, noOverlap } from './fft-segment-means.js';
-import { fftSegmentOptions, overlapFits, welchPlan } from './welch-options.js';
+import { fftSegmentMeans, type FftSegmentMeasure } from './fft-segment-means.js';
+import { fftSegmentOptions, noOverlap, overlapFits, welchPlan } from './welch-options.js';
 
 function spread({ transform, bins }: Welch): FftSegmentMeasure {
   return {

@@ -12,6 +12,10 @@ export interface RowOptions extends FftSegmentOptions {
   readonly method: Method;
 }
 
+export function rowLatency({ stride, fftLength, overlap = fftLength.over(2) }: RowOptions): number {
+  return Ratio.max(stride.plus(overlap), fftLength).toNumber();
+}
+
 /** GWpy's spectrogram: each row is the PSD of its stride and half an overlap either side, slid to fit the stretch. */
 export function spectrogramRows(stretch: Stretch, options: RowOptions): StretchProcessor {
   const welch = new Welch(welchPlan(options, stretch.rate));

@@ -3,7 +3,7 @@ import { defineTransform } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
 import { perChannel } from '../../core/element/per-channel.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { type RowOptions, spectrogramRows } from './spectrogram-rows.js';
+import { rowLatency, type RowOptions, spectrogramRows } from './spectrogram-rows.js';
 import { fftSegmentOptions, method, overlapFits } from './welch-options.js';
 
 const options = z
@@ -28,9 +28,6 @@ export const spectrogram = defineTransform({
   options,
   example: { stride: 2, fftLength: 1 },
   emits: 'spectrogram',
-  latency(given) {
-    const { stride, fftLength, overlap = fftLength.over(2) } = filled(given);
-    return Ratio.max(stride.plus(overlap), fftLength).toNumber();
-  },
+  latency: (given) => rowLatency(filled(given)),
   create: (given) => perChannel((stretch) => spectrogramRows(stretch, filled(given))),
 });

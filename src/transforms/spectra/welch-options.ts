@@ -13,6 +13,9 @@ export const fftSegmentOptions = {
   window: choice(WINDOW_NAMES, 'The taper of each segment.').prefault('hann'),
 };
 
+/** The `overlap` option where GWpy's default is none. */
+export const noOverlap = seconds('By how much segments overlap.', { allow: 'zero' }).prefault(0);
+
 export const method = choice(['median', 'mean'], 'How the segments are averaged. A median is not moved by glitches.');
 
 export interface FftSegmentOptions {

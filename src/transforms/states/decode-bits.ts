@@ -6,7 +6,7 @@ import { messageOf, StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { linesOf, parseTextFile } from '../../formats/text/lines.js';
 import { eventTable, type Report } from '../support/event-table.js';
-import { perVariant } from '../support/per-variant.js';
+import { perVariant } from '../support/parts.js';
 import { stateRuns, wordOf } from './state-vector.js';
 
 const columns = { time: 's', channel: '', value: '', active_bits: '', bit_meanings: '', value_meaning: '' };
@@ -112,11 +112,9 @@ export const decodeBits = defineTransform({
       inSeries({
         changes: changes(names, given, report),
         bits: perVariant(suffixes, (_, bit) => ({
-          state: {},
           output: { unit: '' },
           nanReason: 'the state is not a whole number of 32 bits',
           push: (samples) => [samples.map((value) => (Number.isNaN(wordOf(value)) ? NaN : (value >>> bit) & 1))],
-          finish: () => [],
         })),
       }),
     );

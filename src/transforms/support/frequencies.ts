@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { sampleRate } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { Ratio, RatioLike } from '../../core/time/ratio.js';
 
@@ -22,6 +23,11 @@ export function checkBelowNyquist(frequency: number, rate: Ratio): void {
     `${frequency} Hz is above the Nyquist frequency of ${rate.toNumber() / 2} Hz. Choose a lower frequency, or a faster channel.`,
   );
 }
+
+/** The `outputRate` option that goes with `samplesPerRow`. */
+export const rowRate = sampleRate(
+  'Rows per second, raised if need be to divide the sample rate. Default: the sample rate.',
+).optional();
 
 /** Samples for each row of a spectrogram at `outputRate`, or at the next rate above it that divides the input's. */
 export function samplesPerRow(rate: Ratio, outputRate: Ratio = rate): number {

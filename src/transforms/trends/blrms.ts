@@ -5,7 +5,7 @@ import { stateOf } from '../../core/state/state.js';
 import { backend } from '../../dsp/backend/backend.js';
 import { designBandpass, designLowpass } from '../../dsp/design.js';
 import { steadyState } from '../../dsp/sos.js';
-import { perVariant } from '../support/per-variant.js';
+import { perVariant } from '../support/parts.js';
 import { reduceStrides } from './strides.js';
 
 // Flat enough that a line in the band reads true to 1.2%.

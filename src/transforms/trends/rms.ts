@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { blocks } from '../../core/element/blocks.js';
 import { defineTransform } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
 import { perChannel } from '../../core/element/per-channel.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
-import { Ratio } from '../../core/time/ratio.js';
+import { dot } from '../../dsp/statistics.js';
+import { wholeStrides } from './strides.js';
 
 /** Root mean square of each whole stride. */
 export const rms = defineTransform({
@@ -19,14 +19,9 @@ export const rms = defineTransform({
     perChannel(
       (stretch) => {
         const stride = samplesIn(options.stride, stretch.rate, 'stride');
-        const values = blocks(stretch, { stride }, ({ samples, start, end }) => {
-          if (end - start < stride) return undefined;
-          let sum = 0;
-          for (let at = 0; at < samples.length; at++) sum += samples[at] * samples[at];
-          return Float64Array.of(Math.sqrt(sum / stride));
-        });
-        const output = { rate: stretch.rate.over(stride), complex: false, quantity: 'rms' };
-        return { ...values, output, needs: Ratio.of(stride).over(stretch.rate) };
+        return wholeStrides(stretch, stride, { complex: false, quantity: 'rms' }, (samples) =>
+          Float64Array.of(Math.sqrt(dot(samples, samples) / stride)),
+        );
       },
       { takes: ['complex'] },
     ),

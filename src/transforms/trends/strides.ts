@@ -81,7 +81,7 @@ export function reduceStrides(
   statistic: StrideStatistic,
   stride: Ratio,
   epoch = Ratio.ZERO,
-): StretchProcessor {
+): Omit<StretchProcessor, 'finish'> {
   if (stride.times(rate).isBelow(1)) {
     throw new StrainflowError(
       `At ${rate.toString()} Hz a stride of ${stride.toString()} s holds no sample. Make it longer.`,
@@ -111,7 +111,6 @@ export function reduceStrides(
       }
       return [Float64Array.from(results)];
     },
-    finish: () => [],
   };
 }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { choice, gpsTime, seconds } from '../../core/element/options.js';
-import { perVariant } from '../support/per-variant.js';
+import { perVariant } from '../support/parts.js';
 import { reduceStrides, STRIDE_STATISTICS } from './strides.js';
 
 const statistic = choice(STRIDE_STATISTICS, 'A statistic.');
