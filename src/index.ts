@@ -21,7 +21,7 @@ export { join } from './core/stream/join.js';
 export type { Journal, JournalEntry } from './core/element/journal.js';
 export type { Emitted } from './core/element/kinds.js';
 export { Pipeline, type Stream } from './core/run/pipeline.js';
-export type { Checkpoints, RunOptions } from './core/run/runner.js';
+export type { Checkpoints, RunOptions } from './core/run/options.js';
 export type { PlotSink } from './sinks/figures/plot.js';
 export { checkpointsIn } from './spec/checkpoints.js';
 export { loadSpec, parseSpec, type Spec, type SpecOptions } from './spec/load.js';

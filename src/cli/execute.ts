@@ -1,6 +1,6 @@
 // Runs a pipeline for a command, with logs, a progress bar and handling of Ctrl-C.
 import type { Logger } from '../core/element/context.js';
-import type { RunOptions } from '../core/run/runner.js';
+import type { RunOptions } from '../core/run/options.js';
 import type { Offset } from '../core/time/ratio.js';
 import { printable } from './terminal.js';
 

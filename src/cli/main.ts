@@ -4,6 +4,7 @@ import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { messageOf, StrainflowError, suggest, UsageError } from '../core/errors.js';
 import { packageFile } from '../dsp/package-file.js';
+import { needsRestart, runRestarted } from './address-limit.js';
 import { print } from './terminal.js';
 
 type Load = () => Promise<{ define(command: Command): void }>;
@@ -57,7 +58,16 @@ function exitCodeFor(error: unknown): number {
 }
 
 // A reader such as `head` may close the pipe early, which is not a failure.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-});
-await program.parseAsync().catch((error: unknown) => (process.exitCode = exitCodeFor(error)));
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
+}
+try {
+  if (needsRestart()) process.exitCode = await runRestarted();
+  else await program.parseAsync();
+} catch (error) {
+  process.exitCode = exitCodeFor(error);
+  // Data that a stalled reader has not taken would keep the process alive.
+  if (process.stdout.writableLength > 0) process.stderr.write('', () => process.exit());
+}

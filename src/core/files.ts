@@ -9,6 +9,7 @@ import {
   openSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
@@ -24,6 +25,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full. Free some space, or use another disk.',
   EDQUOT: 'the disk quota is used up. Free some space, or use another disk.',
   EFBIG: 'it would be larger than the system allows. Write shorter files.',
+  EPIPE: 'the program that was reading it has ended. Have it read to the end.',
   ENAMETOOLONG: 'its name is too long. Shorten it.',
 };
 
@@ -45,35 +47,65 @@ export function checkWritable(folder: string): void {
   }
 }
 
-/** Where `path` is written until it is whole. The name is fixed, so that a restarted run finds it. */
-export function partialPath(path: string): string {
-  return join(dirname(path), `.${basename(path)}.part`);
+/** Fails now if the file `path` could not be written later. */
+export function checkWritableFile(path: string): void {
+  checkWritable(dirname(path));
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw fileError('write', path, { code: 'EISDIR' });
 }
 
-/** Gives a finished partial file its name, once it is on the disk. */
-export function publish(path: string): void {
-  const file = openSync(partialPath(path), 'r');
+/** In bytes; 0 if there is no such file. */
+export function sizeOf(path: string): number {
+  return statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+}
+
+/** The hidden file `.NAME.ENDING` that serves `path`. */
+export function hiddenPath(path: string, ending: string): string {
+  return join(dirname(path), `.${basename(path)}.${ending}`);
+}
+
+/** A file's name without its extension, and the extension with any `.gz`. */
+export function splitName(path: string): [stem: string, extension: string] {
+  const [, stem, extension = ''] = /^(.+?)(\.[^.]*(?:\.gz)?)?$/s.exec(basename(path)) as RegExpExecArray;
+  return [stem, extension];
+}
+
+/** Where a run that did not reach its end puts what it has for `path`. */
+export function partialPath(path: string): string {
+  return join(dirname(path), splitName(path).join('.partial'));
+}
+
+/** Gives a finished temporary file its name, once it is on the disk. */
+export function publish(temporary: string, path: string): void {
+  const file = openSync(temporary, 'r');
   try {
     fsyncSync(file);
   } finally {
     closeSync(file);
   }
-  renameSync(partialPath(path), path);
+  renameSync(temporary, path);
 }
 
-/** Writes a file, and its folders. An earlier file of that name stays until the new one is whole. */
-export function writeAtomically(path: string, content: string | Uint8Array): void {
+/**
+ * Writes a file, and its folders, through `write`. An earlier file of that name stays until the new one is whole. Under
+ * a lock the temporary name is fixed, so that a restarted run writes over what a killed one left.
+ */
+export function writeThrough(path: string, write: (temporary: string) => void, isLocked = false): void {
+  const temporary = hiddenPath(path, isLocked ? 'part' : `${process.pid}.part`);
   try {
     mkdirSync(dirname(path), { recursive: true });
     try {
-      writeFileSync(partialPath(path), content);
-      publish(path);
+      write(temporary);
+      publish(temporary, path);
     } finally {
-      rmSync(partialPath(path), { force: true });
+      rmSync(temporary, { force: true });
     }
   } catch (error) {
     throw fileError('write', path, error);
   }
+}
+
+export function writeAtomically(path: string, content: string | Uint8Array): void {
+  writeThrough(path, (temporary) => writeFileSync(temporary, content));
 }
 
 /** Users' text as one part of a file name: letters, digits and `_` alone. */

@@ -57,7 +57,11 @@ export interface OpenOptions {
   readonly warn?: (message: string) => void;
 }
 
+export type SampleType = 'float32' | 'float64';
+
 export interface SaveOptions {
+  /** Of series and spectrograms, for a format that `takesFloat32`. Default: `float64`. */
+  readonly dtype?: SampleType;
   /** Where the file will be once it is whole. */
   readonly path: string;
   /** Tells the user of something that the format could not keep. */
@@ -82,6 +86,9 @@ export interface Format {
   open?(path: string, options: OpenOptions): Content | Promise<Content>;
   /** What `save` takes. Default: `timeseries` alone. */
   readonly holds?: readonly Holds[];
+  readonly takesFloat32?: boolean;
+  /** Loads what `save` needs, so that a run fails at its start if that cannot be had. */
+  prepare?(): Promise<unknown>;
   /**
    * Writes to `target`, which the caller then renames. `content.read` gives just the span asked for, tiled with data
    * and gaps: take it in slices, to keep memory bounded. The same content must give the same bytes.

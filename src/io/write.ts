@@ -1,7 +1,9 @@
 import { existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { listNames, StrainflowError, UsageError } from '../core/errors.js';
-import { fileError, partialPath, publish } from '../core/files.js';
+import { z } from 'zod';
+import { parseOptions } from '../core/element/parse-options.js';
+import { listNames, StrainflowError, suggest, UsageError } from '../core/errors.js';
+import { fileError, hiddenPath, publish } from '../core/files.js';
 import { samplingOf, widthOf } from '../core/stream/buffer.js';
 import { Track } from '../core/stream/track.js';
 import type { Content, Format, Holds, SaveOptions, Value } from '../formats/format.js';
@@ -13,6 +15,7 @@ import { FrequencySeries } from '../series/frequency-series.js';
 import { isResult } from '../series/result.js';
 import { Series } from '../series/series.js';
 import { Table } from '../series/table.js';
+import { dtypeOption, inSampleType } from './output/sample-type.js';
 import type { Stored } from './read.js';
 
 const PLURALS: Readonly<Record<Holds, string>> = {
@@ -65,31 +68,31 @@ function checkGaps(content: Content, path: string): void {
 }
 
 /** A folder cannot be renamed over another, so the old one is moved aside first. */
-function publishFolder(path: string): void {
-  const old = `${partialPath(path)}.old`;
+function publishFolder(temporary: string, path: string): void {
+  const old = `${temporary}.old`;
   rmSync(old, { recursive: true, force: true });
   if (existsSync(path)) {
     if (!isZarr(path))
       throw new StrainflowError(`Cannot write ${path}: something that is not Zarr has that name. Move it away.`);
     renameSync(path, old);
   }
-  renameSync(partialPath(path), path);
+  renameSync(temporary, path);
   rmSync(old, { recursive: true, force: true });
 }
 
 /** Writes a file, and its folders. An earlier file of that name stays until the new one is whole. */
 export async function saveContent(format: Format, content: Content, options: SaveOptions): Promise<void> {
   const { path } = options;
-  const held = heldBy(format, content, options);
+  const held = inSampleType(format, heldBy(format, content, options), options);
   if (!SPARSE.includes(format.name)) checkGaps(held, path);
-  const clear = (): void => rmSync(partialPath(path), { recursive: true, force: true });
+  const temporary = hiddenPath(path, 'part');
+  const clear = (): void => rmSync(temporary, { recursive: true, force: true });
   try {
     mkdirSync(dirname(path), { recursive: true });
     clear();
     try {
-      await format.save?.(partialPath(path), held, options);
-      if (statSync(partialPath(path)).isDirectory()) publishFolder(path);
-      else publish(path);
+      await format.save?.(temporary, held, options);
+      (statSync(temporary).isDirectory() ? publishFolder : publish)(temporary, path);
     } finally {
       clear();
     }
@@ -134,7 +137,9 @@ function contentFrom(items: Iterable<readonly [string, unknown]>): Content {
 export interface WriteOptions {
   /** Such as `ndscope`. Default: by the extension. */
   readonly format?: string;
-  /** Told of whatever the format cannot keep. */
+  /** The type of the samples of series and spectrograms. Default: `float64`. */
+  readonly dtype?: 'float32' | 'float64';
+  /** Told of whatever the format cannot keep, and of an unknown option. */
   readonly warn?: (message: string) => void;
 }
 
@@ -142,11 +147,17 @@ export interface WriteOptions {
 export async function save(
   path: string,
   what: Stored | readonly Stored[] | ReadonlyMap<string, Stored>,
-  { format, warn = (): void => undefined }: WriteOptions = {},
+  { format, dtype: typeName, warn: given, ...unknown }: WriteOptions = {},
 ): Promise<void> {
+  // What a format cannot keep is told only on request, but a slip of the pen always is.
+  const warn = given ?? ((): void => undefined);
+  const tell = given ?? ((message: string): void => process.emitWarning(message));
+  for (const key of Object.keys(unknown))
+    tell(`write ignores the unknown option '${key}'. ${suggest(key, ['format', 'dtype', 'warn'])}`);
+  const { dtype } = parseOptions('write', z.strictObject({ dtype: dtypeOption.optional() }), { dtype: typeName });
   const nameOf = (item: unknown): string =>
     item instanceof Series || item instanceof FrequencySeries ? item.name : '';
   const items =
     what instanceof Map ? (what as Map<string, unknown>) : [what].flat().map((item) => [nameOf(item), item] as const);
-  await saveContent(formatForWriting(path, format), contentFrom(items), { path, warn });
+  await saveContent(formatForWriting(path, format), contentFrom(items), { path, dtype, warn: dtype ? tell : warn });
 }

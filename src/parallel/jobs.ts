@@ -3,8 +3,11 @@ import { resolve } from 'node:path';
 import { Context, type Shard } from '../core/element/context.js';
 import type { Journal } from '../core/element/journal.js';
 import { StrainflowError } from '../core/errors.js';
-import type { RunOptions } from '../core/run/runner.js';
+import { checkWritableFile } from '../core/files.js';
+import { lockOutput } from '../core/lock.js';
+import type { RunOptions } from '../core/run/options.js';
 import { type Frame, recordFrame, type TimedRecord } from '../core/stream/frame.js';
+import { formatForWriting } from '../formats/registry.js';
 import { save } from '../io/write.js';
 import type { Spec } from '../spec/load.js';
 import type { Registry } from '../spec/registry.js';
@@ -15,14 +18,21 @@ import { ShardFile, shardPath } from './shard-file.js';
 /** Runs one shard of a spec, and gives the path of its file. */
 export async function runShard(spec: Spec, shard: Shard, options: RunOptions): Promise<string> {
   const plan = await planShards(spec.pipeline);
-  const part = await runPart(plan, shard, options);
-  // A file would pass for a finished shard, and then be merged with whole ones.
-  if (options.signal?.aborted)
-    throw new StrainflowError(`Shard ${shard.index}/${shard.count} was stopped before its end. Run it again.`);
   const { name, element } = plan.scan;
   const path = resolve(shardPath(options.outputDir ?? '.', name, shard));
-  await save(path, new ShardFile({ ...shard, spec: spec.fingerprint, name, type: element.declaration.type }, part));
-  return path;
+  checkWritableFile(path);
+  await formatForWriting(path).prepare?.();
+  const unlock = lockOutput(path);
+  try {
+    const part = await runPart(plan, shard, options);
+    // A file would pass for a finished shard, and then be merged with whole ones.
+    if (options.signal?.aborted)
+      throw new StrainflowError(`Shard ${shard.index}/${shard.count} was stopped before its end. Run it again.`);
+    await save(path, new ShardFile({ ...shard, spec: spec.fingerprint, name, type: element.declaration.type }, part));
+    return path;
+  } finally {
+    unlock();
+  }
 }
 
 /** The scan's result, and a journal of what it found and skipped. */

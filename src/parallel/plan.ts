@@ -8,8 +8,9 @@ import type { Node, Reader, Sharding, Transform } from '../core/element/element.
 import type { Journal } from '../core/element/journal.js';
 import { located, UsageError } from '../core/errors.js';
 import { feeding } from '../core/run/graph.js';
+import type { RunOptions } from '../core/run/options.js';
 import type { Pipeline } from '../core/run/pipeline.js';
-import { runNodes, type RunOptions } from '../core/run/runner.js';
+import { runNodes } from '../core/run/runner.js';
 
 export interface ShardPlan {
   readonly nodes: readonly Node[];
@@ -103,5 +104,9 @@ export function runRest(plan: ShardPlan, open: (context: Context) => Reader, opt
         : [[name, channelMatcher(patterns.flatMap((some) => some ?? []))] as const];
     }),
   );
-  return runNodes(nodes, { ...options, wants: (channel, source) => named.get(source)?.(channel) ?? true });
+  return runNodes(nodes, {
+    ...options,
+    whole: plan.nodes,
+    wants: (channel, source) => named.get(source)?.(channel) ?? true,
+  });
 }

@@ -26,6 +26,7 @@ export const file = defineSource({
   options,
   example: { path: 'H-H1_LOSC_4_V2-1126259446-32.hdf5' },
   emits: 'any',
+  files: async ({ path }) => (await findFiles(path)).map((entry) => entry.path),
   async open(given, context) {
     const bufferDuration = given.bufferDuration ?? (given.pace > 0 ? Ratio.of(1) : undefined);
     return paced(await streamFiles(await findFiles(given.path), { ...given, bufferDuration }, context), given, context);

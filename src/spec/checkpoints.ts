@@ -2,11 +2,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseSeconds } from '../core/element/options.js';
 import { messageOf, UsageError } from '../core/errors.js';
-import type { Checkpoints } from '../core/run/runner.js';
-import { lockFolder } from '../core/state/lock.js';
-import { STATE_VERSION } from '../core/state/migrations/migrate.js';
+import { holdsLock, lock } from '../core/lock.js';
+import type { Checkpoints } from '../core/run/options.js';
+import { readCheckpoint, writeCheckpoint } from '../core/state/checkpoint-file.js';
 import { START_AFRESH } from '../core/state/run-state.js';
-import { readStateFile, writeStateFile } from '../core/state/state-file.js';
 import type { RatioLike } from '../core/time/ratio.js';
 import type { Spec } from './load.js';
 
@@ -15,10 +14,10 @@ interface Saved {
   readonly state: object;
 }
 
-function readCheckpoint(path: string, fingerprint: string): object {
+function stateIn(path: string, fingerprint: string): object {
   let saved: Saved;
   try {
-    saved = readStateFile(path, 'checkpoint', STATE_VERSION).value as Saved;
+    saved = readCheckpoint(path) as Saved;
   } catch (error) {
     throw new UsageError(`${messageOf(error)} ${START_AFRESH}`, { cause: error });
   }
@@ -36,10 +35,28 @@ export function checkpointsIn(
   every?: RatioLike,
 ): Checkpoints {
   const path = join(folder, 'checkpoint');
-  lockFolder(folder);
-  return {
+  const lockPath = join(folder, '.lock');
+  try {
+    if (!holdsLock(lockPath)) lock(lockPath, folder, 'use another checkpoint folder');
+  } catch (error) {
+    throw new UsageError(messageOf(error), { cause: error });
+  }
+  const read = (): object | undefined => (existsSync(path) ? stateIn(path, fingerprint) : undefined);
+  let unused = read();
+  const hasState = unused !== undefined;
+  const checkpoints: Checkpoints = {
     every: every === undefined ? undefined : parseSeconds(every),
-    restored: existsSync(path) ? readCheckpoint(path, fingerprint) : undefined,
-    save: (state) => writeStateFile(path, 'checkpoint', STATE_VERSION, { fingerprint, state } satisfies Saved),
+    folder,
+    get restored() {
+      return unused ?? (hasState ? read() : undefined);
+    },
+    save: (state) => writeCheckpoint(path, { fingerprint, state } satisfies Saved),
   };
+  const take = (): object | undefined => {
+    const { restored } = checkpoints;
+    unused = undefined;
+    return restored;
+  };
+  // It is not enumerable, so that a copy with a `save` of the user's own is given arrays of its own.
+  return Object.defineProperty(checkpoints, 'take', { value: take });
 }

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { extname, resolve } from 'node:path';
+import { extname } from 'node:path';
 import type { Command } from 'commander';
 import { UsageError } from '../../core/errors.js';
 import { Pipeline } from '../../core/run/pipeline.js';
@@ -15,14 +15,13 @@ interface Flags extends ReadFlags, SpanFlags {
   to?: string;
   segments?: string;
   rotate?: string;
+  dtype?: 'float32' | 'float64';
 }
 
-async function convert(paths: string[], { to, rotate, ...reading }: Flags): Promise<void> {
+async function convert(paths: string[], { to, rotate, dtype, ...reading }: Flags): Promise<void> {
   if (paths.length < 2) throw new UsageError('convert needs a file to read and a file to write: convert IN OUT.');
   const inputs = paths.slice(0, -1);
   const output = paths[paths.length - 1];
-  if (inputs.some((input) => resolve(input) === resolve(output)))
-    throw new UsageError(`${output} is an input, and would be lost. Name a new file to write.`);
   // A shell expands `convert *.h5` to a list, whose last file would be overwritten.
   if (inputs.length > 1 && existsSync(output) && inputs.some((input) => extname(input) === extname(output))) {
     throw new UsageError(
@@ -30,7 +29,7 @@ async function convert(paths: string[], { to, rotate, ...reading }: Flags): Prom
     );
   }
   const pipeline = new Pipeline();
-  pipeline.from(file({ ...reading, path: inputs })).to(write({ path: output, format: to, rotate, trim: true }));
+  pipeline.from(file({ ...reading, path: inputs })).to(write({ path: output, format: to, rotate, dtype, trim: true }));
   print(summaryOf(await execute((options) => pipeline.run(options))));
 }
 
@@ -42,6 +41,7 @@ export function define(command: Command): void {
     .option('--segments <file>', 'reads only the times in this segment file')
     .option('--gap <policy>', 'for times that no file covers: gap (the default), error, or a value to pad with')
     .option('--rotate <seconds>', 'writes one file for each GPS span of this length')
+    .option('--dtype <type>', 'float32 or float64 (the default), for HDF5, GWF, NumPy and Zarr')
     .action(passingFlags(convert));
   withReadFlags(command);
 }

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Journal } from '../../core/element/journal.js';
 import { UsageError } from '../../core/errors.js';
+import { isSameFile } from '../../core/run/outputs.js';
 import { save } from '../../io/write.js';
 import { finishSpec, mergeShards } from '../../parallel/jobs.js';
 import { readShards, type ShardFile, shardsIn } from '../../parallel/shard-file.js';
@@ -40,7 +41,10 @@ async function merge(paths: string[], flags: Flags): Promise<void> {
     throw new UsageError('Say what to make: -o FILE, --report PAGE or --spec SPEC.');
   const spec = flags.spec === undefined ? undefined : await specFrom(flags.spec, flags);
   const registry = new Registry(await loadPlugins(flags.plugin));
-  const shards = await readShards(await shardsIn(paths));
+  const inputs = await shardsIn(paths);
+  const lost = inputs.find((input) => [flags.output, flags.report].some((path) => path && isSameFile(path, input)));
+  if (lost) throw new UsageError(`${lost} is one of the shards, and would be lost. Write to another path.`);
+  const shards = await readShards(inputs);
   if (flags.output ?? flags.report) print(summaryOf(await writeMerged(shards, registry, flags)));
   if (spec)
     print(summaryOf(await execute((options) => finishSpec(spec, shards, { ...options, outputDir: flags.out }))));

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { z } from 'zod';
@@ -6,11 +6,12 @@ import { channelMatcher } from '../../core/element/channels.js';
 import { gpsTime, seconds } from '../../core/element/options.js';
 import { parseOptions } from '../../core/element/parse-options.js';
 import { listNames, StrainflowError, UsageError } from '../../core/errors.js';
+import { splitName } from '../../core/files.js';
 import { Pipeline } from '../../core/run/pipeline.js';
 import { rounded } from '../../core/text.js';
 import { toUtc } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
-import { findFiles } from '../../io/files/find.js';
+import { findFiles, isCache } from '../../io/files/find.js';
 import { readOptions } from '../../io/files/options.js';
 import { read } from '../../io/read.js';
 import { summariseFile } from '../../io/summary.js';
@@ -51,6 +52,7 @@ const MARGIN = 32;
 // Noise alone seldom reaches this SNR in a minute of data.
 const MIN_SNR = 7;
 const MAX_CHANNELS = 8;
+const UNNAMED = /^(data(_\d+)?)?$/;
 const STRAINS = ['*{STRAIN,Strain,strain}*'];
 
 /** The channels that the user named, or else the strain channels, or else the only channel. */
@@ -85,9 +87,15 @@ async function loudestTime(path: string[], reading: ReadFlags, options: ScanOpti
   );
 }
 
-function pictureName({ name, start, end }: Spectrogram): string {
-  const channels = [name];
-  return `${fileStem({ channels, ifo: ifoOf(channels), description: describe(channels, 'qscan'), start, end }, [])}.png`;
+/** A channel that its file does not name takes the file's name. `taken` has the names of this command's pictures. */
+function pictureName({ name, start, end }: Spectrogram, path: string, taken: Set<string>): string {
+  const channels = [UNNAMED.test(name) ? `${splitName(path)[0]}${name.slice('data'.length)}` : name];
+  const subject = { channels, ifo: ifoOf(channels), description: describe(channels, 'qscan'), start, end };
+  // Long names are cut short, and so may come out the same.
+  let stem = fileStem(subject, []);
+  for (let count = 2; taken.has(stem); count++) stem = fileStem(subject, [String(count)]);
+  taken.add(stem);
+  return `${stem}.png`;
 }
 
 /** Warns if the picture holds a louder tile than the search found, as happens when a time is given to the second. */
@@ -100,7 +108,26 @@ function warnOfLouder({ spectrogram, loudest }: QScan, gps: Offset): void {
   warn(`${name} is louder at ${offset} s, outside the search. For that, give --gps ${time.toNumber().toFixed(2)}.`);
 }
 
-async function qscan(paths: string[], flags: Flags): Promise<void> {
+/** Files whose channels have no names, and which start together, are separate recordings and not parts of one. */
+async function recordingsIn(paths: string[], reading: ReadFlags): Promise<string[][]> {
+  if (
+    paths.length < 2 ||
+    paths.length > MAX_CHANNELS ||
+    !paths.every((path) => statSync(path, { throwIfNoEntry: false })?.isFile() && !isCache(path))
+  )
+    return [paths];
+  const settings = parseOptions('qscan', z.strictObject(readOptions), reading);
+  const starts = new Set<string>();
+  for (const path of paths) {
+    const { channels } = await summariseFile(path, settings);
+    if (!channels.every(({ name }) => UNNAMED.test(name))) return [paths];
+    starts.add(String(channels.at(0)?.start));
+  }
+  return starts.size === 1 ? paths.map((path) => [path]) : [paths];
+}
+
+/** Draws and prints one recording's scans, and gives their loudest tiles. */
+async function scanRecording(paths: string[], flags: Flags, pictures: Set<string>): Promise<object[]> {
   const [given, { output, out, json, ...rest }] = splitFlags(flags);
   const settings = parseOptions('qscan', scanOptions, rest);
   const reading = { ...given, channels: await channelsToScan(paths, given) };
@@ -114,24 +141,33 @@ async function qscan(paths: string[], flags: Flags): Promise<void> {
     throw new UsageError(`There are ${all.size} channels to draw: ${listNames(all.keys())}. ${remedy}.`);
   }
   const tiles = [];
+
   for (const [channel, series] of all) {
     const outseg = [gps.minus(duration.over(2)), gps.plus(duration.over(2))] as const;
     const scan = qScan(series, { ...options, gps, outseg, logf: true });
     const { time, frequency, q, energy, snr } = scan.loudest;
-    const picture = output ?? join(out, pictureName(scan.spectrogram));
+    const picture = output ?? join(out, pictureName(scan.spectrogram, paths[0], pictures));
     const tile = `SNR ${rounded(snr)} at ${rounded(frequency, 4)} Hz, Q ${rounded(q)}`;
     await writePlot(picture, scan.spectrogram, { title: `${channel}: ${tile}`, epoch: gps });
     tiles.push({ channel, time: time.toNumber(), frequency, q, energy, snr, picture });
     if (!json) {
       print([
         `${channel}: the loudest tile has ${tile}, and energy ${rounded(energy, 4)}.`,
-        `It is at GPS ${time.toNumber().toFixed(4)} (${toUtc(time)}).`,
+        `The tile is at GPS ${time.toNumber().toFixed(4)} (${toUtc(time)}).`,
         picture,
       ]);
     }
     warnOfLouder(scan, gps);
   }
-  if (json) printJson(tiles.length > 1 ? tiles : tiles[0]);
+  return tiles;
+}
+
+async function qscan(paths: string[], flags: Flags): Promise<void> {
+  const recordings = flags.output === undefined ? await recordingsIn(paths, splitFlags(flags)[0]) : [paths];
+  const pictures = new Set<string>();
+  const tiles = [];
+  for (const recording of recordings) tiles.push(...(await scanRecording(recording, flags, pictures)));
+  if (flags.json) printJson(tiles.length > 1 ? tiles : tiles[0]);
 }
 
 export function define(command: Command): void {

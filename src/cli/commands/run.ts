@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { Shard } from '../../core/element/context.js';
 import { seconds } from '../../core/element/options.js';
 import { StrainflowError, UsageError } from '../../core/errors.js';
-import type { Checkpoints } from '../../core/run/runner.js';
+import type { Checkpoints } from '../../core/run/options.js';
 import type { Ratio } from '../../core/time/ratio.js';
 import { runShard } from '../../parallel/jobs.js';
 import { runSpec } from '../../parallel/threads.js';

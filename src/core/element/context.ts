@@ -1,5 +1,8 @@
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { StrainflowError } from '../errors.js';
+import { StrainflowError, UsageError } from '../errors.js';
+import { partialPath } from '../files.js';
+import { Outputs } from '../run/outputs.js';
 import type { Offset, Ratio } from '../time/ratio.js';
 import { Journal } from './journal.js';
 
@@ -44,6 +47,8 @@ export interface Surroundings {
   readonly shard?: Shard;
   /** @internal */
   readonly elements: readonly ElementStatus[];
+  /** @internal */
+  readonly outputs: Outputs;
 }
 
 /** An element's link to the run that it is in. */
@@ -59,12 +64,35 @@ export class Context {
       signal: new AbortController().signal,
       outputDir: '.',
       elements: [],
+      outputs: new Outputs(),
     },
   ) {}
 
   /** Where a file named in the options goes. */
   outputPath(path: string): string {
     return resolve(this.run.outputDir, path);
+  }
+
+  /** Refuses a path that the run reads. @internal */
+  checkNotInput(path: string): void {
+    if (!this.run.outputs.isInput(path)) return;
+    throw new UsageError(`${path} is an input of this run, and would be lost. Write to another path.`);
+  }
+
+  /**
+   * Where the result for `path` goes now. What a failed run has goes to `NAME.partial.EXTENSION`. So does what an
+   * unfinished run on recorded data has, if it would replace the file of an earlier run.
+   */
+  resultPath(path: string, isUnfinished = false): string {
+    const { outputs, journal, live } = this.run;
+    const partial = partialPath(path);
+    const isEarlier = outputs.isRestored ? existsSync(partial) : existsSync(path) && !journal.files.has(path);
+    const hasFailed = outputs.ending === 'failed' || outputs.starved.has(this.name);
+    const isPartial = hasFailed || ((isUnfinished || outputs.ending === 'stopped') && !live && isEarlier);
+    if (isPartial && !isUnfinished)
+      this.log('warn', `The run did not reach its end, so what it has goes to ${partial}.`);
+    this.checkNotInput(isPartial ? partial : path);
+    return isPartial ? partial : path;
   }
 
   /** Logs a message under the element's name, if the run has a logger. */

@@ -87,6 +87,8 @@ export interface SourceDeclaration<Schema extends z.ZodObject = z.ZodObject> ext
   readonly emits?: Kind;
   /** Set if it emits only its share of the records when `context.run.shard` is set. @internal */
   readonly splitsWork?: boolean;
+  /** The files that it will read, which no sink may then replace. @internal */
+  files?(options: Options<Schema>): Promise<string[]>;
   /** Called once for each run. */
   open(options: Options<Schema>, context: Context): Reader | Promise<Reader>;
 }

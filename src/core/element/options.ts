@@ -142,6 +142,12 @@ export function choices<const Word extends string>(
     .describe(list.description as string);
 }
 
+/** What an option says of itself, also through `optional` and `default`. */
+export function metaOf(schema: z.ZodType | undefined): Record<string, unknown> {
+  const { innerType } = (schema?.def ?? {}) as { innerType?: z.ZodType };
+  return { ...(innerType && metaOf(innerType)), ...schema?.meta() };
+}
+
 /** Marks an option whose texts are files to read, which a spec gives relative to its own folder. */
 export function inputPath<Schema extends z.ZodType>(schema: Schema): Schema {
   return schema.meta({ ...schema.meta(), inputPath: true });

@@ -2,7 +2,8 @@ import { cached } from '../../dsp/cache.js';
 import { channelMatcher, checkSelection } from '../element/channels.js';
 import type { Context, ElementStatus } from '../element/context.js';
 import type { Reader } from '../element/element.js';
-import { located, messageOf } from '../errors.js';
+import { located, messageOf, UsageError } from '../errors.js';
+import { START_AFRESH } from '../state/run-state.js';
 import { declareState, snapshot, type Stateful, stateOf } from '../state/state.js';
 import { type Frame, selectFrame } from '../stream/frame.js';
 import { Tiler } from '../stream/tiler.js';
@@ -18,7 +19,13 @@ export class Feed implements Stateful {
   arrival: Arrival | undefined;
   /** When the unanswered request was made, in milliseconds of `performance.now()`. */
   askedAt: number | undefined;
-  private readonly own = { tiler: new Tiler(), ended: false, offered: new Set<string>() };
+  private readonly own = {
+    tiler: new Tiler(),
+    ended: false,
+    offered: new Set<string>(),
+    /** Where the reader said that it would end, when it did. */
+    plannedEnd: undefined as Offset | undefined,
+  };
   private frames: AsyncIterator<Frame> | Iterator<Frame> | undefined;
   private readonly selected: (channel: string) => boolean;
   private readonly status: ElementStatus | undefined;
@@ -100,7 +107,7 @@ export class Feed implements Stateful {
     }
   }
 
-  /** Moves a silent input on. Undefined if it is there already, or if there is no time to move to. */
+  /** Says that it is silent, and moves it on to `end`. Undefined if it is there already, or there is no such time. */
   gapUntil(end: Offset | undefined): Frame | undefined {
     this.gapCounter?.fellSilent(this.reader.timeout ?? Infinity);
     if (!end || (this.position && !this.position.isBelow(end))) return undefined;
@@ -116,6 +123,15 @@ export class Feed implements Stateful {
 
   end(): void {
     this.own.ended = true;
+    this.own.plannedEnd = this.reader.span?.end;
+  }
+
+  /** A source that ended before the others has been flushed, and cannot take up data that has come since. */
+  checkHasNotGrown(): void {
+    const { plannedEnd } = this.own;
+    if (!plannedEnd?.isBelow(this.reader.span?.end ?? plannedEnd)) return;
+    const cause = `The source had ended at GPS ${plannedEnd.toString()}, and the checkpoint cannot take the data that has come since.`;
+    throw new UsageError(`${this.context.name}: ${cause} ${START_AFRESH}`);
   }
 
   async close(): Promise<void> {

@@ -68,7 +68,7 @@ export class LiveGapCounter implements Stateful {
   }
 
   fellSilent(timeout: number): void {
-    const message = `Nothing came for ${timeout} s, so the silence became a gap.`;
+    const message = `Nothing came for ${timeout} s.`;
     if (!this.isSilent) this.context.log('warn', message);
     this.context.run.journal.addWarning(this.context.name, message);
     this.isSilent = true;

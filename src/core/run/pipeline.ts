@@ -3,7 +3,8 @@ import type { Journal } from '../element/journal.js';
 import { emittedKinds, kindMismatch } from '../element/kinds.js';
 import { UsageError } from '../errors.js';
 import { numbered } from '../text.js';
-import { runNodes, type RunOptions } from './runner.js';
+import type { RunOptions } from './options.js';
+import { runNodes } from './runner.js';
 
 /** The output of one element of a pipeline, or of several joined. Use it as often as you like: each use is a branch. */
 export class Stream {

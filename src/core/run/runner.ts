@@ -3,7 +3,7 @@ import { loaded } from '../element/chain.js';
 import { selectChannels } from '../element/channels.js';
 import { Context, type ElementStatus, type Logger, type Shard, type Surroundings } from '../element/context.js';
 import { createProcessor, operator } from '../element/define.js';
-import type { Node, Processor, Sink, Source, Transform, Writer } from '../element/element.js';
+import type { Node, Processor, Sink, Source, Transform } from '../element/element.js';
 import { Journal } from '../element/journal.js';
 import { located, UsageError } from '../errors.js';
 import { RunState } from '../state/run-state.js';
@@ -11,47 +11,14 @@ import { type Frame, isEmpty } from '../stream/frame.js';
 import { Joiner } from '../stream/join.js';
 import { Strides } from '../stream/strides.js';
 import { type Offset, Ratio } from '../time/ratio.js';
-import { type Segment, SegmentList } from '../time/segments.js';
+import { SegmentList } from '../time/segments.js';
 import { Feed } from './feed.js';
 import { keepFreedPages } from './freed-pages.js';
 import { feeding, unwanted } from './graph.js';
+import type { RunOptions } from './options.js';
+import { Outlet } from './outlet.js';
+import { Outputs } from './outputs.js';
 import { pace } from './pacer.js';
-
-/** Where a run keeps its state, so that another run of the same pipeline can go on from it. */
-export interface Checkpoints {
-  /** What `save` was last given. */
-  readonly restored?: object;
-  /** Seconds of data between saves. There is always one when the run stops. */
-  readonly every?: Ratio;
-  /** `state` is plain data, which `structuredClone` can carry. */
-  save(state: object): void | Promise<void>;
-}
-
-/** How a pipeline is run. */
-export interface RunOptions {
-  /** Stops the run early, and cleanly. */
-  readonly signal?: AbortSignal;
-  /** The folder that output paths are relative to. Default: the working folder. */
-  readonly outputDir?: string;
-  /** Default: nothing is logged. */
-  readonly logger?: Logger;
-  /** Lets a later run go on from this one, such as `checkpointsIn` gives. */
-  readonly checkpoints?: Checkpoints;
-  /** Told how far the slowest source has come. `span` is what the sources cover, if they all know. */
-  readonly onProgress?: (position: Offset, span: Segment | undefined) => void;
-  /** @internal */
-  readonly shard?: Shard;
-  /** False for channels that the named source need not read. @internal */
-  readonly wants?: (channel: string, source: string) => boolean;
-}
-
-interface Outlet {
-  readonly writer: Writer;
-  readonly status: ElementStatus;
-  readonly closesLast: boolean;
-  readonly queue: { frame: Frame; input?: string }[];
-  failed: boolean;
-}
 
 function metered(processor: Processor, status: ElementStatus): Processor {
   const timed = (step: () => Frame[]): Frame[] => {
@@ -76,11 +43,12 @@ class Run implements Surroundings {
   readonly logger?: Logger;
   readonly shard?: Shard;
   readonly signal: AbortSignal;
+  readonly outputs: Outputs;
   live = false;
   private readonly stop = new AbortController();
   private readonly feeds = new Map<Feed, ElementStatus>();
   private readonly outlets: Outlet[] = [];
-  private readonly outputs = new Map<string, Subject<Frame>>();
+  private readonly subjects = new Map<string, Subject<Frame>>();
 
   /** For each transform: whether it has finished, and the signal that stops it when nothing wants its output. */
   private readonly ends = new Map<string, { state: { finished: boolean }; stop: Subject<void> }>();
@@ -94,19 +62,22 @@ class Run implements Surroundings {
   ) {
     ({ outputDir: this.outputDir = '.', logger: this.logger, shard: this.shard } = options);
     this.signal = options.signal ? AbortSignal.any([options.signal, this.stop.signal]) : this.stop.signal;
-    this.state = new RunState(nodes, options.checkpoints?.restored);
+    const { checkpoints, whole = nodes } = options;
+    this.state = new RunState(nodes, checkpoints);
+    this.outputs = new Outputs(whole, this.state.isRestored, checkpoints?.folder);
     this.state.keep('journal', { state: this.journal });
   }
 
   async execute(): Promise<Journal> {
     const { nodes } = this;
     await this.attempt(async () => {
+      await this.outputs.findInputs();
       // Sinks open last, so that a bad input or option leaves no file behind.
-      for (const { name } of nodes) this.outputs.set(name, new Subject());
+      for (const { name } of nodes) this.subjects.set(name, new Subject());
       for (const role of ['source', 'transform', 'sink']) {
         for (const node of nodes) if (node.element.role === role) await this.open(node);
       }
-      this.state.checkAllRestored();
+      this.state.endRestoring();
       // A monitor has time to spare, and should give memory back.
       if (!this.live) keepFreedPages();
       await this.flow();
@@ -161,18 +132,18 @@ class Run implements Surroundings {
 
   private async openSink({ declaration, options }: Sink, context: Context, status: ElementStatus): Promise<void> {
     const writer = await declaration.open(options, context);
-    const outlet: Outlet = { writer, status, closesLast: declaration.closesLast ?? false, queue: [], failed: false };
     // A sink whose state is refused is not closed, as that would write an empty result over its files.
     this.state.keep(`sink ${status.name}`, writer);
+    const outlet = new Outlet(writer, status, declaration.closesLast ?? false);
     this.outlets.push(outlet);
-    const listen = (frames: Observable<Frame>, input?: string): void =>
-      void frames.pipe(filter((frame) => !isEmpty(frame))).subscribe({
-        next: (frame) => outlet.queue.push({ frame, input }),
-        error: (error) => this.fail(error),
-      });
-    if (declaration.unaligned) return status.inputs.forEach((input) => listen(this.outputOf(input), input));
+    const onError = (error: unknown): void => {
+      this.outputs.starved.add(status.name);
+      this.fail(error);
+    };
+    if (declaration.unaligned)
+      return status.inputs.forEach((input) => outlet.listen(this.outputOf(input), onError, input));
     const selection = options.channels && this.state.keep(`selection ${status.name}`, selectChannels(options.channels));
-    listen(selection ? this.inputOf(status).pipe(operator(selection, context)) : this.inputOf(status));
+    outlet.listen(selection ? this.inputOf(status).pipe(operator(selection, context)) : this.inputOf(status), onError);
   }
 
   private inputOf({ name, inputs }: ElementStatus): Observable<Frame> {
@@ -181,7 +152,7 @@ class Run implements Surroundings {
   }
 
   private outputOf(name: string): Subject<Frame> {
-    return this.outputs.get(name) as Subject<Frame>;
+    return this.subjects.get(name) as Subject<Frame>;
   }
 
   private async flow(): Promise<void> {
@@ -190,12 +161,24 @@ class Run implements Surroundings {
     const span = spans.length === feeds.length ? new SegmentList(spans).extent : undefined;
     const every = this.options.checkpoints?.every;
     let due: Offset | undefined;
-    for (const feed of feeds) if (feed.ended) this.outputOf(feed.context.name).complete();
+    // A restored run saves at once, so that a kill does not make it undo a second time what the earlier run flushed.
+    let isDue = every !== undefined && this.outputs.isRestored;
+    const idle = unwanted(this.nodes, (name) => this.hasFinished(name));
+    for (const feed of feeds.filter(({ ended }) => ended)) {
+      if (!idle.includes(feed.context.name)) feed.checkHasNotGrown();
+      this.outputOf(feed.context.name).complete();
+    }
 
-    for await (const { feed, frame } of pace(feeds, this.signal)) {
+    for await (const { feed, frame, hasFallenSilent } of pace(feeds, this.signal)) {
+      if (hasFallenSilent) {
+        // The next data may be long in coming.
+        if (every) await this.checkpoint();
+        continue;
+      }
       const output = this.outputOf(feed.context.name);
       if (frame) {
         (this.feeds.get(feed) as ElementStatus).position = frame.end;
+        this.outputs.hasNewData ||= !isEmpty(frame);
         if (!isEmpty(frame)) output.next(frame);
       } else if (feeds.every((other) => other === feed || other.ended)) break;
       else {
@@ -208,10 +191,16 @@ class Run implements Surroundings {
       if (positions.length === 0) continue;
       const position = positions.reduce((a, b) => Ratio.min(a, b));
       this.options.onProgress?.(position, span);
-      if (due && !position.isBelow(due)) await this.checkpoint();
+      if (isDue || (due && !position.isBelow(due))) await this.checkpoint();
+      isDue = false;
       if (every) due = new Strides(Ratio.ZERO, every).nextAfter(position);
     }
+    this.outputs.ending ??= this.signal.aborted ? 'stopped' : 'whole';
     await this.checkpoint();
+  }
+
+  private hasFinished(name: string): boolean {
+    return this.ends.get(name)?.state.finished ?? false;
   }
 
   /** Stops the elements that feed only finished ones. They are not flushed, as nothing would take what they hold. */
@@ -219,7 +208,7 @@ class Run implements Surroundings {
     const finished = [...this.ends.values()].filter(({ state }) => state.finished).length;
     if (finished === this.finishedCount) return;
     this.finishedCount = finished;
-    for (const name of unwanted(this.nodes, (one) => this.ends.get(one)?.state.finished ?? false).toReversed()) {
+    for (const name of unwanted(this.nodes, (one) => this.hasFinished(one)).toReversed()) {
       this.ends.get(name)?.stop.next();
       for (const feed of this.feeds.keys()) if (feed.context.name === name) feed.end();
     }
@@ -227,7 +216,7 @@ class Run implements Surroundings {
 
   private async checkpoint(): Promise<void> {
     const { checkpoints } = this.options;
-    if (!checkpoints) return;
+    if (!checkpoints || this.failures.length > 0) return;
     for (const { writer, status } of this.outlets) await this.attempt(() => writer.sync?.(), status.name);
     if (this.failures.length > 0) return;
     await checkpoints.save(this.state.snapshot());
@@ -236,29 +225,19 @@ class Run implements Surroundings {
 
   /** Backpressure: nothing more is pulled until every sink has taken what it was sent. */
   private async drain(): Promise<void> {
-    for (const outlet of this.outlets) {
-      const { writer, status, queue } = outlet;
-      for (const { frame, input } of queue.splice(0)) {
-        if (outlet.failed) break;
-        const began = performance.now();
-        outlet.failed = !(await this.attempt(() => writer.write(frame, input), status.name));
-        status.busy += (performance.now() - began) / 1000;
-        status.position = Ratio.max(frame.end, status.position ?? frame.end);
-      }
-    }
+    for (const outlet of this.outlets) await this.attempt(() => outlet.drain(), outlet.status.name);
   }
 
-  private async attempt(step: () => void | Promise<void>, name?: string): Promise<boolean> {
+  private async attempt(step: () => void | Promise<void>, name?: string): Promise<void> {
     try {
       await step();
-      return true;
     } catch (error) {
       this.fail(name === undefined ? error : located(name, error));
-      return false;
     }
   }
 
   private fail(error: unknown): void {
+    this.outputs.ending ??= this.options.signal?.aborted ? 'stopped' : 'failed';
     this.failures.push(error);
     this.stop.abort();
   }

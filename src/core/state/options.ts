@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
 import { Context } from '../element/context.js';
 import type { Element } from '../element/element.js';
+import { metaOf } from '../element/options.js';
 import { isGiven, withDefaults } from '../element/parse-options.js';
 import { UsageError } from '../errors.js';
 import { Ratio } from '../time/ratio.js';
@@ -26,9 +27,8 @@ function isStages(value: unknown): value is Configured[] {
 
 /** Files may move, and a time may be given as `now`, without harm to the state. */
 function mayChange(schema: z.ZodType): boolean {
-  const { inputPath, measure } = schema.meta() ?? {};
-  const { innerType } = schema.def as { innerType?: z.ZodType };
-  return inputPath === true || measure === 'time' || (innerType !== undefined && mayChange(innerType));
+  const { inputPath, measure } = metaOf(schema);
+  return inputPath === true || measure === 'time';
 }
 
 /** Of a source or sink only the defaults are kept, as what the user gives it may be an address with a password. */

@@ -2,6 +2,7 @@
 import { Context } from '../element/context.js';
 import type { Element, Node } from '../element/element.js';
 import { messageOf, UsageError } from '../errors.js';
+import type { Checkpoints } from '../run/options.js';
 import { migrateRun, STATE_VERSION } from './migrations/migrate.js';
 import { optionsToSave, withSavedOptions } from './options.js';
 import { restore } from './restore.js';
@@ -25,10 +26,16 @@ function refusal(error: unknown): UsageError {
 export class RunState {
   private readonly elements: SavedRun['elements'] = {};
   private readonly parts: Record<string, object> = {};
-  private readonly saved: SavedRun | undefined;
+  readonly isRestored: boolean;
+  private saved: SavedRun | undefined;
+  private readonly sharesArrays: boolean;
   private readonly allowsUnknown: boolean;
 
-  constructor(nodes: readonly Node[], restored: object | undefined) {
+  constructor(nodes: readonly Node[], checkpoints: Checkpoints | undefined) {
+    this.sharesArrays = checkpoints?.take !== undefined;
+    // The elements will change the arrays, which a user's store may hand out again.
+    const restored = checkpoints?.take ? checkpoints.take() : checkpoints?.restored && snapshot(checkpoints.restored);
+    this.isRestored = restored !== undefined;
     const { version = 1 } = (restored ?? {}) as Partial<SavedRun>;
     this.allowsUnknown = version === 1;
     if (!restored) return;
@@ -73,13 +80,17 @@ export class RunState {
     return part;
   }
 
-  /** Once every part is kept: refuses saved state that none of them has taken. */
-  checkAllRestored(): void {
+  /** Once every part is kept: refuses saved state that none of them has taken, and lets go of the rest. */
+  endRestoring(): void {
     const unknown = Object.keys(this.saved?.parts ?? {}).find((key) => !(key in this.parts));
     if (unknown) throw refusal(`The saved state has '${unknown}', which is not known.`);
+    this.saved = undefined;
   }
 
   snapshot(): object {
-    return snapshot({ version: STATE_VERSION, elements: this.elements, parts: this.parts } satisfies SavedRun);
+    return snapshot(
+      { version: STATE_VERSION, elements: this.elements, parts: this.parts } satisfies SavedRun,
+      this.sharesArrays,
+    );
   }
 }

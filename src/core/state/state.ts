@@ -62,27 +62,28 @@ export class Parts<Seed, Part extends object> {
   }
 }
 
-function copy(value: unknown, copyObject: (value: object) => object): unknown {
+type Mapper = (value: object) => object;
+
+/** Rebuilds the lists, maps and sets in a value. `change` gets each other object, typed arrays among them. */
+function rebuild(value: unknown, change: Mapper): unknown {
   if (typeof value === 'function') throw new TypeError('Element state holds a function: keep only data in it.');
   if (typeof value !== 'object' || value === null) return value;
-  // Not `slice`, which on a Node Buffer is a view.
-  if (ArrayBuffer.isView(value)) return Uint8Array.prototype.slice.call(value);
-  if (Array.isArray(value)) return value.map((item) => copy(item, copyObject));
-  if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, copy(item, copyObject)]));
-  if (value instanceof Set) return new Set(value);
-  return copyObject(value);
+  if (Array.isArray(value)) return value.map((item) => rebuild(item, change));
+  if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, rebuild(item, change)]));
+  return value instanceof Set ? new Set(value) : change(value);
 }
 
-function copyFields(value: object, copyObject: (value: object) => object): object {
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copy(item, copyObject)]));
+function rebuildFields(value: object, change: Mapper): object {
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, rebuild(item, change)]));
 }
 
-function flatten(value: object): object {
+function flatten(value: object, change: Mapper): object {
   if (value instanceof Parts) {
     const { made } = value as Parts<unknown, object>;
-    return snapshot(new Map(Array.from(made, ([name, { seed, part }]) => [name, { seed, state: part.state ?? {} }])));
+    const saved = Array.from(made, ([name, { seed, part }]) => [name, { seed, state: part.state ?? {} }] as const);
+    return rebuild(new Map(saved), change) as object;
   }
-  const fields = copyFields(value, flatten);
+  const fields = rebuildFields(value, change);
   const declared = declaredKeys.get(value);
   // A user's element may add or delete keys as it runs.
   const hasChanged = declared && !isDeepStrictEqual(declared, Object.keys(fields));
@@ -97,30 +98,44 @@ function flatten(value: object): object {
 }
 
 function inflate(value: object): object {
+  if (ArrayBuffer.isView(value)) return value;
   const { $class: name, ...fields } = value as { $class?: string };
-  if (name === undefined) return copyFields(fields, inflate);
+  if (name === undefined) return rebuildFields(fields, inflate);
   const prototype = prototypes.get(name);
-  if (prototype === undefined)
+  if (prototype === undefined) {
     throw new StrainflowError(
       `Saved state holds a '${name}', which is not known. Give its plugin, or upgrade strainflow.`,
     );
-  return Object.assign(Object.create(prototype) as object, copyFields(fields, inflate));
+  }
+  return Object.assign(Object.create(prototype) as object, rebuildFields(fields, inflate));
 }
 
-/** A deep copy of `value` made of plain objects, maps, sets and typed arrays, which `structuredClone` can carry. */
-export function snapshot(value: object): object {
-  return copy(value, flatten) as object;
+/**
+ * A deep copy of `value` made of plain objects, maps, sets and typed arrays, which `structuredClone` can carry. If it
+ * `sharesArrays` with the value, it must be used before the value changes.
+ */
+export function snapshot(value: object, sharesArrays = false): object {
+  const change: Mapper = (object) => {
+    if (!ArrayBuffer.isView(object)) return flatten(object, change);
+    // Not `slice`, which on a Node Buffer is a view.
+    return sharesArrays ? object : Uint8Array.prototype.slice.call(object);
+  };
+  return rebuild(value, change) as object;
 }
 
-/** The reverse of `snapshot`. */
+/** The reverse of `snapshot`. The result shares its typed arrays with `saved`. */
 export function revive(saved: object): object {
-  return copy(saved, inflate) as object;
+  return rebuild(saved, inflate) as object;
 }
 
 /** The reverse of V8's `serialize`, which later versions of Node go on reading, though earlier ones may not. */
-export function deserialized(bytes: Uint8Array, where: string): object {
+export function deserialized(
+  bytes: Uint8Array,
+  where: string,
+  read: (bytes: Uint8Array) => unknown = deserialize,
+): object {
   try {
-    return deserialize(bytes) as object;
+    return read(bytes) as object;
   } catch (cause) {
     throw new StrainflowError(
       `${where} is damaged, or a newer Node than ${process.version} wrote it. Use the Node that did.`,

@@ -75,5 +75,6 @@ export const gwf: Format = {
   detect: (head) => startsWith(head, SIGNATURE),
   open: binaryOpener(frameContent),
   holds: ['timeseries', 'complex'],
+  takesFloat32: true,
   save: saveFrames,
 };

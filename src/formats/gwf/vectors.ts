@@ -21,7 +21,8 @@ const TYPES: readonly (NumberType | undefined)[] = [
   undefined, 'uint16', 'uint32', 'uint64', 'uint8',
 ];
 export const REAL_8 = 2;
-const COMPLEX_8 = 6;
+export const REAL_4 = 3;
+export const COMPLEX_8 = 6;
 export const COMPLEX_16 = 7;
 
 export const RAW = 0;

@@ -1,24 +1,26 @@
-// Version 8 frames: each channel a processed time series of float64, with a table of contents and every checksum.
+// Version 8 frames: each channel a processed time series, with a table of contents and every checksum.
 import { deflateSync } from 'node:zlib';
 import { StrainflowError } from '../../core/errors.js';
 import { type SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
 import { gpsToUnix } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
-import type { Content } from '../format.js';
+import type { Content, SampleType, SaveOptions } from '../format.js';
 import { bytesOf, writeParts } from '../support/bytes.js';
 import { gridOf, spanOf, valuesIn } from '../support/content.js';
 import { TIME_SERIES } from './channels.js';
 import { checksum, extendCrc, finishCrc } from './checksum.js';
 import * as dictionary from './dictionary.js';
 import { FILE_HEADER, SIGNATURE } from './structures.js';
-import { COMPLEX_16, GZIP, LITTLE_ENDIAN, RAW, REAL_8 } from './vectors.js';
+import { COMPLEX_16, COMPLEX_8, GZIP, LITTLE_ENDIAN, RAW, REAL_4, REAL_8 } from './vectors.js';
 
 const { END_OF_FILE, END_OF_FRAME, FRAME, PROCESSED, SE, SH, TOC, VECTOR, encodeStructure } = dictionary;
 
 // A reader expands whole vectors, so these bound its memory: for one channel, and for all of them.
 const MAX_VECTOR_VALUES = 2 ** 20;
 const MAX_FRAME_VALUES = 2 ** 24;
+// With very many channels a frame holds this many values for each, or the time would go into their headers.
+const CHANNEL_VALUES = 2 ** 11;
 
 // The least power of two that is a whole number of nanoseconds.
 const MIN_FRAME = Ratio.of(1, 512);
@@ -91,7 +93,7 @@ function frameDuration(grids: readonly SeriesBuffer[], whole: Ratio): Ratio {
   const perSecond = grids.map((grid) => grid.rate.toNumber() * widthOf(grid));
   const longest = Math.min(
     MAX_VECTOR_VALUES / perSecond.reduce((most, values) => Math.max(most, values)),
-    MAX_FRAME_VALUES / perSecond.reduce((sum, values) => sum + values),
+    Math.max(MAX_FRAME_VALUES, CHANNEL_VALUES * grids.length) / perSecond.reduce((sum, values) => sum + values),
   );
   let duration = Ratio.of(1);
   for (const { rate } of grids) {
@@ -129,7 +131,8 @@ function leapSeconds(time: Offset): number {
   return time.minus(gpsToUnix(time)).plus(gpsToUnix(Ratio.ZERO)).round() + 19;
 }
 
-function vectorOf(name: string, grid: SeriesBuffer, values: Float64Array): dictionary.Values {
+function vectorOf(name: string, grid: SeriesBuffer, values: Float64Array | Float32Array): dictionary.Values {
+  const [real, complex] = values instanceof Float32Array ? [REAL_4, COMPLEX_8] : [REAL_8, COMPLEX_16];
   const raw = bytesOf(values);
   // Noise gains nothing from a higher level.
   const packed = deflateSync(raw, { level: 1 });
@@ -138,7 +141,7 @@ function vectorOf(name: string, grid: SeriesBuffer, values: Float64Array): dicti
   return {
     name,
     compress: LITTLE_ENDIAN + (data === packed ? GZIP : RAW),
-    type: grid.complex ? COMPLEX_16 : REAL_8,
+    type: grid.complex ? complex : real,
     nBytes: data.length,
     data,
     nData,
@@ -151,7 +154,7 @@ function vectorOf(name: string, grid: SeriesBuffer, values: Float64Array): dicti
   };
 }
 
-function* encodeFrames(content: Content, span: Segment): Generator<Buffer> {
+function* encodeFrames(content: Content, span: Segment, dtype?: SampleType): Generator<Buffer> {
   const channels = content.channels.map((name) => ({ name, grid: gridOf(content.describe(name)), at: [] as number[] }));
   const grids = channels.map(({ grid }) => grid);
   const duration = frameDuration(grids, span.end.minus(span.start));
@@ -184,7 +187,8 @@ function* encodeFrames(content: Content, span: Segment): Generator<Buffer> {
         timeOffset: part.offset.minus(start).toNumber(),
         tRange: part.end.minus(part.offset).toNumber(),
       });
-      yield* writer.put(VECTOR, vectorOf(name, part, valuesIn(content, name, part.offset, part.end)));
+      const values = valuesIn(content, name, part.offset, part.end);
+      yield* writer.put(VECTOR, vectorOf(name, part, dtype === 'float32' ? new Float32Array(values) : values));
     }
     yield* writer.put(END_OF_FRAME, header);
   }
@@ -219,7 +223,7 @@ function* encodeFrames(content: Content, span: Segment): Generator<Buffer> {
   yield* writer.end(frames.length, toc);
 }
 
-export function saveFrames(target: string, content: Content): void {
+export function saveFrames(target: string, content: Content, { dtype }: SaveOptions): void {
   const span = spanOf(content);
   if (!span) throw new StrainflowError('There are no samples to put in frames. Check the channels and the span.');
   if (span.start.isBelow(0) || !span.end.isBelow(2 ** 32)) {
@@ -227,5 +231,5 @@ export function saveFrames(target: string, content: Content): void {
       `The data cover ${describeSpan(span)}, but frames hold GPS times from 0 to 2^32. Use HDF5, or another start.`,
     );
   }
-  writeParts(target, encodeFrames(content, span));
+  writeParts(target, encodeFrames(content, span, dtype));
 }

@@ -3,6 +3,7 @@ import { readLayout } from '../support/arrays/read-layout.js';
 import { layoutOf } from '../support/arrays/write-layout.js';
 import { closeOnError } from '../support/bytes.js';
 import { isGwosc, readGwosc } from './gwosc.js';
+import { loadLibrary } from './library.js';
 import { isNdscope, ndscopeLayout, readNdscope } from './ndscope.js';
 import { saveLayout } from './save.js';
 import { openStore } from './store.js';
@@ -31,13 +32,17 @@ export const hdf5Formats: readonly Format[] = [
     detect: isHdf5,
     open,
     holds: EVERYTHING,
-    save: (target, content, { path }) => saveLayout(target, layoutOf(content), path),
+    takesFloat32: true,
+    prepare: loadLibrary,
+    save: (target, content, { path, dtype }) => saveLayout(target, layoutOf(content, dtype), path),
   },
   {
     name: 'ndscope',
     title: 'ndscope HDF5',
     extensions: [],
     open,
-    save: (target, content, { path }) => saveLayout(target, ndscopeLayout(content), path),
+    takesFloat32: true,
+    prepare: loadLibrary,
+    save: (target, content, { path, dtype }) => saveLayout(target, ndscopeLayout(content, dtype), path),
   },
 ];

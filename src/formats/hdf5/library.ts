@@ -6,6 +6,8 @@ import { bytesOf, damaged, startsWith } from '../support/bytes.js';
 
 export type Library = typeof H5;
 
+type Wasm = { Memory: new (pages: { initial: number; maximum: number }) => object };
+
 let loading: Promise<Library> | undefined;
 
 /** The part of Emscripten's file system that the library's calls to the system go through. */
@@ -68,6 +70,8 @@ export function withoutUnwinding<Outcome>({ Module }: Library, step: () => Outco
 
 async function startLibrary(): Promise<Library> {
   try {
+    // The library hides a failure to get its memory behind an error of its own.
+    new (globalThis as unknown as { WebAssembly: Wasm }).WebAssembly.Memory({ initial: 1, maximum: 2 ** 15 });
     const library = await import('h5wasm/node');
     const { FS } = await library.ready;
     // By default it prints its errors, and then returns whatever was in its memory as data.
@@ -75,7 +79,7 @@ async function startLibrary(): Promise<Library> {
     adapt(FS as unknown as FileSystem);
     return library;
   } catch (cause) {
-    const remedy = 'Lift any ulimit -v, which blocks WebAssembly, or use another format.';
+    const remedy = 'Raise any ulimit -v, start Node with --disable-wasm-trap-handler, or use another format.';
     throw new StrainflowError(`The HDF5 library cannot start: ${messageOf(cause)}. ${remedy}`, { cause });
   }
 }

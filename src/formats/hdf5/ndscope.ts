@@ -1,7 +1,7 @@
 // ndscope's exports: a group for each channel, which holds `raw`, or the trends `mean`, `min` and `max`.
 import { StrainflowError } from '../../core/errors.js';
 import { snapRate, snapTime } from '../../core/time/snap.js';
-import type { Content, OpenOptions } from '../format.js';
+import type { Content, OpenOptions, SampleType } from '../format.js';
 import { seriesContent, type StoredSeries } from '../support/arrays/series.js';
 import {
   type ArrayEntry,
@@ -13,7 +13,8 @@ import {
   type Store,
   textOf,
 } from '../support/arrays/store.js';
-import { lengthOf, spanOf, valueSlices } from '../support/content.js';
+import { seriesElements } from '../support/arrays/write-layout.js';
+import { lengthOf, spanOf } from '../support/content.js';
 
 const DATASET = /^([^/]+)\/(raw|mean|min|max)$/;
 
@@ -43,7 +44,7 @@ export function readNdscope(store: Store, { wants }: OpenOptions): Content {
   return { ...seriesContent(series), details: { layout: 'ndscope' } };
 }
 
-export function ndscopeLayout(content: Content): Layout {
+export function ndscopeLayout(content: Content, dtype?: SampleType): Layout {
   const span = spanOf(content);
   const root = span
     ? { t0: span.start.toNumber(), window: Float64Array.of(0, span.end.minus(span.start).toNumber()) }
@@ -61,7 +62,7 @@ export function ndscopeLayout(content: Content): Layout {
       );
     }
     groups.set(group, attributes);
-    const elements = { kind: 'real', slices: valueSlices(content, name) } as const;
+    const elements = seriesElements(content, name, dtype);
     return { path: `${group}/${part}`, attributes: {}, shape: [lengthOf(info)], elements };
   });
   return { groups, arrays };

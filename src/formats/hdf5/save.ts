@@ -9,14 +9,10 @@ import { attempt, type Library, loadLibrary } from './library.js';
 // Values in a chunk: 128 KiB.
 const CHUNK = 2 ** 14;
 
-const DTYPES: Readonly<Record<string, Dtype>> = {
-  real: '<d',
-  integer: '<i',
-  complex: [
-    ['r', '<d'],
-    ['i', '<d'],
-  ],
-};
+function dtypeOf(kind: 'real' | 'complex' | 'integer', isFloat32 = false): Dtype {
+  const real = isFloat32 ? '<f' : '<d';
+  return kind === 'complex' ? ['r', 'i'].map((part): [string, string] => [part, real]) : kind === 'real' ? real : '<i';
+}
 
 function setAttributes(node: Group | Dataset, attributes: Attributes): void {
   for (const [name, value] of Object.entries(attributes)) {
@@ -46,7 +42,7 @@ function createArray(library: Library, file: File, { path: name, shape, elements
   const [length, ...rest] = shape;
   const width = product(rest) * (kind === 'complex' ? 2 : 1);
   const nothing = kind === 'complex' ? new Map(['r', 'i'].map((part) => [part, []])) : [];
-  const empty = { name, data: nothing, dtype: DTYPES[kind] };
+  const empty = { name, data: nothing, dtype: dtypeOf(kind, elements.isFloat32) };
   if (product(shape) === 0) return file.create_dataset({ ...empty, shape: [...shape] });
   // Chunks of equal length, so that the last is not mostly padding.
   const rows = Math.ceil(length / Math.ceil(length / Math.ceil(CHUNK / width)));

@@ -1,6 +1,6 @@
 // NumPy's types of element, which .npy files and Zarr share.
 import { type Cell, Table } from '../../series/table.js';
-import { checkRows, type Elements, type ArrayKind, type StoredArray } from '../support/arrays/store.js';
+import { type ArrayKind, checkRows, type Elements, type StoredArray } from '../support/arrays/store.js';
 import { bytesOf, decodeNumbers, type NumberType } from '../support/bytes.js';
 import { textColumn } from '../support/content.js';
 
@@ -119,7 +119,8 @@ export function pack(elements: Elements): Packed {
   if (elements.kind === 'table') return packTable(elements.table);
   if (elements.kind === 'text') return packTexts(elements.texts);
   const { kind, slices } = elements;
-  const [descr, size] = ({ real: ['<f8', 8], complex: ['<c16', 16], integer: ['<i4', 4] } as const)[kind];
+  const size = (elements.isFloat32 || kind === 'integer' ? 4 : 8) * (kind === 'complex' ? 2 : 1);
+  const descr = `<${{ real: 'f', complex: 'c', integer: 'i' }[kind]}${size}`;
   function* parts(): Generator<Buffer> {
     for (const slice of slices) yield bytesOf(slice);
   }

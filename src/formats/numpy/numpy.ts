@@ -107,8 +107,9 @@ export const npy: Format = {
   detect: (head) => startsWith(head, NPY_MAGIC),
   open: binaryOpener(readNpy),
   holds: ['timeseries', 'complex', 'spectrogram', 'spectrum', 'table'],
-  save(target, content, { path, warn }) {
-    const { arrays } = layoutOf(content);
+  takesFloat32: true,
+  save(target, content, { path, warn, dtype }) {
+    const { arrays } = layoutOf(content, dtype);
     if (arrays.length !== 1) {
       const names = listNames(arrays.map((entry) => entry.path));
       throw new StrainflowError(
@@ -128,5 +129,6 @@ export const npz: Format = {
   detect: (head) => startsWith(head, 'PK\x03\x04'),
   open: binaryOpener((file, options) => readLayout(npzStore(file), options)),
   holds: EVERYTHING,
-  save: (target, content) => writeParts(target, zipParts(npzMembers(withAxes(layoutOf(content))))),
+  takesFloat32: true,
+  save: (target, content, { dtype }) => writeParts(target, zipParts(npzMembers(withAxes(layoutOf(content, dtype))))),
 };

@@ -1,7 +1,7 @@
 // Zarr, laid out as HDF5 is. It is written as version 2, which every release of zarr, xarray and dask opens.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Content, EVERYTHING, type Format } from '../format.js';
+import { type Content, EVERYTHING, type Format, type SaveOptions } from '../format.js';
 import { asciiJson, attributeFields } from '../json/values.js';
 import { pack } from '../numpy/dtype.js';
 import { readLayout } from '../support/arrays/read-layout.js';
@@ -37,8 +37,8 @@ function saveChunks(folder: string, entry: ArrayEntry): object {
   return { zarr_format: 2, shape: entry.shape, chunks, dtype: descr, ...uncompressed };
 }
 
-function save(target: string, content: Content): void {
-  const { groups, arrays, dimensions } = withAxes(layoutOf(content));
+function save(target: string, content: Content, { dtype }: SaveOptions): void {
+  const { groups, arrays, dimensions } = withAxes(layoutOf(content, dtype));
   const consolidated: string[] = [];
   const describe = (path: string, name: string, json: string): void => {
     writeFileSync(join(target, path, name), asciiJson(json), { flush: true });
@@ -69,5 +69,6 @@ export const zarr: Format = {
   extensions: ['.zarr'],
   open: (path, options) => readLayout(zarrStore(path), options),
   holds: EVERYTHING,
+  takesFloat32: true,
   save,
 };

@@ -1,9 +1,6 @@
-// Cutting a stream into files by GPS span, and keeping only the newest of them.
-import { readdirSync, rmSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+// Cutting a stream into files by GPS span.
 import { cropFrame, type Frame, type TimedRecord } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
-import type { Segment } from '../../core/time/segments.js';
 import { appendTo } from '../../formats/support/content.js';
 import { Table } from '../../series/table.js';
 
@@ -53,47 +50,5 @@ export function* cutBySpan(frame: Frame, span: Ratio): Generator<[Offset, Frame]
     if (isLast) return;
     const data = spanStart(firstDataIn(cropFrame(frame, start.plus(span), frame.end)), span);
     start = waiting.reduce((first, [due]) => Ratio.min(first, due), Ratio.min(data, last));
-  }
-}
-
-/** The files `STEM-GPS-DURATION.EXTENSION` that stand for one path. */
-export class RotatedFiles {
-  private readonly stem: string;
-  private readonly extension: string;
-
-  constructor(private readonly path: string) {
-    const [, stem, extension = ''] = /^(.+?)(\.[^.]*(?:\.gz)?)?$/s.exec(basename(path)) as RegExpExecArray;
-    this.stem = stem;
-    this.extension = extension;
-  }
-
-  pathOf({ start, end }: Segment): string {
-    return join(dirname(this.path), `${this.stem}-${start.floor()}-${end.ceil() - start.floor()}${this.extension}`);
-  }
-
-  /** Removes the shorter file that a stopped run left for a span which is now written again. */
-  removeShorter({ start, end }: Segment): void {
-    for (const file of this.list()) {
-      if (file.start === start.floor() && file.end < end.ceil()) rmSync(file.path, { recursive: true, force: true });
-    }
-  }
-
-  /** Removes all but `count` of the files up to that of `newest`. Any that are later belong to another run. */
-  keep(count: number, newest: Segment): void {
-    const files = this.list().filter(({ start }) => start <= newest.start.ceil());
-    for (const { path } of files.slice(0, -count)) rmSync(path, { recursive: true, force: true });
-  }
-
-  /** Oldest first. */
-  private list(): { path: string; start: number; end: number }[] {
-    const { stem, extension } = this;
-    const files = readdirSync(dirname(this.path)).flatMap((name) => {
-      if (!name.startsWith(`${stem}-`) || !name.endsWith(extension)) return [];
-      const match = /^([-m]?[\d.]+)-([\d.]+)$/.exec(name.slice(stem.length + 1, name.length - extension.length));
-      if (!match) return [];
-      const start = Number(match[1].replace('m', '-'));
-      return { path: join(dirname(this.path), name), start, end: start + Number(match[2]) };
-    });
-    return files.sort((a, b) => a.start - b.start || a.end - b.end);
   }
 }

@@ -1,10 +1,11 @@
 // Renders, names and writes the files of one plot sink.
 import { basename, dirname, extname, isAbsolute, join } from 'node:path';
 import type { Context } from '../../core/element/context.js';
-import { checkWritable, fileNamePart, writeAtomically } from '../../core/files.js';
+import { checkWritable, checkWritableFile, fileNamePart, writeAtomically } from '../../core/files.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
-import { RotatedFiles } from '../../io/output/rotation.js';
+import { cached } from '../../dsp/cache.js';
+import { RotatedFiles } from '../../io/output/rotated-files.js';
 import { figuresOf } from '../../plot/defaults.js';
 import type { Style, View } from '../../plot/options.js';
 import { figureTags, formatOf, renderFigure } from '../../plot/save.js';
@@ -27,16 +28,20 @@ export class FigureFiles {
     count: 0,
     /** True once another sink has taken one of this sink's file names. Its names then include the element's. */
     isSecond: false,
-    isCheckpointed: false,
+
     /** The file-name tag for each kind of record and figure. */
     tags: new Map<string, string>(),
   };
+
+  /** By the part of their names before the times. */
+  private readonly series = cached((path: string) => new RotatedFiles(path, this.context), Infinity);
 
   constructor(
     private readonly settings: PlotSettings,
     private readonly context: Context,
   ) {
-    checkWritable(settings.path ? dirname(this.fixedPath(settings.path, [])) : context.outputPath(settings.outputDir));
+    if (settings.path) checkWritableFile(this.fixedPath(settings.path, []));
+    else checkWritable(context.outputPath(settings.outputDir));
   }
 
   async draw(content: FigureContent): Promise<void> {
@@ -59,16 +64,12 @@ export class FigureFiles {
       const subject = { ...span, ifo: settings.ifo ?? ifoOf(channels), channels, description };
       const title = titleTemplate === undefined ? datedTitle(figures[at], span) : fillTitle(titleTemplate, subject);
       const upperTags = tags.map((tag) => tag.toUpperCase());
-      const target = path ? this.fixedPath(path, tags) : this.freePath(subject, upperTags);
+      const target = this.context.resultPath(path ? this.fixedPath(path, tags) : this.freePath(subject, upperTags));
       writeAtomically(target, await renderFigure({ ...figures[at], title }, formatOf(target), dpi));
       this.state.count++;
       this.context.wrote(target);
-      if (path) continue;
       // The files of one series differ only in their last two fields.
-      const series = new RotatedFiles(target.replace(/(-[^-]+){2}(?=\.\w+$)/, ''));
-      if (this.state.isCheckpointed)
-        series.removeShorter({ ...span, end: Ratio.of(span.start.floor() + span.end.minus(span.start).ceil()) });
-      if (settings.keep) series.keep(settings.keep, span);
+      if (!path) this.series(target.replace(/(-[^-]+){2}(?=\.\w+$)/, '')).add(target, settings.keep);
     }
   }
 

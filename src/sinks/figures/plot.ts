@@ -63,11 +63,6 @@ class Plotter implements Writer {
     this.isWriting = false;
   }
 
-  /** A restored run redraws in full the stride that this run may leave short, and then removes the short file. */
-  sync(): void {
-    this.files.state.isCheckpointed = true;
-  }
-
   async close(): Promise<void> {
     const { own, files, context } = this;
     if (this.isWriting) return;

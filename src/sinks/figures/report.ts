@@ -1,8 +1,8 @@
-import { dirname } from 'node:path';
+import { rmSync } from 'node:fs';
 import { z } from 'zod';
 import { defineSink } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
-import { checkWritable } from '../../core/files.js';
+import { checkWritableFile, partialPath } from '../../core/files.js';
 import { Strides } from '../../core/stream/strides.js';
 import type { Offset } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
@@ -13,6 +13,10 @@ import { Spectrogram } from '../../series/spectrogram.js';
 import { firstChannels, KeptRecords } from './kept.js';
 import { Overview } from './overview.js';
 
+// While the run goes on, a page embeds few pictures, and pages take no more than this share of the time.
+const UNFINISHED_FIGURES = 12;
+const UNFINISHED_SHARE = 0.1;
+
 const options = z.strictObject({
   path: z
     .string()
@@ -21,7 +25,9 @@ const options = z.strictObject({
     .describe('The page to write.'),
   title: z.string().default('strainflow report').describe('The heading of the page.'),
   maxFigures: z.int().min(0).max(1000).default(MAX_FIGURES).describe("The most of the run's pictures to embed."),
-  outputStride: seconds('Also writes the page at this interval of data. Default: only at the end.').optional(),
+  outputStride: seconds(
+    'Also writes the page, with fewer pictures, at this interval of data, as far as that takes under a tenth of the time. Default: only at the end.',
+  ).optional(),
 });
 
 /** One offline HTML page with the run's results and figures, and what was skipped. */
@@ -36,7 +42,9 @@ export const report = defineSink({
   closesLast: true,
   open({ outputStride, ...page }, context) {
     const path = context.outputPath(page.path);
-    checkWritable(dirname(path));
+    checkWritableFile(path);
+    context.checkNotInput(path);
+    let pausedUntil = 0;
     const state = {
       records: new KeptRecords(),
       overview: new Overview(),
@@ -44,7 +52,7 @@ export const report = defineSink({
       span: undefined as Segment | undefined,
       due: undefined as Offset | undefined,
     };
-    const save = async (notices: string[]): Promise<void> => {
+    const save = async (notices: string[], isUnfinished = false): Promise<void> => {
       const { overview, span } = state;
       const series = overview.series().map((value) => ({
         kind: value instanceof Spectrogram ? 'spectrogram' : 'timeseries',
@@ -52,8 +60,13 @@ export const report = defineSink({
         value,
       }));
       const records = [...state.records, ...series];
-      await writeReport(path, { ...page, records, gaps: overview.gaps, journal: context.run.journal, span, notices });
-      context.wrote(path);
+      const target = context.resultPath(path, isUnfinished);
+      const { journal } = context.run;
+      const maxFigures = isUnfinished ? Math.min(page.maxFigures, UNFINISHED_FIGURES) : page.maxFigures;
+      await writeReport(target, { ...page, maxFigures, records, gaps: overview.gaps, journal, span, notices });
+      context.wrote(target);
+      // The finished page replaces the unfinished one that had to stand beside an earlier run's.
+      if (target === path && journal.files.delete(partialPath(path))) rmSync(partialPath(path), { force: true });
     };
     return {
       state,
@@ -63,7 +76,10 @@ export const report = defineSink({
         state.overview.add(firstChannels({ ...frame, records: [] }, state.admitted, MAX_CHANNELS, context));
         if (!outputStride || frame.end.isBelow((state.due ??= frame.start.plus(outputStride)))) return;
         state.due = new Strides(state.due, outputStride).nextAfter(frame.end);
-        await save(['The run was still going when this page was written.']);
+        const began = performance.now();
+        if (began < pausedUntil) return;
+        await save(['The run was still going when this page was written.'], true);
+        pausedUntil = began + (performance.now() - began) / UNFINISHED_SHARE;
       },
       async close(): Promise<void> {
         const isCutShort = context.run.signal.aborted;

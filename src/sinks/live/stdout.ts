@@ -1,16 +1,30 @@
-import { promisify } from 'node:util';
 import { z } from 'zod';
 import { defineSink } from '../../core/element/define.js';
-import { UsageError } from '../../core/errors.js';
+import { StrainflowError, UsageError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
 import { frameEncoder } from '../../formats/arrow/frames.js';
 
+// Milliseconds for which a run that is told to stop still waits for its reader.
+const GRACE = 1000;
+
 /** Waits until the bytes are taken, so that a slow reader slows the pipeline and memory stays bounded. */
-async function send(bytes: Uint8Array): Promise<void> {
+async function send(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  let onAbort = (): void => undefined;
   try {
-    await promisify<Uint8Array>(process.stdout.write.bind(process.stdout))(bytes);
+    await new Promise<void>((resolve, reject) => {
+      const stalled =
+        'The program that reads standard output has stalled, so it lacks the last data. Check that program.';
+      onAbort = () => void (timer = setTimeout(() => reject(new StrainflowError(stalled)), GRACE));
+      if (signal.aborted) onAbort();
+      else signal.addEventListener('abort', onAbort);
+      process.stdout.write(bytes, (error) => (error ? reject(error) : resolve()));
+    });
   } catch (error) {
     throw fileError('write', 'standard output', error);
+  } finally {
+    clearTimeout(timer);
+    signal.removeEventListener('abort', onAbort);
   }
 }
 
@@ -31,9 +45,9 @@ export const stdout = defineSink({
     return {
       async write(frame): Promise<void> {
         if (frame.records.length > 0) context.warn('Tables and spectra are not carried. Send them to write.');
-        if (frame.start.isBelow(frame.end)) await send(encoder.push(frame));
+        if (frame.start.isBelow(frame.end)) await send(encoder.push(frame), context.run.signal);
       },
-      close: () => send(encoder.end()),
+      close: () => send(encoder.end(), context.run.signal),
     };
   },
 });

@@ -4,7 +4,8 @@ import type { Context } from '../../core/element/context.js';
 import { defineSink } from '../../core/element/define.js';
 import type { Writer } from '../../core/element/element.js';
 import { seconds } from '../../core/element/options.js';
-import { messageOf } from '../../core/errors.js';
+import { messageOf, StrainflowError } from '../../core/errors.js';
+import { Notifier } from '../../core/run/notifier.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { type Cell, Table } from '../../series/table.js';
 
@@ -16,6 +17,9 @@ const QUEUE = 10_000;
 // Milliseconds between attempts. Each pause is twice the last.
 const FIRST_PAUSE = 250;
 const LONGEST_PAUSE = 30_000;
+
+// Requests' worth of `timeout` for which recorded data waits for a server that takes nothing.
+const PATIENCE = 6;
 
 const BAD_URL = 'The address must begin with http:// or https://.';
 
@@ -41,28 +45,62 @@ class Poster implements Writer {
   /** Unsent rows are in the checkpoint, so a restored run delivers them. */
   readonly state = { rows: [] as Row[], delivered: 0, dropped: 0 };
   private readonly closing = new AbortController();
+  private readonly progress = new Notifier(this.closing.signal);
   private sending: Promise<void> | undefined;
+  /** When the server began to fail, in milliseconds of `performance.now()`; undefined while it takes posts. */
+  private failingSince: number | undefined;
+  /** Rows that this run has given up, as opposed to those that a restored one had. */
+  private dropped = 0;
+  private isCheckpointed = false;
 
   constructor(
     private readonly options: Options,
     private readonly context: Context,
   ) {}
 
-  write({ records }: Frame): void {
+  async write({ records }: Frame): Promise<void> {
     const { state } = this;
     for (const row of records.flatMap(({ value }) => (value instanceof Table ? value.rows() : []))) {
+      if (state.rows.length >= QUEUE) await this.waitUntilUnder(QUEUE);
       if (state.rows.length < QUEUE) state.rows.push(row);
-      else state.dropped++;
+      else this.drop(1);
     }
     if (state.rows.length > 0) this.sending ??= this.send();
   }
 
   async close(): Promise<void> {
     const { state } = this;
+    await this.waitUntilUnder(1);
     this.closing.abort();
     await (this.sending ?? (state.rows.length > 0 && this.send()));
     const lost = state.dropped + state.rows.length;
     this.context.found([`Events delivered: ${state.delivered}`, ...(lost > 0 ? [`Not delivered: ${lost}`] : [])]);
+    if (this.dropped + state.rows.length === 0) return;
+    const kept =
+      this.isCheckpointed && state.rows.length > 0 ? ` The checkpoint keeps ${state.rows.length} of them.` : '';
+    throw new StrainflowError(
+      `Events not delivered: ${this.dropped + state.rows.length}.${kept} Check the server, the url and the token.`,
+    );
+  }
+
+  sync(): void {
+    this.isCheckpointed = true;
+  }
+
+  /** A live feed waits only for a server that takes posts. Recorded data also waits out a short failure. */
+  private async waitUntilUnder(rows: number): Promise<void> {
+    const { live, signal } = this.context.run;
+    const patience = live ? 0 : PATIENCE * this.options.timeout.toNumber() * 1000;
+    while (this.state.rows.length >= rows && !signal.aborted) {
+      if (performance.now() - (this.failingSince ?? Infinity) >= patience) return;
+      this.sending ??= this.send();
+      await this.progress.wait(FIRST_PAUSE);
+    }
+  }
+
+  private drop(rows: number): void {
+    this.state.dropped += rows;
+    this.dropped += rows;
   }
 
   private async send(): Promise<void> {
@@ -72,9 +110,12 @@ class Poster implements Writer {
       const isLastChance = signal.aborted;
       const rows = state.rows.slice(0, BATCH);
       const outcome = await this.post(rows);
+      this.failingSince = outcome === 'again' ? (this.failingSince ?? performance.now()) : undefined;
+      this.progress.notify();
       if (outcome !== 'again') {
         state.rows.splice(0, rows.length);
-        state[outcome] += rows.length;
+        if (outcome === 'dropped') this.drop(rows.length);
+        else state.delivered += rows.length;
         pause = FIRST_PAUSE;
       } else if (isLastChance) break;
       else {
@@ -118,8 +159,8 @@ export const webhook = defineSink({
   type: 'webhook',
   summary: 'Posts events, such as alerts, to a web address as JSON.',
   details:
-    'The body is `{"text": …, "events": [rows]}`. Posts keep their order and never hold the pipeline up: while the ' +
-    `server is down, up to ${QUEUE} rows wait, and later ones are counted as lost. \`STRAINFLOW_WEBHOOK_TOKEN\`, if set, ` +
+    'The body is `{"text": …, "events": [rows]}`. Posts keep their order. While the server is down, up to ' +
+    `${QUEUE} rows wait, and later ones are lost; recorded data first waits for ${PATIENCE} times \`timeout\`. A run that has not delivered every row ends with an error. \`STRAINFLOW_WEBHOOK_TOKEN\`, if set, ` +
     'is sent as a bearer token. Redirects are not followed.',
   options,
   example: { url: 'http://127.0.0.1:9000/alerts' },

@@ -5,6 +5,7 @@ import { defineSource } from '../../core/element/define.js';
 import type { Reader } from '../../core/element/element.js';
 import { choice } from '../../core/element/options.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
+import { Notifier } from '../../core/run/notifier.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { decodeFrames } from '../../formats/arrow/frames.js';
 import {
@@ -16,7 +17,6 @@ import {
   type Subscription,
   topicName,
 } from '../../io/kafka.js';
-import { Notifier } from './notifier.js';
 import { timeout } from './timeout.js';
 
 // Milliseconds between attempts to connect again.

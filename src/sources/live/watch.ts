@@ -1,21 +1,22 @@
 import { existsSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { z } from 'zod';
 import { channelMatcher } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
 import { defineSource } from '../../core/element/define.js';
 import type { Options, ReadRequest } from '../../core/element/element.js';
 import { converted, gpsTime, inputPath, seconds, textList } from '../../core/element/options.js';
-import { messageOf, StrainflowError } from '../../core/errors.js';
-import { fileError } from '../../core/files.js';
+import { StrainflowError } from '../../core/errors.js';
+import { fileError, sizeOf } from '../../core/files.js';
 import { BEHIND, type ExplainedFrame, lostFrame } from '../../core/run/live-gaps.js';
-import type { SeriesBuffer } from '../../core/stream/buffer.js';
+import { Notifier } from '../../core/run/notifier.js';
 import { type TimeLike, toGps } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
-import { openFile } from '../../formats/registry.js';
+import { firstWhere } from '../../dsp/arrays.js';
 import { Folder, type PendingFile } from './folder.js';
-import { Notifier } from './notifier.js';
 import { behindOptions } from './paced.js';
+import { endsItsRow, type IsWanted, type Reading, readSpan, withoutLastRow } from './read-span.js';
 import { timeout } from './timeout.js';
 
 const MISSING = 'its file never came, or was gone before it was read';
@@ -26,6 +27,8 @@ const LACKING = 'its file lacks the channel';
 const POLL = 100;
 // A long file is read this many seconds at a time.
 const MAX_READ = 64;
+// Seconds by which a file may lie ahead of the clock, and by which a lone one may outrun its feed.
+const AHEAD = { clock: 10, feed: 60 };
 
 const options = z.strictObject({
   path: inputPath(z.string().min(1).describe('The folder.')),
@@ -51,49 +54,16 @@ const options = z.strictObject({
 
 type Given = Options<typeof options>;
 
-/** Tests whether a channel is to be read. An extra is one that a file gives only when it is named. */
-type IsWanted = (name: string, isExtra: boolean) => boolean;
-
-/** What could be read of a span. `fault` says why some of it is missing. */
-interface Reading {
-  readonly channels: Map<string, SeriesBuffer[]>;
-  readonly fault?: string;
-}
-
-async function readSpan(path: string, span: Segment, isWanted: IsWanted): Promise<Reading> {
-  const channels = new Map<string, SeriesBuffer[]>();
-  let fault: string | undefined;
-  try {
-    const content = await openFile(path, { wants: (name) => isWanted(name, false) });
-    const names = [
-      ...content.channels.filter((name) => isWanted(name, false)),
-      ...(content.extras ?? []).filter((name) => isWanted(name, true)),
-    ];
-    for (const name of names) {
-      try {
-        const cropped = content.read(name, span).map((buffer) => buffer.crop(span.start, span.end));
-        const buffers = cropped.filter(({ length }) => length > 0);
-        if (buffers.length > 0) channels.set(name, buffers);
-      } catch (error) {
-        fault = messageOf(error);
-      }
-    }
-    content.close?.();
-    const lasts = Array.from(channels.values(), (buffers) => buffers[buffers.length - 1]);
-    const isWhole = lasts.some((last) => last.indexAt(span.end) <= last.length);
-    if (names.length > 0 && !isWhole) fault ??= `${path} does not hold all of ${describeSpan(span)}, as its name says.`;
-  } catch (error) {
-    fault = messageOf(fileError('read', path, error));
-  }
-  return { channels, fault };
-}
-
 class FolderReader {
   private readonly notifier: Notifier;
   readonly folder: Folder;
   /** When the reader was last idle, in milliseconds of `performance.now()`. Its lag counts from no earlier than this. */
   private idleAt = 0;
   private previous: PendingFile | undefined;
+  /** When the last frame was given, likewise. */
+  private movedAt = performance.now();
+  /** Whether the feed's text files end with a line break; undefined until one has been read. */
+  private endsRows: boolean | undefined;
 
   constructor(
     private readonly options: Given,
@@ -109,22 +79,82 @@ class FolderReader {
     const { start, end, channels } = options;
     const isWanted: IsWanted = (name, isExtra) => wants(name) && (!isExtra || (channels?.includes(name) ?? false));
     folder.position = from ?? (start instanceof Ratio ? start : start === 'now' ? toGps(start) : undefined);
+    if (from && toGps('now').plus(AHEAD.feed).isBelow(from)) {
+      this.context.warn(
+        `The checkpoint is ahead of the clock, so no file before GPS ${from.toString()} is read. To read them, start afresh.`,
+      );
+    }
     let askedAt = Infinity;
     while (!this.context.run.signal.aborted && !(end && folder.position && !folder.position.isBelow(end))) {
       const rest = end && folder.position && { start: folder.position, end };
       // The time that passes without data becomes a gap, so a silent folder reaches `end` too.
       const isOver =
         rest && options.timeout.plus(rest.end).minus(rest.start).toNumber() * 1000 < performance.now() - askedAt;
-      const frame = isOver ? lostFrame(rest, MISSING) : await this.next(folder.files(), isWanted);
+      const frame = isOver ? lostFrame(rest, MISSING) : await this.next(this.plausible(folder.files()), isWanted);
       if (frame) {
         folder.position = frame.end;
         yield frame;
         askedAt = performance.now();
+        this.movedAt = askedAt;
       } else {
         await this.notifier.wait(POLL);
         this.idleAt = performance.now();
       }
     }
+  }
+
+  /**
+   * The files without those that lie too far ahead. One with a wrong time would draw the stream past all the real ones,
+   * so it waits until the clock or the feed comes near it. Files that join on to plausible ones are plausible too.
+   */
+  private plausible(files: readonly PendingFile[]): readonly PendingFile[] {
+    const { position } = this.folder;
+    const now = toGps('now');
+    const elapsed = Math.ceil((performance.now() - this.movedAt) / 1000);
+    const isAhead = (at: number): boolean => {
+      const { start, end, isBacklog } = files[at];
+      const reached = files[at - 1]?.end ?? position;
+      // If all the files are ahead, it is the clock that is wrong.
+      if (!reached) return now.plus(AHEAD.clock).isBelow(start) && this.options.timeout.toNumber() > elapsed;
+      if (!reached.plus(AHEAD.clock + elapsed).isBelow(start)) return false;
+      if (now.plus(AHEAD.clock).isBelow(start)) return true;
+      const isLone = !isBacklog && at === files.length - 1;
+      return (
+        isLone &&
+        reached
+          .plus(AHEAD.feed + elapsed)
+          .plus(end.minus(start))
+          .isBelow(start)
+      );
+    };
+    // The files are in order, so only the last and those beyond the clock can be ahead.
+    let count = Math.min(
+      firstWhere(files.length, (at) => now.isBelow(files[at].start)),
+      Math.max(files.length - 1, 0),
+    );
+    while (count < files.length && !isAhead(count)) count++;
+    if (count === files.length) return files;
+    this.context.warn(
+      `${basename(files[count].path)} lies far ahead of the feed, and waits for its time. Check the clock of what wrote it.`,
+    );
+    return files.slice(0, count);
+  }
+
+  /** A text file without its last line break may be cut inside a number, unless the feed's files all end so. */
+  private checkLastRow(file: PendingFile, reading: Reading, hasWaited: () => boolean): Reading {
+    const endsRow = endsItsRow(file.path);
+    if (endsRow !== false) {
+      this.endsRows ??= endsRow;
+      return reading;
+    }
+    const age = Date.now() - (statSync(file.path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    const isSettled = hasWaited() || (this.endsRows === false && age >= this.options.wait.toNumber() * 1000);
+    if (this.endsRows || !isSettled) return withoutLastRow(reading, `${file.path} is cut short within its last row.`);
+    this.endsRows = false;
+    this.context.warn(
+      'The files do not end with a line break, so one that is cut inside its last number cannot be told from a whole one.',
+    );
+    return reading;
   }
 
   /** The next frame, or undefined if its file may still come. */
@@ -155,8 +185,13 @@ class FolderReader {
     if (start.isBelow(file.start)) return this.hasWaitedFor(files) ? lose(file.start, MISSING) : undefined;
 
     const span = until(Ratio.min(file.end, start.plus(MAX_READ)));
-    const { channels, fault } = await readSpan(file.path, span, isWanted);
-    if (fault && !this.hasWaitedFor(files.slice(1))) return undefined;
+    const size = sizeOf(file.path);
+    const reading = await readSpan(file.path, span, isWanted);
+    const hasWaited = (): boolean => this.hasWaitedFor(files.slice(1));
+    const { channels, fault } =
+      span.end.equals(file.end) && !reading.fault ? this.checkLastRow(file, reading, hasWaited) : reading;
+    // A file that has grown since it was read is read again.
+    if ((fault && !hasWaited()) || (!fault && sizeOf(file.path) > size)) return undefined;
     this.previous = file;
     if (fault && channels.size === 0) return lose(span.end, existsSync(file.path) ? UNREADABLE : MISSING, fault);
     if (fault) context.log('warn', fault);
@@ -196,6 +231,7 @@ export const watch = defineSource({
       throw fileError('read', given.path, error);
     }
     const reader = new FolderReader(given, context);
+    context.run.outputs.inputTests.push((path) => reader.folder.takes(path));
     return {
       timeout: given.timeout.toNumber(),
       frames: (request) => reader.frames(request),

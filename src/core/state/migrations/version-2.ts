@@ -84,6 +84,9 @@ function windowsAt(next: unknown, { end }: Saved): object {
   return { $class: 'SampleWindows', ...plan, next, longest: end, stretchStart: 0, seen: end };
 }
 
+const withIsLast: Rule = (saved, { type }) =>
+  type === 'write' ? { current: undefined, ...saved, isLast: AS_CREATED } : saved;
+
 /** For the elements whose state was nothing but `lanes`. */
 const BY_TYPE: Readonly<Record<string, Rule>> = {
   alert: ({ lanes }) => ({ alarms: lanes }),
@@ -126,14 +129,17 @@ const RULES: Readonly<Record<string, Rule>> = {
   FrameWindows: ({ $class, plan, backlog, next, end }) => ({ $class, plan, backlog, next, end }),
   RecordScenes: (saved) => ({ ...saved, $class: 'RecordFigures' }),
   Overview: ({ $class, outlines }) => ({ $class, channels: outlines }),
-Outline: (saved) => ({ ...saved, $class: 'ChannelOverview' }),
+  Outline: (saved) => ({ ...saved, $class: 'ChannelOverview' }),
   'element text': ({ element, text }) => ({ element, text: reworded(text) }),
   'lapses own reader': ({ lapses, own, reader }) => ({
-    own: { ...own, offered: new Set(entriesOf(own.offered).map(([name]) => name)) },
+    own: { ...own, plannedEnd: undefined, offered: new Set(entriesOf(own.offered).map(([name]) => name)) },
     reader,
     lost: lapses,
   }),
   'count end waiting': ({ count, ...rest }) => ({ ...rest, counts: new Map([['', count]]) }),
+  isCheckpointed: withIsLast,
+  'current isCheckpointed': withIsLast,
+  'count isCheckpointed isSecond tags': ({ count, isSecond, tags }) => ({ count, isSecond, tags }),
   'album own wholeRun': ({ album, ...rest }) => ({ ...rest, files: album }),
   'next track': (saved) =>
     saved.track?.$class ? { track: saved.track, windows: windowsAt(saved.next, saved.track) } : saved,

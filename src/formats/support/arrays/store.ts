@@ -42,7 +42,11 @@ export interface Axis {
 
 /** Numbers come as whole rows, a few at a time. */
 export type Elements =
-  | { readonly kind: 'real' | 'complex' | 'integer'; readonly slices: Iterable<Float64Array | Int32Array> }
+  | {
+      readonly kind: 'real' | 'complex' | 'integer';
+      readonly slices: Iterable<Float64Array | Float32Array | Int32Array>;
+      readonly isFloat32?: boolean;
+    }
   | { readonly kind: 'text'; readonly texts: readonly string[] }
   | { readonly kind: 'table'; readonly table: Table };
 

@@ -2,15 +2,24 @@
 import { createHash } from 'node:crypto';
 import { snapRate, snapTime } from '../../../core/time/snap.js';
 import { tabulate } from '../../../dsp/arrays.js';
-import { FrequencySeries, frequencyGrid } from '../../../series/frequency-series.js';
+import { frequencyGrid, FrequencySeries } from '../../../series/frequency-series.js';
 import { isResult, type Leaf, type Result, saveResult } from '../../../series/result.js';
 import { Table } from '../../../series/table.js';
-import type { ChannelInfo, Content } from '../../format.js';
+import type { ChannelInfo, Content, SampleType } from '../../format.js';
 import { bytesOf } from '../bytes.js';
 import { lengthOf, steps, valueSlices } from '../content.js';
 import { LAYOUT_VERSION, type Note, NOTES } from './notes.js';
 import { UNNAMED } from './read-layout.js';
-import { type ArrayEntry, type Attributes, type Axis, freeName, joinPath, keyOf, type Layout } from './store.js';
+import {
+  type ArrayEntry,
+  type Attributes,
+  type Axis,
+  type Elements,
+  freeName,
+  joinPath,
+  keyOf,
+  type Layout,
+} from './store.js';
 
 type Described = Omit<ArrayEntry, 'path'> & { note: Note };
 
@@ -48,16 +57,25 @@ function axisAttributes(letter: 'x' | 'y', frequencies: Float64Array): Attribute
   return { ...axis, [`${letter}unit`]: 'Hz' };
 }
 
-function describeSeries(content: Content, name: string): Described {
+/** A channel's samples, in the type that they are to be stored in. */
+export function seriesElements(content: Content, name: string, dtype?: SampleType): Elements {
+  const isFloat32 = dtype === 'float32';
+  function* slices(): Generator<Float64Array | Float32Array> {
+    for (const slice of valueSlices(content, name)) yield isFloat32 ? new Float32Array(slice) : slice;
+  }
+  return { kind: content.describe(name).complex ? 'complex' : 'real', slices: slices(), isFloat32 };
+}
+
+function describeSeries(content: Content, name: string, dtype?: SampleType): Described {
   const info = content.describe(name);
-  const { start, rate, unit, quantity, frequencies, complex } = info;
+  const { start, rate, unit, quantity, frequencies } = info;
   const x0 = start.toNumber();
   const dx = rate.inverse().toNumber();
   const gaps = content.gaps?.(name) ?? [];
   return {
     attributes: { x0, dx, xunit: 's', ...(frequencies && axisAttributes('y', frequencies)), unit, name, channel: name },
     shape: frequencies ? [lengthOf(info), frequencies.length] : [lengthOf(info)],
-    elements: { kind: complex ? 'complex' : 'real', slices: valueSlices(content, name) },
+    elements: seriesElements(content, name, dtype),
     axes: frequencies ? [timeAxis(info), frequencyAxis(frequencies)] : [timeAxis(info)],
     note: {
       start: snapTime(x0, rate).equals(start) ? undefined : start.toString(),
@@ -95,7 +113,7 @@ function leafEntry(path: string, leaf: Exclude<Leaf, number | string | boolean>)
 }
 
 /** A result that is alone, or about the whole stream, lies at the root. Others each have a group. */
-export function layoutOf(content: Content): Layout {
+export function layoutOf(content: Content, dtype?: SampleType): Layout {
   const root: Record<string, Attributes[string]> = { format_version: LAYOUT_VERSION };
   const groups = new Map([['', root]]);
   const arrays: ArrayEntry[] = [];
@@ -121,7 +139,7 @@ export function layoutOf(content: Content): Layout {
     arrays.push({ path, ...entry });
     if (Object.values(note).some((field) => field !== undefined)) notes.set(path, note);
   };
-  for (const name of content.channels) add(name || 'data', describeSeries(content, name));
+  for (const name of content.channels) add(name || 'data', describeSeries(content, name, dtype));
   for (const [name, value] of values) {
     if (value instanceof FrequencySeries) add(name || 'data', describeSpectrum(value, name));
     else if (value instanceof Table) add(name || UNNAMED.table, describeTable(value));

@@ -1,40 +1,51 @@
-// One file of the `write` sink, while it is being written.
-import { rmSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+// A file that is written from a spool once its samples have all come.
+import { existsSync, renameSync, rmSync } from 'node:fs';
 import type { Context } from '../../core/element/context.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
+import { sizeOf } from '../../core/files.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
-import type { Format, Value } from '../../formats/format.js';
-import { jsonLinesOf } from '../../formats/json/lines.js';
+import { numbered } from '../../core/text.js';
+import type { Content, Value } from '../../formats/format.js';
+import { openFile } from '../../formats/registry.js';
 import { openSpool, SPOOL_SIGNATURE, SpoolBlock } from '../../formats/spool/spool.js';
 import { freeName } from '../../formats/support/arrays/store.js';
+import { slicesOf } from '../../formats/support/content.js';
+import { FrequencySeries } from '../../series/frequency-series.js';
 import { Table } from '../../series/table.js';
 import { IN_NO_FILE } from '../files/file-channels.js';
 import { isValue, saveContent } from '../write.js';
+import { type Draft, type DraftOptions, type DraftState, fullerFileStays, spoolPath } from './draft.js';
 import { GrowingFile } from './growing-file.js';
-
-/** What a checkpoint keeps of a draft. */
-export interface DraftState {
-  /** Bytes that are safely on the disk. */
-  size: number;
-  /** The newest record of each kind and channel, other than tables. */
-  latest: Map<string, TimedRecord>;
-}
-
-export interface Draft {
-  add(frame: Frame): void;
-  sync(): void;
-  /** Writes the final file. Returns false if there was nothing to write. */
-  finish(path: string): Promise<boolean> | boolean;
-  /** `isNeeded` if a checkpoint may still go back to it. */
-  close(isNeeded: boolean): void;
-}
 
 // Bytes that wait in memory, so that a channel's samples lie together in the spool.
 const BLOCK = 2 ** 24;
 
-export function spoolPath(path: string): string {
-  return join(dirname(path), `.${basename(path)}.spool`);
+/** How much a file holds: its samples without the gaps, the rows of its tables, and the averages of its spectra. */
+function amountIn(content: Content): number {
+  let amount = 0;
+  for (const value of content.values?.values() ?? []) {
+    amount += value instanceof Table ? value.length : value instanceof FrequencySeries ? (value.averages ?? 1) : 1;
+  }
+  for (const name of content.channels) {
+    for (const buffer of slicesOf(content, name)) {
+      for (const { data, length } of buffer.withoutNonFinite()) amount += data ? length : 0;
+    }
+  }
+  return amount;
+}
+
+/** Whether the file at `path` holds more than `content` does. One that cannot be read holds nothing. */
+async function holdsMore(path: string, content: Content): Promise<boolean> {
+  let earlier: Content | undefined;
+  try {
+    earlier = await openFile(path);
+    return amountIn(earlier) > amountIn(content);
+  } catch (error) {
+    if (error instanceof StrainflowError) return false;
+    throw error;
+  } finally {
+    earlier?.close?.();
+  }
 }
 
 /** A channel's first record takes its name, so the order must not depend on arrival. Spectra come first. */
@@ -52,9 +63,16 @@ export class SpooledDraft implements Draft {
     path: string,
     private readonly state: DraftState,
     private readonly context: Context,
-    private readonly options: { format: Format; trim: boolean },
+    private readonly options: DraftOptions,
   ) {
-    this.file = new GrowingFile(spoolPath(path), state.size, path);
+    const spool = spoolPath(path);
+
+    if (context.run.live && !context.run.outputs.isRestored && sizeOf(spool) > SPOOL_SIGNATURE.length) {
+      const saved = numbered(`${path}.spool`, existsSync);
+      renameSync(spool, saved);
+      context.warn(`A killed run left samples that are in no file. They are kept in ${saved}, which convert reads.`);
+    }
+    this.file = new GrowingFile(spool, state.size, path);
   }
 
   add(frame: Frame): void {
@@ -72,7 +90,7 @@ export class SpooledDraft implements Draft {
     this.file.sync();
   }
 
-  async finish(path: string): Promise<boolean> {
+  async finish(wanted: string): Promise<string | undefined> {
     const { state, options, context, file } = this;
     this.flush();
     const spooled = openSpool(file.path, (reason) => options.trim && reason === IN_NO_FILE);
@@ -83,9 +101,13 @@ export class SpooledDraft implements Draft {
         const name = taken.has(channel) ? `${channel}.${kind}`.replace(/^\./, '') : channel;
         values.set(freeName(name, taken), value as Value);
       }
-      if (spooled.channels.length + values.size === 0) return false;
-      await saveContent(options.format, { ...spooled, values }, { path, warn: (message) => context.warn(message) });
-      return true;
+      if (spooled.channels.length + values.size === 0) return undefined;
+      const content = { ...spooled, values };
+      const path = context.resultPath(wanted);
+      const warn = (message: string): void => context.warn(message);
+      if (options.keepsFuller && existsSync(path) && (await holdsMore(path, content))) warn(fullerFileStays(path));
+      else await saveContent(options.format, content, { path, warn, dtype: options.dtype });
+      return path;
     } catch (error) {
       // A live or long run cannot simply be repeated, so its spool is kept.
       this.keepsSpool = context.run.live || file.size > 4 * BLOCK;
@@ -109,46 +131,5 @@ export class SpooledDraft implements Draft {
     if (!block.isEmpty) file.append(block.encode());
     this.block = new SpoolBlock();
     this.state.size = file.size;
-  }
-}
-
-/** JSON Lines are read while they grow, so each row goes straight to the file itself. */
-export class LinesDraft implements Draft {
-  private readonly file: GrowingFile;
-  private readonly seen = { tables: false, other: false };
-
-  constructor(
-    path: string,
-    private readonly state: DraftState,
-    private readonly context: Context,
-  ) {
-    this.file = new GrowingFile(path, state.size);
-  }
-
-  add({ channels, records }: Frame): void {
-    this.seen.other ||= channels.size > 0;
-    for (const { channel = '', value } of records) {
-      this.seen[value instanceof Table ? 'tables' : 'other'] = true;
-      if (value instanceof Table && value.length > 0) this.file.append([Buffer.from(jsonLinesOf(value, channel))]);
-    }
-    this.state.size = this.file.size;
-  }
-
-  sync(): void {
-    this.file.sync();
-  }
-
-  finish(): boolean {
-    this.sync();
-    if (this.seen.other && !this.seen.tables && this.file.size === 0) {
-      this.context.warn(
-        'JSON Lines holds the rows of tables, and none came. Write .json for series, spectra and results.',
-      );
-    }
-    return true;
-  }
-
-  close(): void {
-    this.file.close();
   }
 }
