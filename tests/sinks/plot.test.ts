@@ -42,7 +42,9 @@ async function plotted(
     .pipe(...through)
     .to(plot({ ...SMALL, ...options }));
   const journal = await pipeline.run({ outputDir: folder, ...run });
-  const names = readdirSync(folder).sort();
+  const names = readdirSync(folder)
+    .filter((name) => !name.endsWith('.kept'))
+    .sort();
   return { sink, journal, names, paths: names.map((name) => join(folder, name)) };
 }
 

@@ -19,9 +19,6 @@ const UNCOVERED = {
   stdout: 'It is stateless.',
 };
 
-// With checkpoints on, `plot` deletes the earlier figures of a result that grows, though nothing was interrupted.
-const LOSES_FIGURES = 'plot-strides';
-
 /** All that the sinks hold. They do not list their spectrograms, so the one named `rows` is asked for its own. */
 function collected(collectors: Record<string, ReturnType<typeof sf.collect>>) {
   return Object.entries(collectors).flatMap(([name, sink]) => {
@@ -54,7 +51,7 @@ test.each<string>(caseNames())('%s goes on to the outcome of an unbroken run', a
   relocate(join(state, 'checkpoint'), STAND_IN, resumedDir);
 
   const resumed = await run(name, fixtures, resumedDir, state);
-  const whole = await run(name, fixtures, wholeDir, name === LOSES_FIGURES ? scratch() : undefined);
+  const whole = await run(name, fixtures, wholeDir);
 
   // A run that started over would have the same outcome, but would pass through the early times too.
   expect(resumed.positions.length).toBeGreaterThan(0);
@@ -67,10 +64,10 @@ test.each<string>(caseNames())('%s goes on to the outcome of an unbroken run', a
   expect(resumed.journal).toEqual(whole.journal);
 });
 
-test.fails('a run keeps the same figures with checkpoints as without', async () => {
+test('a run keeps the same figures with checkpoints as without', async () => {
   const [checkpointed, plain] = [scratch(), scratch()];
-  await run(LOSES_FIGURES, FIXTURES, checkpointed, scratch());
-  await run(LOSES_FIGURES, FIXTURES, plain);
+  await run('plot-strides', FIXTURES, checkpointed, scratch());
+  await run('plot-strides', FIXTURES, plain);
   expect(filesIn(checkpointed)).toEqual(filesIn(plain));
 });
 

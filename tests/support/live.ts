@@ -12,7 +12,7 @@ import {
   type Source,
   z,
 } from '../../src/index.js';
-import { Notifier } from '../../src/sources/live/notifier.js';
+import { Notifier } from '../../src/core/run/notifier.js';
 
 /** Waits for something to become true. The limit only catches a hang. */
 export async function until<Value>(look: () => Value | Promise<Value>) {

@@ -89,7 +89,9 @@ describe('linear models', () => {
   it('names what does not fit', () => {
     const model = sensors.apply(sf.fitModel({ method: 'pca' }));
     const changed = (changes: object) => dictOf({ ...Object.fromEntries(sensors), volts: series(a, changes) });
-    expect(() => changed({ rate: 2 }).apply(sf.pca())).toThrow(/volts: The channel is at 2 Hz, but strain is at 1 Hz. Resample/);
+    expect(() => changed({ rate: 2 }).apply(sf.pca())).toThrow(
+      /volts: The channel is at 2 Hz, but strain is at 1 Hz. Resample/,
+    );
     expect(() => changed({ start: 0.5 }).apply(sf.pca())).toThrow(/misaligned: 0.5 of a sample/);
     expect(() => changed({ start: 5000 }).apply(sf.pca())).toThrow(/data together in 0 samples/);
     expect(() => changed({ unit: 'mV' }).apply(sf.applyModel({ model }))).toThrow(

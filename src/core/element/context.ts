@@ -87,8 +87,9 @@ export class Context {
     const { outputs, journal, live } = this.run;
     const partial = partialPath(path);
     const isEarlier = outputs.isRestored ? existsSync(partial) : existsSync(path) && !journal.files.has(path);
-    const hasFailed = outputs.ending === 'failed' || outputs.starved.has(this.name);
-    const isPartial = hasFailed || ((isUnfinished || outputs.ending === 'stopped') && !live && isEarlier);
+
+    const isPartial =
+      outputs.hasFailedFor(this.name) || ((isUnfinished || outputs.ending === 'stopped') && !live && isEarlier);
     if (isPartial && !isUnfinished)
       this.log('warn', `The run did not reach its end, so what it has goes to ${partial}.`);
     this.checkNotInput(isPartial ? partial : path);

@@ -54,6 +54,11 @@ export class Outputs {
     }
   }
 
+  /** Whether a failure has cut short what a sink was given. */
+  hasFailedFor(name: string): boolean {
+    return this.ending === 'failed' || this.starved.has(name);
+  }
+
   /** Whether the run reads the file at `path`, under that name or through a link. */
   isInput(path: string): boolean {
     const identity = identityOf(path);

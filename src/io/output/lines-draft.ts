@@ -55,8 +55,9 @@ export class LinesDraft implements Draft {
     if (seen.other && !seen.tables && file.size === 0) {
       context.warn('JSON Lines holds the rows of tables, and none came. Write .json for series, spectra and results.');
     }
-    // A monitor's log is never whole, and always goes on under its own name.
-    const path = context.run.live ? wanted : context.resultPath(wanted);
+    // A monitor's log always goes on under its own name, and a file that grew in its place has replaced no other.
+    const stays = context.run.live || (file.path === wanted && !context.run.outputs.hasFailedFor(context.name));
+    const path = stays ? wanted : context.resultPath(wanted);
     this.isMoved = path !== file.path;
     if (this.options.keepsFuller && sizeOf(path) > file.size) context.warn(fullerFileStays(path));
     else if (this.isMoved) writeThrough(path, (temporary) => copyFileSync(file.path, temporary), true);

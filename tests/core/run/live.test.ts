@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { BEHIND, LATE, MISFIT, SILENT } from '../../../src/core/run/live-gaps.js';
-import { collect, Pipeline, signal } from '../../../src/index.js';
+import { collect, Pipeline, Ratio, signal } from '../../../src/index.js';
 import { handFed, running, second, sourceOf, spy, story, until } from '../../support/live.js';
 
 describe('a live input', () => {
@@ -25,16 +25,17 @@ describe('a live input', () => {
     expect(journal.findings.get('test')).toEqual([`2 s lost (${SILENT})`, `1 s lost (${LATE})`]);
   });
 
-  it('that is alone and silent moves on with the clock', async () => {
+  it('that is alone loses nothing by a pause, and is saved as it falls silent', async () => {
     const [a, seen, pipeline] = [handFed(0.01), spy(), new Pipeline()];
     pipeline.from(a.source).to(seen.sink);
     a.queue.push(second(7));
-    running(pipeline);
-    await until(() => seen.position() > 8);
-    expect(story(seen.frames)).toEqual([
-      [7, 8, 'data'],
-      [8, seen.position(), SILENT],
-    ]);
+    let saves = 0;
+    running(pipeline, { checkpoints: { every: Ratio.from(1000), save: () => void saves++ } });
+    await until(() => saves > 0 && seen.position() === 8);
+    await sleep(1200);
+    a.queue.push(second(8), second(9));
+    await until(() => seen.position() === 10);
+    expect(story(seen.frames)).toEqual([[7, 10, 'data']]);
   });
 
   it('that never speaks is warned of', async () => {

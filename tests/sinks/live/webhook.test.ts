@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { alert, Pipeline, type RunOptions, webhook } from '../../../src/index.js';
+import { fromSeries, TimeSeries, alert, Pipeline, type RunOptions, webhook } from '../../../src/index.js';
 import { handFed, running, second, spy, until } from '../../support/live.js';
 
 async function setUp() {
@@ -23,10 +23,11 @@ async function setUp() {
   onTestFinished(() => void server.close());
   const [{ queue, source }, seen, pipeline] = [handFed(), spy(), new Pipeline()];
   const alerts = pipeline.from(source).pipe(alert({ above: 0 }));
-  alerts.to(webhook({ url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/secret` }));
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/secret`;
+  alerts.to(webhook({ url }));
   alerts.to(seen.sink);
   const channels = () => hook.taken.flatMap(({ events }) => events.map(({ channel }) => channel));
-  return { hook, queue, seen, channels, start: (options?: RunOptions) => running(pipeline, options) };
+  return { url, hook, queue, seen, channels, start: (options?: RunOptions) => running(pipeline, options) };
 }
 
 describe('webhook', () => {
@@ -51,8 +52,8 @@ describe('webhook', () => {
     let restored: object | undefined;
     hook.status = 500;
     queue.push(second(1), undefined);
-    const { findings } = await start({ checkpoints: { save: (state) => void (restored = state) } }).done;
-    expect(findings.get('webhook')).toEqual(['Events delivered: 0', 'Not delivered: 1']);
+    const { done } = start({ checkpoints: { save: (state) => void (restored = state) } });
+    await expect(done).rejects.toThrow('Events not delivered: 1. The checkpoint keeps 1');
     hook.status = 200;
     queue.push(undefined);
     await start({ checkpoints: { restored, save() {} } }).done;
@@ -63,8 +64,38 @@ describe('webhook', () => {
     const { hook, queue, start } = await setUp();
     hook.status = status;
     queue.push(second(1), undefined);
-    expect((await start().done).findings.get('webhook')).toContain('Not delivered: 1');
+    await expect(start().done).rejects.toThrow('Events not delivered: 1.');
     expect(hook.tries).toBe(1);
+  });
+
+  /** Recorded data in which each second of one channel raises an alert, or clears it. */
+  function recorded(url: string, events: number, timeout = 5) {
+    const pipeline = new Pipeline();
+    const series = new TimeSeries(
+      Array.from({ length: events }, (_, at) => (at % 2 ? -1 : 1)),
+      { name: 'A', rate: 1 },
+    );
+    pipeline
+      .from(fromSeries(series, { bufferDuration: 20_000 }))
+      .pipe(alert({ above: 0 }))
+      .to(webhook({ url, timeout }));
+    return pipeline.run();
+  }
+
+  it('delivers every event of recorded data, which waits for it, also through a short outage', async () => {
+    const { url, hook, channels } = await setUp();
+    hook.status = 503;
+    const done = recorded(url, 30_000);
+    await until(() => hook.tries > 0);
+    hook.status = 200;
+    expect((await done).findings.get('webhook')).toEqual(['Events delivered: 30000']);
+    expect(channels()).toHaveLength(30_000);
+  });
+
+  it('fails a run on recorded data whose server stays down', async () => {
+    const { url, hook } = await setUp();
+    hook.status = 503;
+    await expect(recorded(url, 12_000, 0.1)).rejects.toThrow('Events not delivered: 12000.');
   });
 
   it('refuses an address that is not of the web', () => {

@@ -2,10 +2,10 @@ import { appendFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileS
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { BEHIND, SILENT } from '../../../src/core/run/live-gaps.js';
+import { BEHIND } from '../../../src/core/run/live-gaps.js';
 import { formatNamed } from '../../../src/formats/registry.js';
 import { contentOf } from '../../../src/formats/support/content.js';
-import { type Frame, Pipeline, type RunOptions, watch } from '../../../src/index.js';
+import { type Frame, Pipeline, type RunOptions, toGps, watch } from '../../../src/index.js';
 import { running, second, spy, story, until } from '../../support/live.js';
 import { scratch } from '../../support/scratch.js';
 
@@ -73,18 +73,58 @@ describe('watch', () => {
     expect(findings.get('watch')).toEqual([`2 s lost (${damaged})`, `2 s lost (${missing})`]);
   });
 
-  it('turns silence into a gap, and outlives its folder', async () => {
+  it('loses nothing by a pause, and outlives its folder', async () => {
     const { folder, put, follow } = site();
     await put(100);
-    const run = follow({ start: 100, timeout: 0.5, wait: 0 });
-    await until(() => run.position() >= 101);
+    const run = follow({ start: 100, timeout: 0.1, wait: 0 });
+    await until(() => run.position() === 101);
     rmSync(folder, { recursive: true });
-    await until(() => run.position() > 101);
+    await sleep(1300);
     mkdirSync(folder);
-    await put(1000);
-    await until(() => run.position() >= 1001);
-    expect(story(run.frames)[1][2]).toBe(SILENT);
-    expect(story(run.frames)).toContainEqual([1000, 1001, 'data']);
+    await put(101);
+    await until(() => run.position() === 102);
+    await put(1000, 1001);
+    await until(() => run.position() === 1002);
+    expect(story(run.frames).filter(([, , what]) => what === 'data')).toEqual([
+      [100, 102, 'data'],
+      [1000, 1002, 'data'],
+    ]);
+  });
+
+  it.each([
+    ['the clock', () => toGps('now').floor() - 5, true],
+    ['the clock, coming later', () => toGps('now').floor() - 5, false],
+    ['a replayed feed', () => 100, false],
+  ])('does not leap to a file an hour ahead of %s, but reports it', async (_, startOf, isThereFirst) => {
+    const { put, follow } = site();
+    const start = startOf();
+    await put(start, ...(isThereFirst ? [start + 3600] : []));
+    const run = follow({ start: 'newest', wait: 0, maxLag: 0.1 });
+    await until(() => run.position() === start + 1);
+    await put(start + 3600);
+    await until(() => run.log.some((line) => line.includes(`${start + 3600}-1.gwf lies far ahead`)));
+    await sleep(300);
+    await put(start + 1);
+    await until(() => run.position() > start + 1);
+    expect(story(run.frames)).toEqual([[start, start + 2, 'data']]);
+  });
+
+  it('does not take a number that is cut short', async () => {
+    const { folder, follow } = site();
+    const path = (start: number) => join(folder, `X-TEST-${start}-1.csv`);
+    const rows = (start: number) => `gps,A\n${[0, 0.25, 0.5, 0.75].map((time) => `${start + time},1234.5\n`).join('')}`;
+    const start = 1e9;
+    writeFileSync(path(start), rows(start).slice(0, -4));
+    const run = follow({ start, end: start + 3, wait: 0.2 });
+    await sleep(600);
+    appendFileSync(path(start), rows(start).slice(-4));
+    await until(() => run.position() === start + 1);
+    writeFileSync(path(start + 1), rows(start + 1).slice(0, -4));
+    writeFileSync(path(start + 2), rows(start + 2));
+    await run.done;
+    const values = run.frames.flatMap(({ channels }) => channels.get('A')!.flatMap(({ data = [] }) => [...data]));
+    expect(values).toEqual(Array(11).fill(1234.5));
+    expect(story(run.frames)[1]).toEqual([start + 1.75, start + 2, 'its file is half written or damaged']);
   });
 
   it.each([
