@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
 import { messageOf, StrainflowError, suggest, UsageError } from '../core/errors.js';
 import { packageFile } from '../dsp/package-file.js';
-import { needsRestart, runRestarted } from './address-limit.js';
+import { needsRestart, runRestarted } from './restart.js';
 import { print } from './terminal.js';
 
 type Load = () => Promise<{ define(command: Command): void }>;

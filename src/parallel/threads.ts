@@ -8,6 +8,7 @@ import { Pipeline } from '../core/run/pipeline.js';
 import { type Frame, recordFrame } from '../core/stream/frame.js';
 import { Ratio } from '../core/time/ratio.js';
 import type { Spec } from '../spec/load.js';
+import { addressLimit, workersUnder } from './address-space.js';
 import { mergeParts } from './part.js';
 import { planShards, runRest, type ShardPlan, suffixesOf } from './plan.js';
 import { WorkerPool } from './worker-pool.js';
@@ -33,14 +34,21 @@ async function isChannelByChannel({ nodes }: Pipeline): Promise<boolean> {
   return true;
 }
 
+function workerCount({ workers, logger }: ThreadOptions): number {
+  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 1 && workers <= MAX_WORKERS)) {
+    throw new UsageError(`There can be 1 to ${MAX_WORKERS} workers, not ${workers}.`);
+  }
+  const room = Math.max(workersUnder(addressLimit()), 1);
+  // Unasked, the workers leave half of the room to the data.
+  if (workers === undefined) return Math.min(availableParallelism(), USUAL_WORKERS, Math.ceil(room / 2));
+  if (workers > room) logger?.warn({}, `ulimit -v leaves room for only ${room} of the ${workers} workers.`);
+  return Math.min(workers, room);
+}
+
 async function planFor(
   { pipeline }: Spec,
   { workers, checkpoints, logger }: ThreadOptions,
 ): Promise<ShardPlan | undefined> {
-  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 1 && workers <= MAX_WORKERS)) {
-    throw new UsageError(`There can be 1 to ${MAX_WORKERS} workers, not ${workers}.`);
-  }
-  if ((workers ?? availableParallelism()) === 1) return undefined;
   try {
     if (checkpoints)
       throw new UsageError('A checkpoint holds one thread. Leave out --workers, or checkpoint each --shard.');
@@ -76,9 +84,10 @@ async function* scanFrames(
 
 /** Runs a spec, with the channels of its scan shared among worker threads. The result is that of one thread. */
 export async function runSpec(spec: Spec, options: ThreadOptions = {}): Promise<Journal> {
-  const plan = await planFor(spec, options);
+  const workers = workerCount(options);
+  const plan = workers > 1 ? await planFor(spec, options) : undefined;
   if (!plan || options.signal?.aborted) return spec.pipeline.run(options);
-  const { workers = Math.min(availableParallelism(), USUAL_WORKERS), plugins = [], signal, outputDir } = options;
+  const { plugins = [], signal, outputDir } = options;
   const pool = new WorkerPool({ text: spec.text, file: spec.file, set: spec.set, plugins, outputDir }, workers);
   // The rest must go on until the workers have handed in what they have.
   const rest = new AbortController();

@@ -36,6 +36,9 @@ const WORKER = packageFile('dist/worker.js');
 // only as a thread starts, and a worker's own options cannot give it.
 const ROOMY_HEAP = '--initial-old-space-size=128';
 
+// By default each thread reserves 512 MB of addresses for its code, which counts against `ulimit -v`.
+const LIMITS = { codeRangeSizeMb: 64 };
+
 /** Threads that each run one shard of a spec. */
 export class WorkerPool {
   /** Where the scan starts, and where its data ends, once known. */
@@ -52,7 +55,7 @@ export class WorkerPool {
     const turns = newTurns();
     this.statuses = Array.from({ length: count }, (_, index) => {
       const workerData: Assignment = { ...assignment, shard: { index, count, turns } };
-      const status: WorkerStatus = { worker: new Worker(WORKER, { workerData }) };
+      const status: WorkerStatus = { worker: new Worker(WORKER, { workerData, resourceLimits: LIMITS }) };
       const died = (cause: string, error?: unknown): void => {
         const message = `Worker ${index + 1} of ${count} died: ${cause}. Try fewer workers, or --workers 1.`;
         if (!status.part) this.failure ??= { error: new StrainflowError(message, { cause: error }), hasDied: true };

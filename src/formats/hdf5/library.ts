@@ -79,7 +79,8 @@ async function startLibrary(): Promise<Library> {
     adapt(FS as unknown as FileSystem);
     return library;
   } catch (cause) {
-    const remedy = 'Raise any ulimit -v, start Node with --disable-wasm-trap-handler, or use another format.';
+    const remedy =
+      'Raise any ulimit -v to 4 GB, where a program of your own also needs node --disable-wasm-trap-handler. Or use another format.';
     throw new StrainflowError(`The HDF5 library cannot start: ${messageOf(cause)}. ${remedy}`, { cause });
   }
 }

@@ -227,7 +227,7 @@ function withNamedStages(saved: Saved, type: string, depth: number): object {
 function convert(saved: object, owner: Owner): object {
   return rewrite(saved, (given, path) => {
     const { finder, ...others } = given;
-    const object = String(finder?.$class) === 'SampleWindows' ? { ...others, windows: finder } : given;
+    const object = shapeOf(finder ?? {}) === 'SampleWindows' ? { ...others, windows: finder } : given;
     const shape = shapeOf(object);
     if (/^0 1( 2)?( 3)?$/.test(shape) && Object.values(object).every((stage) => typeof stage === 'object')) {
       return withNamedStages(object, owner.type, path.filter((key) => /^\d$/.test(key)).length);

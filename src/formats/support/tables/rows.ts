@@ -2,7 +2,7 @@
 import { listNames, StrainflowError } from '../../../core/errors.js';
 import { widthOf } from '../../../core/stream/buffer.js';
 import type { Offset, Ratio } from '../../../core/time/ratio.js';
-import { concatenate, tabulate } from '../../../dsp/arrays.js';
+import { tabulate } from '../../../dsp/arrays.js';
 import { FrequencySeries } from '../../../series/frequency-series.js';
 import { isResult } from '../../../series/result.js';
 import { type Column, Table } from '../../../series/table.js';
