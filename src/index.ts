@@ -80,6 +80,7 @@ export type { Axis, Figure, Mark, Panel } from './series/figure.js';
 
 // Noise hunting
 export type { Finding } from './transforms/bruco/findings.js';
+export type { LoudTime } from './transforms/bruco/times.js';
 export { BrucoResult, type BrucoSelection, type BrucoView } from './transforms/bruco/result.js';
 export { NoiseBudget } from './transforms/budget/result.js';
 export { FrequencyResponseData, ResponseComparison } from './transforms/budget/response.js';

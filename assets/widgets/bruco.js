@@ -26,13 +26,14 @@ function addRow(body, cells, className = '') {
 /** One entry for each channel, from the bins between two frequencies. */
 function channelsIn(data, low, high) {
   const entries = data.channels.map((name, index) => ({ index, name, peak: 0, frequency: 0, bins: 0, status: '' }));
-  data.channel.forEach((index, at) => {
-    const frequency = data.frequencies[Math.floor(at / data.topN)];
+  const consider = (index, bin, coherence) => {
+    const frequency = data.frequencies[bin];
     if (index < 0 || frequency < low || frequency > high) return;
-    if (data.coherence[at] > data.threshold) entries[index].bins++;
-    if (data.coherence[at] > entries[index].peak)
-      Object.assign(entries[index], { peak: data.coherence[at], frequency });
-  });
+    if (coherence > data.thresholds[index]) entries[index].bins++;
+    if (coherence > entries[index].peak) Object.assign(entries[index], { peak: coherence, frequency });
+  };
+  data.channel.forEach((index, at) => consider(index, Math.floor(at / data.topN), data.coherence[at]));
+  for (let at = 0; at < data.outranked.length; at += 3) consider(...data.outranked.slice(at, at + 3));
   const found = new Set(data.findings.flatMap((one) => (one.high < low || one.low > high ? [] : one.channels)));
   const unsafe = new Set(data.unsafe);
   for (const entry of entries) entry.status = unsafe.has(entry.name) ? 'unsafe' : found.has(entry.name) ? 'found' : '';
@@ -103,7 +104,7 @@ function binPanel(parent, data) {
     body.replaceChildren();
     for (let at = bin * data.topN; at < (bin + 1) * data.topN && data.channel[at] >= 0; at++) {
       const cells = [[data.channels[data.channel[at]]], [data.coherence[at].toFixed(3), true]];
-      addRow(body, cells, data.coherence[at] > data.threshold ? '' : 'chance');
+      addRow(body, cells, data.coherence[at] > data.thresholds[data.channel[at]] ? '' : 'chance');
     }
   };
 }
@@ -111,9 +112,13 @@ function binPanel(parent, data) {
 /** The x values, and the curves of the two charts. A log axis has no place for bin 0. */
 function curvesOf(data, chosen) {
   const each = (value) => data.frequencies.slice(1).map((_, at) => value(at + 1) || null);
+  const outranked = new Map();
+  for (let at = 0; at < data.outranked.length; at += 3) {
+    if (data.outranked[at] === chosen) outranked.set(data.outranked[at + 1], data.outranked[at + 2]);
+  }
   const own = (bin) => {
     const rank = chosen < 0 ? -1 : data.channel.slice(bin * data.topN, (bin + 1) * data.topN).indexOf(chosen);
-    return rank < 0 ? 0 : data.coherence[bin * data.topN + rank];
+    return rank < 0 ? (outranked.get(bin) ?? 0) : data.coherence[bin * data.topN + rank];
   };
   const part = (share) => each((bin) => data.asd[bin] * Math.sqrt(share(bin)));
   const x = data.frequencies.slice(1);

@@ -7,6 +7,7 @@ import { defineSink, inSeries, stateless } from '../core/element/define.js';
 import type { Node, Processor, Transform } from '../core/element/element.js';
 import type { EventCounts, JournalEntry } from '../core/element/journal.js';
 import type { RunOptions } from '../core/run/options.js';
+import { repeated } from '../core/run/repeat.js';
 import { runNodes } from '../core/run/runner.js';
 import { filterChannels, type TimedRecord } from '../core/stream/frame.js';
 import { type Offset, Ratio } from '../core/time/ratio.js';
@@ -22,8 +23,13 @@ export interface Part {
   readonly eventCounts: ReadonlyMap<string, EventCounts>;
 }
 
-/** What a shard's sources read, and its scan, which must not see what is read only to make the target. */
-async function assignChannels(plan: ShardPlan, shard: Shard): Promise<{ wants?: RunOptions['wants']; scan: Node }> {
+/** What a shard's sources read, and its scan, which must not see what is read only to make the target.
+ * `untaken` is told of the channels that the scan leaves out. */
+async function assignChannels(
+  plan: ShardPlan,
+  shard: Shard,
+  untaken: Set<string>,
+): Promise<{ wants?: RunOptions['wants']; scan: Node }> {
   const { element } = plan.scan;
   const { target, isTaken } = plan.sharding.channels?.((await loaded(element)).options) ?? {};
   if (!isTaken) return { scan: plan.scan };
@@ -31,6 +37,7 @@ async function assignChannels(plan: ShardPlan, shard: Shard): Promise<{ wants?: 
   const wants = (channel: string, source: string): boolean => {
     const names = namesAtScan(plan, source, channel);
     const witnesses = names.filter((name) => name !== target && isTaken(name));
+    for (const name of names) if (!isTaken(name) && !name.slice(channel.length).includes('@')) untaken.add(name);
     if (witnesses.length > 0 && inShard(channel, shard)) return true;
     for (const name of witnesses) foreign.add(name);
     return names.some((name) => name === target);
@@ -68,13 +75,14 @@ export async function runPart(
       };
     },
   })();
-  const { wants, scan } = await assignChannels(plan, shard);
+  const untaken = new Set<string>();
+  const { wants, scan } = await assignChannels(plan, shard, untaken);
   const nodes = [
     ...plan.upstream.slice(0, -1),
     scan,
     { name: `${scan.name} shard`, element: keep, inputs: [scan.name] },
   ];
-  const { skipped, warnings, eventCounts } = await runNodes(nodes, { ...options, shard, wants });
+  const { skipped, warnings, eventCounts } = await runNodes(nodes, { ...options, shard: { ...shard, untaken }, wants });
   return { record, skipped: [...skipped], warnings: [...warnings.values()], eventCounts };
 }
 
@@ -100,4 +108,14 @@ export function mergeParts(parts: readonly Part[], sharding: ShardPlan['sharding
   if (isResult(value)) context.found(value.summary?.() ?? []);
   const start = records.map((record) => record.start).reduce((a, b) => Ratio.min(a, b));
   return [{ ...records[0], start, end: records.map(({ end }) => end).reduce((a, b) => Ratio.max(a, b)), value }];
+}
+
+/** The merged record of a scan's shards, after the further passes that it asks for. */
+export async function finishedRecords(
+  parts: readonly Part[],
+  plan: ShardPlan,
+  context: Context,
+): Promise<TimedRecord[]> {
+  const [record] = mergeParts(parts, plan.sharding, context);
+  return record ? [await repeated(record, plan.scan, plan.nodes, context, runNodes)] : [];
 }

@@ -1,12 +1,12 @@
 // A pipeline in two: the scan, which shards run, and the rest, which runs once on their merged result.
 import { z } from 'zod';
-import { loaded } from '../core/element/chain.js';
+import { suffixesOf } from '../core/element/chain.js';
 import { channelMatcher } from '../core/element/channels.js';
 import type { Context } from '../core/element/context.js';
-import { createProcessor, defineSource } from '../core/element/define.js';
+import { defineSource } from '../core/element/define.js';
 import type { Node, Reader, Sharding, Transform } from '../core/element/element.js';
 import type { Journal } from '../core/element/journal.js';
-import { located, UsageError } from '../core/errors.js';
+import { UsageError } from '../core/errors.js';
 import { feeding } from '../core/run/graph.js';
 import type { RunOptions } from '../core/run/options.js';
 import type { Pipeline } from '../core/run/pipeline.js';
@@ -25,15 +25,6 @@ export interface ShardPlan {
 
 export function cannotShard(reason: string): UsageError {
   return new UsageError(`This pipeline cannot be split into shards: ${reason}`);
-}
-
-/** What a transform adds to the names of channels; undefined if it needs them all together. */
-export async function suffixesOf(name: string, transform: Transform): Promise<readonly string[] | undefined> {
-  try {
-    return createProcessor(await loaded(transform)).suffixes;
-  } catch (error) {
-    throw located(name, error);
-  }
 }
 
 /** Throws the reason if the pipeline cannot be sharded. */

@@ -10,6 +10,7 @@ import { migrateShard, STATE_VERSION } from '../core/state/migrations/migrate.js
 import { deserialized, revive, snapshot } from '../core/state/state.js';
 import { read } from '../io/read.js';
 import { defineResult, type Result, type Tree } from '../series/result.js';
+import type { Spec } from '../spec/load.js';
 import type { Part } from './part.js';
 
 interface Label extends Shard {
@@ -18,6 +19,8 @@ interface Label extends Shard {
   /** The scan's name in the spec, and its type. */
   readonly name: string;
   readonly type: string;
+  /** Where the spec was, through which a merge can read some channels again. Version 1 lacks it. */
+  readonly source?: Pick<Spec, 'file' | 'set'>;
 }
 
 export class ShardFile implements Result {

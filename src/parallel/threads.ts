@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { suffixesOf } from '../core/element/chain.js';
 import { Context } from '../core/element/context.js';
 import type { Reader } from '../core/element/element.js';
 import type { Journal } from '../core/element/journal.js';
@@ -9,8 +10,8 @@ import { type Frame, recordFrame } from '../core/stream/frame.js';
 import { Ratio } from '../core/time/ratio.js';
 import type { Spec } from '../spec/load.js';
 import { addressLimit, workersUnder } from './address-space.js';
-import { mergeParts } from './part.js';
-import { planShards, runRest, type ShardPlan, suffixesOf } from './plan.js';
+import { finishedRecords } from './part.js';
+import { planShards, runRest, type ShardPlan } from './plan.js';
 import { WorkerPool } from './worker-pool.js';
 
 /** How `runSpec` runs a spec. */
@@ -75,7 +76,7 @@ async function* scanFrames(
     if (end && start.isBelow(end)) yield recordFrame({ start, end: (start = end) });
     else await pool.nextReport();
   }
-  const records = mergeParts(pool.parts, plan.sharding, context);
+  const records = await finishedRecords(pool.parts, plan, context);
   const end = Ratio.max(start, records[0]?.end ?? start);
   if (start.isBelow(end)) yield recordFrame({ start, end });
   yield recordFrame({ start: end, end }, records);

@@ -115,6 +115,9 @@ function run(
   // Records of another kind than the stream's are side outputs, such as the times that a gate removed.
   const records = [...gatherer.records].filter(({ kind }) => kinds.includes(kind) || kinds.includes('any'));
   const whole = records.find(({ channel }) => channel === undefined);
+  const last = stages.at(-1);
+  const again = whole && last?.declaration.repeat?.(whole.value, last.options, new Context('apply', surroundings));
+  if (again) return run(series, stages.with(-1, { ...last, options: again.options } as Transform));
   if (whole) return { whole: whole.value };
   const values =
     records.length > 0 ? new Map(records.map(({ channel = '', value }) => [channel, value])) : gatherer.series();

@@ -19,6 +19,7 @@ const options = z
 /** Reads files of any known format, in slices. */
 export const file = defineSource({
   type: 'file',
+  isRepeatable: true,
   summary: 'Reads files of any known format, in slices.',
   details:
     'Files are joined in order of time, and those of the same time give their channels side by side. Where two hold ' +

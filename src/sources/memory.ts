@@ -8,6 +8,7 @@ import { Series } from '../series/series.js';
 
 const memory = defineSource({
   type: 'series',
+  isRepeatable: true,
   summary: 'Emits series that are in memory.',
   options: z.strictObject({
     series: z.custom<ReadonlyMap<string, Series>>(

@@ -46,6 +46,7 @@ function waveformOf(given: z.output<typeof options>): (index: number) => number 
 /** Makes one test signal: a sine, noise, a chirp or an impulse. */
 export const signal = defineSource({
   type: 'signal',
+  isRepeatable: true,
   summary: 'Makes one test signal: a sine, noise, a chirp or an impulse.',
   options,
   example: { waveform: 'sine', frequency: 100, duration: 4 },

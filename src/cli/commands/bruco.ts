@@ -18,6 +18,7 @@ interface Flags extends ReadFlags, SpanFlags {
   target: string;
   segments?: string;
   frequency?: number;
+  allowUnsafe?: boolean;
   out: string;
   workers?: number;
 }
@@ -30,12 +31,20 @@ function rankingLines(result: BrucoResult, frequency: number): string[] {
   const step = frequencies[1] - frequencies[0];
   const ranked = result.ranked(Infinity, [frequency - step / 2, frequency + step / 2]);
   if (ranked.length === 0) return [`No channel was compared with the target at ${frequency} Hz.`];
-  const rows = ranked.map(({ channel, coherence }) => [channel, rounded(coherence)]);
+  const { channels, thresholds, top } = result.data;
+  const rows = ranked
+    .slice(0, top.topN)
+    .map(({ channel, coherence }) => [
+      channel,
+      rounded(coherence),
+      coherence > thresholds[channels.indexOf(channel)] ? '' : 'not significant',
+    ]);
   return [`Coherence at ${rounded(ranked[0].frequency, 6)} Hz:`, ...indented(aligned(rows))];
 }
 
 async function scanFiles(path: string[], flags: Flags): Promise<void> {
-  const [reading, { start, end, segments, frequency, out, workers, ...scan }] = splitFlags(flags);
+  const [reading, { start, end, segments, frequency, out, workers, allowUnsafe, ...given }] = splitFlags(flags);
+  const scan = { ...given, unsafeCoherence: allowUnsafe ? 2 : undefined };
   const channels = reading.channels && [scan.target, ...reading.channels];
   const data = { ...reading, path, channels, start, end, segments };
   // The options are checked first, because an error in the spec would cite a line and column that the user never typed.
@@ -64,10 +73,13 @@ export function define(command: Command): void {
     .option('--exclude-list <file>', 'a file of channels to leave out')
     .option('--channel-list <file>', 'a file of the channels to scan')
     .option('--segments <file>', 'scans only the times in a segment file')
-    .option('--fft-length <seconds>', 'length of each segment (default: 2)')
+    .option('--fft-length <seconds>', 'length of each segment (default: 2, or longer for a target under 64 Hz)')
     .option('--overlap <seconds>', 'by how much segments overlap (default: half)')
     .option('--top-n <count>', 'channels kept for each frequency (default: 5)', number)
     .option('--false-alarm <chance>', 'the chance that unrelated channels give any finding (default: 0.01)', number)
+    .option('--outliers <drop|keep>', 'whether times in which the target is loud are left out (default: drop)')
+    .option('--allow-unsafe', 'takes a near-copy of the target as a witness too')
+    .option('--curve-bins <count>', "the most points in each channel's saved coherence (default: every bin)", number)
     .option(...OUT_FLAG)
     .option(...WORKERS_FLAG)
     .action(passingFlags(scanFiles));

@@ -9,7 +9,6 @@ import { readShards, type ShardFile, shardsIn } from '../../parallel/shard-file.
 import { writeReport } from '../../plot/report.js';
 import type { Result } from '../../series/result.js';
 import { loadPlugins } from '../../spec/plugins.js';
-import { Registry } from '../../spec/registry.js';
 import { execute } from '../execute.js';
 import { OUT_FLAG } from '../flags.js';
 import { PLUGIN_FLAG, SET_FLAG, type SpecFlags, specFrom } from '../spec-flags.js';
@@ -23,9 +22,9 @@ interface Flags extends SpecFlags {
   out: string;
 }
 
-async function writeMerged(shards: readonly ShardFile[], registry: Registry, flags: Flags): Promise<Journal> {
+async function writeMerged(shards: readonly ShardFile[], flags: Flags): Promise<Journal> {
   const { output, report } = flags;
-  const { record, journal } = mergeShards(shards, registry);
+  const { record, journal } = await mergeShards(shards, await loadPlugins(flags.plugin));
   for (const path of [output ?? [], report ?? []].flat()) {
     if (/\.html?$/i.test(path) || path === report) {
       const title = `${shards[0].label.name}, from ${shards.length} shards`;
@@ -40,12 +39,13 @@ async function merge(paths: string[], flags: Flags): Promise<void> {
   if (!flags.output && !flags.report && !flags.spec)
     throw new UsageError('Say what to make: -o FILE, --report PAGE or --spec SPEC.');
   const spec = flags.spec === undefined ? undefined : await specFrom(flags.spec, flags);
-  const registry = new Registry(await loadPlugins(flags.plugin));
+  // A shard may hold a plugin's kind of result, which loading it registers.
+  await loadPlugins(flags.plugin);
   const inputs = await shardsIn(paths);
   const lost = inputs.find((input) => [flags.output, flags.report].some((path) => path && isSameFile(path, input)));
   if (lost) throw new UsageError(`${lost} is one of the shards, and would be lost. Write to another path.`);
   const shards = await readShards(inputs);
-  if (flags.output ?? flags.report) print(summaryOf(await writeMerged(shards, registry, flags)));
+  if (flags.output ?? flags.report) print(summaryOf(await writeMerged(shards, flags)));
   if (spec)
     print(summaryOf(await execute((options) => finishSpec(spec, shards, { ...options, outputDir: flags.out }))));
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UsageError } from '../errors.js';
+import { located, UsageError } from '../errors.js';
 import { stateOf } from '../state/state.js';
 import { numbered } from '../text.js';
 import { createProcessor, defineTransform, inSeries } from './define.js';
@@ -12,6 +12,15 @@ export async function loaded({
   options,
 }: Pick<Transform, 'declaration' | 'options'>): Promise<Pick<Transform, 'declaration' | 'options'>> {
   return { declaration, options: (await declaration.load?.(options)) ?? options };
+}
+
+/** What a transform adds to the names of channels; undefined if it needs them all together. */
+export async function suffixesOf(name: string, transform: Transform): Promise<readonly string[] | undefined> {
+  try {
+    return createProcessor(await loaded(transform)).suffixes;
+  } catch (error) {
+    throw located(name, error);
+  }
 }
 
 /** Transforms in a row, as one transform that can be used in many places. */
@@ -37,6 +46,12 @@ export function chain<const Stages extends readonly [Transform, ...Transform[]]>
 
     latency: () => stages.reduce((sum, { declaration, options }) => sum + (declaration.latency?.(options) ?? 0), 0),
     load: async ({ ready }) => ({ ready: await Promise.all(ready.map(loaded)) }),
+    repeat(value, { ready }, context) {
+      const { declaration, options } = ready[ready.length - 1];
+      const again = declaration.repeat?.(value, options, context);
+      // The earlier stages may need any channel.
+      return again && { options: { ready: ready.with(-1, { declaration, options: again.options }) } };
+    },
     create({ ready }) {
       const named: Record<string, Processor> = {};
       for (const stage of ready)

@@ -15,6 +15,8 @@ export interface Shard {
   readonly count: number;
   /** Shared by the threads of one run, so that each takes as many channels. @internal */
   readonly turns?: Int32Array;
+  /** The channels that the scan leaves out, and so that no shard reads. @internal */
+  readonly untaken?: ReadonlySet<string>;
 }
 
 /** How one element of a run is doing. */

@@ -87,6 +87,8 @@ export interface SourceDeclaration<Schema extends z.ZodObject = z.ZodObject> ext
   readonly emits?: Kind;
   /** Set if it emits only its share of the records when `context.run.shard` is set. @internal */
   readonly splitsWork?: boolean;
+  /** Set if opening it again gives the same data, unless it is paced. @internal */
+  readonly isRepeatable?: boolean;
   /** The files that it will read, which no sink may then replace. @internal */
   files?(options: Options<Schema>): Promise<string[]>;
   /** Called once for each run. */
@@ -102,6 +104,13 @@ export interface Sharding<Parsed> {
   channels?(options: Parsed): { readonly target: string; readonly isTaken: (channel: string) => boolean };
   /** Joins the values of the shards' last records, given in the shards' order. */
   merge(parts: readonly unknown[], context: Context): unknown;
+}
+
+/** Another pass of a transform over the same data. */
+export interface Repeat<Parsed> {
+  readonly options: Parsed;
+  /** The only channels that it needs. Without them it does the whole work again. */
+  readonly channels?: readonly string[];
 }
 
 /** What `defineTransform` takes. */
@@ -122,6 +131,11 @@ export interface TransformDeclaration<
   readonly separable?: boolean;
   /** @internal */
   readonly sharding?: Sharding<Options<Schema>>;
+  /**
+   * On recorded data, an accumulator may ask for another pass to mend or sharpen its last result, `value`. The result of
+   * that pass takes its place, and may ask again. @internal
+   */
+  repeat?(value: unknown, options: Options<Schema>, context: Context): Repeat<Options<Schema>> | undefined;
   /** Reads the files that the options name, before a pipeline runs, and gives the options with their content. */
   load?(options: Options<Schema>): Promise<Options<Schema>>;
   /** Called once for each run, subscription or `apply`. */

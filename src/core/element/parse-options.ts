@@ -33,8 +33,8 @@ export function isGiven(options: object, key: string): boolean {
   return givenKeys.get(options)?.includes(key) ?? true;
 }
 
-/** Parsed options with other values for some of their defaults. */
-export function withDefaults<Options extends object>(options: Options, defaults: object): Options {
+/** Parsed options with other values for some of them. Which ones the user gave is remembered. */
+export function withValues<Options extends object>(options: Options, defaults: object): Options {
   const changed = { ...options, ...defaults };
   givenKeys.set(changed, givenKeys.get(options) ?? Object.keys(options));
   return changed;

@@ -1,4 +1,4 @@
-import { filter, ignoreElements, type Observable, Subject, takeUntil } from 'rxjs';
+import { filter, ignoreElements, type Observable, type OperatorFunction, Subject, takeUntil } from 'rxjs';
 import { loaded } from '../element/chain.js';
 import { selectChannels } from '../element/channels.js';
 import { Context, type ElementStatus, type Logger, type Shard, type Surroundings } from '../element/context.js';
@@ -19,22 +19,8 @@ import type { RunOptions } from './options.js';
 import { Outlet } from './outlet.js';
 import { Outputs } from './outputs.js';
 import { pace } from './pacer.js';
-
-function metered(processor: Processor, status: ElementStatus): Processor {
-  const timed = (step: () => Frame[]): Frame[] => {
-    const began = performance.now();
-    const frames = step();
-    status.busy += (performance.now() - began) / 1000;
-    status.position = frames.at(-1)?.end ?? status.position;
-    return frames;
-  };
-  return {
-    state: processor.state,
-    isDone: () => processor.isDone?.() ?? false,
-    push: (frame, context) => timed(() => processor.push(frame, context)),
-    finish: (context) => timed(() => processor.finish(context)),
-  };
-}
+import { repeated } from './repeat.js';
+import { mendedAtEnd, metered } from './stages.js';
 
 class Run implements Surroundings {
   readonly journal = new Journal();
@@ -52,6 +38,7 @@ class Run implements Surroundings {
 
   /** For each transform: whether it has finished, and the signal that stops it when nothing wants its output. */
   private readonly ends = new Map<string, { state: { finished: boolean }; stop: Subject<void> }>();
+  private readonly passes: Promise<unknown>[] = [];
   private readonly failures: unknown[] = [];
   private readonly state: RunState;
   private finishedCount = 0;
@@ -125,9 +112,30 @@ class Run implements Surroundings {
     const joins = this.nodes.filter(({ inputs }) => inputs.length > 1);
     const feedsJoin = feeding(this.nodes, joins).some(({ inputs }) => inputs.includes(status.name));
     // What had finished before a checkpoint must not finish twice.
-    const work = end.state.finished ? ignoreElements() : operator(metered(processor, status), context, feedsJoin);
+    const toOperator = (stage: Processor): OperatorFunction<Frame, Frame> => operator(stage, context, feedsJoin);
+    const mend = (frames: Frame[]): Promise<Frame[]> => this.repeat(frames, { ...status, element }, context);
+    const timed = metered(processor, status);
+    const running = element.declaration.repeat ? mendedAtEnd(timed, toOperator, mend) : toOperator(timed);
+    const work = end.state.finished ? ignoreElements() : running;
     const input = this.inputOf(status).pipe(filter((frame) => feedsJoin || !isEmpty(frame)));
     input.pipe(work, takeUntil(end.stop)).subscribe(output);
+  }
+
+  /** The last frames of an accumulator, after any further passes. `drain` waits for them. */
+  private repeat(frames: Frame[], node: Node & { element: Transform }, context: Context): Promise<Frame[]> {
+    const { shard, wants } = this.options;
+    const run = (nodes: readonly Node[], options: RunOptions): Promise<Journal> =>
+      runNodes(nodes, { shard, wants, ...options });
+    const last = frames.at(-1);
+    const record = last?.records.at(-1);
+    const mended =
+      last && record
+        ? repeated(record, node, this.nodes, context, run).then((one) =>
+            frames.with(-1, { ...last, records: last.records.with(-1, one) }),
+          )
+        : Promise.resolve(frames);
+    this.passes.push(mended);
+    return mended;
   }
 
   private async openSink({ declaration, options }: Sink, context: Context, status: ElementStatus): Promise<void> {
@@ -225,6 +233,7 @@ class Run implements Surroundings {
 
   /** Backpressure: nothing more is pulled until every sink has taken what it was sent. */
   private async drain(): Promise<void> {
+    while (this.passes.length > 0) await Promise.allSettled(this.passes.splice(0));
     for (const outlet of this.outlets) await this.attempt(() => outlet.drain(), outlet.status.name);
   }
 

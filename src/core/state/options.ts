@@ -4,7 +4,7 @@ import type { z } from 'zod';
 import { Context } from '../element/context.js';
 import type { Element } from '../element/element.js';
 import { metaOf } from '../element/options.js';
-import { isGiven, withDefaults } from '../element/parse-options.js';
+import { isGiven, withValues } from '../element/parse-options.js';
 import { UsageError } from '../errors.js';
 import { Ratio } from '../time/ratio.js';
 
@@ -60,5 +60,5 @@ export function withSavedOptions<Made extends Configured>(element: Made, recorde
     }
   }
   // A sink finds its results by the identity of its options, so they are copied only if they must be.
-  return Object.keys(changes).length === 0 ? element : { ...element, options: withDefaults(element.options, changes) };
+  return Object.keys(changes).length === 0 ? element : { ...element, options: withValues(element.options, changes) };
 }

@@ -51,7 +51,10 @@ function* recordMessages({ kind, channel, end, value }: TimedRecord): Generator<
   } else if (value instanceof FrequencySeries) {
     const { frequencies, data, unit, quantity = kind } = value;
     yield timed(`${channel ?? ''}.${quantity}`, end.toNumber(), { frequencies, values: data, unit });
-  } else if (isResult(value)) yield timed(kind, end.toNumber(), saveResult(value));
+  } else if (isResult(value)) {
+    // A scan's curves of every channel would be far too large for a message.
+    yield timed(kind, end.toNumber(), { ...saveResult(value), coherence_curves: undefined });
+  }
 }
 
 /** The messages for a frame's samples and records. Gaps send nothing. */

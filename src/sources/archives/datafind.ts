@@ -11,7 +11,7 @@ import { entryOf } from '../../io/files/find.js';
 import { isInOrder, OUT_OF_ORDER, readOptions } from '../../io/files/options.js';
 import { Cache } from '../../io/http/cache.js';
 import { baseUrl, parseBaseUrl, parseReply, Server } from '../../io/http/http.js';
-import { type ArchivedFile, archiveOptions, archiveReader, type ArchiveListing } from './archive-reader.js';
+import { type ArchivedFile, type ArchiveListing, archiveOptions, archiveReader } from './archive-reader.js';
 
 const API = ['LDR', 'services', 'data', 'v1', 'gwf'];
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
@@ -116,6 +116,7 @@ async function findFrames(cache: Cache, given: Options): Promise<ArchiveListing>
 /** Reads the frame files that a GWDataFind server lists for a frame type and a span of time. */
 export const datafind = defineSource({
   type: 'datafind',
+  isRepeatable: true,
   summary: 'Reads the frame files that a GWDataFind server lists for a frame type and a span of time.',
   details: 'A token goes to that server alone, and only over HTTPS or to this machine.',
   options,

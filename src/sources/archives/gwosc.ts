@@ -7,7 +7,7 @@ import type { Segment } from '../../core/time/segments.js';
 import { isInOrder, OUT_OF_ORDER, readOptions } from '../../io/files/options.js';
 import { Cache } from '../../io/http/cache.js';
 import { baseUrl, Server } from '../../io/http/http.js';
-import { archiveOptions, archiveReader, type ArchiveListing } from './archive-reader.js';
+import { type ArchiveListing, archiveOptions, archiveReader } from './archive-reader.js';
 import { Catalogue, shortestFile, type StrainFile } from './gwosc-catalogue.js';
 
 const prefixesIn = (text: string): string[] => [...new Set(text.toUpperCase().match(/[^\s,]+/g))];
@@ -80,6 +80,7 @@ async function spanFiles(catalogue: Catalogue, given: Options): Promise<Found> {
 /** Reads open strain data from the Gravitational Wave Open Science Center, by event or by time. */
 export const gwosc = defineSource({
   type: 'gwosc',
+  isRepeatable: true,
   summary: 'Reads open strain data from the Gravitational Wave Open Science Center, by event or by time.',
   details:
     'Files are downloaded before the run starts, and kept. Channels are named as in the files: `H1:STRAIN`, and ' +

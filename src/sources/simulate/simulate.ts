@@ -24,6 +24,7 @@ function outages({ start, end }: Segment): Gap[] {
 /** A seeded detector: strain, a state vector and auxiliary channels, a few of which couple into the strain. */
 export const simulate = defineSource({
   type: 'simulate',
+  isRepeatable: true,
   summary: 'A seeded detector: strain, a state vector and auxiliary channels, a few of which couple into the strain.',
   details:
     "`X1:STRAIN` has Advanced LIGO's design noise. Planted in it are 14–24 Hz from `X1:ASC-MIRROR_PITCH`, 80–100 Hz from " +

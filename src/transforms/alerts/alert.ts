@@ -126,11 +126,14 @@ class Alerts implements Processor {
     const wantsNew = this.options.newlyCoherent !== undefined;
     if (wantsNew && !result.isCoherence)
       throw new StrainflowError('newlyCoherent needs coherences. Feed it from coherence or bruco.');
-    for (const { channel, value, frequency, averages } of result.peaks) {
+    for (const { channel, value, frequency, averages, threshold = 0 } of result.peaks) {
       const isFirst = !this.state.alarms.has(channel);
       const alarm = this.alarmOf(channel);
-      if (wantsNew && isFirst) alarm.status = value > this.above - this.hysteresis ? 'known' : 'clear';
-      else if (wantsNew && alarm.status === 'clear' && value <= noiseLevel(result, averages)) alarm.since = undefined;
+      const isHigh = value > this.above - this.hysteresis;
+      // What so few averages could give by chance neither raises an alert nor clears one.
+      const isChance = result.isCoherence && !(value > Math.max(threshold, noiseLevel(result, averages)));
+      if (wantsNew && isFirst) alarm.status = isHigh ? 'known' : 'clear';
+      else if (isChance && isHigh) alarm.since = undefined;
       else if (this.changes(alarm, value, time.toNumber(), this.options.hold.toNumber())) {
         this.tell(channel, alarm, time, value, ` at ${rounded(frequency, 6)} Hz`, context);
       }
@@ -186,7 +189,7 @@ export const alert = defineTransform({
   details:
     'It watches time series, spectra or Bruco scans. Each change goes to the log, and is a row (`time`, `channel`, ' +
     '`state`, `value`, `alert`, `message`) for `write`, `webhook`, Kafka or the dashboard. A gap restarts `hold` and ' +
-    'clears nothing. `newlyCoherent` passes over what noise alone could give with so few averages.',
+    'clears nothing. A coherence counts for nothing if noise alone could give it with so few averages.',
   options,
   example: { above: 5, hold: 0.005, hysteresis: 1 },
   accepts: ['timeseries', 'spectrum', 'bruco'],

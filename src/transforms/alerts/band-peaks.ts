@@ -1,6 +1,8 @@
 // The largest value of each channel in a band, which is what alerts and rankings go by.
 import type { TimedRecord } from '../../core/stream/frame.js';
+import { FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { binsBetween, FrequencySeries } from '../../series/frequency-series.js';
+import { peaksOf } from '../bruco/curves.js';
 import { BrucoResult } from '../bruco/result.js';
 
 export interface BandPeak {
@@ -10,6 +12,8 @@ export interface BandPeak {
   frequency: number;
   /** Segments averaged, if the result says. */
   readonly averages?: number;
+  /** The coherence above which a scan calls the channel significant. */
+  readonly threshold?: number;
 }
 
 export interface BandPeaks {
@@ -28,28 +32,27 @@ function ofSpectrum(channel: string, spectrum: FrequencySeries, band: Band): Ban
   return { peaks, bins: data.length, isCoherence: quantity === 'coherence' };
 }
 
-function ofScan({ data: { target, channels, averages, top } }: BrucoResult, band: Band): BandPeaks {
-  const { frequencies } = target;
+function ofScan({ data }: BrucoResult, band: Band): BandPeaks {
+  const { frequencies } = data.target;
   const [from, to] = binsBetween(frequencies, ...band);
-  const peaks = channels.map((channel, index) => ({
-    channel,
-    value: 0,
-    frequency: frequencies[from],
-    averages: averages[index],
+  // The lowest bins and Nyquist have no threshold.
+  const peaks = peaksOf(
+    data,
+    data.channels.length,
+    Math.max(from, FIRST_SOUND_BIN),
+    Math.min(to, frequencies.length - 1),
+  ).map(({ value, bin }, at) => ({
+    channel: data.channels[at],
+    value,
+    frequency: frequencies[bin],
+    averages: data.averages[at],
+    threshold: data.thresholds[at],
   }));
-  for (let at = from * top.topN; at < to * top.topN; at++) {
-    const peak = top.channel[at] < 0 ? undefined : peaks[top.channel[at]];
-    if (peak && top.coherence[at] > peak.value) {
-      peak.value = top.coherence[at];
-      peak.frequency = frequencies[Math.floor(at / top.topN)];
-    }
-  }
   return { peaks, bins: to - from, isCoherence: true };
 }
 
 /**
- * Of a spectrum or a Bruco scan; undefined for any other record. In a scan, a channel that is never ranked has 0. The
- * default band is all but 0 Hz.
+ * Of a spectrum or a Bruco scan; undefined for any other record. The default band is all but 0 Hz.
  */
 export function bandPeaks(
   { channel = '', value }: TimedRecord,

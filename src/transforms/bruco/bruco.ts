@@ -1,23 +1,25 @@
 import { z } from 'zod';
 import { accumulate, accumulatorLatency } from '../../core/element/accumulate.js';
-import { FLAT } from '../../core/element/admit.js';
 import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
+import type { Processor, Repeat } from '../../core/element/element.js';
+import { choice, seconds } from '../../core/element/options.js';
+import { isGiven, withValues } from '../../core/element/parse-options.js';
+import { stateOf } from '../../core/state/state.js';
 import { filterChannels } from '../../core/stream/frame.js';
-import type { Segment } from '../../core/time/segments.js';
-import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
-import { FrequencySeries } from '../../series/frequency-series.js';
-import { NO_SHARED_FFT_SEGMENT } from '../coherence/cross-spectra.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { averagingOptions, checkAveraging, medianLimit } from '../spectra/averaging.js';
-import { densityUnit } from '../spectra/densities.js';
 import { fftSegmentOptions, overlapFits } from '../spectra/welch-options.js';
-import { concluded, type Measured } from './data.js';
-import { chancePerTrial, type Evidence } from './evidence.js';
+import { concluded, evidenceOf } from './data.js';
+import { type Episode, withOutput } from './episodes.js';
+import type { Evidence } from './evidence.js';
+import { fftLengthFor, UNKNOWN_SAMPLES } from './fft-length.js';
 import { checkLoaded, listOptions, loadLists, selectionOf } from './lists.js';
-import { type Region, regionsOf } from './regions.js';
+import { measure } from './measure.js';
 import { BrucoResult } from './result.js';
-import { Scan, type Scanned } from './scan.js';
-import { emptyTop, offerAll } from './top.js';
+import { Scan } from './scan.js';
+import { channelsOfPass, type SecondPass, secondPass } from './second-pass.js';
+import { FEW_CARRY, fewCarryTheAverage } from './summary.js';
 
 const options = z
   .strictObject({
@@ -35,8 +37,22 @@ const options = z
       .positive()
       .default(0.9)
       .describe('A channel this coherent in most of its bins is flagged as a copy of the target. Above 1, none is.'),
+    outliers: choice(
+      ['drop', 'keep'],
+      'Whether the FFT segments in which the target is far louder than usual are left out. `keep` is plain Welch averaging.',
+    ).prefault('drop'),
+    curveBins: z
+      .int()
+      .min(1)
+      .optional()
+      .describe(
+        "The most points in each channel's saved coherence, which keeps its peaks. Default: every bin, up to 256 MiB in all.",
+      ),
     ...fftSegmentOptions,
-    medianLimit: medianLimit.default(512),
+    fftLength: seconds(
+      'Length of each FFT segment. For a target under 64 Hz the default is longer, to suit its rate and length.',
+    ).prefault(2),
+    medianLimit: medianLimit.default(512).describe("Has no effect, as the target's spectrum is a mean."),
     ...averagingOptions,
   })
   .refine(...overlapFits)
@@ -44,69 +60,10 @@ const options = z
 
 type Options = z.output<typeof options>;
 
-function faultOf({ averages, isFlat }: Scanned): string | undefined {
-  if (averages === 0) return NO_SHARED_FFT_SEGMENT;
-  if (isFlat) return FLAT;
-  // A single FFT segment is fully coherent with anything.
-  return averages < 2 ? 'unanalysed: it has only one segment' : undefined;
-}
-
-/** What the channels that this run sees have shown so far. */
-function measure(
-  scan: Scan,
-  given: Options & { listed: string[] },
-  span: Segment,
-  final: boolean,
-  context: Context,
-): (Measured & { evidence: Evidence }) | undefined {
-  const reference = scan.sums.flush(final, context);
-  if (!reference) return undefined;
-  const { psd, df, unit, averages } = reference;
-  const { target: name, topN, falseAlarm, listed } = given;
-  if (psd.every((power) => power === 0)) context.warn(`The target ${name} is a ${FLAT}: nothing is coherent with it.`);
-  const about = { name, df, averages, unit: densityUnit(unit, 'psd'), quantity: 'psd', epoch: span.start };
-  const top = emptyTop(psd.length, topN);
-  const skipped = new Map(scan.sums.witnesses.state.refused);
-  const { overlaps } = scan;
-  const channels = [] as string[];
-  const counts = [] as number[];
-  const regions = [] as Region[][];
-  let trials = 0;
-  for (const scanned of scan.channels()) {
-    const fault = faultOf(scanned);
-    if (fault) {
-      skipped.set(scanned.name, fault);
-      continue;
-    }
-    const { coherence, end } = scanned;
-    offerAll(top, coherence, channels.length);
-    channels.push(scanned.name);
-    counts.push(scanned.averages);
-    const tried = Math.max(0, end - FIRST_SOUND_BIN);
-    trials += tried;
-    // A shard does not know how many channels there are, so it keeps what would pass if this one were alone.
-    const chance = new ChanceCoherence(scanned.averages, overlaps);
-    regions.push(regionsOf(scanned.name, coherence, end, chance, chancePerTrial(falseAlarm, tried)));
-  }
-  const { interims, unsafe } = scan.interims();
-  return {
-    ...span,
-    target: new FrequencySeries(psd, about),
-    channels,
-    top,
-    skipped,
-    unsafe,
-    falseAlarm,
-    averages: Float64Array.from(counts),
-    evidence: {
-      interims,
-      regions: regions.flat(),
-      trials,
-      overlaps,
-      listed,
-      forgets: given.averagingTime !== undefined,
-    },
-  };
+/** What a further pass over recorded data adds to the options. */
+interface Pass {
+  readonly rescan?: Evidence['rescan'];
+  readonly secondPass?: SecondPass;
 }
 
 function checked(result: BrucoResult, context: Context): BrucoResult {
@@ -118,13 +75,93 @@ function checked(result: BrucoResult, context: Context): BrucoResult {
   return result;
 }
 
+function exactly(pass: SecondPass, given: Options): Processor {
+  const sums = secondPass(pass, { window: given.window, overlap: given.overlap, fftLength: given.fftLength });
+  return accumulate(
+    'bruco',
+    {},
+    {
+      // A further pass is never saved.
+      state: {},
+      add: sums.add,
+      results(_, __, context) {
+        const value = new BrucoResult({ ...sums.finish(context) });
+        context.found(value.summary());
+        return [{ value }];
+      },
+    },
+  );
+}
+
+function scanning(given: Options & Pass): Processor {
+  const { rescan, target, averagingTime } = given;
+  const { isTaken, isBanned, listed } = selectionOf(given);
+  const choosesLength = !rescan && !isGiven(given, 'fftLength') && !given.overlap;
+  const firstLength = (rate: Ratio, { run }: Context): Ratio =>
+    fftLengthFor(rate, averagingTime?.times(rate).floor() ?? UNKNOWN_SAMPLES[run.live ? 'live' : 'recorded']);
+  const settings = { ...given, ...rescan, listed, choosesLength };
+  const scan = new Scan({
+    ...settings,
+    reference: target,
+    method: 'mean',
+    fftLengthFor: choosesLength ? firstLength : undefined,
+  });
+  const selects = given.exclude ?? given.channelList ?? given.excludeList;
+  const own = { untaken: new Set<string>(), episodes: [] as Episode[] };
+  return accumulate('bruco', rescan ? {} : given, {
+    state: stateOf({ scan, own: { state: own } }),
+    add(frame, context): void {
+      // Until the target has come no channel is filtered out, so that the error for a missing target can suggest any name.
+      const narrows = selects && (scan.sums.reference ?? frame.channels.has(target));
+      const takes = (name: string): boolean => !own.untaken.has(name) && (isTaken(name) || !own.untaken.add(name));
+      scan.sums.add(narrows ? filterChannels(frame, takes) : frame, context);
+    },
+    age: (strides) => scan.age(strides),
+    results(span, final, context) {
+      if (isGiven(given, 'medianLimit')) context.warn("medianLimit has no effect, as the target's spectrum is a mean.");
+      const found = measure(scan, settings, span, final, context);
+      if (!found) return [];
+      const excluded = [...own.untaken, ...(context.run.shard?.untaken ?? [])].filter(isBanned);
+      const measured = { ...found, excluded, episodes: [] };
+      const data = concluded([measured]);
+      if (final) for (const [name, reason] of data.skipped) context.skip(name, reason);
+      if (final && given.outliers === 'keep' && data.loudShare > FEW_CARRY) context.warn(fewCarryTheAverage(data));
+      if (context.run.shard) return [{ value: new BrucoResult({ ...data, ...measured }) }];
+      if (averagingTime) {
+        own.episodes = withOutput(
+          own.episodes,
+          data,
+          found.evidence,
+          !span.start.plus(averagingTime).isBelow(span.end),
+        );
+        Object.assign(data, { episodes: own.episodes });
+      }
+      const value = new BrucoResult(data);
+      if (final) checked(value, context);
+      context.found(value.summary());
+      return [{ value, start: data.start }];
+    },
+  });
+}
+
+/** First a scan that began on a wrong guess is made again. Then the multiple coherence is made exact. */
+function nextPass({ data }: BrucoResult, given: Options, isShard: boolean): Repeat<Options & Pass> | undefined {
+  const evidence = data.evidence ?? evidenceOf.get(data);
+  const withPass = (pass: Pass): Options & Pass => withValues(given, { rescan: undefined, ...pass });
+  if (evidence?.rescan) return { options: withPass({ rescan: evidence.rescan }) };
+  if (!evidence || isShard || data.isExact || given.averaging === 'exponential') return undefined;
+  const pass = { data, evidence };
+  return { options: withPass({ secondPass: pass }), channels: channelsOfPass(pass) };
+}
+
 /** Finds which channels explain a target's noise, in which bands, and what removing each would gain. */
 export const bruco = defineTransform({
   type: 'bruco',
   summary: "Finds which channels explain a target's noise, in which bands, and what removing each would gain.",
   details:
-    "Each channel is transformed at its own rate, over the target's segments in which it has data too. The target's " +
-    'spectrum is a median. A flat, missing or unusable channel is listed and skipped.',
+    "Each channel is transformed at its own rate, over the target's FFT segments in which it has data too. Times in " +
+    'which the target is far louder than usual are left out, and listed. Recorded data may be read twice. A flat, ' +
+    'missing or unusable channel is listed and skipped.',
   options,
   example: { target: 'X1:STRAIN', fftLength: 2 },
   emits: 'bruco',
@@ -134,30 +171,9 @@ export const bruco = defineTransform({
     merge: (parts, context) => checked(BrucoResult.merge(parts as BrucoResult[]), context),
   },
   load: loadLists,
-  create(given) {
+  repeat: (value, given, { run }) => nextPass(value as BrucoResult, given, run.shard !== undefined),
+  create(given: Options & Pass) {
     checkLoaded(given);
-    const scan = new Scan({ ...given, reference: given.target, method: 'mean', referenceMethod: 'median' });
-    const { isTaken, listed } = selectionOf(given);
-    const selects = given.exclude ?? given.channelList ?? given.excludeList;
-    return accumulate('bruco', given, {
-      state: scan.state,
-      add(frame, context): void {
-        // Until the target has come no channel is filtered out, so that the error for a missing target can suggest any name.
-        const narrows = selects && (scan.sums.reference ?? frame.channels.has(given.target));
-        scan.sums.add(narrows ? filterChannels(frame, isTaken) : frame, context);
-      },
-      age: (strides) => scan.sums.age(strides),
-      results(span, final, context) {
-        const measured = measure(scan, { ...given, listed }, span, final, context);
-        if (!measured) return [];
-        const data = concluded([measured]);
-        if (final) for (const [name, reason] of data.skipped) context.skip(name, reason);
-        if (context.run.shard) return [{ value: new BrucoResult({ ...data, ...measured }) }];
-        const value = new BrucoResult(data);
-        if (final) checked(value, context);
-        context.found(value.summary());
-        return [{ value }];
-      },
-    });
+    return given.secondPass ? exactly(given.secondPass, given) : scanning(given);
   },
 });

@@ -1,14 +1,14 @@
-// What a Bruco result holds, how results merge, and their layout in files.
+// What a Bruco result holds, and how results merge.
 import { NOT_IN_DATA } from '../../core/element/channels.js';
 import { StrainflowError } from '../../core/errors.js';
-import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
-import { concatenate, tabulate } from '../../dsp/arrays.js';
 import { ChannelList } from '../../series/channels/list.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
-import type { NdArray, Tree } from '../../series/result.js';
+import { type Curves, mergeCurves } from './curves.js';
+import type { Episode } from './episodes.js';
 import { type Evidence, mergeEvidence } from './evidence.js';
-import { conclude, type Conclusions, type Finding } from './findings.js';
+import { conclude, type Conclusions, totalGainOf } from './findings.js';
+import { clearest, type LoudTime } from './times.js';
 import { emptyTop, offer, type TopN } from './top.js';
 
 /** What a scan measures. */
@@ -20,7 +20,18 @@ export interface Measured extends Segment {
   readonly averages: Float64Array;
   /** Magnitude-squared coherence. */
   readonly top: TopN;
-  /** The channels left out, sorted, with the reason. */
+  /** Absent from a result that was saved without them. */
+  readonly curves?: Curves;
+  /** The times that are in the sums, and those that are left out of them. */
+  readonly spans: readonly Segment[];
+  readonly loudTimes: readonly LoudTime[];
+  /** The largest share, in any band, of the target's averaged power that comes from loud FFT segments. */
+  readonly loudShare: number;
+  /** For a scan that forgets: the couplings of its whole run. */
+  readonly episodes: readonly Episode[];
+  /** The channels that the user's options left out, sorted. */
+  readonly excluded: readonly string[];
+  /** The channels that could not be scanned, sorted, with the reason. */
   readonly skipped: ReadonlyMap<string, string>;
   /** Near-copies of the target, sorted. They are in `top`, but in no finding. */
   readonly unsafe: readonly string[];
@@ -34,11 +45,15 @@ export interface BrucoData extends Measured, Conclusions {}
 
 const byName = ([a]: readonly [string, unknown], [b]: readonly [string, unknown]): number => (a < b ? -1 : 1);
 
-function mergeMeasured(parts: readonly Measured[]): Measured {
-  const [{ target, start, end, falseAlarm, top: shape }] = parts;
-  const isAlike = ({ target: own, top }: Measured): boolean =>
+function mergeMeasured(parts: readonly Measured[], curveBins?: number): Measured {
+  // A part without curves is from a release whose spectrum of the target was a median, and which listed no times.
+  const [first] = parts.toSorted((a, b) => Number(!a.curves) - Number(!b.curves));
+  const { target, start, end, falseAlarm, top: shape, spans, loudShare, episodes } = first;
+  const isAlike = ({ target: own, top, curves }: Measured): boolean =>
     own.length === target.length &&
-    own.data.every((power, bin) => power === target.data[bin]) &&
+    (!curves === !first.curves
+      ? own.data.every((power, bin) => power === target.data[bin])
+      : own.averages === target.averages) &&
     top.topN === shape.topN;
   if (!parts.every(isAlike)) {
     throw new StrainflowError('The scans differ in their target, span or options. Merge only parts of one scan.');
@@ -62,23 +77,37 @@ function mergeMeasured(parts: readonly Measured[]): Measured {
     falseAlarm,
     channels,
     top,
+    spans,
+    loudShare,
+    episodes,
+    curves: mergeCurves(parts, channels, target.length, curveBins),
+    loudTimes: first.loudTimes.map((time, at) => ({
+      ...time,
+      witnesses: clearest(parts.flatMap(({ loudTimes }) => loudTimes[at]?.witnesses ?? [])),
+    })),
+    excluded: [...new Set(parts.flatMap(({ excluded }) => excluded))].filter((name) => !counts.has(name)).sort(),
     averages: Float64Array.from(channels, (name) => counts.get(name) as number),
     skipped: new Map(parts.flatMap(({ skipped }) => [...skipped]).sort(byName)),
     unsafe: parts.flatMap(({ unsafe }) => unsafe).sort(),
   };
 }
 
+/** What each result was drawn from, for as long as another pass over the data may need it. */
+export const evidenceOf = new WeakMap<BrucoData, Evidence>();
+
 /** The result of the parts of one scan. A whole run is one part. */
 export function concluded(parts: readonly (Measured & { evidence: Evidence })[]): BrucoData {
-  const measured = mergeMeasured(parts);
   const evidence = mergeEvidence(parts.map((part) => part.evidence));
-  const { target, channels, skipped, falseAlarm } = measured;
+  const measured = mergeMeasured(parts, evidence.curveBins);
+  const { target, channels, skipped } = measured;
   const missing = new ChannelList(evidence.listed).missingFrom([target.name, ...channels, ...skipped.keys()]);
-  return {
+  const data = {
     ...measured,
     skipped: new Map([...skipped, ...missing.map((name) => [name, NOT_IN_DATA] as const)].sort(byName)),
-    ...conclude(evidence, target, measured, falseAlarm),
+    ...conclude(evidence, measured),
   };
+  evidenceOf.set(data, evidence);
+  return data;
 }
 
 /**
@@ -90,131 +119,21 @@ export function mergeData(parts: readonly BrucoData[]): BrucoData {
     return concluded(parts);
   }
   const [{ threshold, effectiveAverages, multipleCoherence, historyEdges }] = parts;
-  return {
-    ...mergeMeasured(parts),
+  const measured = mergeMeasured(parts);
+  const thresholds = new Map(
+    parts.flatMap(({ channels, thresholds }) => channels.map((name, at) => [name, thresholds[at]])),
+  );
+  const findings = parts.flatMap((part) => part.findings);
+  const data = {
+    ...measured,
     threshold,
     effectiveAverages,
     historyEdges,
+    findings,
     falseAlarm: 1 - parts.reduce((none, { falseAlarm }) => none * (1 - falseAlarm), 1),
-    findings: parts.flatMap(({ findings }) => findings),
+    thresholds: Float64Array.from(measured.channels, (name) => thresholds.get(name) as number),
     multipleCoherence: multipleCoherence.map((_, bin) => Math.max(...parts.map((part) => part.multipleCoherence[bin]))),
+    isExact: parts.every(({ isExact }) => isExact) && parts.filter((part) => part.findings.length > 0).length <= 1,
   };
-}
-
-const NUMBERS = {
-  low: 'finding_low',
-  high: 'finding_high',
-  frequency: 'finding_frequency',
-  coherence: 'finding_coherence',
-  share: 'finding_share',
-  rangeGain: 'finding_range_gain',
-} as const;
-const NUMBER_KEYS = Object.keys(NUMBERS) as (keyof typeof NUMBERS)[];
-
-function findingsTree({ findings, historyEdges }: BrucoData): Tree {
-  const owners = (list: 'witnesses' | 'present'): Int32Array =>
-    Int32Array.from(findings.flatMap((finding, index) => finding[list].map(() => index)));
-  const times = (side: number): Float64Array =>
-    Float64Array.from(findings.flatMap(({ present }) => present.map((span) => span[side])));
-  return {
-    finding_kind: findings.map(({ kind }) => kind),
-    finding_channel: findings.map(({ channel }) => channel),
-    ...Object.fromEntries(
-      NUMBER_KEYS.map((key) => [NUMBERS[key], tabulate(findings.length, (at) => findings[at][key])]),
-    ),
-    witness_finding: owners('witnesses'),
-    witness_channel: findings.flatMap(({ witnesses }) => witnesses),
-    history_edges: historyEdges,
-    history_coherence: {
-      data: concatenate(findings.map(({ history }) => history)),
-      shape: [findings.length, Math.max(0, historyEdges.length - 1)],
-    },
-    present_finding: owners('present'),
-    present_start: times(0),
-    present_end: times(1),
-  };
-}
-
-function findingsFrom(tree: Tree): Finding[] {
-  const numbers = (name: string): number[] => Array.from(tree[name] as ArrayLike<number>);
-  const { data, shape } = tree.history_coherence as NdArray;
-  const findings = Array.from(tree.finding_channel as string[], (channel, index) => ({
-    kind: (tree.finding_kind as Finding['kind'][])[index],
-    channel,
-    ...(Object.fromEntries(NUMBER_KEYS.map((key) => [key, (tree[NUMBERS[key]] as Float64Array)[index]])) as Record<
-      keyof typeof NUMBERS,
-      number
-    >),
-    history: Float64Array.from(data.subarray(index * shape[1], (index + 1) * shape[1])),
-    witnesses: [] as string[],
-    present: [] as [number, number][],
-  }));
-  const starts = numbers('present_start');
-  const ends = numbers('present_end');
-  numbers('witness_finding').forEach((owner, at) =>
-    findings[owner].witnesses.push((tree.witness_channel as string[])[at]),
-  );
-  numbers('present_finding').forEach((owner, at) => findings[owner].present.push([starts[at], ends[at]]));
-  return findings;
-}
-
-export function treeOf(data: BrucoData): Tree {
-  const { target, top, skipped } = data;
-  const shape = [target.length, top.topN];
-  return {
-    frequencies: target.frequencies,
-    target_psd: target.data,
-    channels: data.channels,
-    top_coherence: { data: top.coherence, shape },
-    top_channel: { data: top.channel, shape },
-    target: target.name,
-    target_unit: target.unit,
-    target_averages: target.averages ?? 0,
-    start: data.start.toString(),
-    end: data.end.toString(),
-    averages: data.averages,
-    skipped: [...skipped.keys()],
-    skipped_reasons: [...skipped.values()],
-    unsafe: data.unsafe,
-    false_alarm: data.falseAlarm,
-    threshold: data.threshold,
-    effective_averages: data.effectiveAverages,
-    multiple_coherence: data.multipleCoherence,
-    ...findingsTree(data),
-  };
-}
-
-export function dataFrom(tree: Tree): BrucoData {
-  const [coherence, channel] = [tree.top_coherence, tree.top_channel] as NdArray[];
-  const start = Ratio.from(tree.start as string);
-  // A file may not keep the type of an empty list.
-  const texts = (name: string): string[] => Array.from(tree[name] as string[]);
-  const reasons = texts('skipped_reasons');
-  return {
-    target: new FrequencySeries(tree.target_psd as Float64Array, {
-      name: tree.target as string,
-      unit: tree.target_unit as string,
-      averages: tree.target_averages as number,
-      quantity: 'psd',
-      epoch: start,
-      frequencies: tree.frequencies as Float64Array,
-    }),
-    start,
-    end: Ratio.from(tree.end as string),
-    channels: texts('channels'),
-    averages: Float64Array.from(tree.averages as Float64Array),
-    top: {
-      topN: coherence.shape[1],
-      coherence: Float64Array.from(coherence.data),
-      channel: Int32Array.from(channel.data),
-    },
-    skipped: new Map(texts('skipped').map((name, index) => [name, reasons[index]])),
-    unsafe: texts('unsafe'),
-    falseAlarm: tree.false_alarm as number,
-    findings: findingsFrom(tree),
-    threshold: tree.threshold as number,
-    effectiveAverages: tree.effective_averages as number,
-    multipleCoherence: tree.multiple_coherence as Float64Array,
-    historyEdges: Float64Array.from(tree.history_edges as Float64Array),
-  };
+  return { ...data, totalGain: totalGainOf(data) };
 }

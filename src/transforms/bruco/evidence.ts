@@ -1,7 +1,10 @@
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { cached } from '../../dsp/cache.js';
 import { ChanceCoherence } from '../../dsp/chance-coherence.js';
 import { Residual } from '../../dsp/regression.js';
 import { type Cell, cellsOf, type Interim, mergeInterims, SAMPLE_WIDTH } from './interim.js';
+import type { Limits } from './levels.js';
 import type { Region } from './regions.js';
 
 /** Everything that findings are drawn from. Merging the evidence of several shards gives that of a single run. */
@@ -12,12 +15,19 @@ export interface Evidence {
   readonly regions: readonly Region[];
   /** The number of bins that were tested, over all channels. */
   readonly trials: number;
-  /** The squared correlations of overlapping FFT segments. */
+  /** The squared correlations of overlapping FFT segments, raised if the target's level drifts. */
   readonly overlaps: readonly number[];
   /** True for a sliding or exponential average. Its sums drop old data, so they give no history. */
   readonly forgets: boolean;
   /** Names that a channel list asks for. */
   readonly listed: readonly string[];
+  /** The `curveBins` option. */
+  readonly curveBins?: number;
+  readonly fftLength: Ratio;
+  /** Each holds FFT segments that are in the sums, and no others. */
+  readonly runs: readonly Segment[];
+  /** Set if the scan should be made again, with this length and perhaps these limits. */
+  readonly rescan?: { readonly fftLength: Ratio; readonly limits?: Limits };
 }
 
 export function mergeEvidence(parts: readonly Evidence[]): Evidence {

@@ -60,7 +60,7 @@ export function findingsFigure(result: Projections): Figure {
   // The axis starts an octave below the lowest finding, as the seismic wall further down would squash the rest.
   const highest = frequencies[frequencies.length - 1];
   const lowest = findings.reduce((least, { low }) => Math.min(least, low / 2), highest / 200);
-  const band = [Math.max(lowest, frequencies[1]), highest] as const;
+  const band = [Math.min(Math.max(lowest, frequencies[1]), highest / 2), highest] as const;
   const asd = target.data.map(Math.sqrt);
   const total = result.totalProjection();
   const [least, most] = extremes(asd.filter((value, bin) => value > 0 && frequencies[bin] >= band[0]));

@@ -4,10 +4,10 @@ import { sum } from '../../dsp/statistics.js';
 import type { FrequencySeries } from '../../series/frequency-series.js';
 import { sensemonGain } from '../range/gain.js';
 import { chancePerTrial, type Evidence, meanOf, SumHistory } from './evidence.js';
-import { type History, historyOf } from './history.js';
+import { type History, historyOf, secondsFrom } from './history.js';
 import type { Cell } from './interim.js';
-import type { Region } from './regions.js';
-import { multipleCoherence, seesSameSource } from './witnesses.js';
+import { parted, type Region } from './regions.js';
+import { estimatedMultipleCoherence, seesSameSource } from './witnesses.js';
 
 /** One source of noise in one band. Frequencies are in hertz, and times in seconds from the start of the scan. */
 export interface Finding extends History {
@@ -40,6 +40,12 @@ export interface Conclusions {
   readonly effectiveAverages: number;
   /** In each bin, the share of the target's power that all the findings' channels explain together. */
   readonly multipleCoherence: Float64Array;
+  /** False if that is estimated where a bin has several witnesses. It then errs low. */
+  readonly isExact: boolean;
+  /** The fraction by which the SenseMon range would grow without all the findings. */
+  readonly totalGain: number;
+  /** For each channel: the coherence above which it is significant, by its own number of averages. */
+  readonly thresholds: Float64Array;
   /** The edges of the intervals of each finding's `history`, in seconds from the start. */
   readonly historyEdges: Float64Array;
 }
@@ -53,9 +59,12 @@ interface Candidate extends Region {
 
 // Bins on each side of a line that hold nearly all its power, under any usual window.
 const LOBE = 2;
+// The most witnesses of one bin that count towards its multiple coherence.
+const MAX_TOGETHER = 12;
 
 function candidatesOf(sums: SumHistory, chance: number): Candidate[] {
   return sums.evidence.regions
+    .flatMap((region) => parted(region, sums.within(region)))
     .flatMap((region) => {
       const cells = sums.within(region);
       if (!cells.some(({ coherence, count }) => coherence > sums.chanceOf(count).level(chance))) return [];
@@ -78,14 +87,69 @@ function belongsTo(sums: SumHistory, leader: Candidate, { from, to, cells }: Can
 }
 
 /** Keeps the strongest candidate for each source, and lists the others that see that source as its witnesses. */
-function grouped(sums: SumHistory, candidates: readonly Candidate[]): Candidate[] {
+function grouped(sums: SumHistory, candidates: readonly Candidate[], chance: number): Candidate[] {
   const leaders: Candidate[] = [];
   for (const candidate of candidates) {
-    const leader = leaders.find((earlier) => belongsTo(sums, earlier, candidate));
-    if (leader) leader.witnesses.add(candidate.channel);
-    else leaders.push(candidate);
+    const at = leaders.findIndex((earlier) => belongsTo(sums, earlier, candidate));
+    if (at < 0) {
+      leaders.push(candidate);
+      continue;
+    }
+    // The finding grows to hold every significant bin of its witnesses.
+    const bins = candidate.cells.filter(({ coherence, count }) => coherence > sums.chanceOf(count).level(chance));
+    const { channel, from, to, witnesses } = leaders[at];
+    const region = { channel, from: Math.min(from, bins[0].bin), to: Math.max(to, bins[bins.length - 1].bin + 1) };
+    leaders[at] = { ...leaders[at], ...region, cells: sums.within(region) };
+    if (candidate.channel !== channel) witnesses.add(candidate.channel);
   }
   return leaders;
+}
+
+/** Adds the witnesses that are not among their bins' leaders, as most of a site's dozens of mains monitors are not. */
+function addOutranked(
+  sums: SumHistory,
+  leaders: readonly Candidate[],
+  unsafe: readonly string[],
+  chance: number,
+): void {
+  const regions = sums.evidence.regions.toSorted((a, b) => (b.peak?.coherence ?? 0) - (a.peak?.coherence ?? 0));
+  for (const { channel, peak } of regions) {
+    if (!peak || unsafe.includes(channel) || !(peak.coherence > sums.chanceOf(peak.count).level(chance))) continue;
+    const { bin } = peak;
+    if (sums.past({ channel, bin }).length > 0) continue;
+    const coherenceOf = (leader: Candidate): number =>
+      sums.past({ channel: leader.channel, bin }).at(-1)?.coherence ?? 0;
+    // Separate sources cannot explain more than all of the noise.
+    leaders
+      .find((one) => one.from <= bin && bin < one.to && coherenceOf(one) + peak.coherence > 1.1)
+      ?.witnesses.add(channel);
+  }
+}
+
+/** For each bin of a finding: the channels of all the findings that hold it, the best witnesses first. */
+export function witnessesByBin(findings: readonly Finding[], { frequencies }: FrequencySeries): Map<number, string[]> {
+  const byBin = new Map<number, Set<string>>();
+  for (const list of ['channel', 'witnesses'] as const) {
+    for (const finding of findings) {
+      const last = Math.round(finding.high / frequencies[1]);
+      for (let bin = Math.round(finding.low / frequencies[1]); bin <= last; bin++) {
+        byBin.set(bin, new Set([...(byBin.get(bin) ?? []), ...[finding[list]].flat().slice(0, MAX_TOGETHER)]));
+      }
+    }
+  }
+  return new Map(Array.from(byBin, ([bin, names]) => [bin, [...names].slice(0, MAX_TOGETHER)]));
+}
+
+/** The gain in range without what the findings explain together, less what each witness adds to that by chance. */
+export function totalGainOf(
+  data: Pick<Conclusions, 'findings' | 'multipleCoherence' | 'effectiveAverages'> & { target: FrequencySeries },
+): number {
+  const { findings, target, multipleCoherence, effectiveAverages: averages } = data;
+  const shares = Array.from(witnessesByBin(findings, target), ([bin, { length }]) => {
+    const share = averages > length ? (multipleCoherence[bin] * averages - length) / (averages - length) : 0;
+    return { bin, share };
+  });
+  return sensemonGain(target)(shares);
 }
 
 function shapeOf({ from, to, cells }: Candidate, target: FrequencySeries): Pick<Finding, 'kind' | 'frequency'> {
@@ -104,17 +168,28 @@ function shapeOf({ from, to, cells }: Candidate, target: FrequencySeries): Pick<
   return { kind: 'line', frequency: centre || frequencies[peak] };
 }
 
-/** `falseAlarm` is the chance that a scan of unrelated channels has any finding. */
-export function conclude(evidence: Evidence, target: FrequencySeries, span: Segment, falseAlarm: number): Conclusions {
+/** What conclusions are drawn about. `falseAlarm` is the chance that a scan of unrelated channels has any finding. */
+interface Subject extends Segment {
+  readonly target: FrequencySeries;
+  readonly falseAlarm: number;
+  readonly averages: Float64Array;
+  readonly unsafe: readonly string[];
+  readonly spans: readonly Segment[];
+}
+
+export function conclude(evidence: Evidence, span: Subject): Conclusions {
+  const { target, falseAlarm } = span;
   const sums = new SumHistory(evidence);
   const chance = chancePerTrial(falseAlarm, evidence.trials);
-  const candidates = candidatesOf(sums, chance);
+  const leaders = grouped(sums, candidatesOf(sums, chance), chance);
+  addOutranked(sums, leaders, span.unsafe, chance);
+  const scanned = secondsFrom(span.start, span.spans);
   const times = evidence.interims.slice(0, -1).map(({ time }) => time);
   const edges = evidence.forgets ? [] : [span.start, ...times, span.end];
   const historyEdges = Float64Array.from(edges, (time) => time.minus(span.start).toNumber());
   const gainWithout = sensemonGain(target);
 
-  const findings = grouped(sums, candidates).map((candidate): Finding => {
+  const findings = leaders.map((candidate): Finding => {
     const { channel, from, to, cells, witnesses } = candidate;
     const shares = cells.map(({ bin, coherence, count }) => ({
       bin,
@@ -130,16 +205,28 @@ export function conclude(evidence: Evidence, target: FrequencySeries, span: Segm
       coherence: cells.reduce((most, { coherence }) => Math.max(most, coherence), 0),
       share: explained / sum(target.data.subarray(from, to)) || 0,
       rangeGain: gainWithout(shares),
-      ...(evidence.forgets ? { history: new Float64Array(0), present: [] } : historyOf(sums, cells, historyEdges)),
+      ...(evidence.forgets
+        ? { history: new Float64Array(0), present: [] }
+        : historyOf(sums, cells, historyEdges, scanned)),
     };
   });
 
-  const byBin = new Map<number, Cell[]>();
-  for (const cell of candidates.flatMap(({ cells }) => cells))
-    byBin.set(cell.bin, [...(byBin.get(cell.bin) ?? []), cell]);
-  const total = new Float64Array(target.length);
-  for (const [bin, cells] of byBin) total[bin] = multipleCoherence(sums, cells);
-  const whole = sums.chanceOf(target.averages ?? 0);
-  const threshold = Math.min(whole.level(chance), 1);
-  return { findings, threshold, effectiveAverages: whole.averages, multipleCoherence: total, historyEdges };
+  const multipleCoherence = new Float64Array(target.length);
+  const byBin = witnessesByBin(findings, target);
+  for (const [bin, channels] of byBin) {
+    const cells = channels.flatMap((channel) => sums.past({ channel, bin }).at(-1) ?? []);
+    if (cells.length > 0) multipleCoherence[bin] = estimatedMultipleCoherence(sums, cells);
+  }
+  const thresholdAt = (count: number): number => Math.min(sums.chanceOf(count).level(chance), 1);
+  const effectiveAverages = sums.chanceOf(target.averages ?? 0).averages;
+  return {
+    findings,
+    effectiveAverages,
+    multipleCoherence,
+    historyEdges,
+    threshold: thresholdAt(target.averages ?? 0),
+    thresholds: span.averages.map(thresholdAt),
+    isExact: [...byBin.values()].every(({ length }) => length === 1),
+    totalGain: totalGainOf({ findings, target, multipleCoherence, effectiveAverages }),
+  };
 }

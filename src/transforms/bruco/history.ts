@@ -1,5 +1,7 @@
 // When a coupling came and went. Subtracting the sums of one interim from those of a later one gives the cross spectrum
 // of the time between them.
+import type { Offset } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import { meanOf, strongest, type SumHistory } from './evidence.js';
 import { type Cell, CHANCE, entryLevel } from './interim.js';
 
@@ -17,6 +19,8 @@ interface Interval {
   readonly error: number;
   /** How fast its cross spectrum grew, over how fast it did on average. */
   readonly pace: number;
+  /** The FFT segments in which the channel has data. */
+  readonly count: number;
 }
 
 // In units of log-likelihood: the penalty for switching on or off, and the cap on one interval's misfit.
@@ -46,7 +50,7 @@ function intervalOf(sums: SumHistory, cells: readonly Cell[], from: number, to: 
   // Neighbouring bins share their noise, so each counts as half.
   const error = 1 / Math.sqrt(chance.averages * Math.max(2, bins.length));
   const unbiased = chance.averages > 1 ? Math.max(0, chance.unbiased(coherence)) : NaN;
-  return { from, to, coherence: unbiased, inPhase, steady, error, pace: inPhase / steady };
+  return { from, to, coherence: unbiased, inPhase, steady, error, pace: inPhase / steady, count: bins[0]?.count ?? 0 };
 }
 
 /**
@@ -79,12 +83,23 @@ function onset(sums: SumHistory, cells: readonly Cell[], first: Interval, later:
   // If it later grew much faster, it can have been there for only a part of the time.
   const share = pace / meanOf(later, (interval) => interval.pace);
   if (share > 0 && share < 0.6 && inPhase / share - inPhase > 5 * error) return to - share * (to - from);
+  // A near-copy of the target is no leader, so a channel on the verge of that may have been there all along.
+  if (share > 0.8 || inPhase ** 2 > 0.8) return from;
   // Had it been steady and this strong, it would have been a leader in the previous interim.
   const before = sums.evidence.interims[to - 2];
   const count = meanOf(cells, (cell) => sums.past(cell)[to - 1]?.count ?? before.segments) * ((to - 1) / to);
   const noted = sums.chanceOf(count).level(CHANCE.noted);
   const entry = meanOf(cells, ({ bin }) => Math.max(noted, entryLevel(before, bin)));
-  return inPhase ** 2 > (1 + 4 / Math.sqrt(cells.length)) * entry ? to - 1 : from;
+  // It became a leader when chance had just raised it, so the margin must cover the scatter of one bin.
+  const scatter = 1 / Math.sqrt(2 * sums.chanceOf(count).averages);
+  return inPhase - 3 * scatter > Math.sqrt(entry) ? to - 1 : from;
+}
+
+/** A start and an end, in seconds from the start of the scan. */
+type Span = readonly [number, number];
+
+export function secondsFrom(origin: Offset, spans: readonly Segment[]): Span[] {
+  return spans.map(({ start, end }) => [start.minus(origin).toNumber(), end.minus(origin).toNumber()]);
 }
 
 export interface History {
@@ -95,7 +110,12 @@ export interface History {
 }
 
 /** The history of one channel's cells. `edges` holds the time of the scan's start, and then that of each interim. */
-export function historyOf(sums: SumHistory, all: readonly Cell[], edges: Float64Array): History {
+export function historyOf(
+  sums: SumHistory,
+  all: readonly Cell[],
+  edges: Float64Array,
+  scanned: readonly Span[],
+): History {
   const cells = strongest(all);
   const isSeen = (edge: number): boolean => meanOf(cells, (cell) => (sums.past(cell)[edge - 1] ? 1 : 0)) > 0.5;
   const seen = [...edges.keys()].filter((edge) => edge === 0 || isSeen(edge));
@@ -108,12 +128,15 @@ export function historyOf(sums: SumHistory, all: readonly Cell[], edges: Float64
   const present: [number, number][] = [];
   intervals.forEach((interval, index) => {
     history.fill(interval.coherence, interval.from, interval.to);
-    if (!states[index]) return;
-    if (states[index - 1]) present[present.length - 1][1] = edges[interval.to];
+    if (!states[index] || interval.count === 0) return;
+    if (states[index - 1] && intervals[index - 1].count > 0) present[present.length - 1][1] = edges[interval.to];
     else {
       const later = intervals.filter(({ pace }, other) => other > index && states[other] && Number.isFinite(pace));
       present.push([timeOf(onset(sums, cells, interval, later)), edges[interval.to]]);
     }
   });
-  return { history, present };
+  const inScan = present.flatMap(([start, end]) =>
+    scanned.map(([from, to]) => [Math.max(start, from), Math.min(end, to)] as const),
+  );
+  return { history, present: inScan.filter(([start, end]) => start < end) };
 }

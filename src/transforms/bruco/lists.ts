@@ -2,6 +2,7 @@
 import type { z } from 'zod';
 import { channelMatcher } from '../../core/element/channels.js';
 import { converted } from '../../core/element/options.js';
+import { withValues } from '../../core/element/parse-options.js';
 import { StrainflowError } from '../../core/errors.js';
 import { ChannelList } from '../../series/channels/list.js';
 import { exclude } from '../support/exclude.js';
@@ -40,7 +41,10 @@ export async function loadLists<Options extends Lists>(options: Options): Promis
     const { readChannelList } = await import('../../formats/channel-list/read.js');
     return readChannelList(list, { ifo: /^([A-Z]\d):/.exec(options.target)?.[1] });
   };
-  return { ...options, channelList: await read(options.channelList), excludeList: await read(options.excludeList) };
+  return withValues(options, {
+    channelList: await read(options.channelList),
+    excludeList: await read(options.excludeList),
+  });
 }
 
 export function checkLoaded({ channelList, excludeList }: Lists): void {
@@ -51,9 +55,10 @@ export function checkLoaded({ channelList, excludeList }: Lists): void {
   );
 }
 
-/** The test of a channel's name, and the names that are asked for. Lists that are not yet read leave nothing out. */
+/** The tests of a channel's name, and the names that are asked for. Lists that are not yet read leave nothing out. */
 export function selectionOf({ target, exclude = [], ...lists }: Lists): {
   isTaken: (name: string) => boolean;
+  isBanned: (name: string) => boolean;
   listed: string[];
 } {
   const [wanted, unwanted] = [lists.channelList, lists.excludeList].map((list) =>
@@ -64,6 +69,7 @@ export function selectionOf({ target, exclude = [], ...lists }: Lists): {
   const isBanned = (name: string): boolean => bans.some((ban) => ban?.(name));
   const prefix = /^[^:]*:/.exec(target)?.[0] ?? '';
   return {
+    isBanned,
     isTaken: (name) => name === target || (isListed(name) && !isBanned(name)),
     listed: wanted?.names.filter((name) => !isBanned(name.includes(':') ? name : prefix + name)) ?? [],
   };

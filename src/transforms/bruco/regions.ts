@@ -1,3 +1,4 @@
+import { mean } from '../../dsp/arrays.js';
 import { type ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 
 /** Bins `from` up to `to`, over which one channel's coherence stays above chance. */
@@ -5,6 +6,8 @@ export interface Region {
   readonly channel: string;
   readonly from: number;
   readonly to: number;
+  /** Its most coherent bin, with the channel's count of FFT segments. Version 1 of a shard lacks it. */
+  readonly peak?: { readonly bin: number; readonly coherence: number; readonly count: number };
 }
 
 // A bin's surprise is −ln of the chance that noise alone gives its coherence, which for noise averages 1. A region
@@ -17,9 +20,12 @@ const EDGE = 1e-3;
 
 /** The regions that hold a bin whose chance is below `seed`. Only bins below `end` count. */
 export function regionsOf(
-  channel: string,
-  coherence: Float64Array,
-  end: number,
+  {
+    name: channel,
+    coherence,
+    end,
+    averages: count,
+  }: { name: string; coherence: Float64Array; end: number; averages: number },
   chance: ChanceCoherence,
   seed: number,
 ): Region[] {
@@ -42,7 +48,33 @@ export function regionsOf(
     for (let below = bin; below >= FIRST_SOUND_BIN && isRaised(below); below--)
       if (coherence[below] > edgeLevel) from = below;
     for (; bin < end && isRaised(bin); bin++) if (coherence[bin] > edgeLevel) last = bin;
-    regions.push({ channel, from, to: last + 1 });
+    let peak = from;
+    for (let at = from; at <= last; at++) if (coherence[at] > coherence[peak]) peak = at;
+    regions.push({ channel, from, to: last + 1, peak: { bin: peak, coherence: coherence[peak], count } });
   }
   return regions;
+}
+
+// A stretch is weak beside a region whose strong bins reach `strong`, if it is this many bins and this ratio wide.
+const WEAK = { strong: 0.5, bins: 16, ratio: Math.SQRT2 };
+
+/**
+ * Parts a region where it is weak over a long stretch. A finding gives one share for its band, which would otherwise
+ * blame the channel for noise that it hardly explains. Bins that are not in `cells` have no coherence.
+ */
+export function parted(region: Region, cells: readonly { bin: number; coherence: number }[]): Region[] {
+  const { channel, from, to } = region;
+  const values = new Float64Array(to - from);
+  for (const { bin, coherence } of cells) values[bin - from] = coherence;
+  const strong = values.toSorted()[Math.floor(0.8 * values.length)];
+  const edges = new Set([from]);
+  for (let start = from; strong >= WEAK.strong && start < to; start++) {
+    let end = start;
+    while (end < to && values[end - from] <= strong / 2) end++;
+    const isLong = end - start >= WEAK.bins && end >= WEAK.ratio * start;
+    if (isLong && mean(values.subarray(start - from, end - from)) < strong / 4) edges.add(start).add(end);
+    start = end;
+  }
+  const all = [...edges.add(to)];
+  return all.length > 2 ? all.slice(1).map((end, at) => ({ channel, from: all[at], to: end })) : [region];
 }

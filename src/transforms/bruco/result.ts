@@ -1,14 +1,19 @@
 import { StrainflowError, suggest } from '../../core/errors.js';
-import { tabulate } from '../../dsp/arrays.js';
+import { SegmentList } from '../../core/time/segments.js';
 import type { Figure } from '../../series/figure.js';
 import { binsBetween, type FrequencySeries } from '../../series/frequency-series.js';
 import { defineResult, type ReportBlock, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 import { raiseUnit } from '../../series/units.js';
-import { type BrucoData, dataFrom, mergeData, treeOf } from './data.js';
+import { curveOf, peaksOf } from './curves.js';
+import { type BrucoData, mergeData } from './data.js';
 import { findingsFigure, historyFigure, spectrumFigure } from './figures.js';
 import type { Finding } from './findings.js';
-import { findingsTable, reportOf, summaryOf } from './report.js';
+import { reportOf } from './report.js';
+import { summaryOf } from './summary.js';
+import { findingsTable } from './tables.js';
+import type { LoudTime } from './times.js';
+import { dataFrom, treeOf } from './tree.js';
 
 declare module '../../series/apply.js' {
   interface StreamValues {
@@ -81,6 +86,21 @@ export class BrucoResult implements Result {
     return this.data.threshold;
   }
 
+  /** The times that are in the averages. */
+  get spans(): SegmentList {
+    return new SegmentList(this.data.spans);
+  }
+
+  /** The times that are left out because the target was loud. One that has witnesses is a transient. */
+  get loudTimes(): readonly LoudTime[] {
+    return this.data.loudTimes;
+  }
+
+  /** The channels that `exclude`, `excludeList` or a list's mark of unsafe left out. */
+  get excluded(): readonly string[] {
+    return this.data.excluded;
+  }
+
   /** The significant bands and lines, the most telling first. */
   get findings(): readonly Finding[] {
     return this.data.findings;
@@ -95,19 +115,12 @@ export class BrucoResult implements Result {
     limit = 5,
     frange: readonly [number, number] = [0, Infinity],
   ): { channel: string; coherence: number; frequency: number }[] {
-    const { target, channels, top } = this.data;
+    const { target, channels } = this.data;
     const [from, to] = binsBetween(target.frequencies, frange[0], frange[1] * (1 + 1e-11));
-    const best = new Map<number, number>();
-    for (let at = from * top.topN; at < to * top.topN; at++) {
-      const index = top.channel[at];
-      if (index >= 0 && top.coherence[at] > (top.coherence[best.get(index) ?? -1] ?? 0)) best.set(index, at);
-    }
-    return [...best]
-      .map(([index, at]) => ({
-        channel: channels[index],
-        coherence: top.coherence[at],
-        frequency: target.frequencies[Math.floor(at / top.topN)],
-      }))
+    return peaksOf(this.data, channels.length, from, to)
+      .flatMap(({ value, bin }, at) =>
+        value > 0 ? { channel: channels[at], coherence: value, frequency: target.frequencies[bin] } : [],
+      )
       .sort((a, b) => b.coherence - a.coherence)
       .slice(0, limit);
   }
@@ -121,19 +134,19 @@ export class BrucoResult implements Result {
     return most > 0 ? channels[wins.indexOf(most)] : undefined;
   }
 
-  /** The coherence at a rank, or of a channel, which is NaN where that is not among the best. */
+  /** The coherence at a rank, or of a channel, which is NaN past its Nyquist frequency. */
   coherence(of: string | number = 0, { asd = true, threshold = 0 }: BrucoView = {}): FrequencySeries {
     const { target, top } = this.data;
-    const places = this.placesOf(of);
-    const values = tabulate(target.length, (bin) => {
-      const value = places[bin] < 0 ? NaN : top.coherence[places[bin]] ** (asd ? 0.5 : 1);
-      return value >= threshold ? value : NaN;
-    });
+    const squared =
+      typeof of === 'string'
+        ? curveOf(this.data, this.indexOf(of))
+        : Float64Array.from(this.placesOf(of), (at) => top.coherence[at]);
+    const values = squared.map((value) => (value ** (asd ? 0.5 : 1) >= threshold ? value ** (asd ? 0.5 : 1) : NaN));
     const name = typeof of === 'string' ? of : `Rank ${of}`;
     return target.with(values, { name, unit: '', quantity: asd ? 'amplitude coherence' : 'coherence' });
   }
 
-  /** The part of the target's spectrum that a rank or a channel explains. It is 0 where that is not among the best. */
+  /** The part of the target's spectrum that a rank or a channel explains. */
   projection(of: string | number = 0, { asd = true, threshold = 0 }: BrucoView = {}): FrequencySeries {
     const { name, data } = this.coherence(of, { asd });
     const shares = data.map((value) => ((value || 0) >= threshold ? value || 0 : NaN));
@@ -169,7 +182,7 @@ export class BrucoResult implements Result {
     return Table.fromRows({ frequency: 'Hz', rank: '', channel: '', coherence: '', projection: unit }, rows);
   }
 
-  /** The findings, and then the unsafe channels. */
+  /** The findings, and then the transients, the couplings that have gone and the unsafe channels. */
   table(): Table {
     return findingsTable(this.data);
   }
@@ -209,18 +222,20 @@ export class BrucoResult implements Result {
     return this.ranked(maxChannels, frange).map(({ channel }) => channel);
   }
 
-  /** For each bin, the place of a rank or a channel in `top`, or −1. */
-  private placesOf(of: string | number): Int32Array {
-    const { target, channels, top, skipped } = this.data;
-    const places = new Int32Array(target.length).fill(-1);
-    if (typeof of === 'number') {
-      if (Number.isInteger(of) && of >= 0 && of < top.topN) return places.map((_, bin) => bin * top.topN + of);
-      throw new StrainflowError(`There is no rank ${of}: the ranks count from 0 to ${top.topN - 1}.`);
-    }
-    const index = channels.indexOf(of);
-    if (index < 0) throw new StrainflowError(`'${of}' was not scanned. ${skipped.get(of) ?? suggest(of, channels)}`);
-    top.channel.forEach((own, at) => own === index && (places[Math.floor(at / top.topN)] = at));
-    return places;
+  /** For each bin, the place of a rank in `top`. */
+  private placesOf(rank: number): Int32Array {
+    const { target, top } = this.data;
+    if (Number.isInteger(rank) && rank >= 0 && rank < top.topN)
+      return new Int32Array(target.length).map((_, bin) => bin * top.topN + rank);
+    throw new StrainflowError(`There is no rank ${rank}: the ranks count from 0 to ${top.topN - 1}.`);
+  }
+
+  private indexOf(channel: string): number {
+    const { channels, skipped, excluded } = this.data;
+    if (channels.includes(channel)) return channels.indexOf(channel);
+    const why =
+      skipped.get(channel) ?? (excluded.includes(channel) ? 'An option excludes it.' : suggest(channel, channels));
+    throw new StrainflowError(`'${channel}' was not scanned. ${why}`);
   }
 
   /** `shares` are of amplitude if `asd` is set. */

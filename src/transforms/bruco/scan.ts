@@ -1,89 +1,23 @@
+// Decides which of the target's FFT segments go into the sums.
 import { type Stateful, stateOf } from '../../core/state/state.js';
-import type { Track } from '../../core/stream/track.js';
-import { Ratio } from '../../core/time/ratio.js';
-import { cached } from '../../dsp/cache.js';
-import { ChanceCoherence, FIRST_SOUND_BIN, overlapCorrelations } from '../../dsp/chance-coherence.js';
-import { coherenceOf } from '../../dsp/coherence.js';
+import { overlapCorrelations } from '../../dsp/chance-coherence.js';
+import { sum } from '../../dsp/statistics.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import { makeWindow } from '../../dsp/windows.js';
-import { fftSegmentSpectrum } from '../coherence/alignment.js';
-import { type CrossOptions, CrossSums, type Reference, type Witness } from '../coherence/cross-sums.js';
-import {
-  type Cell,
-  cellsOf,
-  CHANCE,
-  DEPTH,
-  type Interim,
-  interimOf,
-  LEADERS,
-  type Moment,
-  SAMPLE_WIDTH,
-} from './interim.js';
-import { emptyTop, offer, type TopN } from './top.js';
+import { type CrossOptions, CrossSums, type FftSegment, type Reference } from '../coherence/cross-sums.js';
+import { forgettingOf } from '../spectra/averaging.js';
+import { coherenceAt, complexBins, InterimLog, type InterimOptions } from './interim-log.js';
+import { type Limits, TargetLevels } from './levels.js';
+import { ScanTimes } from './times.js';
 
-export interface ScanOptions extends CrossOptions {
-  /** A channel this coherent in most of its bins is a copy of the target. */
-  readonly unsafeCoherence: number;
+export interface ScanOptions extends CrossOptions, InterimOptions {
+  readonly outliers: 'drop' | 'keep';
+  /** What is loud, as an earlier pass over the same data has found. */
+  readonly limits?: Limits;
 }
 
-// In hertz. A slow sensor may explain all of its narrow band and yet be no copy.
-const WIDE = 100;
-const UNSAMPLED = new Float32Array(SAMPLE_WIDTH).fill(NaN);
-
-/** The most interims that a scan keeps. With more bins each is larger, so fewer are kept. */
-function mostInterims(bins: number): number {
-  return bins <= 2 ** 13 + 1 ? 32 : bins <= 2 ** 14 + 1 ? 16 : 8;
-}
-
-/**
- * Lists in `found` the bins whose coherence may be above `level`, and counts them. It is most of the work of recording
- * an interim, so it multiplies where `coherenceOf` divides.
- */
-function binsAbove(level: number, sums: Float64Array, inverseXx: Float64Array, end: number, found: Int32Array): number {
-  const third = (sums.length / 3) | 0;
-  let count = 0;
-  for (let bin = FIRST_SOUND_BIN; bin < end; bin++) {
-    const re = sums[bin];
-    const im = sums[third + bin];
-    // There is no branch, as one that is seldom taken costs more than the sums.
-    found[count] = bin;
-    count += +(re * inverseXx[bin] * re + im * inverseXx[bin] * im > level * sums[2 * third + bin]);
-  }
-  return count;
-}
-
-function coherenceAt(sums: Float64Array, xx: Float64Array, bin: number): number {
-  const third = (sums.length / 3) | 0;
-  return coherenceOf(sums[bin], sums[third + bin], xx[bin], sums[2 * third + bin]);
-}
-
-function inverseOf(powers: Float64Array): Float64Array {
-  return powers.map((power) => (power > 0 ? 1 / power : 0));
-}
-
-/** A channel that leads in some bin. Its spectra are sampled where its coherence is above `level`. */
-interface Leader extends Pick<Cell, 'channel' | 'count'> {
-  readonly sums: Float64Array;
-  readonly xx: Float64Array;
-  readonly level: number;
-}
-
-function cellsIn(top: TopN, leaderAt: (index: number) => Leader): Cell[] {
-  const cells: Cell[] = [];
-  for (let at = 0; at < top.channel.length; at++) {
-    if (top.channel[at] < 0) continue;
-    const { channel, sums, xx, count, level } = leaderAt(top.channel[at]);
-    const bin = Math.floor(at / LEADERS);
-    const third = (sums.length / 3) | 0;
-    const coherence = top.coherence[at];
-    const samples = coherence > level ? UNSAMPLED : undefined;
-    const re = sums[bin];
-    const im = sums[third + bin];
-    const yy = sums[2 * third + bin];
-    cells.push({ channel, bin, coherence, re, im, xx: xx[bin], yy, count, samples });
-  }
-  return cells;
-}
+// The sums start afresh once FFT segments that were not known to be loud turn out to carry this share of a band's power.
+const SPOILT = 0.2;
 
 /** One channel's coherence so far. */
 export interface Scanned {
@@ -97,20 +31,23 @@ export interface Scanned {
   readonly end: number;
 }
 
-function complexBins(witness: Witness, { length }: WelchPlan): number {
-  return Math.ceil(Math.min(witness.length, length) / 2);
-}
-
-/** The cross sums of a Bruco scan, and its interims, which tell when a finding was present and which channels share it. */
+/** The cross sums of a Bruco scan, with the times that they cover and their interims. */
 export class Scan implements Stateful {
   readonly state: object;
   readonly sums: CrossSums;
-  private readonly log = { interims: [] as Interim[], segments: 0, spacing: 0, time: Ratio.ZERO };
+  readonly log: InterimLog;
+  readonly levels: TargetLevels;
+  readonly times: ScanTimes;
   private correlations: number[] | undefined;
 
   constructor(private readonly settings: ScanOptions) {
-    this.sums = new CrossSums(settings, (reference, starts, add) => this.addBatch(reference, starts, add));
-    this.state = stateOf({ sums: this.sums, log: { state: this.log } });
+    const memory = ({ rate, hop }: WelchPlan): number =>
+      ((settings.averagingTime?.toNumber() ?? Infinity) * rate) / hop;
+    this.sums = new CrossSums(settings, (batch) => this.addBatch(batch));
+    this.log = new InterimLog(this.sums, settings, () => this.overlaps);
+    this.levels = new TargetLevels(memory, settings.limits);
+    this.times = new ScanTimes(this.sums);
+    this.state = stateOf({ sums: this.sums, log: this.log, levels: this.levels, times: this.times });
   }
 
   /** The squared correlations of overlapping FFT segments. */
@@ -119,10 +56,17 @@ export class Scan implements Stateful {
     return (this.correlations ??= overlapCorrelations(makeWindow(plan.window, plan.length), plan.hop));
   }
 
-  /** After `flush`: the interims so far, ending with one of the current sums, and the channels that copy the target. */
-  interims(): { interims: Interim[]; unsafe: string[] } {
-    const { interim, unsafe } = this.interim(this.sums.reference as Reference, this.log, CHANCE.last);
-    return { interims: [...this.log.interims.filter(({ segments }) => segments < interim.segments), interim], unsafe };
+  /** `overlaps`, raised so that they also lower the effective number of averages as a drifting level does. */
+  get dependence(): number[] {
+    const [first = 0, ...rest] = this.overlaps;
+    const excess = this.settings.outliers === 'drop' ? this.levels.unsteadiness - 1 : 0;
+    return excess > 0 ? [first + excess * (0.5 + sum(Float64Array.from(this.overlaps))), ...rest] : this.overlaps;
+  }
+
+  age(strides: number): void {
+    const forgetting = forgettingOf(this.settings);
+    this.sums.age(strides);
+    if (forgetting) this.times.age(forgetting, strides);
   }
 
   /** After `flush`: each channel by order of name, straight from its sums. */
@@ -142,93 +86,26 @@ export class Scan implements Stateful {
     }
   }
 
-  private addBatch(reference: Reference, starts: readonly number[], add: (starts: readonly number[]) => void): void {
-    const { log } = this;
-    const { plan, track } = reference;
-    const { averagingTime } = this.settings;
-    const most = mostInterims((plan.length >> 1) + 1);
-    log.spacing ||= Math.max(
-      DEPTH,
-      averagingTime
-        ?.times(track.grid.rate)
-        .over(plan.hop * most)
-        .ceil() ?? 0,
-    );
-    for (let at = 0; at < starts.length;) {
-      const since = log.segments % log.spacing;
-      const part = starts.slice(at, at + log.spacing - since);
-      add(part);
-      if (since < DEPTH) this.sample(reference, part.slice(0, DEPTH - since), since);
-      at += part.length;
-      log.segments += part.length;
-      log.time = track.grid.timeAt(part[part.length - 1] + ((plan.length + plan.hop) >> 1));
-      if (averagingTime) log.interims = log.interims.filter(({ time }) => log.time.minus(time).isBelow(averagingTime));
-      if (log.segments % log.spacing > 0) continue;
-      log.interims.push(this.interim(reference, log, CHANCE.noted).interim);
-      if (averagingTime || log.interims.length < most) continue;
-      // Every other interim is dropped. The sums are cumulative, so this coarsens the history but loses no data.
-      log.spacing *= 2;
-      log.interims = log.interims.filter(({ segments }) => segments % log.spacing === 0);
-    }
-  }
-
-  private interim({ plan, powers }: Reference, moment: Moment, noted: number): { interim: Interim; unsafe: string[] } {
-    const witnesses = this.sums.sortedWitnesses().filter(([, { state }]) => state.sums.weight > 0);
-    const chanceOf = cached((count: number) => new ChanceCoherence(count, this.overlaps));
-    const top = emptyTop(powers.width, LEADERS);
-    const power = powers.total();
-    const sharedInverse = inverseOf(power);
-    const found = new Int32Array(powers.width);
-    const values = new Float64Array(powers.width);
-    const unsafe = [] as string[];
-    const leaders: Omit<Leader, 'level'>[] = [];
-    // This is a loop and not a callback, whose optimised code would be lost at each garbage collection.
-    for (const [index, [name, witness]] of witnesses.entries()) {
-      const { state } = witness;
-      const sums = state.sums.total();
-      const xx = state.referencePowers?.total() ?? power;
-      const inverse = xx === power ? sharedInverse : inverseOf(xx);
-      const end = complexBins(witness, plan);
-      const count = binsAbove(chanceOf(state.sums.count).level(noted), sums, inverse, end, found);
-      let copied = 0;
-      for (let at = 0; at < count; at++) {
-        values[at] = coherenceAt(sums, xx, found[at]);
-        if (values[at] >= this.settings.unsafeCoherence) copied++;
+  private addBatch(batch: readonly FftSegment[]): void {
+    const { levels, times, log, settings } = this;
+    const { plan } = this.sums.reference as Reference;
+    const drops = settings.outliers === 'drop';
+    let kept: FftSegment[] = [];
+    for (const segment of batch) {
+      const excess = levels.add(segment.power, plan, drops);
+      if (excess) times.drop(segment, excess);
+      else {
+        times.keep(segment);
+        kept.push(segment);
       }
-      const isWide = 2 * witness.length >= plan.length || (end * plan.rate) / plan.length >= WIDE;
-      if (isWide && 2 * copied > Math.max(0, end - FIRST_SOUND_BIN)) unsafe.push(name);
-      else for (let at = 0; at < count; at++) offer(top, found[at], values[at], index);
-      leaders.push({ channel: name, sums, xx, count: state.sums.count });
+      // An average that forgets heals by itself.
+      const mayRestart = drops && levels.isUpdated && !settings.limits && !settings.averagingTime;
+      if (!mayRestart || levels.loudShare(levels.state.limits) < SPOILT) continue;
+      levels.discard(log.state.segments + kept.length);
+      for (const part of [this.sums, log]) part.clear();
+      times.discard();
+      kept = [];
     }
-    const leaderAt = cached(
-      (index: number): Leader => ({ ...leaders[index], level: chanceOf(leaders[index].count).level(CHANCE.sampled) }),
-      Infinity,
-    );
-    return { interim: interimOf(moment, cellsIn(top, leaderAt)), unsafe };
-  }
-
-  /** Stores these FFT segments' DFTs in the latest interim, from slot `first` on. Each sampled channel takes a second FFT. */
-  private sample({ plan, track }: Reference, starts: readonly number[], first: number): void {
-    const interim = this.log.interims.at(-1);
-    if (interim?.segments !== this.log.segments - first || interim.samples.length === 0) return;
-    const cells = cellsOf(interim, (_, isSampled) => isSampled);
-    const duration = Ratio.of(plan.length).over(track.grid.rate);
-    for (const [index, start] of starts.entries()) {
-      const spectrumOf = (one: Track): Float64Array | undefined =>
-        fftSegmentSpectrum(one, track.grid.timeAt(start), duration, plan.window);
-      const x = spectrumOf(track) as Float64Array;
-      const witness = cached((name: string) => spectrumOf(this.sums.witnesses.get(name).state.track), Infinity);
-      for (const { channel, bin, xx, yy, samples } of cells) {
-        const y = witness(channel);
-        if (!y || !samples) continue;
-        const at = 4 * (first + index);
-        const xScale = Math.sqrt(xx);
-        const yScale = Math.sqrt(yy);
-        samples[at] = x[bin] / xScale;
-        samples[at + 1] = x[x.length / 2 + bin] / xScale;
-        samples[at + 2] = y[bin] / yScale;
-        samples[at + 3] = y[y.length / 2 + bin] / yScale;
-      }
-    }
+    log.add(kept);
   }
 }

@@ -5,6 +5,8 @@ import type { Cell } from './interim.js';
 
 // A partial coherence needs this many independent FFT segments, beyond one for each witness.
 const LEAST_FREEDOM = 6;
+// Standard deviations by which an estimated partial coherence is lowered.
+const CAUTION = 2.5;
 
 /** Whether the channel of `cells` sees, in their bins, the source that `leader` sees. */
 export function seesSameSource(sums: SumHistory, leader: string, cells: readonly Cell[]): boolean {
@@ -32,23 +34,28 @@ export function seesSameSource(sums: SumHistory, leader: string, cells: readonly
 }
 
 /**
- * The share of the target's power in one bin that some witnesses explain together. The best one's is exact. Each
- * further one adds its partial coherence, in the sampled FFT segments, with what the earlier ones leave.
+ * The share of the target's power in one bin that some witnesses explain together, erring low. The best one's is exact.
+ * Each further one adds its partial coherence, in the sampled FFT segments, with what the earlier ones leave.
  */
-export function multipleCoherence(sums: SumHistory, witnesses: readonly Cell[]): number {
+export function estimatedMultipleCoherence(sums: SumHistory, witnesses: readonly Cell[]): number {
   const [best, ...others] = witnesses.toSorted((a, b) => b.coherence - a.coherence);
   const taken = [best];
-  let left = 1;
+  let explained = best.coherence;
   for (const witness of others) {
     const [target, ...columns] = sums.sampled([...taken, witness]);
-    const freedom = sums.chanceOf(target.pairs.length / 2).averages - taken.length;
+    const samples = target.pairs.length / 2;
+    const freedom = sums.chanceOf(samples).averages - taken.length;
     if (freedom < LEAST_FREEDOM) continue;
     while (columns.length > 1) {
       const earlier = columns.shift() as typeof target;
       for (const column of [target, ...columns]) column.remove(earlier);
     }
-    if (columns[0].power > 0) left *= ((1 - target.coherence(columns[0])) * freedom) / (freedom - 1);
+    const partial = target.coherence(columns[0]);
+    const error = Math.sqrt((2 * partial) / freedom) * (1 - partial);
+    // If the other FFT segments were louder, the witness is not known to explain any of that excess.
+    const open = Math.min(1 - explained, target.power / samples / (best.xx / best.count));
+    explained += open * Math.max(0, partial - (1 - partial) / (freedom - 1) - CAUTION * error);
     taken.push(witness);
   }
-  return 1 - (1 - best.coherence) * Math.max(0, Math.min(left, 1));
+  return explained;
 }

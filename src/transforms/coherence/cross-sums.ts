@@ -7,10 +7,10 @@ import { type Stateful, stateOf } from '../../core/state/state.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { filterChannels, type Frame } from '../../core/stream/frame.js';
 import { Track } from '../../core/stream/track.js';
-import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { Average } from '../../dsp/average.js';
 import { evenUp } from '../../dsp/backend/plain-segments.js';
-import { type Method, Welch, type WelchPlan } from '../../dsp/welch.js';
+import { Welch, type WelchPlan } from '../../dsp/welch.js';
 import { forgettingOf, medianEstimated } from '../spectra/averaging.js';
 import type { DensityOptions } from '../spectra/densities.js';
 import { type FftSegmenter, fftSegmenter, runsOf } from '../spectra/fft-segments.js';
@@ -24,9 +24,8 @@ const BATCH = { fftSegments: 16, bytes: 640 * 2 ** 20, points: 2 ** 17 };
 
 export interface Reference extends FftSegmenter {
   readonly plan: WelchPlan;
-  /** Of its |DFT|², as the other channels are averaged, and as its own spectrum is. */
-  readonly powers: Average;
-  readonly spectrum: Average;
+  /** Of its |DFT|². */
+  powers: Average;
   /** First samples of the segments that wait their turn. */
   waiting: number[];
 }
@@ -41,23 +40,23 @@ export interface Witness {
   readonly state: {
     readonly track: Track;
     /** As `SegmentTransform.addCross` lays them out. */
-    readonly sums: Average;
+    sums: Average;
     /** The reference's power over this channel's segments, once those are not all of them. */
     referencePowers: Average | undefined;
   };
 }
 
-/** Is handed the first samples of each batch of FFT segments, and must `add` them all, in order. */
-export type BatchHandler = (
-  reference: Reference,
-  starts: readonly number[],
-  add: (starts: readonly number[]) => void,
-) => void;
+/** One of the reference's FFT segments: its first sample, its DFT and the DFT's squared magnitude. */
+export interface FftSegment {
+  readonly start: number;
+  readonly spectrum: Float64Array;
+  readonly power: Float64Array;
+}
 
 export interface CrossOptions extends DensityOptions {
   readonly reference: string;
-  /** How the reference's own spectrum is averaged. Default: by `method`. */
-  readonly referenceMethod?: Method;
+  /** The length of an FFT segment for a reference of this rate, in place of `fftLength`. */
+  readonly fftLengthFor?: (rate: Ratio, context: Context) => Ratio;
 }
 
 function powerOf(spectrum: Float64Array, bins: number): Float64Array {
@@ -65,6 +64,12 @@ function powerOf(spectrum: Float64Array, bins: number): Float64Array {
   for (let bin = 0, half = spectrum.length / 2; bin < bins; bin++)
     power[bin] = spectrum[bin] ** 2 + spectrum[half + bin] ** 2;
   return power;
+}
+
+function fftSegmentsAt({ plan, track }: Reference, starts: readonly number[]): FftSegment[] {
+  const { transform, bins } = new Welch(plan);
+  const spectra = [...runsOf(track, starts, plan)].flatMap((run) => transform.spectra(run));
+  return spectra.map((spectrum, at) => ({ start: starts[at], spectrum, power: powerOf(spectrum, bins) }));
 }
 
 /** Cross spectra of every channel with a reference, over the reference's segments in which the channel has data too. */
@@ -75,9 +80,10 @@ export class CrossSums implements Stateful {
   /** Samples a second, over all witnesses. */
   private load = 0;
 
+  /** `onBatch` is handed the FFT segments in order, and calls `addSegments` for those that count. By default all do. */
   constructor(
     private readonly options: CrossOptions,
-    private readonly onBatch: BatchHandler = (_, starts, add) => add(starts),
+    private readonly onBatch = (batch: readonly FftSegment[]): void => this.addSegments(batch),
   ) {
     this.state = stateOf({ own: { state: this.own }, witnesses: this.witnesses });
   }
@@ -91,7 +97,9 @@ export class CrossSums implements Stateful {
     const { own, options, witnesses } = this;
     const buffers = frame.channels.get(options.reference) ?? [];
     if (!own.reference && !namedChannel(frame, options.reference, context)) return;
-    const reference = (own.reference ??= within(`channel ${options.reference}`, () => this.openReference(buffers[0])));
+    const reference = (own.reference ??= within(`channel ${options.reference}`, () =>
+      this.openReference(buffers[0], context),
+    ));
     for (const buffer of buffers) reference.track.append(buffer);
     reference.waiting = reference.waiting.concat(reference.windows.advance(reference.track));
     const others = filterChannels(frame, (name) => name !== options.reference);
@@ -109,7 +117,7 @@ export class CrossSums implements Stateful {
     if (!reference || !forgetting) return;
     this.work(reference, 'all');
     const averages = [...this.witnesses].flatMap(([, { state }]) => [state.sums, state.referencePowers]);
-    for (const average of [reference.powers, reference.spectrum, ...averages]) average?.age(forgetting, strides);
+    for (const average of [reference.powers, ...averages]) average?.age(forgetting, strides);
   }
 
   /** The witnesses by order of name, which no split into shards can change. */
@@ -124,16 +132,17 @@ export class CrossSums implements Stateful {
   ): { psd: Float64Array; averages: number; df: Ratio; unit: string; plan: WelchPlan } | undefined {
     const { reference } = this;
     if (reference) this.work(reference, final ? 'rest' : 'all');
-    if (reference?.spectrum.weight) {
-      const { spectrum, plan, track } = reference;
+    if (reference?.powers.weight) {
+      const { powers: spectrum, plan, track } = reference;
       if (!spectrum.isExact) context.warn(medianEstimated(spectrum.limit));
       const psd = new Welch(plan).density(spectrum.value(), 1);
       return { psd, averages: spectrum.count, df: track.grid.rate.over(plan.length), unit: track.grid.unit, plan };
     }
-    const longest = reference ? Ratio.of(reference.windows.longest).over(reference.track.grid.rate) : Ratio.ZERO;
-    if (final && longest.isBelow(this.options.fftLength)) {
-      context.lacksData(`channel ${this.options.reference}: ${tooLittleData(this.options.fftLength, longest)}`);
-    }
+    const secondsOf = (samples: number): Ratio => Ratio.of(samples).over(reference?.track.grid.rate ?? 1);
+    const needed = reference ? secondsOf(reference.plan.length) : this.options.fftLength;
+    const longest = secondsOf(reference?.windows.longest ?? 0);
+    if (final && longest.isBelow(needed))
+      context.lacksData(`channel ${this.options.reference}: ${tooLittleData(needed, longest)}`);
     return undefined;
   }
 
@@ -151,24 +160,83 @@ export class CrossSums implements Stateful {
     }
   }
 
-  private openReference(first: SeriesBuffer): Reference {
-    const { method, referenceMethod = method, medianLimit } = this.options;
+  /** Forgets every FFT segment so far. */
+  clear(): void {
+    const reference = this.reference as Reference;
+    reference.powers = this.average(reference.powers.width);
+    for (const [, { state }] of this.witnesses) {
+      state.sums = this.average(state.sums.width);
+      state.referencePowers = undefined;
+    }
+  }
+
+  addSegments(batch: readonly FftSegment[]): void {
+    const reference = this.reference as Reference;
+    for (const [, witness, { starts, references, welch }] of this.aligned(batch)) {
+      const { length, bins, state } = witness;
+      const { track, sums } = state;
+      const isWhole = track.views(starts[0], starts[starts.length - 1] + length) !== undefined;
+      const held = [...starts.keys()].filter((at) => isWhole || track.views(starts[at], starts[at] + length));
+      if (held.length < starts.length) state.referencePowers ??= reference.powers.narrowed(bins);
+      for (const at of held) state.referencePowers?.add(batch[at].power.subarray(0, bins));
+
+      const hop = sums.method === 'mean' ? Math.min(starts[1] - starts[0] || length, length) : Infinity;
+      const heldStarts = held.map((at) => starts[at]);
+      for (const run of runsOf(track, heldStarts, { length, hop })) {
+        const mine = held.slice(run.first, run.first + run.count).map((at) => references[at]);
+        const into = sums.method === 'mean' ? sums.sumFor(run.count) : new Float64Array(sums.width);
+        welch.transform.addCross(run, mine, into);
+        if (sums.method === 'median') sums.add(into);
+      }
+    }
+    for (const { power } of batch) reference.powers.add(power);
+  }
+
+  /** The DFT of each witness that has data in an FFT segment, and the reference's as of the same first sample. */
+  *spectraIn(segment: FftSegment): Generator<[name: string, own: Float64Array, reference: Float64Array]> {
+    for (const [name, { length, state }, { starts, references, welch }] of this.aligned([segment])) {
+      const parts = state.track.views(starts[0], starts[0] + length);
+      if (parts) yield [name, welch.transform.spectra({ parts, count: 1, hop: 0 })[0], references[0]];
+    }
+  }
+
+  private *aligned(batch: readonly FftSegment[]): Generator<[string, Witness, Aligned & { welch: Welch }]> {
+    const { plan, track } = this.reference as Reference;
+    const times = batch.map(({ start }) => track.grid.timeAt(start));
+    const spectra = batch.map(({ spectrum }) => spectrum);
+    const duration = Ratio.of(plan.length).over(track.grid.rate);
+    const grids = new Map<string, Aligned & { welch: Welch }>();
+    for (const [name, witness] of this.witnesses) {
+      const { grid } = witness.state.track;
+      if (!grids.has(witness.grid)) {
+        const welch = new Welch({ ...plan, length: witness.length, rate: grid.rate.toNumber() });
+        grids.set(witness.grid, { ...align(grid, times, duration, spectra), welch });
+      }
+      yield [name, witness, grids.get(witness.grid)!];
+    }
+  }
+
+  private average(width: number): Average {
+    return new Average(width, this.options.method, this.options.medianLimit);
+  }
+
+  private openReference(first: SeriesBuffer, context: Context): Reference {
+    const { options } = this;
     checkSampling(first);
-    const plan = welchPlan(this.options, first.rate);
-    const [powers, spectrum] = [method, referenceMethod].map(
-      (by) => new Average(new Welch(plan).bins, by, medianLimit),
+    const plan = welchPlan(
+      { ...options, fftLength: options.fftLengthFor?.(first.rate, context) ?? options.fftLength },
+      first.rate,
     );
-    return { ...fftSegmenter(first, plan), plan, powers, spectrum, waiting: [] };
+    return { ...fftSegmenter(first, plan), plan, powers: this.average(new Welch(plan).bins), waiting: [] };
   }
 
   private openWitness(first: SeriesBuffer): Witness {
     const { plan, track, powers } = this.reference as Reference;
     const length = fftSegmentLength(Ratio.of(plan.length).over(track.grid.rate), first.rate);
     const bins = (Math.min(length, plan.length) >> 1) + 1;
-    const average = (width: number): Average => new Average(width, this.options.method, this.options.medianLimit);
     this.load += first.rate.toNumber();
-    const referencePowers = powers.weight > 0 ? average(bins) : undefined;
-    const state = { track: new Track(first), sums: average(3 * evenUp(bins)), referencePowers };
+    const referencePowers = powers.weight > 0 ? this.average(bins) : undefined;
+    const state = { track: new Track(first), sums: this.average(3 * evenUp(bins)), referencePowers };
     return { grid: `${first.rate.toString()} ${first.offset.toString()}`, length, bins, state };
   }
 
@@ -187,54 +255,12 @@ export class CrossSums implements Stateful {
       if (ready === 0) return;
     }
     for (let at = 0; at < ready; at += size) {
-      this.onBatch(reference, waiting.slice(at, Math.min(at + size, ready)), (starts) =>
-        this.addBatch(reference, starts),
-      );
+      this.onBatch(fftSegmentsAt(reference, waiting.slice(at, Math.min(at + size, ready))));
     }
     reference.waiting = waiting.slice(ready);
     const needed = Math.min(reference.waiting[0] ?? windows.needed, track.end, reached);
     track.dropBefore(needed);
     const time = track.grid.timeAt(needed);
     for (const [, { state }] of this.witnesses) state.track.dropBefore(state.track.grid.indexAt(time));
-  }
-
-  private addBatch(reference: Reference, starts: readonly number[]): void {
-    const { plan, track } = reference;
-    const { transform, bins } = new Welch(plan);
-    const spectra = [...runsOf(track, starts, plan)].flatMap((run) => transform.spectra(run));
-    const powers = spectra.map((spectrum) => powerOf(spectrum, bins));
-    const times = starts.map((start) => track.grid.timeAt(start));
-    const duration = Ratio.of(plan.length).over(track.grid.rate);
-    this.addWitnesses(reference, { times, duration, spectra, powers });
-    for (const power of powers) for (const average of [reference.powers, reference.spectrum]) average.add(power);
-  }
-
-  private addWitnesses(
-    reference: Reference,
-    batch: { times: Offset[]; duration: Ratio; spectra: Float64Array[]; powers: Float64Array[] },
-  ): void {
-    const grids = new Map<string, Aligned & { welch: Welch }>();
-    for (const [, { grid, length, bins, state }] of this.witnesses) {
-      const { track, sums } = state;
-      let aligned = grids.get(grid);
-      if (!aligned) {
-        const welch = new Welch({ ...reference.plan, length, rate: track.grid.rate.toNumber() });
-        grids.set(grid, (aligned = { ...align(track.grid, batch.times, batch.duration, batch.spectra), welch }));
-      }
-      const { starts, references, welch } = aligned;
-      const isWhole = track.views(starts[0], starts[starts.length - 1] + length) !== undefined;
-      const held = [...starts.keys()].filter((at) => isWhole || track.views(starts[at], starts[at] + length));
-      if (held.length < starts.length) state.referencePowers ??= reference.powers.narrowed(bins);
-      for (const at of held) state.referencePowers?.add(batch.powers[at].subarray(0, bins));
-
-      const hop = sums.method === 'mean' ? Math.min(starts[1] - starts[0] || length, length) : Infinity;
-      const heldStarts = held.map((at) => starts[at]);
-      for (const run of runsOf(track, heldStarts, { length, hop })) {
-        const mine = held.slice(run.first, run.first + run.count).map((at) => references[at]);
-        const into = sums.method === 'mean' ? sums.sumFor(run.count) : new Float64Array(sums.width);
-        welch.transform.addCross(run, mine, into);
-        if (sums.method === 'median') sums.add(into);
-      }
-    }
   }
 }

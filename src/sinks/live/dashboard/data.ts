@@ -147,7 +147,8 @@ export class DashboardData {
       this.spectra.set(channel, { serial, spectrum });
     } else {
       const peaks = bandPeaks(record)?.peaks.toSorted((a, b) => b.value - a.value);
-      if (peaks) this.ranking = { serial, peaks: peaks.slice(0, LIMITS.ranking).filter(({ value }) => value > 0) };
+      const significant = peaks?.filter(({ value, threshold = 0 }) => value > threshold);
+      if (significant) this.ranking = { serial, peaks: significant.slice(0, LIMITS.ranking) };
     }
   }
 

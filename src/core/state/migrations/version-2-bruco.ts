@@ -1,0 +1,54 @@
+// In version 2 a Bruco scan leaves loud times out, lists the times that it covers, and keeps each channel's curve. A scan
+// of version 1 goes on as `outliers: keep`. Its gaps were not noted, so its times begin with all that it had passed.
+import type { Element } from '../../element/element.js';
+import { Ratio } from '../../time/ratio.js';
+import { AS_CREATED } from '../restore.js';
+import { snapshot } from '../state.js';
+import { type Migration, rewrite, type Saved, shapeOf } from './migration.js';
+
+function convertResult({ data }: Saved): object {
+  const { start, end, channels, threshold, evidence } = data;
+  const spans = [{ start, end }];
+  const thresholds = Float64Array.from(channels as unknown as string[], () => Number(threshold));
+  const unknown = { spans, loudTimes: [], loudShare: 0, episodes: [], excluded: [], isExact: false, totalGain: NaN };
+  const [, df = 1] = data.target.frequencies as unknown as Float64Array;
+  const fftLength = snapshot(Ratio.from(1 / df).simplified(1e-12));
+  const withRuns = evidence && { evidence: { ...evidence, fftLength, runs: spans } };
+  return { $class: 'result bruco', data: { ...data, ...unknown, thresholds, ...withRuns } };
+}
+
+function convertScan({ sums, log }: Saved): object {
+  const { reference } = sums.own;
+  const [next = Number(reference?.windows.next)] = (reference?.waiting ?? []) as unknown as number[];
+  const { hop, length } = reference?.plan ?? {};
+  const kept = Number(log.segments) > 0 ? [{ start: 0, end: next - Number(hop) + Number(length), step: 0 }] : [];
+  return { scan: { sums, log, levels: AS_CREATED, times: { kept, loud: [], step: 0 } }, own: AS_CREATED };
+}
+
+function convert(saved: object): object {
+  return rewrite(saved, (object) => {
+    const shape = shapeOf(object);
+    if (shape === 'result bruco') return convertResult(object);
+    if (shape === 'log sums' && 'interims' in object.log) return convertScan(object);
+    if (shape !== 'plan powers spectrum track waiting windows') return object;
+    return Object.fromEntries(Object.entries(object).filter(([key]) => key !== 'spectrum'));
+  }) as object;
+}
+
+/** The options that a released element must go on with, beside those that earlier steps have set. */
+function keptOptions({ declaration, options }: Element, saved: Saved = {}): object {
+  if (!Array.isArray(options.ready)) return declaration.type === 'bruco' ? { ...saved, outliers: 'keep' } : saved;
+  return { ...saved, ready: (options.ready as Element[]).map((stage, at) => keptOptions(stage, saved.ready?.[at])) };
+}
+
+export const brucoToVersion2: Migration = {
+  run(saved, present) {
+    const { elements, parts, ...rest } = saved as Saved;
+    const withOptions = Object.entries(elements).map(([name, element]) => {
+      const now = present.get(name);
+      return [name, now ? { ...element, options: keptOptions(now, element.options) } : element] as const;
+    });
+    return { ...rest, elements: Object.fromEntries(withOptions), parts: convert(parts) };
+  },
+  shard: convert,
+};
