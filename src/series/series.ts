@@ -5,6 +5,7 @@ import { Track } from '../core/stream/track.js';
 import { type TimeLike, toGps } from '../core/time/gps.js';
 import { type Offset, Ratio, type RatioLike } from '../core/time/ratio.js';
 import { describeSpan, type Segment } from '../core/time/segments.js';
+import { snapToSample } from '../core/time/snap.js';
 import { tabulate } from '../dsp/arrays.js';
 import { difference } from '../dsp/elementwise.js';
 import { checkCount, padded, type Padding, samplesAt } from './samples.js';
@@ -128,7 +129,7 @@ export abstract class Series extends Values implements Sampling, Segment {
 
   /** The samples whose times lie from `start` up to, but not including, `end`. It shares this one's memory. */
   crop(start: TimeLike = this.start, end: TimeLike = this.end): this {
-    const kept = this.whole.crop(toGps(start), toGps(end));
+    const kept = this.whole.crop(this.timeMeant(start), this.timeMeant(end));
     if (kept.length === 0) {
       const asked = describeSpan({ start: toGps(start), end: toGps(end) });
       throw new StrainflowError(
@@ -216,7 +217,7 @@ export abstract class Series extends Values implements Sampling, Segment {
 
   /** The index of the last sample at or before a time in the series. @internal */
   lastIndexAt(time: TimeLike): number {
-    const gps = toGps(time);
+    const gps = this.timeMeant(time);
     const index = gps.minus(this.start).times(this.rate).floor();
     if (index >= 0 && index < this.length) return index;
     throw new StrainflowError(`GPS ${gps.toString()} is outside the series, which covers ${describeSpan(this)}.`);
@@ -240,5 +241,9 @@ export abstract class Series extends Values implements Sampling, Segment {
   /** The series as one frame. */
   toFrame(): Frame {
     return { start: this.start, end: this.end, channels: new Map([[this.name, this.toBuffers()]]), records: [] };
+  }
+
+  private timeMeant(time: TimeLike): Offset {
+    return snapToSample(toGps(time), [this.whole]);
   }
 }

@@ -1,6 +1,7 @@
 import { StrainflowError } from '../errors.js';
 import { parseDate } from './dates.js';
 import { type Offset, Ratio, type RatioLike } from './ratio.js';
+import { floatTime } from './snap.js';
 
 /** GPS seconds, as a number or text, or a date. */
 export type TimeLike = RatioLike | Date;
@@ -45,6 +46,7 @@ function relativeDate(word: string): Offset | undefined {
  */
 export function toGps(time: TimeLike): Offset {
   if (time instanceof Date) return unixToGps(Ratio.from(time.getTime()).over(1000));
+  if (typeof time === 'number') return floatTime(time);
   if (typeof time !== 'string') return Ratio.from(time);
   const known = Ratio.parse(time) ?? relativeDate(time.trim().toLowerCase());
   if (known) return known;

@@ -186,6 +186,11 @@ export class Ratio {
     return Number(`${(this.numerator * 10n ** BigInt(places)) / this.denominator}e-${places}`);
   }
 
+  /** As `toNumber`, so that in JavaScript `start + 5` adds and `<` compares. Templates and `String` stay exact. */
+  valueOf(): number {
+    return this.toNumber();
+  }
+
   /** The exact decimal if there is one, else `numerator/denominator`. `Ratio.from` reads both back. */
   toString(): string {
     for (let places = 0, scale = 1n; places <= 60; places++, scale *= 10n) {

@@ -3,6 +3,7 @@ import { defineTransform } from '../../core/element/define.js';
 import { gpsTime } from '../../core/element/options.js';
 import { cropFrame, type Frame, isEmpty } from '../../core/stream/frame.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
+import { snapToSample } from '../../core/time/snap.js';
 
 /** Keeps the samples from one time up to another. */
 export const crop = defineTransform({
@@ -22,12 +23,16 @@ export const crop = defineTransform({
   accepts: ['timeseries', 'complex', 'spectrogram'],
   emits: 'same',
   separable: true,
-  create({ start, end }) {
+  create(given) {
+    let { start, end } = given;
     const state = { seen: undefined as Segment | undefined, hasOutput: false };
     return {
       state,
       isDone: () => Boolean(end && state.seen && !state.seen.end.isBelow(end)),
       push(frame): Frame[] {
+        const grids = Array.from(frame.channels.values(), ([first]) => first);
+        start &&= snapToSample(start, grids);
+        end &&= snapToSample(end, grids);
         const isFirst = !state.seen;
         state.seen = { start: state.seen?.start ?? frame.start, end: frame.end };
         const kept = cropFrame(frame, start ?? frame.start, end ?? frame.end);
