@@ -1,10 +1,11 @@
 import { z } from 'zod';
-import { channelMatcher, checkSelection } from '../core/element/channels.js';
+import { channelMatcher, checkSelection, noteRows } from '../core/element/channels.js';
 import { Context } from '../core/element/context.js';
 import { textList } from '../core/element/options.js';
 import { parseOptions } from '../core/element/parse-options.js';
 import { listNames, located, StrainflowError, suggest } from '../core/errors.js';
 import type { SeriesBuffer } from '../core/stream/buffer.js';
+import { selectFrame } from '../core/stream/frame.js';
 import type { Value } from '../formats/format.js';
 import { TimeSeriesDict } from '../series/dict.js';
 import { FrequencySeries } from '../series/frequency-series.js';
@@ -12,6 +13,7 @@ import { Gatherer } from '../series/gather.js';
 import { Spectrogram } from '../series/spectrogram.js';
 import { Table } from '../series/table.js';
 import { TimeSeries } from '../series/time-series.js';
+import { warnOfReplaced } from './files/apart.js';
 import { IN_NO_FILE } from './files/file-channels.js';
 import { findFiles } from './files/find.js';
 import { isInOrder, OUT_OF_ORDER, readOptions } from './files/options.js';
@@ -49,7 +51,11 @@ async function gather(options: z.output<typeof schema>): Promise<[string, Stored
   const wants = (name: string): boolean => offered.add(name) && matches(name);
   const gatherer = new Gatherer();
   const reader = await streamFiles(await findFiles(options.path), options, context);
-  for await (const frame of reader.frames({ wants })) gatherer.add(frame);
+  for await (const frame of reader.frames({ wants })) {
+    if (options.channels) noteRows(frame.records, offered, context);
+    warnOfReplaced(frame.records, context);
+    gatherer.add(selectFrame(frame, matches));
+  }
   if (options.channels) checkSelection(options.channels, [...offered], context);
   const { skipped, warnings } = context.run.journal;
   for (const name of skipped.keys())

@@ -8,6 +8,7 @@ import { FrequencySeries } from '../series/frequency-series.js';
 import { Table } from '../series/table.js';
 import type { FileEntry } from './files/find.js';
 import type { ReadSettings } from './files/options.js';
+import { OptionUsage } from './files/unused.js';
 import { kindOfSamples } from './write.js';
 
 interface ChannelSummary extends Segment {
@@ -60,14 +61,19 @@ export async function summariseFile(path: string, options: Partial<ReadSettings>
   const format = options.format === undefined ? detectFormat(path) : formatNamed(options.format);
   const warnings: string[] = [];
   const warn = (message: string): number => warnings.push(message);
-  const content = await openFile(path, { ...options, format: format.name, wants, warn });
+  const usage = new OptionUsage(options);
+  const content = await openFile(path, usage.watch({ ...options, format: format.name, wants, warn }));
   try {
     const channels = [...content.channels, ...(content.extras ?? [])]
       .filter(wants)
       .map((name) => describeChannel(content, name));
     const values = [...(content.values ?? [])]
       .filter(([name]) => wants(name))
-      .map(([name, value]) => ({ name, kind: kindOf(value), lines: describeValue(value) }));
+      .map(([name, whole]) => {
+        const value = whole instanceof Table && name === '' ? whole.ofChannels(wants) : whole;
+        return { name, kind: kindOf(value), lines: describeValue(value) };
+      });
+    warnings.push(...usage.warnings());
     const { extent } = new SegmentList(channels);
     const { details = {} } = content;
     return { path, format: format.name, title: format.title, ...extent, details, channels, values, warnings };

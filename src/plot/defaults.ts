@@ -9,6 +9,7 @@ import { isResult } from '../series/result.js';
 import { Spectrogram } from '../series/spectrogram.js';
 import { Table } from '../series/table.js';
 import { TimeSeries } from '../series/time-series.js';
+import { distinct } from './distinct.js';
 import type { Style, View } from './options.js';
 import { styled } from './style.js';
 import { histogramOf, histogramPanels, pairFigure } from './views/distribution.js';
@@ -126,8 +127,8 @@ export function figuresOf(value: unknown, style: Style = {}, view?: View): Figur
     );
   });
   if (histograms.length > 0) figures.unshift(histogramFigure(histograms, style));
-  if (spectrograms.length > 0) figures.unshift(imageFigure(spectrograms, style, view));
-  if (spectra.length > 0) figures.unshift(spectrumFigure(spectra, style, view));
-  if (series.length > 0) figures.unshift(timeFigure(series, style, view));
+  if (spectrograms.length > 0) figures.unshift(imageFigure(distinct(spectrograms), style, view));
+  if (spectra.length > 0) figures.unshift(spectrumFigure(distinct(spectra), style, view));
+  if (series.length > 0) figures.unshift(timeFigure(distinct(series), style, view));
   return figures.map((figure) => styled(figure, style));
 }

@@ -6,9 +6,14 @@ function changed(axis: Axis, limits: Axis['limits'], scale: Axis['scale']): Axis
   return { ...axis, limits: limits ?? axis.limits, scale: isScaleFixed ? axis.scale : (scale ?? axis.scale) };
 }
 
+export function isFrequencyAxis({ label = '', unit }: Axis): boolean {
+  return unit === 'Hz' && /^freq/i.test(label);
+}
+
 /** `frange` if this is a frequency axis. An image is not widened beyond the frequencies that it has. */
-function bandOf({ label, unit, limits }: Axis, { frange }: Style, isImage = false): Axis['limits'] {
-  if (!frange || unit !== 'Hz' || !/^freq/i.test(label ?? '')) return undefined;
+function bandOf(axis: Axis, { frange }: Style, isImage = false): Axis['limits'] {
+  if (!frange || !isFrequencyAxis(axis)) return undefined;
+  const { limits } = axis;
   const [low, high] = isImage && limits ? [Math.max(frange[0], limits[0]), Math.min(frange[1], limits[1])] : frange;
   return low < high ? [low, high] : frange;
 }
@@ -23,7 +28,7 @@ export function styled(figure: Figure, style: Style): Figure {
     const isImage = marks.some(({ type }) => type === 'image');
     return {
       ...panel,
-      x: changed(x, bandOf(x, style), style.xscale),
+      x: changed(x.epoch && style.timeUnit ? { ...x, timeUnit: style.timeUnit } : x, bandOf(x, style), style.xscale),
       y: isMain ? changed(y, style.ylim ?? bandOf(y, style, isImage), style.yscale) : y,
       marks: marks.map((mark) =>
         mark.type === 'image'

@@ -1,5 +1,6 @@
 import { StrainflowError, suggest } from '../core/errors.js';
 import { storable } from '../core/state/state.js';
+import { type Offset, Ratio } from '../core/time/ratio.js';
 
 /** One entry of a table. */
 export type Cell = number | string;
@@ -13,6 +14,8 @@ export interface Column {
   /** One for each row. */
   readonly values: Float64Array | readonly Cell[];
 }
+
+const isChannelColumn = ({ name }: Column): boolean => name.toLowerCase() === 'channel';
 
 /** Named columns of equal length. In a stream, each table holds the events of its own span. */
 export class Table {
@@ -58,11 +61,47 @@ export class Table {
     throw new StrainflowError(`The table has no column '${name}'. ${suggest(name, names)}`);
   }
 
+  /** The channels that the rows are about; undefined without a `channel` column. @internal */
+  rowChannels(): string[] | undefined {
+    const values = this.columns.find(isChannelColumn)?.values;
+    return values && [...new Set(Array.from(values as ArrayLike<Cell>, String))];
+  }
+
+  /** The rows whose `channel` passes the test. @internal */
+  ofChannels(keeps: (channel: string) => boolean): Table {
+    const values = this.columns.find(isChannelColumn)?.values;
+    return values ? this.where((row) => keeps(String(values[row]))) : this;
+  }
+
+  /** The same rows, with other names in the `channel` column. @internal */
+  withChannels(renamed: (channel: string) => string): Table {
+    const change = (column: Column): Column => ({
+      ...column,
+      values: [...column.values].map((cell) => (typeof cell === 'string' ? renamed(cell) : cell)),
+    });
+    return new Table(this.columns.map((column) => (isChannelColumn(column) ? change(column) : column)));
+  }
+
+  /** The rows whose `time` passes the test; undefined without such a column of numbers. @internal */
+  during(keeps: (time: Offset) => boolean): Table | undefined {
+    const times = this.columns.find(({ name }) => name.toLowerCase() === 'time')?.values;
+    if (!times || times.some((time) => typeof time === 'string' && !Ratio.parse(time))) return undefined;
+    const isKnown = (time: Cell): boolean => typeof time === 'string' || Number.isFinite(time);
+    return this.where((row) => isKnown(times[row]) && keeps(Ratio.from(times[row])));
+  }
+
   /** One object for each row. */
   rows(): Record<string, Cell>[] {
     return Array.from({ length: this.length }, (_, row) =>
       Object.fromEntries(this.columns.map(({ name, values }) => [name, values[row]])),
     );
+  }
+
+  private where(keeps: (row: number) => boolean): Table {
+    const kept = Array.from({ length: this.length }, (_, row) => keeps(row));
+    if (kept.every(Boolean)) return this;
+    const isKept = (_: Cell, row: number): boolean => kept[row];
+    return new Table(this.columns.map((column) => ({ ...column, values: column.values.filter(isKept) })));
   }
 }
 storable('Table', Table);

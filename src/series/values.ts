@@ -91,7 +91,7 @@ export abstract class Values {
 
   /** Each value, and the unit, raised to a power. */
   power(exponent: number): this {
-    const quantity = POWERS[`${this.quantity} ${exponent}`];
+    const quantity = exponent === 1 ? this.quantity : POWERS[`${this.quantity} ${exponent}`];
     return this.with(raise(this, exponent), { unit: raiseUnit(this.unit, exponent), quantity });
   }
 

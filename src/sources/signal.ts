@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { defineSource } from '../core/element/define.js';
 import { choice, gpsTime, hertz, sampleRate, seconds } from '../core/element/options.js';
+import { unusedOptions } from '../core/element/unused.js';
 import { Ratio } from '../core/time/ratio.js';
 import { tabulate } from '../dsp/arrays.js';
 import { gaussianNoise, randomKey } from '../dsp/random.js';
@@ -54,6 +55,15 @@ export const signal = defineSource({
     const { name, rate, unit, seed, waveform } = given;
     const value = waveformOf(given);
     const noise = Math.hypot(given.noise, waveform === 'noise' ? given.amplitude : 0);
+    const unless = (...users: string[]): string | false => !users.includes(waveform) && `on the waveform ${waveform}`;
+    const unused = unusedOptions(options.shape, given, {
+      frequency: unless('sine', 'chirp'),
+      phase: unless('sine', 'chirp'),
+      endFrequency: unless('chirp'),
+      time: unless('impulse'),
+      seed: noise === 0 && 'without noise',
+    });
+    for (const text of unused) context.warn(text);
     const samples = (first: number, count: number): Float64Array => {
       const random = noise > 0 ? gaussianNoise(randomKey(seed, name), first, count) : new Float64Array(count);
       return tabulate(count, (index) => value(first + index) + noise * random[index]);

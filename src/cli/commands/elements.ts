@@ -4,7 +4,7 @@ import { describeDefault, describeElement, type ElementDescription, introduce, R
 import { Registry } from '../../spec/registry.js';
 import { specSchema } from '../../spec/schema.js';
 import { PLUGIN_FLAG } from '../spec-flags.js';
-import { aligned, indented, print, printJson } from '../terminal.js';
+import { aligned, indented, print, printJson, warn } from '../terminal.js';
 
 interface Flags {
   json?: boolean;
@@ -31,6 +31,7 @@ function optionLines(element: ElementDescription): string[] {
 
 async function elements(type: string | undefined, { json, schema, plugin }: Flags): Promise<void> {
   const registry = new Registry(await loadPlugins(plugin));
+  if (schema && type !== undefined) warn(`--schema prints the schema of a whole spec, and not only of ${type}.`);
   if (schema) return printJson(specSchema(registry));
   const described = (type === undefined ? [...registry] : [registry.get(type)]).map(describeElement);
   if (json) return printJson(described);

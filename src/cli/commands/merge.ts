@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Journal } from '../../core/element/journal.js';
+import { noEffect } from '../../core/element/unused.js';
 import { UsageError } from '../../core/errors.js';
 import { isSameFile } from '../../core/run/outputs.js';
 import { save } from '../../io/write.js';
@@ -13,7 +14,7 @@ import { execute } from '../execute.js';
 import { OUT_FLAG } from '../flags.js';
 import { PLUGIN_FLAG, SET_FLAG, type SpecFlags, specFrom } from '../spec-flags.js';
 import { summaryOf } from '../summary.js';
-import { print } from '../terminal.js';
+import { print, warn } from '../terminal.js';
 
 interface Flags extends SpecFlags {
   output?: string;
@@ -38,6 +39,10 @@ async function writeMerged(shards: readonly ShardFile[], flags: Flags): Promise<
 async function merge(paths: string[], flags: Flags): Promise<void> {
   if (!flags.output && !flags.report && !flags.spec)
     throw new UsageError('Say what to make: -o FILE, --report PAGE or --spec SPEC.');
+  if (flags.spec === undefined) {
+    if (flags.set) warn(noEffect('--set', 'without --spec'));
+    if (flags.out !== OUT_FLAG[2]) warn(noEffect('--out', 'without --spec. Put the folder in -o or --report'));
+  }
   const spec = flags.spec === undefined ? undefined : await specFrom(flags.spec, flags);
   // A shard may hold a plugin's kind of result, which loading it registers.
   await loadPlugins(flags.plugin);

@@ -3,6 +3,7 @@ import { extname } from 'node:path';
 import type { Command } from 'commander';
 import { StrainflowError, UsageError } from '../../core/errors.js';
 import { Pipeline } from '../../core/run/pipeline.js';
+import type { Segment } from '../../core/time/segments.js';
 import { marginFor } from '../../sinks/figures/analysers.js';
 import { PLOT_TYPES, type PlotSettings, type PlotType } from '../../sinks/figures/plot-options.js';
 import { plot } from '../../sinks/figures/plot.js';
@@ -10,6 +11,7 @@ import { file } from '../../sources/file.js';
 import { execute } from '../execute.js';
 import { number, numberPair, pair, passingFlags } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
+import { recordingsIn } from '../recordings.js';
 import { summaryOf } from '../summary.js';
 import { print } from '../terminal.js';
 
@@ -41,7 +43,11 @@ async function draw(paths: string[], flags: Flags): Promise<void> {
   const margin = marginFor(settings);
   const span = stride ? { start, end } : { start: settings.start?.minus(margin), end: settings.end?.plus(margin) };
   const pipeline = new Pipeline();
-  pipeline.from(file({ ...reading, ...span, path: paths })).to(sink);
+  const limits = file({ ...reading, ...span, path: paths }).options as Partial<Segment>;
+  const [first, ...others] = (await recordingsIn(paths, reading, limits)).map(({ paths: path, naming }) =>
+    pipeline.from(file({ ...reading, ...span, path })).pipe(naming),
+  );
+  (others.length > 0 ? first.join(...others) : first).to(sink);
   print(summaryOf(await execute((options) => pipeline.run(options))));
   if (sink.plotsGenerated === 0)
     throw new StrainflowError('There was nothing to draw. See what the file holds with `strainflow info`.');

@@ -1,11 +1,11 @@
 import { cached } from '../../dsp/cache.js';
-import { channelMatcher, checkSelection } from '../element/channels.js';
+import { channelMatcher, checkSelection, noteRows } from '../element/channels.js';
 import type { Context, ElementStatus } from '../element/context.js';
 import type { Reader } from '../element/element.js';
 import { located, messageOf, UsageError } from '../errors.js';
 import { START_AFRESH } from '../state/run-state.js';
 import { declareState, snapshot, type Stateful, stateOf } from '../state/state.js';
-import { type Frame, selectFrame } from '../stream/frame.js';
+import { type Frame, rowChannelsOf, selectFrame } from '../stream/frame.js';
 import { Tiler } from '../stream/tiler.js';
 import type { Offset } from '../time/ratio.js';
 import { LiveGapCounter, SILENT } from './live-gaps.js';
@@ -27,6 +27,7 @@ export class Feed implements Stateful {
     plannedEnd: undefined as Offset | undefined,
   };
   private frames: AsyncIterator<Frame> | Iterator<Frame> | undefined;
+  private readonly matches: (channel: string) => boolean;
   private readonly selected: (channel: string) => boolean;
   private readonly status: ElementStatus | undefined;
   private readonly gapCounter: LiveGapCounter | undefined;
@@ -39,8 +40,8 @@ export class Feed implements Stateful {
     private readonly patterns: readonly string[] | undefined,
     inShard: (channel: string) => boolean = () => true,
   ) {
-    const matches = patterns ? channelMatcher(patterns) : (): boolean => true;
-    this.selected = cached((channel: string) => matches(channel) && inShard(channel), Infinity);
+    this.matches = patterns ? channelMatcher(patterns) : (): boolean => true;
+    this.selected = cached((channel: string) => this.matches(channel) && inShard(channel), Infinity);
     this.status = context.run.elements.find(({ name }) => name === context.name);
     this.gapCounter = reader.timeout === undefined ? undefined : new LiveGapCounter(context, this.status);
     this.state = Object.defineProperty(
@@ -97,10 +98,12 @@ export class Feed implements Stateful {
     try {
       if ('error' in arrival) throw arrival.error;
       const { tiler } = this.own;
-      const selected = arrival.frame && selectFrame(arrival.frame, (channel) => this.wants(channel));
+      const selected = arrival.frame && this.select(arrival.frame);
       const frame = selected && (this.gapCounter?.tile(selected, tiler) ?? tiler.tile(selected));
       // A slip of the pen selects nothing, and need not wait for the end of the data.
-      if (!frame || frame.channels.size === 0) this.checkPatterns(!frame || !Number.isFinite(this.reader.timeout));
+      // That does not hold for tables, because later ones may bring the rows of other channels.
+      const isBare = frame?.channels.size === 0 && !frame.records.some(rowChannelsOf);
+      if (!frame || isBare) this.checkPatterns(!frame || !Number.isFinite(this.reader.timeout));
       return frame;
     } catch (error) {
       throw located(this.context.name, error);
@@ -149,6 +152,12 @@ export class Feed implements Stateful {
     }
     const next = await this.frames.next();
     return next.done ? undefined : next.value;
+  }
+
+  private select(frame: Frame): Frame {
+    if (this.patterns) noteRows(frame.records, this.own.offered, this.context);
+    // Shards share out channels, and not the rows of tables.
+    return selectFrame(frame, (channel) => this.wants(channel), this.matches);
   }
 
   private wants(channel: string): boolean {

@@ -8,6 +8,8 @@ export interface TimedRecord<Value = unknown> extends Segment {
   readonly kind: string;
   /** Absent when the result is about the whole stream. */
   readonly channel?: string;
+  /** The file that it is from, if other files of the run hold a result of the same name. @internal */
+  readonly file?: string;
   /** The result itself. */
   readonly value: Value;
 }
@@ -53,10 +55,40 @@ export function filterChannels(frame: Frame, keeps: (name: string) => boolean): 
   return { ...frame, channels: new Map([...frame.channels].filter(([name]) => keeps(name))) };
 }
 
-/** The same frame with only some channels, and without the records that are about the others. */
-export function selectFrame(frame: Frame, keeps: (name: string) => boolean): Frame {
-  const records = frame.records.filter(({ channel }) => channel === undefined || keeps(channel));
+/** What a stream needs to know of a `Table`, which belongs to a higher layer. */
+interface Rows {
+  readonly length: number;
+  rowChannels(): string[] | undefined;
+  ofChannels(keeps: (channel: string) => boolean): Rows;
+}
+
+/** The channels that a record's rows are about; undefined unless it is a table with a `channel` column. */
+export function rowChannelsOf({ value }: Pick<TimedRecord, 'value'>): string[] | undefined {
+  return (value as Partial<Rows> | undefined)?.rowChannels?.();
+}
+
+/**
+ * The same frame with only some channels, and without the records and the rows of tables that are about the others. A
+ * table that is picked by its own name stays whole.
+ */
+export function selectFrame(frame: Frame, keeps: (name: string) => boolean, keepsRow = keeps): Frame {
+  const records = frame.records.flatMap((record) => {
+    const isNamed = record.channel !== undefined;
+    if (isNamed && keeps(record.channel)) return record;
+    if (!rowChannelsOf(record)) return isNamed ? [] : record;
+    const value = (record.value as Rows).ofChannels(keepsRow);
+    return isNamed && value.length === 0 ? [] : { ...record, value };
+  });
   return { ...([...frame.channels.keys()].every(keeps) ? frame : filterChannels(frame, keeps)), records };
+}
+
+/** The same frame without some channels, their records, and their rows in any table. */
+export function excludeFromFrame(frame: Frame, drops: (name: string) => boolean): Frame {
+  const keeps = (name: string): boolean => !drops(name);
+  const records = frame.records
+    .filter(({ channel }) => channel === undefined || keeps(channel))
+    .map((record) => (rowChannelsOf(record) ? { ...record, value: (record.value as Rows).ofChannels(keeps) } : record));
+  return { ...filterChannels(frame, keeps), records };
 }
 
 /** The samples of `frame` from `from` up to `to`, without its records. */

@@ -7,6 +7,7 @@ import { type Segment, SegmentList } from '../../core/time/segments.js';
 import type { ChannelInfo, Content } from '../../formats/format.js';
 import { openFile } from '../../formats/registry.js';
 import type { ReadSettings } from './options.js';
+import { OptionUsage } from './unused.js';
 
 type Wants = (name: string) => boolean;
 
@@ -27,6 +28,7 @@ function askedExtras({ channels, extras = [] }: Content, patterns: readonly stri
 }
 
 export class FileSet {
+  readonly usage: OptionUsage;
   private readonly contents = new Set<Content>();
   /** A file that `probe` has opened whole, which need not be opened again. */
   private readonly probed = new Map<string, Content>();
@@ -36,10 +38,12 @@ export class FileSet {
   constructor(
     private readonly options: Partial<ReadSettings>,
     private readonly context: Context,
-  ) {}
+  ) {
+    this.usage = new OptionUsage(options);
+  }
 
   /** Checks that a file opens, and gives the span of its first channel. It costs little however many there are. */
-  async probe(path: string, isFirst: boolean): Promise<Segment | undefined> {
+  async probe(path: string, isFirst: boolean): Promise<ChannelInfo | undefined> {
     const matches = channelMatcher(this.options.channels ?? ['*']);
     let count = 0;
     let isWhole = true;
@@ -113,7 +117,7 @@ export class FileSet {
     try {
       const anchor = (name: string): Offset | undefined => this.anchors.get(name);
       const warn = (message: string): void => this.context.warn(message);
-      const content = await openFile(path, { ...this.options, wants, anchor, warn });
+      const content = await openFile(path, this.usage.watch({ ...this.options, wants, anchor, warn }));
       this.contents.add(content);
       return content;
     } catch (error) {

@@ -3,15 +3,16 @@ import { setImmediate } from 'node:timers/promises';
 import { channelMatcher, isGlob } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
 import type { Reader, ReadRequest } from '../../core/element/element.js';
+import { noEffect } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
 import { widthOf } from '../../core/stream/buffer.js';
 import { type Frame, mapChannels, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
+import { snapToSample } from '../../core/time/snap.js';
 import { readSegments } from '../../formats/segments/read.js';
-import { kindOf } from '../../formats/support/content.js';
-import { FrequencySeries } from '../../series/frequency-series.js';
 import { FileChannels, IN_NO_FILE } from './file-channels.js';
+import { FileRecords } from './file-records.js';
 import { FileSet, type OpenFile } from './file-set.js';
 import type { FileEntry } from './find.js';
 import type { ReadSettings } from './options.js';
@@ -57,34 +58,47 @@ function withHolesHandled(frame: Frame, gap: StreamOptions['gap'] = 'gap'): Fram
   );
 }
 
+function askedBy({ start, end }: StreamOptions, segments: SegmentList | undefined): SegmentList {
+  const whole = { start: start ?? FOR_EVER.times(-1), end: end ?? FOR_EVER };
+  return new SegmentList([whole]).intersection(segments ?? [whole]);
+}
+
 class FileStream implements Reader {
   span?: Segment;
   /** The times that the user asks for. */
-  private readonly asked: SegmentList;
+  private asked: SegmentList;
   /** The files that may hold some of those times. */
   private readonly entries: readonly FileEntry[];
   private readonly files: FileSet;
+  private readonly records: FileRecords;
 
   constructor(
     private readonly all: readonly FileEntry[],
-    private readonly options: StreamOptions,
-    segments: SegmentList | undefined,
+    private options: StreamOptions,
+    private readonly segments: SegmentList | undefined,
     private readonly context: Context,
   ) {
-    const whole = { start: options.start ?? FOR_EVER.times(-1), end: options.end ?? FOR_EVER };
-    this.asked = new SegmentList([whole]).intersection(segments ?? [whole]);
+    this.asked = askedBy(options, segments);
     const { extent } = this.asked;
     this.entries = all.length === 1 ? all : all.filter(({ span }) => !span || (extent && overlaps(span, extent)));
     this.files = new FileSet(options, context);
+    this.records = new FileRecords(options, context);
   }
 
   /** Finds a bad file before the run begins, and learns about how long the run is. */
   async probe(): Promise<void> {
     const spans: Segment[] = [];
+    const grids: { offset: Offset; rate: Ratio }[] = [];
+    const isFew = this.entries.length <= FEW;
     for (const { path, span: listed } of this.entries) {
-      const span = this.entries.length > FEW ? listed : await this.files.probe(path, path === this.entries[0].path);
+      const first = isFew ? await this.files.probe(path, path === this.entries[0].path) : undefined;
+      if (first) grids.push({ offset: first.start, rate: first.rate });
+      const span = isFew ? first : listed;
       if (span) spans.push(span);
     }
+    const [start, end] = [this.options.start, this.options.end].map((time) => time && snapToSample(time, grids));
+    this.options = { ...this.options, start, end };
+    this.asked = askedBy(this.options, this.segments);
     this.span = this.asked.intersection(spans).extent;
   }
 
@@ -112,18 +126,23 @@ class FileStream implements Reader {
   /** The files that have series, in order of time; and the records of the others. */
   private async plan(wants: Wants): Promise<[Planned[], TimedRecord[]]> {
     const planned: Planned[] = [];
-    const records: TimedRecord[] = [];
+    const withoutSeries: OpenFile[] = [];
     const isFew = this.entries.length <= FEW;
     const selects = channelMatcher(this.options.channels ?? ['*']);
     for (const { path, span } of this.entries) {
       // The first always, so that a restored run has the same grid.
       const opened =
         isFew || !span || path === this.entries[0].path ? await this.files.open(path, wants, selects) : undefined;
+      if (opened) this.records.note(opened);
       if (opened?.span) planned.push({ path, span: opened.span, opened: isFew ? opened : undefined });
-      else if (opened) records.push(...this.recordsOf(opened, wants));
+      else if (opened) withoutSeries.push(opened);
       else if (span && !isFew) planned.push({ path, span });
       if (opened && !(isFew && opened.span)) this.files.release(opened.content);
     }
+    // Of a long list only the first file has been opened, and it stands for the rest.
+    if (planned.length + withoutSeries.length > 0)
+      for (const text of this.files.usage.warnings()) this.context.warn(text);
+    const records = withoutSeries.flatMap((opened) => this.records.of(opened, wants, this.asked));
     return [planned.sort((a, b) => a.span.start.compare(b.span.start)), records];
   }
 
@@ -172,7 +191,7 @@ class FileStream implements Reader {
     const open = new Set<OpenFile>();
     const records: TimedRecord[] = [];
     const retire = (file: OpenFile): void => {
-      records.push(...this.recordsOf(file, wants));
+      records.push(...this.records.of(file, wants, this.asked));
       this.files.release(file.content);
       open.delete(file);
     };
@@ -222,14 +241,6 @@ class FileStream implements Reader {
     }
     return file;
   }
-
-  private recordsOf({ content, span }: OpenFile, wants: Wants): TimedRecord[] {
-    return [...(content.values ?? [])].flatMap(([name, value]) => {
-      if (name !== '' && !wants(name)) return [];
-      const time = (value instanceof FrequencySeries ? value.epoch : undefined) ?? this.options.start ?? Ratio.ZERO;
-      return { start: time, end: time, ...span, kind: kindOf(value), channel: name || undefined, value };
-    });
-  }
 }
 
 /** Reads files of any formats as one stream. Files that cover the same time give their channels side by side. */
@@ -238,6 +249,7 @@ export async function streamFiles(
   options: StreamOptions,
   context: Context,
 ): Promise<Reader> {
+  if (options.flag !== undefined && !options.segments) context.warn(noEffect('flag', 'without segments'));
   const segments = options.segments && (await readSegments(options.segments, options));
   const stream = new FileStream(entries, options, segments, context);
   try {

@@ -11,6 +11,7 @@ import { type Frame, hasData } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { isZarr } from '../../formats/zarr/folder.js';
 import { Table } from '../../series/table.js';
+import { warnOfReplaced } from '../files/apart.js';
 import { type Draft, type DraftOptions, type DraftState, spoolPath } from './draft.js';
 import { LinesDraft } from './lines-draft.js';
 import { RotatedFiles } from './rotated-files.js';
@@ -71,6 +72,7 @@ export class FileWriter implements Writer {
   async write(frame: Frame): Promise<void> {
     const { rotate } = this.options;
     this.hasFailed = true;
+    if (!rotate && !this.isLines) warnOfReplaced(frame.records, this.context);
     if (!rotate) this.add(frame);
     for (const [slot, part] of rotate ? cutBySpan(frame, rotate) : []) {
       if (this.state.current?.slot?.isBelow(slot)) await this.finish();

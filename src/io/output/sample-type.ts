@@ -14,7 +14,11 @@ const LEAST_NORMAL = 2 ** -126;
 
 /** The content, checked as it is read for values that the type would spoil. */
 export function inSampleType(format: Format, content: Content, { dtype, path, warn }: SaveOptions): Content {
-  if (dtype !== 'float32' || content.channels.length === 0) return content;
+  if (dtype !== 'float32') return content;
+  if (content.channels.length === 0) {
+    warn(`${path} gets no series or spectrogram, so dtype is ignored.`);
+    return content;
+  }
   if (!format.takesFloat32) {
     warn(`${format.title} has its own type of sample, so dtype is ignored for ${path}.`);
     return content;

@@ -5,6 +5,7 @@ import { groupBy } from '../../series/group-by.js';
 import { isResult, type ReportBlock } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 import { canDraw, figuresOf, MAX_CHANNELS } from '../defaults.js';
+import { labelled } from '../distinct.js';
 import type { Style } from '../options.js';
 
 /** A value, with what it is and the channel that it is about. */
@@ -43,7 +44,7 @@ export function partsOf(records: readonly Reported[], style: Style): Part[] {
     const shown = all.slice(0, MAX_CHANNELS);
     const rest = all.slice(MAX_CHANNELS).map(({ channel = '' }) => channel);
     const own = shown.filter(({ value }) => isResult(value) || value instanceof Table);
-    const series = shown.filter((record) => !own.includes(record) && canDraw(record.value)).map(({ value }) => value);
+    const series = shown.filter((record) => !own.includes(record) && canDraw(record.value)).map(labelled);
     const blocks = [
       ...figureBlocks(series, style),
       ...own.flatMap(({ channel, value }) => [

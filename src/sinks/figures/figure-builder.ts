@@ -6,6 +6,7 @@ import { type Stateful, stateOf } from '../../core/state/state.js';
 import { cropFrame, type Frame, type TimedRecord } from '../../core/stream/frame.js';
 import type { Segment } from '../../core/time/segments.js';
 import type { View } from '../../plot/options.js';
+import { densityOf } from '../../series/density.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { Gatherer } from '../../series/gather.js';
 import { Spectrogram } from '../../series/spectrogram.js';
@@ -23,7 +24,7 @@ export function viewOf(type: PlotType | undefined): View | undefined {
 
 /** A power spectral density as its square root. Anything else is left as it is. */
 export function asAmplitude(value: unknown): unknown {
-  if (!(value instanceof FrequencySeries || value instanceof Spectrogram) || value.quantity !== 'psd') return value;
+  if (!(value instanceof FrequencySeries || value instanceof Spectrogram) || densityOf(value) !== 'psd') return value;
   return value.with(value.data.map(Math.sqrt), { quantity: 'asd', unit: raiseUnit(value.unit, 0.5) });
 }
 

@@ -7,11 +7,13 @@ import type { Segment } from '../../core/time/segments.js';
 import { cached } from '../../dsp/cache.js';
 import { RotatedFiles } from '../../io/output/rotated-files.js';
 import { figuresOf } from '../../plot/defaults.js';
+import { labelled } from '../../plot/distinct.js';
 import type { Style, View } from '../../plot/options.js';
 import { figureTags, formatOf, renderFigure } from '../../plot/save.js';
 import { describe, fileStem, ifoOf } from './names.js';
 import type { PlotSettings } from './plot-options.js';
 import { datedTitle, fillTitle, type Subject } from './titles.js';
+import { PlotUsage } from './unused.js';
 
 /** Values that are drawn together, each with its channel. */
 export interface FigureContent extends Pick<Style, 'gaps' | 'captions'> {
@@ -32,6 +34,8 @@ export class FigureFiles {
     /** The file-name tag for each kind of record and figure. */
     tags: new Map<string, string>(),
   };
+
+  readonly usage = new PlotUsage();
 
   /** By the part of their names before the times. */
   private readonly series = cached((path: string) => new RotatedFiles(path, this.context), Infinity);
@@ -54,7 +58,7 @@ export class FigureFiles {
     const { layout, titleTemplate, path, dpi } = settings;
     const channels = items.flatMap(({ channel }) => channel ?? []);
     const style = { ...settings, layout: layout === 'separate' ? undefined : layout, span, ...notes };
-    const values = items.map(({ value }) => value);
+    const values = items.map(labelled);
     const figures = figuresOf(values, style, view);
     // With a file for each channel, the channel's name is added unless the default fields already hold it.
     const apart = layout === 'separate' && (path ?? settings.description ?? settings.ifo) ? channels : [];
@@ -67,6 +71,7 @@ export class FigureFiles {
       const target = this.context.resultPath(path ? this.fixedPath(path, tags) : this.freePath(subject, upperTags));
       writeAtomically(target, await renderFigure({ ...figures[at], title }, formatOf(target), dpi));
       this.state.count++;
+      this.usage.drew(figures[at]);
       this.context.wrote(target);
       // The files of one series differ only in their last two fields.
       if (!path) this.series(target.replace(/(-[^-]+){2}(?=\.\w+$)/, '')).add(target, settings.keep);

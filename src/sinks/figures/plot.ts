@@ -4,11 +4,14 @@ import type { Sink, Writer } from '../../core/element/element.js';
 import { Journal } from '../../core/element/journal.js';
 import { StrainflowError, UsageError } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
-import type { Frame } from '../../core/stream/frame.js';
+import type { Frame, TimedRecord } from '../../core/stream/frame.js';
 import { type FrameWindow, FrameWindows } from '../../core/stream/strides.js';
+import type { Offset } from '../../core/time/ratio.js';
 import { describeSpan } from '../../core/time/segments.js';
+import { namedByFile } from '../../io/files/apart.js';
 import { MAX_CHANNELS } from '../../plot/defaults.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
+import { Table } from '../../series/table.js';
 import { marginFor } from './analysers.js';
 import { asAmplitude, FigureBuilder, viewOf } from './figure-builder.js';
 import { type FigureContent, FigureFiles } from './figure-files.js';
@@ -50,11 +53,12 @@ class Plotter implements Writer {
 
   async write(given: Frame): Promise<void> {
     const { own, context, settings } = this;
-    const suited = this.suited(given);
+    const suited = this.suited({ ...given, records: this.shownRecords(given) });
     const frame = settings.layout === 'separate' ? suited : firstChannels(suited, own.admitted, MAX_CHANNELS, context);
     if (!own.windows && context.run.live && frame.channels.size > 0) {
       context.warn('Without a plotStride, a live feed is drawn only when the run stops.');
     }
+    this.files.usage.fed(frame);
     this.isWriting = true;
     this.checkStride(frame);
     if (own.windows) await this.drawWindows(own.windows.push(frame));
@@ -70,9 +74,26 @@ class Plotter implements Writer {
     const content = this.wholeRun.finish();
     if (content) await files.draw(content);
     await this.drawRecords(own.records.finish());
+    // A restored run has not seen what was drawn before it.
+    if (files.state.count > 0 && !context.run.outputs.isRestored)
+      for (const text of files.usage.warnings(this.settings)) context.warn(text);
     if (files.state.count > 0 || context.run.signal.aborted) return;
     if (own.refusal) throw new UsageError(`${own.refusal} Leave the type out, or feed it something else.`);
     context.warn('Nothing was drawn: the input had no data, or no result with a figure.');
+  }
+
+  /** The records with only the rows from `start` to `end`, and with the results of several files side by side. */
+  private shownRecords({ records }: Frame): TimedRecord[] {
+    const { start, end, plotStride, path } = this.settings;
+    const isShown = (time: Offset): boolean => !(start && time.isBelow(start)) && (!end || time.isBelow(end));
+    const cropped = records.map((record) =>
+      (start ?? end) && record.value instanceof Table
+        ? { ...record, value: record.value.during(isShown) ?? record.value }
+        : record,
+    );
+    // More files than one figure holds are a sequence in time, and each gets a figure named by its time.
+    const isSequence = !path && new Set(records.map(({ file }) => file)).size > MAX_CHANNELS;
+    return plotStride || isSequence ? cropped : namedByFile(cropped);
   }
 
   /** Refuses a stride shorter than one sample, which would give at least one file for each sample. */

@@ -6,6 +6,7 @@ import { checkWritableFile, partialPath } from '../../core/files.js';
 import { Strides } from '../../core/stream/strides.js';
 import type { Offset } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
+import { namedByFile } from '../../io/files/apart.js';
 import { MAX_CHANNELS } from '../../plot/defaults.js';
 import { writeReport } from '../../plot/report.js';
 import { MAX_FIGURE_BYTES, MAX_FIGURES } from '../../plot/report/journal.js';
@@ -72,7 +73,7 @@ export const report = defineSink({
       state,
       async write(frame): Promise<void> {
         state.span = { start: state.span?.start ?? frame.start, end: frame.end };
-        state.records.add(frame.records, context);
+        state.records.add(namedByFile(frame.records), context);
         state.overview.add(firstChannels({ ...frame, records: [] }, state.admitted, MAX_CHANNELS, context));
         if (!outputStride || frame.end.isBelow((state.due ??= frame.start.plus(outputStride)))) return;
         state.due = new Strides(state.due, outputStride).nextAfter(frame.end);

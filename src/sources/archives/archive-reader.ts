@@ -1,6 +1,7 @@
 import type { Context } from '../../core/element/context.js';
 import type { Reader } from '../../core/element/element.js';
 import { seconds } from '../../core/element/options.js';
+import { noEffect } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { Offset } from '../../core/time/ratio.js';
 import { type Segment, SegmentList } from '../../core/time/segments.js';
@@ -43,6 +44,7 @@ export async function archiveReader(
   { channels, segments, flag, gap, bufferDuration, unreadable, calibrate }: StreamOptions,
   context: Context,
 ): Promise<Reader> {
+  if (flag !== undefined && !segments) context.warn(noEffect('flag', 'without segments'));
   const kept = segments && (await readSegments(segments, { flag }));
   const isNeeded = ({ span }: ArchivedFile): boolean =>
     !kept || !span || new SegmentList([span]).intersection(kept).segments.length > 0;

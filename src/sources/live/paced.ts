@@ -4,6 +4,7 @@ import { z } from 'zod';
 import type { Context } from '../../core/element/context.js';
 import type { Reader, ReadRequest } from '../../core/element/element.js';
 import { choice, seconds } from '../../core/element/options.js';
+import { unusedOptions } from '../../core/element/unused.js';
 import { BEHIND, lostFrame } from '../../core/run/live-gaps.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
@@ -64,6 +65,9 @@ async function* pacedFrames(
  * first frame. To skip ahead it calls `frames` again, with a later `from`.
  */
 export function paced(reader: Reader, options: Pacing, context: Context): Reader {
+  const unpaced = options.pace === 0 && 'without pace';
+  const maxLag = unpaced || (options.whenBehind === 'wait' && 'when whenBehind is wait');
+  for (const text of unusedOptions(behindOptions, options, { whenBehind: unpaced, maxLag })) context.warn(text);
   if (options.pace === 0) return reader;
   return {
     span: reader.span,

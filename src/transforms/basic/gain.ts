@@ -1,31 +1,76 @@
 import { z } from 'zod';
-import { defineTransform } from '../../core/element/define.js';
+import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
 import { perChannel } from '../../core/element/per-channel.js';
+import type { Sampling } from '../../core/stream/buffer.js';
+import { calibratedUnit, densityOf, densityOfUnit } from '../../series/density.js';
+import { FrequencySeries } from '../../series/frequency-series.js';
+import { changeSpectra } from '../support/per-spectrum.js';
+
+const options = z.strictObject({
+  factor: z.number().default(1).describe('What the signal is multiplied by. A PSD is multiplied by its square.'),
+  offset: z.number().default(0).describe('What is then added to each value; to the real part, if complex.'),
+  unit: z.string().optional().describe('The unit of the calibrated signal. Default: as it was.'),
+});
+
+type Options = z.output<typeof options>;
+
+/** The unit that values of some kind get, and the function that calibrates them. */
+function calibration(
+  values: Omit<Sampling, 'rate'>,
+  { factor, offset, unit }: Options,
+): { unit: string; scale: (samples: Float64Array) => Float64Array } {
+  const density = values.frequencies && densityOf(values);
+  const slope = density === 'psd' ? factor ** 2 : density === 'asd' ? Math.abs(factor) : factor;
+  const imaginary = values.complex ? 1 : 0;
+  return {
+    unit: unit === undefined ? values.unit : calibratedUnit(unit, density),
+    scale(samples): Float64Array {
+      const output = new Float64Array(samples.length);
+      for (let at = 0; at < output.length; at++) output[at] = samples[at] * slope + (at & imaginary ? 0 : offset);
+      return output;
+    },
+  };
+}
+
+/** A unit of power suggests that the factor is meant for the power too, and is squared already. */
+function warnsOfSquare({ factor, unit = '' }: Options): Processor {
+  const isDoubtful = Math.abs(factor) !== 1 && densityOfUnit(unit) === 'psd';
+  return stateless((frame, context) => {
+    if (!isDoubtful) return frame;
+    const spectra = frame.records.map(({ value }) => value).filter((value) => value instanceof FrequencySeries);
+    const all = [...spectra, ...Array.from(frame.channels.values(), ([first]) => first)];
+    if (all.some((one) => one.frequencies && densityOf(one) === 'psd')) {
+      context.warn("A PSD is multiplied by the square of factor. Give the factor and unit of the signal, such as 'm'.");
+    }
+    return frame;
+  });
+}
 
 /** Multiplies by a factor and adds an offset, as a calibration does. */
 export const gain = defineTransform({
   type: 'gain',
   summary: 'Multiplies by a factor and adds an offset, as a calibration does.',
-  options: z.strictObject({
-    factor: z.number().default(1).describe('What each value is multiplied by.'),
-    offset: z.number().default(0).describe('What is then added; to the real part, if complex.'),
-    unit: z.string().optional().describe('The unit of the result. Default: as it was.'),
-  }),
+  details:
+    '`factor` and `unit` are those of the signal, also for its spectra and spectrograms. With `unit: m`, an ASD is ' +
+    'multiplied by |factor| and is in m/√Hz, and a PSD by its square and is in m²/Hz. All else is multiplied by `factor`.',
+  options,
   example: { factor: 4000, unit: 'm' },
-  accepts: ['timeseries', 'complex', 'spectrogram'],
+  accepts: ['timeseries', 'complex', 'spectrogram', 'spectrum'],
   emits: 'same',
-  create: ({ factor, offset, unit }) =>
-    perChannel(
-      (stretch) => ({
-        output: { unit: unit ?? stretch.unit },
-        nanReason: 'the values overflow',
-        push(samples): Float64Array[] {
-          const output = new Float64Array(samples.length);
-          const imaginary = stretch.complex ? 1 : 0;
-          for (let at = 0; at < output.length; at++) output[at] = samples[at] * factor + (at & imaginary ? 0 : offset);
-          return [output];
-        },
+  create: (given) =>
+    inSeries({
+      warning: separable(warnsOfSquare(given)),
+      spectra: changeSpectra((spectrum) => {
+        const { unit, scale } = calibration(spectrum, given);
+        return spectrum.with(scale(spectrum.data), { unit });
       }),
-      { takes: ['complex', 'spectrogram'] },
-    ),
+      series: perChannel(
+        (stretch) => {
+          const { unit, scale } = calibration(stretch, given);
+          return { output: { unit }, nanReason: 'the values overflow', push: (samples) => [scale(samples)] };
+        },
+        { takes: ['complex', 'spectrogram'] },
+      ),
+    }),
 });

@@ -1,8 +1,29 @@
 import { z } from 'zod';
 import { defineTransform, stateless } from '../../core/element/define.js';
 import { StrainflowError, suggest } from '../../core/errors.js';
-import type { TimedRecord } from '../../core/stream/frame.js';
+import type { Frame, TimedRecord } from '../../core/stream/frame.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
+import { Table } from '../../series/table.js';
+
+function renameRecord(record: TimedRecord, renamed: (name: string) => string): TimedRecord {
+  const value = record.value instanceof Table ? record.value.withChannels(renamed) : record.value;
+  if (record.channel === undefined) return { ...record, value };
+  const channel = renamed(record.channel);
+  return {
+    ...record,
+    channel,
+    value: value instanceof FrequencySeries ? value.with(value.data, { name: channel }) : value,
+  };
+}
+
+/** The same frame with other names for its channels, its records and the rows of its tables. */
+export function renameFrame(frame: Frame, renamed: (name: string) => string): Frame {
+  const channels = new Map([...frame.channels].map(([name, buffers]) => [renamed(name), buffers]));
+  if (channels.size < frame.channels.size) {
+    throw new StrainflowError("Two channels would get the same name. Pick one with 'channels', or put {name} in 'to'.");
+  }
+  return { ...frame, channels, records: frame.records.map((record) => renameRecord(record, renamed)) };
+}
 
 /** Gives channels other names. */
 export const rename = defineTransform({
@@ -24,28 +45,12 @@ export const rename = defineTransform({
   create({ names = {}, to = '{name}' }) {
     const listed = new Map(Object.entries(names));
     const renamed = (name: string): string => listed.get(name) ?? to.split('{name}').join(name);
-    const renamedRecord = (record: TimedRecord): TimedRecord => {
-      if (record.channel === undefined) return record;
-      const channel = renamed(record.channel);
-      const { value } = record;
-      return {
-        ...record,
-        channel,
-        value: value instanceof FrequencySeries ? value.with(value.data, { name: channel }) : value,
-      };
-    };
     return stateless((frame, context) => {
-      const channels = new Map([...frame.channels].map(([name, buffers]) => [renamed(name), buffers]));
-      if (channels.size < frame.channels.size) {
-        throw new StrainflowError(
-          "Two channels would get the same name. Pick one with 'channels', or put {name} in 'to'.",
-        );
-      }
       for (const name of listed.keys()) {
-        if (channels.size > 0 && !frame.channels.has(name))
+        if (frame.channels.size > 0 && !frame.channels.has(name))
           context.warn(`There is no channel '${name}'. ${suggest(name, frame.channels.keys())}`);
       }
-      return { ...frame, channels, records: frame.records.map(renamedRecord) };
+      return renameFrame(frame, renamed);
     });
   },
 });

@@ -29,8 +29,9 @@ export async function loadModel<Given extends Options>(options: Given): Promise<
   return { ...options, model: await readCurves(options.model, options) };
 }
 
-export function curvesOf({ model }: Options): readonly FrequencySeries[] {
-  return listOf(givenValue(model, 'readCurves')) as FrequencySeries[];
+export function curvesOf({ model, unit }: Options): readonly FrequencySeries[] {
+  const curves = listOf(givenValue(model, 'readCurves')) as FrequencySeries[];
+  return curves.map((curve) => (curve.unit || !unit ? curve : curve.with(curve.data, { unit })));
 }
 
 /** Makes a transform that turns each spectrum into a result of this kind. */

@@ -1,10 +1,15 @@
 import { z } from 'zod';
-import { defineTransform, inSeries } from '../../core/element/define.js';
+import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
 import { choice, converted } from '../../core/element/options.js';
+import { unusedOptions, withWarnings } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
+import { samplingOf, SeriesBuffer } from '../../core/stream/buffer.js';
+import { type Frame, mapChannels } from '../../core/stream/frame.js';
 import { Complex, multiplyPairs } from '../../dsp/complex.js';
 import { bilinear, prewarp, responseAt, toSections, type Zpk } from '../../dsp/zpk.js';
+import { calibratedUnit, type Density, densityOf, ignoresFilters } from '../../series/density.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
+import { multiplyUnits } from '../../series/units.js';
 import { changeSpectra } from '../support/per-spectrum.js';
 import { iirFilter, iirLatency, zeroPhase } from './iir.js';
 
@@ -36,11 +41,17 @@ const options = z
       .default(false)
       .describe('Makes `gain` the gain at zero frequency, apart from roots at 0.'),
     zeroPhase: zeroPhase.default(false),
+    outputUnit: z
+      .string()
+      .optional()
+      .describe('The unit of the filtered signal. Default: as it was, unless every root is an analogue one at 0.'),
   })
   .refine(({ analog, unit }) => !analog || unit, {
     path: ['analog'],
     error: 'Analogue roots need a unit: Hz or rad/s.',
   });
+
+const DIGITAL = 'unless analog is true';
 
 type Options = z.output<typeof options>;
 
@@ -57,19 +68,44 @@ function design(options: Options, rate: number): Float64Array {
   return toSections(options.analog ? bilinear(prewarp(analogFilter(options), rate), 2 * rate) : options);
 }
 
+/**
+ * The unit of the filtered values. Only a plain integral or derivative shows its dimension in its roots: a high-pass
+ * filter has a zero at 0 too, and keeps the unit.
+ */
+function unitAfter(unit: string, density: Density | undefined, options: Options): string {
+  const { zeros, poles, analog, outputUnit } = options;
+  if (outputUnit !== undefined) return calibratedUnit(outputUnit, density);
+  const isPlain = analog && [...zeros, ...poles].every(({ abs }) => abs === 0);
+  const integrals = isPlain ? (poles.length - zeros.length) * (options.zeroPhase ? 2 : 1) : 0;
+  return integrals === 0 ? unit : multiplyUnits(unit, 's', density === 'psd' ? 2 * integrals : integrals);
+}
+
+function withUnits(frame: Frame, options: Options): Frame {
+  return mapChannels(frame, (buffers) => {
+    const unit = unitAfter(buffers[0].unit, undefined, options);
+    if (unit === buffers[0].unit) return buffers;
+    return buffers.map((buffer) => {
+      const { offset, data, gap = '', length } = buffer;
+      return new SeriesBuffer({ ...samplingOf(buffer), unit, offset, ...(data ? { data } : { gap, length }) });
+    });
+  });
+}
+
 /** What the spectrum would be if its data had gone through the filter. */
 function filterSpectrum(spectrum: FrequencySeries, options: Options): FrequencySeries {
   if (!options.analog) throw new StrainflowError('A spectrum has no sample rate. Give the filter as analogue roots.');
+  if (ignoresFilters(spectrum)) return spectrum;
   const filter = analogFilter(options);
   const responses = Array.from(spectrum.frequencies, (frequency) => {
     const response = responseAt(filter, new Complex(0, 2 * Math.PI * frequency));
     return options.zeroPhase ? new Complex(response.abs ** 2) : response;
   });
-  const { data, complex, quantity } = spectrum;
-  if (complex)
-    return spectrum.with(multiplyPairs(data, Float64Array.from(responses.flatMap(({ re, im }) => [re, im]))));
-  const power = quantity === 'psd' ? 2 : quantity === 'coherence' ? 0 : 1;
-  return spectrum.with(data.map((value, bin) => value * responses[bin].abs ** power));
+  const { data, complex } = spectrum;
+  const density = densityOf(spectrum);
+  const values = complex
+    ? multiplyPairs(data, Float64Array.from(responses.flatMap(({ re, im }) => [re, im])))
+    : data.map((value, bin) => value * responses[bin].abs ** (density === 'psd' ? 2 : 1));
+  return spectrum.with(values, { unit: unitAfter(spectrum.unit, density, options) });
 }
 
 /** Applies a filter given as zeros, poles and gain, to a time series or a spectrum. */
@@ -78,7 +114,8 @@ export const zpk = defineTransform({
   summary: 'Applies a filter given as zeros, poles and gain, to a time series or a spectrum.',
   details:
     "Analogue roots are prewarped, as in GWpy 4. Unlike GWpy 4's, it is causal by default, so that filtering and then " +
-    'taking a spectrum agrees with doing the two the other way round.',
+    'taking a spectrum agrees with doing the two the other way round. If every root is at 0 it integrates or ' +
+    'differentiates, and the unit follows: m/s becomes m. For any other filter that changes the unit, give `outputUnit`.',
   options,
   example: { zeros: [1], poles: [10, 20], gain: 100, analog: true, unit: 'Hz' },
   accepts: ['timeseries', 'spectrum'],
@@ -89,9 +126,13 @@ export const zpk = defineTransform({
     const rate = 2 * Math.max(1, ...[...zeros, ...poles].map(({ abs }) => abs));
     return iirLatency(options, () => design(options, rate), [rate]);
   },
-  create: (options) =>
-    inSeries({
-      spectra: changeSpectra((spectrum) => filterSpectrum(spectrum, options)),
-      series: iirFilter(options, (rate) => design(options, rate)),
-    }),
+  create: (given) =>
+    withWarnings(
+      unusedOptions(options.shape, given, { unit: !given.analog && DIGITAL, normalizeGain: !given.analog && DIGITAL }),
+      inSeries({
+        spectra: changeSpectra((spectrum) => filterSpectrum(spectrum, given)),
+        series: iirFilter(given, (rate) => design(given, rate)),
+        units: separable(stateless((frame) => withUnits(frame, given))),
+      }),
+    ),
 });

@@ -81,9 +81,12 @@ const sensemon: Measure = {
   },
 };
 
+/** The usual band of a burst's range, in hertz. */
+export const BURST_BAND = [100, 500] as const;
+
 const burst: Measure = {
   unit: 'Mpc',
-  band: (_, { fmin = 100, fmax = 500 }) => [fmin, fmax],
+  band: (_, { fmin = BURST_BAND[0], fmax = BURST_BAND[1] }) => [fmin, fmax],
   spectrum(frequencies, psd, { energy, snr }) {
     const factor = (LIGHT_SECOND * Math.sqrt(0.4 * energy * SOLAR_TIME)) / (Math.PI * snr);
     return tabulate(psd.length, (bin) => factor / (frequencies[bin] * Math.sqrt(psd[bin])));

@@ -1,8 +1,11 @@
 import { z } from 'zod';
 import { FLAT } from '../../core/element/admit.js';
 import { defineTransform } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
+import { unusedOptions, withWarnings } from '../../core/element/unused.js';
+import type { Frame } from '../../core/stream/frame.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { rowLatency, type RowOptions, spectrogramRows } from '../spectra/spectrogram-rows.js';
 import { fftSegmentOptions, method, overlapFits } from '../spectra/welch-options.js';
@@ -72,6 +75,18 @@ function rangeRows(stretch: Stretch, given: Options, perBin: boolean): StretchPr
   };
 }
 
+function ranges(given: Options, perBin: boolean): Processor {
+  const forBurst = given.measure === 'burst' && 'on the range of a burst';
+  const energy = !forBurst && 'on the range of a binary';
+  const unused = unusedOptions(options.shape, given, { mass1: forBurst, mass2: forBurst, horizon: forBurst, energy });
+  const ready = 'on a spectrogram, whose spectra are made already';
+  const forRows = { stride: ready, fftLength: ready, overlap: ready, window: ready, method: ready };
+  const rows = perChannel((stretch) => rangeRows(stretch, given, perBin), { takes: ['spectrogram'] });
+  const isRows = ({ channels }: Frame): boolean =>
+    channels.size > 0 && [...channels.values()].every(([{ frequencies }]) => frequencies);
+  return withWarnings(unused, withWarnings(unusedOptions(options.shape, given, forRows), rows, isRows));
+}
+
 const shared = {
   options,
   example: { stride: 2, fftLength: 1, fmin: 20 },
@@ -85,7 +100,7 @@ export const range = defineTransform({
   type: 'range',
   summary: 'How far the detector sees, in Mpc, against time.',
   details: 'It takes strain, or a spectrogram of it. The spectra are those of `spectrogram`.',
-  create: (given) => perChannel((stretch) => rangeRows(stretch, given, false), { takes: ['spectrogram'] }),
+  create: (given) => ranges(given, false),
 });
 
 /** What each frequency adds to the range, against time. */
@@ -97,5 +112,5 @@ export const rangeSpectrogram = defineTransform({
     'For a binary it is in Mpc²/Hz, and integrates to the square of the range. For a burst it is the range at each ' +
     'frequency. The band is by default every bin above zero.',
   emits: 'spectrogram',
-  create: (given) => perChannel((stretch) => rangeRows(stretch, given, true), { takes: ['spectrogram'] }),
+  create: (given) => ranges(given, true),
 });

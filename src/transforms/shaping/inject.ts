@@ -3,7 +3,7 @@ import { channelMatcher } from '../../core/element/channels.js';
 import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { gpsTime, textList } from '../../core/element/options.js';
-import { StrainflowError, within } from '../../core/errors.js';
+import { StrainflowError, suggest, within } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Frame, mapChannels } from '../../core/stream/frame.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
@@ -78,7 +78,15 @@ function injector(options: Options): Processor {
     gets(name) ? within(`channel ${name}`, () => buffers.map((buffer) => added(buffer, name))) : buffers;
   return {
     state,
-    push: (frame) => [mapChannels(frame, change)],
+    push(frame, context): Frame[] {
+      const names = [...frame.channels.keys()];
+      // If no pattern matches, the end of the stream says so.
+      if (!state.span && names.some(gets)) {
+        for (const pattern of options.into?.filter((one) => !names.some(channelMatcher([one]))) ?? [])
+          context.warn(`No channel matches '${pattern}' of the option into. ${suggest(pattern, names)}`);
+      }
+      return [mapChannels(frame, change)];
+    },
     finish(context): Frame[] {
       const cause = state.span
         ? `there is no data in ${describeSpan(state.span)}. Check its time.`

@@ -1,17 +1,17 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
+import { densityOf, ignoresFilters } from '../../series/density.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { givenOption, givenValue, loadGiven } from '../support/given.js';
 import { perSpectrum } from '../support/per-spectrum.js';
 
 /** What the spectrum would be if its data had gone through a system with this response, which is on the same bins. */
 function filtered(spectrum: FrequencySeries, response: FrequencySeries): FrequencySeries {
-  const { quantity, complex } = spectrum;
-  if (quantity === 'coherence') return spectrum;
-  const factor =
-    complex || (quantity !== 'psd' && quantity !== 'asd') ? response : response.abs().power(quantity === 'psd' ? 2 : 1);
+  if (ignoresFilters(spectrum)) return spectrum;
+  const density = spectrum.complex ? undefined : densityOf(spectrum);
+  const factor = density ? response.abs().power(density === 'psd' ? 2 : 1) : response;
   const product = spectrum.multiply(factor);
-  return product.with(product.data, { quantity });
+  return product.with(product.data, { quantity: spectrum.quantity ?? density });
 }
 
 /** Multiplies spectra, or the rows of a spectrogram, by a frequency response. */
@@ -19,7 +19,7 @@ export const applyResponse = defineTransform({
   type: 'applyResponse',
   summary: 'Multiplies spectra, or the rows of a spectrogram, by a frequency response.',
   details:
-    'A PSD is multiplied by |H|² and an ASD by |H|, a coherence is left alone, and all else is multiplied by H. The response ' +
+    'A PSD is multiplied by |H|² and an ASD by |H|, a coherence or Rayleigh statistic is left alone, and all else is multiplied by H. The response ' +
     'is interpolated by straight lines, and bins beyond its ends become NaN. For zeros and poles, use `zpk`.',
   options: z.strictObject({
     response: givenOption(

@@ -3,8 +3,8 @@ import { FLAT } from '../../core/element/admit.js';
 import type { Processor } from '../../core/element/element.js';
 import { Average } from '../../dsp/average.js';
 import { type Method, Welch } from '../../dsp/welch.js';
+import { densityUnit } from '../../series/density.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
-import { divideUnits, raiseUnit } from '../../series/units.js';
 import { type AveragingOptions, forgettingOf, medianEstimated } from './averaging.js';
 import { addBuffers, checkEnoughData, fftSegmenter, runsOf } from './fft-segments.js';
 import { type FftSegmentOptions, welchPlan } from './welch-options.js';
@@ -14,10 +14,7 @@ export interface DensityOptions extends FftSegmentOptions, AveragingOptions {
   readonly medianLimit?: number;
 }
 
-/** The unit of the spectral density of a channel in `unit`. */
-export function densityUnit(unit: string, quantity: 'psd' | 'asd'): string {
-  return raiseUnit(divideUnits(raiseUnit(unit, 2), 'Hz'), quantity === 'asd' ? 0.5 : 1);
-}
+export { densityUnit };
 
 /** Welch's estimate of each channel's spectral density. */
 export function densities(options: DensityOptions, quantity: 'psd' | 'asd'): Processor {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { defineTransform, inSeries, stateless } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
+import { noEffect } from '../../core/element/unused.js';
 import { stateOf } from '../../core/state/state.js';
 import { recordFrame } from '../../core/stream/frame.js';
 import { tabulate } from '../../dsp/arrays.js';
@@ -55,6 +56,7 @@ function peakFinder(limits: z.output<typeof options>): Processor {
     state: stateOf({ seen: { state: seen }, inTime }),
     push(frame, context) {
       if ((seen.hasSamples ||= frame.channels.size > 0)) return inTime.push(frame, context);
+      if (limits.stride && frame.records.length > 0) context.warn(noEffect('stride', 'on spectra'));
       const tables = frame.records.flatMap(({ value, ...record }) =>
         value instanceof FrequencySeries
           ? { ...record, kind: 'table', value: peaksOf(value, record.channel ?? '', limits) }

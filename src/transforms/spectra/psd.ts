@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { accumulatorLatency } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
+import type { Processor } from '../../core/element/element.js';
+import { unusedOptions, withWarnings } from '../../core/element/unused.js';
 import { averagingOptions, checkAveraging, medianLimit } from './averaging.js';
 import { densities } from './densities.js';
 import { fftSegmentOptions, method, overlapFits } from './welch-options.js';
@@ -15,6 +17,11 @@ const options = z
   .refine(...overlapFits)
   .superRefine(checkAveraging);
 
+function estimator(given: z.output<typeof options>, quantity: 'psd' | 'asd'): Processor {
+  const unused = unusedOptions(options.shape, given, { medianLimit: given.method === 'mean' && 'on a mean' });
+  return withWarnings(unused, densities(given, quantity));
+}
+
 const shared = {
   options,
   example: { fftLength: 1 },
@@ -27,7 +34,7 @@ export const psd = defineTransform({
   ...shared,
   type: 'psd',
   summary: "Power spectral density of each channel, by Welch's method.",
-  create: (options) => densities(options, 'psd'),
+  create: (options) => estimator(options, 'psd'),
 });
 
 /** Amplitude spectral density of each channel: the square root of `psd`. */
@@ -35,5 +42,5 @@ export const asd = defineTransform({
   ...shared,
   type: 'asd',
   summary: 'Amplitude spectral density of each channel: the square root of `psd`.',
-  create: (options) => densities(options, 'asd'),
+  create: (options) => estimator(options, 'asd'),
 });

@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
+import { noEffect } from '../../core/element/unused.js';
 import { UsageError } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Frame, hasData, mapChannels, type TimedRecord } from '../../core/stream/frame.js';
@@ -59,15 +61,11 @@ function restrictBuffer(buffer: SeriesBuffer, kept: readonly Segment[]): SeriesB
   return parts;
 }
 
-function restrictEvents(record: TimedRecord, kept: readonly Segment[]): TimedRecord {
-  const { value: table } = record;
-  if (!(table instanceof Table) || !table.columns.some(({ name }) => name === 'time')) return record;
-  const isKept = Array.from<number | string, boolean>(table.column('time'), (cell) => {
-    const time = Ratio.from(cell);
-    return reaching(kept, { start: time, end: time }).length > 0;
-  });
-  const columns = table.columns.map((one) => ({ ...one, values: [...one.values].filter((_, row) => isKept[row]) }));
-  return { ...record, value: new Table(columns) };
+function restrictEvents(record: TimedRecord, kept: readonly Segment[], context: Context): TimedRecord {
+  if (!(record.value instanceof Table)) return record;
+  const value = record.value.during((time) => reaching(kept, { start: time, end: time }).length > 0);
+  if (!value) context.warn("A table without a 'time' column of numbers is passed on whole, whatever the segments are.");
+  return value ? { ...record, value } : record;
 }
 
 /** Restricts a stream to segments: all other times become gaps. */
@@ -87,19 +85,23 @@ export const segments = defineTransform({
     keep: given.keep && (await readSegments(given.keep, { flag: given.flag })).segments,
     veto: given.veto && (await readSegments(given.veto, { flag: given.vetoFlag })).segments,
   }),
-  create({ keep = ALL_TIME, veto = [], trim, minDuration }) {
-    const trimmed = listOf(keep).difference(listOf(veto)).pad(trim.times(-1));
+  create({ keep = ALL_TIME, veto, flag, vetoFlag, trim, minDuration }) {
+    const trimmed = listOf(keep)
+      .difference(listOf(veto ?? []))
+      .pad(trim.times(-1));
     const kept = trimmed.segments.filter(({ start, end }) => !end.minus(start).isBelow(minDuration));
     const state = { span: undefined as Segment | undefined, hadData: false, keptData: false };
     return {
       state,
-      push(frame): Frame[] {
+      push(frame, context): Frame[] {
+        if (flag !== undefined && keep === ALL_TIME) context.warn(noEffect('flag', 'without keep'));
+        if (vetoFlag !== undefined && !veto) context.warn(noEffect('vetoFlag', 'without veto'));
         const near = reaching(kept, frame);
         const output = mapChannels(frame, (buffers) => buffers.flatMap((buffer) => restrictBuffer(buffer, near)));
         state.span = { start: state.span?.start ?? frame.start, end: frame.end };
         state.hadData ||= hasData(frame);
         state.keptData ||= hasData(output);
-        return [{ ...output, records: frame.records.map((record) => restrictEvents(record, kept)) }];
+        return [{ ...output, records: frame.records.map((record) => restrictEvents(record, kept, context)) }];
       },
       finish(context): Frame[] {
         if (state.span && state.hadData && !state.keptData) {

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { geometricSpace } from '../../../src/dsp/arrays.js';
 import { gaussLegendre, trapezoid } from '../../../src/dsp/quadrature.js';
@@ -21,7 +22,8 @@ import {
 import { designAsd } from '../../../src/sources/simulate/planted.js';
 import { luminosityDistance } from '../../../src/transforms/range/cosmology.js';
 import { detectableFraction } from '../../../src/transforms/range/orientation.js';
-import { strainflow } from '../../support/cli.js';
+import { folderWith } from '../../support/scratch.js';
+import { strainflow, succeeds } from '../../support/cli.js';
 import { expectClose, noise } from '../../support/numbers.js';
 import { describeShared, GW150914, shared } from '../../support/shared.js';
 
@@ -103,7 +105,8 @@ describeShared('range, against published figures', () => {
     expectNear(burstRange(strain.apply(asd({ fftLength: 4 })), { fmin: 30 }), expected.burst_range, 1e-6);
 
     const printed = JSON.parse(
-      (await strainflow(['range', path, '--fft-length', '4', '--fmin', '30', '--json'])).stdout,
+      (await strainflow(['range', path, '--fft-length', '4', '--fmin', '30', '--burst-band', '30,500', '--json']))
+        .stdout,
     );
     expectNear(printed.sensemon, expected.sensemon_range, 1e-6);
     expectNear(printed.burst, expected.burst_range, 1e-6);
@@ -127,6 +130,44 @@ describeShared('range, against published figures', () => {
     const curve = await read(shared('data/asd/KAGRA_design_psd.txt'), { as: FrequencySeries });
     const expected = sensemonRange(curve.with(curve.data, { quantity: 'psd' }));
     expect((await rangeOf('KAGRA_design_psd.txt')).sensemon).toBe(expected);
+  });
+
+  it('keeps the burst band at 100 to 500 Hz, whatever --fmin is', async () => {
+    // For a flat PSD the mean of 1/f³ over the band is known exactly.
+    const rows = Array.from({ length: 16000 }, (_, at) => `${(at + 1) / 16} 1e-46`);
+    const path = join(folderWith({ 'flat_psd.txt': rows.join('\n') }), 'flat_psd.txt');
+    const burst = async (...flags: string[]) =>
+      JSON.parse((await succeeds('range', path, '--json', ...flags)).stdout).burst;
+    const mean = (low: number, high: number) => Math.cbrt((low ** -2 - high ** -2) / (high - low));
+    const usual = await burst();
+    expect(await burst('--fmin', '10', '--fmax', '800')).toBe(usual);
+    expectNear((await burst('--burst-band', '50,500')) / usual, mean(50, 500) / mean(100, 500), 1e-4);
+    expect((await succeeds('range', path, '--fmin', '200')).stderr).toMatch('--burst-band moves it');
+  });
+
+  it('goes by the size of a curve whose name is wrong, and says so', async () => {
+    const path = shared('cases/answers/noise_asd.txt');
+    const { stdout, stderr } = await succeeds('range', path);
+    expect(stdout).toMatch('217.2 Mpc');
+    expect(stderr).toMatch(/named as ASD, but .* read as PSD/);
+    expect((await read(path, { as: FrequencySeries })).quantity).toBe('psd');
+    expect((await succeeds('range', path, '--spectrum', 'asd')).stderr).toMatch("the size of strain's PSD");
+
+    const design = readFileSync(shared('data/asd/LIGO-T1800044-v5-aLIGO_DESIGN.txt'), 'utf8');
+    const other = await succeeds('range', join(folderWith({ 'a_psd.txt': design }), 'a_psd.txt'), '--json');
+    expectNear(JSON.parse(other.stdout).inspiral, 173, 0.01);
+    expect(other.stderr).toMatch('read as ASD');
+  });
+
+  it('gives the range of each of several curves with one name', async () => {
+    const curve = (level: number) =>
+      ['frequency [Hz],strain [1 / Hz]', ...Array.from({ length: 999 }, (_, at) => `${at + 10},${level}`)].join('\n');
+    const folder = folderWith({ 'good.csv': curve(1e-46), 'bad.csv': curve(4e-46) });
+    const { stdout } = await succeeds('range', join(folder, 'good.csv'), join(folder, 'bad.csv'), '--json');
+    const ranges = new Map<string, number>(
+      JSON.parse(stdout).map((one: { channel: string; sensemon: number }) => [one.channel, one.sensemon]),
+    );
+    expectNear(ranges.get('strain@good')! / ranges.get('strain@bad')!, 2, 1e-12);
   });
 
   it('refuses bad flags as bad usage, and warns of a range from below 10 Hz', async () => {

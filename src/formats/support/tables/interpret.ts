@@ -13,6 +13,7 @@ import { spanInName } from '../file-name.js';
 import { checkTableSize } from '../limits.js';
 import { type Grid, gridOfTimes, type Times, type Uneven } from './grid.js';
 import { type AxisKind, axisOfHeading, type Group, groupColumns, scaleOf } from './headings.js';
+import { namedDensity } from './named-density.js';
 import { seriesOfColumns } from './series.js';
 import { BLANK, type Sheet } from './store.js';
 
@@ -92,7 +93,7 @@ function asSpectra(sheet: Sheet, options: OpenOptions): Content {
         `${path}, ${sheet.placeOf(wrong)}: the frequency is missing or out of order. Sort the rows.`,
       );
     const data = rows.flatMap((row) => cells.map((values) => (values[row] === BLANK ? NaN : values[row])));
-    const [, quantity] = /(?<![a-z])([ap]sd)(?![a-z])/.exec(`${name} ${stemOf(path)}`.toLowerCase()) ?? [];
+    const quantity = namedDensity(path, { names: `${name} ${stemOf(path)}`, unit, data }, options);
     const frequencies = rows.map((row) => all[row]);
     return [name, new FrequencySeries(data, { name, unit, complex, quantity, frequencies })];
   });

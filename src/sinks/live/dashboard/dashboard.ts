@@ -3,9 +3,11 @@ import { channelMatcher } from '../../../core/element/channels.js';
 import type { Context } from '../../../core/element/context.js';
 import { defineSink } from '../../../core/element/define.js';
 import { inputPath, seconds } from '../../../core/element/options.js';
+import { suggest } from '../../../core/errors.js';
+import { rowChannelsOf, selectFrame } from '../../../core/stream/frame.js';
 import { DashboardData, LIMITS } from './data.js';
 import { PipelineMonitor } from './monitor.js';
-import { DashboardServer, isLoopback, DEFAULT_PORT } from './server.js';
+import { DashboardServer, DEFAULT_PORT, isLoopback } from './server.js';
 import { readReferences } from './spectra.js';
 
 const tokenOf = ({ token }: { token?: string }): string | undefined =>
@@ -70,15 +72,25 @@ export const dashboard = defineSink({
     const server = new DashboardServer(data, monitor, { token, about });
     const address = await server.listen(given.host, given.port);
     context.log('info', `The dashboard is at ${address}${token === undefined ? '' : '?token=TOKEN'}`);
+    let hasMatched = !given.channels;
+    const seen = new Set<string>();
     return {
       state: data.state,
       write(frame, input): void {
-        const channels = new Map([...frame.channels].filter(([name]) => matches(name)));
-        const records = frame.records.filter(({ channel }) => channel === undefined || matches(channel));
-        data.add({ ...frame, channels, records }, placeOf(input, context));
+        if (!hasMatched) {
+          for (const name of frame.channels.keys()) seen.add(name);
+          for (const one of frame.records)
+            for (const name of rowChannelsOf(one) ?? [one.channel ?? []].flat()) seen.add(name);
+          hasMatched = [...seen].some(matches);
+        }
+        data.add(selectFrame(frame, matches), placeOf(input, context));
         server.changed();
       },
-      close: () => server.close(),
+      close(): Promise<void> {
+        const [pattern] = given.channels ?? [];
+        if (!hasMatched) context.warn(`No channel matches '${pattern}'. ${suggest(pattern, seen)}`);
+        return server.close();
+      },
     };
   },
 });
