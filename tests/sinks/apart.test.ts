@@ -46,6 +46,8 @@ describeShared('two spectra of one channel', () => {
   it('are told apart as inputs, and as files', async () => {
     const outputDir = scratch();
     await loadSpec(shared('cases/answers/good-bad.yaml')).pipeline.run({ outputDir });
+    // The data does not cover the 616 s from the first to the last.
+    expect(drawn[0].title).toBeUndefined();
     expect(curves()).toEqual([['X1:SIGNAL, GPS 1400000000', 'X1:SIGNAL@b, GPS 1400000600']]);
     await plotCommand(join(outputDir, 'good.h5'), join(outputDir, 'bad.h5'), '-o', outputDir);
     expect(curves()).toEqual([['X1:SIGNAL@bad, GPS 1400000600', 'X1:SIGNAL@good, GPS 1400000000']]);

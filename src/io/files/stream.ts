@@ -205,7 +205,9 @@ class FileStream implements Reader {
         if (!file) continue;
         channels.declare(file.channels);
         if ([...open].some((earlier) => shareSamples(earlier, file))) {
-          this.context.warn('Some files overlap in time. Where they do, the one that starts first is read.');
+          this.context.warn(
+            'Some files overlap in time. Where they do, the one that starts first is read. To keep both, give each a source of its own.',
+          );
         }
         open.add(file);
         if (!file.span) retire(file);

@@ -22,6 +22,8 @@ export interface FigureContent extends Pick<Style, 'gaps' | 'captions'> {
   /** The kind of its records; absent if it is made from samples. */
   readonly kind?: string;
   readonly view?: View;
+  /** Set if the items are of separate times, so that a title must not claim the whole span. */
+  readonly isScattered?: boolean;
 }
 
 export class FigureFiles {
@@ -53,7 +55,14 @@ export class FigureFiles {
     else for (const item of content.items) await this.drawTogether({ ...content, items: [item] });
   }
 
-  private async drawTogether({ items, span, kind: source = '', view, ...notes }: FigureContent): Promise<void> {
+  private async drawTogether({
+    items,
+    span,
+    kind: source = '',
+    view,
+    isScattered,
+    ...notes
+  }: FigureContent): Promise<void> {
     const { settings } = this;
     const { layout, titleTemplate, path, dpi } = settings;
     const channels = items.flatMap(({ channel }) => channel ?? []);
@@ -66,7 +75,8 @@ export class FigureFiles {
       const tags = (path ?? settings.description) ? [...apart, ...this.tagOf(source, kind)] : apart;
       const description = settings.description ?? describe(channels, kind);
       const subject = { ...span, ifo: settings.ifo ?? ifoOf(channels), channels, description };
-      const title = titleTemplate === undefined ? datedTitle(figures[at], span) : fillTitle(titleTemplate, subject);
+      const usual = isScattered ? figures[at].title : datedTitle(figures[at], span);
+      const title = titleTemplate === undefined ? usual : fillTitle(titleTemplate, subject);
       const upperTags = tags.map((tag) => tag.toUpperCase());
       const target = this.context.resultPath(path ? this.fixedPath(path, tags) : this.freePath(subject, upperTags));
       writeAtomically(target, await renderFigure({ ...figures[at], title }, formatOf(target), dpi));

@@ -4,6 +4,7 @@ import { storable } from '../../core/state/state.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
 import { Strides } from '../../core/stream/strides.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { SegmentList } from '../../core/time/segments.js';
 import { groupBy } from '../../series/group-by.js';
 import { Table } from '../../series/table.js';
 import type { FigureContent } from './figure-files.js';
@@ -14,7 +15,8 @@ function byKind(records: readonly TimedRecord[]): FigureContent[] {
   return groupBy(records, ({ kind }) => kind).map((items) => {
     const start = items.map(({ start }) => start).reduce((a, b) => Ratio.min(a, b));
     const end = items.map(({ end }) => end).reduce((a, b) => Ratio.max(a, b));
-    return { items, kind: items[0].kind, span: { start, end } };
+    const isScattered = new SegmentList(items).duration.isBelow(end.minus(start));
+    return { items, kind: items[0].kind, span: { start, end }, isScattered };
   });
 }
 

@@ -15,7 +15,9 @@ export function namedDensity(
   const found = byUnit ?? (level < SMALLEST_ASD ? 'psd' : named);
   if (found !== named) {
     const evidence = byUnit ? `its unit is ${unit}` : `its values are about ${rounded(level, 2)}`;
-    warn?.(`${path} is named as ${named.toUpperCase()}, but ${evidence}. It is read as ${found.toUpperCase()}.`);
+    warn?.(
+      `${path} is named as ${named.toUpperCase()}, but ${evidence}. By default it is read as ${found.toUpperCase()}.`,
+    );
   }
   return found;
 }
