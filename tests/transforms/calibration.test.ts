@@ -8,6 +8,7 @@ import {
   loadSpec,
   psd,
   read,
+  smooth,
   spectrogram,
   TimeSeries,
   zpk,
@@ -97,6 +98,14 @@ describe('gain', () => {
     expect([...journal.warnings.values()]).toMatchObject([{ text: expect.stringContaining('square of factor') }]);
   });
 });
+
+it.each([zpk({ ...integral, poles: [1] }), applyResponse({ response: flat('') })])(
+  'response %# warns of a spectrum in decibels',
+  async (filter) => {
+    const { journal } = await streamed(volts, [asd(), smooth({ width: 3, method: 'db' }), filter]);
+    expect([...journal.warnings.values()]).toMatchObject([{ text: expect.stringContaining('in decibels') }]);
+  },
+);
 
 it('applyResponse knows a PSD by its unit alone', () => {
   const result = flat('V2 / Hz').apply(applyResponse({ response: flat('m / V') }));

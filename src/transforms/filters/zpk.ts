@@ -10,6 +10,7 @@ import { bilinear, prewarp, responseAt, toSections, type Zpk } from '../../dsp/z
 import { calibratedUnit, type Density, densityOf, ignoresFilters } from '../../series/density.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { multiplyUnits } from '../../series/units.js';
+import { linearOnly } from '../spectra/linear-only.js';
 import { changeSpectra } from '../support/per-spectrum.js';
 import { iirFilter, iirLatency, zeroPhase } from './iir.js';
 
@@ -50,8 +51,6 @@ const options = z
     path: ['analog'],
     error: 'Analogue roots need a unit: Hz or rad/s.',
   });
-
-const DIGITAL = 'unless analog is true';
 
 type Options = z.output<typeof options>;
 
@@ -126,13 +125,14 @@ export const zpk = defineTransform({
     const rate = 2 * Math.max(1, ...[...zeros, ...poles].map(({ abs }) => abs));
     return iirLatency(options, () => design(options, rate), [rate]);
   },
-  create: (given) =>
-    withWarnings(
-      unusedOptions(options.shape, given, { unit: !given.analog && DIGITAL, normalizeGain: !given.analog && DIGITAL }),
-      inSeries({
-        spectra: changeSpectra((spectrum) => filterSpectrum(spectrum, given)),
-        series: iirFilter(given, (rate) => design(given, rate)),
-        units: separable(stateless((frame) => withUnits(frame, given))),
-      }),
-    ),
+  create(given) {
+    const digital = !given.analog && 'unless analog is true';
+    const filter = inSeries({
+      spectra: changeSpectra((spectrum) => filterSpectrum(spectrum, given)),
+      series: iirFilter(given, (rate) => design(given, rate)),
+      units: separable(stateless((frame) => withUnits(frame, given))),
+    });
+    const unused = unusedOptions(options.shape, given, { unit: digital, normalizeGain: digital });
+    return withWarnings(unused, linearOnly(filter));
+  },
 });

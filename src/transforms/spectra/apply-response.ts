@@ -4,6 +4,7 @@ import { densityOf, ignoresFilters } from '../../series/density.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { givenOption, givenValue, loadGiven } from '../support/given.js';
 import { perSpectrum } from '../support/per-spectrum.js';
+import { linearOnly } from './linear-only.js';
 
 /** What the spectrum would be if its data had gone through a system with this response, which is on the same bins. */
 function filtered(spectrum: FrequencySeries, response: FrequencySeries): FrequencySeries {
@@ -35,12 +36,13 @@ export const applyResponse = defineTransform({
   load: async (given) => ({ ...given, response: await loadGiven(FrequencySeries, given.response) }),
   create({ response, inverse }) {
     let gain: FrequencySeries | undefined;
-    return perSpectrum((spectrum) => {
+    const multiply = perSpectrum((spectrum) => {
       if (gain?.frequencies !== spectrum.frequencies) {
         gain = givenValue(response).interpolate(spectrum.frequencies);
         if (inverse) gain = gain.power(-1);
       }
       return filtered(spectrum, gain);
     }, 'the response does not cover every bin');
+    return linearOnly(multiply);
   },
 });
