@@ -7,15 +7,24 @@ import { succeeds } from '../support/cli.js';
 import { copyOfFixtures, FIXTURES } from '../support/fixtures.js';
 import { expectSameFiles } from '../support/same.js';
 import { scratch } from '../support/scratch.js';
+import { keepOutliers, NOT_IN_SHARDS, withoutSeconds } from './released-scans.js';
 
 const specOf = (name: string, fixtures = FIXTURES) => join(fixtures, 'specs', `${name}.yaml`);
 
 async function expectMergesToWhole(name: string, shards: string) {
   const [merged, whole] = [scratch(), scratch()];
   const { stdout, stderr } = await succeeds('merge', shards, '--spec', specOf(name), '--out', merged);
-  const { skipped, findings } = await loadSpec(specOf(name)).pipeline.run({ outputDir: whole });
-  await expectSameFiles(merged, whole);
-  for (const text of [...skipped.keys(), ...[...findings.values()].flat()]) expect(stdout + stderr).toContain(text);
+  const { skipped, findings } = await loadSpec(
+    keepOutliers(specOf(name, copyOfFixtures('inputs', 'specs'))),
+  ).pipeline.run({ outputDir: whole });
+  await expectSameFiles(merged, whole, NOT_IN_SHARDS);
+  // Shares and the centres of lines are weighted by the target's spectrum, and a released shard lists no excluded channel.
+  const said = [...findings.values()].flat().filter((text) => !text.startsWith('Excluded'));
+  for (const text of [
+    ...skipped.keys(),
+    ...said.map((one) => one.replace(/^line at \S+|, [\d.]+% of the noise.*/g, '')),
+  ])
+    expect(withoutSeconds(stdout + stderr)).toContain(withoutSeconds(text));
 }
 
 test.each(['filtered', 'sparse', 'association', 'ranks'])('the %s shards merge into the result of one run', (name) =>

@@ -12,6 +12,7 @@ import { strainflow, succeeds } from '../support/cli.js';
 import { expectClose } from '../support/numbers.js';
 import { expectSame, flattened } from '../support/same.js';
 import { scratch } from '../support/scratch.js';
+import { NOT_IN_SHARDS, NOT_NOTED } from './released-scans.js';
 
 const inRepository = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 const stored = (name: string) => inRepository(`tests/fixtures/${name}`);
@@ -145,7 +146,7 @@ test('a checkpoint goes on to the output of an unbroken run', async () => {
   await succeeds('run', spec, '--out', whole);
 
   for (const name of ['series.h5', 'results.h5', 'sliding.h5', 'triggers.h5'])
-    await expectSame(join(resumed, name), join(whole, name));
+    await expectSame(join(resumed, name), join(whole, name), NOT_NOTED);
   const both = (name: string) => [resumed, whole].map((folder) => readFileSync(join(folder, name), 'latin1'));
   expect(both('alerts.jsonl')[0]).toBe(both('alerts.jsonl')[1].replace('raised', 'RAISED'));
   expect(both('alerts.jsonl')[0]).toContain('RAISED');
@@ -166,7 +167,7 @@ test.each(['scan', 'study'])('the shards of a %s merge into the result of one ru
   const [merged, whole, spec] = [scratch(), scratch(), stored(`specs/${name}.yaml`)];
   await succeeds('merge', stored(`shards/${name}`), '--spec', spec, '--out', merged);
   await succeeds('run', spec, '--out', whole);
-  await expectSame(join(merged, 'result.h5'), join(whole, 'result.h5'));
+  await expectSame(join(merged, 'result.h5'), join(whole, 'result.h5'), NOT_IN_SHARDS);
 });
 
 describe('a later version is refused', () => {

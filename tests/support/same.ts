@@ -35,9 +35,11 @@ function leavesOf(values: Values) {
   );
 }
 
-/** Numbers may differ by 1e-12 of the largest in their array. All else must be equal. */
-export function expectSameValues(foundValues: Values, expectedValues: Values, where = '') {
-  const [found, expected] = [leavesOf(foundValues), leavesOf(expectedValues)];
+/** Numbers may differ by 1e-12 of the largest in their array. All else must be equal, but for the `ignored` parts. */
+export function expectSameValues(foundValues: Values, expectedValues: Values, where = '', ignored?: RegExp) {
+  const [found, expected] = [foundValues, expectedValues].map(
+    (values) => new Map([...leavesOf(values)].filter(([key]) => !ignored?.test(`${where} ${key}`))),
+  );
   expect([...found.keys()].sort(), where).toEqual([...expected.keys()].sort());
   for (const [key, values] of expected) {
     const scale = (values.filter(Number.isFinite) as number[]).reduce((most, one) => Math.max(most, Math.abs(one)), 0);
@@ -51,8 +53,8 @@ export function expectSameValues(foundValues: Values, expectedValues: Values, wh
 }
 
 /** Two files of data hold the same. */
-export async function expectSame(path: string, expectedPath: string) {
-  expectSameValues(await read(path, { as: Map }), await read(expectedPath, { as: Map }), path);
+export async function expectSame(path: string, expectedPath: string, ignored?: RegExp) {
+  expectSameValues(await read(path, { as: Map }), await read(expectedPath, { as: Map }), path, ignored);
 }
 
 /** Hidden files count too, so that a spool that is left behind shows. */
@@ -62,7 +64,7 @@ export const filesIn = (folder: string) =>
     .sort();
 
 /** Two folders have the same files. Pictures and pages must match to the byte. */
-export async function expectSameFiles(folder: string, expectedFolder: string) {
+export async function expectSameFiles(folder: string, expectedFolder: string, ignored?: RegExp) {
   expect(filesIn(folder)).toEqual(filesIn(expectedFolder));
   for (const name of filesIn(folder)) {
     const [found, expected] = [folder, expectedFolder].map((one) =>
@@ -70,6 +72,6 @@ export async function expectSameFiles(folder: string, expectedFolder: string) {
     );
     if (found === expected) continue;
     if (['.png', '.svg', '.html'].includes(extname(name))) expect.fail(`${name} differs.`);
-    await expectSame(join(folder, name), join(expectedFolder, name));
+    await expectSame(join(folder, name), join(expectedFolder, name), ignored);
   }
 }

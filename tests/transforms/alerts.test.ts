@@ -66,7 +66,7 @@ describe('alert', () => {
   it('is not fooled by the chance coherence of few averages', () => {
     const unrelated = new TimeSeriesDict([data.get('T')!, data.get('NONE')!]);
     const scan = coherence({ reference: 'T', fftLength: 1, outputStride: 3, averaging: 'sliding', averagingTime: 3 });
-    expect(unrelated.apply(scan, alert({ above: 0.6, frange: [5, 8] })).length).toBeGreaterThan(0);
+    expect(unrelated.apply(scan, alert({ above: 0.6, frange: [5, 8] })).length).toBe(0);
     expect(unrelated.apply(scan, alert({ newlyCoherent: 0.6, frange: [5, 8] })).length).toBe(0);
   });
 

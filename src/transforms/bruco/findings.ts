@@ -1,10 +1,11 @@
 // From coherent bins to findings: bands and lines, each with its witnesses, its cost and its history.
-import type { Segment } from '../../core/time/segments.js';
+
 import { sum } from '../../dsp/statistics.js';
 import type { FrequencySeries } from '../../series/frequency-series.js';
 import { sensemonGain } from '../range/gain.js';
+import type { Measured } from './data.js';
 import { chancePerTrial, type Evidence, meanOf, SumHistory } from './evidence.js';
-import { type History, historyOf, secondsFrom } from './history.js';
+import { type History, historyOf, observedBy } from './history.js';
 import type { Cell } from './interim.js';
 import { parted, type Region } from './regions.js';
 import { estimatedMultipleCoherence, seesSameSource } from './witnesses.js';
@@ -168,22 +169,13 @@ function shapeOf({ from, to, cells }: Candidate, target: FrequencySeries): Pick<
   return { kind: 'line', frequency: centre || frequencies[peak] };
 }
 
-/** What conclusions are drawn about. `falseAlarm` is the chance that a scan of unrelated channels has any finding. */
-interface Subject extends Segment {
-  readonly target: FrequencySeries;
-  readonly falseAlarm: number;
-  readonly averages: Float64Array;
-  readonly unsafe: readonly string[];
-  readonly spans: readonly Segment[];
-}
-
-export function conclude(evidence: Evidence, span: Subject): Conclusions {
+export function conclude(evidence: Evidence, span: Measured): Conclusions {
   const { target, falseAlarm } = span;
   const sums = new SumHistory(evidence);
   const chance = chancePerTrial(falseAlarm, evidence.trials);
   const leaders = grouped(sums, candidatesOf(sums, chance), chance);
   addOutranked(sums, leaders, span.unsafe, chance);
-  const scanned = secondsFrom(span.start, span.spans);
+
   const times = evidence.interims.slice(0, -1).map(({ time }) => time);
   const edges = evidence.forgets ? [] : [span.start, ...times, span.end];
   const historyEdges = Float64Array.from(edges, (time) => time.minus(span.start).toNumber());
@@ -207,7 +199,7 @@ export function conclude(evidence: Evidence, span: Subject): Conclusions {
       rangeGain: gainWithout(shares),
       ...(evidence.forgets
         ? { history: new Float64Array(0), present: [] }
-        : historyOf(sums, cells, historyEdges, scanned)),
+        : historyOf(sums, cells, historyEdges, observedBy(channel, span))),
     };
   });
 

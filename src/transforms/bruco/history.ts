@@ -1,7 +1,8 @@
 // When a coupling came and went. Subtracting the sums of one interim from those of a later one gives the cross spectrum
 // of the time between them.
 import type { Offset } from '../../core/time/ratio.js';
-import type { Segment } from '../../core/time/segments.js';
+import { type Segment, SegmentList } from '../../core/time/segments.js';
+import type { Measured } from './data.js';
 import { meanOf, strongest, type SumHistory } from './evidence.js';
 import { type Cell, CHANCE, entryLevel } from './interim.js';
 
@@ -98,8 +99,25 @@ function onset(sums: SumHistory, cells: readonly Cell[], first: Interval, later:
 /** A start and an end, in seconds from the start of the scan. */
 type Span = readonly [number, number];
 
-export function secondsFrom(origin: Offset, spans: readonly Segment[]): Span[] {
+function secondsFrom(origin: Offset, spans: readonly Segment[]): Span[] {
   return spans.map(({ start, end }) => [start.minus(origin).toNumber(), end.minus(origin).toNumber()]);
+}
+
+// A loud time of at most this many FFT lengths is a glitch, which is too short to interrupt a coupling.
+const GLITCH = 4;
+
+/** The times in which a channel's coupling can be told: those scanned, and the glitches and transients of its own between them. */
+export function observedBy(
+  channel: string,
+  { start, spans, loudTimes, target }: Pick<Measured, 'start' | 'spans' | 'loudTimes' | 'target'>,
+): Span[] {
+  const scanned = new SegmentList(spans);
+  const bridged = loudTimes.filter(
+    ({ start, end, witnesses }) =>
+      end.minus(start).toNumber() * target.frequencies[1] <= GLITCH || witnesses.some((one) => one.channel === channel),
+  );
+  const { extent } = scanned;
+  return secondsFrom(start, extent ? [...scanned.union(bridged).intersection([extent])] : []);
 }
 
 export interface History {

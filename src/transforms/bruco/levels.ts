@@ -1,22 +1,9 @@
-// How loud the target is in broad bands, and what is usual for it. A level is the base-2 logarithm of the geometric mean
-// of the power in a band, which neither a line nor the spectrum's slope can dominate.
+// Tells the FFT segments in which the target is far louder than is usual for it.
 import type { Stateful } from '../../core/state/state.js';
-import { FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { median, sum } from '../../dsp/statistics.js';
 import type { WelchPlan } from '../../dsp/welch.js';
+import { type Band, bandsUpTo, count, levelsOf, limitsOf, total } from './bands.js';
 
-// Bands are a quarter of an octave wide, and at least this many bins.
-const LEAST_BINS = 8;
-// Steps of a histogram of levels, in each factor of 2.
-const STEPS = 8;
-// The usual level is the one that this share of the FFT segments stays under. The spread is measured below it, where
-// loud times cannot reach.
-const USUAL = 0.55;
-const LOW = 0.15;
-const LOW_TO_USUAL = 1.162;
-// Loud is this many standard deviations above the usual, and at least this factor in power.
-const DEVIATIONS = 6.5;
-const LEAST_FACTOR = 4;
 // FFT segments between updates of the limits. None is loud before the first.
 const UPDATE = 8;
 // The most FFT segments over which one is compared with an earlier one, to tell drift from noise.
@@ -28,85 +15,12 @@ export interface Limits {
   readonly loud: readonly number[];
 }
 
-type Histogram = Map<number, number>;
-
-interface Band {
-  /** Its bins are `from` up to `to`. */
-  readonly from: number;
-  readonly to: number;
-  /** The first level, from which the histograms count. NaN until there is one. */
-  origin: number;
-  /** Of every FFT segment; of those that were kept; and of those that were left out for this band above all. */
-  readonly all: Histogram;
-  readonly kept: Histogram;
-  readonly dropped: Histogram;
-  /** Over the kept FFT segments: their count, their powers, and the products of powers that do not overlap. */
-  drift: [count: number, powers: number, products: number];
-  recent: number[];
-}
-
 /** Why an FFT segment is loud. */
 export interface Excess {
   /** The bins of the loud bands. */
   readonly bands: readonly (readonly [from: number, to: number])[];
   /** The largest ratio of a band's power to its usual one. */
   readonly factor: number;
-}
-
-function bandsUpTo(end: number): Band[] {
-  const bands: Band[] = [];
-  for (let from = FIRST_SOUND_BIN, to; from < end; from = to) {
-    to = Math.max(from + LEAST_BINS, Math.round(from * 2 ** 0.25));
-    if (to + LEAST_BINS > end) to = end;
-    bands.push({
-      from,
-      to,
-      origin: NaN,
-      all: new Map(),
-      kept: new Map(),
-      dropped: new Map(),
-      drift: [0, 0, 0],
-      recent: [],
-    });
-  }
-  return bands;
-}
-
-function levelOf({ from, to }: Band, power: Float64Array): number {
-  let logarithms = 0;
-  for (let bin = from; bin < to; bin++) logarithms += Math.log(power[bin]);
-  return logarithms / (to - from) / Math.LN2;
-}
-
-function count(histogram: Histogram, { origin }: Band, level: number): void {
-  const step = Math.round((level - origin) * STEPS) + 0;
-  histogram.set(step, (histogram.get(step) ?? 0) + 1);
-}
-
-/** Adds up `weigh` of each step's level, times its count. */
-function total(histogram: Histogram, { origin }: Band, weigh: (level: number) => number = () => 1): number {
-  let all = 0;
-  for (const [step, weight] of histogram) all += weight * weigh(origin + step / STEPS);
-  return all;
-}
-
-/** The cube root of a power that is near a gamma variable is near a normal one, so its spread gives the tail. */
-function limitsOf(band: Band): [usual: number, loud: number] {
-  const steps = [...band.all].sort(([a], [b]) => a - b);
-  const weight = total(band.all, band);
-  const quantile = (share: number): number => {
-    let below = 0;
-    const [step] = steps.find(([, own]) => (below += own) >= share * weight) ?? [0];
-    return band.origin + step / STEPS;
-  };
-  const usual = quantile(USUAL);
-  if (weight < UPDATE - 1) return [usual, Infinity];
-  // Neighbouring bins share their noise, so three count as two.
-  const ofGaussianNoise = Math.PI / Math.sqrt(4 * (band.to - band.from)) / 3;
-  const spread = Math.max(ofGaussianNoise, (1 - 2 ** ((quantile(LOW) - usual) / 3)) / LOW_TO_USUAL);
-  // Few FFT segments tell the spread only roughly.
-  const factor = (1 + DEVIATIONS * (1 + 16 / weight) * spread) ** 3;
-  return [usual, usual + Math.log2(Math.max(factor, LEAST_FACTOR))];
 }
 
 /** Judges each FFT segment by those before it, or by `fixed` limits that an earlier pass has found. */
@@ -135,8 +49,11 @@ export class TargetLevels implements Stateful {
     const { state } = this;
     if (state.seen++ === 0) state.bands = bandsUpTo(Math.ceil(plan.length / 2));
     const { usual = [], loud = [] } = this.fixed ?? state.limits ?? {};
-    const levels = state.bands.map((band) => levelOf(band, power));
-    const loudBands = [...levels.keys()].filter((at) => levels[at] > loud[at]);
+    const levels = levelsOf(state.bands, power);
+    const half = levels.length / 2;
+    // A return from a quiet time to the usual level is a rise, but is not loud.
+    const isLoud = (at: number): boolean => levels[at] > loud[at] && levels[at % half] > usual[at % half] + 1;
+    const loudBands = [...levels.keys()].filter(isLoud);
     const [worst] = loudBands.toSorted((a, b) => levels[b] - usual[b] - (levels[a] - usual[a]));
     const isDropped = drops && worst !== undefined;
     for (const [at, band] of state.bands.entries()) {
@@ -144,13 +61,19 @@ export class TargetLevels implements Stateful {
       if (!Number.isFinite(levels[at])) continue;
       if (Number.isNaN(band.origin)) band.origin = levels[at];
       count(band.all, band, levels[at]);
+      if (band.before) continue;
       if (!isDropped) this.keep(band, levels[at], plan);
       else if (at === worst) count(band.dropped, band, levels[at]);
     }
     if (this.isUpdated) this.update(plan);
     if (!isDropped) return undefined;
-    const bands = loudBands.map((at) => [state.bands[at].from, state.bands[at].to] as const);
-    return { bands, factor: 2 ** (levels[worst] - usual[worst]) };
+    const all = [...new Set(loudBands.map((at) => state.bands[at % half]))];
+    // A pooled band counts only if none within it is loud.
+    const narrowest = all.filter(
+      (one) => !all.some((part) => part !== one && one.from <= part.from && part.to <= one.to),
+    );
+    const bands = narrowest.map(({ from, to }) => [from, to] as const).sort(([a], [b]) => a - b);
+    return { bands, factor: 2 ** (levels[worst % half] - usual[worst % half]) };
   }
 
   /** The largest share, in any band, of the kept power that comes from FFT segments which are now known to be loud. */

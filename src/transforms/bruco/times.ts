@@ -56,7 +56,7 @@ export function clearest(witnesses: LoudTime['witnesses']): LoudTime['witnesses'
 }
 
 function spreadOver(bands: Excess['bands']): number[] {
-  const all = bands.flatMap(([from, to]) => Array.from({ length: to - from }, (_, at) => from + at));
+  const all = [...new Set(bands.flatMap(([from, to]) => Array.from({ length: to - from }, (_, at) => from + at)))];
   const count = Math.min(all.length, FOLLOWED_BINS);
   return Array.from({ length: count }, (_, at) => all[Math.floor(((at + 0.5) * all.length) / count)]);
 }
@@ -66,18 +66,22 @@ function sharing(
   { bins }: LoudRun,
   sums: Float64Array,
   witness: Witness,
+  { powers }: Reference,
   overlaps: readonly number[],
 ): { excess: number; coherence: number } | undefined {
   const usual = witness.state.sums.total();
   const { weight } = witness.state.sums;
   const chance = new ChanceCoherence(sums[0], overlaps);
+  const target = powers.total();
   const cells = bins.flatMap((bin, at) => {
     if (bin >= witness.bins - 1) return [];
     const [re, im, xx, yy] = sums.subarray(1 + 4 * at);
+    // Where the target is as quiet as ever, a steady coupling would pass for a share in the loud time.
+    if (xx / sums[0] < (2 * target[bin]) / powers.weight) return [];
     const excess = yy / sums[0] / (usual[(2 * usual.length) / 3 + bin] / weight) || 0;
     return { excess, coherence: Math.min(coherenceOf(re, im, xx, yy), 1 - 1e-12) };
   });
-  if (cells.length < 4) return undefined;
+  if (cells.length < 3) return undefined;
   const excess = cells.map((cell) => cell.excess).sort((a, b) => b - a)[cells.length >> 2];
   // Neighbouring bins share their noise, so each counts as half.
   const surprise = (cells.length / 2) * meanOf(cells, ({ coherence }) => chance.surprise(coherence));
@@ -155,7 +159,7 @@ export class ScanTimes implements Stateful {
     const df = this.plan.rate / this.plan.length;
     return this.state.loud.map((run) => {
       const witnesses = [...(run.sums ?? [])].flatMap(([channel, sums]) => {
-        const shared = sharing(run, sums, this.sums.witnesses.get(channel), overlaps);
+        const shared = sharing(run, sums, this.sums.witnesses.get(channel), this.sums.reference as Reference, overlaps);
         return shared ? { channel, ...shared } : [];
       });
       return {

@@ -2,7 +2,7 @@ import { rounded } from '../../core/text.js';
 import type { BrucoData } from './data.js';
 import type { Episode } from './episodes.js';
 import type { Finding } from './findings.js';
-import { secondsFrom } from './history.js';
+import { observedBy } from './history.js';
 import type { LoudTime } from './times.js';
 
 // The most spans of time that are written out.
@@ -19,8 +19,9 @@ export function bandOf({ kind, low, high, frequency }: Pick<Finding, 'kind' | 'l
 }
 
 /** When it was present, in seconds from the start; '' if that is not known. */
-export function presenceOf({ present }: Finding, { start, end, spans }: BrucoData): string {
-  const scanned = secondsFrom(start, spans);
+export function presenceOf({ channel, present }: Finding, data: BrucoData): string {
+  const { start, end } = data;
+  const scanned = observedBy(channel, data);
   if (present.length > 0 && JSON.stringify(present) === JSON.stringify(scanned)) return 'throughout';
   const duration = end.minus(start).toNumber();
   const time = (seconds: number): string => (duration < 20 ? rounded(seconds, 2) : String(Math.round(seconds)));

@@ -49,7 +49,12 @@ describe('bruco in shards', () => {
       }
       return revive(structuredClone(snapshot(processor.finish(context)[0].records[0].value as object)));
     });
-    expect(element.declaration.sharding!.merge(parts.toReversed())).toStrictEqual(whole);
+    const merged = element.declaration.sharding!.merge(parts.toReversed()) as BrucoResult;
+    // Only the second pass, which a merge makes from its spec, is missing.
+    const { multipleCoherence, isExact, totalGain } = whole.data;
+    expect({ ...merged.data, multipleCoherence, isExact, totalGain }).toStrictEqual(whole.data);
+    expect(merged.data.isExact).toBe(false);
+    merged.data.multipleCoherence.forEach((value, bin) => expect(value).toBeLessThan(multipleCoherence[bin] + 0.02));
     expect(whole.findings.map(({ present }) => present.length)).toEqual([1, 1]);
     expect([...whole.data.skipped.keys()]).toEqual(['absent', 'flat']);
   });
@@ -67,15 +72,13 @@ describe('BrucoResult', () => {
   const few = dict({ y, a, b }, 3);
   const top2 = few.apply(bruco({ ...options, topN: 2 }));
   const squared = (few.apply(coherence({ reference: 'y', fftLength: 1 })).get('b') as FrequencySeries).data;
-  const power = few.get('y')!.apply(psd({ fftLength: 1 })).data;
+  const power = few.get('y')!.apply(psd({ fftLength: 1, method: 'mean' })).data;
 
-  it("gives a channel's coherence and projection, as amplitude or power, where it is among the best", () => {
-    expectClose(top2.coherence('b', { asd: false }).data.subarray(22, 39), squared.subarray(22, 39), 1e-12);
+  it("gives a channel's coherence and projection, as amplitude or power", () => {
+    expectClose(top2.coherence('b', { asd: false }).data, squared, 1e-12);
     expect(top2.coherence('b').data[30]).toBeCloseTo(Math.sqrt(squared[30]), 12);
     expect(top2.projection('b').data[30] / Math.sqrt(power[30] * squared[30])).toBeCloseTo(1, 12);
     expect(top2.projection('b', { asd: false }).data[30] / (power[30] * squared[30])).toBeCloseTo(1, 12);
-    const outside = top2.coherence('b').data.findIndex(Number.isNaN);
-    expect(top2.projection('b').data[outside]).toBe(0);
   });
 
   it('compares a threshold with the coherence in the form asked for', () => {

@@ -27,7 +27,8 @@ describe('bruco, on the simulated detector', async () => {
     expect(lines.map(({ channel, frequency }) => [channel, Math.round(frequency)])).toEqual(
       MAINS.lines.map(({ frequency }) => [MAINS.witness.name, frequency]),
     );
-    for (const { present } of result.findings) expect(present).toEqual([[0, 128]]);
+    // The detector's data has a gap, but its glitches do not interrupt a coupling.
+    for (const { present } of result.findings) expect(present.flat()).toEqual([0, 100, 104, 128]);
   });
 
   it('tells the range that removing a band would gain', () => {
@@ -126,7 +127,7 @@ describe('witnesses', () => {
 describe('history', () => {
   const { white, band, during, mix, dict } = scenery(600);
   const a = white('a');
-  // 1199 segments are interimed every 64, which is 32 s.
+  // There is an interim every 64 of the 1199 FFT segments, which is every 32 s.
   const expectPresent = (coupled: Float64Array, spans: number[][], witness = a) => {
     const [{ present }] = dict({ y: mix([1, white('y')], [1, coupled]), witness }, 8).apply(scan).findings;
     expect(present).toHaveLength(spans.length);
@@ -137,12 +138,20 @@ describe('history', () => {
     [2, [[200, 400]]],
     [2, [[0, 150]]],
     [0.7, [[380, 600]]],
-    [6, [[300, 320]]],
+
     [2, [[70, 200], [400, 500]]], // prettier-ignore
     [0.18, [[0, 600]]],
   ])('times a band of gain %s that is there in %j', (gain, spans) => {
     const on = spans.map(([start, end]): [number, Float64Array] => [gain, during(band(a, 10, 30), start, end)]);
     expectPresent(mix(...on), spans);
+  });
+
+  it('lists a short and loud coupling as a transient', () => {
+    const y = mix([1, white('y')], [6, during(band(a, 10, 30), 300, 320)]);
+    const { findings, loudTimes } = dict({ y, a }, 8).apply(scan);
+    expect(findings).toEqual([]);
+    expect(loudTimes).toMatchObject([{ witnesses: [{ channel: 'a' }] }]);
+    expect(Math.abs(loudTimes[0].start.toNumber() - 300) + Math.abs(loudTimes[0].end.toNumber() - 320)).toBeLessThan(2);
   });
 
   it('times a line', () => {
