@@ -8,8 +8,12 @@ import { bilinear, toSections, type Zpk } from './zpk.js';
 interface Tolerances {
   readonly ripple: number;
   readonly attenuation: number;
+  /** Butterworth's response in place of Chebyshev's. Its loss is greatest at the pass edge, and at most `FLAT_LOSS`. */
+  readonly flat?: boolean;
 }
 
+// Decibels: forwards and backwards, a flat filter loses at most 0.46% of the amplitude.
+const FLAT_LOSS = 0.02;
 const MAX_ORDER = 64;
 const ORIGIN = new Complex(0);
 
@@ -28,15 +32,13 @@ function upperStop(edge: number, rate: number): number {
   return warp(1.5 * edge < rate / 2 ? 1.5 * edge : (edge + rate / 2) / 2, rate);
 }
 
-/** The least order of a Chebyshev I low-pass with its edge at 1 that is in its stop band from `selectivity` on. */
-function orderFor(selectivity: number, { ripple, attenuation }: Tolerances): number {
-  const order = Math.max(
-    1,
-    Math.ceil(Math.acosh(epsilonOf(attenuation) / epsilonOf(ripple)) / Math.acosh(selectivity)),
-  );
+/** The least order of a low-pass with its edge at 1 that is in its stop band from `selectivity` on. */
+function orderFor(selectivity: number, { ripple, attenuation, flat }: Tolerances): number {
+  const growth = flat ? Math.log : Math.acosh;
+  const order = Math.max(1, Math.ceil(growth(epsilonOf(attenuation) / epsilonOf(ripple)) / growth(selectivity)));
   if (order <= MAX_ORDER) return order;
   throw new StrainflowError(
-    `The filter would be of order above ${MAX_ORDER}. Ask for less attenuation, or more ripple.`,
+    `The filter would be of order above ${MAX_ORDER}. Ask for less attenuation, or ${flat ? 'leave out flat' : 'more ripple'}.`,
   );
 }
 
@@ -52,22 +54,40 @@ function prototype(order: number, ripple: number): Zpk {
   return { zeros: [], poles, gain };
 }
 
-/** As SciPy's `cheby1`. `ripple` is in decibels. */
-export function chebyshevLowpass(order: number, ripple: number, cutoff: number, rate: number): Float64Array {
-  const pass = warp(cutoff, rate);
-  const { poles, gain } = prototype(order, ripple);
+/** The Butterworth low-pass that has lost `loss` decibels at 1. */
+function flatPrototype(order: number, loss: number): Zpk {
+  const radius = epsilonOf(loss) ** (-1 / order);
+  const poles = Array.from({ length: order }, (_, index) => {
+    const angle = (Math.PI * (2 * index + 1 - order)) / (2 * order);
+    return new Complex(-radius * Math.cos(angle), -radius * Math.sin(angle));
+  });
+  return { zeros: [], poles, gain: radius ** order };
+}
+
+function prototypeFor(selectivity: number, tolerances: Tolerances): Zpk {
+  if (!tolerances.flat) return prototype(orderFor(selectivity, tolerances), tolerances.ripple);
+  const ripple = Math.min(tolerances.ripple, FLAT_LOSS);
+  return flatPrototype(orderFor(selectivity, { ...tolerances, ripple }), ripple);
+}
+
+function lowpassFrom({ poles, gain }: Zpk, pass: number): Float64Array {
   const analog = { zeros: [], poles: poles.map((pole) => pole.times(pass)), gain: gain * pass ** poles.length };
   return toSections(bilinear(analog, 1));
 }
 
+/** As SciPy's `cheby1`. `ripple` is in decibels. */
+export function chebyshevLowpass(order: number, ripple: number, cutoff: number, rate: number): Float64Array {
+  return lowpassFrom(prototype(order, ripple), warp(cutoff, rate));
+}
+
 export function designLowpass(cutoff: number, rate: number, tolerances: Tolerances): Float64Array {
   const pass = warp(cutoff, rate);
-  return chebyshevLowpass(orderFor(upperStop(cutoff, rate) / pass, tolerances), tolerances.ripple, cutoff, rate);
+  return lowpassFrom(prototypeFor(upperStop(cutoff, rate) / pass, tolerances), pass);
 }
 
 export function designHighpass(cutoff: number, rate: number, tolerances: Tolerances): Float64Array {
   const pass = warp(cutoff, rate);
-  const { poles, gain } = prototype(orderFor(pass / warp((cutoff * 2) / 3, rate), tolerances), tolerances.ripple);
+  const { poles, gain } = prototypeFor(pass / warp((cutoff * 2) / 3, rate), tolerances);
   const analog = {
     zeros: poles.map(() => ORIGIN),
     poles: poles.map((pole) => new Complex(pass).over(pole)),
@@ -82,7 +102,7 @@ export function designBandpass(low: number, high: number, rate: number, toleranc
   const width = upper - lower;
   const stops = [warp((low * 2) / 3, rate), upperStop(high, rate)];
   const selectivity = Math.min(...stops.map((stop) => Math.abs((stop * stop - lower * upper) / (stop * width))));
-  const { poles, gain } = prototype(orderFor(selectivity, tolerances), tolerances.ripple);
+  const { poles, gain } = prototypeFor(selectivity, tolerances);
   const split = poles.flatMap((pole) => {
     const centre = pole.times(width / 2);
     const square = centre.times(centre).minus(new Complex(lower * upper));

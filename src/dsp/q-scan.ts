@@ -3,11 +3,11 @@ import { geometricSpace, tabulate } from './arrays.js';
 import { cached } from './cache.js';
 import { StrainflowError } from './errors.js';
 import { rfft } from './fft.js';
-import { type QRow, type QTiling, rowEnergies } from './q-tiling.js';
+import { clearance, type QRow, type QTiling, rowEnergies } from './q-tiling.js';
 import { Spline } from './spline.js';
 
 /** Times are in seconds from the start of the stretch. */
-interface QTile {
+export interface QTile {
   readonly time: number;
   readonly frequency: number;
   readonly q: number;
@@ -15,11 +15,15 @@ interface QTile {
   readonly energy: number;
 }
 
-interface QRequest {
+export interface QRequest {
   readonly tiling: QTiling;
   readonly duration: number;
   /** Where the loudest tile is looked for. */
   readonly search: readonly [number, number];
+  /** If given, the times that whitening has not spoilt. `search` lies within them. */
+  readonly clean?: readonly [number, number];
+  /** Set if the data was cut just outside `clean`, so that tiles must keep their `clearance` from its ends. */
+  readonly isCut?: boolean;
   /** The axes of the picture, rising. */
   readonly times: Float64Array;
   readonly frequencies: Float64Array;
@@ -74,9 +78,16 @@ function peakOf(energies: Float64Array, from: number, to: number): number {
   return peak;
 }
 
-/** Scans whitened samples. `values` is `[time, frequency]`; being splines, they can be negative. */
-export function qScanRecord(samples: Float64Array, request: QRequest): { loudest: QTile; values: Float64Array } {
-  const { tiling, duration, search } = request;
+/**
+ * Scans whitened samples. `values` is `[time, frequency]`; being splines, they can be negative. `edgeEnergy` is that of
+ * the loudest tile outside the clean times.
+ */
+export function qScanRecord(
+  samples: Float64Array,
+  request: QRequest,
+): { loudest: QTile; edgeEnergy: number; values: Float64Array } {
+  const { tiling, duration, search, clean = [0, duration] } = request;
+  let edgeEnergy = 0;
   const spectrum = rfft(samples);
   let loudest: QTile = { time: search[0], frequency: NaN, q: NaN, energy: -1 };
   let best = { plane: tiling.planes[0], energies: [] as Float64Array[] };
@@ -93,8 +104,15 @@ export function qScanRecord(samples: Float64Array, request: QRequest): { loudest
       const { q, frequency, tiles } = row;
       const all = rowEnergies(spectrum, row);
       const [from, to] = search.map((time) => Math.min(Math.max(Math.floor((time * tiles) / duration), 0), tiles));
-      const peak = peakOf(all, Math.min(from, tiles - 1), to);
-      if (all[peak] > loudest.energy) loudest = { time: (peak * duration) / tiles, frequency, q, energy: all[peak] };
+      const room = request.isCut ? clearance(row) : 0;
+      const [first, end] = [clean[0] + room, clean[1] - room].map((time) =>
+        Math.min(Math.max(Math.ceil((time * tiles) / duration), 0), tiles),
+      );
+      if (first > 0) edgeEnergy = Math.max(edgeEnergy, all[peakOf(all, 0, first)]);
+      if (end < tiles) edgeEnergy = Math.max(edgeEnergy, all[peakOf(all, end, tiles)]);
+      const peak = peakOf(all, Math.max(Math.min(from, tiles - 1), first), Math.min(to, end));
+      if (peak < end && peak <= to && all[peak] > loudest.energy)
+        loudest = { time: (peak * duration) / tiles, frequency, q, energy: all[peak] };
       const shown = all.subarray(...tilesShown(request, tiles));
       spare.set(shown, used);
       return spare.subarray(used, (used += shown.length));
@@ -103,5 +121,6 @@ export function qScanRecord(samples: Float64Array, request: QRequest): { loudest
     best = { plane, energies };
     [kept, spare] = [spare, kept];
   }
-  return { loudest, values: picture(best.plane, best.energies, request) };
+  const values = best.energies.length > 0 ? picture(best.plane, best.energies, request) : new Float64Array(0);
+  return { loudest, edgeEnergy, values };
 }

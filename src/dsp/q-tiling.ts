@@ -31,6 +31,14 @@ export interface QTiling {
   readonly planes: readonly (readonly QRow[])[];
 }
 
+/**
+ * Seconds that a tile must keep from a cut in the data. A cut spreads what whitening has left of a line over the
+ * neighbouring rows, and by this distance a tile's response has fallen below 0.2% in amplitude.
+ */
+export function clearance({ q, frequency }: Pick<QRow, 'q' | 'frequency'>): number {
+  return q / frequency;
+}
+
 /** The most tiles in one row, and in one stretch. */
 const Q_LIMITS = { row: 2 ** 24, all: 2 ** 31 };
 

@@ -34,6 +34,7 @@ function collected(collectors: Record<string, ReturnType<typeof sf.collect>>) {
 
 async function run(name: string, fixtures: string, outputDir: string, checkpointFolder?: string) {
   const { pipeline, fingerprint, collectors } = await loadCase(sf, name, fixtures);
+  if (!checkpointFolder) takeReleasedOptions(name, pipeline);
   const positions: string[] = [];
   const { files, fileCount, skipped, warnings, findings }: sf.Journal = await pipeline.run({
     outputDir,

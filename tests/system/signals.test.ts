@@ -62,7 +62,7 @@ def morlet(v, f):
     u = np.arange(-400, 401) * f / fs
     return np.convolve(v, np.exp(-u ** 2 / 1.5 + 2j * np.pi * u) / np.sqrt(1.5 * np.pi * fs / f), 'same')
 def lowpass(v, edge):
-    return sg.sosfiltfilt(sg.iirdesign(edge, 1.5 * edge, 2, 30, ftype='cheby1', output='sos', fs=fs), v)
+    return sg.sosfiltfilt(sg.iirdesign(edge, 1.5 * edge, 0.02, 30, ftype='butter', output='sos', fs=fs), v)
 phi = 2 * np.pi * (10 * (t + 3) + 0.1 * (t + 3) ** 2 / 2 - 0.01 * (t + 3) ** 3 / 6) + 0.4
 lags = (sg.correlate(y - y.mean(), x - x.mean()))[1023 - 300:1024 + 300]
 S = np.array([[sg.csd(a, b, fs, nperseg=64)[1] for b in (x, y, w)] for a in (x, y, w)])
@@ -176,6 +176,18 @@ const cases: [title: string, ours: () => Values, theirs: string, tolerance?: num
     '(x * np.exp(-1j * phi)).reshape(8, -1).mean(1)',
   ],
   ['lockIn', () => x.apply(sf.lockIn({ ...oscillator, bandwidth: 3 })), 'lowpass(2 * x * np.exp(-1j * phi), 3)', 1e-9],
+  [
+    'a flat highpass',
+    () => x.apply(sf.highpass({ cutoff: 6, flat: true })),
+    "sg.sosfiltfilt(sg.iirdesign(6, 4, 0.02, 30, ftype='butter', output='sos', fs=fs), x)",
+    1e-9,
+  ],
+  [
+    'a flat bandpass',
+    () => x.apply(sf.bandpass({ low: 6, high: 12, flat: true })),
+    "sg.sosfiltfilt(sg.iirdesign([6, 12], [4, 18], 0.02, 30, ftype='butter', output='sos', fs=fs), x)",
+    1e-9,
+  ],
   [
     'baseband',
     () => x.apply(sf.baseband({ ...oscillator, bandwidth: 3, outputRate: 16 })),

@@ -128,3 +128,20 @@ describe('empirical modes', () => {
     );
   });
 });
+
+it.each([{ bandwidth: 8 }, { bandwidth: 8, outputRate: 16 }, { outputRate: 16 }])(
+  'a baseband with %o is flat over the inner half of its band',
+  (band) => {
+    for (const offset of [-4, -2.5, 0, 1, 3, 4]) {
+      const line = series(sine(8192, 60 + offset, 256)).apply(
+        sf.baseband({ frequency: 60, singleSided: true, ...band }),
+      );
+      const size = middle(line.apply(sf.complexPart({ part: 'magnitude' })));
+      expectClose(
+        size,
+        size.map(() => 1),
+        0.005,
+      );
+    }
+  },
+);

@@ -171,3 +171,25 @@ describe('whiten', () => {
     expect(fromFile.data).toEqual(coloured.apply(sf.whiten({ asd: coloured.apply(sf.asd()) })).data);
   });
 });
+
+it.each([
+  ['lowpass', sf.lowpass({ cutoff: 40, flat: true }), [1, 17, 33, 40], [60]],
+  ['highpass', sf.highpass({ cutoff: 30, flat: true }), [30, 41, 400], [20]],
+  ['bandpass', sf.bandpass({ low: 3, high: 300, flat: true }), [3, 5, 60, 300], [2, 450]],
+])('a flat %s keeps its pass band to 0.5%, and loses 60 dB in its stop band', (_, filter, passed, stopped) => {
+  const gainAt = (frequency: number) =>
+    Math.sqrt(
+      2 *
+        variance(
+          series(sine(65536, frequency, 1024))
+            .apply(filter)
+            .crop(28, 36).data,
+        ),
+    );
+  expectClose(
+    passed.map(gainAt),
+    passed.map(() => 1),
+    0.005,
+  );
+  expect(peak(stopped.map(gainAt))).toBeLessThan(1e-3);
+});

@@ -165,3 +165,55 @@ it.each([
     fraction: Number(coherence > 0.8),
   });
 });
+
+describe('a drive in two bands', () => {
+  // Sums of lines, 1/8 Hz apart, that come out 4 samples late.
+  const phases = noise(1024, 'phases');
+  const lines = [...phases.keys()].filter((at) => (at >= 80 && at <= 240) || (at >= 640 && at <= 800));
+  const drive = (delay: number) =>
+    tabulate(8 * rate, (at) =>
+      lines.reduce((sum, line) => sum + Math.cos((2 * Math.PI * line * (at - delay)) / 8 / rate + 9 * phases[line]), 0),
+    );
+  const [input, output] = [0, 4].map((delay) => {
+    const period = drive(delay);
+    return timed(
+      noise(64 * rate, delay).map((value, at) => value + period[at % period.length]),
+      `late by ${delay}`,
+    );
+  });
+  const result = identifySystem(input, output, { fftLength: 1 });
+
+  it('is well measured in those, to a bin', () => {
+    expectClose(result.wellMeasured.flat(), [10, 30, 80, 100], 0.01);
+    expect(result.summary()[2]).toMatch(/^Well measured \(coherence above 0\.8\): \d+ to 3\d, \d+ to 10\d Hz\.$/);
+    expect([20, 50].map((bin) => result.table().column('well_measured')[bin])).toEqual([1, 0]);
+  });
+
+  it('has a phase that takes no turns from the noise between them', () => {
+    const { data } = result.phase();
+    const truth = (frequency: number) => (-360 * 4 * frequency) / rate;
+    expectClose(
+      [data[12], data[28], data[82], data[98]],
+      [truth(12), truth(28), truth(82) + 360, truth(98) + 360],
+      0.03,
+    );
+    for (const noisy of [data.subarray(36, 75), data.subarray(106)])
+      expect(Math.max(...noisy.map(Math.abs))).toBeLessThanOrEqual(180);
+  });
+});
+
+it('follows a phase across a line that only the output has', () => {
+  const [input, output] = driven([0, 0, 0, 0, 0, 0, 0, 0, 2], 0.05);
+  const result = identifySystem(
+    input,
+    output.with(output.data.map((value, at) => value + 30 * Math.sin((2 * Math.PI * 60 * at) / rate))),
+  );
+  expect(result.wellMeasured.length).toBe(2);
+  expectClose([result.phase().data[200]], [(-360 * 8 * 100) / rate], 2e-3);
+});
+
+it('calls no band well measured for a coherence that few averages give by chance', () => {
+  const result = identifySystem(...driven([0], 1, 4));
+  expect(result.quality.fraction).toBeGreaterThan(0);
+  expect(result.wellMeasured).toEqual([]);
+});

@@ -11,6 +11,7 @@ import { Pipeline } from '../../core/run/pipeline.js';
 import { rounded } from '../../core/text.js';
 import { toUtc } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
+import { describeSpan, SegmentList } from '../../core/time/segments.js';
 import { findFiles, isCache } from '../../io/files/find.js';
 import { readOptions } from '../../io/files/options.js';
 import { read } from '../../io/read.js';
@@ -19,11 +20,12 @@ import { writePlot } from '../../plot/save.js';
 import { TimeSeriesDict } from '../../series/dict.js';
 import type { Spectrogram } from '../../series/spectrogram.js';
 import type { Table } from '../../series/table.js';
+import type { TimeSeries } from '../../series/time-series.js';
 import { collect } from '../../sinks/collect.js';
 import { describe, fileStem, ifoOf } from '../../sinks/figures/names.js';
 import { file } from '../../sources/file.js';
 import { frange, qTilingOptions } from '../../transforms/transients/q-options.js';
-import { type QScan, qScan } from '../../transforms/transients/q-scan.js';
+import { edgeOf, type QScan, qScan } from '../../transforms/transients/q-scan.js';
 import { triggers } from '../../transforms/transients/triggers.js';
 import { execute } from '../execute.js';
 import { number, numberPair, OUT_FLAG, pair, passingFlags } from '../flags.js';
@@ -70,20 +72,25 @@ async function channelsToScan(paths: string[], reading: ReadFlags): Promise<stri
   throw new StrainflowError(`The time series are: ${listNames(names)}. Name one with --channels.`);
 }
 
-/** The time of the loudest transient, in files of any length. */
-async function loudestTime(path: string[], reading: ReadFlags, options: ScanOptions): Promise<Offset> {
+/** The time of the loudest transient, in files of any length, and the lines that say which times were searched. */
+async function loudestTime(
+  path: string[],
+  reading: ReadFlags,
+  options: ScanOptions,
+): Promise<{ gps: Offset; searched: string[] }> {
   const { qrange, frange, mismatch } = options;
   const pipeline = new Pipeline();
   const found = pipeline
     .from(file({ ...reading, path }))
     .pipe(triggers({ qrange, frange, mismatch, snr: MIN_SNR }))
     .to(collect());
-  await execute((run) => pipeline.run(run));
+  const { findings } = await execute((run) => pipeline.run(run));
+  const searched = [...findings.values()].flat().filter((line) => line.startsWith('Searched'));
   const rows = found.records.flatMap(({ value }) => (value as Table).rows());
   const [loudest] = rows.sort((a, b) => Number(b.snr) - Number(a.snr));
-  if (loudest) return Ratio.from(Number(loudest.time).toFixed(2));
+  if (loudest) return { gps: Ratio.from(Number(loudest.time).toFixed(2)), searched };
   throw new StrainflowError(
-    `Nothing in the data reaches an SNR of ${MIN_SNR}. To see a time all the same, give --gps.`,
+    `Nothing in the data reaches an SNR of ${MIN_SNR}. ${searched.join(' ')} To see a time all the same, give --gps.`,
   );
 }
 
@@ -96,6 +103,21 @@ function pictureName({ name, start, end }: Spectrogram, path: string, taken: Set
   for (let count = 2; taken.has(stem); count++) stem = fileStem(subject, [String(count)]);
   taken.add(stem);
   return `${stem}.png`;
+}
+
+/** The picture leaves out the spoilt edges, which would look like transients. */
+function shownSpan(series: TimeSeries, gps: Offset, duration: Ratio): [Offset, Offset] {
+  const wanted: [Offset, Offset] = [gps.minus(duration.over(2)), gps.plus(duration.over(2))];
+  const stretches = series.toBuffers().flatMap(({ data, offset, end }) => (data ? { start: offset, end } : []));
+  const clean = new SegmentList(stretches).pad(edgeOf(series, {}).times(-1));
+  const around = clean.segments.find(({ start, end }) => !gps.isBelow(start) && !end.isBelow(gps));
+  if (around) return [Ratio.max(wanted[0], around.start), Ratio.min(wanted[1], around.end)];
+  // Where there is no data at all, or too little, the scan itself says so.
+  if (!new SegmentList(stretches).contains(gps) || clean.segments.length === 0) return wanted;
+  throw new StrainflowError(
+    `${series.name} cannot be searched at GPS ${gps.toString()}: whitening spoils ${edgeOf(series, {}).toString()} s at each end of the ` +
+      `data and around each gap. Give it more data, or a time in ${listNames(clean.segments.map(describeSpan), 3)}.`,
+  );
 }
 
 /** Warns if the picture holds a louder tile than the search found, as happens when a time is given to the second. */
@@ -131,7 +153,9 @@ async function scanRecording(paths: string[], flags: Flags, pictures: Set<string
   const [given, { output, out, json, ...rest }] = splitFlags(flags);
   const settings = parseOptions('qscan', scanOptions, rest);
   const reading = { ...given, channels: await channelsToScan(paths, given) };
-  const { duration, gps = await loudestTime(paths, reading, settings), ...options } = settings;
+  const { duration, gps: asked, ...options } = settings;
+  const { gps, searched } = asked ? { gps: asked, searched: [] } : await loudestTime(paths, reading, settings);
+  if (!json && searched.length > 0) print(searched);
   // Unlike `start` and `end`, a segment gives no warning if the files cover only a part of it.
   const segments = [[gps.minus(MARGIN), gps.plus(MARGIN)] as const];
   const all = await read(paths, { ...reading, segments, as: TimeSeriesDict, warn });
@@ -143,17 +167,26 @@ async function scanRecording(paths: string[], flags: Flags, pictures: Set<string
   const tiles = [];
 
   for (const [channel, series] of all) {
-    const outseg = [gps.minus(duration.over(2)), gps.plus(duration.over(2))] as const;
+    const outseg = shownSpan(series, gps, duration);
     const scan = qScan(series, { ...options, gps, outseg, logf: true });
     const { time, frequency, q, energy, snr } = scan.loudest;
     const picture = output ?? join(out, pictureName(scan.spectrogram, paths[0], pictures));
     const tile = `SNR ${rounded(snr)} at ${rounded(frequency, 4)} Hz, Q ${rounded(q)}`;
     await writePlot(picture, scan.spectrogram, { title: `${channel}: ${tile}`, epoch: gps });
-    tiles.push({ channel, time: time.toNumber(), frequency, q, energy, snr, picture });
+    tiles.push({
+      channel,
+      time: time.toNumber(),
+      frequency,
+      q,
+      energy,
+      snr,
+      picture,
+      searched: [scan.searched.start.toNumber(), scan.searched.end.toNumber()],
+    });
     if (!json) {
       print([
         `${channel}: the loudest tile has ${tile}, and energy ${rounded(energy, 4)}.`,
-        `The tile is at GPS ${time.toNumber().toFixed(4)} (${toUtc(time)}).`,
+        `The tile is at GPS ${time.toNumber().toFixed(4)} (${toUtc(time)}). It is the loudest in ${describeSpan(scan.searched)}.`,
         picture,
       ]);
     }

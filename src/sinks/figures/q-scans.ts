@@ -18,7 +18,7 @@ import { qTiling } from '../../dsp/q-tiling.js';
 import { extremes } from '../../dsp/statistics.js';
 import { TimeSeries } from '../../series/time-series.js';
 import { Q_QUANTITY } from '../../transforms/transients/q-options.js';
-import { qScan, type QScan } from '../../transforms/transients/q-scan.js';
+import { edgeOf, qScan, type QScan } from '../../transforms/transients/q-scan.js';
 import { type PlotSettings, withinLimits } from './plot-options.js';
 
 const BLOCK = Ratio.of(32);
@@ -26,12 +26,15 @@ const AXIS = { logf: true, fres: 400 };
 const USUAL_BAND = [20, 500] as const;
 // What one whitening filter needs, in seconds and in samples.
 const SHORTEST = [2, 16];
+// Seconds: a shorter span may hold no tile.
+const LEAST_SEARCHED = Ratio.of(1, 8);
 
 interface Picture {
   readonly frange: readonly [number, number];
   /** The picture so far, of which only the newest block is held. */
   readonly track: Track;
-  loudest?: QScan['loudest'];
+  /** Null if something has been drawn, but all of it lies in the edges that whitening spoils. */
+  loudest?: QScan['loudest'] | null;
 }
 
 /** Whitening takes its spectrum from more data than is shown, and the longest tiles reach beyond it too. */
@@ -86,7 +89,12 @@ export function qScans(settings: PlotSettings, shown?: Segment): Processor {
     if (stretch.duration.isBelow(SHORTEST[0]) || stretch.length < SHORTEST[1]) return track.fill(to, TOO_SHORT);
     if (new Set(extremes(stretch.data)).size === 1) return track.fill(to, FLAT);
     const outseg = [grid.timeAt(track.end), grid.timeAt(to)] as const;
+    const edge = edgeOf(stretch, { whiten });
+    const clean = Ratio.min(outseg[1], stretch.end.minus(edge)).minus(Ratio.max(outseg[0], stretch.start.plus(edge)));
+    // What lies wholly in an edge is still drawn, but has no loudest tile.
+    const isSearched = !clean.isBelow(LEAST_SEARCHED);
     const { spectrogram, loudest } = qScan(stretch, {
+      edge: isSearched ? edge : 0,
       ...AXIS,
       qrange,
       frange,
@@ -95,7 +103,8 @@ export function qScans(settings: PlotSettings, shown?: Segment): Processor {
       tres: grid.rate.inverse(),
     });
     track.push(spectrogram.data);
-    if (loudest.energy > (picture.loudest?.energy ?? 0)) picture.loudest = loudest;
+    picture.loudest ??= null;
+    if (isSearched && loudest.energy > (picture.loudest?.energy ?? 0)) picture.loudest = loudest;
   };
 
   const scan = (window: FrameWindow, context: Context): Frame => {
@@ -122,6 +131,8 @@ export function qScans(settings: PlotSettings, shown?: Segment): Processor {
           state: { picture },
         },
       ]) => {
+        if (picture?.loudest === null)
+          return { ...span, kind: 'caption', channel, value: 'spoilt by whitening: not searched' };
         if (!picture?.loudest) return [];
         const { snr, frequency, q } = picture.loudest;
         const value = `loudest tile: SNR ${rounded(snr)} at ${rounded(frequency)} Hz, Q = ${rounded(q)}`;
@@ -140,7 +151,7 @@ export function qScans(settings: PlotSettings, shown?: Segment): Processor {
       scanAll(settings.plotStride && shown ? [{ ...shown, frame }] : state.windows.push(frame), context),
     finish(context): Frame[] {
       const frames = scanAll(state.windows.finish(), context);
-      if (!settings.plotStride && ![...channels].some(([, { state }]) => state.picture?.loudest)) {
+      if (!settings.plotStride && ![...channels].some(([, { state }]) => state.picture?.loudest !== undefined)) {
         context.lacksData(
           `A Q-transform needs ${SHORTEST[0]} s of unbroken data that is not flat. Give it more, or draw a spectrogram.`,
         );

@@ -16,12 +16,17 @@ const stride = seconds('Time over which each value is averaged.');
 
 const bandOptions = {
   bandwidth: hertz('Pass edge of the zero-phase low-pass: what lies this near the oscillator is kept.').optional(),
+  flat: z
+    .boolean()
+    .default(true)
+    .describe("The low-pass is flat to 0.5% within `bandwidth`. False takes GWpy's design, which can lose 37%."),
   outputRate: sampleRate('The rate of the result. Default: that of the input.').optional(),
 };
 
 interface Narrowing {
   readonly stride?: Ratio;
   readonly bandwidth?: number;
+  readonly flat?: boolean;
   readonly outputRate?: Ratio;
 }
 
@@ -36,9 +41,9 @@ function strideMeans(stride: Ratio): Processor {
   });
 }
 
-function filtersOf({ bandwidth, outputRate }: Narrowing): Transform[] {
+function filtersOf({ bandwidth, flat, outputRate }: Narrowing): Transform[] {
   return [
-    ...(bandwidth ? [lowpass({ cutoff: bandwidth })] : []),
+    ...(bandwidth ? [lowpass({ cutoff: bandwidth, flat })] : []),
     ...(outputRate ? [resample({ rate: outputRate })] : []),
   ];
 }

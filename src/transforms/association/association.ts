@@ -13,10 +13,12 @@ import { Covariance } from '../statistics/covariance.js';
 import { Subsample } from '../statistics/subsample.js';
 import { exclude, without } from '../support/exclude.js';
 import { allData, runsAcross } from '../support/simultaneous.js';
+import { type ChanceTerms, chanceTerms, FALSE_ALARM, UNKNOWN } from './chance.js';
+import { EffectiveSamples } from './effective-samples.js';
 import { distanceCorrelation, kendall, spearman } from './measures.js';
 import { mic } from './mic.js';
 import { Paired } from './paired.js';
-import { Association, type AssociationMeasure, type ChannelScores, MEASURES } from './result.js';
+import { Association, type AssociationMeasure, type Measured, MEASURES } from './result.js';
 
 /** Fewer pairs than this are related by chance. */
 const LEAST_PAIRS = 4;
@@ -37,6 +39,12 @@ const options = z.strictObject({
     .max(2 ** 15)
     .default(2048)
     .describe('The same for MIC, whose cost grows almost as the square.'),
+  falseAlarm: z
+    .number()
+    .positive()
+    .max(0.5)
+    .default(FALSE_ALARM)
+    .describe('For each measure, the chance that any of the channels passes its chance level though none is related.'),
   ...accumulateOptions,
 });
 
@@ -46,6 +54,8 @@ type Options = z.output<typeof options>;
 interface Pairs {
   readonly covariance: Covariance;
   readonly sample?: Subsample;
+  /** For Pearson's r. State of version 1 lacks it, and that chance level is then unknown. */
+  readonly effective?: EffectiveSamples;
 }
 
 const RANKED = { spearman, kendall, distance: distanceCorrelation, mic };
@@ -66,18 +76,19 @@ class Scan implements Accumulator {
     for (const [name, { state }] of this.paired.channels) {
       if (!channels.has(name)) continue;
       if (!pairs.has(name)) pairs.set(name, this.open());
-      const { covariance, sample } = pairs.get(name) as Pairs;
+      const { covariance, sample, effective } = pairs.get(name) as Pairs;
       for (const { parts } of runsAcross([channels.get(state.partner), channels.get(name)])) {
         if (!allData(parts)) continue;
         covariance.add(parts);
         sample?.add(parts);
+        effective?.add(parts);
       }
     }
   }
 
   results(_: Segment, final: boolean, context: Context): { value: Association }[] {
     const { target } = this.options;
-    const scored = [] as ChannelScores[];
+    const scored = [] as Measured[];
     const skipped = new Map(this.paired.channels.state.refused);
     for (const [channel] of this.paired.channels) {
       const pairs = this.state.pairs.get(channel) ?? this.open();
@@ -87,7 +98,12 @@ class Scan implements Accumulator {
         continue;
       }
       const scores = this.measures.map((measure) => this.score(pairs, measure, context));
-      scored.push({ channel, samples: pairs.covariance.count, scores });
+      scored.push({
+        channel,
+        samples: pairs.covariance.count,
+        scores: scores.map(({ score }) => score),
+        terms: scores.map(({ terms }) => terms),
+      });
     }
     if (final) for (const [channel, fault] of skipped) context.skip(channel, fault);
     if (scored.length === 0 && !context.run.shard) {
@@ -99,14 +115,18 @@ class Scan implements Accumulator {
       if (final) context.lacksData(`No channel can be compared with ${target}. ${why}`);
       return [];
     }
-    const value = Association.of(target, this.measures, scored, skipped);
+    const value = Association.of(target, this.measures, scored, skipped, this.options.falseAlarm);
     context.found(value.summary());
     return [{ value }];
   }
 
   private open(): Pairs {
     const limit = Math.max(...this.measures.map((measure) => this.limitOf(measure)));
-    return { covariance: new Covariance(2), sample: limit > 0 ? new Subsample(2, limit) : undefined };
+    return {
+      covariance: new Covariance(2),
+      sample: limit > 0 ? new Subsample(2, limit) : undefined,
+      effective: this.measures.includes('pearson') ? new EffectiveSamples() : undefined,
+    };
   }
 
   private limitOf(measure: AssociationMeasure): number {
@@ -120,8 +140,17 @@ class Scan implements Accumulator {
     return covariance.isFlat(1) ? FLAT : covariance.isFlat(0) ? `the target is a ${FLAT}` : undefined;
   }
 
-  private score({ covariance, sample }: Pairs, measure: AssociationMeasure, context: Context): number {
-    if (measure === 'pearson' || !sample) return covariance.correlation(0, 1);
+  private score(
+    { covariance, sample, effective }: Pairs,
+    measure: AssociationMeasure,
+    context: Context,
+  ): { score: number; terms: ChanceTerms } {
+    if (measure === 'pearson' || !sample) {
+      return {
+        score: covariance.correlation(0, 1),
+        terms: effective ? { effectiveSamples: effective.value, term: 0 } : UNKNOWN,
+      };
+    }
     const limit = this.limitOf(measure);
     if (sample.count > limit) {
       context.warn(
@@ -130,7 +159,8 @@ class Scan implements Accumulator {
     }
     const [x, y] = sample.columns(limit);
     // The draw may miss the few samples in which a channel changes.
-    return variance(x) > 0 && variance(y) > 0 ? RANKED[measure](x, y) : 0;
+    if (!(variance(x) > 0 && variance(y) > 0)) return { score: 0, terms: { effectiveSamples: 1, term: 0 } };
+    return { score: RANKED[measure](x, y), terms: chanceTerms(measure, x, y) };
   }
 }
 
@@ -140,7 +170,7 @@ export const association = defineTransform({
   summary: 'How strongly each channel goes with a target: Pearson, Spearman, Kendall, distance correlation or MIC.',
   details:
     'Each pair is compared at the slower of its rates, over the samples that both have. A flat or unusable channel is ' +
-    'listed and skipped.',
+    'listed and skipped. Each score has a chance level, which allows for autocorrelation and for the number of channels.',
   options,
   example: { target: 'X1:STRAIN', measure: ['pearson', 'kendall'] },
   emits: 'association',

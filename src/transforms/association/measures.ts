@@ -11,7 +11,7 @@ export function sortedRuns(values: Float64Array): { order: Int32Array; ends: num
 }
 
 /** For each value, `rank` of the places in rising order that it shares with its equals. */
-function ranks(values: Float64Array, rank: (from: number, to: number) => number): Float64Array {
+export function ranks(values: Float64Array, rank: (from: number, to: number) => number): Float64Array {
   const { order, ends } = sortedRuns(values);
   const ranked = new Float64Array(values.length);
   let from = 0;
@@ -83,6 +83,14 @@ function distanceSums(values: Float64Array, order: Int32Array): Float64Array {
     below += values[index];
   });
   return sums;
+}
+
+/** The mean distance between values, over the root of their distance variance. */
+export function distanceSpread(values: Float64Array): number {
+  const { length } = values;
+  const x = normalised(values);
+  const sums = distanceSums(x, sortedRuns(x).order);
+  return sum(sums) / length / Math.sqrt(2 * length - (2 * dot(sums, sums)) / length + (sum(sums) / length) ** 2);
 }
 
 /** Székely's distance correlation, from 0 to 1, in n log n steps by the method of Huo and Székely. */

@@ -77,11 +77,16 @@ function bestScore(x: Runs, y: Runs, wanted: number, most: number, nLogN: Float6
   return Math.max(...split.map((entropy, at) => (whole - entropy) / Math.log(Math.min(at + 2, height))));
 }
 
+/** The most cells in a grid for this many samples. */
+export function gridCells(count: number): number {
+  return Math.max(count ** ALPHA, 4);
+}
+
 /** From 0 for independent values to 1 for a noiseless relation of any shape. Its cost grows as n to the power 1.8. */
 export function mic(first: Float64Array, second: Float64Array): number {
   const x = sortedRuns(first);
   const y = sortedRuns(second);
-  const cells = Math.max(first.length ** ALPHA, 4);
+  const cells = gridCells(first.length);
   const nLogN = tabulate(first.length + 1, (count) => count && count * Math.log(count));
   let best = 0;
   for (let rows = 2; 2 * rows <= cells; rows++) {

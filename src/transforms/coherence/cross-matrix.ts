@@ -21,6 +21,7 @@ import { divideUnits, multiplyUnits } from '../../series/units.js';
 import { type AveragingOptions, forgettingOf } from '../spectra/averaging.js';
 import { type FftSegmentOptions, welchPlan } from '../spectra/welch-options.js';
 import { fftSegmentLength, fftSegmentSpectrum } from './alignment.js';
+import { warnOfOneAverage } from './one-average.js';
 
 /** The most elements times bins in one matrix: 64 channels with 8193 bins. */
 const MAX_MATRIX_BINS = 2 ** 25 + 2 ** 12;
@@ -137,6 +138,7 @@ export class CrossMatrix implements Accumulator {
     const { quantity, options } = this;
     const tracks = [...this.state.backlog.tracks];
     const means = sums.value();
+    if (quantity === 'coherence') warnOfOneAverage('Each pair', sums.count, context);
     const pair = (a: number, b: number): Float64Array => {
       const row = Math.min(a, b);
       const column = Math.max(a, b);

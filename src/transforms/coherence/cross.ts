@@ -9,6 +9,7 @@ import { averagingOptions, checkAveraging, medianLimit } from '../spectra/averag
 import { fftSegmentOptions, method, overlapFits } from '../spectra/welch-options.js';
 import { type CrossSpectra, NO_SHARED_FFT_SEGMENT } from './cross-spectra.js';
 import { CrossSums } from './cross-sums.js';
+import { warnOfOneAverage } from './one-average.js';
 
 const options = z
   .strictObject({
@@ -43,6 +44,7 @@ function crossSpectra(given: z.output<typeof options>, quantity: string, measure
         if (averages === 0 && final) context.skip(name, NO_SHARED_FFT_SEGMENT);
         if (averages === 0) continue;
         if (spectra.isFlat) context.warn(`${name} is a ${FLAT}: its result is zero.`);
+        else if (quantity === 'coherence') warnOfOneAverage(name, averages, context);
         const { data, ...about } = measure(spectra, reference.unit);
         const value = new FrequencySeries(data, {
           ...about,

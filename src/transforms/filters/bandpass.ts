@@ -2,15 +2,15 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { hertz } from '../../core/element/options.js';
 import { designBandpass } from '../../dsp/design.js';
-import { chebyshevOptions, iirFilter, iirLatency, ratesAbove } from './iir.js';
+import { bandOptions, DESIGN_NOTE, iirFilter, iirLatency, ratesAbove } from './iir.js';
 
 /** Keeps the band between two frequencies. */
 export const bandpass = defineTransform({
   type: 'bandpass',
   summary: 'Keeps the band between two frequencies.',
-  details: "GWpy's Chebyshev I design. The stop bands end at 2/3 of `low` and begin at 1.5 times `high`.",
+  details: `${DESIGN_NOTE} The stop bands end at 2/3 of \`low\` and begin at 1.5 times \`high\`.`,
   options: z
-    .strictObject({ low: hertz('Lower pass edge.'), high: hertz('Upper pass edge.'), ...chebyshevOptions })
+    .strictObject({ low: hertz('Lower pass edge.'), high: hertz('Upper pass edge.'), ...bandOptions })
     .refine(({ low, high }) => low < high, { path: ['high'], error: 'It must be above low. Swap them.' }),
   example: { low: 30, high: 100 },
   latency: (options) =>

@@ -17,11 +17,24 @@ export const zeroPhase = z
     'Filters forwards, then backwards: nothing is shifted in time, the response is squared, and the output lags.',
   );
 
-export const chebyshevOptions = {
+export const bandOptions = {
   zeroPhase: zeroPhase.default(true),
-  ripple: z.number().positive().max(20).default(2).describe('The most loss in the pass band, in decibels.'),
+  ripple: z
+    .number()
+    .positive()
+    .max(20)
+    .default(2)
+    .describe('The most loss in the pass band, in decibels, for each direction. With `flat` it is at most 0.02.'),
+  flat: z
+    .boolean()
+    .default(false)
+    .describe("Uses a Butterworth design that is flat to 0.5% over the whole pass band, in place of GWpy's."),
   attenuation: z.number().min(21).max(300).default(30).describe('The least loss in the stop band, in decibels.'),
 };
+
+/** What the help of each band filter begins with. */
+export const DESIGN_NOTE =
+  "GWpy's Chebyshev I design, which by default can lose 37% of the amplitude in the pass band. Set `flat` to measure amplitudes.";
 
 // Zero-phase filters work in blocks this many settling times long, whose backward pass begins one settling time later.
 const BLOCK = 3;

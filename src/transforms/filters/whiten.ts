@@ -14,6 +14,7 @@ import { type AmplitudeSpectrum, faded, minimumPhase, whiteningTaps } from '../.
 import { fftSegmentOptions, overlapFits, welchPlan } from '../spectra/welch-options.js';
 import { givenAsd, loadAsd, spectrumFor } from './given-asd.js';
 import { RunningAsd } from './running-asd.js';
+import { declareEdges, spoiltEdges } from './spoilt-edges.js';
 
 const options = z
   .strictObject({
@@ -21,7 +22,7 @@ const options = z
     ...fftSegmentOptions,
     averagingTime: seconds('How much of the past the running median spectrum covers.').prefault(64),
     warmup: seconds('How much of each stretch is held back for the first spectrum.').prefault(16),
-    fduration: seconds('Length of the filter. Half of it is spoilt at each end of a stretch.').prefault(2),
+    fduration: seconds('Length of the filter. Up to this much is spoilt at each end of a stretch.').prefault(2),
     highpass: hertz('Nothing passes below this frequency.').optional(),
     zeroPhase: z.boolean().default(true).describe('False uses a causal filter of minimum phase, for low latency.'),
     stride: seconds(
@@ -133,7 +134,14 @@ export const whiten = defineTransform({
   load: async (given) => ({ ...given, asd: given.asd && (await loadAsd(given.asd)) }),
   create(given) {
     const { asd } = given;
-    if (!asd) return perChannel((stretch) => withRunning(stretch, given));
+    const edges = spoiltEdges(given);
+    const declaration = separable(
+      stateless((frame, context) => {
+        declareEdges(context, edges);
+        return frame;
+      }),
+    );
+    if (!asd) return inSeries({ filter: perChannel((stretch) => withRunning(stretch, given)), declaration });
     const spectra = cached((channel: string) => spectrumFor(asd, channel), Infinity);
     const hasZeros = cached((channel: string) => spectra(channel).data.includes(0), Infinity);
     const warnOfZeros = stateless((frame, context) => {
@@ -144,7 +152,7 @@ export const whiten = defineTransform({
       return frame;
     });
     const filter = perChannel((stretch) => withGiven(stretch, given, spectra(stretch.channel)));
-    return inSeries({ filter, warnOfZeros: separable(warnOfZeros) });
+    return inSeries({ filter, warnOfZeros: separable(warnOfZeros), declaration });
   },
 });
 

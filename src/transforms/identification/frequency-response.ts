@@ -2,6 +2,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { rounded } from '../../core/text.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { mean, tabulate } from '../../dsp/arrays.js';
+import { ChanceCoherence } from '../../dsp/chance-coherence.js';
 import { inverseSurvival, studentTails } from '../../dsp/distributions.js';
 import { unwrap } from '../../dsp/elementwise.js';
 import { extremes, median } from '../../dsp/statistics.js';
@@ -11,6 +12,7 @@ import { fieldsOf, treeOf, withFields } from '../../series/result-fields.js';
 import { defineResult, type NdArray, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 import { divideUnits } from '../../series/units.js';
+import { type BinRun, runsWhere, unwrapRuns } from './coherent-runs.js';
 import type { SpectralEstimate } from './estimates.js';
 import { responseFigures } from './figures.js';
 
@@ -45,6 +47,9 @@ export interface ResponseQuality {
 
 const decibels = (magnitude: number): number => 20 * Math.log10(magnitude);
 const DEGREES = 180 / Math.PI;
+// The chance that unrelated channels give a well-measured band anywhere, or that one bin of noise is taken to have a phase.
+const FALSE_ALARM = 0.01;
+const LISTED_BANDS = 8;
 
 /** The measured response of an output to an input, with what is needed to judge it. */
 export class FrequencyResponse extends withFields<SpectralEstimate & About>() implements Result {
@@ -119,25 +124,31 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
     };
   }
 
+  /** In hertz: the first and last bin of each band whose coherence is above both `coherenceThreshold` and chance. */
+  get wellMeasured(): [low: number, high: number][] {
+    return this.wellMeasuredBins().map(([from, to]) => [this.frequencies[from], this.frequencies[to - 1]]);
+  }
+
   /** In decibels. */
   magnitude({ smoothed = false } = {}): FrequencySeries {
     return this.series((smoothed ? this.smoothed : this.response).abs().data.map(decibels), 'magnitude', 'dB');
   }
 
-  /** In degrees, unwrapped, and within ±180 at the first coherent bin. The smoothed phase keeps to the raw one's turn. */
+  /**
+   * In degrees. It is unwrapped along each band that is coherent beyond chance, from within ±180 at its first coherent
+   * bin, and stays within ±180 in the noise between them. The smoothed phase keeps to the raw one's turn.
+   */
   phase({ smoothed = false } = {}): FrequencySeries {
     const wrapped = this.response.angle().data;
-    const first = Math.max(
-      0,
-      this.coherence.data.findIndex((value) => value > this.coherenceThreshold),
-    );
-    const raw = unwrap(wrapped);
+    const { data: coherence } = this.coherence;
+    const level = this.chanceLevel(FALSE_ALARM);
+    const runs = runsWhere(wrapped.length, (bin) => coherence[bin] > level);
+    const raw = unwrapRuns(wrapped, runs, (bin) => coherence[bin] > this.coherenceThreshold);
     const phases = smoothed
       ? this.smoothed.angle().data.map((one, bin) => unwrap(Float64Array.of(raw[bin], one))[1])
       : raw;
-    const offset = raw[first] - wrapped[first] || 0;
     return this.series(
-      phases.map((phase) => (phase - offset) * DEGREES),
+      phases.map((phase) => phase * DEGREES),
       'phase',
       'deg',
     );
@@ -194,11 +205,14 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
       smoothed_magnitude: this.magnitude({ smoothed: true }),
       smoothed_phase: this.phase({ smoothed: true }),
     };
+    const isWellMeasured = new Float64Array(this.frequencies.length);
+    for (const [from, to] of this.wellMeasuredBins()) isWellMeasured.fill(1, from, to);
     return new Table([
       { name: 'frequency', unit: 'Hz', values: this.frequencies },
       ...['real', 'imaginary'].map((name, part) => ({ name, unit, values: data.filter((_, at) => at % 2 === part) })),
       ...Object.entries(series).map(([name, one]) => ({ name, unit: one.unit, values: one.data })),
       ...bands,
+      { name: 'well_measured', values: isWellMeasured },
     ]);
   }
 
@@ -212,10 +226,38 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
     return [
       `${this.input} to ${this.output}: the measurement is ${label}, from ${rounded(this.averages)} effective averages.`,
       `Coherence: ${figures.join(', ')}; above ${this.coherenceThreshold} in ${rounded(100 * fraction)}% of ${this.frequencies.length} bins.`,
+      this.describeBands(),
       ...([this.inputPsd, this.outputPsd].some((psd) => psd.some((power) => power < 0))
         ? ['The taper has made a spectrum negative in some bins, which count as incoherent. Use parzen.']
         : []),
     ];
+  }
+
+  private chanceLevel(chance: number): number {
+    return new ChanceCoherence(this.averages, []).level(chance);
+  }
+
+  /** The coherence that a bin must pass to be well measured. */
+  private get leastCoherence(): number {
+    return Math.max(this.coherenceThreshold, this.chanceLevel(FALSE_ALARM / this.frequencies.length));
+  }
+
+  private wellMeasuredBins(): BinRun[] {
+    const { frequencies, leastCoherence, coherence } = this;
+    // The bin at zero holds only what the removal of the mean has left.
+    return runsWhere(frequencies.length, (bin) => frequencies[bin] > 0 && coherence.data[bin] > leastCoherence);
+  }
+
+  private describeBands(): string {
+    const bands = this.wellMeasured;
+    const rule = `coherence above ${rounded(Math.min(this.leastCoherence, 1))}`;
+    if (bands.length === 0) return `Well measured (${rule}): nowhere. Drive harder, or give it more data.`;
+    const widest = new Set(bands.toSorted((a, b) => b[1] - b[0] - (a[1] - a[0])).slice(0, LISTED_BANDS));
+    const listed = bands
+      .filter((band) => widest.has(band))
+      .map((band) => [...new Set(band)].map((edge) => rounded(edge, 6)).join(' to '));
+    const rest = bands.length > widest.size ? `, and ${bands.length - widest.size} more that are no wider` : '';
+    return `Well measured (${rule}): ${listed.join(', ')} Hz${rest}.`;
   }
 
   private series(data: Float64Array, quantity: string, unit = '', complex = false): FrequencySeries {

@@ -6,7 +6,8 @@ import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { seconds, textList } from '../../core/element/options.js';
-import { StrainflowError } from '../../core/errors.js';
+import { isGiven } from '../../core/element/parse-options.js';
+import { StrainflowError, UsageError } from '../../core/errors.js';
 import { declareState } from '../../core/state/state.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
@@ -30,12 +31,40 @@ const UPDATES = 8;
 const MAX_WITNESSES = 64;
 const MAX_VALUES = 2 ** 28;
 
+const USUAL_TRAINING = 64;
+// The least and the most training, in FFT lengths.
+const TRAINING_RANGE = [8, 4096] as const;
+
+/** Each fault in the lengths, with the option that it is in. */
+function faultsOf({
+  fftLength,
+  training,
+  lookahead,
+}: {
+  fftLength: Ratio;
+  training: Ratio;
+  lookahead?: Ratio;
+}): [key: string, message: string][] {
+  const [least, most] = TRAINING_RANGE;
+  if (training.isBelow(fftLength.times(least)))
+    return [['training', `The training must be at least ${least} times fftLength.`]];
+  if (fftLength.times(most).isBelow(training))
+    return [['training', `The training must be at most ${most} times fftLength.`]];
+  return lookahead && !lookahead.isBelow(training) ? [['lookahead', 'It must be below training.']] : [];
+}
+
+function nearestTraining({ fftLength, training }: { fftLength: Ratio; training: Ratio }): Ratio {
+  return Ratio.min(Ratio.max(training, fftLength.times(TRAINING_RANGE[0])), fftLength.times(TRAINING_RANGE[1]));
+}
+
 const options = z
   .strictObject({
     target: z.string().min(1).describe('The channel to clean.'),
     witnesses: textList('Names or globs of the channels to subtract. Default: all the others.').optional(),
     fftLength: seconds("Length of each segment. It must be well above the couplings' delays and ringing.").prefault(2),
-    training: seconds('How much data each fit takes in. The couplings should hold still that long.').prefault(64),
+    training: seconds(
+      'How much data each fit takes in. The couplings should hold still that long. The default moves to stay within 8 to 4096 times `fftLength`.',
+    ).prefault(USUAL_TRAINING),
     lookahead: seconds('How much of that is in the future. Default: half.', { allow: 'zero' }).optional(),
     falseAlarm: z
       .number()
@@ -44,14 +73,22 @@ const options = z
       .default(0.001)
       .describe('The chance that unrelated witnesses change a bin.'),
   })
-  .superRefine(({ fftLength, training, lookahead }, context) => {
-    const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
-    if (training.isBelow(fftLength.times(8))) refuse('training', 'It must be at least 8 times fftLength.');
-    if (fftLength.times(4096).isBelow(training)) refuse('training', 'It must be at most 4096 times fftLength.');
-    if (lookahead && !lookahead.isBelow(training)) refuse('lookahead', 'It must be below training.');
+  .superRefine((given, context) => {
+    // A schema cannot tell the default from the same value typed out, so `withTraining` checks that one.
+    const training = given.training.equals(USUAL_TRAINING) ? nearestTraining(given) : given.training;
+    for (const [key, message] of faultsOf({ ...given, training }))
+      context.addIssue({ code: 'custom', path: [key], message });
   });
 
 type Options = z.output<typeof options>;
+
+/** The options, with a default `training` that fits `fftLength`. */
+function withTraining(given: Options): Options {
+  if (!isGiven(given, 'training')) return { ...given, training: nearestTraining(given) };
+  const [[key, message] = []] = faultsOf(given);
+  if (key) throw new UsageError(`Bad value for '${key}'. ${message}`);
+  return given;
+}
 
 interface Target extends FftSegmenter {
   readonly cleaned: Track;
@@ -217,7 +254,9 @@ export const subtract = defineTransform({
     'witness that carries the signal takes it out too. The subtraction fades over one `fftLength` at the ends of a stretch.',
   options,
   example: { target: 'X1:STRAIN', witnesses: 'X1:AUX-*', fftLength: 1, training: 16 },
-  latency: ({ fftLength, training, lookahead = training.over(2) }) =>
-    lookahead.plus(training.over(UPDATES)).plus(fftLength).toNumber(),
-  create: (given) => new Subtractor(given),
+  latency(given) {
+    const { fftLength, training, lookahead = training.over(2) } = withTraining(given);
+    return lookahead.plus(training.over(UPDATES)).plus(fftLength).toNumber();
+  },
+  create: (given) => new Subtractor(withTraining(given)),
 });

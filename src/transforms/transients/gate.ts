@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { FLAT } from '../../core/element/admit.js';
-import { defineTransform, inSeries } from '../../core/element/define.js';
+import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { seconds } from '../../core/element/options.js';
-import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
+import type { Stretch, StretchProcessor } from '../../core/element/per-channel.js';
 import { stateOf } from '../../core/state/state.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
@@ -12,7 +12,8 @@ import { samplesIn } from '../../core/stream/sample-windows.js';
 import type { Track } from '../../core/stream/track.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { eventTable, type Report } from '../support/event-table.js';
-import { whitening, whiteningLatency, whitens } from './whitening.js';
+import { type Searched, withSearchedTimes } from './searched.js';
+import { type Unsearched, whitenedSearch, whiteningLatency, whiteningOptions } from './whitening.js';
 
 const columns = { start: 's', end: 's', duration: 's', time: 's', peak: '', channel: '' };
 
@@ -25,7 +26,7 @@ const options = z.strictObject({
   tzero: seconds('Time set to zero on either side of a peak.').prefault(1),
   tpad: seconds('Length of the ramp beyond that.', { allow: 'zero' }).prefault(0.5),
   clusterWindow: seconds('Of peaks closer than this, only the tallest counts.', { allow: 'zero' }).prefault(0.5),
-  whiten: whitens,
+  ...whiteningOptions,
 });
 
 type Options = z.output<typeof options>;
@@ -46,11 +47,25 @@ interface Span {
 const tallest = (peaks: readonly Peak[]): Peak => peaks.reduce((a, b) => (b.height > a.height ? b : a));
 
 /** Turns the data that is searched into the factor, from 0 to 1, that gates it. */
-function factors(stretch: Stretch, given: Options, report: Report<keyof typeof columns>): StretchProcessor {
+function factors(
+  stretch: Stretch,
+  unsearched: Unsearched,
+  given: Options,
+  report: Report<keyof typeof columns>,
+  searched: Searched,
+): StretchProcessor {
   const { rate, channel } = stretch;
   const zero = samplesIn(given.tzero, rate, 'tzero');
   const [pad, window] = (['tpad', 'clusterWindow'] as const).map((key) => samplesIn(given[key], rate, key, 0));
-  const state = { seen: 0, emitted: 0, last: Infinity, isRising: false, peaks: [] as Peak[], spans: [] as Span[] };
+  const state = {
+    unsearched,
+    seen: 0,
+    emitted: 0,
+    last: Infinity,
+    isRising: false,
+    peaks: [] as Peak[],
+    spans: [] as Span[],
+  };
   const timeAt = (index: number): Offset => stretch.start.plus(Ratio.of(index).over(rate));
 
   // Tallest first, as GWpy chooses, but looking no further than two windows ahead.
@@ -70,9 +85,13 @@ function factors(stretch: Stretch, given: Options, report: Report<keyof typeof c
   };
 
   const emit = (ended: boolean): Float64Array[] => {
-    choosePeaks(ended ? Infinity : state.seen - 1);
+    const { lead, tail } = state.unsearched;
+    const clear = state.seen - tail;
+    searched(channel, { start: timeAt(lead), end: timeAt(clear) });
+    if (ended) state.peaks = state.peaks.filter(({ at }) => at < clear);
+    choosePeaks(ended ? Infinity : clear - 1);
     // No span that is yet to come can begin before this.
-    const settled = ended ? Infinity : (state.peaks.at(0)?.at ?? state.seen - 1) - zero;
+    const settled = ended ? Infinity : Math.min(state.peaks.at(0)?.at ?? Infinity, clear - 1) - zero;
     const from = state.emitted;
     const to = Math.max(state.emitted, Math.min(settled - pad - 1, state.seen));
     const factor = new Float64Array(to - from).fill(1);
@@ -105,7 +124,7 @@ function factors(stretch: Stretch, given: Options, report: Report<keyof typeof c
       let { last, isRising } = state;
       for (let at = 0; at < samples.length; at++) {
         const height = Math.abs(samples[at]);
-        if (isRising && height < last && last >= given.threshold)
+        if (isRising && height < last && last >= given.threshold && state.seen + at > state.unsearched.lead)
           state.peaks.push({ at: state.seen + at - 1, height: last });
         if (height !== last) isRising = height > last;
         last = height;
@@ -156,18 +175,16 @@ export const gate = defineTransform({
   summary: 'Sets the data to zero around loud glitches, and reports where.',
   details:
     "GWpy's `gate`, with the running spectrum of `whiten`. Beside the data goes a table of the zeroed spans (`start`, " +
-    '`end`, `duration`, and the `time` and size of the tallest `peak`, by `channel`), which `events` picks out.',
+    '`end`, `duration`, and the `time` and size of the tallest `peak`, by `channel`), which `events` picks out. ' +
+    'Peaks in the edges that whitening spoils do not count, and the summary gives the times that were searched.',
   options,
   example: { threshold: 50, tzero: 1, tpad: 0.5 },
-  latency: ({ tzero, tpad, clusterWindow, whiten }) =>
-    whiteningLatency(whiten) + tzero.plus(tpad).plus(clusterWindow.times(2)).toNumber(),
+  latency: ({ tzero, tpad, clusterWindow, ...rest }) =>
+    whiteningLatency(rest) + tzero.plus(tpad).plus(clusterWindow.times(2)).toNumber(),
   create: (given) =>
-    eventTable({ columns, beside: true, counted: 'Spans gated' }, (report) =>
-      gating(
-        inSeries({
-          whitening: whitening(given.whiten),
-          search: perChannel((stretch) => factors(stretch, given, report)),
-        }),
+    withSearchedTimes((searched) =>
+      eventTable({ columns, beside: true, counted: 'Spans gated' }, (report) =>
+        gating(whitenedSearch(given, (stretch, unsearched) => factors(stretch, unsearched, given, report, searched))),
       ),
     ),
 });

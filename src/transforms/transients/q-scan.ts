@@ -5,11 +5,13 @@ import { type TimeLike, toGps } from '../../core/time/gps.js';
 import { type Offset, Ratio, type RatioLike } from '../../core/time/ratio.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { tabulate } from '../../dsp/arrays.js';
-import { MAX_Q_PICTURE, qFrequencies, qScanRecord } from '../../dsp/q-scan.js';
+import { qScanInside } from '../../dsp/q-scan-edges.js';
+import { MAX_Q_PICTURE, qFrequencies } from '../../dsp/q-scan.js';
 import { qTiling, type QTilingOptions } from '../../dsp/q-tiling.js';
 import { whitenRecord } from '../../dsp/whitening.js';
 import { Spectrogram } from '../../series/spectrogram.js';
 import type { TimeSeries } from '../../series/time-series.js';
+import { USUAL_EDGES } from '../filters/spoilt-edges.js';
 import { Q_QUANTITY } from './q-options.js';
 
 /** The defaults are GWpy's. */
@@ -28,6 +30,8 @@ export interface QScanOptions extends Partial<QTilingOptions> {
   readonly fres?: number;
   /** Default: unless the series is whitened already. */
   readonly whiten?: boolean;
+  /** Seconds at each end of the stretch that are not searched. Default: the 2 that whitening spoils, or 0 without it. */
+  readonly edge?: RatioLike;
 }
 
 /** What `qScan` gives. */
@@ -36,6 +40,8 @@ export interface QScan {
   readonly spectrogram: Spectrogram;
   /** The tile with the most energy: its GPS time, its frequency in hertz, and its energy over its row's median. */
   readonly loudest: { time: Offset; frequency: number; q: number; energy: number; snr: number };
+  /** The times in which that tile was looked for. */
+  readonly searched: Segment;
 }
 
 /** Refuses a picture that is too large, before even its axes are made. */
@@ -65,7 +71,21 @@ function stretchAt(series: TimeSeries, span: Segment, gps: Offset | undefined): 
   );
 }
 
-/** GWpy's `q_transform` of a whole record, with its loudest tile. Of a series with gaps it takes one unbroken stretch. */
+/** The seconds that are not searched at each end of a stretch of this series. */
+export function edgeOf({ quantity }: TimeSeries, { whiten, edge }: QScanOptions): Ratio {
+  if (edge === undefined) {
+    const filters = quantity === 'whitened' ? 1 + Number(whiten ?? false) : Number(whiten ?? true);
+    return USUAL_EDGES.lead.times(filters);
+  }
+  const given = parseSeconds(edge);
+  if (given.isBelow(0)) throw new StrainflowError(`edge must be zero or more, not ${given.toString()}.`);
+  return given;
+}
+
+/**
+ * GWpy's `q_transform` of a whole record, with its loudest tile away from the edges that whitening spoils. Of a series
+ * with gaps it takes one unbroken stretch.
+ */
 export function qScan(series: TimeSeries, options: QScanOptions = {}): QScan {
   const { qrange = [4, 64], frange = [0, Infinity], mismatch = 0.2, logf = false, fres, outseg } = options;
   const gps = options.gps === undefined ? undefined : toGps(options.gps);
@@ -92,13 +112,28 @@ export function qScan(series: TimeSeries, options: QScanOptions = {}): QScan {
   const rows = span.end.minus(span.start).over(step).ceil();
   checkPictureSize(rows, frequencies.length);
   const { whiten = record.quantity !== 'whitened' } = options;
-  const { loudest, values } = qScanRecord(whiten ? whitenRecord(record.data, rate) : record.data, {
+  const edge = edgeOf(record, options);
+  const clean = { start: record.start.plus(edge), end: record.end.minus(edge) };
+  const wanted = gps ? { start: gps.minus(half), end: gps.plus(half) } : span;
+  const searched = { start: Ratio.max(wanted.start, clean.start), end: Ratio.min(wanted.end, clean.end) };
+  const refuseEdge = (): never => {
+    throw new StrainflowError(
+      `${series.name} has no tile to search in ${describeSpan(wanted)}: whitening spoils ${edge.toString()} s at each end of its ` +
+        `unbroken data, which spans ${describeSpan(record)}. Give it more data around that time.`,
+    );
+  };
+  if (searched.end.isBelow(searched.start) || !clean.start.isBelow(clean.end)) refuseEdge();
+  const request = {
     tiling,
     duration,
     frequencies,
-    search: gps ? [since(gps.minus(half)), since(gps.plus(half))] : [lead, since(span.end)],
+    search: [since(searched.start), since(searched.end)],
+    clean: [since(clean.start), since(clean.end)],
     times: tabulate(rows, (row) => lead + row * tres),
-  });
+  } as const;
+  const samples = whiten ? whitenRecord(record.data, rate) : record.data;
+  const { loudest, values } = qScanInside(samples, request, { qrange, frange, mismatch });
+  if (loudest.energy < 0) refuseEdge();
   if (!(loudest.energy > 0))
     throw new StrainflowError(`${series.name} is a flat channel there, and has no Q-transform.`);
   return {
@@ -110,5 +145,6 @@ export function qScan(series: TimeSeries, options: QScanOptions = {}): QScan {
       quantity: Q_QUANTITY,
     }),
     loudest: { ...loudest, time: record.start.plus(loudest.time), snr: Math.sqrt(2 * loudest.energy) },
+    searched,
   };
 }

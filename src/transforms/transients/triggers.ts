@@ -1,18 +1,19 @@
 import { z } from 'zod';
 import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
-import { perChannel, type Stretch, type StretchProcessor, TOO_SHORT } from '../../core/element/per-channel.js';
+import { type Stretch, type StretchProcessor, TOO_SHORT } from '../../core/element/per-channel.js';
 import { samplesIn, SampleWindows } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { mean } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
 import { rfft } from '../../dsp/fft.js';
-import { type QTiling, qTiling, rowEnergies } from '../../dsp/q-tiling.js';
+import { clearance, type QTiling, qTiling, rowEnergies } from '../../dsp/q-tiling.js';
 import { faded } from '../../dsp/whitening.js';
 import { eventTable, type Report } from '../support/event-table.js';
 import { frange, qTilingOptions } from './q-options.js';
-import { whitening, whiteningLatency, whitens } from './whitening.js';
+import { type Searched, withSearchedTimes } from './searched.js';
+import { type Unsearched, whitenedSearch, whiteningLatency, whiteningOptions } from './whitening.js';
 
 const columns = { time: 's', frequency: 'Hz', q: '', snr: '', duration: 's', bandwidth: 'Hz', channel: '' };
 
@@ -27,7 +28,7 @@ const options = z
     stride: seconds('How much new data is searched at a time.').prefault(4),
     margin: seconds('Data after each stride that its tiles also see.').prefault(2),
     blockLength: seconds("Length of each transform, over which each row's median is taken.").prefault(16),
-    whiten: whitens,
+    ...whiteningOptions,
   })
   .refine(({ stride, margin, blockLength }) => !blockLength.isBelow(stride.plus(margin.times(2))), {
     path: ['blockLength'],
@@ -55,11 +56,11 @@ function gather(clusters: Cluster[], next: Cluster, window: number): void {
   if (next.loudest.energy > open.loudest.energy) open.loudest = next.loudest;
 }
 
-/** The loud tiles of a block that begins at `origin` and lasts `length`, from `from` up to `to`. */
+/** The loud tiles of a block that begins at `origin` and lasts `length`, from `from` up to `to`. They keep clear of the edges at `first` and `last`. */
 function loudTiles(
   spectrum: Float64Array,
   { planes }: QTiling,
-  [origin, length, from, to]: number[],
+  [origin, length, from, to, first, last]: number[],
   given: Options,
 ): Cluster[] {
   const threshold = given.snr ** 2 / 2;
@@ -74,6 +75,7 @@ function loudTiles(
     for (let tile = Math.max(Math.floor((from - origin) / duration), 0); tile < end; tile++) {
       if (!(energies[tile] >= threshold)) continue;
       const time = origin + tile * duration;
+      if (time < first + clearance(row) || time >= last - clearance(row)) continue;
       const loudest = { time, frequency, q, duration, energy: energies[tile] };
       gather(found, { first: time - duration / 2, last: time + duration / 2, loudest }, window);
     }
@@ -82,7 +84,13 @@ function loudTiles(
 }
 
 /** Its output is only zeros, which tell how far the search has come. */
-function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof columns>): StretchProcessor {
+function searcher(
+  stretch: Stretch,
+  unsearched: Unsearched,
+  given: Options,
+  report: Report<keyof typeof columns>,
+  searched: Searched,
+): StretchProcessor {
   const { rate, channel } = stretch;
   const [stride, margin, block] = (['stride', 'margin', 'blockLength'] as const).map((key) =>
     samplesIn(given[key], rate, key),
@@ -93,14 +101,27 @@ function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof 
   const tilingOf = cached((length: number) => qTiling({ ...given, frange: band }, length / hertz, hertz), 2);
   // How far before its stride a block's tiles can reach.
   const reach = (1.5 * block) / hertz / Math.min(...planes.map(([{ tiles }]) => tiles));
-  const windows = new SampleWindows({ before: block - stride - margin, stride, after: margin });
-  const state = { track: Track.of(stretch), windows, searched: 0, clusters: [] as Cluster[] };
+  const fade = Math.ceil(FADE * hertz);
+  // No block takes in an edge, as long tiles would carry it inwards. Only its fade lies on the edge's harmless last part.
+  const cut = (edge: number): number => Math.max(edge - fade, 0);
+  const before = block - stride - margin;
+  const windows = new SampleWindows(
+    { before, stride, after: margin + cut(unsearched.tail) },
+    before + cut(unsearched.lead),
+  );
+  const state = { track: Track.of(stretch), unsearched, windows, searched: 0, clusters: [] as Cluster[] };
+  const shortest = SHORTEST.plus(Ratio.of(cut(unsearched.lead) + cut(unsearched.tail)).over(rate));
+  const timeAt = (index: number): Ratio => stretch.start.plus(Ratio.of(index).over(rate));
 
+  /** Searches up to sample `to`, in the block that ends at `end`. At the end of the stretch `to` is not below that. */
   const search = (to: number, end: number): Float64Array => {
-    const start = Math.max(end - block, 0);
+    const { lead, tail } = state.unsearched;
+    const start = Math.max(end - block, cut(lead));
+    const clear = end + cut(tail) - tail;
+    const edges = [lead > 0 ? lead : -Infinity, tail > 0 && to >= end ? clear : Infinity];
     const samples = state.track.read(start, end);
-    const spectrum = rfft(faded(samples, mean(samples), 2 * Math.ceil(FADE * hertz), { lead: 0, atEnd: true }));
-    const times = [start, end - start, state.searched, to].map((index) => index / hertz);
+    const spectrum = rfft(faded(samples, mean(samples), 2 * fade, { lead: 0, atEnd: true }));
+    const times = [start, end - start, state.searched, to, ...edges].map((index) => index / hertz);
     const pieces = [...state.clusters, ...loudTiles(spectrum, tilingOf(end - start), times, given)];
     const clusters: Cluster[] = [];
     for (const piece of pieces.sort((a, b) => a.first - b.first)) gather(clusters, piece, window);
@@ -111,7 +132,7 @@ function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof 
     for (const { time, frequency, q, duration, energy } of clusters
       .filter((one) => !isOpen(one))
       .map(({ loudest }) => loudest)) {
-      report(stretch.start.plus(Ratio.of(to).over(rate)), {
+      report(timeAt(to), {
         time: stretch.start.toNumber() + time,
         frequency,
         q,
@@ -121,6 +142,7 @@ function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof 
         channel,
       });
     }
+    searched(channel, { start: timeAt(lead), end: timeAt(Math.min(to, clear)) });
     const progress = new Float64Array(to - state.searched);
     state.searched = to;
     state.track.dropBefore(start);
@@ -128,14 +150,16 @@ function searcher(stretch: Stretch, given: Options, report: Report<keyof typeof 
   };
   return {
     state,
-    needs: SHORTEST,
+    needs: shortest,
     push(samples): Float64Array[] {
       state.track.push(samples);
       return state.windows.advance(state.track).map((start) => search(start + block - margin, start + block));
     },
     finish(): Float64Array[] {
       const { end } = state.track;
-      return state.searched === 0 && end < SHORTEST.times(rate).ceil() ? [] : [search(end, end)];
+      const { lead, tail } = state.unsearched;
+      const isShort = state.searched === 0 && end - cut(lead) - cut(tail) < SHORTEST.times(rate).ceil();
+      return isShort ? [] : [search(end, end - cut(tail))];
     },
   };
 }
@@ -154,19 +178,23 @@ export const triggers = defineTransform({
   details:
     'Each cluster is one row, of its loudest tile: `time`, `frequency`, `q`, `snr`, `duration`, `bandwidth` and `channel`, ' +
     "defined as in GWpy's `q_gram`. Clusters run on across blocks, so each is found once. After a gap, the first rows " +
-    `wait for one \`blockLength\`; a stretch under ${SHORTEST.toString()} s is not searched. Rows wait for every channel, so a gap in one can double the latency.`,
+    `wait for one \`blockLength\`; a stretch with under ${SHORTEST.toString()} s between its edges may be too short to search. Rows wait for every channel, so a gap in one can double the latency. ` +
+    'The edges that whitening spoils are left out, and the summary gives the times that were searched.',
   options,
   example: { snr: 8, frange: [20, 60] },
   emits: 'table',
-  latency: ({ stride, margin, clusterWindow, whiten }) =>
+  latency: ({ stride, margin, clusterWindow, ...rest }) =>
     // A cluster is known to be over only in the stride that reaches past its window, and its longest tile.
-    whiteningLatency(whiten) + stride.plus(margin).plus(clusterWindow).toNumber() + 0.5,
+    whiteningLatency(rest) + stride.plus(margin).plus(clusterWindow).toNumber() + 0.5,
   create: (given) =>
-    eventTable({ columns, counted: 'Triggers' }, (report) =>
-      inSeries({
-        whitening: whitening(given.whiten),
-        search: perChannel((stretch) => searcher(stretch, given, report)),
-        tellUnsearched: separable(tellUnsearched),
-      }),
+    withSearchedTimes((searched) =>
+      eventTable({ columns, counted: 'Triggers' }, (report) =>
+        inSeries({
+          search: whitenedSearch(given, (stretch, unsearched) =>
+            searcher(stretch, unsearched, given, report, searched),
+          ),
+          tellUnsearched: separable(tellUnsearched),
+        }),
+      ),
     ),
 });

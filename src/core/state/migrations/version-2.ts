@@ -3,6 +3,7 @@ import type { Element } from '../../element/element.js';
 import { numbered } from '../../text.js';
 import { AS_CREATED } from '../restore.js';
 import { entriesOf, lookUp, type Migration, rewrite, type Saved, shapeOf } from './migration.js';
+import { isSearch, releasedOptions } from './released-options.js';
 
 /** By element: the names of its stages that have state, and then those of the stages within one. */
 const STAGES: Readonly<Record<string, readonly string[]>> = {
@@ -143,7 +144,12 @@ const RULES: Readonly<Record<string, Rule>> = {
   'album own wholeRun': ({ album, ...rest }) => ({ ...rest, files: album }),
   'next track': (saved) =>
     saved.track?.$class ? { track: saved.track, windows: windowsAt(saved.next, saved.track) } : saved,
-  'clusters searched track': (saved) => ({ ...saved, windows: windowsAt(saved.searched || AS_CREATED, saved.track) }),
+  'emitted isRising last peaks seen spans': (saved) => ({ ...saved, unsearched: AS_CREATED }),
+  'clusters searched track': (saved) => ({
+    ...saved,
+    unsearched: AS_CREATED,
+    windows: windowsAt(saved.searched || AS_CREATED, saved.track),
+  }),
   'alive bins pacer spoilt sums waiting windows': ({ pacer, ...rest }) => ({ ...rest, slowest: pacer }),
   'log scan': ({ log: { reviews, ...log }, scan }) => ({ sums: scan, log: { ...log, interims: reviews } }),
   'forgets listed overlaps regions reviews trials': ({ reviews, ...rest }) => ({ ...rest, interims: reviews }),
@@ -244,7 +250,10 @@ function convertTransform(saved: Saved, { declaration, options }: Element, reaso
   for (const [at, stage] of chained?.entries() ?? []) {
     stages[numbered(stage.declaration.type, (name) => name in stages)] = convertTransform(own[at], stage, reasonFor);
   }
-  const processor = chained ? stages : convert(own, { type: declaration.type, options, reasonFor });
+  const converted = chained ? stages : convert(own, { type: declaration.type, options, reasonFor });
+  const processor = isSearch(declaration.type)
+    ? { searched: { channels: new Map(), lacksEarlier: true }, events: converted }
+    : converted;
   return options.channels ? { selection: saved[0], processor } : processor;
 }
 
@@ -259,7 +268,7 @@ export const toVersion2: Migration = {
       const [, role, name] = /^(\w+) (.*)$/s.exec(key) ?? [];
       const element = present.get(name);
       const type = element?.declaration.type ?? 'unknown';
-      elements[name] = { type, options: {} };
+      elements[name] = { type, options: element && role === 'transform' ? releasedOptions(element, state) : {} };
       parts[key] =
         element && role === 'transform'
           ? convertTransform(state, element, reasonFor)

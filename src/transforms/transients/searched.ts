@@ -1,0 +1,82 @@
+// The times that a search has covered, for the summary.
+import type { Context } from '../../core/element/context.js';
+import type { Processor } from '../../core/element/element.js';
+import { listNames } from '../../core/errors.js';
+import { stateOf } from '../../core/state/state.js';
+import type { Frame } from '../../core/stream/frame.js';
+import { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
+
+// A monitor meets gaps for months, so older spans are only counted.
+const LISTED_SPANS = 8;
+const LISTED_GROUPS = 5;
+
+interface Coverage {
+  /** The newest spans. */
+  readonly spans: Segment[];
+  earlier?: { start: Ratio; count: number; duration: Ratio };
+}
+
+/** Notes that a stretch has been searched from `start`, which stays the same, as far as `end`. */
+export type Searched = (channel: string, span: Segment) => void;
+
+function extend(coverage: Coverage, span: Segment): void {
+  const { spans } = coverage;
+  if (spans.at(-1)?.start.equals(span.start)) spans.pop();
+  if (spans.push(span) <= LISTED_SPANS) return;
+  const { start, end } = spans.shift() as Segment;
+  const earlier = (coverage.earlier ??= { start, count: 0, duration: Ratio.ZERO });
+  earlier.count++;
+  earlier.duration = earlier.duration.plus(end.minus(start));
+}
+
+const inMilliseconds = (time: Ratio): number => Number(time.toNumber().toFixed(3));
+
+function describeCoverage({ spans, earlier }: Coverage): string {
+  if (spans.length === 0) return 'nothing';
+  const total = spans.reduce((sum, { start, end }) => sum.plus(end.minus(start)), earlier?.duration ?? Ratio.ZERO);
+  const listed = spans.map(({ start, end }) => `${inMilliseconds(start)} to ${inMilliseconds(end)}`).join(', ');
+  const before = earlier ? `${earlier.count} of its spans from GPS ${inMilliseconds(earlier.start)} on, then ` : '';
+  return `${inMilliseconds(total)} s: ${before}GPS ${listed}`;
+}
+
+/** One line for all the channels that share their times. */
+function linesOf(channels: ReadonlyMap<string, Coverage>): string[] {
+  const groups = new Map<string, string[]>();
+  for (const name of [...channels.keys()].sort()) {
+    const text = describeCoverage(channels.get(name) as Coverage);
+    if (!groups.get(text)?.push(name)) groups.set(text, [name]);
+  }
+  const lines = Array.from(groups, ([text, names]) => `Searched in ${listNames(names, 3)}: ${text}.`);
+  const others = [...groups.values()].slice(LISTED_GROUPS).flat();
+  if (others.length === 0) return lines;
+  return [...lines.slice(0, LISTED_GROUPS), `Searched at other times: ${listNames(others, 3)}.`];
+}
+
+/** Adds the times that an `eventTable` has searched to its count of events. */
+export function withSearchedTimes(create: (searched: Searched) => Processor): Processor {
+  const searched = { channels: new Map<string, Coverage>(), lacksEarlier: false };
+  const coverageOf = (channel: string): Coverage =>
+    searched.channels.get(channel) ?? (searched.channels.set(channel, { spans: [] }).get(channel) as Coverage);
+  const events = create((channel, span) => {
+    if (span.start.isBelow(span.end)) extend(coverageOf(channel), span);
+  });
+  const summarise = (frames: Frame[], context: Context): Frame[] => {
+    const counts = context.run.journal.findings.get(context.name)?.filter((line) => !line.startsWith('Searched'));
+    const caveat = searched.lacksEarlier ? ['Searched stretches that ended before the checkpoint are not listed.'] : [];
+    context.found([...(counts ?? []), ...linesOf(searched.channels), ...caveat]);
+    return frames;
+  };
+  return {
+    state: stateOf({ searched: { state: searched }, events }),
+    suffixes: events.suffixes,
+    push(frame, context): Frame[] {
+      for (const name of frame.channels.keys()) coverageOf(name);
+      const frames = events.push(frame, context);
+      // A live run's report shows the summary so far, and each table of events has replaced it.
+      const isDue = frames.some(({ records }) => context.run.live || records.length > 0);
+      return isDue ? summarise(frames, context) : frames;
+    },
+    finish: (context) => summarise(events.finish(context), context),
+  };
+}
