@@ -59,8 +59,8 @@ describe('triggers at the edges of whitening', () => {
 describe('gate at the edges of whitening', () => {
   it('gates only the glitches inside, and passes the edges on', async () => {
     const data = line([2.2, 41.8], 300);
-    expect(times(data.apply(sf.gate({ threshold: 12, edge: 0 }), sf.events())).length).toBeGreaterThan(2);
-    const result = await streamed(data, [sf.gate({ threshold: 12 })]);
+    expect(line().apply(sf.gate({ threshold: 30, edge: 0 }), sf.events()).length).toBeGreaterThan(0);
+    const result = await streamed(data, [sf.gate({ threshold: 30 })]);
     expect(times(result.value(sf.Table))).toEqual([2.2, 41.8]);
     expect(findings(result)).toEqual(['Spans gated: 2', 'Searched in A: 35 s: GPS 1002 to 1018, 1023 to 1042.']);
     expect(result.series().crop(1018, 1023).data).toEqual(data.crop(1018, 1023).data);

@@ -118,7 +118,8 @@ function searcher(
     const { lead, tail } = state.unsearched;
     const start = Math.max(end - block, cut(lead));
     const clear = end + cut(tail) - tail;
-    const edges = [lead > 0 ? lead : -Infinity, tail > 0 && to >= end ? clear : Infinity];
+    // After a causal filter only the start is spoilt, but the cut at the end spreads a line just as much.
+    const edges = lead + tail > 0 ? [lead, to < end ? Infinity : clear] : [-Infinity, Infinity];
     const samples = state.track.read(start, end);
     const spectrum = rfft(faded(samples, mean(samples), 2 * fade, { lead: 0, atEnd: true }));
     const times = [start, end - start, state.searched, to, ...edges].map((index) => index / hertz);

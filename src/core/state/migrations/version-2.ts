@@ -129,6 +129,12 @@ const RULES: Readonly<Record<string, Rule>> = {
   SegmentFinder: ({ hop, ...rest }) => ({ ...rest, $class: 'SampleWindows', stride: hop, before: 0 }),
   FrameWindows: ({ $class, plan, backlog, next, end }) => ({ $class, plan, backlog, next, end }),
   RecordScenes: (saved) => ({ ...saved, $class: 'RecordFigures' }),
+  // The chance levels are unknown, as what they need was not kept.
+  'result association'(saved) {
+    const measures = Object.values(saved.measures);
+    const unknown = { chanceLevels: measures.map(() => NaN), terms: measures.map(() => ({ effectiveSamples: NaN, term: NaN })) };
+    return { ...saved, falseAlarm: 0.01, ranking: Object.values(saved.ranking).map((one) => ({ ...one, ...unknown })) };
+  },
   Overview: ({ $class, outlines }) => ({ $class, channels: outlines }),
   Outline: (saved) => ({ ...saved, $class: 'ChannelOverview' }),
   'element text': ({ element, text }) => ({ element, text: reworded(text) }),
@@ -268,7 +274,7 @@ export const toVersion2: Migration = {
       const [, role, name] = /^(\w+) (.*)$/s.exec(key) ?? [];
       const element = present.get(name);
       const type = element?.declaration.type ?? 'unknown';
-      elements[name] = { type, options: element && role === 'transform' ? releasedOptions(element, state) : {} };
+      elements[name] = { type, options: element?.role === 'transform' ? releasedOptions(element, rest[`transform ${name}`]) : {} };
       parts[key] =
         element && role === 'transform'
           ? convertTransform(state, element, reasonFor)
