@@ -118,9 +118,14 @@ describe('subtract', () => {
         .apply(subtract({ target: 'y' })),
     ).toThrow('One FFT needs 2 s');
     expect(() => subtract({ target: 'y', training: 4 })).toThrow('at least 8 times');
-    const data = new TimeSeriesDict({ y: new TimeSeries(noise(256), { rate: 1 }), a: new TimeSeries(noise(256, 1), { rate: 1 }) });
+    const data = new TimeSeriesDict({
+      y: new TimeSeries(noise(256), { rate: 1 }),
+      a: new TimeSeries(noise(256, 1), { rate: 1 }),
+    });
     expect(() => data.apply(subtract({ target: 'y', fftLength: 16, training: 64 }))).toThrow('at least 8 times');
-    expect(data.apply(subtract({ target: 'y', fftLength: 16 }))).toEqual(data.apply(subtract({ target: 'y', fftLength: 16, training: 128 })));
+    expect(data.apply(subtract({ target: 'y', fftLength: 16 }))).toEqual(
+      data.apply(subtract({ target: 'y', fftLength: 16, training: 128 })),
+    );
     expect(() => subtract({ target: 'y', training: 'long' })).toThrow("'long' is not a value");
   });
 });

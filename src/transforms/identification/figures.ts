@@ -1,3 +1,4 @@
+import { rounded } from '../../core/text.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { extremes, finiteValues } from '../../dsp/statistics.js';
 import type { Axis, Figure, Panel } from '../../series/figure.js';
@@ -16,6 +17,7 @@ interface Measurement extends SpectralEstimate, Record<Part, (options?: { smooth
   readonly coherenceThreshold: number;
   readonly snr: FrequencySeries;
   readonly quality: { readonly label: string };
+  readonly wellMeasured: readonly (readonly [number, number])[];
   band(level: number): Record<Part, { low: Float64Array; high: Float64Array }>;
 }
 
@@ -61,6 +63,14 @@ function bode(result: Measurement, across: Axis): Panel[] {
   return [...panels, coherence];
 }
 
+/** The label is of all bins together, and so reads `poor` for a good measurement of a narrow band. */
+function verdict({ quality: { label }, wellMeasured: bands }: Measurement): string {
+  if (bands.length === 0) return label;
+  const where =
+    bands.length > 1 ? `in ${bands.length} bands` : `from ${bands[0].map((edge) => rounded(edge, 4)).join(' to ')} Hz`;
+  return `${label} overall, well measured ${where}`;
+}
+
 /** The Bode plot, the spectra and the correlations. */
 export function responseFigures(result: Measurement): Figure[] {
   const { frequencies: x, inputUnit, outputUnit, csd, lags } = result;
@@ -101,7 +111,7 @@ export function responseFigures(result: Measurement): Figure[] {
     marks: [{ type: 'line', x: lags, y: correlation }],
   }));
   return [
-    { name: 'bode', title: `${title}: ${result.quality.label}`, panels: bode(result, across), size: [10, 9] },
+    { name: 'bode', title: `${title}: ${verdict(result)}`, panels: bode(result, across), size: [10, 9] },
     { name: 'spectra', title, panels: spectra, columns: 2, size: [12, 7] },
     { name: 'correlations', title, panels: correlations, size: [10, 9] },
   ];

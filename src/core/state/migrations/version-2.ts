@@ -132,7 +132,10 @@ const RULES: Readonly<Record<string, Rule>> = {
   // The chance levels are unknown, as what they need was not kept.
   'result association'(saved) {
     const measures = Object.values(saved.measures);
-    const unknown = { chanceLevels: measures.map(() => NaN), terms: measures.map(() => ({ effectiveSamples: NaN, term: NaN })) };
+    const unknown = {
+      chanceLevels: measures.map(() => NaN),
+      terms: measures.map(() => ({ effectiveSamples: NaN, term: NaN })),
+    };
     return { ...saved, falseAlarm: 0.01, ranking: Object.values(saved.ranking).map((one) => ({ ...one, ...unknown })) };
   },
   Overview: ({ $class, outlines }) => ({ $class, channels: outlines }),
@@ -274,7 +277,10 @@ export const toVersion2: Migration = {
       const [, role, name] = /^(\w+) (.*)$/s.exec(key) ?? [];
       const element = present.get(name);
       const type = element?.declaration.type ?? 'unknown';
-      elements[name] = { type, options: element?.role === 'transform' ? releasedOptions(element, rest[`transform ${name}`]) : {} };
+      elements[name] = {
+        type,
+        options: element?.role === 'transform' ? releasedOptions(element, rest[`transform ${name}`]) : {},
+      };
       parts[key] =
         element && role === 'transform'
           ? convertTransform(state, element, reasonFor)
