@@ -12,6 +12,7 @@ import { runNodes } from '../core/run/runner.js';
 import { filterChannels, type TimedRecord } from '../core/stream/frame.js';
 import { type Offset, Ratio } from '../core/time/ratio.js';
 import { isResult } from '../series/result.js';
+import { mergeCounts } from '../transforms/transients/searched.js';
 import { inShard } from './assign.js';
 import { cannotShard, namesAtScan, type ShardPlan } from './plan.js';
 
@@ -95,9 +96,9 @@ export function mergeParts(parts: readonly Part[], sharding: ShardPlan['sharding
     if (text !== NOT_IN_DATA || listed.every((own) => own.has(channel))) journal.addSkipped(element, channel, text);
   }
   for (const { element, text } of parts.flatMap(({ warnings }) => warnings)) journal.addWarning(element, text);
-  for (const [element, { label }] of parts[0].eventCounts) {
-    const byChannel = new Map(parts.flatMap(({ eventCounts }) => [...(eventCounts.get(element)?.byChannel ?? [])]));
-    journal.setCounts(element, { label, byChannel });
+  for (const element of parts[0].eventCounts.keys()) {
+    const counts = parts.flatMap(({ eventCounts }) => eventCounts.get(element) ?? []);
+    mergeCounts(journal, element, counts);
   }
   const records = parts.flatMap(({ record }) => record ?? []);
   if (records.length === 0) return [];

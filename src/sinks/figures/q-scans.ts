@@ -18,7 +18,7 @@ import { qTiling } from '../../dsp/q-tiling.js';
 import { extremes } from '../../dsp/statistics.js';
 import { TimeSeries } from '../../series/time-series.js';
 import { Q_QUANTITY } from '../../transforms/transients/q-options.js';
-import { edgeOf, qScan, type QScan } from '../../transforms/transients/q-scan.js';
+import { qScan, type QScan, type QScanOptions, SpoiltSpanError } from '../../transforms/transients/q-scan.js';
 import { type PlotSettings, withinLimits } from './plot-options.js';
 
 const BLOCK = Ratio.of(32);
@@ -26,8 +26,6 @@ const AXIS = { logf: true, fres: 400 };
 const USUAL_BAND = [20, 500] as const;
 // What one whitening filter needs, in seconds and in samples.
 const SHORTEST = [2, 16];
-// Seconds: a shorter span may hold no tile.
-const LEAST_SEARCHED = Ratio.of(1, 8);
 
 interface Picture {
   readonly frange: readonly [number, number];
@@ -51,6 +49,16 @@ function stretchesOf(buffers: readonly SeriesBuffer[], name: string): (TimeSerie
     else runs.push([buffer]);
   }
   return runs.map((run) => (run[0].data ? TimeSeries.fromBuffers(run, name) : run[0]));
+}
+
+/** What lies wholly in the edges of whitening is still drawn, but has no loudest tile. */
+function scanOrDraw(stretch: TimeSeries, options: QScanOptions): Pick<QScan, 'spectrogram'> & Partial<QScan> {
+  try {
+    return qScan(stretch, options);
+  } catch (error) {
+    if (!(error instanceof SpoiltSpanError)) throw error;
+    return { spectrogram: qScan(stretch, { ...options, edge: 0 }).spectrogram };
+  }
 }
 
 /** Emits spectrograms, and a `caption` record for each channel. A stride comes as one frame, with its margins. */
@@ -89,22 +97,11 @@ export function qScans(settings: PlotSettings, shown?: Segment): Processor {
     if (stretch.duration.isBelow(SHORTEST[0]) || stretch.length < SHORTEST[1]) return track.fill(to, TOO_SHORT);
     if (new Set(extremes(stretch.data)).size === 1) return track.fill(to, FLAT);
     const outseg = [grid.timeAt(track.end), grid.timeAt(to)] as const;
-    const edge = edgeOf(stretch, { whiten });
-    const clean = Ratio.min(outseg[1], stretch.end.minus(edge)).minus(Ratio.max(outseg[0], stretch.start.plus(edge)));
-    // What lies wholly in an edge is still drawn, but has no loudest tile.
-    const isSearched = !clean.isBelow(LEAST_SEARCHED);
-    const { spectrogram, loudest } = qScan(stretch, {
-      edge: isSearched ? edge : 0,
-      ...AXIS,
-      qrange,
-      frange,
-      whiten,
-      outseg,
-      tres: grid.rate.inverse(),
-    });
+    const options = { ...AXIS, qrange, frange, whiten, outseg, tres: grid.rate.inverse() };
+    const { spectrogram, loudest } = scanOrDraw(stretch, options);
     track.push(spectrogram.data);
     picture.loudest ??= null;
-    if (isSearched && loudest.energy > (picture.loudest?.energy ?? 0)) picture.loudest = loudest;
+    if (loudest && loudest.energy > (picture.loudest?.energy ?? 0)) picture.loudest = loudest;
   };
 
   const scan = (window: FrameWindow, context: Context): Frame => {

@@ -44,6 +44,9 @@ export interface QScan {
   readonly searched: Segment;
 }
 
+/** The span that was to be searched has no tile clear of the edges that whitening spoils. */
+export class SpoiltSpanError extends StrainflowError {}
+
 /** Refuses a picture that is too large, before even its axes are made. */
 export function checkPictureSize(rows: number, frequencies: number): void {
   if (rows * frequencies <= MAX_Q_PICTURE) return;
@@ -117,7 +120,7 @@ export function qScan(series: TimeSeries, options: QScanOptions = {}): QScan {
   const wanted = gps ? { start: gps.minus(half), end: gps.plus(half) } : span;
   const searched = { start: Ratio.max(wanted.start, clean.start), end: Ratio.min(wanted.end, clean.end) };
   const refuseEdge = (): never => {
-    throw new StrainflowError(
+    throw new SpoiltSpanError(
       `${series.name} has no tile to search in ${describeSpan(wanted)}: whitening spoils ${edge.toString()} s at each end of its ` +
         `unbroken data, which spans ${describeSpan(record)}. Give it more data around that time.`,
     );

@@ -1,6 +1,7 @@
 // The times that a search has covered, for the summary.
 import type { Context } from '../../core/element/context.js';
 import type { Processor } from '../../core/element/element.js';
+import type { EventCounts, Journal } from '../../core/element/journal.js';
 import { listNames } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
 import type { Frame } from '../../core/stream/frame.js';
@@ -41,16 +42,35 @@ function describeCoverage({ spans, earlier }: Coverage): string {
 }
 
 /** One line for all the channels that share their times. */
-function linesOf(channels: ReadonlyMap<string, Coverage>): string[] {
+function linesOf(channels: ReadonlyMap<string, string>): string[] {
   const groups = new Map<string, string[]>();
   for (const name of [...channels.keys()].sort()) {
-    const text = describeCoverage(channels.get(name) as Coverage);
+    const text = channels.get(name) as string;
     if (!groups.get(text)?.push(name)) groups.set(text, [name]);
   }
   const lines = Array.from(groups, ([text, names]) => `Searched in ${listNames(names, 3)}: ${text}.`);
   const others = [...groups.values()].slice(LISTED_GROUPS).flat();
   if (others.length === 0) return lines;
   return [...lines.slice(0, LISTED_GROUPS), `Searched at other times: ${listNames(others, 3)}.`];
+}
+
+/** A count of events may carry, for each channel, the words for the times that were searched. */
+interface SearchCounts extends EventCounts {
+  readonly searched?: ReadonlyMap<string, string>;
+}
+
+function setFindings(journal: Journal, element: string, counts: SearchCounts): void {
+  journal.setCounts(element, counts);
+  journal.findings.set(element, [...(journal.findings.get(element) ?? []), ...linesOf(counts.searched ?? new Map())]);
+}
+
+/** Sets an element's findings from what it found in each shard. Several shards may have counted one channel. */
+export function mergeCounts(journal: Journal, element: string, parts: readonly SearchCounts[]): void {
+  setFindings(journal, element, {
+    label: parts[0].label,
+    byChannel: new Map(parts.flatMap(({ byChannel }) => [...byChannel])),
+    searched: new Map(parts.flatMap(({ searched = [] }) => [...searched])),
+  });
 }
 
 /** Adds the times that an `eventTable` has searched to its count of events. */
@@ -62,9 +82,14 @@ export function withSearchedTimes(create: (searched: Searched) => Processor): Pr
     if (span.start.isBelow(span.end)) extend(coverageOf(channel), span);
   });
   const summarise = (frames: Frame[], context: Context): Frame[] => {
-    const counts = context.run.journal.findings.get(context.name)?.filter((line) => !line.startsWith('Searched'));
-    const caveat = searched.lacksEarlier ? ['Searched stretches that ended before the checkpoint are not listed.'] : [];
-    context.found([...(counts ?? []), ...linesOf(searched.channels), ...caveat]);
+    const { journal } = context.run;
+    const counts = journal.eventCounts.get(context.name);
+    const caveat = searched.lacksEarlier ? ', and perhaps stretches that ended before the checkpoint' : '';
+    const times = Array.from(
+      searched.channels,
+      ([name, coverage]) => [name, describeCoverage(coverage) + caveat] as const,
+    );
+    if (counts) setFindings(journal, context.name, { ...counts, searched: new Map(times) });
     return frames;
   };
   return {
