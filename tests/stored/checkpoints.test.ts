@@ -1,5 +1,5 @@
 // Checkpoints that a release wrote must go on in every later one. If one of these fails, mend the code, never the file.
-import { existsSync, readdirSync, renameSync } from 'node:fs';
+import { readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as sf from '../../src/index.js';
@@ -8,7 +8,14 @@ import { copyOfFixtures, FIXTURES } from '../support/fixtures.js';
 import { expectSameFiles, expectSameValues, filesIn } from '../support/same.js';
 import { scratch } from '../support/scratch.js';
 import { caseNames, loadCase } from './cases.js';
-import { keepOutliers, NOT_NOTED, removeCorrected, withoutSeconds } from './released-scans.js';
+import {
+  NOT_NOTED,
+  releasedFindings,
+  releasedWarnings,
+  removeCorrected,
+  takeReleasedOptions,
+  withoutUnnoted,
+} from './released.js';
 import { relocate, STAND_IN } from './relocate.js';
 
 const UNCOVERED = {
@@ -42,9 +49,9 @@ async function run(name: string, fixtures: string, outputDir: string, checkpoint
     onProgress: (position: sf.Offset) => positions.push(position.toString()),
   });
   const written = new Map([...files].map(([path, element]) => [path.replace(outputDir, ''), element]));
-  const said = withoutSeconds(JSON.stringify([...findings]));
-  const warned = [...warnings].filter((warning) => !String(warning).includes("goes on with the 'outliers'"));
-  return { positions, values: collected(collectors), journal: { written, fileCount, skipped, warned, said } };
+  const warned = new Set([...warnings.keys()].map(withoutUnnoted));
+  const journal = { written, fileCount, skipped, warned, findings: releasedFindings(findings) };
+  return { positions, values: collected(collectors), journal };
 }
 
 test.each<string>(caseNames())('%s goes on to the outcome of an unbroken run', async (name) => {
@@ -55,7 +62,7 @@ test.each<string>(caseNames())('%s goes on to the outcome of an unbroken run', a
   relocate(join(state, 'checkpoint'), STAND_IN, resumedDir);
 
   const resumed = await run(name, fixtures, resumedDir, state);
-  if (existsSync(join(left, 'spec.yaml'))) keepOutliers(join(left, 'spec.yaml'));
+
   const whole = await run(name, fixtures, wholeDir);
 
   // A run that started over would have the same outcome, but would pass through the early times too.
@@ -67,6 +74,7 @@ test.each<string>(caseNames())('%s goes on to the outcome of an unbroken run', a
   expectSameValues(resumed.values, whole.values);
   for (const folder of [resumedDir, wholeDir]) removeCorrected(name, folder);
   await expectSameFiles(resumedDir, wholeDir, NOT_NOTED);
+  for (const warning of releasedWarnings(name)) expect(resumed.journal.warned.delete(warning), warning).toBe(true);
   expect(resumed.journal).toEqual(whole.journal);
 });
 

@@ -1,5 +1,5 @@
 // Shards that a release wrote must merge in every later one. If one of these fails, mend the code, never the file.
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadSpec, read, TimeSeriesDict, write } from '../../src/index.js';
@@ -7,24 +7,24 @@ import { succeeds } from '../support/cli.js';
 import { copyOfFixtures, FIXTURES } from '../support/fixtures.js';
 import { expectSameFiles } from '../support/same.js';
 import { scratch } from '../support/scratch.js';
-import { keepOutliers, NOT_IN_SHARDS, withoutSeconds } from './released-scans.js';
+import { NOT_IN_SHARDS, releasedFindings, withoutUnnoted } from './released.js';
 
 const specOf = (name: string, fixtures = FIXTURES) => join(fixtures, 'specs', `${name}.yaml`);
 
 async function expectMergesToWhole(name: string, shards: string) {
   const [merged, whole] = [scratch(), scratch()];
   const { stdout, stderr } = await succeeds('merge', shards, '--spec', specOf(name), '--out', merged);
-  const { skipped, findings } = await loadSpec(
-    keepOutliers(specOf(name, copyOfFixtures('inputs', 'specs'))),
-  ).pipeline.run({ outputDir: whole });
+  const spec = specOf(name, copyOfFixtures('inputs', 'specs'));
+  writeFileSync(spec, readFileSync(spec, 'utf8').replace('type: bruco,', 'type: bruco, outliers: keep,'));
+  const { skipped, findings } = await loadSpec(spec).pipeline.run({ outputDir: whole });
   await expectSameFiles(merged, whole, NOT_IN_SHARDS);
   // Shares and the centres of lines are weighted by the target's spectrum, and a released shard lists no excluded channel.
-  const said = [...findings.values()].flat().filter((text) => !text.startsWith('Excluded'));
+  const said = [...releasedFindings(findings).values()].flat().filter((text) => !text.startsWith('Excluded'));
   for (const text of [
     ...skipped.keys(),
     ...said.map((one) => one.replace(/^line at \S+|, [\d.]+% of the noise.*/g, '')),
   ])
-    expect(withoutSeconds(stdout + stderr)).toContain(withoutSeconds(text));
+    expect(withoutUnnoted(stdout + stderr)).toContain(text);
 }
 
 test.each(['filtered', 'sparse', 'association', 'ranks'])('the %s shards merge into the result of one run', (name) =>

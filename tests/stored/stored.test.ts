@@ -12,7 +12,7 @@ import { strainflow, succeeds } from '../support/cli.js';
 import { expectClose } from '../support/numbers.js';
 import { expectSame, flattened } from '../support/same.js';
 import { scratch } from '../support/scratch.js';
-import { NOT_IN_SHARDS, NOT_NOTED } from './released-scans.js';
+import { NOT_IN_SHARDS, NOT_NOTED } from './released.js';
 
 const inRepository = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 const stored = (name: string) => inRepository(`tests/fixtures/${name}`);

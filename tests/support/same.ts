@@ -42,7 +42,6 @@ export function expectSameValues(foundValues: Values, expectedValues: Values, wh
   );
   expect([...found.keys()].sort(), where).toEqual([...expected.keys()].sort());
   for (const [key, values] of expected) {
-    if (leftOut?.test(key)) continue;
     const scale = (values.filter(Number.isFinite) as number[]).reduce((most, one) => Math.max(most, Math.abs(one)), 0);
     const isNear = (value: unknown, at: number) =>
       typeof value === 'number' && Math.abs(value - (values[at] as number)) <= 1e-12 * scale;

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Command } from 'commander';
 import { UsageError } from '../../core/errors.js';
+import { isSameFile } from '../../core/run/outputs.js';
 import { Pipeline } from '../../core/run/pipeline.js';
 import { write } from '../../sinks/write.js';
 import { file } from '../../sources/file.js';
@@ -22,6 +23,8 @@ async function convert(paths: string[], { to, rotate, dtype, ...reading }: Flags
   if (paths.length < 2) throw new UsageError('convert needs a file to read and a file to write: convert IN OUT.');
   const inputs = paths.slice(0, -1);
   const output = paths[paths.length - 1];
+  if (inputs.some((input) => isSameFile(input, output)))
+    throw new UsageError(`${output} is an input, and would be lost. Name another file to write.`);
   // A shell expands `convert *.h5` to a list, whose last file would be overwritten.
   if (inputs.length > 1 && existsSync(output) && inputs.some((input) => extname(input) === extname(output))) {
     throw new UsageError(

@@ -20,7 +20,7 @@ export class OptionError extends UsageError {
 function explain(issue: z.core.$ZodIssue, schema: z.ZodObject, given: Record<string, unknown>): string {
   if (issue.path.length === 0) return issue.message;
   const [key] = issue.path as string[];
-  if (issue.path.length === 1 && given[key] === undefined && /^Invalid input|^It must be a/.test(issue.message)) {
+  if (issue.path.length === 1 && given[key] === undefined && /^Invalid input|^It must be an? /.test(issue.message)) {
     return `The option '${key}' is missing. ${(schema.shape[key] as z.ZodType).description ?? ''}`.trim();
   }
   return `Bad value for '${issue.path.join('.')}'. ${issue.message.replace(/^Invalid input: e/, 'E').replace(/\.?$/, '.')}`;

@@ -38,7 +38,8 @@ function rescanOf({ levels, sums }: Scan, given: MeasureOptions, fftLength: Rati
   const suited = given.choosesLength ? fftLengthFor(track.grid.rate, levels.state.seen * plan.hop, longest) : fftLength;
   if (fftLength.isBelow(suited)) return { fftLength: suited };
   const { limits } = levels;
-  const isAmiss = levels.loudShare(limits) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
+  const isAmiss =
+    levels.state.discarded > 0 || levels.loudShare(limits) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
   return given.outliers === 'drop' && isAmiss ? { fftLength, limits } : undefined;
 }
 

@@ -14,14 +14,14 @@ function without(vector: Vector, basis: Vector): Vector {
   ]);
 }
 
-/** For each bin of a finding, over the result's spans. The channels must share their rate and their start. */
-export function exactMultipleCoherence(data: TimeSeriesDict, { target, findings, spans }: BrucoResult) {
+/** For each bin of a finding, over the FFT segments that lie within no loud time. The channels must be alike, and have no gaps. */
+export function exactMultipleCoherence(data: TimeSeriesDict, { target, findings, loudTimes }: BrucoResult) {
   const length = 2 * (target.length - 1);
-  const { start: origin, rate } = data.get(target.name)!;
-  const starts = [...spans].flatMap((span) => {
-    const [from, to] = [span.start, span.end].map((time) => time.minus(origin).times(rate).round());
-    return Array.from({ length: Math.floor((to - from) / (length / 2)) - 1 }, (_, at) => from + (at * length) / 2);
-  });
+  const { start: origin, rate, length: count } = data.get(target.name)!;
+  const loud = loudTimes.map(({ start, end }) => [start, end].map((time) => time.minus(origin).times(rate).round()));
+  const starts = Array.from({ length: Math.floor(count / (length / 2)) - 1 }, (_, at) => (at * length) / 2).filter(
+    (start) => !loud.some(([from, to]) => from <= start && start + length <= to),
+  );
   return [...target.frequencies].flatMap((frequency, bin) => {
     const here = findings.filter(({ low, high }) => low <= frequency && frequency <= high);
     const names = [...new Set(here.flatMap(({ channel, witnesses }) => [channel, ...witnesses]))];

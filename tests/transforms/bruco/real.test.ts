@@ -71,10 +71,7 @@ describeShared('bruco, on real recordings', () => {
     const result = data.apply(bruco({ target, outliers }));
     const exact = exactMultipleCoherence(data, result);
     expect(exact.filter(({ witnesses }) => witnesses > 1).length).toBeGreaterThan(20);
-    // The spans lack the FFT segments that overlap a loud time but were kept.
-    const tolerance = outliers === 'keep' ? 5e-4 : 0.05;
-    for (const { bin, value } of exact)
-      expect(Math.abs(result.data.multipleCoherence[bin] - value)).toBeLessThan(tolerance);
+    for (const { bin, value } of exact) expect(result.data.multipleCoherence[bin]).toBeCloseTo(value, 3);
   });
 
   it('finds that the sensors of a huddle see the same, in the quiet and in passing disturbances', async () => {

@@ -19,6 +19,7 @@ function holdsWhitened(saved: object): boolean {
 export function releasedOptions({ declaration: { type }, options }: Element, saved: object): object {
   if (Array.isArray(options.ready))
     return { ready: (options.ready as Element[]).map((stage) => releasedOptions(stage, saved)) };
+  if (type === 'bruco') return { outliers: 'keep' };
   if (isSearch(type)) return options.whiten !== false || holdsWhitened(saved) ? { edge: NO_TIME } : {};
   return (type === 'lockIn' || type === 'baseband') && options.bandwidth ? { flat: false } : {};
 }

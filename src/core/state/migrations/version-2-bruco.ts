@@ -1,6 +1,5 @@
 // In version 2 a Bruco scan leaves loud times out, lists the times that it covers, and keeps each channel's curve. A scan
 // of version 1 goes on as `outliers: keep`. Its gaps were not noted, so its times begin with all that it had passed.
-import type { Element } from '../../element/element.js';
 import { Ratio } from '../../time/ratio.js';
 import { AS_CREATED } from '../restore.js';
 import { snapshot } from '../state.js';
@@ -35,20 +34,7 @@ function convert(saved: object): object {
   }) as object;
 }
 
-/** The options that a released element must go on with, beside those that earlier steps have set. */
-function keptOptions({ declaration, options }: Element, saved: Saved = {}): object {
-  if (!Array.isArray(options.ready)) return declaration.type === 'bruco' ? { ...saved, outliers: 'keep' } : saved;
-  return { ...saved, ready: (options.ready as Element[]).map((stage, at) => keptOptions(stage, saved.ready?.[at])) };
-}
-
 export const brucoToVersion2: Migration = {
-  run(saved, present) {
-    const { elements, parts, ...rest } = saved as Saved;
-    const withOptions = Object.entries(elements).map(([name, element]) => {
-      const now = present.get(name);
-      return [name, now ? { ...element, options: keptOptions(now, element.options) } : element] as const;
-    });
-    return { ...rest, elements: Object.fromEntries(withOptions), parts: convert(parts) };
-  },
+  run: (saved) => ({ ...saved, parts: convert((saved as Saved).parts) }),
   shard: convert,
 };
