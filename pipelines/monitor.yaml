@@ -25,7 +25,7 @@ elements:
   range: { type: range, from: strain, stride: 4, fftLength: 2 }
   bands: { type: blrms, from: strain, bands: [[14, 24], [80, 100]] }
 
-  # One loud glitch would hide every coupling for as long as the average lasts.
+  # The gate lists the glitches, and costs the scan less data than leaving their FFT segments out.
   clean: { type: gate, from: strain }
   gated: { type: events }
   sensors: { type: select, from: detector, exclude: ['${strain}', '${state}'] }

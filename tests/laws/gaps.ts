@@ -91,13 +91,16 @@ const covers = (one: Segment, other: Segment) => !other.start.isBelow(one.start)
 const described = ({ channel = 'the result', start, end }: TimedRecord) => `${channel} from ${start} to ${end}`;
 
 /** The last record of each channel, if it reaches over the gap. */
-const averagesOf = ({ records }: Content) =>
-  [...new Map(records.map((record) => [record.channel, record])).values()].filter((record) => covers(record, GAP));
+const averagesOf = (subject: Subject, { records }: Content) =>
+  [...new Map(records.map((record) => [record.channel, record])).values()].filter(
+    // A sliding average may have left the gap behind.
+    (record) => covers(record, GAP) || 'averagingTime' in (subject.own.options ?? {}),
+  );
 
 function checkAverages(subject: Subject) {
   const { ignoresZeros, poolsSamples, timesGaps } = subject.own;
   const { records } = subject.output();
-  const averages = averagesOf(subject.output());
+  const averages = averagesOf(subject, subject.output());
   const isSame = (one: TimedRecord, other?: TimedRecord) =>
     other && differences(measured(subject, other.value), measured(subject, one.value)).length === 0;
   if (!ignoresZeros) {
@@ -122,7 +125,7 @@ function checkAverages(subject: Subject) {
       subject,
       records.map(({ channel, value }) => ({ channel, value })),
     );
-  const longer = averagesOf(subject.outputOf([lengthened(subject)]));
+  const longer = averagesOf(subject, subject.outputOf([lengthened(subject)]));
   // The later samples may fall into other blocks, and so be added up in another order.
   expectNone(differences(valuesOf(longer), valuesOf(averages), toRounding), 'A longer gap changes the result');
 }
@@ -150,7 +153,7 @@ export const keepingGaps: Law = {
     const output = subject.output();
     if (output.series.length > 0) checkSeries(subject);
     if (output.tables.length > 0) checkEvents(subject);
-    if (averagesOf(output).length > 0) checkAverages(subject);
+    if (averagesOf(subject, output).length > 0) checkAverages(subject);
     else if (output.records.length > 0) checkStretches(subject);
   },
 };

@@ -48,6 +48,7 @@ export default {
       {
         options: { fftLength: 0.5, outputStride: 4, averaging: 'sliding', averagingTime: 12 },
         needsAllChannels: 'An early result lists a channel as skipped only if it is known.',
+        timesGaps: 'Its list of couplings goes by the windows that have shown them, and a longer gap thins those.',
       },
     ],
   },

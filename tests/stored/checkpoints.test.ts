@@ -72,7 +72,8 @@ test.each<string>(caseNames())('%s goes on to the outcome of an unbroken run', a
 
   expect(whole.values.length + whole.journal.fileCount).toBeGreaterThan(0);
   expectSameValues(resumed.values, whole.values);
-  for (const folder of [resumedDir, wholeDir]) removeCorrected(name, folder);
+  removeCorrected(name, resumedDir, resumed.journal.findings);
+  removeCorrected(name, wholeDir, whole.journal.findings);
   await expectSameFiles(resumedDir, wholeDir, NOT_NOTED);
   for (const warning of releasedWarnings(name)) expect(resumed.journal.warned.delete(warning), warning).toBe(true);
   expect(resumed.journal).toEqual(whole.journal);

@@ -31,12 +31,14 @@ export const releasedWarnings = (name: string) =>
 export const withoutUnnoted = (text: string) =>
   text.replace(/ \([^()]*chance level[^()]*\)|over [\d.]+ s of GPS [\d.]+|up to \d+% of the power/g, '');
 
-/** Nor did it note the times that it had searched. */
+/** Nor did it note the times that it had searched, or the couplings that had gone. */
 export const releasedFindings = (findings: Journal['findings']) =>
   new Map(
     Array.from(findings, ([element, lines]) => [
       element,
-      lines.filter((line) => !/^(Searched|Above chance) /.test(line)).map(withoutUnnoted),
+      lines
+        .filter((line) => !/^(Searched|Above chance|Gone:|Where several channels|A few loud) /.test(line))
+        .map(withoutUnnoted),
     ]),
   );
 
@@ -57,9 +59,10 @@ export const NOT_IN_SHARDS = anyOf(
 );
 
 /** Takes out of a case's outputs what the release had written or left unnoted, and that is now given otherwise. */
-export function removeCorrected(name: string, folder: string) {
+export function removeCorrected(name: string, folder: string, findings: Map<string, unknown>) {
   if (name === 'plot-strides') rmSync(join(folder, 'scan-history.png'));
   if (name !== 'states') return;
+  findings.delete('coherent');
   // Before its checkpoint, the release raised an alert on a coherence that was under the threshold.
   const lines = readFileSync(join(folder, 'coherent.jsonl'), 'utf8').trim().split('\n');
   const later = lines.filter((line) => JSON.parse(line).time > 1e9 + 20);

@@ -86,15 +86,21 @@ describe('gain', () => {
     expect([[...result.data], result.unit]).toEqual([[value, value], expected]);
   });
 
-  it.each([asd(), psd(), spectrogram({ stride: 4 })])('gives the same before and after estimate %#', (estimate) => {
+  it.each([asd(), psd()])('gives the same before and after estimate %#', (estimate) => {
     const calibrate = gain({ factor: -3, unit: 'm' });
     const [before, after] = [volts.apply(calibrate, estimate), volts.apply(estimate, calibrate)];
     expectClose(after.data, before.data, 1e-13);
     expect(after.unit).toBe(before.unit);
   });
 
+  it("multiplies a spectrogram's values as they are", () => {
+    const rows = volts.apply(spectrogram({ stride: 4 }));
+    const scaled = rows.apply(gain({ factor: 9, unit: 'm2 / Hz' }));
+    expect(scaled).toMatchObject({ unit: 'm2 / Hz', data: rows.data.map((value) => 9 * value) });
+  });
+
   it('warns if the unit suggests that the factor is squared already', async () => {
-    const { journal } = await streamed(volts, [spectrogram({ stride: 4 }), gain({ factor: 9, unit: 'm2 / Hz' })]);
+    const { journal } = await streamed(volts, [psd(), gain({ factor: 9, unit: 'm2 / Hz' })]);
     expect([...journal.warnings.values()]).toMatchObject([{ text: expect.stringContaining('square of factor') }]);
   });
 });

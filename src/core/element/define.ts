@@ -19,6 +19,7 @@ import type {
 } from './element.js';
 import { textList } from './options.js';
 import { parseOptions } from './parse-options.js';
+import { unusedOptions } from './unused.js';
 
 const channels = textList('Names or globs of the channels that the element sees. Default: all.').optional();
 
@@ -101,7 +102,8 @@ export function inSeries(named: Readonly<Record<string, Processor>>): Processor 
 
 /** Law 7: every way of running a transform starts here. */
 export function createProcessor({ declaration, options }: Pick<Transform, 'declaration' | 'options'>): Processor {
-  const processor = declaration.create(options);
+  const unused = unusedOptions(declaration.options.shape, options, declaration.unused?.(options) ?? {});
+  const processor = withWarnings(unused, declaration.create(options));
   if (declaration.separable !== undefined) {
     processor.suffixes = declaration.separable ? (processor.suffixes ?? ['']) : undefined;
   }
@@ -129,4 +131,18 @@ export function operator(processor: Processor, context: Context, keepsEmpty = fa
       mergeAll(),
       concatWith(defer(() => attempt(() => processor.finish(context)))),
     );
+}
+
+/** The same processor with the same state, which also gives these warnings at a frame that `applies`. */
+export function withWarnings(
+  warnings: readonly string[],
+  processor: Processor,
+  applies: (frame: Frame) => boolean = () => true,
+): Processor {
+  if (warnings.length === 0) return processor;
+  const warning = stateless((frame, context) => {
+    if (applies(frame)) for (const text of warnings) context.warn(text);
+    return frame;
+  });
+  return inSeries({ warning: separable(warning), processor });
 }

@@ -136,6 +136,8 @@ export interface TransformDeclaration<
    * that pass takes its place, and may ask again. @internal
    */
   repeat?(value: unknown, options: Options<Schema>, context: Context): Repeat<Options<Schema>> | undefined;
+  /** By option: where the others leave it without effect, as in `on a mean`. Giving it then brings a warning. @internal */
+  unused?(options: Options<Schema>): { readonly [Key in keyof Schema['shape']]?: string | false };
   /** Reads the files that the options name, before a pipeline runs, and gives the options with their content. */
   load?(options: Options<Schema>): Promise<Options<Schema>>;
   /** Called once for each run, subscription or `apply`. */

@@ -1,9 +1,6 @@
 // Warnings for options that were given, but that the other options or the input leave without effect.
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
-import type { Frame } from '../stream/frame.js';
-import { inSeries, separable, stateless } from './define.js';
-import type { Processor } from './element.js';
 
 /** `where` ends the sentence, as in `without pace`. */
 export function noEffect(option: string, where: string): string {
@@ -24,16 +21,7 @@ export function unusedOptions<Shape extends Record<string, z.ZodType>>(
   );
 }
 
-/** The same processor with the same state, which also gives these warnings at a frame that `applies`. */
-export function withWarnings(
-  warnings: readonly string[],
-  processor: Processor,
-  applies: (frame: Frame) => boolean = () => true,
-): Processor {
-  if (warnings.length === 0) return processor;
-  const warning = stateless((frame, context) => {
-    if (applies(frame)) for (const text of warnings) context.warn(text);
-    return frame;
-  });
-  return inSeries({ warning: separable(warning), processor });
+/** Several options that have no effect for one reason. */
+export function eachUnused(options: readonly string[], where: string): Record<string, string> {
+  return Object.fromEntries(options.map((option) => [option, where]));
 }

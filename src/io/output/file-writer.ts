@@ -195,7 +195,7 @@ export class FileWriter implements Writer {
     if (path) context.wrote(path);
     else if (!options.rotate && !signal.aborted) context.warn(`Nothing came, so ${wanted} is not written.`);
     if (path === wanted && options.rotate) rotated.add(path, options.keep);
-    if (path === wanted && outputs.isRestored && outputs.ending === 'whole')
+    if (path === wanted && !options.rotate && outputs.isRestored && outputs.ending === 'whole')
       rmSync(partialPath(path), { recursive: true, force: true });
 
     // What is flushed after the last checkpoint is done again by a restored run, which needs the draft for that.

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Context } from '../../core/element/context.js';
-import { hiddenPath, splitName, writeAtomically } from '../../core/files.js';
+import { hiddenPath, partialPath, splitName, writeAtomically } from '../../core/files.js';
 import type { Segment } from '../../core/time/segments.js';
 import { firstWhere } from '../../dsp/arrays.js';
 
@@ -16,7 +16,9 @@ export interface RotatedFile {
 const oldestFirst = (a: RotatedFile, b: RotatedFile): number => a.start - b.start || a.end - b.end;
 
 export class RotatedFiles {
+  private names: string[] | undefined;
   private listing: RotatedFile[] | undefined;
+  private partials: RotatedFile[] | undefined;
   private hasKept = false;
 
   /** `path` is the name without its times. */
@@ -43,15 +45,20 @@ export class RotatedFiles {
     return files.sort(oldestFirst);
   }
 
-  /** What the folder held when this was first asked. It may hold very many files, so it is listed only once. */
+  /** The files that the folder held when this was first asked. */
   get earlier(): readonly RotatedFile[] {
+    return (this.listing ??= this.among(this.earlierNames));
+  }
+
+  /** The folder may hold very many files, so it is listed only once. */
+  private get earlierNames(): readonly string[] {
     const folder = dirname(this.path);
-    return (this.listing ??= existsSync(folder) ? this.among(readdirSync(folder)) : []);
+    return (this.names ??= existsSync(folder) ? readdirSync(folder) : []);
   }
 
   /**
    * The file `path` has been written. If the run is restored, the stopped one may have flushed a shorter file with the
-   * same start after its checkpoint, which now goes. With `keep`, so do all but that many of the sink's own files.
+   * same start after its checkpoint, or a failed one left a partial file. Those now go. With `keep`, so do all but that many of the sink's own files.
    */
   add(path: string, keep?: number): void {
     const { journal, outputs } = this.context.run;
@@ -60,7 +67,19 @@ export class RotatedFiles {
     const earlier = outputs.isRestored ? this.earlier : [];
     const flushed = earlier[firstWhere(earlier.length, (at) => oldestFirst(earlier[at], added) >= 0) - 1];
     if (flushed?.start === added.start && !journal.files.has(flushed.path)) this.remove(flushed);
+    if (outputs.isRestored) this.removePartials(added);
     if (keep) this.keepNewest(added, keep);
+  }
+
+  private removePartials(added: RotatedFile): void {
+    this.partials ??= this.among(
+      this.earlierNames
+        .filter((name) => name.includes('.partial'))
+        .map((name) => name.replace(/\.partial(?!.*\.partial)/, '')),
+    );
+    for (const file of this.partials) {
+      if (file.start === added.start && file.end <= added.end) this.remove({ ...file, path: partialPath(file.path) });
+    }
   }
 
   private remove({ path }: RotatedFile): void {

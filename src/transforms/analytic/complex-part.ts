@@ -3,6 +3,7 @@ import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { choice } from '../../core/element/options.js';
 import { perChannel } from '../../core/element/per-channel.js';
+import { eachUnused } from '../../core/element/unused.js';
 import { COMPLEX_PARTS, type ComplexPart, partOf, unwrap } from '../../dsp/elementwise.js';
 import type { AngleOptions } from '../../series/values.js';
 
@@ -37,5 +38,6 @@ export const complexPart = defineTransform({
   options: z.strictObject({ part: choice(COMPLEX_PARTS, 'Which.'), ...phaseOptions }),
   example: { part: 'magnitude' },
   accepts: ['complex', 'timeseries'],
+  unused: ({ part }) => (part === 'phase' ? {} : eachUnused(['degrees', 'unwrap'], 'unless part is phase')),
   create: partOfSamples,
 });

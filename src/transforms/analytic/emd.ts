@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import { defineTransform, inSeries } from '../../core/element/define.js';
 import { hertz, interval } from '../../core/element/options.js';
+import { eachUnused } from '../../core/element/unused.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { analyticSignal, turningRate } from '../../dsp/signals/analytic.js';
 import { empiricalModes } from '../../dsp/signals/emd.js';
 import { raiseUnit } from '../../series/units.js';
 import { rowRate, samplesPerRow } from '../support/frequencies.js';
 import { splitSamples } from '../support/parts.js';
-import { perRecord, recordLatency, recordOptions } from '../support/per-record.js';
+import { perRecord, recordLatency, recordOptions, unusedMargin } from '../support/per-record.js';
 
 const modeOptions = {
   modes: z.int().min(1).max(32).default(8).describe('How many intrinsic mode functions to take out.'),
@@ -43,6 +44,10 @@ export const emd = defineTransform({
   options: z.strictObject(modeOptions),
   example: { modes: 3, stride: 8, margin: 1 },
   latency: recordLatency,
+  unused: (given) => ({
+    ...unusedMargin(given),
+    ...(given.trials === 1 && eachUnused(['noise', 'seed'], 'with one trial')),
+  }),
   create(options) {
     const suffixes = [...Array.from({ length: options.modes }, (_, index) => `.imf${index + 1}`), '.residual'];
     const stacked = perRecord(options, () => ({

@@ -4,7 +4,7 @@ import { defineTransform, inSeries } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { analyticSignal, turningRate } from '../../dsp/signals/analytic.js';
 import type { TimeSeries } from '../../series/time-series.js';
-import { perRecord, recordLatency, recordOptions, type RecordWindows } from '../support/per-record.js';
+import { perRecord, recordLatency, recordOptions, type RecordWindows, unusedMargin } from '../support/per-record.js';
 import { partOfSamples, phaseOptions } from './complex-part.js';
 
 const analyticOf = ({ data, complex }: TimeSeries): Float64Array => (complex ? data : analyticSignal(data));
@@ -28,6 +28,7 @@ export const hilbert = defineTransform({
   type: 'hilbert',
   summary: 'The analytic signal: the samples plus i times their Hilbert transform.',
   emits: 'complex',
+  unused: unusedMargin,
   create: analytic,
 });
 

@@ -182,6 +182,10 @@ export const association = defineTransform({
     },
     merge: (parts) => Association.merge(parts as Association[]),
   },
+  unused: ({ measure }) => ({
+    micSamples: !measure.includes('mic') && 'without the measure mic',
+    maxSamples: measure.every((one) => one === 'pearson') && "on Pearson's measure",
+  }),
   create(given) {
     const paired = new Paired(given.target);
     return inSeries({

@@ -3,7 +3,7 @@ import { defineTransform, inSeries, separable, stateless } from '../../core/elem
 import type { Processor } from '../../core/element/element.js';
 import { perChannel } from '../../core/element/per-channel.js';
 import type { Sampling } from '../../core/stream/buffer.js';
-import { calibratedUnit, densityOf, densityOfUnit } from '../../series/density.js';
+import { calibratedUnit, type Density, densityOf, densityOfUnit } from '../../series/density.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { changeSpectra } from '../support/per-spectrum.js';
 
@@ -18,9 +18,9 @@ type Options = z.output<typeof options>;
 /** The unit that values of some kind get, and the function that calibrates them. */
 function calibration(
   values: Omit<Sampling, 'rate'>,
+  density: Density | undefined,
   { factor, offset, unit }: Options,
 ): { unit: string; scale: (samples: Float64Array) => Float64Array } {
-  const density = values.frequencies && densityOf(values);
   const slope = density === 'psd' ? factor ** 2 : density === 'asd' ? Math.abs(factor) : factor;
   const imaginary = values.complex ? 1 : 0;
   return {
@@ -39,8 +39,7 @@ function warnsOfSquare({ factor, unit = '' }: Options): Processor {
   return stateless((frame, context) => {
     if (!isDoubtful) return frame;
     const spectra = frame.records.map(({ value }) => value).filter((value) => value instanceof FrequencySeries);
-    const all = [...spectra, ...Array.from(frame.channels.values(), ([first]) => first)];
-    if (all.some((one) => one.frequencies && densityOf(one) === 'psd')) {
+    if (spectra.some((one) => densityOf(one) === 'psd')) {
       context.warn("A PSD is multiplied by the square of factor. Give the factor and unit of the signal, such as 'm'.");
     }
     return frame;
@@ -52,8 +51,8 @@ export const gain = defineTransform({
   type: 'gain',
   summary: 'Multiplies by a factor and adds an offset, as a calibration does.',
   details:
-    '`factor` and `unit` are those of the signal, also for its spectra and spectrograms. With `unit: m`, an ASD is ' +
-    'multiplied by |factor| and is in m/√Hz, and a PSD by its square and is in m²/Hz. All else is multiplied by `factor`.',
+    '`factor` and `unit` are those of the signal, also for its spectra. With `unit: m`, an ASD is ' +
+    'multiplied by |factor| and is in m/√Hz, and a PSD by its square and is in m²/Hz. All else, a spectrogram too, is multiplied by `factor`.',
   options,
   example: { factor: 4000, unit: 'm' },
   accepts: ['timeseries', 'complex', 'spectrogram', 'spectrum'],
@@ -62,12 +61,12 @@ export const gain = defineTransform({
     inSeries({
       warning: separable(warnsOfSquare(given)),
       spectra: changeSpectra((spectrum) => {
-        const { unit, scale } = calibration(spectrum, given);
+        const { unit, scale } = calibration(spectrum, densityOf(spectrum), given);
         return spectrum.with(scale(spectrum.data), { unit });
       }),
       series: perChannel(
         (stretch) => {
-          const { unit, scale } = calibration(stretch, given);
+          const { unit, scale } = calibration(stretch, undefined, given);
           return { output: { unit }, nanReason: 'the values overflow', push: (samples) => [scale(samples)] };
         },
         { takes: ['complex', 'spectrogram'] },

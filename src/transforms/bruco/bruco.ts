@@ -118,7 +118,6 @@ function scanning(given: Options & Pass): Processor {
     },
     age: (strides) => scan.age(strides),
     results(span, final, context) {
-      if (isGiven(given, 'medianLimit')) context.warn("medianLimit has no effect, as the target's spectrum is a mean.");
       const found = measure(scan, settings, span, final, context);
       if (!found) return [];
       const excluded = [...own.untaken, ...(context.run.shard?.untaken ?? [])].filter(isBanned);
@@ -172,6 +171,7 @@ export const bruco = defineTransform({
   },
   load: loadLists,
   repeat: (value, given, { run }) => nextPass(value as BrucoResult, given, run.shard !== undefined),
+  unused: () => ({ medianLimit: "on the target's spectrum, which is a mean" }),
   create(given: Options & Pass) {
     checkLoaded(given);
     return given.secondPass ? exactly(given.secondPass, given) : scanning(given);

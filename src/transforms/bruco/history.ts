@@ -105,16 +105,19 @@ function secondsFrom(origin: Offset, spans: readonly Segment[]): Span[] {
 
 // A loud time of at most this many FFT lengths is a glitch, which is too short to interrupt a coupling.
 const GLITCH = 4;
+// Up to this factor in power, a loud time that the channel shares may be no more than its coupling at its strongest.
+const MILD = 30;
 
-/** The times in which a channel's coupling can be told: those scanned, and the glitches and transients of its own between them. */
+/** The times in which a channel's coupling can be told: those scanned, and the glitches and mild transients between them. */
 export function observedBy(
   channel: string,
   { start, spans, loudTimes, target }: Pick<Measured, 'start' | 'spans' | 'loudTimes' | 'target'>,
 ): Span[] {
   const scanned = new SegmentList(spans);
   const bridged = loudTimes.filter(
-    ({ start, end, witnesses }) =>
-      end.minus(start).toNumber() * target.frequencies[1] <= GLITCH || witnesses.some((one) => one.channel === channel),
+    ({ start, end, factor, witnesses }) =>
+      end.minus(start).toNumber() * target.frequencies[1] <= GLITCH ||
+      (factor < MILD && witnesses.some((one) => one.channel === channel)),
   );
   const { extent } = scanned;
   return secondsFrom(start, extent ? [...scanned.union(bridged).intersection([extent])] : []);

@@ -5,7 +5,7 @@ import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { divideUnits, multiplyUnits } from '../../series/units.js';
-import { averagingOptions, checkAveraging, medianLimit } from '../spectra/averaging.js';
+import { averagingOptions, checkAveraging, medianLimit, unusedOnMean } from '../spectra/averaging.js';
 import { fftSegmentOptions, method, overlapFits } from '../spectra/welch-options.js';
 import { type CrossSpectra, NO_SHARED_FFT_SEGMENT } from './cross-spectra.js';
 import { CrossSums } from './cross-sums.js';
@@ -72,6 +72,7 @@ const shared = {
   example: { reference: 'X1:STRAIN', fftLength: 1 },
   emits: 'spectrum',
   latency: accumulatorLatency,
+  unused: unusedOnMean,
 } as const;
 
 /** Cross-spectral density of each channel with a reference. */

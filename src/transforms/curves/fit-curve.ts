@@ -103,6 +103,7 @@ export const fitCurve = defineTransform({
   emits: 'fit',
   separable: true,
   latency: () => NaN,
+  unused: ({ model }) => ({ degree: model !== 'polynomial' && 'unless model is polynomial' }),
   create(given) {
     const series = wholeStream(MAX_POINTS, ({ start, end, channels }, context) => {
       const inputs = Array.from(channels, ([channel, buffers]) => ({

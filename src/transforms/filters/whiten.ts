@@ -4,6 +4,7 @@ import { type Block, blocks } from '../../core/element/blocks.js';
 import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
 import { hertz, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
+import { eachUnused } from '../../core/element/unused.js';
 import { stateOf } from '../../core/state/state.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Ratio } from '../../core/time/ratio.js';
@@ -132,6 +133,8 @@ export const whiten = defineTransform({
       .plus(given.zeroPhase ? given.fduration : 0)
       .toNumber(),
   load: async (given) => ({ ...given, asd: given.asd && (await loadAsd(given.asd)) }),
+  unused: ({ asd }) =>
+    asd ? eachUnused(['fftLength', 'overlap', 'window', 'warmup', 'averagingTime'], 'with asd') : {},
   create(given) {
     const { asd } = given;
     const edges = spoiltEdges(given);

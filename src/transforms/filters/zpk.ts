@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
 import { choice, converted } from '../../core/element/options.js';
-import { unusedOptions, withWarnings } from '../../core/element/unused.js';
+import { eachUnused } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
 import { samplingOf, SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Frame, mapChannels } from '../../core/stream/frame.js';
@@ -125,14 +125,13 @@ export const zpk = defineTransform({
     const rate = 2 * Math.max(1, ...[...zeros, ...poles].map(({ abs }) => abs));
     return iirLatency(options, () => design(options, rate), [rate]);
   },
+  unused: ({ analog }) => (analog ? {} : eachUnused(['unit', 'normalizeGain'], 'unless analog is true')),
   create(given) {
-    const digital = !given.analog && 'unless analog is true';
     const filter = inSeries({
       spectra: changeSpectra((spectrum) => filterSpectrum(spectrum, given)),
       series: iirFilter(given, (rate) => design(given, rate)),
       units: separable(stateless((frame) => withUnits(frame, given))),
     });
-    const unused = unusedOptions(options.shape, given, { unit: digital, normalizeGain: digital });
-    return withWarnings(unused, linearOnly(filter));
+    return linearOnly(filter);
   },
 });

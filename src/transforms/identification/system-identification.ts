@@ -6,6 +6,7 @@ import { selectChannels } from '../../core/element/channels.js';
 import { defineTransform, inSeries } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { choice, hertz, interval, seconds, textList } from '../../core/element/options.js';
+import { eachUnused } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
@@ -115,6 +116,11 @@ export const systemIdentification = defineTransform({
   example: { input: 'X1:AUX-A', output: 'X1:STRAIN', fftLength: 1 },
   emits: 'frequencyResponse',
   latency: accumulatorLatency,
+  unused: ({ method }) =>
+    eachUnused(
+      method === 'welch' ? ['maxLag', 'taper', 'removeMean'] : ['fftLength', 'overlap', 'window'],
+      `with the method ${method}`,
+    ),
   create(given) {
     const sums = (given.method === 'welch' ? byWelch : byCorrelation)(given);
     return given.output ? inSeries({ outputs: outputsOf(given.input, given.output), sums }) : sums;

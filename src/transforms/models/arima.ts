@@ -74,6 +74,7 @@ export const arima = defineTransform({
   emits: 'arima',
   separable: true,
   latency: () => Infinity,
+  unused: ({ auto }) => ({ criterion: !auto && 'without auto' }),
   create({ auto, order, seasonalOrder, criterion, ...rest }) {
     const plan: ArimaOptions = {
       ...rest,

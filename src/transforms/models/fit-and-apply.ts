@@ -37,6 +37,7 @@ export const standardize = defineTransform({
   }),
   example: { robust: true },
   separable: true,
+  unused: ({ robust }) => ({ ddof: robust && 'with robust' }),
   create: ({ robust, ddof }) => fitAndApply({ method: [robust ? 'robust' : 'standardize'], ddof }),
 });
 

@@ -101,6 +101,10 @@ export const fitModel = defineTransform({
   example: { method: ['standardize', 'pca'], components: 2, channels: ['X1:STRAIN', 'X1:AUX-A'] },
   emits: 'model',
   latency: accumulatorLatency,
+  unused: ({ method }) => ({
+    seed: !method.includes('ica') && 'without the method ica',
+    components: scalesOnly(method) && 'on a method that only scales',
+  }),
   create: (options) =>
     inSeries({ excluded: without(options.exclude), fit: accumulate('model', options, new ModelFitter(options)) }),
 });

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { FLAT } from '../../core/element/admit.js';
-import { defineTransform } from '../../core/element/define.js';
+import { defineTransform, withWarnings } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
-import { unusedOptions, withWarnings } from '../../core/element/unused.js';
+import { unusedOptions } from '../../core/element/unused.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { rowLatency, type RowOptions, spectrogramRows } from '../spectra/spectrogram-rows.js';

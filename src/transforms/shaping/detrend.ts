@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { choice } from '../../core/element/options.js';
 import { mean } from '../../dsp/arrays.js';
-import { perRecord, recordLatency, recordOptions } from '../support/per-record.js';
+import { perRecord, recordLatency, recordOptions, unusedMargin } from '../support/per-record.js';
 
 function detrended(samples: Float64Array, isLinear: boolean): Float64Array {
   const { length } = samples;
@@ -23,6 +23,7 @@ export const detrend = defineTransform({
   }),
   example: { trend: 'linear' },
   latency: recordLatency,
+  unused: unusedMargin,
   create: (options) =>
     perRecord(options, () => ({ compute: ({ data }) => detrended(data, options.trend === 'linear') })),
 });

@@ -56,3 +56,8 @@ export const medianLimit = z
 export function medianEstimated(limit: number): string {
   return `Past ${limit} segments the median is an estimate: the mean of the medians of blocks. Raise medianLimit to keep it exact.`;
 }
+
+/** The `unused` of an element that takes `method` and `medianLimit`. */
+export function unusedOnMean({ method }: { method: string }): { medianLimit: string | false } {
+  return { medianLimit: method === 'mean' && 'on a mean' };
+}

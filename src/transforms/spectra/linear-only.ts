@@ -1,5 +1,5 @@
+import { withWarnings } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
-import { withWarnings } from '../../core/element/unused.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 

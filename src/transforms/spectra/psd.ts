@@ -1,9 +1,7 @@
 import { z } from 'zod';
 import { accumulatorLatency } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
-import type { Processor } from '../../core/element/element.js';
-import { unusedOptions, withWarnings } from '../../core/element/unused.js';
-import { averagingOptions, checkAveraging, medianLimit } from './averaging.js';
+import { averagingOptions, checkAveraging, medianLimit, unusedOnMean } from './averaging.js';
 import { densities } from './densities.js';
 import { fftSegmentOptions, method, overlapFits } from './welch-options.js';
 
@@ -17,16 +15,12 @@ const options = z
   .refine(...overlapFits)
   .superRefine(checkAveraging);
 
-function estimator(given: z.output<typeof options>, quantity: 'psd' | 'asd'): Processor {
-  const unused = unusedOptions(options.shape, given, { medianLimit: given.method === 'mean' && 'on a mean' });
-  return withWarnings(unused, densities(given, quantity));
-}
-
 const shared = {
   options,
   example: { fftLength: 1 },
   emits: 'spectrum',
   latency: accumulatorLatency,
+  unused: unusedOnMean,
 } as const;
 
 /** Power spectral density of each channel, by Welch's method. */
@@ -34,7 +28,7 @@ export const psd = defineTransform({
   ...shared,
   type: 'psd',
   summary: "Power spectral density of each channel, by Welch's method.",
-  create: (options) => estimator(options, 'psd'),
+  create: (options) => densities(options, 'psd'),
 });
 
 /** Amplitude spectral density of each channel: the square root of `psd`. */
@@ -42,5 +36,5 @@ export const asd = defineTransform({
   ...shared,
   type: 'asd',
   summary: 'Amplitude spectral density of each channel: the square root of `psd`.',
-  create: (options) => estimator(options, 'asd'),
+  create: (options) => densities(options, 'asd'),
 });

@@ -37,6 +37,11 @@ export function recordLatency({ stride, margin = Ratio.ZERO }: RecordWindows): n
   return stride?.plus(margin).toNumber() ?? Infinity;
 }
 
+/** And its `unused`. */
+export function unusedMargin({ stride }: RecordWindows): { margin: string | false } {
+  return { margin: !stride && 'without stride' };
+}
+
 /** The samples of a record at which output is wanted: `count` of them, `step` apart, from `first`. */
 export interface Picks {
   /** Index in the record of the first. */

@@ -91,5 +91,6 @@ export const qtransform = defineTransform({
   example: { frange: [20, 60], fres: 40 },
   emits: 'spectrogram',
   latency: ({ outputStride, margin }) => outputStride.plus(Ratio.max(margin, SHORTEST)).toNumber(),
+  unused: ({ gps }) => ({ search: !gps && 'without gps' }),
   create: (given) => perChannel((stretch) => sizeChecked(stretch, scanner(stretch, given))),
 });

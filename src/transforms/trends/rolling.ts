@@ -2,7 +2,6 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
-import { unusedOptions, withWarnings } from '../../core/element/unused.js';
 import { stateOf } from '../../core/state/state.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
 import { ROLLING_STATISTICS, rollingWindow } from '../../dsp/rolling.js';
@@ -58,9 +57,6 @@ export const rolling = defineTransform({
   options,
   example: { statistic: 'mean', window: 0.5 },
   latency: ({ window, center }) => (center ? window.toNumber() / 2 : 0),
-  create: (given) =>
-    withWarnings(
-      unusedOptions(options.shape, given, { ddof: given.statistic !== 'std' && 'unless statistic is std' }),
-      perChannel((stretch) => roller(stretch, given)),
-    ),
+  unused: ({ statistic }) => ({ ddof: statistic !== 'std' && 'unless statistic is std' }),
+  create: (given) => perChannel((stretch) => roller(stretch, given)),
 });

@@ -5,6 +5,7 @@ import { folderWith } from '../../support/scratch.js';
 import { ranSpec } from '../../support/specs.js';
 
 const NOISE = 's: { type: signal, waveform: noise, rate: 256, duration: 8 }';
+const PAIR = 's: { type: simulate, duration: 8, rate: 256, auxChannels: 3, auxRates: [256] }';
 const ASD = 'a: { type: asd }';
 const plot = (options: string) => `p: { type: plot, dpi: 30, ${options} }`;
 
@@ -25,6 +26,18 @@ describe('an option without effect is named in a warning', () => {
     ['start', ['f: { type: file, path: f.npz, start: 5 }']],
     ['ddof', [NOISE, 'r: { type: rolling, window: 1, ddof: 1 }']],
     ['medianLimit', [NOISE, 'a: { type: psd, method: mean, medianLimit: 9 }']],
+    ['search', [NOISE, 'q: { type: qtransform, search: 1 }']],
+    ['margin noise', [NOISE, 'e: { type: emd, modes: 1, noise: 1, margin: 1 }']],
+    ['margin', [NOISE, 'd: { type: detrend, margin: 1 }']],
+    ['degrees', [NOISE, 'h: { type: hilbert }', 'c: { type: complexPart, part: real, degrees: true }']],
+    ['criterion', [NOISE, 'a: { type: arima, criterion: bic }']],
+    ['components seed', [NOISE, 'm: { type: fitModel, method: standardize, seed: 1, components: 1 }']],
+    ['ddof', [NOISE, 'z: { type: standardize, robust: true, ddof: 1 }']],
+    ['degree', [NOISE, 'f: { type: fitCurve, model: sine, degree: 3 }']],
+    ['medianLimit', [PAIR, 'c: { type: coherence, reference: X1:STRAIN, medianLimit: 9 }']],
+    ['medianLimit', [PAIR, 'b: { type: bruco, target: X1:STRAIN, medianLimit: 9 }']],
+    ['micSamples', [PAIR, 'a: { type: association, target: X1:STRAIN, micSamples: 99 }']],
+    ['maxLag', [PAIR, 'i: { type: systemIdentification, input: X1:STRAIN, maxLag: 2 }']],
     ['stride', [NOISE, ASD, 'p: { type: findPeaks, stride: 2 }']],
     ['vetoFlag', [NOISE, 'k: { type: segments, keep: [[0, 4]], vetoFlag: A }']],
     ['energy', [NOISE, 'r: { type: range, stride: 4, measure: sensemon, energy: 1, mass1: 2 }']],

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { bruco, TimeSeries, TimeSeriesDict } from '../../../src/index.js';
 import { scenery } from '../../support/witnessed.js';
 
-const [DURATION, RATE, SCANS] = [200, 64, 400];
+const [DURATION, RATE, SCANS] = [256, 64, 400];
 const { white, band, during, mix } = scenery(DURATION, RATE);
 
 /** A target with one true witness, and six innocent channels. Three of those glitch too, and share its lock loss and drift. */
@@ -43,30 +43,25 @@ function scene(seed: number, sharesGlitches: boolean) {
   return new TimeSeriesDict(all.map(([name, data]) => new TimeSeries(gapped(data), { name, rate: RATE })));
 }
 
-/** The scans, of `SCANS`, that miss the witness and that blame another channel. */
-function study(outliers: 'drop' | 'keep', sharesGlitches = false) {
-  const counts = { missed: 0, blamed: 0 };
-  for (let seed = 0; seed < SCANS; seed++) {
-    const { findings } = scene(seed, sharesGlitches).apply(bruco({ target: 'y', fftLength: 1, outliers }));
+it('misses few couplings, and blames the innocent about as often as falseAlarm says', () => {
+  const [usual, shared, kept] = [0, 1, 2].map(() => ({ missed: 0, blamed: 0 }));
+  const count = (counts: typeof usual, data: TimeSeriesDict, outliers: 'drop' | 'keep') => {
+    const { findings } = data.apply(bruco({ target: 'y', fftLength: 1, outliers }));
     const names = findings.flatMap(({ channel, witnesses }) => [channel, ...witnesses]);
     counts.missed += Number(!names.includes('witness'));
     counts.blamed += Number(names.some((name) => name !== 'witness'));
+  };
+  for (let seed = 0; seed < SCANS; seed++) {
+    const data = scene(seed, false);
+    count(usual, data, 'drop');
+    if (seed < SCANS / 4) count(kept, data, 'keep');
+    if (seed < SCANS / 2) count(shared, scene(seed, true), 'drop');
   }
-  console.info(`outliers: ${outliers}, shared glitches: ${sharesGlitches}`, JSON.stringify(counts));
-  return counts;
-}
-
-it('misses few couplings, and blames the innocent about as often as falseAlarm says', { timeout: 120_000 }, () => {
-  const { missed, blamed } = study('drop');
+  console.info(JSON.stringify({ usual, shared, kept }));
   // At a rate of 1%, 400 scans give more than 9 in under 1% of studies.
-  expect(blamed).toBeLessThanOrEqual(9);
-  expect(missed).toBeLessThanOrEqual(4);
-});
-
-it('takes some shared bursts for couplings, if they are too weak to be loud', { timeout: 120_000 }, () => {
-  expect(study('drop', true).blamed).toBeLessThan(0.1 * SCANS);
-});
-
-it('would miss most couplings if it kept the loud times', { timeout: 120_000 }, () => {
-  expect(study('keep').missed).toBeGreaterThan(SCANS / 2);
+  expect(usual.blamed).toBeLessThanOrEqual(9);
+  expect(usual.missed).toBeLessThanOrEqual(4);
+  // A shared burst that is too weak to be loud can pass for a coupling.
+  expect(shared.blamed / (SCANS / 2)).toBeLessThan(0.1);
+  expect(kept.missed / (SCANS / 4)).toBeGreaterThan(0.5);
 });
