@@ -5,7 +5,7 @@ import type { Reader } from '../core/element/element.js';
 import type { Journal } from '../core/element/journal.js';
 import { UsageError } from '../core/errors.js';
 import type { RunOptions } from '../core/run/options.js';
-import { Pipeline } from '../core/run/pipeline.js';
+import type { Pipeline } from '../core/run/pipeline.js';
 import { type Frame, recordFrame } from '../core/stream/frame.js';
 import { Ratio } from '../core/time/ratio.js';
 import type { Spec } from '../spec/load.js';

@@ -1,12 +1,12 @@
 // The adapter for accumulators that have one result for each channel.
 import { located, StrainflowError, within } from '../errors.js';
 import type { Stateful } from '../state/state.js';
-import { SeriesBuffer } from '../stream/buffer.js';
-import { Ratio } from '../time/ratio.js';
+import type { SeriesBuffer } from '../stream/buffer.js';
+import type { Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
 import { accumulate } from './accumulate.js';
 import { ChannelMap, type ChannelMapOptions, type OpenChannel } from './channel-map.js';
-import { Context } from './context.js';
+import type { Context } from './context.js';
 import { separable } from './define.js';
 import type { Kind, Processor } from './element.js';
 

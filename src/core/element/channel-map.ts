@@ -1,11 +1,11 @@
 // What an element keeps for each channel, and why it leaves some channels out.
 import { located, StrainflowError, within } from '../errors.js';
 import { Parts, type Stateful } from '../state/state.js';
-import { SeriesBuffer } from '../stream/buffer.js';
+import type { SeriesBuffer } from '../stream/buffer.js';
 import { filterChannels, type Frame } from '../stream/frame.js';
 import type { Offset } from '../time/ratio.js';
 import { checkSampling, namedChannel, type Takes } from './admit.js';
-import { Context } from './context.js';
+import type { Context } from './context.js';
 
 export interface ChannelMapOptions {
   /** Set if the element also takes complex samples or spectrogram rows. */

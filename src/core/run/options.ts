@@ -1,7 +1,7 @@
 // How a run is asked for.
 import type { Logger, Shard } from '../element/context.js';
 import type { Node } from '../element/element.js';
-import { type Offset, Ratio } from '../time/ratio.js';
+import type { Offset, Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
 
 /** Where a run keeps its state, so that another run of the same pipeline can go on from it. */

@@ -1,10 +1,10 @@
 // Further passes over recorded data, for the accumulators that ask for them.
 import { z } from 'zod';
 import { loaded, suffixesOf } from '../element/chain.js';
-import { Context } from '../element/context.js';
+import type { Context } from '../element/context.js';
 import { defineSink } from '../element/define.js';
 import type { Node, Transform } from '../element/element.js';
-import { Journal } from '../element/journal.js';
+import type { Journal } from '../element/journal.js';
 import { listNames, StrainflowError } from '../errors.js';
 import type { TimedRecord } from '../stream/frame.js';
 import { feeding } from './graph.js';

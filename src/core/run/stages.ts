@@ -1,6 +1,6 @@
 // What the runner puts around a transform's processor.
 import { concatWith, defer, mergeAll, type OperatorFunction } from 'rxjs';
-import { Context, type ElementStatus } from '../element/context.js';
+import type { Context, ElementStatus } from '../element/context.js';
 import type { Processor } from '../element/element.js';
 import type { Frame } from '../stream/frame.js';
 

@@ -1,7 +1,7 @@
 // The options that an element ran with are saved beside its state, so that a changed default cannot meet old state.
 import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
-import { Context } from '../element/context.js';
+import type { Context } from '../element/context.js';
 import type { Element } from '../element/element.js';
 import { metaOf } from '../element/options.js';
 import { isGiven, withValues } from '../element/parse-options.js';

@@ -1,5 +1,5 @@
 // The state of a whole run: what a checkpoint holds, and how it gets back into the elements.
-import { Context } from '../element/context.js';
+import type { Context } from '../element/context.js';
 import type { Element, Node } from '../element/element.js';
 import { messageOf, UsageError } from '../errors.js';
 import type { Checkpoints } from '../run/options.js';

@@ -1,8 +1,8 @@
 // Windows that are counted in samples, along one channel. Those in seconds are in `strides.ts`.
 import { StrainflowError } from '../errors.js';
 import { storable } from '../state/state.js';
-import { Ratio } from '../time/ratio.js';
-import { Track } from './track.js';
+import type { Ratio } from '../time/ratio.js';
+import type { Track } from './track.js';
 
 /** The most samples that one window of one channel may hold: 68 minutes at 16384 Hz. */
 export const MAX_WINDOW = 2 ** 26;

@@ -1,6 +1,6 @@
 // JSON Lines: one object for each row of a table.
 import { StrainflowError } from '../../core/errors.js';
-import { type Cell, Table } from '../../series/table.js';
+import type { Cell, Table } from '../../series/table.js';
 import type { Format } from '../format.js';
 import { writeParts } from '../support/bytes.js';
 import { valuesContent } from '../support/content.js';

@@ -1,6 +1,6 @@
 // Tells apart results that have one channel name, but come from several files or inputs.
 import { basename, dirname, join } from 'node:path';
-import { Context } from '../../core/element/context.js';
+import type { Context } from '../../core/element/context.js';
 import { splitName } from '../../core/files.js';
 import type { TimedRecord } from '../../core/stream/frame.js';
 

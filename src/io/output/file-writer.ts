@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Context } from '../../core/element/context.js';
+import type { Context } from '../../core/element/context.js';
 import type { Writer } from '../../core/element/element.js';
 import { StrainflowError, UsageError } from '../../core/errors.js';
 import { checkWritable, checkWritableFile, partialPath, writeThrough } from '../../core/files.js';

@@ -1,6 +1,6 @@
 // JSON Lines are read while they grow, so each row goes straight to the disk.
 import { copyFileSync, existsSync, rmSync } from 'node:fs';
-import { Context } from '../../core/element/context.js';
+import type { Context } from '../../core/element/context.js';
 import { sizeOf, writeThrough } from '../../core/files.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { jsonLinesOf } from '../../formats/json/lines.js';

@@ -1,7 +1,7 @@
 // The files `STEM-GPS-DURATION.EXTENSION` of one sink, and which of them it may delete.
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { Context } from '../../core/element/context.js';
+import type { Context } from '../../core/element/context.js';
 import { hiddenPath, partialPath, splitName, writeAtomically } from '../../core/files.js';
 import type { Segment } from '../../core/time/segments.js';
 import { firstWhere } from '../../dsp/arrays.js';

@@ -1,7 +1,7 @@
 // Writing samples as float32, as the sites store them.
 import { choice } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
-import { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Content, Format, SaveOptions } from '../../formats/format.js';
 
 export const dtypeOption = choice(

@@ -3,7 +3,7 @@ import { median } from '../../dsp/statistics.js';
 import type { Axis, Mark, Panel } from '../../series/figure.js';
 import { unitPowers } from '../../series/units.js';
 import { cellEdges } from './image.js';
-import { Extent, Scale } from './scale.js';
+import { Extent, type Scale } from './scale.js';
 
 const MARGIN = 0.05;
 const BANDS = 48;

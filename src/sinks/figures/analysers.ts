@@ -4,7 +4,7 @@ import type { Context } from '../../core/element/context.js';
 import type { Processor } from '../../core/element/element.js';
 import { perChannel } from '../../core/element/per-channel.js';
 import { Parts } from '../../core/state/state.js';
-import { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';

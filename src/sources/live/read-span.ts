@@ -1,7 +1,7 @@
 // Reads one file of a live feed, which may still be being written.
 import { messageOf } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
-import { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { detectFormat, openFile } from '../../formats/registry.js';
 import { ByteFile } from '../../formats/support/bytes.js';

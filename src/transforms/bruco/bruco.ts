@@ -7,7 +7,7 @@ import { choice, seconds } from '../../core/element/options.js';
 import { isGiven, withValues } from '../../core/element/parse-options.js';
 import { stateOf } from '../../core/state/state.js';
 import { filterChannels } from '../../core/stream/frame.js';
-import { Ratio } from '../../core/time/ratio.js';
+import type { Ratio } from '../../core/time/ratio.js';
 import { averagingOptions, checkAveraging, medianLimit } from '../spectra/averaging.js';
 import { fftSegmentOptions, overlapFits } from '../spectra/welch-options.js';
 import { concluded, evidenceOf } from './data.js';

@@ -3,7 +3,7 @@ import { NOT_IN_DATA } from '../../core/element/channels.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { Segment } from '../../core/time/segments.js';
 import { ChannelList } from '../../series/channels/list.js';
-import { FrequencySeries } from '../../series/frequency-series.js';
+import type { FrequencySeries } from '../../series/frequency-series.js';
 import { type Curves, mergeCurves } from './curves.js';
 import type { Episode } from './episodes.js';
 import { type Evidence, mergeEvidence } from './evidence.js';

@@ -1,4 +1,4 @@
-import { Ratio } from '../../core/time/ratio.js';
+import type { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import { cached } from '../../dsp/cache.js';
 import { ChanceCoherence } from '../../dsp/chance-coherence.js';

@@ -1,13 +1,13 @@
 // Records a scan's interims as it goes.
 import type { Stateful } from '../../core/state/state.js';
-import { Track } from '../../core/stream/track.js';
+import type { Track } from '../../core/stream/track.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { cached } from '../../dsp/cache.js';
 import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { coherenceOf } from '../../dsp/coherence.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import { fftSegmentSpectrum } from '../coherence/alignment.js';
-import { CrossSums, type FftSegment, type Reference, type Witness } from '../coherence/cross-sums.js';
+import type { CrossSums, FftSegment, Reference, Witness } from '../coherence/cross-sums.js';
 import {
   type Cell,
   cellsOf,

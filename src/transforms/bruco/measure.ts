@@ -1,7 +1,7 @@
 // What a scan's sums show, before any conclusion is drawn from them.
 import { FLAT } from '../../core/element/admit.js';
-import { Context } from '../../core/element/context.js';
-import { Ratio } from '../../core/time/ratio.js';
+import type { Context } from '../../core/element/context.js';
+import type { Ratio } from '../../core/time/ratio.js';
 import { type Segment, SegmentList } from '../../core/time/segments.js';
 import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
@@ -13,7 +13,7 @@ import type { Measured } from './data.js';
 import { chancePerTrial, type Evidence } from './evidence.js';
 import { fftLengthFor } from './fft-length.js';
 import { type Region, regionsOf } from './regions.js';
-import { Scan, type Scanned, type ScanOptions } from './scan.js';
+import type { Scan, Scanned, ScanOptions } from './scan.js';
 import { emptyTop, offerAll } from './top.js';
 
 export interface MeasureOptions extends Pick<ScanOptions, 'outliers' | 'limits' | 'averagingTime'> {

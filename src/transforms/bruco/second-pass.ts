@@ -1,6 +1,6 @@
 // The exact multiple coherence, from a second pass over the target and the witnesses of its findings.
 import type { Accumulator } from '../../core/element/accumulate.js';
-import { Context } from '../../core/element/context.js';
+import type { Context } from '../../core/element/context.js';
 import { filterChannels } from '../../core/stream/frame.js';
 import { firstWhere } from '../../dsp/arrays.js';
 import { addOuterProduct, multipleCoherenceOf } from '../../dsp/multiple-coherence.js';

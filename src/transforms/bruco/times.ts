@@ -6,7 +6,7 @@ import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js'
 import { coherenceOf } from '../../dsp/coherence.js';
 import { gammaSurvival } from '../../dsp/distributions.js';
 import type { WelchPlan } from '../../dsp/welch.js';
-import { CrossSums, type FftSegment, type Reference, type Witness } from '../coherence/cross-sums.js';
+import type { CrossSums, FftSegment, Reference, Witness } from '../coherence/cross-sums.js';
 import { meanOf } from './evidence.js';
 import type { Excess } from './levels.js';
 

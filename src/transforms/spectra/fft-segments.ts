@@ -1,5 +1,5 @@
 import { StrainflowError } from '../../core/errors.js';
-import { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { SampleWindows } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
 import { Ratio } from '../../core/time/ratio.js';

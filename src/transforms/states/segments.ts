@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Context } from '../../core/element/context.js';
+import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
 import { noEffect } from '../../core/element/unused.js';

@@ -8,7 +8,7 @@ import {
 import { accumulateOptions, accumulatorLatency } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
 import { StrainflowError } from '../../core/errors.js';
-import { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { Track } from '../../core/stream/track.js';
 import { extremes, kurtosisOf, mergeMoments, momentsOf, NO_MOMENTS, skewnessOf } from '../../dsp/statistics.js';
 import { ChannelMoments } from './channel-moments.js';
