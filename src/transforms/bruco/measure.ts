@@ -28,7 +28,8 @@ export interface MeasureOptions extends Pick<ScanOptions, 'outliers' | 'limits' 
 }
 
 // A scan is made again if its loud FFT segments carry this share of a band's power, or if it left out this share of all
-// FFT segments for no reason. Both happen when the usual level was not yet known.
+// FFT segments for no reason. Both happen when the usual level was not yet known. An FFT segment that
+// is within a factor of 2 of the limit could fall on either side of it, and is not worth the time of another scan.
 const RESCAN = { loud: 0.03, lost: 0.05 };
 
 function rescanOf({ levels, sums }: Scan, given: MeasureOptions, fftLength: Ratio): Evidence['rescan'] {
@@ -38,8 +39,9 @@ function rescanOf({ levels, sums }: Scan, given: MeasureOptions, fftLength: Rati
   const suited = given.choosesLength ? fftLengthFor(track.grid.rate, levels.state.seen * plan.hop, longest) : fftLength;
   if (fftLength.isBelow(suited)) return { fftLength: suited };
   const { limits } = levels;
+  const clear = { ...limits, loud: limits.loud.map((level) => level + 1) };
   const isAmiss =
-    levels.state.discarded > 0 || levels.loudShare(limits) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
+    levels.state.discarded > 0 || levels.loudShare(clear) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
   return given.outliers === 'drop' && isAmiss ? { fftLength, limits } : undefined;
 }
 
