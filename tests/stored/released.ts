@@ -47,7 +47,7 @@ const anyOf = (...patterns: RegExp[]) => new RegExp(patterns.map(({ source }) =>
 /** The fields that hold such figures. */
 export const NOT_NOTED = anyOf(
   / (pearson|spearman|kendall|distance|mic)_(chance|chance_term|effective_samples)$/,
-  / (span_|episode_|loud_share|present_)/,
+  / (span_|episode_|loud_share|quiet_share|present_)/,
   // Until the release's FFT segments have left its window, a scan cannot tell where that begins, or make its second pass.
   /(sliding|exponential)\.h5 +(start$|multiple_coherence|total_range_gain)/,
 );

@@ -1,5 +1,5 @@
 // The broad bands in which the target's loudness is followed, and the limit of each. A level is the base-2 logarithm of
-// the geometric mean of the power in a band, which neither a line nor the spectrum's slope can dominate.
+// the mean power in a band.
 import { mean } from '../../dsp/arrays.js';
 import { FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { median } from '../../dsp/statistics.js';
@@ -13,23 +13,32 @@ const STEPS = 8;
 const USUAL = 0.55;
 const LOW = 0.15;
 const LOW_TO_USUAL = 1.162;
-// Loud is this many standard deviations above the usual, and at least this factor in power.
+// Loud is this many standard deviations above the usual, and at least this factor in power. A total may rest on one
+// resonance, whose power scatters far more than the spread below its usual level shows.
 const DEVIATIONS = 6.5;
-const LEAST_FACTOR = 4;
+const LEAST_FACTOR = { level: 4, rise: 4, total: 30 };
 // Narrow bands are also pooled up to this width, as a weak burst stands out only in many bins together.
 const POOLED_BINS = 32;
 // The fewest FFT segments that tell a limit, and the number whose median is the recent level.
 const FEWEST = 7;
 const RECENT = 16;
 
+const KINDS = ['level', 'rise', 'total'] as const;
+
+type Kind = (typeof KINDS)[number];
 type Histogram = Map<number, number>;
 
 export interface Band {
   /** Its bins are `from` up to `to`. */
   readonly from: number;
   readonly to: number;
-  /** Set for a band whose level counts from its recent median, so that a drift does not hide a burst: the recent levels. */
-  readonly before?: number[];
+  /**
+   * A `level` is a geometric mean, which neither a line nor the spectrum's slope can dominate. A `rise` counts that from its
+   * recent median, so that a drift does not hide a burst. A `total` is a plain mean, which shows a narrow burst.
+   */
+  readonly kind: Kind;
+  /** For a rise: the recent levels. */
+  readonly before: number[];
   /** The first level, from which the histograms count. NaN until there is one. */
   origin: number;
   /** Of every FFT segment; of those that were kept; and of those that were left out for this band above all. */
@@ -41,11 +50,12 @@ export interface Band {
   recent: number[];
 }
 
-function bandOf(from: number, to: number): Band {
-  return { from, to, origin: NaN, all: new Map(), kept: new Map(), dropped: new Map(), drift: [0, 0, 0], recent: [] };
+function bandOf(kind: Kind, [from, to]: readonly [number, number]): Band {
+  const histograms = { all: new Map(), kept: new Map(), dropped: new Map() };
+  return { from, to, kind, before: [], origin: NaN, ...histograms, drift: [0, 0, 0], recent: [] };
 }
 
-/** The narrowest first. The second half are the same bands again, counted from their recent levels. */
+/** Each band comes once for each kind, in the same order. */
 export function bandsUpTo(end: number): Band[] {
   const edges = [FIRST_SOUND_BIN];
   for (let from = FIRST_SOUND_BIN, to; from < end; from = to) {
@@ -58,21 +68,28 @@ export function bandsUpTo(end: number): Band[] {
       return isNeeded ? [[edges[at], to] as const] : [];
     }),
   );
-  return [...bins.map((one) => bandOf(...one)), ...bins.map((one) => ({ ...bandOf(...one), before: [] }))];
+  return KINDS.flatMap((kind) => bins.map((one) => bandOf(kind, one)));
 }
 
 /** The level of an FFT segment in each band, which the bands note as recent. NaN where it cannot be told. */
 export function levelsOf(bands: readonly Band[], power: Float64Array): number[] {
   const logarithms = power.map(Math.log2);
-  const half = bands.length / 2;
-  const levels = bands.slice(0, half).map(({ from, to }) => mean(logarithms.subarray(from, to)));
+  const count = bands.length / KINDS.length;
+  const meansOf = (values: Float64Array): number[] =>
+    bands.slice(0, count).map(({ from, to }) => mean(values.subarray(from, to)));
+  const levels = meansOf(logarithms);
   const rises = levels.map((level, at) => {
-    const before = bands[half + at].before as number[];
+    const { before } = bands[count + at];
     const recent = before.length >= FEWEST ? median(Float64Array.from(before)) : NaN;
     if (Number.isFinite(level) && before.push(level) > RECENT) before.shift();
     return level - recent;
   });
-  return [...levels, ...rises];
+  return [...levels, ...rises, ...meansOf(power).map(Math.log2)];
+}
+
+/** The place of the band that has a band's power: itself or, for a rise, its level. */
+export function absoluteOf(bands: readonly Band[], at: number): number {
+  return bands[at].kind === 'rise' ? at - bands.length / KINDS.length : at;
 }
 
 export function count(histogram: Histogram, { origin }: Band, level: number): void {
@@ -103,5 +120,5 @@ export function limitsOf(band: Band): [usual: number, loud: number] {
   const spread = Math.max(ofGaussianNoise, (1 - 2 ** ((quantile(LOW) - usual) / 3)) / LOW_TO_USUAL);
   // Few FFT segments tell the spread only roughly.
   const factor = (1 + DEVIATIONS * (1 + 16 / weight) * spread) ** 3;
-  return [usual, usual + Math.log2(Math.max(factor, LEAST_FACTOR))];
+  return [usual, usual + Math.log2(Math.max(factor, LEAST_FACTOR[band.kind]))];
 }

@@ -19,7 +19,7 @@ import { measure } from './measure.js';
 import { BrucoResult } from './result.js';
 import { Scan } from './scan.js';
 import { channelsOfPass, type SecondPass, secondPass } from './second-pass.js';
-import { FEW_CARRY, fewCarryTheAverage } from './summary.js';
+import { doubtsOf } from './summary.js';
 
 const options = z
   .strictObject({
@@ -124,7 +124,9 @@ function scanning(given: Options & Pass): Processor {
       const measured = { ...found, excluded, episodes: [] };
       const data = concluded([measured]);
       if (final) for (const [name, reason] of data.skipped) context.skip(name, reason);
-      if (final && given.outliers === 'keep' && data.loudShare > FEW_CARRY) context.warn(fewCarryTheAverage(data));
+      // A scan that is about to be made again has doubts that the next one will not.
+      if (final && !(found.evidence.rescan && !context.run.live))
+        for (const doubt of doubtsOf(data)) context.warn(doubt);
       if (context.run.shard) return [{ value: new BrucoResult({ ...data, ...measured }) }];
       if (averagingTime) {
         own.episodes = withOutput(

@@ -27,6 +27,8 @@ export interface Measured extends Segment {
   readonly loudTimes: readonly LoudTime[];
   /** The largest share, in any band, of the target's averaged power that comes from loud FFT segments. */
   readonly loudShare: number;
+  /** The largest share, in any band, of the averaged FFT segments in which the target is far quieter than usual. */
+  readonly quietShare: number;
   /** For a scan that forgets: the couplings of its whole run. */
   readonly episodes: readonly Episode[];
   /** The channels that the user's options left out, sorted. */
@@ -48,7 +50,7 @@ const byName = ([a]: readonly [string, unknown], [b]: readonly [string, unknown]
 function mergeMeasured(parts: readonly Measured[], curveBins?: number): Measured {
   // A part without curves is from a release whose spectrum of the target was a median, and which listed no times.
   const [first] = parts.toSorted((a, b) => Number(!a.curves) - Number(!b.curves));
-  const { target, start, end, falseAlarm, top: shape, spans, loudShare, episodes } = first;
+  const { target, start, end, falseAlarm, top: shape, spans, loudShare, quietShare, episodes } = first;
   const isAlike = ({ target: own, top, curves }: Measured): boolean =>
     own.length === target.length &&
     (!curves === !first.curves
@@ -79,6 +81,7 @@ function mergeMeasured(parts: readonly Measured[], curveBins?: number): Measured
     top,
     spans,
     loudShare,
+    quietShare,
     episodes,
     curves: mergeCurves(parts, channels, target.length, curveBins),
     loudTimes: first.loudTimes.map((time, at) => ({

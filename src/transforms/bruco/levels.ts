@@ -1,11 +1,14 @@
 // Tells the FFT segments in which the target is far louder than is usual for it.
 import type { Stateful } from '../../core/state/state.js';
+import { FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { median, sum } from '../../dsp/statistics.js';
 import type { WelchPlan } from '../../dsp/welch.js';
-import { type Band, bandsUpTo, count, levelsOf, limitsOf, total } from './bands.js';
+import { absoluteOf, type Band, bandsUpTo, count, levelsOf, limitsOf, total } from './bands.js';
 
 // FFT segments between updates of the limits. None is loud before the first.
 const UPDATE = 8;
+/** A target that is often this much quieter than usual has two states, such as in and out of lock. */
+export const QUIET = 100;
 // The most FFT segments over which one is compared with an earlier one, to tell drift from noise.
 const MAX_LAG = 64;
 
@@ -19,7 +22,7 @@ export interface Limits {
 export interface Excess {
   /** The bins of the loud bands. */
   readonly bands: readonly (readonly [from: number, to: number])[];
-  /** The largest ratio of a band's power to its usual one. */
+  /** The largest ratio of a band's power to its usual one. It is 0 if the target is constant. */
   readonly factor: number;
 }
 
@@ -39,6 +42,11 @@ export class TargetLevels implements Stateful {
     return this.fixed ?? { usual: pairs.map(([usual]) => usual), loud: pairs.map(([, loud]) => loud) };
   }
 
+  /** True while the usual level is still being learnt. */
+  get isYoung(): boolean {
+    return this.state.seen <= 8 * UPDATE;
+  }
+
   /** True just after the limits have been updated. */
   get isUpdated(): boolean {
     return this.state.seen % UPDATE === 0;
@@ -49,10 +57,15 @@ export class TargetLevels implements Stateful {
     const { state } = this;
     if (state.seen++ === 0) state.bands = bandsUpTo(Math.ceil(plan.length / 2));
     const { usual = [], loud = [] } = this.fixed ?? state.limits ?? {};
+    const hasBegun = usual.some(Number.isFinite) || state.bands.some(({ origin }) => Number.isFinite(origin));
+    const isConstant = power.every((value, bin) => bin < FIRST_SOUND_BIN || value === 0);
+    // A target that is held or filled with zeros has no noise to explain. At the start that is known only later.
+    if (drops && isConstant && hasBegun) return { bands: [[FIRST_SOUND_BIN, Math.ceil(plan.length / 2)]], factor: 0 };
+    if (drops && !isConstant && !hasBegun) state.discarded += state.seen - 1;
     const levels = levelsOf(state.bands, power);
-    const half = levels.length / 2;
+    const excess = (at: number): number => levels[absoluteOf(state.bands, at)] - usual[absoluteOf(state.bands, at)];
     // A return from a quiet time to the usual level is a rise, but is not loud.
-    const isLoud = (at: number): boolean => levels[at] > loud[at] && levels[at % half] > usual[at % half] + 1;
+    const isLoud = (at: number): boolean => levels[at] > loud[at] && excess(at) > 1;
     const loudBands = [...levels.keys()].filter(isLoud);
     const [worst] = loudBands.toSorted((a, b) => levels[b] - usual[b] - (levels[a] - usual[a]));
     const isDropped = drops && worst !== undefined;
@@ -61,19 +74,20 @@ export class TargetLevels implements Stateful {
       if (!Number.isFinite(levels[at])) continue;
       if (Number.isNaN(band.origin)) band.origin = levels[at];
       count(band.all, band, levels[at]);
-      if (band.before) continue;
+      if (band.kind === 'rise') continue;
       if (!isDropped) this.keep(band, levels[at], plan);
       else if (at === worst) count(band.dropped, band, levels[at]);
     }
     if (this.isUpdated) this.update(plan);
     if (!isDropped) return undefined;
-    const all = [...new Set(loudBands.map((at) => state.bands[at % half]))];
+    const all = loudBands.map((at) => state.bands[at]);
     // A pooled band counts only if none within it is loud.
     const narrowest = all.filter(
-      (one) => !all.some((part) => part !== one && one.from <= part.from && part.to <= one.to),
+      (one) =>
+        !all.some((part) => part.to - part.from < one.to - one.from && one.from <= part.from && part.to <= one.to),
     );
     const bands = narrowest.map(({ from, to }) => [from, to] as const).sort(([a], [b]) => a - b);
-    return { bands, factor: 2 ** (levels[worst % half] - usual[worst % half]) };
+    return { bands, factor: 2 ** Math.max(...loudBands.map(excess)) };
   }
 
   /** The largest share, in any band, of the kept power that comes from FFT segments which are now known to be loud. */
@@ -83,6 +97,15 @@ export class TargetLevels implements Stateful {
       return (
         total(band.kept, band, (level) => (level > loud[at] ? power(level) : 0)) / total(band.kept, band, power) || 0
       );
+    });
+    return Math.max(0, ...shares);
+  }
+
+  /** The largest share, in any band, of the kept FFT segments that have less than `1 / QUIET` of the usual power. */
+  quietShare({ usual } = this.limits): number {
+    const shares = this.state.bands.map((band, at) => {
+      const isQuiet = (level: number): number => Number(level < usual[at] - Math.log2(QUIET));
+      return total(band.kept, band, isQuiet) / total(band.kept, band) || 0;
     });
     return Math.max(0, ...shares);
   }
@@ -119,6 +142,7 @@ export class TargetLevels implements Stateful {
 
   private keep(band: Band, level: number, { length, hop }: WelchPlan): void {
     count(band.kept, band, level);
+    if (band.kind !== 'level') return;
     const power = 2 ** (level - band.origin);
     if (band.recent.push(power) <= Math.min(Math.ceil(length / hop), MAX_LAG)) return;
     const earlier = band.recent.shift() as number;

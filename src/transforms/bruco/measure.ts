@@ -110,6 +110,7 @@ export function measure(
     loudTimes,
     spans: [...new SegmentList(runs).difference(loudTimes)],
     loudShare: scan.levels.loudShare(),
+    quietShare: scan.levels.quietShare(),
     curves: { step, rows },
     averages: Float64Array.from(counts),
     evidence: {

@@ -98,8 +98,8 @@ export class Scan implements Stateful {
         times.keep(segment);
         kept.push(segment);
       }
-      // An average that forgets heals by itself.
-      const mayRestart = drops && levels.isUpdated && !settings.limits && !settings.averagingTime;
+      // An average that forgets heals by itself, and its usual level may move.
+      const mayRestart = drops && levels.isUpdated && !settings.limits && (!settings.averagingTime || levels.isYoung);
       if (!mayRestart || levels.loudShare(levels.state.limits) < SPOILT) continue;
       levels.discard(log.state.segments + kept.length);
       for (const part of [this.sums, log]) part.clear();

@@ -4,6 +4,7 @@ import { rounded } from '../../core/text.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
 import { strainRange } from '../range/gain.js';
 import type { BrucoData } from './data.js';
+import { QUIET } from './levels.js';
 import { bandOf, counted, ordered, presenceOf, timesOf, whyLoud } from './words.js';
 
 // The most findings that a summary lists.
@@ -13,14 +14,18 @@ const UNSAFE = 'a near-copy of the target, which may carry the signal';
 // The most loud times, and couplings that have gone, that it lists.
 const LISTED_TIMES = 5;
 
-/** Past this share of a band's power in loud FFT segments, the result is theirs. */
-export const FEW_CARRY = 0.3;
+// Past these shares, of a band's power and of the time, the result is not that of the steady noise.
+const DOUBTFUL = { loud: 0.3, quiet: 0.05 };
 
-export function fewCarryTheAverage({ loudShare }: BrucoData): string {
-  return (
+/** Why the averages may not be those of the target's steady noise. */
+export function doubtsOf({ loudShare, quietShare }: BrucoData): string[] {
+  const fewCarry =
     `A few loud FFT segments carry the average: up to ${rounded(100 * loudShare, 2)}% of the power in a band. ` +
-    "The coherences and thresholds are not those of the steady noise. Scan again with outliers set to 'drop'."
-  );
+    "The coherences and thresholds are not those of the steady noise. With outliers set to 'drop', a plain scan leaves them out.";
+  const twoStates =
+    `The target has two states: for ${rounded(100 * quietShare, 2)}% of the time it is over ${QUIET} times quieter in some band. ` +
+    'This result is about the louder state. If that is a lock loss, scan only the quiet time.';
+  return [...(loudShare > DOUBTFUL.loud ? [fewCarry] : []), ...(quietShare > DOUBTFUL.quiet ? [twoStates] : [])];
 }
 
 const secondsIn = (spans: readonly Segment[]): string => rounded(new SegmentList(spans).duration.toNumber(), 6);
@@ -42,7 +47,7 @@ export function verdict(data: BrucoData): string {
 
 /** What a reader must know beside the findings. */
 export function remarksOf(data: BrucoData): string[] {
-  const { findings, totalGain, isExact, unsafe, excluded, curves, loudShare } = data;
+  const { findings, totalGain, isExact, unsafe, excluded, curves } = data;
   const range = strainRange(data.target);
   const remarks = [
     range &&
@@ -58,9 +63,8 @@ export function remarksOf(data: BrucoData): string[] {
     curves &&
       curves.step > 1 &&
       `Outside each bin's top ${data.top.topN}, a channel's coherence is kept as the largest of every ${curves.step} bins.`,
-    loudShare > FEW_CARRY && fewCarryTheAverage(data),
   ];
-  return remarks.filter((remark) => typeof remark === 'string');
+  return [...doubtsOf(data), ...remarks.filter((remark) => typeof remark === 'string')];
 }
 
 function timeLines({ loudTimes, episodes }: BrucoData): string[] {

@@ -16,7 +16,7 @@ export interface LoudTime extends Segment {
   readonly low: number;
   /** The top of that band. */
   readonly high: number;
-  /** The most by which a band's power was above its usual one. NaN if the time was only found out later. */
+  /** The most by which a band's power was above its usual one. 0 if the target was constant, and NaN if the time was only found out later. */
   readonly factor: number;
   /** The channels that were loud then too, or coherent with the target, the clearest first. */
   readonly witnesses: readonly { readonly channel: string; readonly excess: number; readonly coherence: number }[];
@@ -116,7 +116,7 @@ export class ScanTimes implements Stateful {
     }
     const run = loud[loud.length - 1];
     run.from = Math.min(run.from, bands[0][0]);
-    run.to = Math.max(run.to, bands[bands.length - 1][1]);
+    run.to = Math.max(run.to, ...bands.map(([, to]) => to));
     run.factor = Math.max(run.factor, factor);
     for (const [name, y, x] of run.sums ? this.sums.spectraIn(segment) : []) {
       const sums = run.sums?.get(name) ?? new Float64Array(1 + 4 * run.bins.length);

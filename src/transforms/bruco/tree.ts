@@ -83,13 +83,14 @@ function columnsTree<Key extends string>(
   return Object.fromEntries(keys.map((key) => [`${prefix}_${key}`, Float64Array.from(rows, (row) => row[key])]));
 }
 
-function timesTree({ spans, loudTimes, loudShare, episodes }: BrucoData): Tree {
+function timesTree({ spans, loudTimes, loudShare, quietShare, episodes }: BrucoData): Tree {
   const shared = loudTimes.flatMap(({ witnesses }, time) => witnesses.map((witness) => ({ ...witness, time })));
   return {
     ...spansTree('span', spans),
     ...spansTree('loud', loudTimes),
     ...columnsTree('loud', loudTimes, ['low', 'high', 'factor']),
     loud_share: loudShare,
+    quiet_share: quietShare,
     transient_channel: shared.map(({ channel }) => channel),
     ...columnsTree('transient', shared, ['time', 'excess', 'coherence']),
     ...spansTree('episode', episodes),
@@ -100,7 +101,10 @@ function timesTree({ spans, loudTimes, loudShare, episodes }: BrucoData): Tree {
   };
 }
 
-function timesFrom(tree: Tree, whole: Segment): Pick<BrucoData, 'spans' | 'loudTimes' | 'loudShare' | 'episodes'> {
+function timesFrom(
+  tree: Tree,
+  whole: Segment,
+): Pick<BrucoData, 'spans' | 'loudTimes' | 'loudShare' | 'quietShare' | 'episodes'> {
   const texts = (name: string): string[] => Array.from((tree[name] ?? []) as string[]);
   const spansOf = (prefix: string): Segment[] => {
     const ends = texts(`${prefix}_end`);
@@ -129,6 +133,7 @@ function timesFrom(tree: Tree, whole: Segment): Pick<BrucoData, 'spans' | 'loudT
     loudTimes,
     episodes,
     loudShare: (tree.loud_share ?? 0) as number,
+    quietShare: (tree.quiet_share ?? 0) as number,
   };
 }
 

@@ -32,6 +32,7 @@ export function presenceOf({ channel, present }: Finding, data: BrucoData): stri
 }
 
 export function whyLoud({ low, high, factor }: LoudTime): string {
+  if (factor === 0) return 'the target was constant';
   if (Number.isNaN(factor)) return 'it was averaged with loud times before the usual level was known';
   return `the target had up to ${rounded(factor, 2)} times its usual power, at ${rounded(low)}–${rounded(high)} Hz`;
 }

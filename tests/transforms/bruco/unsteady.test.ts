@@ -34,12 +34,42 @@ describe('loud times', () => {
     expect(mean(result.target.crop(36, 49).data) * 64).toBeCloseTo(1, 1);
   });
 
-  it('are none in steady noise, be it white or steep, short or long', () => {
+  it('include a burst at one frequency', () => {
+    const burst = during(sine(300 * 128, 40.7, 128), 100, 104);
+    const { findings, loudTimes } = dict({ y: mix([1, steady], [30, burst]), a, b: mix([1, b], [30, burst]) }).apply(
+      scan,
+    );
+    expect(findings).toMatchObject([{ channel: 'a' }]);
+    expect(timesOf(loudTimes)).toEqual([[99.5, 104.5]]);
+    expect(loudTimes[0].witnesses).toMatchObject([{ channel: 'b' }]);
+  });
+
+  it.each([
+    [0, 100],
+    [50, 250],
+  ])('include a target that is zero from %s to %s s', (start, end) => {
+    const result = dict({ y: steady.slice().fill(0, start * 128, end * 128), a }).apply(scan);
+    expect(timesOf(result.loudTimes)).toEqual([[start, end]]);
+    expect(result.summary().join()).toContain('the target was constant');
+    expect(mean(result.coherence('a', { asd: false }).crop(12, 19).data)).toBeCloseTo(0.5, 1);
+  });
+
+  it('are the usual state if they last most of the time, and the summary says so', () => {
+    const loss = during(white('loss'), 90, 300);
+    const [first] = dict({ y: mix([1, steady], [100, loss]) }, 1)
+      .apply(scan)
+      .summary();
+    expect(first).toMatch(/^The target has two states: for 30% of the time .* scan only the quiet time/);
+  });
+
+  it('are none in steady noise, be it white, steep or resonant, short or long', () => {
     const spoilt = Array.from({ length: 200 }, (_, seed) => {
       const own = scenery([8, 30, 120, 400][seed % 4], 64);
       let [slow, slower] = [0, 0];
       const noise = own.white(`y${seed}`);
-      const y = seed % 8 < 4 ? noise : noise.map((value) => (slower = 0.9 * slower + (slow = 0.9 * slow + value)));
+      const steep = () => noise.map((value) => (slower = 0.9 * slower + (slow = 0.9 * slow + value)));
+      const resonant = () => own.mix([1, noise], [seed / 4, own.band(own.white(seed), 20, 20.3)]);
+      const y = [() => noise, steep, resonant][seed % 3]();
       return own.dict({ y }, 1, `${seed}`).apply(scan).loudTimes.length > 0;
     });
     expect(spoilt.filter(Boolean).length).toBeLessThanOrEqual(2);
@@ -96,6 +126,13 @@ describe('a sliding scan', () => {
     expect(gone.coherence).toBeGreaterThan(0.88);
     expect(Math.max(gone.start.toNumber(), Math.abs(gone.end.toNumber() - 120))).toBeLessThanOrEqual(20);
     expect(result.summary()[0]).toMatch(/^Gone: .*: a, coherence up to 0\.9/);
+  });
+
+  it('leaves out a loud start', () => {
+    const y = mix([1, white('y')], [1, band(a, 10, 30)], [1000, during(white('loud'), 0, 3)]);
+    const early = dict({ y: y.subarray(0, 30 * 128), a: a.subarray(0, 30 * 128) }).apply(sliding);
+    expect(early.findings).toMatchObject([{ channel: 'a' }]);
+    expect(early.spans.extent!.start.toNumber()).toBeGreaterThan(3);
   });
 
   it('raises its threshold as its average drains, and no alert', async () => {

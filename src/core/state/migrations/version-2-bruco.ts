@@ -9,7 +9,16 @@ function convertResult({ data }: Saved): object {
   const { start, end, channels, threshold, evidence } = data;
   const spans = [{ start, end }];
   const thresholds = Float64Array.from(channels as unknown as string[], () => Number(threshold));
-  const unknown = { spans, loudTimes: [], loudShare: 0, episodes: [], excluded: [], isExact: false, totalGain: NaN };
+  const unknown = {
+    spans,
+    loudTimes: [],
+    loudShare: 0,
+    quietShare: 0,
+    episodes: [],
+    excluded: [],
+    isExact: false,
+    totalGain: NaN,
+  };
   const [, df = 1] = data.target.frequencies as unknown as Float64Array;
   const fftLength = snapshot(Ratio.from(1 / df).simplified(1e-12));
   const withRuns = evidence && { evidence: { ...evidence, fftLength, runs: spans } };
