@@ -14,8 +14,6 @@ export interface DensityOptions extends FftSegmentOptions, AveragingOptions {
   readonly medianLimit?: number;
 }
 
-export { densityUnit };
-
 /** Welch's estimate of each channel's spectral density. */
 export function densities(options: DensityOptions, quantity: 'psd' | 'asd'): Processor {
   const forgetting = forgettingOf(options);

@@ -3,8 +3,8 @@ import type { Stretch, StretchProcessor } from '../../core/element/per-channel.j
 import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { type Method, Welch } from '../../dsp/welch.js';
+import { densityUnit } from '../../series/density.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
-import { densityUnit } from './densities.js';
 import { type FftSegmentOptions, welchPlan } from './welch-options.js';
 
 export interface RowOptions extends FftSegmentOptions {

@@ -6,9 +6,9 @@ import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { sum } from '../../dsp/statistics.js';
 import { Welch } from '../../dsp/welch.js';
+import { densityUnit } from '../../series/density.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
 import { checkOutputSize, sizeChecked } from '../support/output-size.js';
-import { densityUnit } from './densities.js';
 import { type FftSegmentOptions, fftSegmentOptions, overlapFits, welchPlan } from './welch-options.js';
 
 function weightedRows(stretch: Stretch, options: FftSegmentOptions): StretchProcessor {
