@@ -17,6 +17,7 @@ import { LinesDraft } from './lines-draft.js';
 import { RotatedFiles } from './rotated-files.js';
 import { cutBySpan } from './rotation.js';
 import { SpooledDraft } from './spooled-draft.js';
+import { removeIfSuperseded } from './superseded.js';
 
 export interface FileWriterOptions extends Pick<DraftOptions, 'format' | 'trim' | 'dtype'> {
   readonly path: string;
@@ -195,8 +196,15 @@ export class FileWriter implements Writer {
     if (path) context.wrote(path);
     else if (!options.rotate && !signal.aborted) context.warn(`Nothing came, so ${wanted} is not written.`);
     if (path === wanted && options.rotate) rotated.add(path, options.keep);
-    if (path === wanted && !options.rotate && outputs.isRestored && outputs.ending === 'whole')
-      rmSync(partialPath(path), { recursive: true, force: true });
+    if (path === wanted && outputs.isRestored) {
+      const partials = options.rotate
+        ? rotated.partialsOf(path)
+        : outputs.ending === 'whole'
+          ? [partialPath(path)]
+          : [];
+      for (const partial of partials)
+        if (existsSync(partial) && !outputs.isInput(partial)) await removeIfSuperseded(partial, path);
+    }
 
     // What is flushed after the last checkpoint is done again by a restored run, which needs the draft for that.
     const isNeeded = state.isCheckpointed && signal.aborted;

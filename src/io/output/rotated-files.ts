@@ -58,7 +58,7 @@ export class RotatedFiles {
 
   /**
    * The file `path` has been written. If the run is restored, the stopped one may have flushed a shorter file with the
-   * same start after its checkpoint, or a failed one left a partial file. Those now go. With `keep`, so do all but that many of the sink's own files.
+   * same start after its checkpoint, which now goes. With `keep`, so do all but that many of the sink's own files.
    */
   add(path: string, keep?: number): void {
     const { journal, outputs } = this.context.run;
@@ -67,19 +67,21 @@ export class RotatedFiles {
     const earlier = outputs.isRestored ? this.earlier : [];
     const flushed = earlier[firstWhere(earlier.length, (at) => oldestFirst(earlier[at], added) >= 0) - 1];
     if (flushed?.start === added.start && !journal.files.has(flushed.path)) this.remove(flushed);
-    if (outputs.isRestored) this.removePartials(added);
+
     if (keep) this.keepNewest(added, keep);
   }
 
-  private removePartials(added: RotatedFile): void {
+  /** The partial files that a failed run left within the span of `path`, and with its start. */
+  partialsOf(path: string): string[] {
+    const [added] = this.among([path]);
     this.partials ??= this.among(
       this.earlierNames
         .filter((name) => name.includes('.partial'))
         .map((name) => name.replace(/\.partial(?!.*\.partial)/, '')),
     );
-    for (const file of this.partials) {
-      if (file.start === added.start && file.end <= added.end) this.remove({ ...file, path: partialPath(file.path) });
-    }
+    return this.partials
+      .filter(({ start, end }) => start === added?.start && end <= added.end)
+      .map((file) => partialPath(file.path));
   }
 
   private remove({ path }: RotatedFile): void {

@@ -1,4 +1,5 @@
 // Renders, names and writes the files of one plot sink.
+import { rmSync } from 'node:fs';
 import { basename, dirname, extname, isAbsolute, join } from 'node:path';
 import type { Context } from '../../core/element/context.js';
 import { checkWritable, checkWritableFile, fileNamePart, writeAtomically } from '../../core/files.js';
@@ -83,8 +84,12 @@ export class FigureFiles {
       this.state.count++;
       this.usage.drew(figures[at]);
       this.context.wrote(target);
+      if (path) continue;
       // The files of one series differ only in their last two fields.
-      if (!path) this.series(target.replace(/(-[^-]+){2}(?=\.\w+$)/, '')).add(target, settings.keep);
+      const series = this.series(target.replace(/(-[^-]+){2}(?=\.\w+$)/, ''));
+      series.add(target, settings.keep);
+      if (this.context.run.outputs.isRestored)
+        for (const partial of series.partialsOf(target)) rmSync(partial, { force: true });
     }
   }
 
