@@ -5,7 +5,7 @@ interface WasmMemory {
   grow(pages: number): number;
 }
 
-/** The exports of `kernels/`, where their arguments are described. */
+/** The exports of `kernels/wasm/`, where their arguments are described. */
 export type Kernels = Record<string, (...values: number[]) => number> & { memory: WasmMemory };
 
 const PAGE = 65536;
