@@ -1,11 +1,23 @@
+/** Samples in the type that their file has. Each converts to float64 exactly. */
+export type Samples = Float64Array | Float32Array | Int32Array | Int16Array;
+
+export function isSamples(values: unknown): values is Samples {
+  return values instanceof Float64Array || values instanceof Float32Array || values instanceof Int32Array || values instanceof Int16Array;
+}
+
+/** An array with whatever was in its memory, which saves a pass when every value is about to be written. */
+export function uninitialised(length: number): Float64Array {
+  return new Float64Array(Buffer.allocUnsafeSlow(8 * length).buffer, 0, length);
+}
+
 /** The same values as float64, without a copy if they are that already. */
 export function toFloat64(values: ArrayLike<number>): Float64Array {
   return values instanceof Float64Array ? values : new Float64Array(values);
 }
 
-/** The parts end to end. A single part is returned as it is. */
-export function concatenate(parts: readonly Float64Array[]): Float64Array {
-  if (parts.length === 1) return parts[0];
+/** The parts end to end. A single part of float64 is returned as it is. */
+export function concatenate(parts: readonly Samples[]): Float64Array {
+  if (parts.length === 1) return toFloat64(parts[0]);
   const whole = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   let at = 0;
   for (const part of parts) {
@@ -23,7 +35,7 @@ export function tabulate(length: number, value: (index: number) => number): Floa
 }
 
 /** Whether the values, or those `from` an index on, are all finite. */
-export function allFinite(values: Float64Array, from = 0): boolean {
+export function allFinite(values: Samples, from = 0): boolean {
   for (let at = from; at < values.length; at++) if (!Number.isFinite(values[at])) return false;
   return true;
 }
@@ -32,7 +44,12 @@ export function allFinite(values: Float64Array, from = 0): boolean {
 export function mean(values: Float64Array): number {
   const first = values[0];
   let sum = 0;
-  for (let index = 0; index < values.length; index++) sum += values[index] - first;
+  // Summing in blocks keeps the rounding of a long array as small as that of a short one.
+  for (let from = 0; from < values.length; from += 256) {
+    let part = 0;
+    for (let index = from, end = Math.min(from + 256, values.length); index < end; index++) part += values[index] - first;
+    sum += part;
+  }
   return first + sum / values.length;
 }
 

@@ -16,6 +16,10 @@ interface Bucket {
 
 const emptyBucket = (): Bucket => ({ rows: [], weight: 0, squares: 0 });
 
+function narrowedBucket(bucket: Bucket, width: number): Bucket {
+  return { ...bucket, sum: bucket.sum?.slice(0, width), rows: bucket.rows.map((row) => row.subarray(0, width)) };
+}
+
 function addTo(sum: Float64Array, values: Float64Array, factor: number): void {
   for (let bin = 0; bin < sum.length; bin++) sum[bin] += values[bin] * factor;
 }
@@ -91,14 +95,17 @@ export class Average {
     return this.spans.length === 1 ? this.sumFor(0) : this.value(this.weight);
   }
 
+  /** A copy that later rows do not reach. It shares the older steps of a sliding average, so use it before the next `age`. */
+  frozen(): Average {
+    const copy = new Average(this.width, this.method, this.limit);
+    copy.spans = this.spans.with(-1, narrowedBucket(this.spans.at(-1) as Bucket, this.width));
+    return copy;
+  }
+
   /** A copy that holds only the first `width` bins. */
   narrowed(width: number): Average {
     const copy = new Average(width, this.method, this.limit);
-    copy.spans = this.spans.map((bucket) => ({
-      ...bucket,
-      sum: bucket.sum?.slice(0, width),
-      rows: bucket.rows.map((row) => row.subarray(0, width)),
-    }));
+    copy.spans = this.spans.map((bucket) => narrowedBucket(bucket, width));
     return copy;
   }
 

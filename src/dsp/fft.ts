@@ -26,19 +26,7 @@ export function filterCircularly(samples: Float64Array, response: Float64Array):
   return irfftInto(multiplyPairs(spectrum, response, spectrum), samples);
 }
 
-/** By way of the Hartley transform, which is its own inverse and costs one real FFT. */
-function irfftInto(pairs: Float64Array, values: Float64Array): Float64Array {
-  const { length } = values;
-  if (length === 0) return values;
-  for (let bin = 0, end = Math.min((length >> 1) + 1, pairs.length >> 1); bin < end; bin++) {
-    const im = bin === 0 || 2 * bin === length ? 0 : pairs[2 * bin + 1];
-    values[bin] = pairs[2 * bin] - im;
-    if (bin > 0) values[length - bin] = pairs[2 * bin] + im;
-  }
-  const hartley = backend().rfft(values);
-  for (let index = 0; 2 * index <= length; index++) {
-    values[index] = (hartley[2 * index] - hartley[2 * index + 1]) / length;
-    if (index > 0) values[length - index] = (hartley[2 * index] + hartley[2 * index + 1]) / length;
-  }
-  return values;
+function irfftInto(pairs: Float64Array, samples: Float64Array): Float64Array {
+  if (samples.length > 0) backend().irfft(pairs, samples);
+  return samples;
 }

@@ -91,12 +91,14 @@ export function qTiling({ qrange, frange, mismatch }: QTilingOptions, duration: 
 
 /**
  * Each tile's energy over the row's median, from the stretch's `rfft`. A row with no energy gives zeros. The back end's
- * next call overwrites the result.
+ * next call overwrites the result. A row in which no tile reaches `least` may give undefined.
  */
-export function rowEnergies(spectrum: Float64Array, { centre, reach, tiles }: QRow): Float64Array {
+export function rowEnergies(spectrum: Float64Array, row: QRow): Float64Array;
+export function rowEnergies(spectrum: Float64Array, row: QRow, least: number): Float64Array | undefined;
+export function rowEnergies(spectrum: Float64Array, { centre, reach, tiles }: QRow, least = 0): Float64Array | undefined {
   const half = Math.floor(reach);
   // GWpy's window sits one bin above the row's frequency.
   const from = Math.max(centre + 1 - half, 0);
   const to = Math.min(centre + 2 + half, spectrum.length / 2);
-  return backend().tileEnergies(spectrum.subarray(2 * from, 2 * to), (from - centre - 1) / reach, 1 / reach, tiles);
+  return backend().tileEnergies(spectrum.subarray(2 * from, 2 * to), (from - centre - 1) / reach, 1 / reach, tiles, least);
 }

@@ -53,6 +53,8 @@ export interface OpenOptions {
   readonly anchor?: (channel: string) => Offset | undefined;
   /** Returns false for channels and values that a format may skip, to save time. */
   readonly wants?: (name: string) => boolean;
+  /** Lets `read` give buffers that are decoded when they are first used, which may be after `close`. */
+  readonly defers?: boolean;
   /** Tells the user of something that was passed over or assumed. */
   readonly warn?: (message: string) => void;
 }

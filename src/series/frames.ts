@@ -38,7 +38,7 @@ export function* framesOf(
   backlog.add({ ...span, channels, records: [] });
   for (let start = from ?? span.start; start.isBelow(span.end);) {
     const end = duration ? Ratio.min(start.plus(duration), span.end) : span.end;
-    yield backlog.frame(start, end);
+    yield keepNaN ? backlog.rawFrame(start, end) : backlog.frame(start, end);
     start = end;
   }
 }

@@ -72,10 +72,18 @@ export function joinBuffers(buffers: readonly SeriesBuffer[]): [Float64Array, Sa
   return [track.read(0, track.end), { ...samplingOf(track.grid), start: track.grid.offset, gaps }];
 }
 
+// Float32 and integers stay as they are for a scan, which widens them in its kernel.
+const WIDENED_ON_USE = {
+  enumerable: true,
+  get(this: { whole: SeriesBuffer }): Float64Array | undefined {
+    return this.whole.data;
+  },
+};
+
 /** Evenly spaced samples in memory: what `TimeSeries` and `Spectrogram` share. Gaps read as NaN. */
 export abstract class Series extends Values implements Sampling, Segment {
   /** Sample after sample. */
-  readonly data: Float64Array;
+  declare readonly data: Float64Array;
   /** GPS time of the first sample. */
   readonly start: Offset;
   /** Samples per second. */
@@ -99,7 +107,8 @@ export abstract class Series extends Values implements Sampling, Segment {
     this.unit = this.whole.unit;
     this.complex = this.whole.complex;
     this.length = this.whole.length;
-    this.data = this.whole.data as Float64Array;
+    if (this.whole.raw instanceof Float64Array) this.data = this.whole.raw;
+    else Object.defineProperty(this, 'data', WIDENED_ON_USE);
     this.quantity = quantity;
     this.name = init.name ?? '';
     this.reasons = init.gaps ?? [];

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { tabulate } from '../../src/dsp/arrays.js';
-import { backend } from '../../src/dsp/backend/backend.js';
 import { evenUp } from '../../src/dsp/backend/plain-segments.js';
 import { KNOT } from '../../src/dsp/backend/interface.js';
 import { portableBackend } from '../../src/dsp/backend/portable.js';
@@ -8,10 +7,10 @@ import { designBandpass } from '../../src/dsp/design.js';
 import { ifft, irfft, rfft } from '../../src/dsp/fft.js';
 import { polyphaseBank } from '../../src/dsp/polyphase.js';
 import { makeWindow } from '../../src/dsp/windows.js';
+import { BACKENDS } from '../support/backends.js';
 import { expectClose, noise } from '../support/numbers.js';
 
-const wasm = backend();
-const LENGTHS = [...Array.from({ length: 70 }, (_, index) => index + 1), 100, 127, 244, 268, 360, 512, 1000, 1009];
+const LENGTHS = [...Array.from({ length: 70 }, (_, index) => index + 1), 100, 127, 128, 244, 256, 268, 360, 512, 1000, 1009, 1024];
 
 function dft(pairs: Float64Array) {
   const length = pairs.length / 2;
@@ -25,9 +24,7 @@ function dft(pairs: Float64Array) {
   });
 }
 
-it('the SIMD kernels are what runs', () => expect(wasm.name).toBe('wasm-simd'));
-
-describe.each([wasm, portableBackend])('$name', (one) => {
+describe.each(BACKENDS)('$title', ({ backend: one }) => {
   it('gives the DFT, at any length', () => {
     for (const length of LENGTHS) {
       const pairs = noise(2 * length, length);
@@ -51,19 +48,50 @@ describe.each([wasm, portableBackend])('$name', (one) => {
     }
   });
 
-  it('finds no power at all in a constant', () => {
+  it.each([50, 256, 1000])('gives the same bits for segments of %d in any type and in any parts', (length) => {
+    const transform = one.fftSegments(makeWindow('hann', length));
+    const counts = Int16Array.from(noise(3 * length), (value) => 3000 * value);
+    const references = [1, 2, 3, 4, 5].map((seed) => noise(2 * evenUp(length / 2 + 1), seed));
+    const [plain, ...others] = [
+      [Float64Array.from(counts)],
+      [Float32Array.from(counts)],
+      [counts],
+      [Int32Array.from(counts.subarray(0, 9)), new Float32Array(0), Float32Array.from(counts.subarray(9))],
+    ].map((parts) => {
+      const sums = new Float64Array(3 * evenUp(length / 2 + 1));
+      expect(transform.addCross({ parts, count: 5, hop: length / 2 }, references, sums)).toBe(5);
+      return sums;
+    });
+    for (const sums of others) expect(sums).toEqual(plain);
+  });
+
+  it.each([50, 256, 1000])('adds segments of %d only up to a sample that is not finite', (length) => {
+    const transform = one.fftSegments(makeWindow('hann', length));
+    const references = [1, 2, 3, 4, 5].map((seed) => noise(2 * evenUp(length / 2 + 1), seed));
+    const added = (samples: Float64Array, count: number) => {
+      const sums = new Float64Array(3 * evenUp(length / 2 + 1));
+      const segments = { parts: [Float32Array.from(samples)], count, hop: length / 2 };
+      return { count: transform.addCross(segments, references.slice(0, count), sums), sums };
+    };
+    const samples = noise(3 * length);
+    for (const [at, value, count] of [[length, NaN, 1], [2 * length - 1, Infinity, 2], [3 * length - 1, -Infinity, 4]])
+      expect(added(samples.with(at, value), 5)).toEqual(added(samples, count));
+    expect(added(samples.with(0, NaN), 1)).toEqual({ count: 0, sums: new Float64Array(3 * evenUp(length / 2 + 1)) });
+  });
+
+  it.each([1000, 1024])('finds no power at all in a constant of %d', (length) => {
     const [power] = one
-      .fftSegments(makeWindow('hann', 1000))
-      .powers({ parts: [new Float64Array(1000).fill(0.1)], count: 1, hop: 0 }, 1);
+      .fftSegments(makeWindow('hann', length))
+      .powers({ parts: [new Float64Array(length).fill(0.1)], count: 1, hop: 0 }, 1);
     expect(power.every((value) => value === 0)).toBe(true);
   });
 });
 
-describe('the two back ends agree', () => {
-  it.each([16, 20, 63, 250, 4096, 6000])('on segments of %d', (length) => {
+describe.each(BACKENDS.slice(0, -1))('$title agrees with plain JavaScript', ({ backend: fast }) => {
+  it.each([16, 20, 63, 128, 250, 256, 512, 1024, 2048, 4096, 6000, 8192, 65536])('on segments of %d', (length) => {
     const samples = noise(3 * length).map((value) => value + 5);
     const segments = { parts: [samples.subarray(0, 7), samples.subarray(7)], count: 4, hop: length >> 1 };
-    const [ours, theirs] = [wasm, portableBackend].map((one) => {
+    const [ours, theirs] = [fast, portableBackend].map((one) => {
       const transform = one.fftSegments(makeWindow('hamming', length));
       const [powers, sums] = [new Float64Array((length >> 1) + 1), new Float64Array(3 * evenUp((length >> 1) + 1))];
       const spectra = transform.spectra(segments);
@@ -76,7 +104,7 @@ describe('the two back ends agree', () => {
 
   it.each([1, 2, 3, 4, 5, 6, 7, 13])('on a cascade of %d sections, bit for bit', (count) => {
     const sections = designBandpass(50, 250, 4096, { ripple: 2, attenuation: 160 }).subarray(0, 5 * count);
-    const [ours, theirs] = [wasm, portableBackend].map((one) => {
+    const [ours, theirs] = [fast, portableBackend].map((one) => {
       const delays = noise(2 * count);
       return [5, 1000].flatMap((length) => [
         one.sosfilt(sections, delays, noise(length)),
@@ -89,7 +117,7 @@ describe('the two back ends agree', () => {
   });
 
   it.each([NaN, Infinity, -Infinity])('on finding a %d anywhere among huge values', (value) => {
-    for (const one of [wasm, portableBackend]) {
+    for (const one of [fast, portableBackend]) {
       const values = new Float64Array(10003).fill(-Number.MAX_VALUE);
       expect(one.allFinite(values)).toBe(true);
       for (const at of [0, 1, 2, 3, 4, 5, 6, 7, 4095, 4096, 9999, 10000, 10002])
@@ -101,7 +129,7 @@ describe('the two back ends agree', () => {
     const values = noise(length);
     const orders = [values, values.toSorted(), values.toSorted().reverse(), values.map(Math.round)];
     for (const one of [...orders, values.map((_, at) => at % 7), values.map(() => 3)])
-      expect(wasm.median(one) + 0).toBe(portableBackend.median(one) + 0);
+      expect(fast.median(one) + 0).toBe(portableBackend.median(one) + 0);
   });
 
   it.each([2, 3, 4, 50])('on splines through %d knots, bit for bit', (count) => {
@@ -111,16 +139,94 @@ describe('the two back ends agree', () => {
       fractions: noise(3001),
     };
     for (const lines of [1, 2, 7]) {
-      const [ours, theirs] = [wasm, portableBackend].map((one) => one.splines(plan, [noise(count * lines)], lines));
+      const [ours, theirs] = [fast, portableBackend].map((one) => one.splines(plan, [noise(count * lines)], lines));
       expect(ours).toEqual(theirs);
     }
   });
 
+  it.each([64, 128, 256, 2048, 2 ** 13, 2 ** 17])('on FFTs of %d and their inverses', (length) => {
+    const [ours, theirs] = [fast, portableBackend].map((one) => {
+      const samples = new Float64Array(length);
+      one.irfft(noise(length + 2), samples);
+      return [samples, one.rfft(noise(length)).slice(), one.fft(noise(2 * length))];
+    });
+    ours.forEach((values, index) => expectClose(values, theirs[index], 1e-12));
+  });
+
+  it.each([130, 258, 260, 1026])('on a channel of 512 samples against a reference of %d bins', (bins) => {
+    const segments = { parts: [noise(1024)], count: 3, hop: 256 };
+    const [ours, theirs] = [fast, portableBackend].map((one) => {
+      const sums = new Float64Array(3 * Math.min(bins, 258));
+      const references = [1, 2, 3].map((seed) => noise(2 * bins, seed));
+      one.fftSegments(makeWindow('hann', 512)).addCross(segments, references, sums);
+      return sums;
+    });
+    expectClose(ours, theirs, 1e-12);
+  });
+
+  it.each([1, 2, 3, 8, 63, 64, 129, 513, 1024])('on the medians of the columns of %d rows, bit for bit', (count) => {
+    for (const width of [7, 8, 21]) {
+      const rows = Array.from({ length: count }, (_, row) =>
+        noise(width, row + 1).map((value, at) => (at % 3 ? value ** 2 : Math.round(Math.abs(value)))),
+      );
+      expect(fast.columnMedians(rows)).toEqual(portableBackend.columnMedians(rows));
+    }
+  });
+
+  it('on the median of values with heavy tails or infinities', () => {
+    for (let seed = 1; seed <= 300; seed++) {
+      const values = noise(1 + ((seed * 37) % 700), seed).map((value) => {
+        if (seed % 3 === 0 && Math.abs(value) > (seed % 7) / 4) return value * Infinity;
+        return seed % 2 ? Math.exp(30 * value) : 1 / value;
+      });
+      expect(fast.median(values), `seed ${seed}`).toBe(portableBackend.median(values));
+    }
+  });
+
+  it('on the bins that are coherent', () => {
+    const sums = noise(3 * 102).map(Math.abs);
+    const [ours, theirs] = [fast, portableBackend].map((one) => {
+      const found = new Int32Array(101);
+      return found.slice(0, one.binsAbove(0.7, sums, noise(101, 2).map(Math.abs), 2, 101, found));
+    });
+    expect(theirs.length).toBeGreaterThan(20);
+    expect(ours).toEqual(theirs);
+  });
+
+  it('on which rows have a loud tile', () => {
+    const bins = noise(600);
+    const peak = Math.max(...portableBackend.tileEnergies(bins, -1, 1 / 150, 1024)!);
+    expect(Math.max(...fast.tileEnergies(bins, -1, 1 / 150, 1024, peak)!)).toBeCloseTo(peak, 10);
+    if (fast.name === 'native') expect(fast.tileEnergies(bins, -1, 1 / 150, 1024, 1.1 * peak)).toBeUndefined();
+  });
+
+  it.runIf(fast.filterTogether).each([1, 2, 4, 7, 13])('on many channels through %d sections, bit for bit', (count) => {
+    const sections = designBandpass(50, 250, 4096, { ripple: 2, attenuation: 160 }).subarray(0, 5 * count);
+    for (const [channels, length, kept] of [[1, 5, 5], [3, 200, 131], [11, 1001, 1001]]) {
+      for (const isZeroPhase of [false, true]) {
+        const jobs = Array.from({ length: channels }, (_, at) => ({
+          delays: noise(2 * count, at + 1),
+          input: noise(isZeroPhase ? length : kept, at + 20),
+          output: new Float64Array(kept),
+        }));
+        const expected = jobs.map(({ delays: before, input }) => {
+          const delays = before.slice();
+          const output = isZeroPhase
+            ? portableBackend.sosfiltfilt(sections, delays, [input], kept)
+            : portableBackend.sosfilt(sections, delays, input);
+          return { delays, input: input.slice(), output };
+        });
+        fast.filterTogether!(sections, isZeroPhase, jobs);
+        expect(jobs).toEqual(expected);
+      }
+    }
+  });
+
   it('on polyphase filters and Q tiles', () => {
-    const [ours, theirs] = [wasm, portableBackend].map((one) => [
+    const [ours, theirs] = [fast, portableBackend].map((one) => [
       one.polyphase(polyphaseBank(noise(41), 3, 7), [noise(400)], 2, 101),
       ...[2, 64, 2048].map((tiles) =>
-        one.tileEnergies(noise(2 * Math.ceil(tiles * 0.6)), -1, 3 / tiles, tiles).slice(),
+        one.tileEnergies(noise(2 * Math.ceil(tiles * 0.6)), -1, 3 / tiles, tiles)!.slice(),
       ),
     ]);
     ours.forEach((values, index) => expectClose(values, theirs[index], 1e-12));

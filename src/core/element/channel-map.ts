@@ -3,6 +3,7 @@ import { located, StrainflowError, within } from '../errors.js';
 import { Parts, type Stateful } from '../state/state.js';
 import type { SeriesBuffer } from '../stream/buffer.js';
 import { filterChannels, type Frame } from '../stream/frame.js';
+import { anyBufferOf, heldChannels } from '../stream/raw-channels.js';
 import type { Offset } from '../time/ratio.js';
 import { checkSampling, namedChannel, type Takes } from './admit.js';
 import type { Context } from './context.js';
@@ -71,8 +72,9 @@ export class ChannelMap<Part extends object> implements Stateful {
     }
     let refusal: Error | undefined;
     let isWhole = true;
-    for (const [name, [first]] of frame.channels) {
+    for (const [name, channel] of heldChannels(frame.channels)) {
       if (parts.made.has(name)) continue;
+      const first = anyBufferOf(channel) as SeriesBuffer;
       try {
         if (!refused.has(name) && name !== options.reference) {
           checkSampling(first, options.takes);

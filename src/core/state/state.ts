@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { deserialize } from 'node:v8';
 import { StrainflowError } from '../errors.js';
+import { Deferred } from '../stream/deferred.js';
 
 type Storable = { prototype: object };
 
@@ -78,6 +79,7 @@ function rebuildFields(value: object, change: Mapper): object {
 }
 
 function flatten(value: object, change: Mapper): object {
+  if (value instanceof Deferred) return change(value.kept());
   if (value instanceof Parts) {
     const { made } = value as Parts<unknown, object>;
     const saved = Array.from(made, ([name, { seed, part }]) => [name, { seed, state: part.state ?? {} }] as const);

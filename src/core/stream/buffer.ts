@@ -1,9 +1,10 @@
-import { allFinite, toFloat64 } from '../../dsp/arrays.js';
+import { allFinite, isSamples, toFloat64 } from '../../dsp/arrays.js';
 import { backend } from '../../dsp/backend/backend.js';
 import { StrainflowError } from '../errors.js';
 import { storable } from '../state/state.js';
 import { type TimeLike, toGps } from '../time/gps.js';
 import { type Offset, Ratio, type RatioLike } from '../time/ratio.js';
+import { type Raw, samplesOf } from './deferred.js';
 
 /** What the samples of a channel are. It stays the same for a whole stream. */
 export interface Sampling {
@@ -33,6 +34,31 @@ export function widthOf({ frequencies, complex }: Pick<Sampling, 'frequencies' |
   return (frequencies?.length ?? 1) * (complex ? 2 : 1);
 }
 
+/** Carries raw samples through the constructor, whose public type knows only arrays. */
+class Uncopied implements ArrayLike<number> {
+  readonly [index: number]: number;
+  readonly length = 0;
+
+  constructor(readonly raw: Raw) {}
+}
+
+interface Holder {
+  held?: Raw;
+}
+
+const WIDENED_ON_USE = {
+  enumerable: true,
+  get(this: Required<Holder>): Float64Array {
+    return (this.held = toFloat64(samplesOf(this.held)));
+  },
+};
+
+/** `data` stays a field of the buffer's own, so that copying, comparing and saving it see float64 as ever. */
+function holdRaw(buffer: SeriesBuffer, raw: Raw): void {
+  Object.defineProperty(buffer, 'held', { value: raw, writable: true });
+  Object.defineProperty(buffer, 'data', WIDENED_ON_USE);
+}
+
 /** Evenly spaced samples of one channel, or a gap with its reason. Nobody changes `data` once it is in a buffer. */
 export class SeriesBuffer implements Sampling {
   /** Time of the first sample. */
@@ -45,7 +71,7 @@ export class SeriesBuffer implements Sampling {
   /** Samples in time. */
   readonly length: number;
   /** Sample after sample; undefined in a gap. */
-  readonly data?: Float64Array;
+  declare readonly data?: Float64Array;
   /** Why there is no data. */
   readonly gap?: string;
 
@@ -57,9 +83,14 @@ export class SeriesBuffer implements Sampling {
     this.complex = init.complex ?? false;
     this.frequencies = init.frequencies;
     if ('data' in init) {
-      this.data = toFloat64(init.data);
-      this.length = this.data.length / widthOf(this);
+      const { data } = init;
+      if (data instanceof Uncopied) holdRaw(this, data.raw);
+      // The copy leaves the caller free to use the array again, as widening it would.
+      else if (isSamples(data) && !(data instanceof Float64Array)) holdRaw(this, data.slice());
+      else this.data = toFloat64(data);
+      this.length = (this.raw as Raw).length / widthOf(this);
     } else {
+      this.data = undefined;
       this.gap = init.gap;
       this.length = init.length;
     }
@@ -69,6 +100,16 @@ export class SeriesBuffer implements Sampling {
     if (!Number.isSafeInteger(this.length) || this.length < 0) {
       throw new StrainflowError(`A buffer cannot hold ${this.length} samples: each takes ${widthOf(this)} values.`);
     }
+  }
+
+  /** A buffer of samples in their file's own type, which it does not copy. @internal */
+  static ofRaw(init: Sampling & { offset: Offset }, raw: Raw): SeriesBuffer {
+    return new SeriesBuffer({ ...samplingOf(init), offset: init.offset, data: raw instanceof Float64Array ? raw : new Uncopied(raw) });
+  }
+
+  /** The samples without widening or decoding them; undefined in a gap. @internal */
+  get raw(): Raw | undefined {
+    return (this as Holder).held ?? this.data;
   }
 
   /** `[time]`, or `[time, frequency]` for a spectrogram. */

@@ -1,6 +1,7 @@
 import { type Offset, Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
 import type { SeriesBuffer } from './buffer.js';
+import { RawChannels } from './raw-channels.js';
 
 /** A result that belongs to a span of time, such as a spectrum, a scan or a table of triggers. */
 export interface TimedRecord<Value = unknown> extends Segment {
@@ -52,7 +53,11 @@ export function mapChannels(
 
 /** The same frame with only some of its channels. Its records all stay. */
 export function filterChannels(frame: Frame, keeps: (name: string) => boolean): Frame {
-  return { ...frame, channels: new Map([...frame.channels].filter(([name]) => keeps(name))) };
+  if (!(frame.channels instanceof RawChannels))
+    return { ...frame, channels: new Map([...frame.channels].filter(([name]) => keeps(name))) };
+  const channels = new RawChannels();
+  for (const [name, channel] of frame.channels.rawEntries()) if (keeps(name)) channels.add(name, channel);
+  return { ...frame, channels };
 }
 
 /** What a stream needs to know of a `Table`, which belongs to a higher layer. */

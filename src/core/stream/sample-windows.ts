@@ -65,7 +65,7 @@ export class SampleWindows {
   /** The first indices of the windows that have become whole since the last call. */
   advance(track: Track): number[] {
     const starts: number[] = [];
-    for (const { to, content } of track.between(this.seen, track.end)) {
+    for (const { to, content } of track.held(this.seen, track.end)) {
       if (typeof content === 'string') {
         this.stretchStart = to;
         this.next = to + this.before;

@@ -124,8 +124,9 @@ export class Ratio {
   /** Negative, zero or positive, as for `Array.sort`. */
   compare(value: RatioLike): number {
     const other = Ratio.from(value);
-    const mine = this.numerator * other.denominator;
-    const theirs = other.numerator * this.denominator;
+    const isAlike = this.denominator === other.denominator;
+    const mine = isAlike ? this.numerator : this.numerator * other.denominator;
+    const theirs = isAlike ? other.numerator : other.numerator * this.denominator;
     return mine < theirs ? -1 : mine > theirs ? 1 : 0;
   }
 

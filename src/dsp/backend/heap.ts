@@ -1,3 +1,4 @@
+import type { Samples } from '../arrays.js';
 import { StrainflowError } from '../errors.js';
 
 interface WasmMemory {
@@ -78,7 +79,7 @@ export class Heap {
   }
 
   /** Copies arrays, end to end, into scratch. */
-  put(parts: readonly Float64Array[]): number {
+  put(parts: readonly Samples[]): number {
     const address = this.scratch(parts.reduce((count, part) => count + part.length, 0));
     let at = address / 8;
     for (const part of parts) {

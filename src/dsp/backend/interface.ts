@@ -1,8 +1,9 @@
 // The hot loops that every back end implements.
+import type { Samples } from '../arrays.js';
 
 /** `count` FFT segments, `hop` samples apart, in the concatenation of `parts`. */
 export interface FftSegments {
-  readonly parts: readonly Float64Array[];
+  readonly parts: readonly Samples[];
   readonly count: number;
   readonly hop: number;
 }
@@ -22,9 +23,10 @@ export interface SegmentTransform {
   addPowers(segments: FftSegments, sums: Float64Array): void;
   /**
    * With X each segment's reference (one of `spectra`, of any length) and Y its DFT, adds to the thirds of `sums` the
-   * real and imaginary parts of conj(X)·Y, and |Y|². A third is an even count of bins.
+   * real and imaginary parts of conj(X)·Y, and |Y|². A third is an even count of bins. It stops before a segment that
+   * is not all finite, and gives the count of those that it has added.
    */
-  addCross(segments: FftSegments, references: readonly Float64Array[], sums: Float64Array): void;
+  addCross(segments: FftSegments, references: readonly Float64Array[], sums: Float64Array): number;
 }
 
 /** The taps of a polyphase filter: `up` rows of `width`, which is a multiple of 4. */
@@ -60,13 +62,28 @@ interface ProductShape {
   readonly lowerResult?: boolean;
 }
 
+/** One channel's part in `filterTogether`. */
+export interface FilterJob {
+  readonly delays: Float64Array;
+  readonly input: Float64Array;
+  /** Takes the first of the filtered samples, and the delays advance over just those. */
+  readonly output: Float64Array;
+}
+
 export interface Backend {
-  readonly name: 'wasm-simd' | 'portable';
+  readonly name: 'native' | 'wasm-simd' | 'portable';
   /** The DFT of complex pairs, of any length. */
   fft(pairs: Float64Array): Float64Array;
   /** Bins 0 to ⌊n/2⌋ of the DFT of real samples, as pairs. The next call overwrites them. */
   rfft(samples: Float64Array): Float64Array;
+  /** Writes the samples whose `rfft` the pairs are. If bins are lacking at the end, `samples` must start as zeros. */
+  irfft(pairs: Float64Array, samples: Float64Array): void;
   fftSegments(window: Float64Array): SegmentTransform;
+  /**
+   * Lists in `found` the bins `from` up to `to` whose coherence may be above `level`, and counts them. `sums` are those
+   * of `addCross`, and `inverseXx` is one over the reference's.
+   */
+  binsAbove(level: number, sums: Float64Array, inverseXx: Float64Array, from: number, to: number, found: Int32Array): number;
   allFinite(values: Float64Array): boolean;
   /** Filters samples through sections of `b0 b1 b2 a1 a2`. It updates the two `delays` of each. */
   sosfilt(sections: Float64Array, delays: Float64Array, samples: Float64Array): Float64Array;
@@ -80,13 +97,16 @@ export interface Backend {
     parts: readonly Float64Array[],
     count: number,
   ): Float64Array;
+  /** `sosfilt` or `sosfiltfilt` on several channels at once, with the same bits. The jobs have equal lengths. */
+  filterTogether?(sections: Float64Array, isZeroPhase: boolean, jobs: readonly FilterJob[]): void;
   /** Output i is a row of taps times the samples from ⌊(phase + i·down) / up⌋; the remainder picks the row. */
   polyphase(bank: PolyphaseBank, parts: readonly Float64Array[], phase: number, count: number): Float64Array;
   /**
    * Windows complex `bins` with (1 − x²)², x going from `x0` in steps of `dx`. Returns the squared magnitudes of their
-   * inverse DFT of length `tiles`, a power of two from 2 up, over their median. The next call overwrites them.
+   * inverse DFT of length `tiles`, a power of two from 2 up, over their median. The next call overwrites them. If
+   * none reaches `least`, it may return undefined instead.
    */
-  tileEnergies(bins: Float64Array, x0: number, dx: number, tiles: number): Float64Array;
+  tileEnergies(bins: Float64Array, x0: number, dx: number, tiles: number, least?: number): Float64Array | undefined;
   /** `count` splines at the plan's points, as `[spline, point]`. The parts, end to end, are their `[knot, spline]`. */
   splines(plan: SplinePlan, parts: readonly Float64Array[], count: number): Float64Array;
   /** A·Bᵀ: the dot product of each row of `a` with each row of `b`. Matrices are stored row by row. */
@@ -95,4 +115,9 @@ export interface Backend {
   median(values: Float64Array): number;
   /** The median of each column of some rows. */
   columnMedians(rows: readonly Float64Array[]): Float64Array;
+  /**
+   * For the CRC of frame files: puts in `folded` 64 bytes that leave the same remainder as most of `bytes` do after an
+   * unsigned `remainder`. It gives the count of bytes that they stand for.
+   */
+  readonly foldCrc?: (remainder: number, bytes: Uint8Array, folded: Uint8Array) => number;
 }

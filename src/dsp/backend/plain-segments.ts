@@ -1,9 +1,33 @@
-import { concatenate, mean, tabulate } from '../arrays.js';
-import type { FftSegments, SegmentTransform } from './interface.js';
+import { allFinite, concatenate, mean, tabulate } from '../arrays.js';
+import type { Backend, FftSegments, SegmentTransform } from './interface.js';
 
 export function evenUp(count: number): number {
   return count + (count % 2);
 }
+
+export function rowsOf(table: Float64Array, width: number): Float64Array[] {
+  return Array.from({ length: table.length / width }, (_, row) => table.subarray(row * width, (row + 1) * width));
+}
+
+/** How many FFT segments of `length` come before the first sample that is not finite. */
+export function finiteSegments(samples: Float64Array, { count, hop }: FftSegments, length: number): number {
+  if (allFinite(samples)) return count;
+  const first = samples.findIndex((value) => !Number.isFinite(value));
+  return first < length ? 0 : Math.min(count, Math.floor((first - length) / hop) + 1);
+}
+
+/** It multiplies where `coherenceOf` divides, and has no branch, as one that is seldom taken costs more than the sums. */
+export const binsAbove: Backend['binsAbove'] = (level, sums, inverseXx, from, to, found) => {
+  const third = (sums.length / 3) | 0;
+  let count = 0;
+  for (let bin = from; bin < to; bin++) {
+    const re = sums[bin];
+    const im = sums[third + bin];
+    found[count] = bin;
+    count += +(re * inverseXx[bin] * re + im * inverseXx[bin] * im > level * sums[2 * third + bin]);
+  }
+  return count;
+};
 
 /** Segment transforms in JavaScript, on any real FFT. */
 export function plainSegments(window: Float64Array, rfft: (samples: Float64Array) => Float64Array): SegmentTransform {
@@ -36,8 +60,10 @@ export function plainSegments(window: Float64Array, rfft: (samples: Float64Array
     },
     addCross(segments, references, sums) {
       const third = sums.length / 3;
+      const samples = concatenate(segments.parts);
+      const count = finiteSegments(samples, segments, window.length);
       let index = 0;
-      for (const y of transformed(segments)) {
+      for (const y of transformed({ ...segments, parts: [samples], count })) {
         const x = references[index++];
         for (let bin = 0, half = x.length / 2; bin < Math.min(third, bins); bin++) {
           sums[bin] += x[bin] * y[2 * bin] + x[half + bin] * y[2 * bin + 1];
@@ -45,6 +71,7 @@ export function plainSegments(window: Float64Array, rfft: (samples: Float64Array
           sums[2 * third + bin] += power(y, bin);
         }
       }
+      return count;
     },
   };
 }

@@ -4,8 +4,9 @@ import { cached } from '../cache.js';
 import { fromReal } from '../complex.js';
 import { steadyState } from '../sos.js';
 import { bluestein } from './bluestein.js';
+import { hartleyInverse } from './hartley.js';
 import { type Backend, KNOT } from './interface.js';
-import { plainSegments } from './plain-segments.js';
+import { binsAbove, plainSegments } from './plain-segments.js';
 
 const planFor = cached((length: number) => new FFT(length));
 
@@ -58,6 +59,8 @@ export const portableBackend: Backend = {
   name: 'portable',
   fft,
   rfft,
+  irfft: hartleyInverse(rfft),
+  binsAbove,
   median,
   allFinite,
   sosfilt,

@@ -1,9 +1,10 @@
 import { tabulate } from '../arrays.js';
 import { fromReal } from '../complex.js';
 import { bluestein } from './bluestein.js';
+import { hartleyInverse } from './hartley.js';
 import type { Heap, Kernels } from './heap.js';
 import type { Backend, FftSegments, SegmentTransform } from './interface.js';
-import { evenUp, plainSegments } from './plain-segments.js';
+import { evenUp, finiteSegments, plainSegments, rowsOf } from './plain-segments.js';
 import { rootOfUnity, rootsOfUnity } from './roots.js';
 
 // A pass costs in proportion to its radix. Past this, Bluestein's three transforms are quicker.
@@ -32,7 +33,7 @@ function realTwiddles(length: number): Float64Array {
 type RealPlan = Record<'re' | 'im' | 'work', number> & { references: number[]; run: (x: number) => void };
 type UseSpectrum = (re: number, im: number, index: number, reference: number) => void;
 
-export function wasmFfts(kernels: Kernels, heap: Heap): Pick<Backend, 'fft' | 'rfft' | 'tileEnergies' | 'fftSegments'> {
+export function wasmFfts(kernels: Kernels, heap: Heap): Pick<Backend, 'fft' | 'rfft' | 'irfft' | 'tileEnergies' | 'fftSegments'> {
   const rootsOf = (order: number): number => heap.table(`roots ${order}`, () => rootsOfUnity(order));
   const anyFft = bluestein(fft);
 
@@ -88,16 +89,24 @@ export function wasmFfts(kernels: Kernels, heap: Heap): Pick<Backend, 'fft' | 'r
     const padded = evenUp(bins);
     // The kernel computes twice the DFT.
     const halved = tabulate(length, (at) => window[at] / 2);
-    /** Copies the samples to the heap, and returns a loop that transforms each FFT segment in turn. */
-    const place = (segments: FftSegments, spectra?: readonly Float64Array[]): ((use: UseSpectrum) => void) => {
+    /**
+     * Copies the samples to the heap, and returns a loop that transforms each FFT segment in turn and counts them.
+     * With the `spectra` of a reference, the loop stops at a sample that is not finite.
+     */
+    const place = (segments: FftSegments, spectra?: readonly Float64Array[]): ((use: UseSpectrum) => number) => {
       const { re, im, references, run } = planReal(length, halved, spectra);
       const samples = heap.put(segments.parts);
       heap.view(re, padded)[bins] = heap.view(im, padded)[bins] = 0;
+      const used = (segments.count - 1) * segments.hop + length;
+      // The kernel tests eight values at a time, so its two calls overlap.
+      const isFinite = !spectra || (kernels.allFinite(samples, used - (used % 8)) && kernels.allFinite(samples + 8 * (used - 8), 8));
+      const count = isFinite ? segments.count : finiteSegments(heap.view(samples, used), segments, length);
       return (use) => {
-        for (let index = 0; index < segments.count; index++) {
+        for (let index = 0; index < count; index++) {
           run(samples + 8 * index * segments.hop);
           use(re, im, index, references[index]);
         }
+        return count;
       };
     };
     const powerTable = (segments: FftSegments, scale: number): Float64Array => {
@@ -116,10 +125,7 @@ export function wasmFfts(kernels: Kernels, heap: Heap): Pick<Backend, 'fft' | 'r
         return spectra;
       },
       powerTable,
-      powers(segments, scale) {
-        const table = powerTable(segments, scale);
-        return Array.from({ length: segments.count }, (_, row) => table.subarray(row * bins, (row + 1) * bins));
-      },
+      powers: (segments, scale) => rowsOf(powerTable(segments, scale), bins),
       addPowers(segments, sums) {
         const each = place(segments);
         const address = heap.put([sums]);
@@ -130,13 +136,14 @@ export function wasmFfts(kernels: Kernels, heap: Heap): Pick<Backend, 'fft' | 'r
         const third = sums.length / 3;
         const each = place(segments, references);
         const address = heap.put([sums]);
-        each((re, im, index, x) =>
+        const count = each((re, im, index, x) =>
           kernels.addCross(x, x + 4 * references[index].length, re, im, third, address, 8 * third),
         );
         sums.set(heap.view(address, sums.length));
+        return count;
       },
     };
   }
 
-  return { fft, rfft, tileEnergies, fftSegments };
+  return { fft, rfft, irfft: hartleyInverse(rfft), tileEnergies, fftSegments };
 }

@@ -3,6 +3,7 @@ import { allFinite } from '../arrays.js';
 import { packageFile } from '../package-file.js';
 import { Heap, type Kernels } from './heap.js';
 import { type Backend, KNOT } from './interface.js';
+import { binsAbove } from './plain-segments.js';
 import { wasmFfts } from './wasm-fft.js';
 import { wasmSos } from './wasm-sos.js';
 
@@ -24,6 +25,7 @@ function wasmBackend(kernels: Kernels): Backend {
     name: 'wasm-simd',
     ...wasmFfts(kernels, heap),
     ...wasmSos(kernels, heap),
+    binsAbove,
 
     product(a, b, { depth, lowerA = false, lowerB = false, lowerResult = false }) {
       const rows = a.length / depth;

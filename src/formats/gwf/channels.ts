@@ -1,9 +1,11 @@
 // FrAdcData, FrProcData and FrSimData: what a frame says about one channel, and the samples that it points to.
 import { type Sampling, SeriesBuffer } from '../../core/stream/buffer.js';
+import { type Allocate, Deferred } from '../../core/stream/deferred.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
-import { allFinite } from '../../dsp/arrays.js';
+import { allFinite, type Samples, toFloat64 } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
+import type { OpenOptions } from '../format.js';
 import type { Cursor } from '../support/bytes.js';
 import { NotSeriesError } from '../support/recordings/no-series.js';
 import { isPlausible, onGrid, rateOfStep } from '../support/recordings/stamps.js';
@@ -18,6 +20,9 @@ const OTHER_PRODUCTS = ['a frequency series', 'a series of another kind', 'a tim
 const HAS_NON_FINITE = 1;
 const HAS_HOLES = 2;
 const AVAILABILITY = 'Available_data';
+
+// A vector with fewer values takes less memory than what must be kept to decode it later.
+const LEAST_DEFERRED = 512;
 
 // A frame's start is rounded to this.
 const NANOSECOND = 1e-9;
@@ -66,7 +71,7 @@ export class ChannelReader {
 
   constructor(
     private readonly file: FrameFile,
-    private readonly calibrate: boolean,
+    private readonly options: Pick<OpenOptions, 'calibrate' | 'defers'>,
   ) {}
 
   /** The blocks of a channel at `position`, in order of time. They are put on the grid of `first`, if they are near it. */
@@ -117,26 +122,30 @@ export class ChannelReader {
     // Times outside the frame are checked against the checksum now, as wrong ones could add years of gaps.
     if (start.isBelow(frame.start) || frame.end.isBelow(end)) file.fields(vector.structure);
 
-    const calibration = this.calibrate ? fields.calibration : undefined;
+    const calibration = this.options.calibrate ? fields.calibration : undefined;
     const unit = (calibration?.unit ?? vector.unit).replace(/^none$/i, '');
-    const decode = (): SeriesBuffer => {
-      let data = decodeVector(file, vector);
-      const { dataValid = 0 } = fields;
-      const placed = (mask ? HAS_HOLES : 0) | (dataValid & HAS_NON_FINITE && !allFinite(data) ? HAS_NON_FINITE : 0);
-      if (dataValid & ~placed) {
-        const gap = `marked invalid (dataValid 0x${dataValid.toString(16)})`;
-        return new SeriesBuffer({ offset: start, rate, unit, complex, gap, length });
-      }
+    const samples = (allocate?: Allocate): Samples => {
+      let data = decodeVector(file, vector, allocate);
       if (mask) {
         const present = decodeVector(file, mask);
         const { length: count } = data;
-        data = data.map((value, at) => (present[Math.floor((at * present.length) / count)] > 0 ? value : NaN));
+        data = toFloat64(data).map((value, at) => (present[Math.floor((at * present.length) / count)] > 0 ? value : NaN));
       }
-      if (calibration) {
-        const { slope, bias } = calibration;
-        data = data.map((value, at) => value * slope + (complex && at % 2 === 1 ? 0 : bias));
-      }
-      return new SeriesBuffer({ offset: start, rate, unit, complex, data });
+      if (!calibration) return data;
+      const { slope, bias } = calibration;
+      return toFloat64(data).map((value, at) => value * slope + (complex && at % 2 === 1 ? 0 : bias));
+    };
+    const decode = (): SeriesBuffer => {
+      const { dataValid = 0 } = fields;
+      const about = { offset: start, rate, unit, complex };
+      const stored = { length: length * (complex ? 2 : 1), isWhole: true };
+      if (this.options.defers && dataValid === 0 && stored.length >= LEAST_DEFERRED)
+        return SeriesBuffer.ofRaw(about, Deferred.of({ ...stored, decode: (_, __, allocate) => samples(allocate) }));
+      const data = samples();
+      const hasNonFinite = dataValid & HAS_NON_FINITE && !allFinite(mask || calibration ? decodeVector(file, vector) : data);
+      const placed = (mask ? HAS_HOLES : 0) | (hasNonFinite ? HAS_NON_FINITE : 0);
+      if (!(dataValid & ~placed)) return SeriesBuffer.ofRaw(about, data);
+      return new SeriesBuffer({ ...about, gap: `marked invalid (dataValid 0x${dataValid.toString(16)})`, length });
     };
     return { start, end, rate, unit, complex, decode };
   }

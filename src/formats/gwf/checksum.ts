@@ -1,4 +1,5 @@
 // The CRC of POSIX `cksum`, which frames use. zlib's is the same polynomial with the bits reversed, so it cannot serve.
+import { backend } from '../../dsp/backend/backend.js';
 
 const POLYNOMIAL = 0x04c11db7;
 
@@ -12,8 +13,15 @@ for (let byte = 0; byte < 256; byte++) {
   }
 }
 
+const FOLDED = new Uint8Array(64);
+
 /** The remainder after `bytes`, given the one before them. It starts at 0. */
 export function extendCrc(remainder: number, bytes: Uint8Array): number {
+  const done = bytes.length >= 4 * FOLDED.length && backend().foldCrc?.(remainder >>> 0, bytes, FOLDED);
+  return done ? byTable(byTable(0, FOLDED), bytes.subarray(done)) : byTable(remainder, bytes);
+}
+
+function byTable(remainder: number, bytes: Uint8Array): number {
   const table = TABLE;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let at = 0;

@@ -20,7 +20,7 @@ function frameContent(bytes: ByteFile, options: OpenOptions): Content {
         'Events and tables in frames are not read. Use a file of another frame type.',
     );
   }
-  const reader = new ChannelReader(file, options.calibrate ?? false);
+  const reader = new ChannelReader(file, { calibrate: options.calibrate, defers: options.defers });
   // Most files have one frame, so what `describe` finds in a channel's first is kept for `read`.
   const described = new Map<string, { info: ChannelInfo; frame: number; blocks: Block[] }>();
 

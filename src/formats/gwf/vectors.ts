@@ -1,8 +1,10 @@
 // FrVect: the samples of one channel in one frame.
 import { inflateSync } from 'node:zlib';
 import { messageOf } from '../../core/errors.js';
+import type { Allocate } from '../../core/stream/deferred.js';
+import type { Samples } from '../../dsp/arrays.js';
 import { paired } from '../../dsp/elementwise.js';
-import { bytesOf, decodeNumbers, type NumberType, sizeOf, swapBytes } from '../support/bytes.js';
+import { bytesOf, decodeNumbers, decodeSamples, type NumberType, sizeOf, swapBytes } from '../support/bytes.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
 import {
   type FrameFile,
@@ -108,7 +110,7 @@ function accumulate({ buffer }: Buffer, size: number): void {
   }
 }
 
-function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEndian: boolean): Float64Array {
+function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEndian: boolean): Samples {
   const scheme = vector.compression % LITTLE_ENDIAN;
   const littleEndian = vector.compression >= LITTLE_ENDIAN;
   const size = sizeOf(type);
@@ -117,31 +119,38 @@ function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEn
     if (bytes.length === count * size) return bytes;
     throw new Error(`it holds ${bytes.length} bytes, not ${count * size}`);
   };
-  if (scheme === RAW) return decodeNumbers(whole(stored), type, isFileLittleEndian);
+  if (scheme === RAW) return decodeSamples(whole(stored), type, isFileLittleEndian);
 
   if (scheme === GZIP || scheme === DIFFERENTIAL_GZIP) {
     // With room to spare, zlib fills one buffer and nothing is joined.
     const room = Math.min(count * size, stored.length * MAX_DEFLATION) + 64;
     const bytes = whole(inflateSync(stored, { chunkSize: room, maxOutputLength: room }));
-    if (scheme === GZIP || type.startsWith('float')) return decodeNumbers(bytes, type, littleEndian);
+    if (scheme === GZIP || type.startsWith('float')) return decodeSamples(bytes, type, littleEndian);
     const words = asLittleEndian(bytes, size, littleEndian);
     accumulate(words, size);
-    return decodeNumbers(words, type);
+    return decodeSamples(words, type);
   }
 
   if (ZERO_SUPPRESSED[scheme] !== size) throw new Error(`compression ${vector.compression} is not known for ${type}`);
   const packed = littleEndian ? stored : asLittleEndian(stored, size, false);
-  const values = decodeNumbers(expandZeroSuppressed(packed, size, count), type);
-  return vector.complex ? paired(values.subarray(0, count / 2), values.subarray(count / 2)) : values;
+  const words = expandZeroSuppressed(packed, size, count);
+  if (!vector.complex) return decodeSamples(words, type);
+  const values = decodeNumbers(words, type);
+  return paired(values.subarray(0, count / 2), values.subarray(count / 2));
+}
+
+/** Raw samples are used where they are read, so that is where their type needs them to be. */
+function roomForRaw({ structure, stored: [from] }: Vector, allocate: Allocate): Buffer {
+  checkLimit('A frame has a vector of', structure.length, LIMITS.block, 'Write shorter frames.');
+  return allocate(structure.length + 8).subarray((8 - (from % 8)) % 8);
 }
 
 /** The samples of a vector of numbers, after a test of its checksum. */
-export function decodeVector(file: FrameFile, vector: Vector): Float64Array {
-  // Raw samples are used where they lie.
-  const into =
-    vector.compression % LITTLE_ENDIAN !== RAW && vector.structure.length <= PACKED.length ? PACKED : undefined;
-  const stored = file.fields(vector.structure, into).data.subarray(...vector.stored);
+export function decodeVector(file: FrameFile, vector: Vector, allocate: Allocate = (bytes) => Buffer.allocUnsafeSlow(bytes)): Samples {
   const bytes = 8 * vector.length * (vector.complex ? 2 : 1);
+  const isRaw = vector.compression % LITTLE_ENDIAN === RAW;
+  const into = isRaw ? roomForRaw(vector, allocate) : vector.structure.length <= PACKED.length ? PACKED : undefined;
+  const stored = file.fields(vector.structure, into).data.subarray(...vector.stored);
   checkLimit(`${vector.name} in ${file.file.path} has a vector of`, bytes, LIMITS.block, 'Write shorter frames.');
   try {
     return expand(stored, vector, vector.type ?? 'uint8', file.littleEndian);

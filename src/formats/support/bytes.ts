@@ -1,9 +1,9 @@
 // Reads binary files with every position checked, so that an error says where a file is damaged.
-import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, type Stats, writeFileSync } from 'node:fs';
 import { endianness } from 'node:os';
 import { StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
-import { toFloat64 } from '../../dsp/arrays.js';
+import { isSamples, type Samples, toFloat64 } from '../../dsp/arrays.js';
 import { checkLimit, LIMITS } from './limits.js';
 
 const ARRAYS = {
@@ -26,14 +26,20 @@ export function sizeOf(type: NumberType): number {
   return ARRAYS[type].BYTES_PER_ELEMENT;
 }
 
-/** Packed numbers as float64. It may share the memory of `bytes`, and never changes them. */
-export function decodeNumbers(bytes: Uint8Array, type: NumberType, littleEndian = true): Float64Array {
+/** Packed numbers in their own type if kernels take it, or else as float64. It may share the memory of `bytes`, and never changes them. */
+export function decodeSamples(bytes: Uint8Array, type: NumberType, littleEndian = true): Samples {
   const size = sizeOf(type);
   const count = Math.floor(bytes.length / size);
   const isSwapped = size > 1 && littleEndian !== (endianness() === 'LE');
   if (isSwapped || bytes.byteOffset % size !== 0) bytes = new Uint8Array(bytes.subarray(0, count * size));
   if (isSwapped) swapBytes(Buffer.from(bytes.buffer), size);
-  return toNumbers(new ARRAYS[type](bytes.buffer as ArrayBuffer, bytes.byteOffset, count));
+  const values = new ARRAYS[type](bytes.buffer as ArrayBuffer, bytes.byteOffset, count);
+  return isSamples(values) ? values : toNumbers(values);
+}
+
+/** The same as float64. */
+export function decodeNumbers(bytes: Uint8Array, type: NumberType, littleEndian = true): Float64Array {
+  return toFloat64(decodeSamples(bytes, type, littleEndian));
 }
 
 /** Packs numbers as `type`. */
@@ -190,15 +196,17 @@ export class Cursor {
   }
 }
 
-/** An open file, read by position. Nothing is allocated for a length that the file does not have. */
+/** A file, read by position. Once it is closed, each read opens it for that moment. Nothing is allocated for a length that the file does not have. */
 export class ByteFile {
   readonly size: number;
-  private readonly descriptor: number;
+  private descriptor: number | undefined;
+  private readonly stats: Stats;
 
   constructor(readonly path: string) {
     try {
       this.descriptor = openSync(path, 'r');
-      this.size = fstatSync(this.descriptor).size;
+      this.stats = fstatSync(this.descriptor);
+      this.size = this.stats.size;
     } catch (error) {
       throw fileError('read', path, error);
     }
@@ -235,13 +243,18 @@ export class ByteFile {
     this.check(position, length);
     checkLimit(`${this.path} has, at byte ${position}, a block of`, length, LIMITS.block, 'Write it in smaller ones.');
     const bytes = into?.subarray(0, length) ?? Buffer.allocUnsafeSlow(length);
+    let descriptor = this.descriptor;
     try {
+      descriptor ??= openSync(this.path, 'r');
+      if (descriptor !== this.descriptor) this.checkUnchanged(fstatSync(descriptor));
       for (let done = 0, count; done < length; done += count) {
-        count = readSync(this.descriptor, bytes, done, length - done, position + done);
+        count = readSync(descriptor, bytes, done, length - done, position + done);
         if (count === 0) throw this.damaged(position + done, 'the file became shorter while it was being read');
       }
     } catch (error) {
       throw fileError('read', this.path, error);
+    } finally {
+      if (descriptor !== undefined && descriptor !== this.descriptor) closeSync(descriptor);
     }
     return bytes;
   }
@@ -251,7 +264,13 @@ export class ByteFile {
   }
 
   close(): void {
-    closeSync(this.descriptor);
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+  }
+
+  private checkUnchanged({ size, mtimeMs }: Stats): void {
+    if (size === this.size && mtimeMs === this.stats.mtimeMs) return;
+    throw new StrainflowError(`${this.path} has changed while it was being read. Run again once it is whole.`);
   }
 }
 

@@ -3,6 +3,7 @@ import { located } from '../../core/errors.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import { widthOf } from '../../core/stream/buffer.js';
 import type { Frame } from '../../core/stream/frame.js';
+import type { RawChannels } from '../../core/stream/raw-channels.js';
 import { Track } from '../../core/stream/track.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
@@ -76,7 +77,7 @@ export class FileChannels {
       if (!start.isBelow(dataUntil)) continue;
       const track = this.backlog.tracks.get(name)!;
       const piece = track
-        .between(track.grid.indexAt(start), track.end)
+        .held(track.indexAt(start), track.end)
         .find(({ content }) => typeof content !== 'string');
       if (piece) until = Ratio.min(until, track.grid.timeAt(piece.from));
       if (!start.isBelow(until)) return start;
@@ -90,14 +91,16 @@ export class FileChannels {
     return until;
   }
 
-  take({ start, end }: Segment): Frame {
+  take({ start, end }: Segment): Frame & { channels: RawChannels } {
     for (const [name, { read }] of this.progress) if (read.isBelow(end)) this.lackUntil(name, end);
-    return this.backlog.take(start, end);
+    const frame = this.backlog.rawFrame(start, end);
+    this.backlog.dropBefore(end);
+    return frame;
   }
 
   private lackUntil(name: string, time: Offset): void {
     const track = this.backlog.tracks.get(name)!;
-    track.fill(track.grid.indexAt(time), IN_NO_FILE);
+    track.fill(track.indexAt(time), IN_NO_FILE);
   }
 
   private read({ path, content, channels }: OpenFile, name: string, span: Segment): void {
@@ -121,6 +124,6 @@ export class FileChannels {
       track.fill(track.grid.indexAt(span.end), this.onDamage(located(`${path}: channel ${name}`, error)));
     }
     progress.read = Ratio.max(span.end, buffers.at(-1)?.end ?? span.end);
-    if (buffers.some(({ data }) => data)) progress.dataUntil = progress.read;
+    if (buffers.some(({ raw }) => raw)) progress.dataUntil = progress.read;
   }
 }

@@ -117,7 +117,9 @@ export class FileSet {
     try {
       const anchor = (name: string): Offset | undefined => this.anchors.get(name);
       const warn = (message: string): void => this.context.warn(message);
-      const content = await openFile(path, this.usage.watch({ ...this.options, wants, anchor, warn }));
+      // Damage can only become a gap if it is found while the frame is made.
+      const defers = this.options.unreadable !== 'gap';
+      const content = await openFile(path, this.usage.watch({ ...this.options, wants, anchor, warn, defers }));
       this.contents.add(content);
       return content;
     } catch (error) {

@@ -6,7 +6,8 @@ import type { Reader, ReadRequest } from '../../core/element/element.js';
 import { noEffect } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
 import { widthOf } from '../../core/stream/buffer.js';
-import { type Frame, mapChannels, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
+import { type Frame, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
+import { RawChannel, RawChannels } from '../../core/stream/raw-channels.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
 import { snapToSample } from '../../core/time/snap.js';
@@ -37,20 +38,27 @@ function shareSamples(a: OpenFile, b: OpenFile): boolean {
   return [...a.channels].some(([name, info]) => b.channels.has(name) && overlaps(info, b.channels.get(name)!));
 }
 
-function outsideSegments(frame: Frame): Frame {
-  return mapChannels(frame, (buffers) => {
-    const length = buffers.reduce((sum, buffer) => sum + buffer.length, 0);
-    return length === 0 ? buffers : [buffers[0].at(0, { gap: 'outside the segments', length })];
-  });
+type RawFrame = Frame & { channels: RawChannels };
+
+/** The same frame with other pieces, none of which it decodes. */
+function mapPieces(frame: RawFrame, change: (channel: RawChannel, name: string) => RawChannel['pieces']): RawFrame {
+  const channels = new RawChannels();
+  for (const [name, one] of frame.channels.rawEntries()) channels.add(name, new RawChannel(one.grid, one.from, change(one, name)));
+  return { ...frame, channels };
 }
 
-function withHolesHandled(frame: Frame, gap: StreamOptions['gap'] = 'gap'): Frame {
+function outsideSegments(frame: RawFrame): Frame {
+  return mapPieces(frame, ({ from, pieces }) => pieces.slice(-1).map(({ to }) => ({ from, to, content: 'outside the segments' })));
+}
+
+function withHolesHandled(frame: RawFrame, gap: StreamOptions['gap'] = 'gap'): Frame {
   if (gap === 'gap') return frame;
-  return mapChannels(frame, (buffers, name) =>
-    buffers.map((buffer) => {
-      if (buffer.gap !== IN_NO_FILE) return buffer;
-      if (gap !== 'error') return buffer.at(0, new Float64Array(buffer.length * widthOf(buffer)).fill(gap));
-      const hole = describeSpan({ start: buffer.offset, end: buffer.end });
+  return mapPieces(frame, ({ grid, pieces }, name) =>
+    pieces.map((piece) => {
+      const { from, to, content } = piece;
+      if (content !== IN_NO_FILE) return piece;
+      if (gap !== 'error') return { from, to, content: new Float64Array((to - from) * widthOf(grid)).fill(gap) };
+      const hole = describeSpan({ start: grid.timeAt(from), end: grid.timeAt(to) });
       throw new StrainflowError(
         `No file has ${name} from ${hole}. Add the missing files, or set gap to 'gap' or a value.`,
       );

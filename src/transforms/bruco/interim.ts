@@ -46,6 +46,10 @@ export interface Interim extends Moment {
   readonly samples: Float32Array;
 }
 
+export function byBinAndRank(a: Cell, b: Cell): number {
+  return a.bin - b.bin || b.coherence - a.coherence || (a.channel < b.channel ? -1 : 1);
+}
+
 export function interimOf({ time, segments }: Moment, cells: readonly Cell[]): Interim {
   const indices = new Map<string, number>();
   const rows = new Float64Array(ROW * cells.length);
@@ -92,7 +96,7 @@ export function mergeInterims(parts: readonly Interim[]): Interim {
   if (parts.length === 1) return parts[0];
   const cells = parts
     .flatMap((part) => cellsOf(part))
-    .sort((a, b) => a.bin - b.bin || b.coherence - a.coherence || (a.channel < b.channel ? -1 : 1));
+    .sort(byBinAndRank);
   return interimOf(
     parts[0],
     cells.filter(({ bin }, index) => cells[index - LEADERS]?.bin !== bin),

@@ -4,9 +4,10 @@ import { overlapCorrelations } from '../../dsp/chance-coherence.js';
 import { sum } from '../../dsp/statistics.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import { makeWindow } from '../../dsp/windows.js';
-import { type CrossOptions, CrossSums, type FftSegment, type Reference } from '../coherence/cross-sums.js';
+import { type CrossOptions, CrossSums, type FftSegment, type Reference, type Step } from '../coherence/cross-sums.js';
 import { forgettingOf } from '../spectra/averaging.js';
-import { coherenceAt, complexBins, InterimLog, type InterimOptions } from './interim-log.js';
+import { coherenceAt, complexBins } from './interim-draft.js';
+import { InterimLog, type InterimOptions } from './interim-log.js';
 import { type Limits, TargetLevels } from './levels.js';
 import { ScanTimes } from './times.js';
 
@@ -91,9 +92,10 @@ export class Scan implements Stateful {
     const { plan } = this.sums.reference as Reference;
     const drops = settings.outliers === 'drop';
     let kept: FftSegment[] = [];
+    const following: Step[] = [];
     for (const segment of batch) {
       const excess = levels.add(segment.power, plan, drops);
-      if (excess) times.drop(segment, excess);
+      if (excess) following.push(times.drop(segment, excess));
       else {
         times.keep(segment);
         kept.push(segment);
@@ -106,6 +108,8 @@ export class Scan implements Stateful {
       times.discard();
       kept = [];
     }
-    log.add(kept);
+    const adding = log.adding(kept);
+    this.sums.takeTurns([...following, ...adding.steps]);
+    adding.finish();
   }
 }

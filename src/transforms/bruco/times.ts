@@ -6,7 +6,7 @@ import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js'
 import { coherenceOf } from '../../dsp/coherence.js';
 import { gammaSurvival } from '../../dsp/distributions.js';
 import type { WelchPlan } from '../../dsp/welch.js';
-import type { CrossSums, FftSegment, Reference, Witness } from '../coherence/cross-sums.js';
+import type { CrossSums, FftSegment, Reference, Step, Witness } from '../coherence/cross-sums.js';
 import { meanOf } from './evidence.js';
 import type { Excess } from './levels.js';
 
@@ -102,8 +102,8 @@ export class ScanTimes implements Stateful {
     if (!this.extend(kept, start)) this.begin(kept, { start, end: start + this.plan.length, step });
   }
 
-  /** Notes a loud FFT segment, and what each witness did in it. */
-  drop(segment: FftSegment, { bands, factor }: Excess): void {
+  /** Notes a loud FFT segment, and gives the step that notes what a witness did in it. */
+  drop(segment: FftSegment, { bands, factor }: Excess): Step {
     const { loud, step } = this.state;
     const { start } = segment;
     if (!this.extend(loud, start)) {
@@ -118,9 +118,13 @@ export class ScanTimes implements Stateful {
     run.from = Math.min(run.from, bands[0][0]);
     run.to = Math.max(run.to, ...bands.map(([, to]) => to));
     run.factor = Math.max(run.factor, factor);
-    for (const [name, y, x] of run.sums ? this.sums.spectraIn(segment) : []) {
-      const sums = run.sums?.get(name) ?? new Float64Array(1 + 4 * run.bins.length);
-      run.sums?.set(name, sums);
+    const spectraOf = this.sums.spectraIn(segment);
+    return (turn) => {
+      const spectra = run.sums && spectraOf(turn);
+      if (!spectra) return;
+      const [y, x] = spectra;
+      const sums = run.sums?.get(turn.name) ?? new Float64Array(1 + 4 * run.bins.length);
+      run.sums?.set(turn.name, sums);
       sums[0]++;
       for (const [at, bin] of run.bins.filter((one) => one < y.length / 2).entries()) {
         const xIm = x[x.length / 2 + bin];
@@ -130,7 +134,7 @@ export class ScanTimes implements Stateful {
         sums[3 + 4 * at] += x[bin] ** 2 + xIm ** 2;
         sums[4 + 4 * at] += y[bin] ** 2 + yIm ** 2;
       }
-    }
+    };
   }
 
   /** All that was kept so far has turned out to hold loud times, and is left out. */

@@ -4,6 +4,7 @@ import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
 import type { Track } from '../../core/stream/track.js';
 import type { Offset, Ratio } from '../../core/time/ratio.js';
+import { allFinite } from '../../dsp/arrays.js';
 import { Welch } from '../../dsp/welch.js';
 import type { WindowName } from '../../dsp/windows.js';
 
@@ -52,6 +53,13 @@ export function align(
   return { starts, references };
 }
 
+/** The DFT of the FFT segment that begins at a sample. Undefined if it holds a gap, or a sample that is not finite. */
+export function spectrumAt(track: Track, first: number, { transform, plan }: Welch): Float64Array | undefined {
+  const parts = track.samples(first, first + plan.length);
+  const spectrum = parts && transform.spectra({ parts, count: 1, hop: 0 })[0];
+  return spectrum && (Number.isFinite(spectrum[0]) || parts.every((part) => allFinite(part))) ? spectrum : undefined;
+}
+
 /**
  * The DFT of a channel's segment, with phases counted from `start` whatever its grid, as `SegmentTransform.spectra` lays
  * it out. Undefined if the segment holds a gap.
@@ -65,9 +73,6 @@ export function fftSegmentSpectrum(
   const { grid } = track;
   const first = grid.indexAt(start);
   const length = fftSegmentLength(duration, grid.rate);
-  const parts = track.views(first, first + length);
-  if (!parts) return undefined;
-  const { transform } = new Welch({ length, hop: length, window, rate: grid.rate.toNumber() });
-  const [spectrum] = transform.spectra({ parts, count: 1, hop: 0 });
-  return advanced(spectrum, start.minus(grid.timeAt(first)).over(duration).toNumber());
+  const spectrum = spectrumAt(track, first, new Welch({ length, hop: length, window, rate: grid.rate.toNumber() }));
+  return spectrum && advanced(spectrum, start.minus(grid.timeAt(first)).over(duration).toNumber());
 }

@@ -2,25 +2,26 @@
 import { checkSampling, namedChannel } from '../../core/element/admit.js';
 import { ChannelMap } from '../../core/element/channel-map.js';
 import type { Context } from '../../core/element/context.js';
-import { within } from '../../core/errors.js';
+import { located, within } from '../../core/errors.js';
 import { type Stateful, stateOf } from '../../core/state/state.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
+import { DecodingMemory } from '../../core/stream/deferred.js';
 import { filterChannels, type Frame } from '../../core/stream/frame.js';
+import { heldChannels } from '../../core/stream/raw-channels.js';
+import { type SharedGrid, sharedGrid } from '../../core/stream/shared-grid.js';
 import { Track } from '../../core/stream/track.js';
-import { Ratio } from '../../core/time/ratio.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { Average } from '../../dsp/average.js';
 import { evenUp } from '../../dsp/backend/plain-segments.js';
+import { cached } from '../../dsp/cache.js';
 import { Welch, type WelchPlan } from '../../dsp/welch.js';
 import { forgettingOf, medianEstimated } from '../spectra/averaging.js';
 import type { DensityOptions } from '../spectra/densities.js';
-import { type FftSegmenter, fftSegmenter, runsOf } from '../spectra/fft-segments.js';
+import { type FftSegmenter, fftSegmenter, runLengths, runsOf } from '../spectra/fft-segments.js';
 import { tooLittleData, welchPlan } from '../spectra/welch-options.js';
-import { align, type Aligned, fftSegmentLength } from './alignment.js';
+import { align, type Aligned, fftSegmentLength, spectrumAt } from './alignment.js';
+import { WaitingSamples } from './batching.js';
 import { CrossSpectra } from './cross-spectra.js';
-
-// A channel's sums leave the cache between its turns, so each turn takes several segments: as many as this, or as fit
-// in the bytes of samples that may wait.
-const BATCH = { fftSegments: 16, bytes: 640 * 2 ** 20, points: 2 ** 17 };
 
 export interface Reference extends FftSegmenter {
   readonly plan: WelchPlan;
@@ -33,11 +34,14 @@ export interface Reference extends FftSegmenter {
 /** One of the channels that are compared with the reference. */
 export interface Witness {
   /** Equal for channels whose samples fall at the same times. */
-  readonly grid: string;
+  readonly grid: SharedGrid;
+  /** Samples per second. */
+  readonly rate: number;
   /** Samples in one FFT segment. */
   readonly length: number;
   readonly bins: number;
   readonly state: {
+    /** Its samples as their source has them, so an FFT segment counts only if it is found to be finite. */
     readonly track: Track;
     /** As `SegmentTransform.addCross` lays them out. */
     sums: Average;
@@ -52,6 +56,16 @@ export interface FftSegment {
   readonly spectrum: Float64Array;
   readonly power: Float64Array;
 }
+
+/** One witness's turn in a batch. `track` has its samples decoded, for as long as the turn lasts. */
+export interface Turn {
+  readonly name: string;
+  readonly witness: Witness;
+  readonly track: Track;
+}
+
+/** A part of a batch's work, which each witness does in its turn. */
+export type Step = (turn: Turn) => void;
 
 export interface CrossOptions extends DensityOptions {
   readonly reference: string;
@@ -72,18 +86,48 @@ function fftSegmentsAt({ plan, track }: Reference, starts: readonly number[]): F
   return spectra.map((spectrum, at) => ({ start: starts[at], spectrum, power: powerOf(spectrum, bins) }));
 }
 
+interface AlignedBatch extends Aligned {
+  /** The counts of FFT segments that the kernel takes at once. */
+  readonly runs: readonly number[];
+  readonly welch: Welch;
+}
+
+/** Adds a batch to a witness's sums, and gives the places of the FFT segments in which it lacks data. */
+function addCross(sums: Average, track: Track, { starts, references, runs, welch }: AlignedBatch): number[] {
+  const add = (first: number, count: number): number => {
+    const parts = track.samples(starts[first], starts[first + count - 1] + welch.plan.length);
+    if (!parts) return 0;
+    const segments = { parts, count, hop: count > 1 ? starts[first + 1] - starts[first] : 0 };
+    const into = sums.method === 'mean' ? sums.sumFor(0) : new Float64Array(sums.width);
+    const added = welch.transform.addCross(segments, references.slice(first, first + count), into);
+    if (sums.method === 'mean') sums.sumFor(added);
+    else if (added > 0) sums.add(into);
+    return added;
+  };
+  const missed: number[] = [];
+  let first = 0;
+  for (const count of runs) {
+    const added = add(first, count);
+    for (let at = first + added; at < first + count; at++) if (count === 1 || add(at, 1) === 0) missed.push(at);
+    first += count;
+  }
+  return missed;
+}
+
 /** Cross spectra of every channel with a reference, over the reference's segments in which the channel has data too. */
 export class CrossSums implements Stateful {
   readonly state: object;
   readonly witnesses = new ChannelMap((first) => this.openWitness(first));
   private readonly own = { reference: undefined as Reference | undefined, position: Ratio.ZERO };
-  /** Samples a second, over all witnesses. */
-  private load = 0;
+  private readonly memory = new DecodingMemory();
+  private samples = new WaitingSamples();
+  /** The times that the present batch spans, and from which on later ones need samples. */
+  private batch = { start: Ratio.ZERO, end: Ratio.ZERO, needed: Ratio.ZERO, isLast: false };
 
-  /** `onBatch` is handed the FFT segments in order, and calls `addSegments` for those that count. By default all do. */
+  /** `onBatch` is handed the FFT segments in order, and calls `takeTurns` for those that count. By default all do. */
   constructor(
     private readonly options: CrossOptions,
-    private readonly onBatch = (batch: readonly FftSegment[]): void => this.addSegments(batch),
+    private readonly onBatch = (batch: readonly FftSegment[]): void => this.takeTurns([this.adding(batch)]),
   ) {
     this.state = stateOf({ own: { state: this.own }, witnesses: this.witnesses });
   }
@@ -103,9 +147,15 @@ export class CrossSums implements Stateful {
     for (const buffer of buffers) reference.track.append(buffer);
     reference.waiting = reference.waiting.concat(reference.windows.advance(reference.track));
     const others = filterChannels(frame, (name) => name !== options.reference);
-    for (const [name, buffers] of witnesses.admit(others, context).channels) {
-      const { track } = witnesses.get(name).state;
-      within(`channel ${name}`, () => buffers.forEach((buffer) => track.append(buffer)));
+    this.samples = new WaitingSamples();
+    for (const [name, channel] of heldChannels(witnesses.admit(others, context).channels)) {
+      const { rate, state } = witnesses.get(name);
+      try {
+        state.track.appendAll(channel);
+      } catch (error) {
+        throw located(`channel ${name}`, error);
+      }
+      this.samples.note(channel, state.track, rate);
     }
     own.position = frame.end;
     this.work(reference, 'batches');
@@ -170,50 +220,64 @@ export class CrossSums implements Stateful {
     }
   }
 
-  addSegments(batch: readonly FftSegment[]): void {
-    const reference = this.reference as Reference;
-    for (const [, witness, { starts, references, welch }] of this.aligned(batch)) {
-      const { length, bins, state } = witness;
-      const { track, sums } = state;
-      const isWhole = track.views(starts[0], starts[starts.length - 1] + length) !== undefined;
-      const held = [...starts.keys()].filter((at) => isWhole || track.views(starts[at], starts[at] + length));
-      if (held.length < starts.length) state.referencePowers ??= reference.powers.narrowed(bins);
-      for (const at of held) state.referencePowers?.add(batch[at].power.subarray(0, bins));
-
-      const hop = sums.method === 'mean' ? Math.min(starts[1] - starts[0] || length, length) : Infinity;
-      const heldStarts = held.map((at) => starts[at]);
-      for (const run of runsOf(track, heldStarts, { length, hop })) {
-        const mine = held.slice(run.first, run.first + run.count).map((at) => references[at]);
-        const into = sums.method === 'mean' ? sums.sumFor(run.count) : new Float64Array(sums.width);
-        welch.transform.addCross(run, mine, into);
-        if (sums.method === 'median') sums.add(into);
-      }
-    }
-    for (const { power } of batch) reference.powers.add(power);
+  /** Adds FFT segments to the reference's sums, and gives the step that adds them to a witness's. */
+  adding(batch: readonly FftSegment[]): Step {
+    const { powers } = this.reference as Reference;
+    const before = powers.frozen();
+    for (const { power } of batch) powers.add(power);
+    const alignedFor = this.aligner(batch);
+    return ({ witness, track }) => {
+      const { bins, state } = witness;
+      const missed = addCross(state.sums, track, alignedFor(witness));
+      if (missed.length > 0) state.referencePowers ??= before.narrowed(bins);
+      if (!state.referencePowers) return;
+      for (const [at, { power }] of batch.entries()) if (!missed.includes(at)) state.referencePowers.add(power.subarray(0, bins));
+    };
   }
 
-  /** The DFT of each witness that has data in an FFT segment, and the reference's as of the same first sample. */
-  *spectraIn(segment: FftSegment): Generator<[name: string, own: Float64Array, reference: Float64Array]> {
-    for (const [name, { length, state }, { starts, references, welch }] of this.aligned([segment])) {
-      const parts = state.track.views(starts[0], starts[0] + length);
-      if (parts) yield [name, welch.transform.spectra({ parts, count: 1, hop: 0 })[0], references[0]];
+  /** For a witness that has data in an FFT segment: its DFT, and the reference's as of the same first sample. */
+  spectraIn(segment: FftSegment): (turn: Turn) => [own: Float64Array, reference: Float64Array] | undefined {
+    const alignedFor = this.aligner([segment]);
+    return ({ witness, track }) => {
+      const { starts, references, welch } = alignedFor(witness);
+      const own = spectrumAt(track, starts[0], welch);
+      return own && [own, references[0]];
+    };
+  }
+
+  /** Takes each witness through all the steps of the present batch, so that its samples are decoded just once. */
+  takeTurns(steps: readonly Step[]): void {
+    if (steps.length === 0) return;
+    const { start, end, needed, isLast } = this.batch;
+    const loanOn = cached((grid: SharedGrid) => {
+      const [from, to, kept] = [start, end, needed].map((time) => grid.placeOf(time).index);
+      return { from, to, needed: kept, hasEnded: isLast };
+    }, Infinity);
+    for (const [name, witness] of this.witnesses) {
+      this.memory.reset();
+      witness.state.track.lend(loanOn(witness.grid), this.memory.allocate, (track) => {
+        const turn = { name, witness, track };
+        for (const step of steps) step(turn);
+      });
     }
   }
 
-  private *aligned(batch: readonly FftSegment[]): Generator<[string, Witness, Aligned & { welch: Welch }]> {
+  /** Where FFT segments lie on a witness's grid, which is worked out once for each grid. */
+  private aligner(batch: readonly FftSegment[]): (witness: Witness) => AlignedBatch {
     const { plan, track } = this.reference as Reference;
     const times = batch.map(({ start }) => track.grid.timeAt(start));
     const spectra = batch.map(({ spectrum }) => spectrum);
     const duration = Ratio.of(plan.length).over(track.grid.rate);
-    const grids = new Map<string, Aligned & { welch: Welch }>();
-    for (const [name, witness] of this.witnesses) {
-      const { grid } = witness.state.track;
-      if (!grids.has(witness.grid)) {
-        const welch = new Welch({ ...plan, length: witness.length, rate: grid.rate.toNumber() });
-        grids.set(witness.grid, { ...align(grid, times, duration, spectra), welch });
-      }
-      yield [name, witness, grids.get(witness.grid)!];
-    }
+    const known = new Map<SharedGrid, AlignedBatch>();
+    return ({ grid, length, rate, state }) => {
+      let found = known.get(grid);
+      if (found) return found;
+      const { starts, references } = align(state.track.grid, times, duration, spectra);
+      const hop = this.options.method === 'mean' ? Math.min(starts[1] - starts[0] || length, length) : Infinity;
+      found = { starts, references, runs: runLengths(starts, hop), welch: new Welch({ ...plan, length, rate }) };
+      known.set(grid, found);
+      return found;
+    };
   }
 
   private average(width: number): Average {
@@ -234,33 +298,37 @@ export class CrossSums implements Stateful {
     const { plan, track, powers } = this.reference as Reference;
     const length = fftSegmentLength(Ratio.of(plan.length).over(track.grid.rate), first.rate);
     const bins = (Math.min(length, plan.length) >> 1) + 1;
-    this.load += first.rate.toNumber();
     const referencePowers = powers.weight > 0 ? this.average(bins) : undefined;
     const state = { track: new Track(first), sums: this.average(3 * evenUp(bins)), referencePowers };
-    return { grid: `${first.rate.toString()} ${first.offset.toString()}`, length, bins, state };
+    return { grid: sharedGrid(first), rate: first.rate.toNumber(), length, bins, state };
   }
 
   /** Takes waiting segments: whole `batches`, `all` that every channel has reached the end of, or the `rest` too. */
   private work(reference: Reference, which: 'batches' | 'all' | 'rest'): void {
     const { track, plan, windows, waiting } = reference;
-    const fitting = Math.min(BATCH.bytes / ((8 * this.load * plan.hop) / plan.rate), BATCH.points / plan.length);
-    // A power of two, so that batches keep step with a Bruco scan's interim sums.
-    const size = 2 ** Math.floor(Math.log2(Math.max(1, Math.min(BATCH.fftSegments, fitting))));
-    const reached = this.own.position.minus(track.grid.offset).times(track.grid.rate).floor();
-    let ready =
-      which === 'rest' ? waiting.length : waiting.findLastIndex((start) => start + plan.length <= reached) + 1;
-    // Before a gap nothing would complete the batch, and the other channels would pile up.
-    if (which === 'batches' && waiting.length > 0 && reached < waiting[0] + 2 * (plan.length + size * plan.hop)) {
-      ready -= ready % size;
-      if (ready === 0) return;
+    const { position } = this.own;
+    const { usual, most } = this.samples.sizes(plan);
+    const samplesBy = (time: Offset): number => time.minus(track.grid.offset).times(track.grid.rate).floor();
+    const endingBy = (sample: number): number => waiting.findLastIndex((start) => start + plan.length <= sample) + 1;
+    const reached = samplesBy(position);
+    let ready = which === 'rest' ? waiting.length : endingBy(reached);
+    // Batches are measured in time, since before a gap nothing would complete one and the witnesses would pile up.
+    if (which === 'batches' && waiting.length > 0 && reached < waiting[0] + plan.length + (most - 1) * plan.hop) {
+      const decodable = samplesBy(this.samples.unfinishedFrom ?? position);
+      if (decodable < waiting[0] + plan.length + (usual - 1) * plan.hop) return;
+      ready = endingBy(decodable);
     }
-    for (let at = 0; at < ready; at += size) {
-      this.onBatch(fftSegmentsAt(reference, waiting.slice(at, Math.min(at + size, ready))));
+    const neededAfter = (count: number): number => Math.min(waiting[count] ?? windows.needed, track.end, reached);
+    for (let at = 0; at < ready; at += most) {
+      const starts = waiting.slice(at, Math.min(at + most, ready));
+      const edges = [starts[0], starts[starts.length - 1] + plan.length, neededAfter(at + starts.length)];
+      const [start, end, needed] = edges.map((index) => track.grid.timeAt(index));
+      this.batch = { start, end, needed, isLast: which === 'rest' };
+      this.onBatch(fftSegmentsAt(reference, starts));
     }
     reference.waiting = waiting.slice(ready);
-    const needed = Math.min(reference.waiting[0] ?? windows.needed, track.end, reached);
-    track.dropBefore(needed);
-    const time = track.grid.timeAt(needed);
-    for (const [, { state }] of this.witnesses) state.track.dropBefore(state.track.grid.indexAt(time));
+    track.dropBefore(neededAfter(ready));
+    const time = track.grid.timeAt(neededAfter(ready));
+    for (const [, { grid, state }] of this.witnesses) state.track.dropBefore(grid.placeOf(time).index);
   }
 }

@@ -3,23 +3,28 @@ import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { SampleWindows } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
 import { Ratio } from '../../core/time/ratio.js';
+import type { Samples } from '../../dsp/arrays.js';
 import type { Segments } from '../../dsp/backend/backend.js';
 import { BATCH, type WelchPlan } from '../../dsp/welch.js';
 import { tooLittleData } from './welch-options.js';
 
-/**
- * Groups the first indices of whole segments into runs along a track. `first` is a run's place in `starts`. An
- * infinite hop keeps each segment apart.
- */
-export function* runsOf(
-  track: Track,
-  starts: readonly number[],
-  { length, hop }: Pick<WelchPlan, 'length' | 'hop'>,
-): Generator<Segments & { first: number }> {
+/** Groups the first indices of FFT segments into runs that are `hop` apart, and counts each. An infinite hop keeps all apart. */
+export function runLengths(starts: readonly number[], hop: number): number[] {
+  const counts: number[] = [];
   for (let first = 0, count: number; first < starts.length; first += count) {
     for (count = 1; count * hop < BATCH && starts[first + count] === starts[first] + count * hop;) count++;
-    const parts = track.views(starts[first], starts[first + count - 1] + length) as Float64Array[];
-    yield { parts, count, hop: count > 1 ? hop : 0, first };
+    counts.push(count);
+  }
+  return counts;
+}
+
+/** The runs of whole FFT segments along a track. */
+export function* runsOf(track: Track, starts: readonly number[], { length, hop }: Pick<WelchPlan, 'length' | 'hop'>): Generator<Segments> {
+  let first = 0;
+  for (const count of runLengths(starts, hop)) {
+    const parts = track.samples(starts[first], starts[first + count - 1] + length) as Samples[];
+    yield { parts, count, hop: count > 1 ? hop : 0 };
+    first += count;
   }
 }
 

@@ -67,7 +67,8 @@ function loudTiles(
   const window = given.clusterWindow.toNumber();
   return planes.flat().flatMap((row) => {
     const { q, frequency, tiles } = row;
-    const energies = rowEnergies(spectrum, row);
+    const energies = rowEnergies(spectrum, row, threshold);
+    if (!energies) return [];
     const duration = length / tiles;
     const found = [] as Cluster[];
     // One tile beyond each edge, as the next block's tiles may lie elsewhere. Clustering joins what is seen twice.

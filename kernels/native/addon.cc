@@ -1,0 +1,252 @@
+// The Node-API add-on. It is built once for each instruction set, and `src/dsp/backend/native-addon.ts` loads the best
+// that the processor has, and describes each function's arguments.
+#include <map>
+#include <memory>
+
+#include "arguments.h"
+#include "checksum.h"
+#include "fft.h"
+#include "filters.h"
+#include "median.h"
+#include "segments.h"
+#include "tiles.h"
+
+namespace {
+
+/** What one thread keeps between calls: tables and scratch, but nothing that bears on a result. */
+struct Workspace {
+  std::map<size_t, std::unique_ptr<Fft>> ffts;
+  Scratch scratch;
+  Scratch columns;
+
+  Fft& fft(size_t points) {
+    constexpr size_t LARGE = size_t{1} << 20U;
+    require(points >= MIN_POINTS && points <= MAX_POINTS && (points & (points - 1)) == 0, "An FFT has a bad length.");
+    const auto known = ffts.find(points);
+    if (known != ffts.end()) return *known->second;
+    // Of the large tables only one is kept.
+    if (points >= LARGE) ffts.erase(ffts.lower_bound(LARGE), ffts.end());
+    return *ffts.emplace(points, std::make_unique<Fft>(points)).first->second;
+  }
+
+  Fft& realFft(size_t samples) {
+    require(samples % 2 == 0, "A real FFT has an odd length.");
+    return fft(samples / 2);
+  }
+};
+
+Segments segmentsOf(Arguments& given, Workspace& space) {
+  const Doubles window = given.doubles();
+  Segments segments{space.realFft(window.size), space.scratch, window.data, given.arrays(), given.count(), given.count()};
+  size_t samples = 0;
+  for (const Array& part : segments.parts) samples += part.size;
+  require(segments.count == 0 || (segments.count - 1) * segments.hop + window.size <= samples, "Samples are missing.");
+  return segments;
+}
+
+double fft(Arguments& given, Workspace& space) {
+  const Doubles pairs = given.doubles();
+  double* to = given.doubles(pairs.size).data;
+  space.realFft(pairs.size)
+      .transform([from = pairs.data](size_t at) { return loadPairs(from + 2 * at); },
+                 [to](size_t bin, Complex value) { storePairs(to + 2 * bin, value); });
+  return 0;
+}
+
+double rfft(Arguments& given, Workspace& space) {
+  const Doubles samples = given.doubles();
+  double* to = given.doubles(samples.size + 2).data;
+  const Root middle = space.realFft(samples.size)
+                          .transformReal([from = samples.data](size_t at) { return loadPairs(from + 2 * at); },
+                                         [to](size_t bin, Complex value) { storePairs(to + 2 * bin, value * splat(0.5)); });
+  to[samples.size / 2] = middle.real() / 2;
+  to[samples.size / 2 + 1] = middle.imag() / 2;
+  return 0;
+}
+
+double irfft(Arguments& given, Workspace& space) {
+  const Doubles samples = given.doubles();
+  space.realFft(samples.size).invertReal(given.doubles(samples.size + 2).data, samples.data);
+  return 0;
+}
+
+double spectra(Arguments& given, Workspace& space) {
+  Segments segments = segmentsOf(given, space);
+  const size_t half = segments.bins() + 1;
+  const std::vector<Doubles> rows = given.rows(2 * half);
+  require(rows.size() == segments.count, "Each segment needs a row.");
+  for (size_t index = 0; index < segments.count; index++) {
+    segments.transform(index, false, [to = rows[index].data, half](size_t bin, Complex values, size_t lanes) {
+      storeSome(to + bin, values.re, lanes);
+      storeSome(to + half + bin, values.im, lanes);
+    });
+  }
+  return 0;
+}
+
+double powerTable(Arguments& given, Workspace& space) {
+  Segments segments = segmentsOf(given, space);
+  const double scale = given.number();
+  double* to = given.doubles(segments.count * segments.bins()).data;
+  for (size_t index = 0; index < segments.count; index++, to += segments.bins()) {
+    segments.transform(index, false, [to, scale](size_t bin, Complex values, size_t lanes) {
+      storeSome(to + bin, power(values) * scale, lanes);
+    });
+  }
+  return 0;
+}
+
+double addPowers(Arguments& given, Workspace& space) {
+  Segments segments = segmentsOf(given, space);
+  double* to = given.doubles(segments.bins()).data;
+  for (size_t index = 0; index < segments.count; index++) {
+    segments.transform(index, false, [to](size_t bin, Complex values, size_t lanes) {
+      storeSome(to + bin, loadSome(to + bin, lanes) + power(values), lanes);
+    });
+  }
+  return 0;
+}
+
+double addCrosses(Arguments& given, Workspace& space) {
+  Segments segments = segmentsOf(given, space);
+  const Doubles sums = given.doubles();
+  const std::vector<Doubles> references = given.rows(2 * std::min(sums.size / 3, segments.bins()));
+  require(references.size() == segments.count, "Each segment needs a reference.");
+  size_t done = 0;
+  while (done < segments.count && addCross(segments, done, references[done], sums)) done++;
+  return static_cast<double>(done);
+}
+
+double coherentBins(Arguments& given, Workspace& /*space*/) {
+  const double level = given.number();
+  const size_t from = given.count();
+  const size_t to = given.count();
+  const Doubles sums = given.doubles(3 * to);
+  const double* inverseXx = given.doubles(to).data;
+  const Span<int32_t> found = given.span<int32_t>(napi_int32_array);
+  require(found.size >= to, "An array is too short.");
+  return static_cast<double>(binsAbove(level, sums, inverseXx, from, to, found.data));
+}
+
+double areFinite(Arguments& given, Workspace& /*space*/) {
+  const Doubles values = given.doubles();
+  return allFinite(values.data, values.size) ? 1 : 0;
+}
+
+double median(Arguments& given, Workspace& space) {
+  const Doubles values = given.doubles(1);
+  return medianOf(values.data, values.size, space.scratch);
+}
+
+double medians(Arguments& given, Workspace& space) {
+  const Doubles to = given.doubles(LANES);
+  const std::vector<Doubles> rows = given.rows(to.size);
+  require(!rows.empty(), "A median needs a row.");
+  columnMedians(rows, to, space.columns, space.scratch);
+  return 0;
+}
+
+double tiles(Arguments& given, Workspace& space) {
+  const Doubles bins = given.doubles();
+  const double x0 = given.number();
+  const double dx = given.number();
+  const double least = given.number();
+  const Doubles energies = given.doubles(bins.size / 2);
+  require(bins.size % 2 == 0, "Bins come in pairs.");
+  return tileEnergies(space.fft(energies.size), bins, x0, dx, least, energies.data, space.scratch) ? 1 : 0;
+}
+
+double filter(Arguments& given, Workspace& space) {
+  const Doubles sections = given.doubles(SECTION);
+  const bool isZeroPhase = given.number() != 0;
+  const size_t count = given.count();
+  const size_t length = given.count();
+  std::vector<Vector> held(2 * (sections.size / SECTION));
+  const std::vector<Doubles> delays = given.rows(held.size());
+  const std::vector<Doubles> inputs = given.rows(length);
+  const std::vector<Doubles> outputs = given.rows(count);
+  require(sections.size % SECTION == 0 && count <= length && length > 0, "A filter has bad lengths.");
+  require(inputs.size() == delays.size() && outputs.size() == delays.size(), "Each input needs delays and an output.");
+  for (size_t first = 0; first < inputs.size(); first += LANES) {
+    Lanes(delays, first).read(0, held.size(), held.data());
+    if (isZeroPhase) {
+      auto* x = space.scratch.take<Vector>(length);
+      Lanes(inputs, first).read(0, length, x);
+      filterBothWays(sections, held.data(), x, length, count);
+      Lanes(outputs, first).write(0, count, x);
+    } else {
+      filterForwards(sections, held.data(), Lanes(inputs, first), Lanes(outputs, first), count);
+    }
+    Lanes(delays, first).write(0, held.size(), held.data());
+  }
+  return 0;
+}
+
+#if defined(__PCLMUL__)
+double foldCrc(Arguments& given, Workspace& /*space*/) {
+  const auto remainder = static_cast<uint32_t>(given.count(UINT32_MAX));
+  const Span<uint8_t> bytes = given.span<uint8_t>(napi_uint8_array);
+  const Span<uint8_t> folded = given.span<uint8_t>(napi_uint8_array);
+  require(bytes.size >= FOLDED && folded.size == FOLDED, "An array is too short.");
+  fold(remainder, bytes.data, bytes.size / FOLDED, folded.data);
+  return static_cast<double>(bytes.size - bytes.size % FOLDED);
+}
+#endif
+
+/** The widest vectors that the processor and its operating system support, in lanes. */
+double widest(Arguments& /*given*/, Workspace& /*space*/) {
+#if defined(__x86_64__)
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") || !__builtin_cpu_supports("pclmul")) return 2;
+  return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? 8 : 4;
+#else
+  return 2;
+#endif
+}
+
+template <double (*Kernel)(Arguments&, Workspace&)>
+napi_value call(napi_env env, napi_callback_info info) {
+  napi_value result = nullptr;
+  try {
+    void* space = nullptr;
+    napi_get_instance_data(env, &space);
+    Arguments given(env, info);
+    napi_create_double(env, Kernel(given, *static_cast<Workspace*>(space)), &result);
+  } catch (const std::bad_alloc&) {
+    napi_throw_error(env, "ENOMEM", "There is not enough memory for a transform this long. Use shorter lengths.");
+  } catch (const std::exception& error) {
+    napi_throw_range_error(env, nullptr, error.what());
+  }
+  return result;
+}
+
+}  // namespace
+
+NAPI_MODULE_INIT() {
+  const auto release = [](napi_env /*env*/, void* space, void* /*hint*/) { delete static_cast<Workspace*>(space); };
+  napi_set_instance_data(env, new Workspace, release, nullptr);
+  const std::pair<const char*, napi_callback> functions[] = {
+      {"fft", call<fft>},
+      {"rfft", call<rfft>},
+      {"irfft", call<irfft>},
+      {"spectra", call<spectra>},
+      {"powerTable", call<powerTable>},
+      {"addPowers", call<addPowers>},
+      {"addCross", call<addCrosses>},
+      {"binsAbove", call<coherentBins>},
+      {"allFinite", call<areFinite>},
+      {"median", call<median>},
+      {"columnMedians", call<medians>},
+      {"tileEnergies", call<tiles>},
+      {"filter", call<filter>},
+      {"widest", call<widest>},
+#if defined(__PCLMUL__)
+      {"foldCrc", call<foldCrc>},
+#endif
+  };
+  for (const auto& [name, callback] : functions) {
+    napi_value function = nullptr;
+    napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, nullptr, &function);
+    napi_set_named_property(env, exports, name, function);
+  }
+  return exports;
+}
