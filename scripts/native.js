@@ -26,7 +26,7 @@ const flags = [
 async function build(name) {
   // A running program may have the old file mapped, so it is replaced and not rewritten.
   const draft = join(folder, `${name}.draft`);
-  const files = ['-I', headers.include_dir, join(SOURCE, 'addon.cc'), '-o', draft];
+  const files = ['-I', headers.include_dir, join(SOURCE, 'addon.cc'), '-o', draft, '-ldl'];
   await promisify(execFile)(compiler, [...flags, ...SETS[name], ...files]);
   renameSync(draft, join(folder, `${name}.node`));
 }

@@ -1,5 +1,8 @@
 // The Node-API add-on. It is built once for each instruction set, and `src/dsp/backend/native-addon.ts` loads the best
 // that the processor has, and describes each function's arguments.
+#include <dlfcn.h>
+#include <sys/mman.h>
+
 #include <map>
 #include <memory>
 
@@ -128,6 +131,13 @@ double coherentBins(Arguments& given, Workspace& /*space*/) {
   return static_cast<double>(binsAbove(level, sums, inverseXx, from, to, found.data));
 }
 
+double coherences(Arguments& given, Workspace& /*space*/) {
+  const Doubles values = given.doubles();
+  const Doubles sums = given.doubles(3 * values.size);
+  coherencesOf(sums, given.doubles(values.size).data, values);
+  return 0;
+}
+
 double areFinite(Arguments& given, Workspace& /*space*/) {
   const Doubles values = given.doubles();
   return allFinite(values.data, values.size) ? 1 : 0;
@@ -193,6 +203,28 @@ double foldCrc(Arguments& given, Workspace& /*space*/) {
 }
 #endif
 
+/** Node has zlib, and lets add-ons call it. Its own interface cannot write into memory that is used again. */
+double inflateInto(Arguments& given, Workspace& /*space*/) {
+  using Uncompress = int (*)(uint8_t*, unsigned long*, const uint8_t*, unsigned long);
+  static const auto uncompress = reinterpret_cast<Uncompress>(dlsym(RTLD_DEFAULT, "uncompress"));
+  const Span<uint8_t> packed = given.span<uint8_t>(napi_uint8_array);
+  const Span<uint8_t> to = given.span<uint8_t>(napi_uint8_array);
+  unsigned long size = to.size;
+  return uncompress != nullptr && uncompress(to.data, &size, packed.data, packed.size) == 0 && size == to.size ? 1 : 0;
+}
+
+/** Asks Linux to back an untouched array with huge pages, since faulting it in 4 KiB at a time can cost more than its use. */
+double adviseHugePages(Arguments& given, Workspace& /*space*/) {
+  [[maybe_unused]] const Doubles array = given.doubles();
+#if defined(MADV_HUGEPAGE)
+  constexpr size_t HUGE_PAGE = size_t{1} << 21U;
+  void* start = array.data;
+  size_t bytes = array.size * sizeof(double);
+  if (std::align(HUGE_PAGE, HUGE_PAGE, start, bytes) != nullptr) madvise(start, bytes - bytes % HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+  return 0;
+}
+
 /** The widest vectors that the processor and its operating system support, in lanes. */
 double widest(Arguments& /*given*/, Workspace& /*space*/) {
 #if defined(__x86_64__)
@@ -233,11 +265,14 @@ NAPI_MODULE_INIT() {
       {"addPowers", call<addPowers>},
       {"addCross", call<addCrosses>},
       {"binsAbove", call<coherentBins>},
+      {"coherences", call<coherences>},
       {"allFinite", call<areFinite>},
       {"median", call<median>},
       {"columnMedians", call<medians>},
       {"tileEnergies", call<tiles>},
       {"filter", call<filter>},
+      {"inflateInto", call<inflateInto>},
+      {"adviseHugePages", call<adviseHugePages>},
       {"widest", call<widest>},
 #if defined(__PCLMUL__)
       {"foldCrc", call<foldCrc>},

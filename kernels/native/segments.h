@@ -130,3 +130,16 @@ inline size_t binsAbove(double level, Doubles sums, const double* inverseXx, siz
   }
   return count;
 }
+
+/** Magnitude-squared coherence from the sums, as products of quotients so that no scale of the data can overflow. */
+inline void coherencesOf(Doubles sums, const double* xx, Doubles values) {
+  const size_t third = sums.size / 3;
+  for (size_t bin = 0; bin < values.size; bin += LANES) {
+    const size_t lanes = std::min(LANES, values.size - bin);
+    const Vector re = loadSome(sums.data + bin, lanes);
+    const Vector im = loadSome(sums.data + third + bin, lanes);
+    const Vector x = loadSome(xx + bin, lanes);
+    const Vector y = loadSome(sums.data + 2 * third + bin, lanes);
+    storeSome(values.data + bin, lesser(greater((re / x) * (re / y) + (im / x) * (im / y), Vector{}), splat(1)), lanes);
+  }
+}

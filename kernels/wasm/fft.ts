@@ -25,23 +25,22 @@ export function complexFft(z: usize, length: usize, points: usize, work: usize, 
   }
 }
 
-function meanFrom(origin: f64, x: usize, length: usize): f64 {
-  const first = f64x2.splat(origin);
-  let a = f64x2.splat(0);
-  let b = a;
-  if (origin == 0) {
-    for (let at = x; at < x + (length << 3); at += 32) {
-      a = add(a, v128.load(at));
-      b = add(b, v128.load(at, 16));
-    }
-  } else for (let at = x; at < x + (length << 3); at += 16) a = add(a, sub(v128.load(at), first));
-  return origin + total(add(a, b)) / <f64>length;
-}
-
-/** If the mean is near the first value, differences from that are summed, so that a constant's mean is exact. */
+/** Sums differences from the first value, so that the mean of a constant is exact. */
 function mean(x: usize, length: usize): f64 {
-  const rough = meanFrom(0, x, length);
-  return abs(rough - load<f64>(x)) < 1e-6 * abs(rough) ? meanFrom(load<f64>(x), x, length) : rough;
+  const origin = load<f64>(x);
+  const first = f64x2.splat(origin);
+  let sum = f64x2.splat(0);
+  // Summing in blocks keeps the rounding of a long segment as small as that of a short one.
+  for (let from = x, end = x + (length << 3); from < end; from += 4096) {
+    let a = f64x2.splat(0);
+    let b = a;
+    for (let at = from, stop = min(from + 4096, end); at < stop; at += 32) {
+      a = add(a, sub(v128.load(at), first));
+      b = add(b, sub(v128.load(at, 16), first));
+    }
+    sum = add(sum, add(a, b));
+  }
+  return origin + total(sum) / <f64>length;
 }
 
 /**

@@ -49,9 +49,9 @@ export class Average {
     return this.weight === 0 ? 0 : this.weight ** 2 / this.spans.reduce((all, { squares }) => all + squares, 0);
   }
 
-  /** For a mean: the array that the caller adds `rows` more rows to. */
-  sumFor(rows: number): Float64Array {
-    return (this.countRows(rows).sum ??= new Float64Array(this.width));
+  /** For a mean: the array that the caller adds `rows` more rows to. `zeros` makes it, the first time. */
+  sumFor(rows: number, zeros = (length: number): Float64Array => new Float64Array(length)): Float64Array {
+    return (this.countRows(rows).sum ??= zeros(this.width));
   }
 
   /** A median keeps `row`, so do not change it afterwards. */

@@ -6,3 +6,9 @@ export function coherenceOf(re: number, im: number, xx: number, yy: number): num
   const value = (re / xx) * (re / yy) + (im / xx) * (im / yy);
   return value > 0 ? Math.min(value, 1) : 0;
 }
+
+/** The same in one bin of the sums that `SegmentTransform.addCross` makes. */
+export function coherenceAt(sums: Float64Array, xx: Float64Array, bin: number): number {
+  const third = (sums.length / 3) | 0;
+  return coherenceOf(sums[bin], sums[third + bin], xx[bin], sums[2 * third + bin]);
+}

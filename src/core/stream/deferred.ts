@@ -4,7 +4,7 @@ import type { Samples } from '../../dsp/arrays.js';
 /** Gives memory of so many bytes, aligned for any type. */
 export type Allocate = (bytes: number) => Buffer;
 
-const fresh: Allocate = (bytes) => Buffer.allocUnsafeSlow(bytes);
+export const fresh: Allocate = (bytes) => Buffer.allocUnsafeSlow(bytes);
 
 // Decoding a vector a third time costs more than keeping it.
 const MOST_DECODES = 2;

@@ -84,6 +84,8 @@ export interface Backend {
    * of `addCross`, and `inverseXx` is one over the reference's.
    */
   binsAbove(level: number, sums: Float64Array, inverseXx: Float64Array, from: number, to: number, found: Int32Array): number;
+  /** Fills `values` with `coherenceAt` each bin, with the same bits. */
+  coherences(sums: Float64Array, xx: Float64Array, values: Float64Array): void;
   allFinite(values: Float64Array): boolean;
   /** Filters samples through sections of `b0 b1 b2 a1 a2`. It updates the two `delays` of each. */
   sosfilt(sections: Float64Array, delays: Float64Array, samples: Float64Array): Float64Array;
@@ -120,4 +122,8 @@ export interface Backend {
    * unsigned `remainder`. It gives the count of bytes that they stand for.
    */
   readonly foldCrc?: (remainder: number, bytes: Uint8Array, folded: Uint8Array) => number;
+  /** Inflates a zlib stream. It gives false, and no reason, unless that fills `bytes` exactly. */
+  inflateInto?(packed: Uint8Array, bytes: Uint8Array): boolean;
+  /** Makes the first use of a large new array quicker. */
+  adviseHugePages?(array: Float64Array): void;
 }

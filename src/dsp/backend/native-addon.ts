@@ -19,6 +19,7 @@ export interface Addon {
   addPowers(...args: [...Segments, sums: Float64Array]): void;
   addCross(...args: [...Segments, sums: Float64Array, references: Rows]): number;
   binsAbove(level: number, from: number, to: number, sums: Float64Array, inverseXx: Float64Array, found: Int32Array): number;
+  coherences(values: Float64Array, sums: Float64Array, xx: Float64Array): void;
   allFinite(values: Float64Array): 0 | 1;
   median(values: Float64Array): number;
   columnMedians(medians: Float64Array, rows: Rows): void;
@@ -26,6 +27,8 @@ export interface Addon {
   filter(sections: Float64Array, isZeroPhase: number, count: number, length: number, delays: Rows, inputs: Rows, outputs: Rows): void;
   /** Only where the processor multiplies without carries. */
   foldCrc?: (remainder: number, bytes: Uint8Array, folded: Uint8Array) => number;
+  inflateInto(packed: Uint8Array, bytes: Uint8Array): 0 | 1;
+  adviseHugePages(array: Float64Array): void;
   /** The most lanes that the processor has. */
   widest(): number;
 }

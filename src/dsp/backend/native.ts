@@ -45,9 +45,12 @@ export function nativeBackend(addon: Addon, rest: Backend): Backend {
     ...rest,
     name: 'native',
     foldCrc: addon.foldCrc,
+    inflateInto: (packed, bytes) => addon.inflateInto(packed, bytes) === 1,
+    adviseHugePages: (array) => addon.adviseHugePages(array),
     allFinite: (values) => addon.allFinite(values) === 1,
     median: (values) => (values.length > 0 ? addon.median(values) : rest.median(values)),
     binsAbove: (level, sums, inverseXx, from, to, found) => addon.binsAbove(level, from, to, sums, inverseXx, found),
+    coherences: (sums, xx, values) => addon.coherences(values, sums, xx),
     fftSegments: (window) => (fits(window.length / 2) ? nativeSegments(addon, window) : rest.fftSegments(window)),
 
     fft(pairs) {

@@ -1,4 +1,5 @@
 import { allFinite, concatenate, mean, tabulate } from '../arrays.js';
+import { coherenceAt } from '../coherence.js';
 import type { Backend, FftSegments, SegmentTransform } from './interface.js';
 
 export function evenUp(count: number): number {
@@ -27,6 +28,10 @@ export const binsAbove: Backend['binsAbove'] = (level, sums, inverseXx, from, to
     count += +(re * inverseXx[bin] * re + im * inverseXx[bin] * im > level * sums[2 * third + bin]);
   }
   return count;
+};
+
+export const coherences: Backend['coherences'] = (sums, xx, values) => {
+  for (let bin = 0; bin < values.length; bin++) values[bin] = coherenceAt(sums, xx, bin);
 };
 
 /** Segment transforms in JavaScript, on any real FFT. */

@@ -6,7 +6,7 @@ import { steadyState } from '../sos.js';
 import { bluestein } from './bluestein.js';
 import { hartleyInverse } from './hartley.js';
 import { type Backend, KNOT } from './interface.js';
-import { binsAbove, plainSegments } from './plain-segments.js';
+import { binsAbove, coherences, plainSegments } from './plain-segments.js';
 
 const planFor = cached((length: number) => new FFT(length));
 
@@ -61,6 +61,7 @@ export const portableBackend: Backend = {
   rfft,
   irfft: hartleyInverse(rfft),
   binsAbove,
+  coherences,
   median,
   allFinite,
   sosfilt,

@@ -3,7 +3,7 @@ import { allFinite } from '../arrays.js';
 import { packageFile } from '../package-file.js';
 import { Heap, type Kernels } from './heap.js';
 import { type Backend, KNOT } from './interface.js';
-import { binsAbove } from './plain-segments.js';
+import { binsAbove, coherences } from './plain-segments.js';
 import { wasmFfts } from './wasm-fft.js';
 import { wasmSos } from './wasm-sos.js';
 
@@ -26,6 +26,7 @@ function wasmBackend(kernels: Kernels): Backend {
     ...wasmFfts(kernels, heap),
     ...wasmSos(kernels, heap),
     binsAbove,
+    coherences,
 
     product(a, b, { depth, lowerA = false, lowerB = false, lowerResult = false }) {
       const rows = a.length / depth;

@@ -1,8 +1,9 @@
 // FrVect: the samples of one channel in one frame.
 import { inflateSync } from 'node:zlib';
 import { messageOf } from '../../core/errors.js';
-import type { Allocate } from '../../core/stream/deferred.js';
+import { type Allocate, fresh } from '../../core/stream/deferred.js';
 import type { Samples } from '../../dsp/arrays.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { paired } from '../../dsp/elementwise.js';
 import { bytesOf, decodeNumbers, decodeSamples, type NumberType, sizeOf, swapBytes } from '../support/bytes.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
@@ -110,7 +111,15 @@ function accumulate({ buffer }: Buffer, size: number): void {
   }
 }
 
-function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEndian: boolean): Samples {
+/** What `stored` holds, which should be `size` bytes. */
+function inflated(stored: Buffer, size: number, allocate: Allocate): Buffer {
+  const bytes = backend().inflateInto && allocate(size);
+  if (bytes && backend().inflateInto?.(stored, bytes)) return bytes;
+  // With room to spare, zlib fills one buffer and nothing is joined. It also says what is wrong with damaged data.
+  return inflateSync(stored, { chunkSize: size + 64, maxOutputLength: size + 64 });
+}
+
+function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEndian: boolean, allocate: Allocate): Samples {
   const scheme = vector.compression % LITTLE_ENDIAN;
   const littleEndian = vector.compression >= LITTLE_ENDIAN;
   const size = sizeOf(type);
@@ -122,9 +131,7 @@ function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEn
   if (scheme === RAW) return decodeSamples(whole(stored), type, isFileLittleEndian);
 
   if (scheme === GZIP || scheme === DIFFERENTIAL_GZIP) {
-    // With room to spare, zlib fills one buffer and nothing is joined.
-    const room = Math.min(count * size, stored.length * MAX_DEFLATION) + 64;
-    const bytes = whole(inflateSync(stored, { chunkSize: room, maxOutputLength: room }));
+    const bytes = whole(inflated(stored, Math.min(count * size, stored.length * MAX_DEFLATION), allocate));
     if (scheme === GZIP || type.startsWith('float')) return decodeSamples(bytes, type, littleEndian);
     const words = asLittleEndian(bytes, size, littleEndian);
     accumulate(words, size);
@@ -146,14 +153,14 @@ function roomForRaw({ structure, stored: [from] }: Vector, allocate: Allocate): 
 }
 
 /** The samples of a vector of numbers, after a test of its checksum. */
-export function decodeVector(file: FrameFile, vector: Vector, allocate: Allocate = (bytes) => Buffer.allocUnsafeSlow(bytes)): Samples {
+export function decodeVector(file: FrameFile, vector: Vector, allocate = fresh): Samples {
   const bytes = 8 * vector.length * (vector.complex ? 2 : 1);
   const isRaw = vector.compression % LITTLE_ENDIAN === RAW;
   const into = isRaw ? roomForRaw(vector, allocate) : vector.structure.length <= PACKED.length ? PACKED : undefined;
   const stored = file.fields(vector.structure, into).data.subarray(...vector.stored);
   checkLimit(`${vector.name} in ${file.file.path} has a vector of`, bytes, LIMITS.block, 'Write shorter frames.');
   try {
-    return expand(stored, vector, vector.type ?? 'uint8', file.littleEndian);
+    return expand(stored, vector, vector.type ?? 'uint8', file.littleEndian, allocate);
   } catch (error) {
     const problem = `the vector '${vector.name}' cannot be expanded (${messageOf(error)})`;
     throw file.file.damaged(vector.structure.position, problem);

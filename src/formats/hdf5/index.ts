@@ -16,7 +16,7 @@ export function isHdf5(head: Buffer): boolean {
 }
 
 async function open(path: string, options: OpenOptions): Promise<Content> {
-  const store = await openStore(path);
+  const store = await openStore(path, options.defers);
   const content = closeOnError(store, () => {
     if (isGwosc(store)) return readGwosc(store);
     return isNdscope(store) ? readNdscope(store, options) : readLayout(store, options);

@@ -3,11 +3,13 @@ import type { Dataset, Dtype, File, Group } from 'h5wasm/node';
 import type { Table } from '../../series/table.js';
 import { type ArrayEntry, type Attributes, type Layout, product } from '../support/arrays/store.js';
 import { bytesOf } from '../support/bytes.js';
-import { textColumn } from '../support/content.js';
+import { steps, textColumn } from '../support/content.js';
 import { attempt, type Library, loadLibrary } from './library.js';
 
 // Values in a chunk: 128 KiB.
 const CHUNK = 2 ** 14;
+// Chunks that are handed to the library at a time. Its memory grows to hold them, and fresh memory is slow to touch.
+const CHUNKS_AT_ONCE = 8;
 
 function dtypeOf(kind: 'real' | 'complex' | 'integer', isFloat32 = false): Dtype {
   const real = isFloat32 ? '<f' : '<d';
@@ -34,6 +36,10 @@ function createTable(file: File, name: string, { columns, length }: Table): Data
   return file.create_dataset({ name, data, shape: [length], dtype });
 }
 
+function* inPieces<Slice extends Float64Array | Float32Array | Int32Array>(slices: Iterable<Slice>, most: number): Generator<Slice> {
+  for (const slice of slices) for (const [from, to] of steps(0, slice.length, most)) yield slice.subarray(from, to) as Slice;
+}
+
 function createArray(library: Library, file: File, { path: name, shape, elements }: ArrayEntry): Dataset | undefined {
   if (elements.kind === 'text') return file.create_dataset({ name, data: [...elements.texts], dtype: 'S' });
   if (elements.kind === 'table')
@@ -51,8 +57,7 @@ function createArray(library: Library, file: File, { path: name, shape, elements
   const { Module } = library;
   let row = 0;
   // Not `write_slice`, which takes complex numbers apart one by one.
-  for (const slice of slices) {
-    if (slice.length === 0) continue;
+  for (const slice of inPieces(slices, CHUNKS_AT_ONCE * rows * width)) {
     const pointer = Module._malloc(slice.byteLength);
     if (pointer === 0) throw new Error(`${name} is too large for the library's memory`);
     try {

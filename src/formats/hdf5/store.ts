@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
 import type { Dataset, File, Metadata, OutputData } from 'h5wasm/node';
 import { StrainflowError } from '../../core/errors.js';
+import { Deferred, type Raw } from '../../core/stream/deferred.js';
+import { type Samples, toFloat64 } from '../../dsp/arrays.js';
 import { type Cell, Table } from '../../series/table.js';
 import {
   type Attribute,
@@ -12,9 +14,10 @@ import {
   type Store,
   type StoredArray,
 } from '../support/arrays/store.js';
-import { closeOnError, decodeNumbers, type NumberType, toNumbers } from '../support/bytes.js';
+import { ByteFile, closeOnError, decodeSamples, type NumberType, ReadAhead, toNumbers } from '../support/bytes.js';
 import { steps } from '../support/content.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
+import { hasPlainAddresses, positionOfValues } from './contiguous.js';
 import { attempt, type Library, loadLibrary, withoutUnwinding } from './library.js';
 
 // HDF5's classes of type.
@@ -25,6 +28,8 @@ const COMPOUND = 6;
 const ENUM = 8;
 // The library makes an array of each row of a table.
 const ROWS_AT_ONCE = 2 ** 16;
+// Most headers of datasets come in one read of this length.
+const HEADER_BYTES = 1024;
 
 /** The type of each number in the dataset, if all are of one: h5py keeps a complex number as a pair, `r` and `i`. */
 function numberTypeOf({ type, size, signed, compound_type: compound }: Metadata): NumberType | undefined {
@@ -55,10 +60,13 @@ function attributeOf(value: OutputData | null, isFlag: () => boolean): Attribute
 class Hdf5Store implements Store {
   readonly paths: readonly string[];
   private readonly file: File;
+  /** The same file, for what is read without the library. */
+  private direct: ReadAhead | undefined;
 
   constructor(
     private readonly library: Library,
     readonly path: string,
+    private readonly defers: boolean,
   ) {
     this.file = this.attempt('its header', () => withoutUnwinding(library, () => new library.File(resolve(path), 'r')));
     const all = closeOnError(this, () => this.attempt('its list of datasets', () => this.file.paths()));
@@ -89,11 +97,20 @@ class Hdf5Store implements Store {
       if (!Number.isSafeInteger(product(shape))) throw new Error(`its shape is [${shape.join(', ')}]`);
       const packed = chunks && dataset.filters.length > 0 ? chunks : [1];
       checkChunks(`${this.path}: ${path}`, packed, dataset.metadata.size);
+      const samples = (from: number, to: number): Samples =>
+        this.attempt(`rows ${from} to ${to} of /${path}`, () => this.rows(dataset, from, to));
+      let deferred: [Deferred | undefined] | undefined;
+      const raw = (from: number, to: number): Raw => {
+        deferred ??= [this.defers && !chunks && kind !== 'complex' ? this.attempt(`the dataset /${path}`, () => this.deferred(dataset)) : undefined];
+        const width = product(shape.slice(1));
+        return deferred[0]?.subarray(from * width, to * width) ?? samples(from, to);
+      };
       return {
         shape,
         kind,
         block: packed[0],
-        rows: (from, to) => this.attempt(`rows ${from} to ${to} of /${path}`, () => this.rows(dataset, from, to)),
+        raw,
+        rows: (from, to) => toFloat64(samples(from, to)),
         texts: () => this.texts(dataset),
         table: () => this.table(dataset),
       };
@@ -101,11 +118,33 @@ class Hdf5Store implements Store {
   }
 
   close(): void {
+    this.direct?.file.close();
     this.attempt('its header', () => this.file.close());
   }
 
+  /** All of a dataset's values, to be read straight from the file. Undefined if they are not there in one piece. */
+  private deferred(dataset: Dataset): Deferred | undefined {
+    const { size, shape, littleEndian } = dataset.metadata;
+    const length = product(shape as number[]);
+    const direct = (this.direct ??= new ReadAhead(new ByteFile(this.path), HEADER_BYTES));
+    if (!hasPlainAddresses(direct)) return undefined;
+    const address = Number(Buffer.from(dataset.create_reference().ref_data).readBigUInt64LE());
+    const position = positionOfValues(direct, address, length * size);
+    if (position === undefined) return undefined;
+    const type = numberTypeOf(dataset.metadata)!;
+    const { file } = direct;
+    return Deferred.of({
+      length,
+      isWhole: false,
+      decode(from, to, allocate) {
+        const bytes = (to - from) * size;
+        return decodeSamples(file.bytes(position + from * size, bytes, allocate(bytes)), type, littleEndian);
+      },
+    });
+  }
+
   /** Not `Dataset.slice`, which makes an array of each complex number. */
-  private rows({ file_id: file, path, metadata }: Dataset, from: number, to: number): Float64Array {
+  private rows({ file_id: file, path, metadata }: Dataset, from: number, to: number): Samples {
     const { Module } = this.library;
     const shape = metadata.shape as number[];
     const counts = shape.map((length, axis) => (axis === 0 ? to - from : length));
@@ -126,7 +165,7 @@ class Hdf5Store implements Store {
       );
       // The library turns plain numbers to little-endian, but not the members of a pair.
       const isLittleEndian = metadata.compound_type?.members[0].littleEndian ?? true;
-      return decodeNumbers(Module.HEAPU8.slice(pointer, pointer + size), numberTypeOf(metadata)!, isLittleEndian);
+      return decodeSamples(Module.HEAPU8.slice(pointer, pointer + size), numberTypeOf(metadata)!, isLittleEndian);
     } finally {
       Module._free(pointer);
     }
@@ -160,6 +199,7 @@ class Hdf5Store implements Store {
   }
 }
 
-export async function openStore(path: string): Promise<Store> {
-  return new Hdf5Store(await loadLibrary(), path);
+/** If it `defers`, samples may be read when they are first used. */
+export async function openStore(path: string, defers = false): Promise<Store> {
+  return new Hdf5Store(await loadLibrary(), path, defers);
 }

@@ -1,5 +1,7 @@
 // Every channel's coherence against frequency.
-import { tabulate } from '../../dsp/arrays.js';
+import { concatenate, tabulate } from '../../dsp/arrays.js';
+import { rowsOf } from '../../dsp/backend/plain-segments.js';
+import { largeArray } from '../../dsp/large-arrays.js';
 import type { TopN } from './top.js';
 
 // Without an option that says otherwise, curves are coarsened until they hold at most this many values: 256 MiB.
@@ -19,9 +21,22 @@ export function stepFor(channels: number, bins: number, mostPoints = MAX_VALUES 
   return step;
 }
 
-/** The largest of each `factor` values, in a row of `length` points. */
-export function coarsened(values: Float64Array, factor: number, length: number): Float64Array {
-  const row = new Float64Array(length).fill(NaN);
+/** Room for so many curves, in one array so that saving them needs no copy. */
+export function emptyRows(count: number, bins: number, step: number): Float64Array[] {
+  const points = Math.ceil(bins / step);
+  return rowsOf(largeArray(count * points), points);
+}
+
+/** The rows end to end. */
+export function allRows({ rows }: Curves): Float64Array {
+  const [first] = rows;
+  const adjoin = first && rows.every((row, at) => row.buffer === first.buffer && row.byteOffset === first.byteOffset + at * first.byteLength);
+  return adjoin ? new Float64Array(first.buffer, first.byteOffset, rows.length * first.length) : concatenate(rows);
+}
+
+/** Fills a row with the largest of each `factor` values. */
+export function coarsen(values: Float64Array, factor: number, row: Float64Array): Float64Array {
+  row.fill(NaN, factor === 1 ? values.length : 0);
   if (factor === 1) row.set(values);
   for (let at = 0; factor > 1 && at < values.length; at++) {
     const point = Math.floor(at / factor);
@@ -43,7 +58,7 @@ export function mergeCurves(
   for (const { channels: names, curves } of parts) {
     const factor = step / curves!.step;
     curves!.rows.forEach((row, at) =>
-      rows.set(names[at], factor > 1 ? coarsened(row, factor, Math.ceil(bins / step)) : row),
+      rows.set(names[at], factor > 1 ? coarsen(row, factor, new Float64Array(Math.ceil(bins / step))) : row),
     );
   }
   return { step, rows: channels.map((name) => rows.get(name) as Float64Array) };
@@ -69,6 +84,15 @@ export function curveOf({ top, curves }: Coherences, index: number): Float64Arra
   });
 }
 
+/** The first point with the largest value; −1 if none is above 0. */
+function peakOf(row: Float64Array, from: number, to: number): number {
+  let peak = -1;
+  for (let point = from, most = 0, end = Math.min(to, row.length); point < end; point++) {
+    if (row[point] > most) most = row[(peak = point)];
+  }
+  return peak;
+}
+
 /** For each of `count` channels: its largest coherence in bins `from` up to `to`, and the bin of that. */
 export function peaksOf(
   { top, curves }: Coherences,
@@ -87,8 +111,8 @@ export function peaksOf(
   // Only the points that lie wholly within the band count, and each stands at its middle.
   const last = to * top.topN >= top.channel.length ? Math.ceil(to / step) : Math.floor(to / step);
   rows.forEach((row, index) => {
-    for (let point = Math.ceil(from / step); point < last; point++)
-      consider(index, row[point], Math.min(point * step + (step >> 1), to - 1));
+    const point = peakOf(row, Math.ceil(from / step), last);
+    if (point >= 0) consider(index, row[point], Math.min(point * step + (step >> 1), to - 1));
   });
   return peaks;
 }

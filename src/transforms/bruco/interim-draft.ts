@@ -2,7 +2,7 @@
 import { backend } from '../../dsp/backend/backend.js';
 import { cached } from '../../dsp/cache.js';
 import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
-import { coherenceOf } from '../../dsp/coherence.js';
+import { coherenceAt } from '../../dsp/coherence.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import type { Reference, Witness } from '../coherence/cross-sums.js';
 import { byBinAndRank, type Cell, CHANCE, type Interim, interimOf, LEADERS, type Moment, SAMPLE_WIDTH } from './interim.js';
@@ -11,11 +11,6 @@ import { byBinAndRank, type Cell, CHANCE, type Interim, interimOf, LEADERS, type
 const WIDE = 100;
 // A slot's re, im, xx, yy and count.
 const SUMS = 5;
-
-export function coherenceAt(sums: Float64Array, xx: Float64Array, bin: number): number {
-  const third = (sums.length / 3) | 0;
-  return coherenceOf(sums[bin], sums[third + bin], xx[bin], sums[2 * third + bin]);
-}
 
 export function complexBins(witness: Witness, { length }: WelchPlan): number {
   return Math.ceil(Math.min(witness.length, length) / 2);

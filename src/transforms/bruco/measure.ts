@@ -8,7 +8,7 @@ import { densityUnit } from '../../series/density.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { NO_SHARED_FFT_SEGMENT } from '../coherence/cross-spectra.js';
 import type { Reference } from '../coherence/cross-sums.js';
-import { coarsened, stepFor } from './curves.js';
+import { coarsen, emptyRows, stepFor } from './curves.js';
 import type { Measured } from './data.js';
 import { chancePerTrial, type Evidence } from './evidence.js';
 import { fftLengthFor } from './fft-length.js';
@@ -75,28 +75,30 @@ export function measure(
   const top = emptyTop(psd.length, topN);
   const skipped = new Map(scan.sums.witnesses.state.refused);
   const overlaps = scan.dependence;
-  const step = stepFor(1, psd.length, curveBins ?? Infinity);
-  const rows: Float64Array[] = [];
+  const usable: Scanned[] = [];
+  for (const scanned of scan.channels()) {
+    const fault = faultOf(scanned);
+    if (fault) skipped.set(scanned.name, fault);
+    else usable.push(scanned);
+  }
+  const step = stepFor(usable.length, psd.length, curveBins);
+  const rows = emptyRows(usable.length, psd.length, step);
   const channels = [] as string[];
   const counts = [] as number[];
   const regions = [] as Region[][];
   let trials = 0;
-  for (const scanned of scan.channels()) {
-    const fault = faultOf(scanned);
-    if (fault) {
-      skipped.set(scanned.name, fault);
-      continue;
-    }
-    const { coherence, end } = scanned;
+  for (const scanned of usable) {
+    const { end } = scanned;
+    const coherence = scanned.coherence();
     offerAll(top, coherence, channels.length);
+    coarsen(coherence, step, rows[channels.length]);
     channels.push(scanned.name);
     counts.push(scanned.averages);
-    rows.push(coarsened(coherence, step, Math.ceil(psd.length / step)));
     const tried = Math.max(0, end - FIRST_SOUND_BIN);
     trials += tried;
     // A shard does not know how many channels there are, so it keeps what would pass if this one were alone.
     const chance = new ChanceCoherence(scanned.averages, overlaps);
-    regions.push(regionsOf(scanned, chance, chancePerTrial(falseAlarm, tried)));
+    regions.push(regionsOf({ ...scanned, coherence }, chance, chancePerTrial(falseAlarm, tried)));
   }
   const { interims, unsafe } = scan.log.all();
   return {

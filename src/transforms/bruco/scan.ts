@@ -1,12 +1,13 @@
 // Decides which of the target's FFT segments go into the sums.
 import { type Stateful, stateOf } from '../../core/state/state.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { overlapCorrelations } from '../../dsp/chance-coherence.js';
 import { sum } from '../../dsp/statistics.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import { makeWindow } from '../../dsp/windows.js';
 import { type CrossOptions, CrossSums, type FftSegment, type Reference, type Step } from '../coherence/cross-sums.js';
 import { forgettingOf } from '../spectra/averaging.js';
-import { coherenceAt, complexBins } from './interim-draft.js';
+import { complexBins } from './interim-draft.js';
 import { InterimLog, type InterimOptions } from './interim-log.js';
 import { type Limits, TargetLevels } from './levels.js';
 import { ScanTimes } from './times.js';
@@ -26,8 +27,8 @@ export interface Scanned {
   /** The number of FFT segments in which it and the target both have data. */
   readonly averages: number;
   readonly isFlat: boolean;
-  /** Magnitude squared. The array is reused for the next channel. */
-  readonly coherence: Float64Array;
+  /** Magnitude squared. The array is reused by the next call for any channel. */
+  coherence(): Float64Array;
   /** From this bin on, its DFT or the target's is real (at Nyquist), so chance coherence has another distribution. */
   readonly end: number;
 }
@@ -77,10 +78,12 @@ export class Scan implements Stateful {
     const scratch = new Float64Array(powers.width);
     for (const [name, witness] of this.sums.sortedWitnesses()) {
       const { bins, state } = witness;
+      const coherence = (): Float64Array => {
+        const values = scratch.subarray(0, bins);
+        backend().coherences(state.sums.total(), state.referencePowers?.total() ?? shared, values);
+        return values;
+      };
       const sums = state.sums.total();
-      const xx = state.referencePowers?.total() ?? shared;
-      const coherence = scratch.subarray(0, bins);
-      for (let bin = 0; bin < bins; bin++) coherence[bin] = coherenceAt(sums, xx, bin);
       const yy = sums.subarray((2 * sums.length) / 3).subarray(0, bins);
       const isFlat = yy.every((power) => power === 0);
       yield { name, averages: state.sums.count, isFlat, coherence, end: complexBins(witness, plan) };

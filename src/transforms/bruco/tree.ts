@@ -4,7 +4,7 @@ import type { Segment } from '../../core/time/segments.js';
 import { concatenate, tabulate } from '../../dsp/arrays.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import type { NdArray, Tree } from '../../series/result.js';
-import type { Curves } from './curves.js';
+import { allRows, type Curves } from './curves.js';
 import type { BrucoData } from './data.js';
 import type { Finding } from './findings.js';
 import type { LoudTime } from './times.js';
@@ -174,7 +174,7 @@ export function treeOf(data: BrucoData): Tree {
     excluded: data.excluded,
     ...(curves && {
       coherence_curves: {
-        data: concatenate(curves.rows),
+        data: allRows(curves),
         shape: [curves.rows.length, Math.ceil(target.length / curves.step)],
       },
       coherence_curve_step: curves.step,

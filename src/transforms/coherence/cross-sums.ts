@@ -14,6 +14,7 @@ import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { Average } from '../../dsp/average.js';
 import { evenUp } from '../../dsp/backend/plain-segments.js';
 import { cached } from '../../dsp/cache.js';
+import { ArrayStock } from '../../dsp/large-arrays.js';
 import { Welch, type WelchPlan } from '../../dsp/welch.js';
 import { forgettingOf, medianEstimated } from '../spectra/averaging.js';
 import type { DensityOptions } from '../spectra/densities.js';
@@ -93,12 +94,12 @@ interface AlignedBatch extends Aligned {
 }
 
 /** Adds a batch to a witness's sums, and gives the places of the FFT segments in which it lacks data. */
-function addCross(sums: Average, track: Track, { starts, references, runs, welch }: AlignedBatch): number[] {
+function addCross(sums: Average, track: Track, { starts, references, runs, welch }: AlignedBatch, arrays: ArrayStock): number[] {
   const add = (first: number, count: number): number => {
     const parts = track.samples(starts[first], starts[first + count - 1] + welch.plan.length);
     if (!parts) return 0;
     const segments = { parts, count, hop: count > 1 ? starts[first + 1] - starts[first] : 0 };
-    const into = sums.method === 'mean' ? sums.sumFor(0) : new Float64Array(sums.width);
+    const into = sums.method === 'mean' ? sums.sumFor(0, arrays.zeros) : new Float64Array(sums.width);
     const added = welch.transform.addCross(segments, references.slice(first, first + count), into);
     if (sums.method === 'mean') sums.sumFor(added);
     else if (added > 0) sums.add(into);
@@ -120,6 +121,7 @@ export class CrossSums implements Stateful {
   readonly witnesses = new ChannelMap((first) => this.openWitness(first));
   private readonly own = { reference: undefined as Reference | undefined, position: Ratio.ZERO };
   private readonly memory = new DecodingMemory();
+  private readonly arrays = new ArrayStock();
   private samples = new WaitingSamples();
   /** The times that the present batch spans, and from which on later ones need samples. */
   private batch = { start: Ratio.ZERO, end: Ratio.ZERO, needed: Ratio.ZERO, isLast: false };
@@ -228,7 +230,7 @@ export class CrossSums implements Stateful {
     const alignedFor = this.aligner(batch);
     return ({ witness, track }) => {
       const { bins, state } = witness;
-      const missed = addCross(state.sums, track, alignedFor(witness));
+      const missed = addCross(state.sums, track, alignedFor(witness), this.arrays);
       if (missed.length > 0) state.referencePowers ??= before.narrowed(bins);
       if (!state.referencePowers) return;
       for (const [at, { power }] of batch.entries()) if (!missed.includes(at)) state.referencePowers.add(power.subarray(0, bins));

@@ -1,5 +1,5 @@
 // An array in a file as a channel, read in slices.
-import { widthOf } from '../../../core/stream/buffer.js';
+import { SeriesBuffer, widthOf } from '../../../core/stream/buffer.js';
 import type { Offset, Ratio } from '../../../core/time/ratio.js';
 import { splitAtGaps } from '../../../series/series.js';
 import type { ChannelInfo, Content } from '../../format.js';
@@ -9,7 +9,7 @@ import type { Note } from './notes.js';
 import { product, type StoredArray } from './store.js';
 
 export interface StoredSeries {
-  readonly array: Pick<StoredArray, 'shape' | 'kind' | 'block' | 'rows'>;
+  readonly array: Pick<StoredArray, 'shape' | 'kind' | 'block' | 'rows' | 'raw'>;
   readonly start: Offset;
   readonly rate: Ratio;
   readonly unit: string;
@@ -41,7 +41,7 @@ export function seriesContent(series: ReadonlyMap<string, StoredSeries>): Conten
       const from = Math.max(grid.indexAt(start), 0);
       const to = Math.min(Math.ceil(grid.indexAt(end) / block) * block, grid.length);
       if (from >= to) return [];
-      const buffer = grid.at(from, array.rows(from, to));
+      const buffer = SeriesBuffer.ofRaw({ ...grid, offset: grid.timeAt(from) }, array.raw?.(from, to) ?? array.rows(from, to));
       const known = gaps
         .filter(([first, after]) => first < to && after > from)
         .map(([first, after, reason]) => ({ start: grid.timeAt(first), end: grid.timeAt(after), reason }));

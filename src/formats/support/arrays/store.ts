@@ -1,5 +1,6 @@
 // HDF5, Zarr, .npz and JSON all hold named arrays with attributes. One layout is read from and written to them all.
 import { within } from '../../../core/errors.js';
+import type { Raw } from '../../../core/stream/deferred.js';
 import type { Table } from '../../../series/table.js';
 import { checkLimit, checkTableSize, LIMITS } from '../limits.js';
 
@@ -16,6 +17,8 @@ export interface StoredArray {
   readonly block?: number;
   /** Part of the first axis of an array of numbers, or the value of one with no axis. Complex values are pairs. */
   rows(from: number, to: number): Float64Array;
+  /** The same in the file's own type, and perhaps not yet read. */
+  raw?(from: number, to: number): Raw;
   texts(): string[];
   table(): Table;
 }
