@@ -20,7 +20,7 @@ namespace {
 struct Workspace {
   std::map<size_t, std::unique_ptr<Fft>> ffts;
   Scratch scratch;
-  Scratch columns;
+  Scratch spare;
 
   Fft& fft(size_t points) {
     constexpr size_t LARGE = size_t{1} << 20U;
@@ -40,7 +40,7 @@ struct Workspace {
 
 Segments segmentsOf(Arguments& given, Workspace& space) {
   const Doubles window = given.doubles();
-  Segments segments{space.realFft(window.size), space.scratch, window.data, given.arrays(), given.count(), given.count()};
+  Segments segments{space.realFft(window.size), space.scratch, space.spare, window.data, given.arrays(), given.count(), given.count()};
   size_t samples = 0;
   for (const Array& part : segments.parts) samples += part.size;
   require(segments.count == 0 || (segments.count - 1) * segments.hop + window.size <= samples, "Samples are missing.");
@@ -59,11 +59,15 @@ double fft(Arguments& given, Workspace& space) {
 double rfft(Arguments& given, Workspace& space) {
   const Doubles samples = given.doubles();
   double* to = given.doubles(samples.size + 2).data;
-  const Root middle = space.realFft(samples.size)
-                          .transformReal([from = samples.data](size_t at) { return loadPairs(from + 2 * at); },
-                                         [to](size_t bin, Complex value) { storePairs(to + 2 * bin, value * splat(0.5)); });
-  to[samples.size / 2] = middle.real() / 2;
-  to[samples.size / 2 + 1] = middle.imag() / 2;
+  Fft& plan = space.realFft(samples.size);
+  double* halves = space.scratch.take(plan.halvesSize());
+  plan.transformPairs([from = samples.data](size_t at) { return loadPairs(from + 2 * at); }, halves);
+  plan.split<1>(halves, [to](size_t bin, const Complex* values, size_t lanes) {
+    const Complex value = *values * splat(0.5);
+    if (lanes == LANES) return storePairs(to + 2 * bin, value);
+    to[2 * bin] = value.re[0];
+    to[2 * bin + 1] = value.im[0];
+  });
   return 0;
 }
 
@@ -78,12 +82,12 @@ double spectra(Arguments& given, Workspace& space) {
   const size_t half = segments.bins() + 1;
   const std::vector<Doubles> rows = given.rows(2 * half);
   require(rows.size() == segments.count, "Each segment needs a row.");
-  for (size_t index = 0; index < segments.count; index++) {
-    segments.transform(index, false, [to = rows[index].data, half](size_t bin, Complex values, size_t lanes) {
-      storeSome(to + bin, values.re, lanes);
-      storeSome(to + half + bin, values.im, lanes);
-    });
-  }
+  segments.transform(false, [to = rows.data(), half](size_t index, size_t bin, const auto& values, size_t lanes) {
+    for (const Complex& value : values) {
+      storeSome(to[index].data + bin, value.re, lanes);
+      storeSome(to[index++].data + half + bin, value.im, lanes);
+    }
+  });
   return 0;
 }
 
@@ -91,22 +95,20 @@ double powerTable(Arguments& given, Workspace& space) {
   Segments segments = segmentsOf(given, space);
   const double scale = given.number();
   double* to = given.doubles(segments.count * segments.bins()).data;
-  for (size_t index = 0; index < segments.count; index++, to += segments.bins()) {
-    segments.transform(index, false, [to, scale](size_t bin, Complex values, size_t lanes) {
-      storeSome(to + bin, power(values) * scale, lanes);
-    });
-  }
+  segments.transform(false, [to, scale, bins = segments.bins()](size_t index, size_t bin, const auto& values, size_t lanes) ALWAYS {
+    for (const Complex& value : values) storeSome(to + index++ * bins + bin, power(value) * scale, lanes);
+  });
   return 0;
 }
 
 double addPowers(Arguments& given, Workspace& space) {
   Segments segments = segmentsOf(given, space);
   double* to = given.doubles(segments.bins()).data;
-  for (size_t index = 0; index < segments.count; index++) {
-    segments.transform(index, false, [to](size_t bin, Complex values, size_t lanes) {
-      storeSome(to + bin, loadSome(to + bin, lanes) + power(values), lanes);
-    });
-  }
+  segments.transform(false, [to](size_t /*first*/, size_t bin, const auto& values, size_t lanes) ALWAYS {
+    Vector sum = loadSome(to + bin, lanes);
+    for (const Complex& value : values) sum += power(value);
+    storeSome(to + bin, sum, lanes);
+  });
   return 0;
 }
 
@@ -115,9 +117,8 @@ double addCrosses(Arguments& given, Workspace& space) {
   const Doubles sums = given.doubles();
   const std::vector<Doubles> references = given.rows(2 * std::min(sums.size / 3, segments.bins()));
   require(references.size() == segments.count, "Each segment needs a reference.");
-  size_t done = 0;
-  while (done < segments.count && addCross(segments, done, references[done], sums)) done++;
-  return static_cast<double>(done);
+  for (const Doubles& one : references) require(one.size == references[0].size, "The references differ in length.");
+  return static_cast<double>(addCross(segments, references.data(), sums));
 }
 
 double coherentBins(Arguments& given, Workspace& /*space*/) {
@@ -152,7 +153,7 @@ double medians(Arguments& given, Workspace& space) {
   const Doubles to = given.doubles(LANES);
   const std::vector<Doubles> rows = given.rows(to.size);
   require(!rows.empty(), "A median needs a row.");
-  columnMedians(rows, to, space.columns, space.scratch);
+  columnMedians(rows, to, space.spare, space.scratch);
   return 0;
 }
 

@@ -112,28 +112,48 @@ class Fft {
     joinLanes(output);
   }
 
-  /** The DFT of 2 * `points` real samples, which `input` gives as pairs. `output` gets twice each bin but the middle one, which is returned. */
-  template <class Input, class Output>
-  Root transformReal(Input input, Output output) {
-    const size_t count = points;
-    double* re = halves.take(2 * count + 3 * LANES);
-    double* im = re + count + 2 * LANES;
-    transform(input, [re, im](size_t bin, Complex value) {
-      store(re + bin, value.re);
+  /** Doubles that `transformPairs` writes. */
+  [[nodiscard]] size_t halvesSize() const { return 2 * points + 4 * LANES; }
+
+  /** The first part of the DFT of 2 * `points` real samples, which `input` gives as pairs. */
+  template <class Input>
+  void transformPairs(Input input, double* halves) {
+    double* im = halves + halvesSize() / 2;
+    transform(input, [halves, im](size_t bin, Complex value) {
+      store(halves + bin, value.re);
       store(im + bin, value.im);
     });
-    re[count] = re[0];
-    im[count] = im[0];
+    halves[points] = halves[0];
+    im[points] = im[0];
+  }
+
+  /**
+   * Finishes `Count` real DFTs, whose `halves` lie end to end. `output(bin, values, lanes)` is given twice the bins
+   * from `bin` on of each, of which the first `lanes` count.
+   */
+  template <size_t Count, class Output>
+  void split(const double* halves, Output output) {
+    const size_t count = points;
+    const size_t spacing = halvesSize();
     const Complex* roots = realTwiddles();
+    const auto read = [=](size_t at) { return Complex{load(halves + at), load(halves + spacing / 2 + at)}; };
+    Complex lows[Count];
+    Complex highs[Count];
     for (size_t bin = 0; bin < count / 2; bin += LANES) {
       const size_t mirror = count - bin - (LANES - 1);
-      const Complex low = {load(re + bin), load(im + bin)};
-      const Complex high = conjugate(reversed(Complex{load(re + mirror), load(im + mirror)}));
-      const Complex odd = timesMinusI(low - high) * roots[bin / LANES];
-      output(bin, low + high + odd);
-      output(mirror, conjugate(reversed(low + high - odd)));
+#pragma GCC unroll 4
+      for (size_t index = 0; index < Count; index++) {
+        const Complex low = read(index * spacing + bin);
+        const Complex high = conjugate(reversed(read(index * spacing + mirror)));
+        const Complex odd = timesMinusI(low - high) * roots[bin / LANES];
+        lows[index] = low + high + odd;
+        highs[index] = conjugate(reversed(low + high - odd));
+      }
+      output(bin, lows, LANES);
+      output(mirror, highs, LANES);
     }
-    return {2 * re[count / 2], -2 * im[count / 2]};
+    for (size_t index = 0; index < Count; index++) lows[index] = conjugate(read(index * spacing + count / 2)) * splat(2);
+    output(count / 2, lows, 1);
   }
 
   /** The real samples whose bins 0 to `points` these pairs are. */
@@ -160,7 +180,6 @@ class Fft {
   std::vector<Complex> splitTwiddles;
   /** Where in `work` the passes leave each bin. */
   std::vector<uint32_t> places;
-  Scratch halves;
 
   /** No length is left to a last pass of radix 2. */
   static size_t radixOf(size_t length) { return length == 4 || length == 16 ? 4 : 8; }

@@ -31,7 +31,8 @@ double meanOf(const Sample* samples, size_t count) {
 /** `count` FFT segments, `hop` samples apart, in some arrays end to end. */
 struct Segments {
   Fft& fft;
-  Scratch& scratch;
+  Scratch& samples;
+  Scratch& halves;
   /** Half of the window, since the transform gives twice the DFT. */
   const double* window;
   std::vector<Array> parts;
@@ -41,78 +42,91 @@ struct Segments {
   [[nodiscard]] size_t bins() const { return fft.points + 1; }
 
   /**
-   * Hands `use(bin, values, lanes)` all the bins of a segment, of which the first `lanes` count. If the segment
-   * `mustBeFinite` and is not, it gives false instead.
+   * Hands `use(first, bin, values, lanes)` the bins of a few segments at a time, from segment `first` on, so that their
+   * sums go through the cache once. If they `mustBeFinite` it stops at one that is not. It gives the count of those done.
    */
   template <class Use>
-  bool transform(size_t index, bool mustBeFinite, Use use) {
+  size_t transform(bool mustBeFinite, Use use) {
+    // Longer segments would push each other out of the cache.
+    const size_t most = fft.points <= 4096 ? 4 : 2;
+    double* held = halves.take(most * fft.halvesSize());
+    for (size_t first = 0; first < count; first += most) {
+      const size_t wanted = std::min(most, count - first);
+      size_t ready = 0;
+      while (ready < wanted && begin(first + ready, mustBeFinite, held + ready * fft.halvesSize())) ready++;
+      if (ready == 4) finish<4>(first, held, use);
+      if (ready == 2 || ready == 3) finish<2>(first, held, use);
+      if (ready % 2 == 1) finish<1>(first + ready - 1, held + (ready - 1) * fft.halvesSize(), use);
+      if (ready < wanted) return first + ready;
+    }
+    return count;
+  }
+
+ private:
+  template <size_t Count, class Use>
+  void finish(size_t first, const double* held, Use use) {
+    fft.split<Count>(held, [use, first](size_t bin, const Complex(&values)[Count], size_t lanes) ALWAYS { use(first, bin, values, lanes); });
+  }
+
+  bool begin(size_t index, bool mustBeFinite, double* to) {
     const size_t length = 2 * fft.points;
     size_t from = index * hop;
     const Array* part = parts.data();
     for (; from >= part->size; part++) from -= part->size;
     if (from + length <= part->size && part->type == napi_float32_array) {
-      return transformAt(static_cast<const float*>(part->data) + from, mustBeFinite, use);
+      return begin(static_cast<const float*>(part->data) + from, mustBeFinite, to);
     }
     const bool isInPlace = from + length <= part->size && part->type == napi_float64_array;
-    return transformAt(isInPlace ? static_cast<const double*>(part->data) + from : gathered(part, from), mustBeFinite, use);
+    return begin(isInPlace ? static_cast<const double*>(part->data) + from : gathered(part, from), mustBeFinite, to);
   }
 
- private:
+  template <class Sample>
+  bool begin(const Sample* x, bool mustBeFinite, double* to) {
+    const Vector mean = splat(meanOf(x, 2 * fft.points));
+    // A sample that is not finite shows in the mean, so clean data needs no pass to look for one.
+    if (mustBeFinite && !std::isfinite(mean[0]) && !allFinite(x, 2 * fft.points)) return false;
+    const auto input = [x, mean, weights = window](size_t point) {
+      const size_t at = 2 * point;
+      return fromPairs((load(x + at) - mean) * load(weights + at), (load(x + at + LANES) - mean) * load(weights + at + LANES));
+    };
+    fft.transformPairs(input, to);
+    return true;
+  }
+
   const double* gathered(const Array* part, size_t from) {
     const size_t length = 2 * fft.points;
-    double* whole = scratch.take(length);
+    double* whole = samples.take(length);
     for (size_t done = 0; done < length; part++, from = 0) {
       const size_t size = std::min(part->size - from, length - done);
-      withSamples(*part, [&](const auto* samples) { std::copy_n(samples + from, size, whole + done); });
+      withSamples(*part, [&](const auto* values) { std::copy_n(values + from, size, whole + done); });
       done += size;
     }
     return whole;
   }
-
-  template <class Sample, class Use>
-  bool transformAt(const Sample* samples, bool mustBeFinite, Use use) {
-    const size_t points = fft.points;
-    const Vector mean = splat(meanOf(samples, 2 * points));
-    // A sample that is not finite shows in the mean, so clean data needs no pass to look for one.
-    if (mustBeFinite && !std::isfinite(mean[0]) && !allFinite(samples, 2 * points)) return false;
-    const auto input = [samples, mean, weights = window](size_t point) {
-      const size_t at = 2 * point;
-      return fromPairs((load(samples + at) - mean) * load(weights + at),
-                       (load(samples + at + LANES) - mean) * load(weights + at + LANES));
-    };
-    const Root middle = fft.transformReal(input, [use](size_t bin, Complex values) { use(bin, values, LANES); });
-    use(points / 2, Complex{splat(middle.real()), splat(middle.imag())}, 1);
-    return true;
-  }
 };
 
-INLINE Vector loadSome(const double* from, size_t lanes) {
-  if (lanes == LANES) return load(from);
-  Vector value{};
-  for (size_t lane = 0; lane < lanes; lane++) value[lane] = from[lane];
-  return value;
-}
-
-INLINE void storeSome(double* to, Vector value, size_t lanes) {
-  if (lanes == LANES) return store(to, value);
-  for (size_t lane = 0; lane < lanes; lane++) to[lane] = value[lane];
-}
-
-/** Adds conj(X) Y and |Y|^2 to the thirds of `sums`. `x` has its real parts and then its imaginary ones. */
-inline bool addCross(Segments& segments, size_t index, Doubles x, Doubles sums) {
+/** Adds conj(X) Y and |Y|^2 to the thirds of `sums`, a segment after another. Each X has its real parts first. */
+inline size_t addCross(Segments& segments, const Doubles* references, Doubles sums) {
   const size_t third = sums.size / 3;
-  const auto add = [third, xRe = x.data, xIm = x.data + x.size / 2, to = sums.data](size_t bin, Complex y, size_t lanes) {
-    // A channel that is faster than the reference has bins to spare.
-    if (__builtin_expect(bin + lanes > third, 0)) {
-      if (bin >= third) return;
-      lanes = third - bin;
+  const size_t half = segments.count > 0 ? references[0].size / 2 : 0;
+  const auto addSome = [=, to = sums.data](size_t first, size_t bin, const auto& values, size_t lanes) ALWAYS {
+    Complex cross = {loadSome(to + bin, lanes), loadSome(to + third + bin, lanes)};
+    Vector own = loadSome(to + 2 * third + bin, lanes);
+#pragma GCC unroll 4
+    for (const Complex& y : values) {
+      const double* x = references[first++].data + bin;
+      cross = cross + conjugate({loadSome(x, lanes), loadSome(x + half, lanes)}) * y;
+      own += power(y);
     }
-    const Complex cross = conjugate({loadSome(xRe + bin, lanes), loadSome(xIm + bin, lanes)}) * y;
-    storeSome(to + bin, loadSome(to + bin, lanes) + cross.re, lanes);
-    storeSome(to + third + bin, loadSome(to + third + bin, lanes) + cross.im, lanes);
-    storeSome(to + 2 * third + bin, loadSome(to + 2 * third + bin, lanes) + power(y), lanes);
+    storeSome(to + bin, cross.re, lanes);
+    storeSome(to + third + bin, cross.im, lanes);
+    storeSome(to + 2 * third + bin, own, lanes);
   };
-  return segments.transform(index, true, add);
+  return segments.transform(true, [=](size_t first, size_t bin, const auto& values, size_t lanes) ALWAYS {
+    // A channel that is faster than the reference has bins to spare.
+    if (bin + lanes <= third) addSome(first, bin, values, lanes);
+    else if (bin < third) addSome(first, bin, values, third - bin);
+  });
 }
 
 /** Lists the bins `from` up to `to` in which |sum of conj(X) Y|^2 * `inverseXx` is above `level` * the sum of |Y|^2. */

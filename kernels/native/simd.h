@@ -15,7 +15,8 @@
 #endif
 
 // The butterflies only stay in registers if every helper is inlined.
-#define INLINE inline __attribute__((always_inline))
+#define ALWAYS __attribute__((always_inline))
+#define INLINE inline ALWAYS
 
 using std::size_t;
 
@@ -40,6 +41,19 @@ INLINE Vector load(const double* from) {
 }
 
 INLINE void store(double* to, Vector value) { std::memcpy(to, &value, sizeof value); }
+
+/** The first `lanes` values, for the end of an array. */
+INLINE Vector loadSome(const double* from, size_t lanes) {
+  if (lanes == LANES) return load(from);
+  Vector value{};
+  for (size_t lane = 0; lane < lanes; lane++) value[lane] = from[lane];
+  return value;
+}
+
+INLINE void storeSome(double* to, Vector value, size_t lanes) {
+  if (lanes == LANES) return store(to, value);
+  for (size_t lane = 0; lane < lanes; lane++) to[lane] = value[lane];
+}
 
 // The build forbids the compiler to fuse a * b + c by itself, so that rounding never depends on what it inlines.
 #if defined(__AVX512F__)

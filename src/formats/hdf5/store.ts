@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Dataset, File, Metadata, OutputData } from 'h5wasm/node';
 import { StrainflowError } from '../../core/errors.js';
-import { Deferred, type Raw } from '../../core/stream/deferred.js';
+import { type Deferred, samplesOf } from '../../core/stream/deferred.js';
 import { type Samples, toFloat64 } from '../../dsp/arrays.js';
 import { type Cell, Table } from '../../series/table.js';
 import {
@@ -14,11 +14,11 @@ import {
   type Store,
   type StoredArray,
 } from '../support/arrays/store.js';
-import { ByteFile, closeOnError, decodeSamples, type NumberType, ReadAhead, toNumbers } from '../support/bytes.js';
+import { ByteFile, closeOnError, decodeSamples, type NumberType, toNumbers } from '../support/bytes.js';
 import { steps } from '../support/content.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
-import { hasPlainAddresses, positionOfValues } from './contiguous.js';
 import { attempt, type Library, loadLibrary, withoutUnwinding } from './library.js';
+import { type PlainDataset, PlainDatasets } from './plain-datasets.js';
 
 // HDF5's classes of type.
 const INTEGER = 0;
@@ -28,8 +28,6 @@ const COMPOUND = 6;
 const ENUM = 8;
 // The library makes an array of each row of a table.
 const ROWS_AT_ONCE = 2 ** 16;
-// Most headers of datasets come in one read of this length.
-const HEADER_BYTES = 1024;
 
 /** The type of each number in the dataset, if all are of one: h5py keeps a complex number as a pair, `r` and `i`. */
 function numberTypeOf({ type, size, signed, compound_type: compound }: Metadata): NumberType | undefined {
@@ -61,7 +59,8 @@ class Hdf5Store implements Store {
   readonly paths: readonly string[];
   private readonly file: File;
   /** The same file, for what is read without the library. */
-  private direct: ReadAhead | undefined;
+  private direct: { bytes: ByteFile; datasets: PlainDatasets } | undefined;
+  private readonly plain = new Map<string, PlainDataset>();
 
   constructor(
     private readonly library: Library,
@@ -75,6 +74,8 @@ class Hdf5Store implements Store {
   }
 
   attributes(path: string, names?: readonly string[]): Record<string, Attribute | undefined> {
+    const known = names && this.plain.get(path)?.attributes(names);
+    if (known) return known;
     const { Module, Group } = this.library;
     const node = new Group(this.file.file_id, `/${path}`);
     return this.attempt(`the attributes of ${node.path}`, () => {
@@ -91,26 +92,22 @@ class Hdf5Store implements Store {
     return this.attempt(`the dataset /${path}`, () => {
       const dataset = this.file.get(path);
       if (!(dataset instanceof this.library.Dataset)) return undefined;
+      const plain = this.plainDataset(dataset);
+      if (plain) return this.plainArray(path, dataset, plain);
       const { shape, chunks } = dataset.metadata;
       const kind = kindOf(dataset.metadata);
       if (!shape || !kind) return undefined;
       if (!Number.isSafeInteger(product(shape))) throw new Error(`its shape is [${shape.join(', ')}]`);
       const packed = chunks && dataset.filters.length > 0 ? chunks : [1];
       checkChunks(`${this.path}: ${path}`, packed, dataset.metadata.size);
-      const samples = (from: number, to: number): Samples =>
+      const raw = (from: number, to: number): Samples =>
         this.attempt(`rows ${from} to ${to} of /${path}`, () => this.rows(dataset, from, to));
-      let deferred: [Deferred | undefined] | undefined;
-      const raw = (from: number, to: number): Raw => {
-        deferred ??= [this.defers && !chunks && kind !== 'complex' ? this.attempt(`the dataset /${path}`, () => this.deferred(dataset)) : undefined];
-        const width = product(shape.slice(1));
-        return deferred[0]?.subarray(from * width, to * width) ?? samples(from, to);
-      };
       return {
         shape,
         kind,
         block: packed[0],
         raw,
-        rows: (from, to) => toFloat64(samples(from, to)),
+        rows: (from, to) => toFloat64(raw(from, to)),
         texts: () => this.texts(dataset),
         table: () => this.table(dataset),
       };
@@ -118,29 +115,32 @@ class Hdf5Store implements Store {
   }
 
   close(): void {
-    this.direct?.file.close();
+    this.direct?.bytes.close();
     this.attempt('its header', () => this.file.close());
   }
 
-  /** All of a dataset's values, to be read straight from the file. Undefined if they are not there in one piece. */
-  private deferred(dataset: Dataset): Deferred | undefined {
-    const { size, shape, littleEndian } = dataset.metadata;
-    const length = product(shape as number[]);
-    const direct = (this.direct ??= new ReadAhead(new ByteFile(this.path), HEADER_BYTES));
-    if (!hasPlainAddresses(direct)) return undefined;
-    const address = Number(Buffer.from(dataset.create_reference().ref_data).readBigUInt64LE());
-    const position = positionOfValues(direct, address, length * size);
-    if (position === undefined) return undefined;
-    const type = numberTypeOf(dataset.metadata)!;
-    const { file } = direct;
-    return Deferred.of({
-      length,
-      isWhole: false,
-      decode(from, to, allocate) {
-        const bytes = (to - from) * size;
-        return decodeSamples(file.bytes(position + from * size, bytes, allocate(bytes)), type, littleEndian);
-      },
-    });
+  private plainDataset(dataset: Dataset): PlainDataset | undefined {
+    // A link may lead into another file, whose addresses mean nothing in this one.
+    if (this.library.Module.get_symbolic_link(dataset.file_id, dataset.path) !== null) return undefined;
+    const bytes = this.direct?.bytes ?? new ByteFile(this.path);
+    this.direct ??= { bytes, datasets: new PlainDatasets(bytes) };
+    return this.direct.datasets.at(Number(Buffer.from(dataset.create_reference().ref_data).readBigUInt64LE()));
+  }
+
+  private plainArray(path: string, dataset: Dataset, plain: PlainDataset): StoredArray {
+    this.plain.set(path, plain);
+    const { shape, values } = plain;
+    const width = product(shape.slice(1));
+    const part = (from: number, to: number): Deferred => values.subarray(from * width, to * width);
+    return {
+      shape,
+      kind: plain.isInteger ? 'integer' : 'real',
+      isDeferred: this.defers,
+      raw: (from, to) => (this.defers ? part(from, to) : samplesOf(part(from, to))),
+      rows: (from, to) => toFloat64(samplesOf(part(from, to))),
+      texts: () => this.texts(dataset),
+      table: () => this.table(dataset),
+    };
   }
 
   /** Not `Dataset.slice`, which makes an array of each complex number. */

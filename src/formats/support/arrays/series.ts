@@ -9,7 +9,7 @@ import type { Note } from './notes.js';
 import { product, type StoredArray } from './store.js';
 
 export interface StoredSeries {
-  readonly array: Pick<StoredArray, 'shape' | 'kind' | 'block' | 'rows' | 'raw'>;
+  readonly array: Pick<StoredArray, 'shape' | 'kind' | 'block' | 'rows' | 'raw' | 'isDeferred'>;
   readonly start: Offset;
   readonly rate: Ratio;
   readonly unit: string;
@@ -39,7 +39,8 @@ export function seriesContent(series: ReadonlyMap<string, StoredSeries>): Conten
       // Whole compressed blocks, so that none is inflated twice.
       const block = (array.block ?? 1) * widthOf(grid) <= LIMITS.array.most ? (array.block ?? 1) : 1;
       const from = Math.max(grid.indexAt(start), 0);
-      const to = Math.min(Math.ceil(grid.indexAt(end) / block) * block, grid.length);
+      const isAllAtOnce = array.isDeferred && gaps.length === 0;
+      const to = isAllAtOnce ? grid.length : Math.min(Math.ceil(grid.indexAt(end) / block) * block, grid.length);
       if (from >= to) return [];
       const buffer = SeriesBuffer.ofRaw({ ...grid, offset: grid.timeAt(from) }, array.raw?.(from, to) ?? array.rows(from, to));
       const known = gaps

@@ -19,6 +19,8 @@ export interface StoredArray {
   rows(from: number, to: number): Float64Array;
   /** The same in the file's own type, and perhaps not yet read. */
   raw?(from: number, to: number): Raw;
+  /** Set if `raw` reads nothing yet, and so costs the same for any length. */
+  readonly isDeferred?: boolean;
   texts(): string[];
   table(): Table;
 }
