@@ -84,7 +84,10 @@ function kindOf(path: string): 'file' | 'folder' | undefined {
   }
 }
 
-const inOrder = new Intl.Collator('en', { numeric: true }).compare;
+// A collator is slow to make, so it waits for its first use.
+let collator: Intl.Collator | undefined;
+const inOrder = (a: string, b: string): number =>
+  (collator ??= new Intl.Collator('en', { numeric: true })).compare(a, b);
 
 /** The data files in a folder and below it. Notes, pictures and hidden files lie beside data, and are passed over. */
 function filesIn(folder: string, depth = 0): string[] {
