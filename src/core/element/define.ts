@@ -32,10 +32,16 @@ function define<Schema extends z.ZodObject, Made extends Element>(
   if (typeof given?.type !== 'string' || !given.options?.shape) {
     throw new UsageError("A declaration needs a type, such as 'clip', and options, such as z.strictObject({}).");
   }
-  const schema = 'channels' in given.options.shape ? given.options : given.options.safeExtend({ channels });
-  const declaration = { ...given, options: schema } as unknown as Made['declaration'];
+  let schema: z.ZodObject | undefined;
+  const declaration = {
+    ...given,
+    // A run uses few of the elements, so each schema is completed only when it is asked for.
+    get options(): z.ZodObject {
+      return (schema ??= 'channels' in given.options.shape ? given.options : given.options.safeExtend({ channels }));
+    },
+  } as unknown as Made['declaration'];
   const factory = (options: object = {}): Made =>
-    complete({ role, declaration, options: parseOptions(given.type, schema, options) } as Made);
+    complete({ role, declaration, options: parseOptions(given.type, declaration.options, options) } as Made);
   return Object.assign(factory, { role, declaration });
 }
 

@@ -57,7 +57,8 @@ export function parseOptions<Schema extends z.ZodObject>(type: string, schema: S
       if (value !== null && value !== undefined) given[key] = value;
     }
   }
-  const result = schema.safeParse(given);
+  // Options are parsed too seldom to repay compiling a parser for them.
+  const result = schema.safeParse(given, { jitless: true });
   for (const issue of result.error?.issues ?? []) {
     const path = issue.path.map((step, depth) => (depth === 0 ? (spellings.get(step) ?? step) : step));
     issues.push({ path, message: explain(issue, schema, given) });
