@@ -1,11 +1,12 @@
 // The `elements` of a spec, each checked by itself.
+import type { z } from 'zod';
 import type { AnyFactory, Element } from '../core/element/element.js';
 import { OptionError } from '../core/element/parse-options.js';
 import { foldName, messageOf, StrainflowError } from '../core/errors.js';
 import { type Entry, entryNamed, isEmpty, type Item } from './document.js';
 import type { Place, Problems } from './problems.js';
 import type { Registry } from './registry.js';
-import { optionsSchema } from './schema.js';
+import { jsonSchemaOf } from './schema.js';
 import { optionValue, placeOf } from './values.js';
 
 /** An element as far as it could be read. */
@@ -67,11 +68,14 @@ export function readElement(
   const entries = item.entries.filter((entry) => entry !== type && entry !== from);
   try {
     draft.factory = registry.get(type.item.text, draft.from || endsBranch ? 'sink' : 'source');
-    const { properties = {} } = optionsSchema(draft.factory);
-    const schemas = new Map(Object.entries(properties).map(([key, schema]) => [foldName(key), schema]));
+    const shape: Record<string, z.ZodType> = draft.factory.declaration.options.shape;
+    const schemas = new Map(Object.entries(shape).map(([key, schema]) => [foldName(key), schema]));
     draft.options = entries;
     const options = Object.fromEntries(
-      entries.map(({ key, item }) => [key, optionValue(item, schemas.get(foldName(key)), folder)]),
+      entries.map(({ key, item }) => {
+        const schema = schemas.get(foldName(key));
+        return [key, optionValue(item, schema && jsonSchemaOf(schema), folder)];
+      }),
     );
     draft.element = draft.factory(options as never);
   } catch (error) {

@@ -1,7 +1,7 @@
 // Describes elements in words, for `strainflow elements` and the reference page.
 import { stringify } from 'yaml';
 import type { AnyFactory, Kind } from '../core/element/element.js';
-import { type JsonSchema, optionsSchema } from './schema.js';
+import { type JsonSchema, jsonSchemaOf } from './schema.js';
 
 export interface OptionDescription {
   readonly name: string;
@@ -46,7 +46,7 @@ export function describeElement(factory: AnyFactory): ElementDescription {
     accepts?: Kind[];
     emits?: Kind;
   };
-  const { properties = {}, required = [] } = optionsSchema(factory);
+  const { properties = {}, required = [] } = jsonSchemaOf(factory.declaration.options);
   const options = Object.entries(properties).map(([name, schema]) => ({
     name,
     takes: takes(schema),

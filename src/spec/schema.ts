@@ -22,9 +22,9 @@ export interface JsonSchema {
   inputPath?: boolean;
 }
 
-/** An element's options, as a spec writes them. */
-export function optionsSchema({ declaration }: Pick<AnyFactory, 'declaration'>): JsonSchema {
-  const schema = z.toJSONSchema(declaration.options, { io: 'input', unrepresentable: 'any' });
+/** One option, or all of an element's, as a spec writes them. */
+export function jsonSchemaOf(options: z.ZodType): JsonSchema {
+  const schema = z.toJSONSchema(options, { io: 'input', unrepresentable: 'any' });
   delete schema.$schema;
   return schema as JsonSchema;
 }
@@ -46,7 +46,7 @@ function forEditors({ description, ...schema }: JsonSchema): object {
 }
 
 function elementSchema(factory: AnyFactory): object {
-  const { properties = {}, required = [] } = optionsSchema(factory);
+  const { properties = {}, required = [] } = jsonSchemaOf(factory.declaration.options);
   const spellings = Object.keys(properties)
     .filter((key) => /[A-Z]/.test(key))
     .map((key) => key.replace(/[A-Z]/g, (letter) => `[_-]?[${letter}${letter.toLowerCase()}]`));
