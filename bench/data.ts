@@ -21,7 +21,7 @@ export async function noise(count: number): Promise<Float64Array> {
 }
 
 /** The rows of `data` as channels named `0000`, `0001` and so on. */
-export function channelsOf(data: Float64Array, count: number, rate: number): TimeSeriesDict {
+export function channelsOf(data: Float64Array | Float32Array, count: number, rate: number): TimeSeriesDict {
   const length = data.length / count;
   const row = (index: number): TimeSeries =>
     new TimeSeries(data.subarray(index * length, (index + 1) * length), {

@@ -53,3 +53,35 @@ export const node = (...args: string[]): Promise<string> => outputOf(process.exe
 /** Only on Linux. */
 export const nodeOnOneCore = (...args: string[]): Promise<string> =>
   outputOf('taskset', ['-c', '0', process.execPath, ...args]);
+
+/** The goal for the back end that is in use, if it has one. */
+export async function goalFor({ avx512, avx2 }: { avx512: number; avx2: number }): Promise<number | undefined> {
+  const [backend] = (await node(CLI, 'backend')).split('\n');
+  return backend.includes('AVX-512') ? avx512 : backend.includes('AVX2') ? avx2 : undefined;
+}
+
+export interface Cost {
+  readonly seconds: number;
+  /** Of all its threads, in the program and in the system. */
+  readonly cpuSeconds: number;
+  /** Resident, at the peak. */
+  readonly bytes: number;
+}
+
+/** What a whole Node process costs. */
+export async function costOf(...args: string[]): Promise<Cost> {
+  const usage = `process.on('exit', () => console.log(JSON.stringify(process.resourceUsage())))`;
+  const { seconds, value } = await timed(() => node('--import', `data:text/javascript,${usage}`, ...args));
+  const used = JSON.parse(value.trim().split('\n').at(-1) as string) as NodeJS.ResourceUsage;
+  return { seconds, cpuSeconds: (used.userCPUTime + used.systemCPUTime) / 1e6, bytes: used.maxRSS * 1024 };
+}
+
+/** The medians of each side's costs. The sides take turns, and the first round is not counted. */
+export async function medianCosts(sides: readonly (() => Promise<Cost>)[], rounds = 5): Promise<Cost[]> {
+  const costs = sides.map((): Cost[] => []);
+  for (let round = 0; round <= rounds; round++) for (const [at, side] of sides.entries()) costs[at].push(await side());
+  return costs.map((all) => {
+    const of = (key: keyof Cost): number => median(all.slice(1).map((cost) => cost[key]));
+    return { seconds: of('seconds'), cpuSeconds: of('cpuSeconds'), bytes: of('bytes') };
+  });
+}

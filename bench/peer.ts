@@ -23,7 +23,7 @@ export interface Contest {
   /** A file of `peers/`, without `.py`. */
   readonly module: string;
   /** Row after row. */
-  readonly data: Float64Array;
+  readonly data: Float64Array | Float32Array;
   readonly settings?: Readonly<Record<string, unknown>>;
   /** Does the work, and gives the answer. That is only looked at in the first round, which is not timed. */
   readonly ours: (isChecked: boolean) => Promise<ArrayLike<number>>;
@@ -31,7 +31,11 @@ export interface Contest {
   readonly rounds?: number;
 }
 
-const SERVER = fileURLToPath(new URL('../../bench/peers/serve.py', import.meta.url));
+export const PYTHON = process.env.STRAINFLOW_PYTHON ?? 'python3';
+
+export function peerFile(name: string): string {
+  return fileURLToPath(new URL(`../../bench/peers/${name}`, import.meta.url));
+}
 
 export const KEEP_FREED_MEMORY = {
   MALLOC_MMAP_THRESHOLD_: String(2 ** 31 - 1),
@@ -39,7 +43,7 @@ export const KEEP_FREED_MEMORY = {
 };
 
 /** One thread, the best BLAS kernels for the machine, and no page faults from giving memory back. */
-function fairEnvironment(): NodeJS.ProcessEnv {
+export function fairEnvironment(): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !['OPENBLAS_CORETYPE', 'OPENBLAS_L2_SIZE'].includes(name),
   );
@@ -61,8 +65,8 @@ export function compare({ work, module, data, settings = {}, ours, rivals, round
     const answer = join(folder, 'answer');
     writeFileSync(input, data);
     const python = spawn(
-      process.env.STRAINFLOW_PYTHON ?? 'python3',
-      ['-B', SERVER, module, input, answer, JSON.stringify(settings)],
+      PYTHON,
+      ['-B', peerFile('serve.py'), module, input, `f${data.BYTES_PER_ELEMENT}`, answer, JSON.stringify(settings)],
       {
         env: fairEnvironment(),
         stdio: ['pipe', 'pipe', 'inherit'],

@@ -1,5 +1,6 @@
 import { bruco, type Result } from 'strainflow';
 import { channelsOf, noise, piped } from '../data.js';
+import { goalFor } from '../measure.js';
 import { compare } from '../peer.js';
 
 const channels = 1001;
@@ -7,10 +8,10 @@ const rate = 4096;
 const duration = 64;
 
 export default async function run(): Promise<void> {
-  const data = await noise(channels * rate * duration);
+  const data = new Float32Array(await noise(channels * rate * duration));
   const series = channelsOf(data, channels, rate);
   const contest = {
-    work: `Bruco, 1000 channels of ${duration} s at ${rate} Hz`,
+    work: `Bruco, 1000 float32 channels of ${duration} s at ${rate} Hz`,
     module: 'scans',
     data,
     settings: { channels, rate },
@@ -20,7 +21,10 @@ export default async function run(): Promise<void> {
     },
   };
   // Apart from the slow loops, so that the close contest gets more rounds.
-  await compare({ ...contest, rivals: [{ name: 'tuned NumPy', call: 'tuned', goal: 2, tolerance: 1e-9 }] });
+  await compare({
+    ...contest,
+    rivals: [{ name: 'tuned NumPy', call: 'tuned', goal: await goalFor({ avx512: 2.5, avx2: 2 }), tolerance: 1e-9 }],
+  });
   await compare({
     ...contest,
     rounds: 3,

@@ -25,7 +25,7 @@ export default async function run(): Promise<void> {
         {
           name: zeroPhase ? 'sosfiltfilt' : 'sosfilt',
           call: zeroPhase ? 'zero_phase' : 'causal',
-          goal: 1.5,
+          goal: 2.5,
           tolerance: 1e-8,
         },
         ...(zeroPhase ? [{ name: 'GWpy', call: 'gwpy_zero_phase', tolerance: 1e-8 }] : []),

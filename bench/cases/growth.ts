@@ -31,7 +31,7 @@ export default async function run(): Promise<void> {
   report('Ten times the channels', grown(site));
   const speed = 64 / site.seconds;
   report('That is a site of 10,000 channels', `${figure(speed)}× real time, in ${figure(site.bytes / 1e9)} GB`, [
-    '3× in 2 GB',
-    speed >= 3 && site.bytes < 2e9,
+    '10× in 1.2 GB',
+    speed >= 10 && site.bytes < 1.2e9,
   ]);
 }

@@ -32,7 +32,7 @@ export default async function run(): Promise<void> {
     ours: (isChecked) =>
       piped(series, spectrogram({ stride: 1, overlap: 0 }), 8, isChecked ? rows : undefined).then(() => rows),
     rivals: [
-      { name: 'scipy.signal.spectrogram', call: 'spectrogram', goal: 2, tolerance: 1e-9 },
+      { name: 'scipy.signal.spectrogram', call: 'spectrogram', goal: 2.5, tolerance: 1e-9 },
       { name: 'GWpy', call: 'gwpy_spectrogram', tolerance: 1e-9 },
     ],
   });
@@ -52,7 +52,7 @@ export default async function run(): Promise<void> {
       ).then(() => picture),
     rivals: [
       // It makes no picture to compare with.
-      { name: 'scipy.fft.ifft and numpy.median of each row', call: 'q_rows', goal: 1, tolerance: Infinity },
+      { name: 'scipy.fft.ifft and numpy.median of each row', call: 'q_rows', goal: 2, tolerance: Infinity },
       { name: 'GWpy', call: 'gwpy_q_transform', tolerance: 1e-5 },
     ],
   });

@@ -10,9 +10,9 @@ import numpy as np
 import scipy
 
 
-def main(module_name: str, data_path: str, answer_path: str, settings_text: str) -> None:
+def main(module_name: str, data_path: str, dtype: str, answer_path: str, settings_text: str) -> None:
     module = importlib.import_module(module_name)
-    data = np.fromfile(data_path)
+    data = np.fromfile(data_path, dtype)
     settings: dict[str, object] = json.loads(settings_text)
     gwpy = "and GWpy" if importlib.util.find_spec("gwpy") else "without GWpy"
     print(f"NumPy {np.__version__}, SciPy {scipy.__version__}, {gwpy}", flush=True)

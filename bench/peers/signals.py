@@ -81,3 +81,16 @@ def q_rows(data: Array, duration: int, low: float, high: float) -> Array:
             row = scipy.fft.ifft(_rows[tiles])
             medians.append(np.median(row.real**2 + row.imag**2))
     return np.array(medians)
+
+
+def gwpy_triggers(data: Array, channels: int, rate: int, snr: float) -> Array:
+    """Whitens each channel, and searches it in blocks of 16 s every 12 s. The answer is the count of loud tiles."""
+    from gwpy.timeseries import TimeSeries
+
+    counts = []
+    for row in data.reshape(channels, -1):
+        white = TimeSeries(row, sample_rate=rate).whiten(2, 1)
+        for start in range(0, len(row) // rate - 15, 12):
+            block = white[start * rate : (start + 16) * rate]
+            counts.append(len(block.q_gram(qrange=(4, 64), frange=(20, 1024), snrthresh=snr)))
+    return np.array(counts)

@@ -24,6 +24,7 @@ const COMMANDS: Record<string, [summary: string, load: Load]> = {
   range: ['tell how far a detector sees, in Mpc', () => import('./commands/range.js')],
   merge: ['join the shards of a scan into the result of one run', () => import('./commands/merge.js')],
   submit: ['run a scan as shards on a cluster, or redo those that failed', () => import('./commands/submit.js')],
+  backend: ['tell which kernels do the arithmetic here, and why', () => import('./commands/backend.js')],
 };
 
 const manifest = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as Record<string, string>;

@@ -2,7 +2,12 @@
 export type Samples = Float64Array | Float32Array | Int32Array | Int16Array;
 
 export function isSamples(values: unknown): values is Samples {
-  return values instanceof Float64Array || values instanceof Float32Array || values instanceof Int32Array || values instanceof Int16Array;
+  return (
+    values instanceof Float64Array ||
+    values instanceof Float32Array ||
+    values instanceof Int32Array ||
+    values instanceof Int16Array
+  );
 }
 
 /** An array with whatever was in its memory, which saves a pass when every value is about to be written. */
@@ -47,7 +52,8 @@ export function mean(values: Float64Array): number {
   // Summing in blocks keeps the rounding of a long array as small as that of a short one.
   for (let from = 0; from < values.length; from += 256) {
     let part = 0;
-    for (let index = from, end = Math.min(from + 256, values.length); index < end; index++) part += values[index] - first;
+    for (let index = from, end = Math.min(from + 256, values.length); index < end; index++)
+      part += values[index] - first;
     sum += part;
   }
   return first + sum / values.length;

@@ -95,10 +95,20 @@ export function qTiling({ qrange, frange, mismatch }: QTilingOptions, duration: 
  */
 export function rowEnergies(spectrum: Float64Array, row: QRow): Float64Array;
 export function rowEnergies(spectrum: Float64Array, row: QRow, least: number): Float64Array | undefined;
-export function rowEnergies(spectrum: Float64Array, { centre, reach, tiles }: QRow, least = 0): Float64Array | undefined {
+export function rowEnergies(
+  spectrum: Float64Array,
+  { centre, reach, tiles }: QRow,
+  least = 0,
+): Float64Array | undefined {
   const half = Math.floor(reach);
   // GWpy's window sits one bin above the row's frequency.
   const from = Math.max(centre + 1 - half, 0);
   const to = Math.min(centre + 2 + half, spectrum.length / 2);
-  return backend().tileEnergies(spectrum.subarray(2 * from, 2 * to), (from - centre - 1) / reach, 1 / reach, tiles, least);
+  return backend().tileEnergies(
+    spectrum.subarray(2 * from, 2 * to),
+    (from - centre - 1) / reach,
+    1 / reach,
+    tiles,
+    least,
+  );
 }

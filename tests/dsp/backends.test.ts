@@ -10,7 +10,20 @@ import { makeWindow } from '../../src/dsp/windows.js';
 import { BACKENDS } from '../support/backends.js';
 import { expectClose, noise } from '../support/numbers.js';
 
-const LENGTHS = [...Array.from({ length: 70 }, (_, index) => index + 1), 100, 127, 128, 244, 256, 268, 360, 512, 1000, 1009, 1024];
+const LENGTHS = [
+  ...Array.from({ length: 70 }, (_, index) => index + 1),
+  100,
+  127,
+  128,
+  244,
+  256,
+  268,
+  360,
+  512,
+  1000,
+  1009,
+  1024,
+];
 
 function dft(pairs: Float64Array) {
   const length = pairs.length / 2;
@@ -74,7 +87,11 @@ describe.each(BACKENDS)('$title', ({ backend: one }) => {
       return { count: transform.addCross(segments, references.slice(0, count), sums), sums };
     };
     const samples = noise(3 * length);
-    for (const [at, value, count] of [[length, NaN, 1], [2 * length - 1, Infinity, 2], [3 * length - 1, -Infinity, 4]])
+    for (const [at, value, count] of [
+      [length, NaN, 1],
+      [2 * length - 1, Infinity, 2],
+      [3 * length - 1, -Infinity, 4],
+    ])
       expect(added(samples.with(at, value), 5)).toEqual(added(samples, count));
     expect(added(samples.with(0, NaN), 1)).toEqual({ count: 0, sums: new Float64Array(3 * evenUp(length / 2 + 1)) });
   });
@@ -202,7 +219,11 @@ describe.each(BACKENDS.slice(0, -1))('$title agrees with plain JavaScript', ({ b
 
   it.runIf(fast.filterTogether).each([1, 2, 4, 7, 13])('on many channels through %d sections, bit for bit', (count) => {
     const sections = designBandpass(50, 250, 4096, { ripple: 2, attenuation: 160 }).subarray(0, 5 * count);
-    for (const [channels, length, kept] of [[1, 5, 5], [3, 200, 131], [11, 1001, 1001]]) {
+    for (const [channels, length, kept] of [
+      [1, 5, 5],
+      [3, 200, 131],
+      [11, 1001, 1001],
+    ]) {
       for (const isZeroPhase of [false, true]) {
         const jobs = Array.from({ length: channels }, (_, at) => ({
           delays: noise(2 * count, at + 1),

@@ -41,6 +41,8 @@ export interface StretchProcessor extends Stateful {
 export interface PerChannelOptions {
   /** Set if the processor also takes complex samples or spectrogram rows. */
   takes?: Takes;
+  /** Lets `push` and `finish` give arrays that are only filled in by this, so that channels can be worked on together. @internal */
+  fillOutputs?: () => void;
 }
 
 /** Where a stretch begins, in time and in its channel's output. */
@@ -68,11 +70,15 @@ class PerChannel implements Processor {
     /** Of the longest stretch that was too short. */
     shortfall: undefined as { needs: Ratio; had: Ratio } | undefined,
   };
+  private readonly fillOutputs: PerChannelOptions['fillOutputs'];
+  /** What has been given in this frame, and is not yet filled in. */
+  private readonly unfilled: [name: string, processor: StretchProcessor, outputs: Float64Array[]][] = [];
 
   constructor(
     private readonly create: Parameters<typeof perChannel>[0],
-    { takes }: PerChannelOptions,
+    { takes, fillOutputs }: PerChannelOptions,
   ) {
+    this.fillOutputs = fillOutputs;
     this.channels = new ChannelMap((input, name) => ({ input, output: this.firstOutput(input, name) }), { takes });
     this.state = stateOf({ channels: this.channels, own: { state: this.own } });
   }
@@ -85,7 +91,6 @@ class PerChannel implements Processor {
     own.position ??= frame.start;
     own.inputEnd = frame.end;
     own.records.push(...frame.records);
-    let end = frame.end;
     for (const [name, { output }] of this.channels) {
       const buffers = frame.channels.get(name) ?? [];
       if (!own.output.tracks.has(name)) {
@@ -93,8 +98,10 @@ class PerChannel implements Processor {
         this.trackOf(name).fill(output.indexAt(frame.start), NO_DATA);
       }
       within(`channel ${name}`, () => buffers.forEach((buffer) => this.feed(name, buffer, context)));
-      end = Ratio.min(end, output.timeAt(this.trackOf(name).end));
     }
+    this.storeUnfilled(context);
+    let end = frame.end;
+    for (const track of own.output.tracks.values()) end = Ratio.min(end, track.timeAt(track.end));
     return announces ? [own.output.take(end, end)] : this.emit(end);
   }
 
@@ -138,11 +145,18 @@ class PerChannel implements Processor {
     const track = this.trackOf(name);
     if (buffer.data) {
       const processor = stretches.get(name) ?? stretches.add(name, { start: buffer.offset, firstOutput: track.end });
-      this.store(name, processor, processor.push(buffer.data), context);
+      const outputs = processor.push(buffer.data);
+      if (this.fillOutputs) this.unfilled.push([name, processor, outputs]);
+      else this.store(name, processor, outputs, context);
     } else {
       this.endStretch(name, buffer.offset, context);
       track.fill(track.grid.indexAt(buffer.end), buffer.gap as string);
     }
+  }
+
+  private storeUnfilled(context: Context): void {
+    this.fillOutputs?.();
+    for (const [name, processor, outputs] of this.unfilled.splice(0)) this.store(name, processor, outputs, context);
   }
 
   private store(name: string, { nanReason }: StretchProcessor, outputs: Float64Array[], context: Context): void {
@@ -164,7 +178,8 @@ class PerChannel implements Processor {
     const { seed, part: processor } = own.stretches.made.get(name) ?? {};
     if (!seed || !processor) return;
     const track = this.trackOf(name);
-    this.store(name, processor, processor.finish(), context);
+    this.unfilled.push([name, processor, processor.finish()]);
+    this.storeUnfilled(context);
     const had = end.minus(seed.start);
     if (track.end === seed.firstOutput && processor.needs) {
       track.fill(track.grid.indexAt(end), TOO_SHORT);

@@ -22,7 +22,8 @@ export class Backlog {
   /** Every channel from `start` up to `end`, with gaps where nothing is held. */
   frame(start: Offset, end: Offset, records: readonly TimedRecord[] = []): Frame {
     const channels = new Map<string, SeriesBuffer[]>();
-    for (const [name, track] of this.tracks) channels.set(name, track.buffers(track.indexAt(start), track.indexAt(end)));
+    for (const [name, track] of this.tracks)
+      channels.set(name, track.buffers(track.indexAt(start), track.indexAt(end)));
     return { start, end, channels, records };
   }
 

@@ -104,7 +104,11 @@ export class SeriesBuffer implements Sampling {
 
   /** A buffer of samples in their file's own type, which it does not copy. @internal */
   static ofRaw(init: Sampling & { offset: Offset }, raw: Raw): SeriesBuffer {
-    return new SeriesBuffer({ ...samplingOf(init), offset: init.offset, data: raw instanceof Float64Array ? raw : new Uncopied(raw) });
+    return new SeriesBuffer({
+      ...samplingOf(init),
+      offset: init.offset,
+      data: raw instanceof Float64Array ? raw : new Uncopied(raw),
+    });
   }
 
   /** The samples without widening or decoding them; undefined in a gap. @internal */

@@ -35,7 +35,16 @@ export class RawChannel {
     return (this.made = pieces.flatMap(({ from, to, content }) => {
       const offset = timeAt(from);
       if (typeof content === 'string')
-        return new SeriesBuffer({ offset, rate, unit, quantity, complex, frequencies, gap: content, length: to - from });
+        return new SeriesBuffer({
+          offset,
+          rate,
+          unit,
+          quantity,
+          complex,
+          frequencies,
+          gap: content,
+          length: to - from,
+        });
       const data = toFloat64(samplesOf(content));
       const buffer = new SeriesBuffer({ offset, rate, unit, quantity, complex, frequencies, data });
       return this.masksNonFinite ? buffer.withoutNonFinite() : buffer;

@@ -27,6 +27,5 @@ export class Tiler {
     for (const track of this.backlog.tracks.values()) track.fill(track.indexAt(end), reason);
     return this.tile({ start: end, end, channels: new Map(), records: [] });
   }
-
 }
 storable('Tiler', Tiler);

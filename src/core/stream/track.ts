@@ -180,7 +180,8 @@ export class Track {
       const samples = content.subarray((start - piece.from) * width, (end - piece.from) * width).decoded(allocate);
       lent.pieces.push({ from: start, to: end, content: samples });
       const rest = Math.max(start, needed);
-      if (content.isPacked && rest < end) pieces[index] = { from: rest, to: end, content: samples.slice((rest - start) * width) };
+      if (content.isPacked && rest < end)
+        pieces[index] = { from: rest, to: end, content: samples.slice((rest - start) * width) };
     }
     use(lent);
   }

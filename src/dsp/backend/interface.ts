@@ -83,7 +83,14 @@ export interface Backend {
    * Lists in `found` the bins `from` up to `to` whose coherence may be above `level`, and counts them. `sums` are those
    * of `addCross`, and `inverseXx` is one over the reference's.
    */
-  binsAbove(level: number, sums: Float64Array, inverseXx: Float64Array, from: number, to: number, found: Int32Array): number;
+  binsAbove(
+    level: number,
+    sums: Float64Array,
+    inverseXx: Float64Array,
+    from: number,
+    to: number,
+    found: Int32Array,
+  ): number;
   /** Fills `values` with `coherenceAt` each bin, with the same bits. */
   coherences(sums: Float64Array, xx: Float64Array, values: Float64Array): void;
   allFinite(values: Float64Array): boolean;

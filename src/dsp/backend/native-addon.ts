@@ -18,13 +18,28 @@ export interface Addon {
   powerTable(...args: [...Segments, scale: number, table: Float64Array]): void;
   addPowers(...args: [...Segments, sums: Float64Array]): void;
   addCross(...args: [...Segments, sums: Float64Array, references: Rows]): number;
-  binsAbove(level: number, from: number, to: number, sums: Float64Array, inverseXx: Float64Array, found: Int32Array): number;
+  binsAbove(
+    level: number,
+    from: number,
+    to: number,
+    sums: Float64Array,
+    inverseXx: Float64Array,
+    found: Int32Array,
+  ): number;
   coherences(values: Float64Array, sums: Float64Array, xx: Float64Array): void;
   allFinite(values: Float64Array): 0 | 1;
   median(values: Float64Array): number;
   columnMedians(medians: Float64Array, rows: Rows): void;
   tileEnergies(bins: Float64Array, x0: number, dx: number, least: number, energies: Float64Array): 0 | 1;
-  filter(sections: Float64Array, isZeroPhase: number, count: number, length: number, delays: Rows, inputs: Rows, outputs: Rows): void;
+  filter(
+    sections: Float64Array,
+    isZeroPhase: number,
+    count: number,
+    length: number,
+    delays: Rows,
+    inputs: Rows,
+    outputs: Rows,
+  ): void;
   /** Only where the processor multiplies without carries. */
   foldCrc?: (remainder: number, bytes: Uint8Array, folded: Uint8Array) => number;
   inflateInto(packed: Uint8Array, bytes: Uint8Array): 0 | 1;

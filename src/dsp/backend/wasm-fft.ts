@@ -33,7 +33,10 @@ function realTwiddles(length: number): Float64Array {
 type RealPlan = Record<'re' | 'im' | 'work', number> & { references: number[]; run: (x: number) => void };
 type UseSpectrum = (re: number, im: number, index: number, reference: number) => void;
 
-export function wasmFfts(kernels: Kernels, heap: Heap): Pick<Backend, 'fft' | 'rfft' | 'irfft' | 'tileEnergies' | 'fftSegments'> {
+export function wasmFfts(
+  kernels: Kernels,
+  heap: Heap,
+): Pick<Backend, 'fft' | 'rfft' | 'irfft' | 'tileEnergies' | 'fftSegments'> {
   const rootsOf = (order: number): number => heap.table(`roots ${order}`, () => rootsOfUnity(order));
   const anyFft = bluestein(fft);
 
@@ -99,7 +102,8 @@ export function wasmFfts(kernels: Kernels, heap: Heap): Pick<Backend, 'fft' | 'r
       heap.view(re, padded)[bins] = heap.view(im, padded)[bins] = 0;
       const used = (segments.count - 1) * segments.hop + length;
       // The kernel tests eight values at a time, so its two calls overlap.
-      const isFinite = !spectra || (kernels.allFinite(samples, used - (used % 8)) && kernels.allFinite(samples + 8 * (used - 8), 8));
+      const isFinite =
+        !spectra || (kernels.allFinite(samples, used - (used % 8)) && kernels.allFinite(samples + 8 * (used - 8), 8));
       const count = isFinite ? segments.count : finiteSegments(heap.view(samples, used), segments, length);
       return (use) => {
         for (let index = 0; index < count; index++) {

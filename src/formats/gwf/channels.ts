@@ -129,7 +129,9 @@ export class ChannelReader {
       if (mask) {
         const present = decodeVector(file, mask);
         const { length: count } = data;
-        data = toFloat64(data).map((value, at) => (present[Math.floor((at * present.length) / count)] > 0 ? value : NaN));
+        data = toFloat64(data).map((value, at) =>
+          present[Math.floor((at * present.length) / count)] > 0 ? value : NaN,
+        );
       }
       if (!calibration) return data;
       const { slope, bias } = calibration;
@@ -142,7 +144,8 @@ export class ChannelReader {
       if (this.options.defers && dataValid === 0 && stored.length >= LEAST_DEFERRED)
         return SeriesBuffer.ofRaw(about, Deferred.of({ ...stored, decode: (_, __, allocate) => samples(allocate) }));
       const data = samples();
-      const hasNonFinite = dataValid & HAS_NON_FINITE && !allFinite(mask || calibration ? decodeVector(file, vector) : data);
+      const hasNonFinite =
+        dataValid & HAS_NON_FINITE && !allFinite(mask || calibration ? decodeVector(file, vector) : data);
       const placed = (mask ? HAS_HOLES : 0) | (hasNonFinite ? HAS_NON_FINITE : 0);
       if (!(dataValid & ~placed)) return SeriesBuffer.ofRaw(about, data);
       return new SeriesBuffer({ ...about, gap: `marked invalid (dataValid 0x${dataValid.toString(16)})`, length });

@@ -119,7 +119,13 @@ function inflated(stored: Buffer, size: number, allocate: Allocate): Buffer {
   return inflateSync(stored, { chunkSize: size + 64, maxOutputLength: size + 64 });
 }
 
-function expand(stored: Buffer, vector: Vector, type: NumberType, isFileLittleEndian: boolean, allocate: Allocate): Samples {
+function expand(
+  stored: Buffer,
+  vector: Vector,
+  type: NumberType,
+  isFileLittleEndian: boolean,
+  allocate: Allocate,
+): Samples {
   const scheme = vector.compression % LITTLE_ENDIAN;
   const littleEndian = vector.compression >= LITTLE_ENDIAN;
   const size = sizeOf(type);

@@ -1,7 +1,15 @@
 // The messages that describe an object. See "Disk Format: Level 2A" in the HDF5 File Format Specification.
 import type { Cursor, ReadAhead } from '../support/bytes.js';
 
-export const MESSAGES = { space: 1, type: 3, externalFiles: 7, layout: 8, attribute: 12, continuation: 16, attributeInfo: 21 };
+export const MESSAGES = {
+  space: 1,
+  type: 3,
+  externalFiles: 7,
+  layout: 8,
+  attribute: 12,
+  continuation: 16,
+  attributeInfo: 21,
+};
 
 // A damaged header could lead in a circle.
 const MOST_BLOCKS = 64;
@@ -25,7 +33,8 @@ export function hasPlainAddresses(file: ReadAhead): boolean {
 /** The first block of a header's messages, and the bytes between a message's flags and its body. */
 function firstBlock(file: ReadAhead, address: number): { block: Cursor; isOld: boolean; skipped: number } {
   const prefix = file.cursor(address, 16);
-  if (prefix.text(4) !== 'OHDR') return { block: file.cursor(address + 16, prefix.seek(8).uint32()), isOld: true, skipped: 3 };
+  if (prefix.text(4) !== 'OHDR')
+    return { block: file.cursor(address + 16, prefix.seek(8).uint32()), isOld: true, skipped: 3 };
   const flags = prefix.seek(5).uint8();
   const at = address + 6 + (flags & 32 ? 16 : 0) + (flags & 16 ? 4 : 0);
   const width = 1 << (flags & 3);

@@ -79,7 +79,8 @@ export class PlainDatasets {
   private parse(address: number): PlainDataset | undefined {
     const { file } = this;
     const messages = messagesAt(this.headers, address);
-    const bodyOf = (type: number): Cursor | undefined => messages.find((one) => one.type === type && !one.isShared)?.body;
+    const bodyOf = (type: number): Cursor | undefined =>
+      messages.find((one) => one.type === type && !one.isShared)?.body;
     const [space, datatype, layout] = [MESSAGES.space, MESSAGES.type, MESSAGES.layout].map(bodyOf);
     const shape = space && shapeOf(space);
     const numbers = datatype && numberTypeOf(datatype);
@@ -102,12 +103,22 @@ export class PlainDatasets {
     // Many attributes are kept outside the header, in a heap whose address is otherwise all ones.
     const info = bodyOf(MESSAGES.attributeInfo);
     const hasMore = info && info.skip(info.skip(1).uint8() & 1 ? 2 : 0).bigInt64() !== -1n;
-    const listed = messages.flatMap((one) => (one.type !== MESSAGES.attribute ? [] : [one.isShared ? undefined : attributeIn(one.body)]));
+    const listed = messages.flatMap((one) =>
+      one.type !== MESSAGES.attribute ? [] : [one.isShared ? undefined : attributeIn(one.body)],
+    );
     const known = hasMore || listed.includes(undefined) ? undefined : new Map(listed as [string, Cursor[]][]);
-    return { shape, isInteger: type.includes('int'), values, attributes: (names) => known && unlessDamaged(() => this.attributes(known, names)) };
+    return {
+      shape,
+      isInteger: type.includes('int'),
+      values,
+      attributes: (names) => known && unlessDamaged(() => this.attributes(known, names)),
+    };
   }
 
-  private attributes(known: ReadonlyMap<string, Cursor[]>, names: readonly string[]): Record<string, Attribute> | undefined {
+  private attributes(
+    known: ReadonlyMap<string, Cursor[]>,
+    names: readonly string[],
+  ): Record<string, Attribute> | undefined {
     const attributes: Record<string, Attribute> = {};
     for (const name of names) {
       const parts = known.get(name);
@@ -124,7 +135,8 @@ export class PlainDatasets {
     const [kind, bits] = datatype.data;
     if ((kind & 15) === CLASSES.variable && (bits & 15) === 1 && value.length >= 16) {
       const length = value.readUInt32LE(0);
-      const text = length === 0 ? Buffer.alloc(0) : this.heapAt(Number(value.readBigUInt64LE(4))).get(value.readUInt32LE(12));
+      const text =
+        length === 0 ? Buffer.alloc(0) : this.heapAt(Number(value.readBigUInt64LE(4))).get(value.readUInt32LE(12));
       return text?.length === length && !text.includes(0) ? text.toString() : undefined;
     }
     const numbers = numberTypeOf(datatype);

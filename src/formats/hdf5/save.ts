@@ -36,8 +36,12 @@ function createTable(file: File, name: string, { columns, length }: Table): Data
   return file.create_dataset({ name, data, shape: [length], dtype });
 }
 
-function* inPieces<Slice extends Float64Array | Float32Array | Int32Array>(slices: Iterable<Slice>, most: number): Generator<Slice> {
-  for (const slice of slices) for (const [from, to] of steps(0, slice.length, most)) yield slice.subarray(from, to) as Slice;
+function* inPieces<Slice extends Float64Array | Float32Array | Int32Array>(
+  slices: Iterable<Slice>,
+  most: number,
+): Generator<Slice> {
+  for (const slice of slices)
+    for (const [from, to] of steps(0, slice.length, most)) yield slice.subarray(from, to) as Slice;
 }
 
 function createArray(library: Library, file: File, { path: name, shape, elements }: ArrayEntry): Dataset | undefined {

@@ -76,9 +76,7 @@ export class FileChannels {
     for (const [name, { dataUntil }] of this.progress) {
       if (!start.isBelow(dataUntil)) continue;
       const track = this.backlog.tracks.get(name)!;
-      const piece = track
-        .held(track.indexAt(start), track.end)
-        .find(({ content }) => typeof content !== 'string');
+      const piece = track.held(track.indexAt(start), track.end).find(({ content }) => typeof content !== 'string');
       if (piece) until = Ratio.min(until, track.grid.timeAt(piece.from));
       if (!start.isBelow(until)) return start;
     }

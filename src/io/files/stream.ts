@@ -43,12 +43,15 @@ type RawFrame = Frame & { channels: RawChannels };
 /** The same frame with other pieces, none of which it decodes. */
 function mapPieces(frame: RawFrame, change: (channel: RawChannel, name: string) => RawChannel['pieces']): RawFrame {
   const channels = new RawChannels();
-  for (const [name, one] of frame.channels.rawEntries()) channels.add(name, new RawChannel(one.grid, one.from, change(one, name)));
+  for (const [name, one] of frame.channels.rawEntries())
+    channels.add(name, new RawChannel(one.grid, one.from, change(one, name)));
   return { ...frame, channels };
 }
 
 function outsideSegments(frame: RawFrame): Frame {
-  return mapPieces(frame, ({ from, pieces }) => pieces.slice(-1).map(({ to }) => ({ from, to, content: 'outside the segments' })));
+  return mapPieces(frame, ({ from, pieces }) =>
+    pieces.slice(-1).map(({ to }) => ({ from, to, content: 'outside the segments' })),
+  );
 }
 
 function withHolesHandled(frame: RawFrame, gap: StreamOptions['gap'] = 'gap'): Frame {

@@ -30,7 +30,9 @@ export function emptyRows(count: number, bins: number, step: number): Float64Arr
 /** The rows end to end. */
 export function allRows({ rows }: Curves): Float64Array {
   const [first] = rows;
-  const adjoin = first && rows.every((row, at) => row.buffer === first.buffer && row.byteOffset === first.byteOffset + at * first.byteLength);
+  const adjoin =
+    first &&
+    rows.every((row, at) => row.buffer === first.buffer && row.byteOffset === first.byteOffset + at * first.byteLength);
   return adjoin ? new Float64Array(first.buffer, first.byteOffset, rows.length * first.length) : concatenate(rows);
 }
 

@@ -47,15 +47,22 @@ export interface BrucoData extends Measured, Conclusions {}
 
 const byName = ([a]: readonly [string, unknown], [b]: readonly [string, unknown]): number => (a < b ? -1 : 1);
 
+/** Shards may have run on different processors, whose FFTs agree to 1e-12 of the largest amplitude. */
+function agreeToRounding(a: Float64Array, b: Float64Array): boolean {
+  const tolerance = 1e-12 * Math.sqrt(a.reduce((most, power) => Math.max(most, power), 0));
+  return (
+    a === b || a.every((power, bin) => power === b[bin] || Math.abs(Math.sqrt(power) - Math.sqrt(b[bin])) <= tolerance)
+  );
+}
+
 function mergeMeasured(parts: readonly Measured[], curveBins?: number): Measured {
   // A part without curves is from a release whose spectrum of the target was a median, and which listed no times.
   const [first] = parts.toSorted((a, b) => Number(!a.curves) - Number(!b.curves));
   const { target, start, end, falseAlarm, top: shape, spans, loudShare, quietShare, episodes } = first;
   const isAlike = ({ target: own, top, curves }: Measured): boolean =>
     own.length === target.length &&
-    (!curves === !first.curves
-      ? own.data.every((power, bin) => power === target.data[bin])
-      : own.averages === target.averages) &&
+    own.averages === target.averages &&
+    (!curves !== !first.curves || agreeToRounding(own.data, target.data)) &&
     top.topN === shape.topN;
   if (!parts.every(isAlike)) {
     throw new StrainflowError('The scans differ in their target, span or options. Merge only parts of one scan.');

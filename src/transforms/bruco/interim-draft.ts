@@ -5,7 +5,16 @@ import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js'
 import { coherenceAt } from '../../dsp/coherence.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import type { Reference, Witness } from '../coherence/cross-sums.js';
-import { byBinAndRank, type Cell, CHANCE, type Interim, interimOf, LEADERS, type Moment, SAMPLE_WIDTH } from './interim.js';
+import {
+  byBinAndRank,
+  type Cell,
+  CHANCE,
+  type Interim,
+  interimOf,
+  LEADERS,
+  type Moment,
+  SAMPLE_WIDTH,
+} from './interim.js';
 
 // In hertz. A slow sensor may explain all of its narrow band and yet be no copy.
 const WIDE = 100;
@@ -139,7 +148,17 @@ export class InterimDraft implements Moment {
       const { sums } = slots;
       const samples = slots.channel[slot] < 0 ? slots.samplesAt(slot) : undefined;
       const channel = this.nameAt(slot);
-      cells.push({ channel, bin, coherence, re: sums[at], im: sums[at + 1], xx: sums[at + 2], yy: sums[at + 3], count: sums[at + 4], samples });
+      cells.push({
+        channel,
+        bin,
+        coherence,
+        re: sums[at],
+        im: sums[at + 1],
+        xx: sums[at + 2],
+        yy: sums[at + 3],
+        count: sums[at + 4],
+        samples,
+      });
     }
     return interimOf(this, cells.sort(byBinAndRank));
   }

@@ -94,9 +94,7 @@ export function entryLevel({ rows }: Interim, bin: number): number {
 /** The interim that one run would have made, from those of its shards at the same moment. */
 export function mergeInterims(parts: readonly Interim[]): Interim {
   if (parts.length === 1) return parts[0];
-  const cells = parts
-    .flatMap((part) => cellsOf(part))
-    .sort(byBinAndRank);
+  const cells = parts.flatMap((part) => cellsOf(part)).sort(byBinAndRank);
   return interimOf(
     parts[0],
     cells.filter(({ bin }, index) => cells[index - LEADERS]?.bin !== bin),

@@ -94,7 +94,12 @@ interface AlignedBatch extends Aligned {
 }
 
 /** Adds a batch to a witness's sums, and gives the places of the FFT segments in which it lacks data. */
-function addCross(sums: Average, track: Track, { starts, references, runs, welch }: AlignedBatch, arrays: ArrayStock): number[] {
+function addCross(
+  sums: Average,
+  track: Track,
+  { starts, references, runs, welch }: AlignedBatch,
+  arrays: ArrayStock,
+): number[] {
   const add = (first: number, count: number): number => {
     const parts = track.samples(starts[first], starts[first + count - 1] + welch.plan.length);
     if (!parts) return 0;
@@ -233,7 +238,8 @@ export class CrossSums implements Stateful {
       const missed = addCross(state.sums, track, alignedFor(witness), this.arrays);
       if (missed.length > 0) state.referencePowers ??= before.narrowed(bins);
       if (!state.referencePowers) return;
-      for (const [at, { power }] of batch.entries()) if (!missed.includes(at)) state.referencePowers.add(power.subarray(0, bins));
+      for (const [at, { power }] of batch.entries())
+        if (!missed.includes(at)) state.referencePowers.add(power.subarray(0, bins));
     };
   }
 

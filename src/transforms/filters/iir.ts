@@ -7,7 +7,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
 import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
 import { backend } from '../../dsp/backend/backend.js';
-import { cached } from '../../dsp/cache.js';
+import { FilterQueue } from '../../dsp/filter-queue.js';
 import { extensionLength, poleRadius, settlingLength, steadyState } from '../../dsp/sos.js';
 import { oddReflection } from './reflection.js';
 
@@ -55,21 +55,23 @@ export function ratesAbove(frequency: number): number[] {
   return [3, 4, 16].map((multiple) => multiple * frequency);
 }
 
-function causal(sections: Float64Array): Omit<StretchProcessor, 'finish'> {
+function causal(queue: FilterQueue): Omit<StretchProcessor, 'finish'> {
   const state = { delays: undefined as Float64Array | undefined };
   return {
     state,
     push(samples): Float64Array[] {
-      const delays = (state.delays ??= steadyState(sections, samples[0]));
+      const delays = (state.delays ??= steadyState(queue.sections, samples[0]));
       const pieces = Math.ceil(samples.length / PIECE);
-      return Array.from({ length: pieces }, (_, at) =>
-        backend().sosfilt(sections, delays, samples.subarray(at * PIECE, (at + 1) * PIECE)),
-      );
+      return Array.from({ length: pieces }, (_, at) => {
+        const piece = samples.subarray(at * PIECE, (at + 1) * PIECE);
+        return queue.add(delays, [piece], piece.length);
+      });
     },
   };
 }
 
-function forwardsAndBack(stretch: Stretch, sections: Float64Array): StretchProcessor {
+function forwardsAndBack(stretch: Stretch, queue: FilterQueue): StretchProcessor {
+  const { sections } = queue;
   const settling = settlingLength(sections);
   if (settling > MAX_WINDOW / 2) {
     throw new StrainflowError(
@@ -79,7 +81,7 @@ function forwardsAndBack(stretch: Stretch, sections: Float64Array): StretchProce
   const forward = { state: { delays: new Float64Array(0) as Float64Array } };
   let beyond: Float64Array[] = [];
   const both = blocks(stretch, { stride: BLOCK * settling, after: settling }, ({ parts, end }) =>
-    backend().sosfiltfilt(sections, forward.state.delays, [...parts, ...beyond], end),
+    queue.add(forward.state.delays, [...parts, ...beyond], end),
   );
   return oddReflection(stretch, extensionLength(sections), {
     state: stateOf({ forward, both }),
@@ -97,14 +99,18 @@ function forwardsAndBack(stretch: Stretch, sections: Float64Array): StretchProce
 
 /** Runs the sections that `design` gives for each channel's rate. */
 export function iirFilter(options: { zeroPhase: boolean }, design: (rate: number) => Float64Array): Processor {
-  const designed = cached(design);
-  return perChannel((stretch) => {
-    const sections = designed(stretch.rate.toNumber());
+  const queues = new Map<number, FilterQueue>();
+  const open = (stretch: Stretch): ReturnType<typeof causal> => {
+    const rate = stretch.rate.toNumber();
+    const queue = queues.get(rate) ?? new FilterQueue(design(rate), options.zeroPhase);
+    queues.set(rate, queue);
+    const { sections } = queue;
     if (poleRadius(sections) > 1 + 1e-7) {
       throw new StrainflowError(
         'The filter is unstable: its output would grow without end. Check the signs of its poles.',
       );
     }
-    return options.zeroPhase ? forwardsAndBack(stretch, sections) : causal(sections);
-  });
+    return options.zeroPhase ? forwardsAndBack(stretch, queue) : causal(queue);
+  };
+  return perChannel(open, { fillOutputs: () => queues.forEach((queue) => queue.run()) });
 }

@@ -19,7 +19,11 @@ export function runLengths(starts: readonly number[], hop: number): number[] {
 }
 
 /** The runs of whole FFT segments along a track. */
-export function* runsOf(track: Track, starts: readonly number[], { length, hop }: Pick<WelchPlan, 'length' | 'hop'>): Generator<Segments> {
+export function* runsOf(
+  track: Track,
+  starts: readonly number[],
+  { length, hop }: Pick<WelchPlan, 'length' | 'hop'>,
+): Generator<Segments> {
   let first = 0;
   for (const count of runLengths(starts, hop)) {
     const parts = track.samples(starts[first], starts[first + count - 1] + length) as Samples[];

@@ -32,7 +32,10 @@ function seriesIn(path: string, array: StoredArray, timing: Timing, where: strin
       if (held?.from !== from || held.to !== to) held = { from, to, rows: array.rows(from, to) };
       return columnOf(held.rows, column, columns, parts);
     };
-    return [`${nameOf(path)}_${column + 1}`, { array: { kind: array.kind, block: array.block, shape: [length], rows }, ...timing }];
+    return [
+      `${nameOf(path)}_${column + 1}`,
+      { array: { kind: array.kind, block: array.block, shape: [length], rows }, ...timing },
+    ];
   });
 }
 

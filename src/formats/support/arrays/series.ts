@@ -42,7 +42,10 @@ export function seriesContent(series: ReadonlyMap<string, StoredSeries>): Conten
       const isAllAtOnce = array.isDeferred && gaps.length === 0;
       const to = isAllAtOnce ? grid.length : Math.min(Math.ceil(grid.indexAt(end) / block) * block, grid.length);
       if (from >= to) return [];
-      const buffer = SeriesBuffer.ofRaw({ ...grid, offset: grid.timeAt(from) }, array.raw?.(from, to) ?? array.rows(from, to));
+      const buffer = SeriesBuffer.ofRaw(
+        { ...grid, offset: grid.timeAt(from) },
+        array.raw?.(from, to) ?? array.rows(from, to),
+      );
       const known = gaps
         .filter(([first, after]) => first < to && after > from)
         .map(([first, after, reason]) => ({ start: grid.timeAt(first), end: grid.timeAt(after), reason }));
