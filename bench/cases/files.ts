@@ -44,7 +44,8 @@ async function fromHdf5(folder: string): Promise<void> {
     return { seconds, cpuSeconds: NaN, bytes: NaN };
   };
   const [ours, theirs] = await medianCosts([() => scan(data, 1), numpy]);
-  const { coherence } = (await read(join(folder, 'out1/bruco.h5'), { as: BrucoResult })).data.top;
+  const tree = (await read(join(folder, 'out1/bruco.h5'), { as: BrucoResult })).toTree();
+  const coherence = (tree.top_coherence as { data: Float64Array }).data;
   const expected = new Float64Array(new Uint8Array(readFileSync(answer)).buffer);
   if (!expected.every((value, at) => Math.abs(value - coherence[at]) < 1e-9)) throw new Error('We differ from NumPy.');
   const ratio = theirs.seconds / ours.seconds;

@@ -4,7 +4,7 @@ import { compare } from '../peer.js';
 
 const channels = 60;
 const rate = 2048;
-const duration = 124;
+const duration = 64;
 const snr = 8;
 
 export default async function run(): Promise<void> {

@@ -23,7 +23,7 @@ export function toFloat64(values: ArrayLike<number>): Float64Array {
 /** The parts end to end. A single part of float64 is returned as it is. */
 export function concatenate(parts: readonly Samples[]): Float64Array {
   if (parts.length === 1) return toFloat64(parts[0]);
-  const whole = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  const whole = uninitialised(parts.reduce((length, part) => length + part.length, 0));
   let at = 0;
   for (const part of parts) {
     whole.set(part, at);
@@ -36,6 +36,12 @@ export function concatenate(parts: readonly Samples[]): Float64Array {
 export function tabulate(length: number, value: (index: number) => number): Float64Array {
   const values = new Float64Array(length);
   for (let index = 0; index < length; index++) values[index] = value(index);
+  return values;
+}
+
+/** Takes the square root of each value, in place. */
+export function squareRoots(values: Float64Array): Float64Array {
+  for (let at = 0; at < values.length; at++) values[at] = Math.sqrt(values[at]);
   return values;
 }
 
@@ -60,9 +66,8 @@ export function mean(values: Float64Array): number {
 }
 
 /** Linear interpolation in sorted `xs`, holding the end values beyond them. `at` must be sorted too. */
-export function interpolate(at: Float64Array, xs: Float64Array, ys: Float64Array): Float64Array {
+export function interpolate(at: Float64Array, xs: Float64Array, ys: Float64Array, values: Float64Array = new Float64Array(at.length)): Float64Array {
   let right = 0;
-  const values = new Float64Array(at.length);
   for (let index = 0; index < at.length; index++) {
     const x = at[index];
     while (right < xs.length && xs[right] <= x) right++;

@@ -1,4 +1,4 @@
-import { nextPowerOfTwo } from './arrays.js';
+import { nextPowerOfTwo, uninitialised } from './arrays.js';
 import { cached } from './cache.js';
 import { filterCircularly, rfft } from './fft.js';
 
@@ -8,7 +8,7 @@ const blockOf = cached((size: number) => new Float64Array(size), 4);
 /** Convolves with one long kernel, by FFTs of overlapping blocks. */
 export class Convolver {
   private readonly responseAt = cached((size: number) => {
-    const padded = new Float64Array(size);
+    const padded = blockOf(size).fill(0);
     padded.set(this.kernel);
     return rfft(padded);
   });
@@ -19,7 +19,7 @@ export class Convolver {
   run(samples: Float64Array, first: number, count: number): Float64Array {
     const history = this.kernel.length - 1;
     const size = nextPowerOfTwo(Math.max(16, history + Math.min(count, 3 * history + 1024)));
-    const output = new Float64Array(count);
+    const output = uninitialised(count);
     const response = this.responseAt(size);
     for (let done = 0; done < count; done += size - history) {
       const from = first + done - history;

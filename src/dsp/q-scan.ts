@@ -1,5 +1,5 @@
 // A Q-transform of one stretch: the plane with the loudest tile, interpolated to a picture.
-import { geometricSpace, tabulate } from './arrays.js';
+import { geometricSpace, tabulate, uninitialised } from './arrays.js';
 import { cached } from './cache.js';
 import { StrainflowError } from './errors.js';
 import { rfft } from './fft.js';
@@ -59,7 +59,8 @@ function picture(plane: readonly QRow[], energies: readonly Float64Array[], requ
   const { times, frequencies, duration } = request;
   const inTime = cached((tiles: number) => {
     const [from, to] = tilesShown(request, tiles);
-    const tileTimes = tabulate(to - from, (index) => ((from + index) * duration) / tiles);
+    const tileTimes = new Float64Array(to - from);
+    for (let tile = from; tile < to; tile++) tileTimes[tile - from] = (tile * duration) / tiles;
     return new Spline(tileTimes, times);
   }, 1);
   const rows = plane.map(({ tiles }, index) => inTime(tiles).through(energies[index]));
@@ -95,8 +96,8 @@ export function qScanRecord(
   const sizeOf = (plane: readonly QRow[]): number =>
     plane.map(({ tiles }) => tilesShown(request, tiles)).reduce((size, [from, to]) => size + to - from, 0);
   const size = Math.max(...tiling.planes.map(sizeOf));
-  let kept = new Float64Array(size);
-  let spare = new Float64Array(size);
+  let kept = uninitialised(size);
+  let spare = uninitialised(size);
   for (const plane of tiling.planes) {
     const before = loudest;
     let used = 0;

@@ -1,5 +1,7 @@
 // GWpy's whitening: a short filter whose response is the inverse of an amplitude spectrum.
-import { interpolate, mean, nextPowerOfTwo, tabulate } from './arrays.js';
+import { interpolate, mean, nextPowerOfTwo, squareRoots, tabulate, uninitialised } from './arrays.js';
+import { backend } from './backend/backend.js';
+import { cached } from './cache.js';
 import { Convolver } from './convolve.js';
 import { irfft, rfft } from './fft.js';
 import { Welch } from './welch.js';
@@ -23,24 +25,41 @@ interface WhiteningPlan {
 // Bins over which the response rises from each end of the band.
 const RAMP = 5;
 
+// A running filter is designed again every few seconds for each channel, on the same bins.
+const designArrays = cached((key: string) => {
+  const [rate, record] = key.split(' ').map(Number);
+  const bins = (record >> 1) + 1;
+  const frequencies = new Float64Array(bins);
+  for (let bin = 0; bin < bins; bin++) frequencies[bin] = (bin * rate) / record;
+  return { frequencies, levels: new Float64Array(bins), response: new Float64Array(2 * bins), impulse: new Float64Array(record) };
+}, 4);
+
+const hannWindow = cached((length: number) => tabulate(length, (index) => hann(index, length)), 8);
+
 /** The zero-phase taps, centred on index `length / 2`. Nothing passes where the spectrum is zero. */
 export function whiteningTaps(
   asd: AmplitudeSpectrum,
   { rate, length, record, highpass = 0 }: WhiteningPlan,
 ): Float64Array {
   const bins = (record >> 1) + 1;
-  const frequencies = tabulate(bins, (bin) => (bin * rate) / record);
-  const nonZero = asd.data.map((level) => level || NaN);
-  const levels = interpolate(frequencies, asd.frequencies, nonZero);
-  const response = new Float64Array(2 * bins);
+  const { frequencies, levels, response, impulse } = designArrays(`${rate} ${record}`);
+  const nonZero = asd.data.includes(0) ? asd.data.map((level) => level || NaN) : asd.data;
+  interpolate(frequencies, asd.frequencies, nonZero, levels);
+  response.fill(0);
   const first = Math.floor((highpass * record) / rate);
   const scale = Math.sqrt(2 / rate);
   for (let bin = first; bin < bins; bin++) response[2 * bin] = scale / levels[bin] || 0;
   for (let step = 0; step < RAMP; step++) {
     for (const bin of [first + step, bins - 1 - step]) response[2 * bin] *= hann(step, 2 * RAMP - 1);
   }
-  const impulse = irfft(response, record);
-  return tabulate(length, (tap) => impulse[(tap - length / 2 + record) % record] * hann(tap, length));
+  backend().irfft(response, impulse);
+  const taps = hannWindow(length).slice();
+  const half = length / 2;
+  for (let tap = 0; tap < half; tap++) {
+    taps[tap] *= impulse[(record - half + tap) % record];
+    taps[half + tap] *= impulse[tap % record];
+  }
+  return taps;
 }
 
 function hann(index: number, length: number): number {
@@ -79,13 +98,14 @@ export function faded(
   length: number,
   ends: { lead?: number; atEnd?: boolean },
 ): Float64Array {
-  const output = new Float64Array(samples.length);
+  const output = uninitialised(samples.length);
+  const window = hannWindow(length);
   for (let index = 0; index < output.length; index++) output[index] = samples[index] - level;
   const { lead = Infinity, atEnd = false } = ends;
   for (let index = lead; index < length / 2 && index - lead < output.length; index++)
-    output[index - lead] *= hann(index, length);
+    output[index - lead] *= window[index];
   for (let back = 1; atEnd && back <= Math.min(length / 2, output.length); back++)
-    output[output.length - back] *= hann(back, length);
+    output[output.length - back] *= window[back];
   return output;
 }
 
@@ -93,7 +113,7 @@ export function faded(
 export function whitenRecord(samples: Float64Array, rate: number): Float64Array {
   const length = Math.min(Math.floor(Math.max(2, Math.ceil(2048 / rate)) * rate), samples.length);
   const psd = new Welch({ length, hop: length >> 1, window: 'hann', rate }).psd(samples, 'median');
-  const asd = { frequencies: tabulate(psd.length, (bin) => (bin * rate) / length), data: psd.map(Math.sqrt) };
+  const asd = { frequencies: designArrays(`${rate} ${length}`).frequencies, data: squareRoots(psd) };
   const half = Math.max(1, Math.min(Math.floor(rate), samples.length >> 1));
   const taps = whiteningTaps(asd, { rate, length: 2 * half, record: samples.length });
   const tapered = faded(samples, mean(samples), 2 * half, { lead: 0, atEnd: true });

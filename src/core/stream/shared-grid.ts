@@ -37,15 +37,12 @@ const gridNamed = cached((key: string) => {
   return new SharedGrid(Ratio.of(top, bottom), Ratio.of(samples, seconds));
 }, 256);
 
-const known = new WeakMap<SeriesBuffer, SharedGrid>();
-
 /** The same object for all buffers of one start and rate. */
-export function sharedGrid(buffer: SeriesBuffer): SharedGrid {
-  let grid = known.get(buffer);
-  if (!grid) {
-    const { offset, rate } = buffer;
-    grid = gridNamed(`${offset.numerator} ${offset.denominator} ${rate.numerator} ${rate.denominator}`);
-    known.set(buffer, grid);
-  }
-  return grid;
+export function sharedGrid(buffer: SeriesBuffer & { shared?: SharedGrid }): SharedGrid {
+  if (buffer.shared) return buffer.shared;
+  const { offset, rate } = buffer;
+  const value = gridNamed(`${offset.numerator} ${offset.denominator} ${rate.numerator} ${rate.denominator}`);
+  // A hidden field is no part of saved state. A weak map would slow every garbage collection.
+  Object.defineProperty(buffer, 'shared', { value });
+  return value;
 }

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { allFinite } from '../arrays.js';
+import { allFinite, uninitialised } from '../arrays.js';
 import { packageFile } from '../package-file.js';
 import { Heap, type Kernels } from './heap.js';
 import { type Backend, KNOT } from './interface.js';
@@ -62,7 +62,7 @@ function wasmBackend(kernels: Kernels): Backend {
     splines({ knots, cells, fractions }, parts, count) {
       const width = cells.length;
       const last = knots.length / KNOT - 1;
-      const output = new Float64Array(count * width);
+      const output = uninitialised(count * width);
       const size = 2 * Math.ceil(L1_VALUES / width);
       heap.begin();
       const x = heap.put(parts);

@@ -3,6 +3,7 @@ import { StrainflowError } from '../../core/errors.js';
 import type { Stateful } from '../../core/state/state.js';
 import { SampleWindows } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
+import { squareRoots } from '../../dsp/arrays.js';
 import { Welch, type WelchPlan } from '../../dsp/welch.js';
 import type { AmplitudeSpectrum } from '../../dsp/whitening.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
@@ -45,6 +46,6 @@ export class RunningAsd implements Stateful {
     recent.splice(0, recent.findLastIndex((periodogram) => periodogram.end <= end) + 1 - this.depth);
     const powers = recent.filter((periodogram) => periodogram.end <= end).map(({ power }) => power);
     if (powers.length === 0) return undefined;
-    return { frequencies: this.frequencies, data: this.welch.medianDensity(powers).map(Math.sqrt) };
+    return { frequencies: this.frequencies, data: squareRoots(this.welch.medianDensity(powers)) };
   }
 }
