@@ -38,6 +38,8 @@ struct Segments {
   std::vector<Array> parts;
   size_t count;
   size_t hop;
+  /** Sums of up to three doubles a bin, which the first FFT fetches from memory as it goes. */
+  Doubles wanted = {};
 
   [[nodiscard]] size_t bins() const { return fft.points + 1; }
 
@@ -85,7 +87,8 @@ struct Segments {
     const Vector mean = splat(meanOf(x, 2 * fft.points));
     // A sample that is not finite shows in the mean, so clean data needs no pass to look for one.
     if (mustBeFinite && !std::isfinite(mean[0]) && !allFinite(x, 2 * fft.points)) return false;
-    const auto input = [x, mean, weights = window](size_t point) {
+    const auto input = [x, mean, weights = window, ahead = std::exchange(wanted, {})](size_t point) {
+      for (size_t at = 3 * point; at < 3 * (point + LANES) && at < ahead.size; at += 8) __builtin_prefetch(ahead.data + at, 1, 2);
       const size_t at = 2 * point;
       return fromPairs((load(x + at) - mean) * load(weights + at), (load(x + at + LANES) - mean) * load(weights + at + LANES));
     };
@@ -108,6 +111,7 @@ struct Segments {
 /** Adds conj(X) Y and |Y|^2 to the thirds of `sums`, a segment after another. Each X has its real parts first. */
 inline size_t addCross(Segments& segments, const Doubles* references, Doubles sums) {
   const size_t third = sums.size / 3;
+  segments.wanted = sums;
   const size_t half = segments.count > 0 ? references[0].size / 2 : 0;
   const auto addSome = [=, to = sums.data](size_t first, size_t bin, const auto& values, size_t lanes) ALWAYS {
     Complex cross = {loadSome(to + bin, lanes), loadSome(to + third + bin, lanes)};
