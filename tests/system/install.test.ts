@@ -84,6 +84,7 @@ describe.each([
     // Without the kernel a run goes on in JavaScript, and without the font in another.
     const kernel = readFileSync(join(cwd, 'node_modules/strainflow/dist/kernels.wasm'));
     expect(WebAssembly.validate(kernel)).toBe(true);
+    expect(await strainflow('backend')).toMatch(/^Back end: native/);
     await strainflow('plot', 'output/bruco.h5', '-o', 'bruco.pdf');
     expect(readFileSync(join(cwd, 'bruco.pdf'), 'latin1')).toContain('DejaVuSans');
   });

@@ -51,6 +51,8 @@ export interface Surroundings {
   readonly elements: readonly ElementStatus[];
   /** @internal */
   readonly outputs: Outputs;
+  /** Ends the run with an error, without throwing it through the element that is at work. @internal */
+  fail?(error: unknown): void;
 }
 
 /** An element's link to the run that it is in. */

@@ -245,7 +245,7 @@ class Run implements Surroundings {
     }
   }
 
-  private fail(error: unknown): void {
+  fail(error: unknown): void {
     this.outputs.ending ??= this.options.signal?.aborted ? 'stopped' : 'failed';
     this.failures.push(error);
     this.stop.abort();

@@ -18,16 +18,36 @@ interface Stored {
   decode(from: number, to: number, allocate: Allocate): Samples;
 }
 
+/** What all the runs of one stored vector share. */
+interface Source {
+  readonly stored: Stored;
+  decodes: number;
+  kept?: Samples;
+  onDamage?: (error: unknown) => string;
+  damage?: string;
+}
+
+/** Damaged values read as NaN, so that an element which is halfway through its channels can finish. */
+function decode(source: Source, from: number, to: number, allocate: Allocate): Samples {
+  try {
+    if (source.damage === undefined) return source.stored.decode(from, to, allocate);
+  } catch (error) {
+    if (!source.onDamage) throw error;
+    source.damage = source.onDamage(error);
+  }
+  return new Float32Array(to - from).fill(NaN);
+}
+
 /** A run of stored values, which is cut and measured as a typed array is. */
 export class Deferred {
   private constructor(
-    private readonly source: { readonly stored: Stored; decodes: number; kept?: Samples },
+    private readonly source: Source,
     private readonly from: number,
     readonly length: number,
   ) {}
 
   static of(stored: Stored): Deferred {
-    return new Deferred({ stored, decodes: 0, kept: undefined }, 0, stored.length);
+    return new Deferred({ stored, decodes: 0 }, 0, stored.length);
   }
 
   /** True while decoding it means decoding a whole vector. */
@@ -38,6 +58,16 @@ export class Deferred {
   /** True if it is packed with values that come after it. */
   get isUnfinished(): boolean {
     return this.isPacked && this.from + this.length < this.source.stored.length;
+  }
+
+  /** Why the values are a gap, once decoding them has failed. */
+  get damage(): string | undefined {
+    return this.source.damage;
+  }
+
+  /** Has a failure to decode go to `onDamage`, which throws it or gives the reason for a gap. */
+  guard(onDamage: (error: unknown) => string): void {
+    this.source.onDamage = onDamage;
   }
 
   subarray(from: number, to = this.length): Deferred {
@@ -53,7 +83,7 @@ export class Deferred {
   /** The values, to keep. A whole vector stays decoded for the other runs of it. */
   kept(): Samples {
     const { source } = this;
-    if (this.isPacked) source.kept = source.stored.decode(0, source.stored.length, fresh);
+    if (this.isPacked) source.kept = decode(source, 0, source.stored.length, fresh);
     return this.decoded(fresh);
   }
 
@@ -61,9 +91,9 @@ export class Deferred {
   decoded(allocate: Allocate): Samples {
     const { source, from, length } = this;
     const { stored } = source;
-    if (!stored.isWhole) return stored.decode(from, from + length, allocate);
+    if (!stored.isWhole) return decode(source, from, from + length, allocate);
     if (!source.kept && source.decodes++ >= MOST_DECODES) return this.kept();
-    return (source.kept ?? stored.decode(0, stored.length, allocate)).subarray(from, from + length);
+    return (source.kept ?? decode(source, 0, stored.length, allocate)).subarray(from, from + length);
   }
 }
 

@@ -2,7 +2,7 @@
 // channels that somebody asks for, so a scan that takes the raw samples pays for no decoding, widening or checking here.
 import { toFloat64 } from '../../dsp/arrays.js';
 import { SeriesBuffer } from './buffer.js';
-import { type Raw, samplesOf } from './deferred.js';
+import { Deferred, type Raw, samplesOf } from './deferred.js';
 import { sharedGrid } from './shared-grid.js';
 
 /** Samples `from` up to `to` of a channel: data, or the reason for their absence. */
@@ -34,18 +34,10 @@ export class RawChannel {
     const pieces = this.pieces.length > 0 ? this.pieces : [{ from: this.from, to: this.from, content: NOTHING }];
     return (this.made = pieces.flatMap(({ from, to, content }) => {
       const offset = timeAt(from);
-      if (typeof content === 'string')
-        return new SeriesBuffer({
-          offset,
-          rate,
-          unit,
-          quantity,
-          complex,
-          frequencies,
-          gap: content,
-          length: to - from,
-        });
-      const data = toFloat64(samplesOf(content));
+      const samples = typeof content === 'string' ? NOTHING : samplesOf(content);
+      const gap = typeof content === 'string' ? content : content instanceof Deferred ? content.damage : undefined;
+      if (gap !== undefined) return new SeriesBuffer({ offset, rate, unit, quantity, complex, frequencies, gap, length: to - from });
+      const data = toFloat64(samples);
       const buffer = new SeriesBuffer({ offset, rate, unit, quantity, complex, frequencies, data });
       return this.masksNonFinite ? buffer.withoutNonFinite() : buffer;
     }));

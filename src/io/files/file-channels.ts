@@ -2,6 +2,7 @@
 import { located } from '../../core/errors.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import { widthOf } from '../../core/stream/buffer.js';
+import { Deferred } from '../../core/stream/deferred.js';
 import type { Frame } from '../../core/stream/frame.js';
 import type { RawChannels } from '../../core/stream/raw-channels.js';
 import { Track } from '../../core/stream/track.js';
@@ -30,6 +31,8 @@ export class FileChannels {
     private readonly origin: Offset,
     /** Told of a channel that a file fails to give. If it returns, that part is a gap with the reason that it gives. */
     private readonly onDamage: (error: unknown) => string,
+    /** The same, for damage that shows only when an element has the samples decoded. */
+    private readonly onLateDamage: (error: unknown) => string,
   ) {}
 
   has(name: string): boolean {
@@ -113,6 +116,7 @@ export class FileChannels {
     }
     try {
       for (const buffer of buffers) {
+        if (buffer.raw instanceof Deferred) buffer.raw.guard(this.onLateDamage);
         this.lackUntil(name, buffer.offset);
         track.append(buffer);
       }

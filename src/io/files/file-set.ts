@@ -1,7 +1,7 @@
 // The files of a list that are open, and what is wanted of each.
 import { channelMatcher } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
-import { StrainflowError } from '../../core/errors.js';
+import { located, StrainflowError } from '../../core/errors.js';
 import type { Offset } from '../../core/time/ratio.js';
 import { type Segment, SegmentList } from '../../core/time/segments.js';
 import type { ChannelInfo, Content } from '../../formats/format.js';
@@ -10,6 +10,8 @@ import type { ReadSettings } from './options.js';
 import { OptionUsage } from './unused.js';
 
 type Wants = (name: string) => boolean;
+
+const UNREADABLE = 'unreadable file';
 
 /** A file, and those of its channels that are wanted. */
 export interface OpenFile {
@@ -87,7 +89,15 @@ export class FileSet {
   onDamage(error: unknown): string {
     if (!(error instanceof StrainflowError) || this.options.unreadable !== 'gap') throw error;
     this.context.warn(error.message);
-    return 'unreadable file';
+    return UNREADABLE;
+  }
+
+  /** The same, within the element that has had the samples decoded. That is not at fault, and may save what it has. */
+  onLateDamage(error: unknown): string {
+    const { run, name } = this.context;
+    if (!run.fail || this.options.unreadable === 'gap') return this.onDamage(error);
+    run.fail(located(name, error));
+    return UNREADABLE;
   }
 
   release(content: Content): void {
@@ -117,9 +127,7 @@ export class FileSet {
     try {
       const anchor = (name: string): Offset | undefined => this.anchors.get(name);
       const warn = (message: string): void => this.context.warn(message);
-      // Damage can only become a gap if it is found while the frame is made.
-      const defers = this.options.unreadable !== 'gap';
-      const content = await openFile(path, this.usage.watch({ ...this.options, wants, anchor, warn, defers }));
+      const content = await openFile(path, this.usage.watch({ ...this.options, wants, anchor, warn, defers: true }));
       this.contents.add(content);
       return content;
     } catch (error) {
