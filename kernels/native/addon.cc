@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "arguments.h"
+#include "arithmetic.h"
 #include "checksum.h"
 #include "fft.h"
 #include "filters.h"
@@ -139,6 +140,36 @@ double coherences(Arguments& given, Workspace& /*space*/) {
   return 0;
 }
 
+double combined(Arguments& given, Workspace& /*space*/) {
+  constexpr decltype(&combine<0>) OPERATIONS[] = {combine<0>, combine<1>, combine<2>, combine<3>, combine<4>};
+  const size_t operation = given.count(4);
+  const Doubles a = given.doubles();
+  const Doubles b = given.doubles(1);
+  OPERATIONS[operation](a, b, given.doubles(a.size).data);
+  return 0;
+}
+
+template <Vector (*Part)(Complex)>
+double ofPairs(Arguments& given, Workspace& /*space*/) {
+  const Doubles to = given.doubles();
+  const double* pairs = given.doubles(2 * to.size).data;
+  inSteps<LANES>(pairs, pairs, 0, to.data, 2 * to.size,
+                 [](const double* x, const double* /*y*/, double* z) { store(z, Part(loadPairs(x))); });
+  return 0;
+}
+
+double outerProducts(Arguments& given, Workspace& /*space*/) {
+  const size_t columns = given.count();
+  const bool upper = given.count(1) == 1;
+  const Doubles sums = given.doubles();
+  require(columns > 0 && columns % TILE == 0 && sums.size % (TILE * columns) == 0, "The sums have a bad shape.");
+  const Doubles b = given.doubles();
+  const size_t rows = sums.size / columns;
+  const size_t depth = b.size / columns;
+  addOuterProducts(given.doubles(depth * rows).data, b.data, rows, columns, depth, upper, sums.data);
+  return 0;
+}
+
 double areFinite(Arguments& given, Workspace& /*space*/) {
   const Doubles values = given.doubles();
   return allFinite(values.data, values.size) ? 1 : 0;
@@ -267,6 +298,10 @@ NAPI_MODULE_INIT() {
       {"addCross", call<addCrosses>},
       {"binsAbove", call<coherentBins>},
       {"coherences", call<coherences>},
+      {"combine", call<combined>},
+      {"magnitudes", call<ofPairs<magnitudes>>},
+      {"phases", call<ofPairs<phases>>},
+      {"addOuterProducts", call<outerProducts>},
       {"allFinite", call<areFinite>},
       {"median", call<median>},
       {"columnMedians", call<medians>},

@@ -60,10 +60,12 @@ INLINE void storeSome(double* to, Vector value, size_t lanes) {
 INLINE Vector fused(Vector a, Vector b, Vector c) { return _mm512_fmadd_pd(a, b, c); }
 INLINE Vector load(const float* from) { return _mm512_maskz_cvtps_pd(0xff, _mm256_loadu_ps(from)); }
 INLINE unsigned lanesAbove(Vector a, Vector b) { return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ); }
+INLINE Vector squareRoot(Vector a) { return _mm512_maskz_sqrt_pd(0xff, a); }
 #elif defined(__AVX2__)
 INLINE Vector fused(Vector a, Vector b, Vector c) { return _mm256_fmadd_pd(a, b, c); }
 INLINE Vector load(const float* from) { return _mm256_cvtps_pd(_mm_loadu_ps(from)); }
 INLINE unsigned lanesAbove(Vector a, Vector b) { return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GT_OQ)); }
+INLINE Vector squareRoot(Vector a) { return _mm256_sqrt_pd(a); }
 #else
 #if defined(__aarch64__)
 INLINE Vector fused(Vector a, Vector b, Vector c) { return vfmaq_f64(c, a, b); }
@@ -72,6 +74,7 @@ INLINE Vector fused(Vector a, Vector b, Vector c) { return a * b + c; }
 #endif
 INLINE Vector load(const float* from) { return Vector{from[0], from[1]}; }
 INLINE unsigned lanesAbove(Vector a, Vector b) { return unsigned{a[0] > b[0]} | unsigned{a[1] > b[1]} << 1U; }
+INLINE Vector squareRoot(Vector a) { return Vector{std::sqrt(a[0]), std::sqrt(a[1])}; }
 #endif
 
 INLINE Vector lesser(Vector a, Vector b) { return a < b ? a : b; }

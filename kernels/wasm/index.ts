@@ -7,3 +7,5 @@ export { columnMedians, median } from './median';
 export { splines } from './splines';
 export { tileEnergies } from './tiles';
 export { product } from './product';
+export { fftLines } from './lines';
+export { addOuterProducts } from './outer';

@@ -1,5 +1,6 @@
 // The hot loops that every back end implements.
 import type { Samples } from '../arrays.js';
+import type { ArrayLoops } from './array-loops.js';
 
 /** `count` FFT segments, `hop` samples apart, in the concatenation of `parts`. */
 export interface FftSegments {
@@ -70,7 +71,7 @@ export interface FilterJob {
   readonly output: Float64Array;
 }
 
-export interface Backend {
+export interface Backend extends ArrayLoops {
   readonly name: 'native' | 'wasm-simd' | 'portable';
   /** The DFT of complex pairs, of any length. */
   fft(pairs: Float64Array): Float64Array;

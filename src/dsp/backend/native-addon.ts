@@ -27,6 +27,10 @@ export interface Addon {
     found: Int32Array,
   ): number;
   coherences(values: Float64Array, sums: Float64Array, xx: Float64Array): void;
+  combine(operation: number, a: Float64Array, b: Float64Array, result: Float64Array): void;
+  magnitudes(values: Float64Array, pairs: Float64Array): void;
+  phases(values: Float64Array, pairs: Float64Array): void;
+  addOuterProducts(columns: number, upper: number, sums: Float64Array, b: Float64Array, a: Float64Array): void;
   allFinite(values: Float64Array): 0 | 1;
   median(values: Float64Array): number;
   columnMedians(medians: Float64Array, rows: Rows): void;

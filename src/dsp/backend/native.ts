@@ -1,4 +1,5 @@
 import { tabulate, uninitialised } from '../arrays.js';
+import { ARITHMETIC } from './array-loops.js';
 import type { Backend, FftSegments, SegmentTransform } from './interface.js';
 import type { Addon } from './native-addon.js';
 import { evenUp, rowsOf } from './plain-segments.js';
@@ -41,6 +42,11 @@ export function nativeBackend(addon: Addon, rest: Backend): Backend {
     if (scratch.length < length) scratch = new Float64Array(length);
     return scratch.subarray(0, length);
   };
+  const ofPairs = (part: 'magnitudes' | 'phases', pairs: Float64Array): Float64Array => {
+    const values = uninitialised(pairs.length / 2);
+    addon[part](values, pairs);
+    return values;
+  };
   return {
     ...rest,
     name: 'native',
@@ -52,6 +58,16 @@ export function nativeBackend(addon: Addon, rest: Backend): Backend {
     binsAbove: (level, sums, inverseXx, from, to, found) => addon.binsAbove(level, from, to, sums, inverseXx, found),
     coherences: (sums, xx, values) => addon.coherences(values, sums, xx),
     fftSegments: (window) => (fits(window.length / 2) ? nativeSegments(addon, window) : rest.fftSegments(window)),
+
+    magnitudes: (pairs) => ofPairs('magnitudes', pairs),
+    phases: (pairs) => ofPairs('phases', pairs),
+    addOuterProducts: (a, b, sums, { columns, upper = false }) =>
+      addon.addOuterProducts(columns, Number(upper), sums, b, a),
+
+    combine(operation, a, b, into = uninitialised(a.length)) {
+      if (a.length > 0) addon.combine(ARITHMETIC.indexOf(operation), a, b, into);
+      return into;
+    },
 
     fft(pairs) {
       if (!fits(pairs.length / 2)) return rest.fft(pairs);

@@ -3,6 +3,7 @@ import { allFinite, concatenate, nextPowerOfTwo, tabulate } from '../arrays.js';
 import { cached } from '../cache.js';
 import { fromReal } from '../complex.js';
 import { steadyState } from '../sos.js';
+import { lineByLine, plainArithmetic } from './array-loops.js';
 import { bluestein } from './bluestein.js';
 import { hartleyInverse } from './hartley.js';
 import { type Backend, KNOT } from './interface.js';
@@ -65,6 +66,8 @@ export const portableBackend: Backend = {
   median,
   allFinite,
   sosfilt,
+  ...plainArithmetic,
+  fftLines: lineByLine(fft),
   fftSegments: (window) => plainSegments(window, rfft),
   columnMedians: (rows) => rows[0].map((_, column) => median(tabulate(rows.length, (row) => rows[row][column]))),
 

@@ -1,5 +1,6 @@
 import { tabulate } from '../arrays.js';
 import { fromReal } from '../complex.js';
+import { lineByLine, type Lines } from './array-loops.js';
 import { bluestein } from './bluestein.js';
 import { hartleyInverse } from './hartley.js';
 import type { Heap, Kernels } from './heap.js';
@@ -9,6 +10,9 @@ import { rootOfUnity, rootsOfUnity } from './roots.js';
 
 // A pass costs in proportion to its radix. Past this, Bluestein's three transforms are quicker.
 const LARGEST_RADIX = 61;
+// Counts of values that `fftLines` copies to the heap at once.
+const LEAST_BATCH = 2 ** 14;
+const LARGEST_BLOCK = 2 ** 24;
 
 function isSmooth(length: number): boolean {
   for (let factor = 2; factor <= LARGEST_RADIX && length > 1; factor++) while (length % factor === 0) length /= factor;
@@ -36,7 +40,7 @@ type UseSpectrum = (re: number, im: number, index: number, reference: number) =>
 export function wasmFfts(
   kernels: Kernels,
   heap: Heap,
-): Pick<Backend, 'fft' | 'rfft' | 'irfft' | 'tileEnergies' | 'fftSegments'> {
+): Pick<Backend, 'fft' | 'rfft' | 'irfft' | 'tileEnergies' | 'fftSegments' | 'fftLines'> {
   const rootsOf = (order: number): number => heap.table(`roots ${order}`, () => rootsOfUnity(order));
   const anyFft = bluestein(fft);
 
@@ -72,6 +76,23 @@ export function wasmFfts(
     run(heap.put([samples]));
     kernels.interleave(re, im, bins, 0.5, work);
     return heap.view(work, 2 * bins);
+  }
+
+  function fftLines(pairs: Float64Array, lines: Lines): void {
+    const { inner, reads, writes, scale } = lines;
+    const { length } = reads;
+    const block = 2 * length * inner;
+    if (!isSmooth(length) || block > LARGEST_BLOCK) return lineByLine(fft)(pairs, lines);
+    const size = block * Math.ceil(LEAST_BATCH / block);
+    for (let from = 0; from < pairs.length; from += size) {
+      const batch = pairs.subarray(from, from + size);
+      heap.begin();
+      const roots = rootsOf(length);
+      const z = heap.put([batch]);
+      const places = [heap.putIndices(reads), heap.putIndices(writes)];
+      kernels.fftLines(z, batch.length / 2 / length, length, inner, ...places, scale, heap.scratch(8 * length), roots);
+      batch.set(heap.view(z, batch.length));
+    }
   }
 
   function tileEnergies(bins: Float64Array, x0: number, dx: number, tiles: number): Float64Array {
@@ -149,5 +170,5 @@ export function wasmFfts(
     };
   }
 
-  return { fft, rfft, irfft: hartleyInverse(rfft), tileEnergies, fftSegments };
+  return { fft, rfft, irfft: hartleyInverse(rfft), tileEnergies, fftSegments, fftLines };
 }

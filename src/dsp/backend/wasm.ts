@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { allFinite, uninitialised } from '../arrays.js';
 import { packageFile } from '../package-file.js';
+import { plainArithmetic } from './array-loops.js';
 import { Heap, type Kernels } from './heap.js';
 import { type Backend, KNOT } from './interface.js';
 import { binsAbove, coherences } from './plain-segments.js';
@@ -23,6 +24,7 @@ function wasmBackend(kernels: Kernels): Backend {
   const heap = new Heap(kernels.memory);
   return {
     name: 'wasm-simd',
+    ...plainArithmetic,
     ...wasmFfts(kernels, heap),
     ...wasmSos(kernels, heap),
     binsAbove,
@@ -37,6 +39,16 @@ function wasmBackend(kernels: Kernels): Backend {
       const result = heap.scratch(rows * columns);
       kernels.product(first, second, rows, columns, depth, Number(lowerA), Number(lowerB), Number(lowerResult), result);
       return heap.take(result, rows * columns);
+    },
+
+    addOuterProducts(a, b, sums, { columns, upper = false }) {
+      heap.begin();
+      const first = heap.put([a]);
+      const second = a === b ? first : heap.put([b]);
+      const address = heap.put([sums]);
+      const depth = b.length / columns;
+      kernels.addOuterProducts(first, second, sums.length / columns, columns, depth, Number(upper), address);
+      sums.set(heap.view(address, sums.length));
     },
 
     allFinite(values) {
