@@ -1,104 +1,145 @@
-// Linear algebra on one small complex matrix, such as a bin of a CSD matrix. Matrices are pairs, row after row.
+// Linear algebra on small complex matrices, such as the bins of a CSD matrix. Matrices are pairs, row after row.
 
-type Elimination = { solution?: Float64Array; determinant: [number, number] };
+/**
+ * Solves A·X = B by Gaussian elimination with pivoting, for one A after another, without allocating. Channels differ in
+ * scale by 1e21 and more, so each A is balanced first.
+ */
+export class ComplexSolver {
+  /** Of the latest A: the real and imaginary parts. It is zero if that is singular to rounding. */
+  readonly determinant = new Float64Array(2);
+  private readonly solution: Float64Array;
+  /** The rows of A and B side by side, as they are reduced. */
+  private readonly table: Float64Array;
+  /** The factors that balance each row, and then each column. */
+  private readonly scales: Float64Array;
+  private readonly largest: Float64Array;
+  /** Values in a row of the table. */
+  private readonly pitch: number;
 
-/** Powers of two for the rows and columns that bring the largest entry of each near 1, by Ruiz's iteration. */
-function equilibrate(a: Float64Array, size: number): { rows: Float64Array; columns: Float64Array } {
-  const rows = new Float64Array(size).fill(1);
-  const columns = new Float64Array(size).fill(1);
-  const largest = new Float64Array(2 * size);
-  for (let round = 0, isDone = false; round < 20 && !isDone; round++) {
-    largest.fill(0);
-    for (let row = 0, at = 0; row < size; row++) {
-      for (let column = 0; column < size; column++, at += 2) {
-        const entry = (Math.abs(a[at]) + Math.abs(a[at + 1])) * rows[row] * columns[column];
-        if (entry > largest[row]) largest[row] = entry;
-        if (entry > largest[size + column]) largest[size + column] = entry;
+  /** `b` has `size` rows, and any number of columns. */
+  constructor(
+    private readonly size: number,
+    private readonly b: Float64Array = new Float64Array(0),
+  ) {
+    this.solution = new Float64Array(b.length);
+    this.table = new Float64Array(2 * size * size + b.length);
+    this.scales = new Float64Array(2 * size);
+    this.largest = new Float64Array(2 * size);
+    this.pitch = (this.table.length / size) | 0;
+  }
+
+  /** A solver whose X is the inverse. */
+  static inverting(size: number): ComplexSolver {
+    const identity = new Float64Array(2 * size * size);
+    for (let index = 0; index < size; index++) identity[2 * index * (size + 1)] = 1;
+    return new ComplexSolver(size, identity);
+  }
+
+  /** X, which the next call overwrites. Undefined if A, which must be finite, is singular to rounding. */
+  solve(a: Float64Array): Float64Array | undefined {
+    const { size, b, table, scales, pitch, solution } = this;
+    const width = pitch - 2 * size;
+    this.balance(a);
+    for (let row = 0; row < size; row++) {
+      const scale = scales[row];
+      for (let at = 0; at < 2 * size; at++)
+        table[row * pitch + at] = a[2 * row * size + at] * scale * scales[size + (at >> 1)];
+      for (let at = 0; at < width; at++) table[row * pitch + 2 * size + at] = b[row * width + at] * scale;
+    }
+    this.determinant[0] = 1;
+    this.determinant[1] = 0;
+    for (let step = 0; step < size; step++) {
+      if (!this.takePivot(step)) return undefined;
+      this.subtractFromRows(step + 1, size, step, step + 1);
+    }
+    for (let step = size - 1; step >= 0 && width > 0; step--) {
+      for (let at = 0; at < width; at++)
+        solution[step * width + at] = table[step * pitch + 2 * size + at] * scales[size + step];
+      this.subtractFromRows(0, step, step, size);
+    }
+    return solution;
+  }
+
+  /** Finds powers of two for the rows and columns that bring the largest entry of each near 1, by Ruiz's iteration. */
+  private balance(a: Float64Array): void {
+    const { size, scales, largest } = this;
+    for (let index = 0; index < 2 * size; index++) scales[index] = 1;
+    for (let round = 0, isDone = false; round < 20 && !isDone; round++) {
+      for (let index = 0; index < 2 * size; index++) largest[index] = 0;
+      for (let row = 0, at = 0; row < size; row++) {
+        for (let column = size; column < 2 * size; column++, at += 2) {
+          const entry = (Math.abs(a[at]) + Math.abs(a[at + 1])) * scales[row] * scales[column];
+          if (entry > largest[row]) largest[row] = entry;
+          if (entry > largest[column]) largest[column] = entry;
+        }
+      }
+      isDone = true;
+      for (let index = 0; index < 2 * size; index++) {
+        const entry = largest[index];
+        if (entry === 0 || (entry > 0.25 && entry < 4)) continue;
+        scales[index] *= inverseRoot(entry);
+        isDone = false;
       }
     }
-    isDone = true;
-    for (let index = 0; index < 2 * size; index++) {
-      const entry = largest[index];
-      if (entry === 0 || (entry > 0.25 && entry < 4)) continue;
-      (index < size ? rows : columns)[index % size] *= 2 ** -Math.round(Math.log2(entry) / 2);
-      isDone = false;
+  }
+
+  /** Moves up the row with the largest entry in column `step`, divided by that. False if they all vanish. */
+  private takePivot(step: number): boolean {
+    const { size, table, scales, pitch, determinant } = this;
+    const start = step * pitch + 2 * step;
+    let best = start;
+    let most = 0;
+    for (let at = start; at < table.length; at += pitch) {
+      const entry = Math.abs(table[at]) + Math.abs(table[at + 1]);
+      if (entry <= most) continue;
+      best = at;
+      most = entry;
+    }
+    if (!(most > 8 * size * Number.EPSILON)) {
+      determinant.fill(0);
+      return false;
+    }
+    const re = table[best];
+    const im = table[best + 1];
+    const inverse = 1 / (re * re + im * im);
+    const scale = (best === start ? 1 : -1) / (scales[step] * scales[size + step]);
+    const real = determinant[0];
+    determinant[0] = (real * re - determinant[1] * im) * scale;
+    determinant[1] = (real * im + determinant[1] * re) * scale;
+    for (let at = 0; at < pitch - 2 * step; at += 2) {
+      const x = table[best + at];
+      const y = table[best + at + 1];
+      table[best + at] = table[start + at];
+      table[best + at + 1] = table[start + at + 1];
+      table[start + at] = (x * re + y * im) * inverse;
+      table[start + at + 1] = (y * re - x * im) * inverse;
+    }
+    return true;
+  }
+
+  /** Clears column `step` of the rows `from` up to `to` with the pivot's row, working from column `first` on. */
+  private subtractFromRows(from: number, to: number, step: number, first: number): void {
+    const { table, pitch } = this;
+    for (let row = from * pitch; row < to * pitch; row += pitch) {
+      const re = table[row + 2 * step];
+      const im = table[row + 2 * step + 1];
+      for (let at = 2 * first; at < pitch; at += 2) {
+        const x = table[step * pitch + at];
+        const y = table[step * pitch + at + 1];
+        table[row + at] -= re * x - im * y;
+        table[row + at + 1] -= re * y + im * x;
+      }
     }
   }
-  return { rows, columns };
 }
 
-/** Gaussian elimination with pivoting. Channels differ in scale by 1e21 and more, so the matrix is balanced first. */
-function eliminate(a: Float64Array, b: Float64Array, size: number): Elimination {
-  const count = b.length / (2 * size);
-  const width = size + count;
-  const { rows, columns } = equilibrate(a, size);
-  const m = new Float64Array(2 * size * width);
-  for (let row = 0; row < size; row++) {
-    for (let at = 0; at < 2 * size; at++)
-      m[2 * row * width + at] = a[2 * row * size + at] * rows[row] * columns[at >> 1];
-    for (let at = 0; at < 2 * count; at++) m[2 * (row * width + size) + at] = b[2 * row * count + at] * rows[row];
-  }
-  const sizeAt = (row: number, column: number): number =>
-    Math.abs(m[2 * (row * width + column)]) + Math.abs(m[2 * (row * width + column) + 1]);
-  /** Clears column `step` of `row` with the pivot's row, working from column `first` on. */
-  const subtractRow = (row: number, step: number, first: number): void => {
-    const re = m[2 * (row * width + step)];
-    const im = m[2 * (row * width + step) + 1];
-    for (let column = first; column < width; column++) {
-      const to = 2 * (row * width + column);
-      const from = 2 * (step * width + column);
-      m[to] -= re * m[from] - im * m[from + 1];
-      m[to + 1] -= re * m[from + 1] + im * m[from];
-    }
-  };
-  let determinant: [number, number] = [1, 0];
-  for (let step = 0; step < size; step++) {
-    let best = step;
-    for (let row = step + 1; row < size; row++) if (sizeAt(row, step) > sizeAt(best, step)) best = row;
-    if (!(sizeAt(best, step) > 8 * size * Number.EPSILON)) {
-      return { determinant: a.every(Number.isFinite) ? [0, 0] : [NaN, NaN] };
-    }
-    const start = 2 * step * width;
-    const other = 2 * best * width;
-    const re = m[other + 2 * step];
-    const im = m[other + 2 * step + 1];
-    const square = re * re + im * im;
-    const scale = (best === step ? 1 : -1) / (rows[step] * columns[step]);
-    const [real, imaginary] = determinant;
-    determinant = [(real * re - imaginary * im) * scale, (real * im + imaginary * re) * scale];
-    // The pivot's row moves up, divided by the pivot.
-    for (let at = 2 * step; at < 2 * width; at += 2) {
-      const x = m[other + at];
-      const y = m[other + at + 1];
-      m[other + at] = m[start + at];
-      m[other + at + 1] = m[start + at + 1];
-      m[start + at] = (x * re + y * im) / square;
-      m[start + at + 1] = (y * re - x * im) / square;
-    }
-    for (let row = step + 1; row < size; row++) subtractRow(row, step, step + 1);
-  }
-  const solution = new Float64Array(b.length);
-  for (let step = size - 1; step >= 0; step--) {
-    for (let at = 0; at < 2 * count; at++)
-      solution[2 * step * count + at] = m[2 * (step * width + size) + at] * columns[step];
-    for (let row = 0; row < step; row++) subtractRow(row, step, size);
-  }
-  return { solution, determinant };
-}
+const bits = new DataView(new ArrayBuffer(8));
 
-/** X in A·X = B, for A of `size` rows and B of any number of columns. Undefined if A is singular to rounding. */
-export function solveComplex(a: Float64Array, b: Float64Array, size: number): Float64Array | undefined {
-  return eliminate(a, b, size).solution;
-}
-
-/** Undefined if the matrix is singular to rounding. */
-export function invertComplex(a: Float64Array, size: number): Float64Array | undefined {
-  const identity = new Float64Array(a.length);
-  for (let index = 0; index < size; index++) identity[2 * index * (size + 1)] = 1;
-  return solveComplex(a, identity, size);
-}
-
-/** The real and imaginary parts. Zero if the matrix is singular to rounding. */
-export function complexDeterminant(a: Float64Array, size: number): [number, number] {
-  return eliminate(a, new Float64Array(0), size).determinant;
+/** A power of two near 1/√value, from the bits of its exponent, since `Math.log2` and `**` are slow. */
+function inverseRoot(value: number): number {
+  bits.setFloat64(0, value);
+  const exponent = (bits.getUint32(0) >>> 20) - 1023;
+  bits.setUint32(0, (1023 - ((exponent + 1) >> 1)) << 20);
+  bits.setUint32(4, 0);
+  return bits.getFloat64(0);
 }

@@ -1,5 +1,6 @@
 // Arithmetic on arrays that are real, or complex pairs.
-import { tabulate } from './arrays.js';
+import { tabulate, uninitialised } from './arrays.js';
+import { backend } from './backend/backend.js';
 import { fromReal } from './complex.js';
 
 export interface Numbers {
@@ -18,51 +19,45 @@ export function pairsOf({ data, complex }: Numbers): Float64Array {
   return complex ? data : fromReal(data);
 }
 
-function combineReal(operation: Operation, a: Float64Array, b: Float64Array): Float64Array {
-  const result = new Float64Array(a.length);
-  const isSum = operation === 'add' || operation === 'subtract';
-  const isProduct = operation === 'multiply';
-  const sign = operation === 'add' ? 1 : -1;
-  for (let at = 0, other = 0; at < a.length; at++, other = other + 1 === b.length ? 0 : other + 1) {
-    result[at] = isSum ? a[at] + sign * b[other] : isProduct ? a[at] * b[other] : a[at] / b[other];
-  }
-  return result;
-}
-
 /** Combines `a` and `b` element by element. `b` repeats, so it may be one value or one row. */
 export function combine(operation: Operation, a: Numbers, b: Numbers): Numbers {
-  if (!a.complex && !b.complex) return { data: combineReal(operation, a.data, b.data), complex: false };
+  if (!a.complex && !b.complex) return { data: backend().combine(operation, a.data, b.data), complex: false };
   const x = pairsOf(a);
   const y = pairsOf(b);
-  if (operation === 'add' || operation === 'subtract') return { data: combineReal(operation, x, y), complex: true };
-  const data = new Float64Array(x.length);
-  const divides = operation === 'divide';
+  if (operation !== 'divide')
+    return { data: backend().combine(operation === 'multiply' ? 'multiplyPairs' : operation, x, y), complex: true };
+  const data = uninitialised(x.length);
   for (let at = 0, other = 0; at < x.length; at += 2, other = other + 2 === y.length ? 0 : other + 2) {
     const re = y[other];
-    const im = divides ? -y[other + 1] : y[other + 1];
-    const divisor = divides ? re * re + im * im : 1;
-    data[at] = (x[at] * re - x[at + 1] * im) / divisor;
-    data[at + 1] = (x[at] * im + x[at + 1] * re) / divisor;
+    const im = y[other + 1];
+    const divisor = re * re + im * im;
+    data[at] = (x[at] * re + x[at + 1] * im) / divisor;
+    data[at + 1] = (x[at + 1] * re - x[at] * im) / divisor;
   }
   return { data, complex: true };
 }
 
-/** One real number of each value. A phase is in radians, from −π to π. */
-export function partOf({ data, complex }: Numbers, part: ComplexPart): Float64Array {
-  const values = new Float64Array(complex ? data.length / 2 : data.length);
-  const which = COMPLEX_PARTS.indexOf(part);
-  for (let at = 0; at < values.length; at++) {
-    const re = data[complex ? 2 * at : at];
-    const im = complex ? data[2 * at + 1] : Number.isNaN(re) ? NaN : 0;
-    values[at] = which === 0 ? re : which === 1 ? im : which === 2 ? magnitude(re, im) : Math.atan2(im, re);
-  }
-  return values;
+/** Combines each real value with one number. The result may go `into` the place of the values. */
+export function combineWith(
+  operation: Operation,
+  values: Float64Array,
+  operand: number,
+  into?: Float64Array,
+): Float64Array {
+  return backend().combine(operation, values, Float64Array.of(operand), into);
 }
 
-/** `Math.hypot` is slow, so it is kept for where the squares would underflow or overflow. */
-function magnitude(re: number, im: number): number {
-  const square = re * re + im * im;
-  return square > 1e-290 && square < 1e290 ? Math.sqrt(square) : Math.hypot(re, im);
+/** One real number of each value. A phase is in radians, from −π to π. */
+export function partOf({ data, complex }: Numbers, part: ComplexPart): Float64Array {
+  if (complex && part === 'magnitude') return backend().magnitudes(data);
+  if (part === 'phase') return backend().phases(pairsOf({ data, complex }));
+  const values = uninitialised(complex ? data.length / 2 : data.length);
+  const offset = part === 'imaginary' ? 1 : 0;
+  if (complex) for (let at = 0; at < values.length; at++) values[at] = data[2 * at + offset];
+  else if (part === 'magnitude') for (let at = 0; at < values.length; at++) values[at] = Math.abs(data[at]);
+  else if (part === 'real') values.set(data);
+  else for (let at = 0; at < values.length; at++) values[at] = Number.isNaN(data[at]) ? NaN : 0;
+  return values;
 }
 
 export function paired(real: Float64Array, imaginary: Float64Array): Float64Array {
@@ -71,21 +66,24 @@ export function paired(real: Float64Array, imaginary: Float64Array): Float64Arra
   return pairs;
 }
 
-/** Adds each product of `a` and `b`, times `scale`, to `sums`, which are pairs if `a` and `b` are. */
-export function addProducts(sums: Numbers, a: Float64Array, b: Float64Array, scale: number): void {
-  const { data } = sums;
-  if (!sums.complex) for (let at = 0; at < data.length; at++) data[at] += scale * a[at] * b[at];
-  else {
-    for (let at = 0; at < data.length; at += 2) {
-      data[at] += scale * (a[at] * b[at] - a[at + 1] * b[at + 1]);
-      data[at + 1] += scale * (a[at] * b[at + 1] + a[at + 1] * b[at]);
-    }
-  }
+/** Adds each product of `a` and `b`, times `scale`, to `sums`, which are pairs if `a` and `b` are. `work` is as long. */
+export function addProducts(sums: Numbers, a: Float64Array, b: Float64Array, scale: number, work: Float64Array): void {
+  backend().combine(sums.complex ? 'multiplyPairs' : 'multiply', a, b, work);
+  if (scale !== 1) combineWith('multiply', work, scale, work);
+  backend().combine('add', sums.data, work, sums.data);
+}
+
+function raiseReal(values: Float64Array, exponent: number): Float64Array {
+  const powers = uninitialised(values.length);
+  if (exponent === 0.5) for (let at = 0; at < values.length; at++) powers[at] = Math.sqrt(values[at]);
+  else for (let at = 0; at < values.length; at++) powers[at] = Number.isNaN(values[at]) ? NaN : values[at] ** exponent;
+  return powers;
 }
 
 /** Each value to a power: for complex ones, the principal value. */
 export function raise(values: Numbers, exponent: number): Float64Array {
-  if (!values.complex) return values.data.map((value) => (Number.isNaN(value) ? NaN : value ** exponent));
+  if (exponent === 2) return combine('multiply', values, values).data;
+  if (!values.complex) return raiseReal(values.data, exponent);
   const sizes = partOf(values, 'magnitude');
   const phases = partOf(values, 'phase');
   return tabulate(
@@ -96,18 +94,21 @@ export function raise(values: Numbers, exponent: number): Float64Array {
 
 /** Phases in radians, without their jumps of 2π. It carries on across NaN, and from one call to the next in `state`. */
 export function unwrap(phases: Float64Array, state = { last: NaN, turns: 0 }): Float64Array {
-  return phases.map((phase) => {
-    if (Math.abs(phase - state.last) > Math.PI) state.turns += Math.round((state.last - phase) / (2 * Math.PI));
-    if (!Number.isNaN(phase)) state.last = phase;
-    return phase + 2 * Math.PI * state.turns;
-  });
+  const unwrapped = uninitialised(phases.length);
+  let { last, turns } = state;
+  for (let at = 0; at < phases.length; at++) {
+    const phase = phases[at];
+    if (Math.abs(phase - last) > Math.PI) turns += Math.round((last - phase) / (2 * Math.PI));
+    if (!Number.isNaN(phase)) last = phase;
+    unwrapped[at] = phase + 2 * Math.PI * turns;
+  }
+  Object.assign(state, { last, turns });
+  return unwrapped;
 }
 
 /** Differences the samples `order` times. A sample is `width` values. */
 export function difference(values: Float64Array, order: number, width = 1): Float64Array {
-  for (let round = 0; round < order; round++) {
-    const earlier = values;
-    values = tabulate(Math.max(0, earlier.length - width), (at) => earlier[at + width] - earlier[at]);
-  }
+  for (let round = 0; round < order; round++)
+    values = backend().combine('subtract', values.subarray(width), values.subarray(0, -width));
   return values;
 }

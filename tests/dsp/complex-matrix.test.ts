@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { complexDeterminant, invertComplex, solveComplex } from '../../src/dsp/complex-matrix.js';
+import { ComplexSolver } from '../../src/dsp/complex-matrix.js';
 import { Complex, fromReal } from '../../src/dsp/complex.js';
 import { expectClose, noise } from '../support/numbers.js';
 
@@ -18,7 +18,7 @@ describe('complex linear algebra', () => {
         (sum, term) => sum.plus(term),
       ),
     );
-    const solved = solveComplex(a, Float64Array.from(b.flatMap(({ re, im }) => [re, im])), size)!;
+    const solved = new ComplexSolver(size, Float64Array.from(b.flatMap(({ re, im }) => [re, im]))).solve(a)!;
     expectClose(
       solved.map((value, at) => value * scale(at >> 1)),
       unscaled,
@@ -28,14 +28,17 @@ describe('complex linear algebra', () => {
 
   it('changes the sign of the determinant when it swaps rows', () => {
     // 0·4 − 2i·3
-    expectClose(complexDeterminant(Float64Array.of(0, 0, 0, 2, 3, 0, 4, 0), 2), [0, -6], 1e-15);
+    const solver = new ComplexSolver(2);
+    solver.solve(Float64Array.of(0, 0, 0, 2, 3, 0, 4, 0));
+    expectClose(solver.determinant, [0, -6], 1e-15);
   });
 
   it('knows a singular matrix at any scale', () => {
     for (const scale of [1, 1e-42]) {
       const a = fromReal(Float64Array.of(0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)).map((value) => value * scale);
-      expect(invertComplex(a, 3)).toBeUndefined();
-      expect(complexDeterminant(a, 3)).toEqual([0, 0]);
+      const solver = ComplexSolver.inverting(3);
+      expect(solver.solve(a)).toBeUndefined();
+      expect([...solver.determinant]).toEqual([0, 0]);
     }
   });
 });

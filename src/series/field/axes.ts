@@ -1,7 +1,7 @@
 // The space axes of a field, and work along one axis of an array of any shape.
 import { StrainflowError } from '../../core/errors.js';
 import { tabulate } from '../../dsp/arrays.js';
-import { fft, ifft } from '../../dsp/fft.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { evenStep, firstFrom, positionOn } from '../samples.js';
 
 export const SPACE = ['x', 'y', 'z'] as const;
@@ -60,29 +60,16 @@ export function cutAlong(
   );
 }
 
-/** The DFT of complex pairs along an axis, or its inverse. Negative wavenumbers come first, so that they rise. */
-export function transformAlong(
-  pairs: Float64Array,
-  shape: readonly number[],
-  axis: number,
-  isInverse: boolean,
-): Float64Array {
+/** Replaces complex pairs by their DFT along an axis, or its inverse. Negative wavenumbers come first, so that they rise. */
+export function transformAlong(pairs: Float64Array, shape: readonly number[], axis: number, isInverse: boolean): void {
   const count = shape[axis];
-  const step = 2 * product(shape.slice(axis + 1));
-  const result = new Float64Array(pairs.length);
-  const line = new Float64Array(2 * count);
-  const readShift = isInverse ? count >> 1 : 0;
-  const writeShift = isInverse ? 0 : count >> 1;
-  for (let block = 0; block < pairs.length; block += count * step) {
-    for (let first = block; first < block + step; first += 2) {
-      for (let at = 0; at < 2 * count; at++)
-        line[at] = pairs[first + (((at >> 1) + readShift) % count) * step + (at & 1)];
-      const turned = isInverse ? ifft(line) : fft(line);
-      for (let at = 0; at < 2 * count; at++)
-        result[first + (((at >> 1) + writeShift) % count) * step + (at & 1)] = turned[at];
-    }
-  }
-  return result;
+  const inner = product(shape.slice(axis + 1));
+  const inOrder = Uint32Array.from({ length: count }, (_, at) => at);
+  const shifted = inOrder.map((at) => (at + (count >> 1)) % count);
+  if (!isInverse) return backend().fftLines(pairs, { inner, reads: inOrder, writes: shifted, scale: 1 });
+  // The inverse DFT is the DFT with its bins in reverse order.
+  const writes = inOrder.map((at) => (count - at) % count);
+  backend().fftLines(pairs, { inner, reads: shifted, writes, scale: 1 / count });
 }
 
 /** The wavenumber axis that the DFT of a position axis has, or the reverse. */

@@ -226,10 +226,12 @@ export class ScalarField extends Values implements Result {
         `The transform needs axes that hold ${from}s, and this field has: ${fitting.join(', ') || 'none'}.`,
       );
     }
+    const pairs = this.complex ? this.data.slice() : pairsOf(this);
     return [...directions].reduce((field, name) => {
       const axis = SPACE.indexOf(name);
       const changes = { [name]: conjugateAxis(field.space[axis], name), complex: true };
-      return field.with(transformAlong(pairsOf(field), field.shape, axis + 1, from === 'wavenumber'), changes);
+      transformAlong(pairs, field.shape, axis + 1, from === 'wavenumber');
+      return field.with(pairs, changes);
     }, this);
   }
 }

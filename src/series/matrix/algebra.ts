@@ -1,7 +1,7 @@
 // Linear algebra at each sample or bin of a grid of series.
 import { StrainflowError } from '../../core/errors.js';
-import { allFinite } from '../../dsp/arrays.js';
-import { complexDeterminant, invertComplex } from '../../dsp/complex-matrix.js';
+import { allFinite, uninitialised } from '../../dsp/arrays.js';
+import { ComplexSolver } from '../../dsp/complex-matrix.js';
 import { addProducts, pairsOf } from '../../dsp/elementwise.js';
 import { conversionFactor, divideUnits, multiplyUnits, raiseUnit, unitFactor } from '../units.js';
 import type { Values } from '../values.js';
@@ -23,27 +23,53 @@ function inFactoredUnits<One extends Values>(grid: Grid<One>): One[][] {
   );
 }
 
+// Points that are gathered at once, since going round all the elements for each one would defeat the cache.
+const BATCH = 64;
+
+function copyStrided(
+  count: number,
+  source: Float64Array,
+  from: number,
+  step: number,
+  target: Float64Array,
+  to: number,
+  stride: number,
+): void {
+  for (let index = 0; index < count; index++) target[to + index * stride] = source[from + index * step];
+}
+
 /** Runs `compute` on the complex matrix at each point. It gives one pair for each of `units`, or undefined for NaN. */
 function atEachPoint<One extends Values>(
   elements: readonly One[],
   units: readonly string[],
-  compute: (matrix: Float64Array) => ArrayLike<number> | undefined,
+  compute: (matrix: Float64Array) => Float64Array | undefined,
 ): One[] {
   const [first] = elements;
   const complex = elements.some((one) => one.complex);
   const points = first.data.length / (first.complex ? 2 : 1);
   const parts = complex ? 2 : 1;
   const inputs = elements.map((one) => (complex ? pairsOf(one) : one.data));
-  const outputs = units.map(() => new Float64Array(points * parts));
-  const matrix = new Float64Array(2 * elements.length);
-  for (let point = 0; point < points; point++) {
-    for (let index = 0; index < inputs.length; index++) {
-      for (let part = 0; part < parts; part++) matrix[2 * index + part] = inputs[index][point * parts + part];
+  const outputs = units.map(() => uninitialised(points * parts));
+  const table = new Float64Array(BATCH * 2 * inputs.length);
+  const matrices = Array.from({ length: BATCH }, (_, at) =>
+    table.subarray(2 * at * inputs.length, 2 * (at + 1) * inputs.length),
+  );
+  const results = new Float64Array(BATCH * 2 * outputs.length);
+  for (let from = 0; from < points; from += BATCH) {
+    const count = Math.min(BATCH, points - from);
+    for (let part = 0; part < parts; part++)
+      inputs.forEach((input, at) =>
+        copyStrided(count, input, from * parts + part, parts, table, 2 * at + part, 2 * inputs.length),
+      );
+    for (let point = 0, at = 0; point < count; point++, at += 2 * outputs.length) {
+      const result = allFinite(matrices[point]) && compute(matrices[point]);
+      if (result) results.set(result, at);
+      else results.fill(NaN, at, at + 2 * outputs.length);
     }
-    const result = allFinite(matrix) ? compute(matrix) : undefined;
-    outputs.forEach((output, index) => {
-      for (let part = 0; part < parts; part++) output[point * parts + part] = result ? result[2 * index + part] : NaN;
-    });
+    for (let part = 0; part < parts; part++)
+      outputs.forEach((output, at) =>
+        copyStrided(count, results, 2 * at + part, 2 * outputs.length, output, from * parts + part, parts),
+      );
   }
   return outputs.map((data, index) => first.with(data, { unit: units[index], complex, quantity: undefined }));
 }
@@ -52,7 +78,8 @@ function atEachPoint<One extends Values>(
 export function inverseOf<One extends Values>(given: Grid<One>): One[] {
   const grid = inFactoredUnits(given);
   const units = grid.flatMap((_, down) => grid.map((row) => raiseUnit(row[down].unit, -1)));
-  const inverse = atEachPoint(grid.flat(), units, (matrix) => invertComplex(matrix, grid.length));
+  const solver = ComplexSolver.inverting(grid.length);
+  const inverse = atEachPoint(grid.flat(), units, (matrix) => solver.solve(matrix));
   if (inverse[0].data.some(Number.isFinite)) return inverse;
   throw new StrainflowError(
     'The matrix is singular, or has a gap, at every point. Leave out the rows and columns that are flat or repeat others.',
@@ -62,7 +89,11 @@ export function inverseOf<One extends Values>(given: Grid<One>): One[] {
 export function determinantOf<One extends Values>(given: Grid<One>): One {
   const grid = inFactoredUnits(given);
   const unit = grid.reduce((product, row, index) => multiplyUnits(product, row[index].unit), '');
-  return atEachPoint(grid.flat(), [unit], (matrix) => complexDeterminant(matrix, grid.length))[0];
+  const solver = new ComplexSolver(grid.length);
+  return atEachPoint(grid.flat(), [unit], (matrix) => {
+    solver.solve(matrix);
+    return solver.determinant;
+  })[0];
 }
 
 /** The sum of the products of a row and a column. */
@@ -71,9 +102,10 @@ export function innerProduct<One extends Values>(row: readonly One[], column: re
   const valuesOf = (one: One): Float64Array => (complex ? pairsOf(one) : one.data);
   const units = row.map((one, at) => multiplyUnits(one.unit, column[at].unit));
   const sums = { data: new Float64Array(valuesOf(row[0]).length), complex };
+  const work = uninitialised(sums.data.length);
   row[0].checkAxes(column[0]);
   row.forEach((one, at) =>
-    addProducts(sums, valuesOf(one), valuesOf(column[at]), conversionFactor(units[at], units[0])),
+    addProducts(sums, valuesOf(one), valuesOf(column[at]), conversionFactor(units[at], units[0]), work),
   );
   return row[0].with(sums.data, { complex, unit: units[0], quantity: undefined });
 }
