@@ -27,7 +27,9 @@ export function frequencyGrid(count: number, df: RatioLike, f0 = 0): Float64Arra
   const { numerator, denominator } = Ratio.from(df);
   const top = Number(numerator);
   const bottom = Number(denominator);
-  return tabulate(count, (bin) => f0 + (bin * top) / bottom);
+  const frequencies = new Float64Array(count);
+  for (let bin = 0; bin < count; bin++) frequencies[bin] = f0 + (bin * top) / bottom;
+  return frequencies;
 }
 
 /** The bins from `low` up to, but not including, `high`. An edge within rounding of a bin is at that bin. */
@@ -43,6 +45,18 @@ export function checkFrequencies(a: Float64Array, b: Float64Array): void {
   if (sameAxis(a, b)) return;
   const [one, other] = [a, b].map((axis) => `${axis.length} bins from ${axis[0]} to ${axis.at(-1)} Hz`);
   throw new StrainflowError(`The frequencies differ: ${one}, and ${other}. Crop or interpolate one of them.`);
+}
+
+// Spectra that are made from one another share their axis, which needs checking only once.
+const risingAxes = new WeakSet<Float64Array>();
+
+function checkRising(frequencies: Float64Array): void {
+  if (risingAxes.has(frequencies)) return;
+  for (let bin = 1; bin < frequencies.length; bin++) {
+    if (frequencies[bin] > frequencies[bin - 1]) continue;
+    throw new StrainflowError(`The frequencies do not rise at ${frequencies[bin]} Hz. Sort them, and drop repeats.`);
+  }
+  risingAxes.add(frequencies);
 }
 
 /** Real or complex values against frequency. */
@@ -76,11 +90,7 @@ export class FrequencySeries extends Values {
     if (this.frequencies.length !== bins) {
       throw new StrainflowError(`There are ${bins} values for ${this.length} frequencies. Give one for each.`);
     }
-    for (let bin = 1; bin < bins; bin++) {
-      const frequency = this.frequencies[bin];
-      if (frequency > this.frequencies[bin - 1]) continue;
-      throw new StrainflowError(`The frequencies do not rise at ${frequency} Hz. Sort them, and drop repeats.`);
-    }
+    checkRising(this.frequencies);
   }
 
   /** The number of bins. */

@@ -32,16 +32,21 @@ export function padded(
 
 /** Linear interpolation at fractional indices. Beyond the ends, and beside a gap, it is NaN. */
 export function samplesAt(data: Float64Array, width: number, positions: Float64Array): Float64Array {
-  const result = new Float64Array(positions.length * width).fill(NaN);
-  positions.forEach((position, index) => {
-    if (!(position >= 0 && position <= data.length / width - 1)) return;
+  const result = new Float64Array(positions.length * width);
+  const last = data.length / width - 1;
+  for (let index = 0; index < positions.length; index++) {
+    const position = positions[index];
+    if (!(position >= 0 && position <= last)) {
+      result.fill(NaN, index * width, (index + 1) * width);
+      continue;
+    }
     const left = Math.floor(position) * width;
-    const fraction = position % 1;
+    const fraction = position - Math.floor(position);
     for (let at = 0; at < width; at++) {
       const value = data[left + at];
       result[index * width + at] = fraction === 0 ? value : value + fraction * (data[left + width + at] - value);
     }
-  });
+  }
   return result;
 }
 
@@ -58,14 +63,18 @@ export function firstFrom(axis: Float64Array, value: number): number {
   return firstWhere(axis.length, (at) => axis[at] + 1e-12 * Math.abs(axis[at]) >= value);
 }
 
+const bytesOf = ({ buffer, byteOffset, byteLength }: Float64Array): Buffer =>
+  Buffer.from(buffer, byteOffset, byteLength);
+
 export function sameAxis(a: Float64Array, b: Float64Array): boolean {
-  return (
-    a === b || (a.length === b.length && a.every((value, at) => Math.abs(value - b[at]) <= 1e-12 * Math.abs(value)))
-  );
+  if (a === b || bytesOf(a).equals(bytesOf(b))) return true;
+  return a.length === b.length && a.every((value, at) => Math.abs(value - b[at]) <= 1e-12 * Math.abs(value));
 }
 
 /** The step of an axis; undefined if it is uneven, or a single point. */
 export function evenStep(axis: Float64Array): number | undefined {
   const step = (axis[axis.length - 1] - axis[0]) / (axis.length - 1);
-  return axis.every((value, at) => Math.abs(value - axis[0] - at * step) < 1e-7 * step) ? step : undefined;
+  for (let at = 0; at < axis.length; at++)
+    if (!(Math.abs(axis[at] - axis[0] - at * step) < 1e-7 * step)) return undefined;
+  return step;
 }

@@ -203,7 +203,8 @@ export abstract class Series extends Values implements Sampling, Segment {
     const step = this.rate.over(rate);
     const unit = Number(first.denominator * step.denominator);
     const [from, by] = [first, step].map((value) => value.times(first.denominator * step.denominator).toNumber());
-    const positions = tabulate(length, (index) => (from + index * by) / unit);
+    const positions = new Float64Array(length);
+    for (let index = 0; index < length; index++) positions[index] = (from + index * by) / unit;
     return this.with(samplesAt(this.data, widthOf(this.whole), positions), { start, rate });
   }
 

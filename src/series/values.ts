@@ -1,7 +1,7 @@
 import { StrainflowError } from '../core/errors.js';
 import { mean } from '../dsp/arrays.js';
 import { conjugatePairs } from '../dsp/complex.js';
-import { combine, type Numbers, type Operation, partOf, raise, unwrap } from '../dsp/elementwise.js';
+import { combine, combineWith, type Numbers, type Operation, partOf, raise, unwrap } from '../dsp/elementwise.js';
 import { extremes, finiteValues, median, variance } from '../dsp/statistics.js';
 import { conversionFactor, multiplyUnits, raiseUnit } from './units.js';
 
@@ -163,5 +163,5 @@ export abstract class Values {
 
 function converted({ data, unit }: { data: Float64Array; unit: string }, wanted: string): Float64Array {
   const factor = conversionFactor(unit, wanted);
-  return factor === 1 ? data : data.map((value) => value * factor);
+  return factor === 1 ? data : combineWith('multiply', data, factor);
 }
