@@ -1,9 +1,11 @@
 // Statistics of plain arrays, as NumPy and SciPy define them. The values must be finite: see `finiteValues`.
-import { allFinite, mean } from './arrays.js';
+import { mean } from './arrays.js';
+import { backend } from './backend/backend.js';
+import { select } from './order.js';
 
 /** The values without the NaN of gaps. The array itself if it has none. */
 export function finiteValues(values: Float64Array): Float64Array {
-  return allFinite(values) ? values : values.filter(Number.isFinite);
+  return backend().allFinite(values) ? values : values.filter(Number.isFinite);
 }
 
 export function sum(values: Float64Array): number {
@@ -31,12 +33,13 @@ export function extremes(values: Float64Array): [least: number, greatest: number
 
 /** The value below which each fraction of the values lie, interpolated linearly. NaN if there are no values. */
 export function quantiles(values: Float64Array, fractions: readonly number[]): number[] {
-  const sorted = values.slice().sort();
+  const copy = new Float64Array(values);
   return fractions.map((fraction) => {
-    const place = fraction * (sorted.length - 1);
+    if (copy.length === 0) return NaN;
+    const place = fraction * (copy.length - 1);
     const below = Math.floor(place);
-    if (below === place && below >= 0) return sorted[below];
-    return sorted[below] + (sorted[below + 1] - sorted[below]) * (place - below);
+    const low = select(copy, below);
+    return below === place ? low : low + (extremes(copy.subarray(below + 1))[0] - low) * (place - below);
   });
 }
 
@@ -110,11 +113,11 @@ export function mergeMoments(a: Moments, b: Moments): Moments {
 }
 
 /** NaN for constant values. */
-export function skewnessOf({ count, m2, m3 }: Moments): number {
+export function skewnessOf({ count, m2, m3 }: Pick<Moments, 'count' | 'm2' | 'm3'>): number {
   return (m3 / m2) * Math.sqrt(count / m2);
 }
 
 /** Fisher's excess kurtosis, which is 0 for Gaussian noise. NaN for constant values. */
-export function kurtosisOf({ count, m2, m4 }: Moments): number {
+export function kurtosisOf({ count, m2, m4 }: Pick<Moments, 'count' | 'm2' | 'm4'>): number {
   return (count * (m4 / m2)) / m2 - 3;
 }

@@ -34,7 +34,12 @@ export function slotOf(edges: Float64Array, value: number): number {
   // Even bins are the usual case, and need no search.
   const guess = Math.floor(((value - edges[0]) / (edges[bins] - edges[0])) * bins);
   if (edges[guess] <= value && value < edges[guess + 1]) return guess + 1;
-  return firstWhere(bins, (at) => value < edges[at]);
+  return searchedSlot(edges, value);
+}
+
+/** It is a function of its own, since a closure in `slotOf` would cost every call an allocation. */
+function searchedSlot(edges: Float64Array, value: number): number {
+  return firstWhere(edges.length - 1, (at) => value < edges[at]);
 }
 
 /** The share of an old bin's width that lies in a new slot. */

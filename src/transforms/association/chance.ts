@@ -3,7 +3,7 @@ import { mean } from '../../dsp/arrays.js';
 import { betaCdf, inverseSurvival } from '../../dsp/distributions.js';
 import { dot } from '../../dsp/statistics.js';
 import { EffectiveSamples } from './effective-samples.js';
-import { distanceSpread, ranks, sortedRuns } from './measures.js';
+import { centredRanks, distanceSpread, untiedPairs } from './measures.js';
 import { gridCells } from './mic.js';
 import type { AssociationMeasure } from './result.js';
 
@@ -18,16 +18,9 @@ export interface ChanceTerms {
 
 export const UNKNOWN: ChanceTerms = { effectiveSamples: NaN, term: NaN };
 
-/** Ranks from −1 to 1, with a mean of zero. */
-function centredRanks(values: Float64Array): Float64Array {
-  return ranks(values, (from, to) => (from + to) / values.length - 1);
-}
-
 /** One side's factor in the ratio of τ-b to ρ, which ties raise from 2/3 towards 1. */
 function tieFactor(values: Float64Array, ranked: Float64Array): number {
-  const { ends } = sortedRuns(values);
-  const untied = ends.reduce((pairs, to, run) => pairs + (ends[run - 1] ?? 0) * (to - (ends[run - 1] ?? 0)), 0);
-  return Math.sqrt((dot(ranked, ranked) * values.length) / untied);
+  return Math.sqrt((dot(ranked, ranked) * values.length) / untiedPairs(values));
 }
 
 /** Measures that see any dependence also see two spreads that both change slowly. */

@@ -1,7 +1,7 @@
 // How many independent pairs would let a correlation scatter as much by chance as pairs that come in order of time.
 import { storable } from '../../core/state/state.js';
-import { rfft } from '../../dsp/fft.js';
-import { dot, sum } from '../../dsp/statistics.js';
+import { backend } from '../../dsp/backend/backend.js';
+import { sum } from '../../dsp/statistics.js';
 
 const WINDOW = 1024;
 const BATCHES = 128;
@@ -34,17 +34,26 @@ function step(a: Sums, b: Sums): Sums {
   };
 }
 
+// Room for each side's spectrum of a window.
+const POWERS = [new Float64Array(WINDOW / 2 + 1), new Float64Array(WINDOW / 2 + 1)];
+
+/** Gives the power of a window's DFT without its mean, and writes that of each bin. */
+function powerOf(values: Float64Array, powers: Float64Array): number {
+  const pairs = backend().rfft(values);
+  const last = values.length >> 1;
+  let half = 0;
+  for (let bin = 1; bin <= last; bin++) half += powers[bin] = pairs[2 * bin] ** 2 + pairs[2 * bin + 1] ** 2;
+  return 2 * half - (values.length % 2 ? 0 : powers[last]);
+}
+
 /** Adds a window. If its phases were random, its sum of products would scatter as its two spectra overlap. */
 function withWindow(fast: Fast, sides: readonly Float64Array[]): Fast {
   const { length } = sides[0];
-  const [a, b] = sides.map((values) => rfft(values).fill(0, 0, 2));
-  const nyquist = (spectrum: Float64Array): number => (length % 2 ? 0 : spectrum[length] ** 2);
-  const [x, y] = [a, b].map((spectrum) => 2 * dot(spectrum, spectrum) - nyquist(spectrum));
+  const [x, y] = sides.map((values, side) => powerOf(values, POWERS[side]));
+  const [a, b] = POWERS;
   let overlap = 0;
-  for (let at = 2; x > 0 && y > 0 && at < a.length; at += 2) {
-    const product = ((a[at] * a[at] + a[at + 1] * a[at + 1]) / x) * ((b[at] * b[at] + b[at + 1] * b[at + 1]) / y);
-    overlap += at === length ? product : 2 * product;
-  }
+  for (let bin = 1; x > 0 && y > 0 && 2 * bin <= length; bin++)
+    overlap += (2 * bin === length ? 1 : 2) * (a[bin] / x) * (b[bin] / y);
   const deviation = (Math.sqrt(overlap * x) * Math.sqrt(y)) / length;
   return { x: fast.x + x / length, y: fast.y + y / length, deviation: Math.hypot(fast.deviation, deviation) };
 }
@@ -101,15 +110,27 @@ export class EffectiveSamples {
     const { batches, moments, pivot } = this;
     const [windowX, windowY] = this.window;
     const batch = 3 * Math.floor(this.count / this.batchLength);
+    const pivotX = pivot[0];
+    const pivotY = pivot[1];
+    let sumX = batches[batch];
+    let sumY = batches[batch + 1];
+    let sumXy = batches[batch + 2];
+    let momentX = moments[0];
+    let momentY = moments[1];
     for (let at = from, index = this.count, place = index % WINDOW; at < to; at++, index++, place++) {
-      const x = (windowX[place] = xs[at] - pivot[0]);
-      const y = (windowY[place] = ys[at] - pivot[1]);
-      batches[batch] += x;
-      batches[batch + 1] += y;
-      batches[batch + 2] += x * y;
-      moments[0] += index * x;
-      moments[1] += index * y;
+      const x = (windowX[place] = xs[at] - pivotX);
+      const y = (windowY[place] = ys[at] - pivotY);
+      sumX += x;
+      sumY += y;
+      sumXy += x * y;
+      momentX += index * x;
+      momentY += index * y;
     }
+    batches[batch] = sumX;
+    batches[batch + 1] = sumY;
+    batches[batch + 2] = sumXy;
+    moments[0] = momentX;
+    moments[1] = momentY;
     this.count += to - from;
   }
 

@@ -1,25 +1,47 @@
 // How strongly two sets of paired values go together. None of the sets may be constant.
 import { mean, tabulate } from '../../dsp/arrays.js';
+import { combineWith } from '../../dsp/elementwise.js';
+import { sortedIndices } from '../../dsp/order.js';
 import { dot, sum } from '../../dsp/statistics.js';
 
-/** The indices in rising order of their values, and where in that order each run of equal values ends. */
-export function sortedRuns(values: Float64Array): { order: Int32Array; ends: number[] } {
-  const order = new Int32Array(values.length).map((_, index) => index).sort((a, b) => values[a] - values[b]);
-  const ends: number[] = [];
-  for (let at = 1; at <= order.length; at++) if (values[order[at]] !== values[order[at - 1]]) ends.push(at);
-  return { order, ends };
+interface Runs {
+  readonly order: Int32Array;
+  readonly ends: Int32Array;
 }
 
-/** For each value, `rank` of the places in rising order that it shares with its equals. */
-export function ranks(values: Float64Array, rank: (from: number, to: number) => number): Float64Array {
+// A score and its chance level need the same order several times.
+const knownRuns = new WeakMap<Float64Array, Runs>();
+
+/** The indices in rising order of their values, and where each run of equal values ends. The values must never change. */
+export function sortedRuns(values: Float64Array): Runs {
+  const known = knownRuns.get(values);
+  if (known) return known;
+  const order = sortedIndices(values);
+  const ends = new Int32Array(order.length);
+  let last = 0;
+  for (let at = 1; at < order.length; at++) if (values[order[at]] !== values[order[at - 1]]) ends[last++] = at;
+  ends[last] = order.length;
+  const runs = { order, ends: ends.subarray(0, last + 1) };
+  knownRuns.set(values, runs);
+  return runs;
+}
+
+/** Ranks from −1 to 1, with a mean of zero. Equal values share their mean rank. */
+export function centredRanks(values: Float64Array): Float64Array {
   const { order, ends } = sortedRuns(values);
   const ranked = new Float64Array(values.length);
-  let from = 0;
-  for (const to of ends) {
-    for (let at = from; at < to; at++) ranked[order[at]] = rank(from, to);
-    from = to;
+  for (let run = 0, from = 0; run < ends.length; from = ends[run++]) {
+    for (let at = from; at < ends[run]; at++) ranked[order[at]] = (from + ends[run]) / values.length - 1;
   }
   return ranked;
+}
+
+/** The count of pairs whose two values differ. */
+export function untiedPairs(values: Float64Array): number {
+  const { ends } = sortedRuns(values);
+  let pairs = 0;
+  for (let run = 1; run < ends.length; run++) pairs += ends[run - 1] * (ends[run] - ends[run - 1]);
+  return pairs;
 }
 
 /** Fenwick's tree: sums of what has been put at the places below any one. */
@@ -42,36 +64,42 @@ class PrefixSums {
 }
 
 function normalised(values: Float64Array): Float64Array {
-  const centre = mean(values);
-  const centred = values.map((value) => value - centre);
-  const norm = Math.sqrt(dot(centred, centred));
-  return centred.map((value) => value / norm);
+  const centred = combineWith('subtract', values, mean(values));
+  return combineWith('divide', centred, Math.sqrt(dot(centred, centred)));
 }
 
 /** Spearman's ρ, with tied values given their mean rank. */
 export function spearman(x: Float64Array, y: Float64Array): number {
-  const [a, b] = [x, y].map((values) => normalised(ranks(values, (from, to) => from + to)));
+  const [a, b] = [x, y].map((values) => normalised(centredRanks(values)));
   return dot(a, b);
+}
+
+/** For each value, the index of its run of equals. */
+function denseRanks(values: Float64Array): Int32Array {
+  const { order, ends } = sortedRuns(values);
+  const places = new Int32Array(values.length);
+  for (let run = 0, at = 0; run < ends.length; run++) while (at < ends[run]) places[order[at++]] = run;
+  return places;
 }
 
 /** Kendall's τ-b, in n log n steps. */
 export function kendall(x: Float64Array, y: Float64Array): number {
   const { order, ends } = sortedRuns(x);
-  const places = ranks(y, (from) => from);
+  const places = denseRanks(y);
   const earlier = new PrefixSums(y.length);
+  const equals = new Int32Array(y.length);
   let surplus = 0;
-  let untied = 0;
-  let from = 0;
-  for (const to of ends) {
-    for (let at = from; at < to; at++) {
+  for (let run = 0, from = 0; run < ends.length; from = ends[run++]) {
+    for (let at = from; at < ends[run]; at++) {
       const place = places[order[at]];
-      surplus += earlier.below(place) - (from - earlier.below(place + 1));
+      surplus += 2 * earlier.below(place) + equals[place] - from;
     }
-    for (let at = from; at < to; at++) earlier.add(places[order[at]], 1);
-    untied += from * (to - from);
-    from = to;
+    for (let at = from; at < ends[run]; at++) {
+      earlier.add(places[order[at]], 1);
+      equals[places[order[at]]]++;
+    }
   }
-  return surplus / Math.sqrt(untied * sum(places));
+  return surplus / Math.sqrt(untiedPairs(x) * untiedPairs(y));
 }
 
 /** Each value's distances from all the others, added up. The values must sum to zero. */

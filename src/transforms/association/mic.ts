@@ -10,7 +10,7 @@ const CLUMPS = 15;
 type Runs = ReturnType<typeof sortedRuns>;
 
 /** Of the `ends` of runs that may not be split, those that make `parts` parts of sizes as equal as can be. */
-function equipartition(ends: readonly number[], parts: number): number[] {
+function equipartition(ends: Int32Array | readonly number[], parts: number): number[] {
   const count = ends[ends.length - 1];
   const cuts: number[] = [];
   let start = 0;

@@ -1,5 +1,6 @@
 import { storable } from '../../core/state/state.js';
 import { tabulate } from '../../dsp/arrays.js';
+import { select } from '../../dsp/order.js';
 
 /** A number from 0 to 1 that looks random, but is fixed by a row's place. */
 function lotOf(row: number): number {
@@ -48,7 +49,7 @@ export class Subsample {
     const held = this.arrays.map((array) => array.subarray(0, this.length));
     if (this.length <= limit) return held;
     const lots = held[held.length - 1];
-    const bar = lots.slice().sort()[limit - 1];
+    const bar = select(lots.slice(), limit - 1);
     const rows: number[] = [];
     for (let row = 0; rows.length < limit; row++) if (lots[row] <= bar) rows.push(row);
     return held.map((array) => tabulate(limit, (at) => array[rows[at]]));
