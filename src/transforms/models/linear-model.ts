@@ -1,3 +1,5 @@
+import { combineWith } from '../../dsp/elementwise.js';
+import { mixChannels } from '../../dsp/mix.js';
 import { rounded } from '../../core/text.js';
 import { tabulate } from '../../dsp/arrays.js';
 import type { Figure, Panel } from '../../series/figure.js';
@@ -62,16 +64,15 @@ export class LinearModel extends withFields<LinearModelInit>() implements Result
   /** The outputs for simultaneous samples of the inputs, or the reverse. If `isPerChannel`, for `channel` alone. @internal */
   map(columns: readonly Float64Array[], inverse: boolean, channel = 0): Float64Array[] {
     const { data, shape } = inverse ? this.backward : this.forward;
-    const [rows, width] = this.isPerChannel ? [1, 1] : shape;
-    return Array.from({ length: rows }, (_, row) => {
-      const output = new Float64Array(columns[0].length).fill(inverse ? this.center[channel + row] : 0);
-      columns.forEach((column, index) => {
-        const weight = data[channel + row * width + index];
-        const center = inverse ? 0 : this.center[channel + index];
-        for (let at = 0; at < output.length; at++) output[at] += weight * (column[at] - center);
-      });
-      return output;
-    });
+    if (!this.isPerChannel)
+      return mixChannels(columns, data, shape[0], inverse ? { after: this.center } : { before: this.center });
+    const center = this.center[channel];
+    const output = inverse
+      ? combineWith('multiply', columns[0], data[channel])
+      : combineWith('subtract', columns[0], center);
+    return [
+      inverse ? combineWith('add', output, center, output) : combineWith('multiply', output, data[channel], output),
+    ];
   }
 
   toTree(): Tree {

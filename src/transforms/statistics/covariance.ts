@@ -1,37 +1,9 @@
 import { storable } from '../../core/state/state.js';
-import { tabulate } from '../../dsp/arrays.js';
+import { paddedWidth } from '../../dsp/backend/array-loops.js';
+import { backend } from '../../dsp/backend/backend.js';
 
-// Rows that are worked on at once, so that they stay in the cache.
-const BATCH = 512;
-
-/** Adds to `sums[row, column]`, for the columns from `first` on, the products of `a` with each of `others`. */
-function addProducts(sums: Float64Array, row: number, first: number, a: Float64Array, others: Float64Array[]): void {
-  const start = row * others.length;
-  let column = first;
-  // Each sum grows one product at a time, so chunking never shows. Three at once keep the adder busy.
-  for (; column + 2 < others.length; column += 3) {
-    const b = others[column];
-    const c = others[column + 1];
-    const d = others[column + 2];
-    let u = sums[start + column];
-    let v = sums[start + column + 1];
-    let w = sums[start + column + 2];
-    for (let at = 0; at < a.length; at++) {
-      u += a[at] * b[at];
-      v += a[at] * c[at];
-      w += a[at] * d[at];
-    }
-    sums[start + column] = u;
-    sums[start + column + 1] = v;
-    sums[start + column + 2] = w;
-  }
-  for (; column < others.length; column++) {
-    const b = others[column];
-    let u = sums[start + column];
-    for (let at = 0; at < a.length; at++) u += a[at] * b[at];
-    sums[start + column] = u;
-  }
-}
+// A batch has this many values, so that it stays in the cache, but enough rows to repay copying the sums.
+const BATCH = { values: 4096, leastRows: 128 };
 
 /** The means and covariances of some columns of values, from sums that grow as rows come in. */
 export class Covariance {
@@ -57,29 +29,10 @@ export class Covariance {
   }
 
   add(columns: readonly Float64Array[]): void {
-    const { length } = columns[0];
-    const { pivot, sums, higher } = this;
-    if (this.count === 0) pivot.set(columns.map((column) => column[0]));
-    this.count += length;
-    let batch: Float64Array[] = [];
-    for (let from = 0; from < length; from += BATCH) {
-      const rows = Math.min(BATCH, length - from);
-      if (batch[0]?.length !== rows) batch = columns.map(() => new Float64Array(rows));
-      batch.forEach((offsets, index) => {
-        const column = columns[index];
-        const centre = pivot[index];
-        let total = sums[index];
-        for (let at = 0; at < rows; at++) total += offsets[at] = column[from + at] - centre;
-        sums[index] = total;
-      });
-      batch.forEach((offsets, index) => addProducts(this.products, index, index, offsets, batch));
-      if (!higher) continue;
-      const squares = batch.map((offsets) => tabulate(rows, (at) => offsets[at] * offsets[at]));
-      squares.forEach((own, index) => {
-        addProducts(higher.cubes, index, 0, own, batch);
-        addProducts(higher.fourths, index, index, own, squares);
-      });
-    }
+    if (this.count === 0) this.pivot.set(columns.map((column) => column[0]));
+    this.count += columns[0].length;
+    if (this.size <= 2 && !this.higher) this.addPair(columns[0], columns[this.size - 1]);
+    else this.addMany(columns);
   }
 
   mean(column: number): number {
@@ -123,6 +76,69 @@ export class Covariance {
       }
     }
     return signal > 0 ? Math.min(Math.max(noise / signal, 0), 1) : 0;
+  }
+
+  /** With one column, both arguments are that one. Each sum grows one term at a time, so chunking never shows. */
+  private addPair(xs: Float64Array, ys: Float64Array): void {
+    const { pivot, sums, products } = this;
+    const last = this.size - 1;
+    let sumX = sums[0];
+    let sumY = sums[last];
+    let xx = products[0];
+    let xy = products[last];
+    let yy = products[3 * last];
+    for (let at = 0; at < xs.length; at++) {
+      const x = xs[at] - pivot[0];
+      const y = ys[at] - pivot[last];
+      sumX += x;
+      sumY += y;
+      xx += x * x;
+      xy += x * y;
+      yy += y * y;
+    }
+    sums.set([sumX, sumY].slice(0, this.size));
+    products.set([xx, xy, 0, yy].slice(0, products.length));
+  }
+
+  /** The kernel takes only some widths, so it works on padded copies of the sums. */
+  private addMany(columns: readonly Float64Array[]): void {
+    const { length } = columns[0];
+    const { products, higher, size } = this;
+    const width = paddedWidth(size);
+    const rows = Math.min(Math.max(Math.floor(BATCH.values / width), BATCH.leastRows), length);
+    const table = new Float64Array(rows * width);
+    const kept = higher ? [products, higher.fourths, higher.cubes] : [products];
+    const padded = kept.map((matrix) => {
+      const wider = new Float64Array(width * width);
+      for (let row = 0; row < size; row++) wider.set(matrix.subarray(row * size, (row + 1) * size), row * width);
+      return wider;
+    });
+    for (let from = 0; from < length; from += rows) {
+      const offsets = table.subarray(0, (length - from) * width);
+      this.putOffsets(columns, from, offsets, width);
+      backend().addOuterProducts(offsets, offsets, padded[0], { columns: width, upper: true });
+      if (!higher) continue;
+      const squares = backend().combine('multiply', offsets, offsets);
+      backend().addOuterProducts(squares, squares, padded[1], { columns: width, upper: true });
+      backend().addOuterProducts(squares, offsets, padded[2], { columns: width });
+    }
+    kept.forEach((matrix, which) => {
+      for (let row = 0; row < size; row++) {
+        const first = matrix === higher?.cubes ? 0 : row;
+        matrix.set(padded[which].subarray(row * width + first, row * width + size), row * size + first);
+      }
+    });
+  }
+
+  /** Fills a table with the rows `from` one on, less the pivot, and adds them to the sums. */
+  private putOffsets(columns: readonly Float64Array[], from: number, table: Float64Array, width: number): void {
+    columns.forEach((column, index) => {
+      const centre = this.pivot[index];
+      let total = this.sums[index];
+      for (let at = from, place = index; place < table.length; place += width)
+        total += table[place] = column[at++] - centre;
+      this.sums[index] = total;
+    });
   }
 }
 storable('Covariance', Covariance);
