@@ -105,6 +105,22 @@ describe('on spectra', () => {
     expectClose(spectrum.apply(there, sf.applyResponse({ response, inverse: true })).data, spectrum.data, 1e-15);
   });
 
+  it.each([
+    [40, 1],
+    [40, 2],
+    [40, 39],
+    [40, 40],
+    [40, 101],
+    [9000, 12],
+  ])('smoothing %i bins over %i gives the plain means', (bins, width) => {
+    const data = noise(bins).map(Math.abs);
+    const expected = data.map((_, at) => {
+      const window = data.subarray(Math.max(at - (width >> 1), 0), at - (width >> 1) + width);
+      return window.reduce((sum, value) => sum + value) / window.length;
+    });
+    expectClose(new sf.FrequencySeries(data, { df: 1 }).apply(sf.smooth({ width })).data, expected, 1e-14);
+  });
+
   it('smoothing skips NaN, and a loud line does not drown later bins', () => {
     const spectrum = new sf.FrequencySeries([1e30, 1, 2, NaN, 6, -10], { df: 1 });
     expect([...spectrum.apply(sf.smooth({ width: 3 })).data.subarray(2)]).toEqual([1.5, 4, 8, 8]);

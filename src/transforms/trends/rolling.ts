@@ -4,6 +4,7 @@ import { choice, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { stateOf } from '../../core/state/state.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
+import { uninitialised } from '../../dsp/arrays.js';
 import { ROLLING_STATISTICS, rollingWindow } from '../../dsp/rolling.js';
 
 const options = z.strictObject({
@@ -27,12 +28,14 @@ function roller(
   const rolled = rollingWindow(statistic, length, ddof);
   const counts = { steps: 0, samples: 0 };
   const slide = (values: Float64Array): Float64Array[] => {
-    const output = new Float64Array(values.length);
+    const output = uninitialised(values.length);
     const { steps, samples } = counts;
-    for (let at = 0; at < values.length; at++) {
-      const count = Math.min(steps + at + 1, samples) - Math.max(steps + at + 1 - length, 0);
-      const value = rolled.step(values[at], count);
-      output[at] = count < minCount ? NaN : value;
+    for (let from = 0, to; from < values.length; from = to) {
+      const count = Math.min(steps + from + 1, samples) - Math.max(steps + from + 1 - length, 0);
+      // Once the window is full it stays so, up to the last sample.
+      to = count === length ? Math.min(values.length, samples - steps) : from + 1;
+      rolled.slide(values.subarray(from, to), count, output.subarray(from, to));
+      if (count < minCount) output.fill(NaN, from, to);
     }
     counts.steps += values.length;
     return [output.subarray(Math.max(0, after - steps))];

@@ -16,6 +16,15 @@ describe('rolling', () => {
     expect(rolled([1, 2, 6, 4, 0], { window: 2, statistic: 'max', minCount: 2 })).toEqual([NaN, 2, 6, 6, 4]);
   });
 
+  it.each([1, 2, 9, 16])('gives the median of every %i samples, with ties too', (window) => {
+    const data = [...noise(300).map((value) => Math.round(4 * value) + 20)];
+    const expected = data.map((_, at) => {
+      const sorted = data.slice(Math.max(at + 1 - window, 0), at + 1).sort((a, b) => a - b);
+      return (sorted[sorted.length >> 1] + sorted[(sorted.length - 1) >> 1]) / 2;
+    });
+    expect(rolled(data, { window, statistic: 'median' })).toEqual(expected);
+  });
+
   it('is as exact after a glitch, and on an offset, as without', () => {
     const quiet = noise(1000).map((value) => Math.round(value * 1024) / 1024);
     const loud = quiet.map((value, at) => 2 ** 30 + (at === 100 ? 1e15 : value));
