@@ -28,7 +28,8 @@ function peaksOf(series: FrequencySeries | TimeSeries, channel: string, limits: 
     series instanceof FrequencySeries
       ? ['frequency', 'Hz', series.frequencies, 0]
       : ['time', 's', series.times(series.start), series.start.toNumber()];
-  const tall = localMaxima(data).filter((index) => data[index] >= (limits.height ?? -Infinity));
+  const { height } = limits;
+  const tall = height === undefined ? localMaxima(data) : localMaxima(data).filter((index) => data[index] >= height);
   const apart = limits.distance ? thinPeaks(data, tall, limits.distance, (index) => axis[index]) : tall;
   const measured = measurePeaks(data, apart, limits.prominence);
   const [lefts, rights] = (['left', 'right'] as const).map((side) =>
