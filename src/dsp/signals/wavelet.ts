@@ -1,6 +1,6 @@
 import { nextPowerOfTwo } from '../arrays.js';
 import { fromReal } from '../complex.js';
-import { fft, ifft } from '../fft.js';
+import { fft } from '../fft.js';
 
 /** Cycles from the centre of a Morlet wavelet to where it has fallen below rounding. */
 export function morletReach(bandwidth: number): number {
@@ -20,17 +20,20 @@ export function morletTransform(
   const padded = new Float64Array(length);
   padded.set(samples);
   const spectrum = fft(fromReal(padded));
+  const product = new Float64Array(2 * length);
   return (frequency) => {
-    const product = new Float64Array(2 * length);
+    product.fill(0);
     const centre = frequency * length;
     const reach = (6 * frequency * length) / (Math.PI * Math.sqrt(bandwidth));
     // What reaches past either end of the spectrum wraps round, as it does for a sampled wavelet.
     for (let bin = Math.ceil(centre - reach); bin <= centre + reach; bin++) {
-      const gain = Math.exp(-bandwidth * (Math.PI * (bin / centre - 1)) ** 2) / Math.sqrt(frequency);
+      const gain = Math.exp(-bandwidth * (Math.PI * (bin / centre - 1)) ** 2) / (length * Math.sqrt(frequency));
       const at = 2 * (bin & (length - 1));
-      product[at] += gain * spectrum[at];
-      product[at + 1] += gain * spectrum[at + 1];
+      // The inverse DFT is the DFT of the bins in reverse order.
+      const to = 2 * (-bin & (length - 1));
+      product[to] += gain * spectrum[at];
+      product[to + 1] += gain * spectrum[at + 1];
     }
-    return ifft(product).subarray(0, 2 * samples.length);
+    return fft(product).subarray(0, 2 * samples.length);
   };
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { choice } from '../../core/element/options.js';
-import { tabulate } from '../../dsp/arrays.js';
+import { partOf } from '../../dsp/elementwise.js';
 import { irfft, rfft } from '../../dsp/fft.js';
 import { perRecord, recordLatency, recordOptions } from '../support/per-record.js';
 
@@ -31,11 +31,14 @@ export const cepstrum = defineTransform({
       nanReason: 'the spectrum has an empty bin: set floor',
       compute({ data, length }): Float64Array {
         const pairs = rfft(data);
-        const logarithm = tabulate(pairs.length, (at) => {
-          if (at % 2) return kind === 'complex' ? Math.atan2(pairs[at], pairs[at - 1]) : 0;
-          return Math.log(Math.hypot(pairs[at], pairs[at + 1]) ** (kind === 'power' ? 2 : 1) + floor);
-        });
-        return irfft(logarithm, length);
+        const sizes = partOf({ data: pairs, complex: true }, 'magnitude');
+        const phases = kind === 'complex' ? partOf({ data: pairs, complex: true }, 'phase') : undefined;
+        const isPower = kind === 'power';
+        for (let bin = 0; bin < sizes.length; bin++) {
+          pairs[2 * bin] = Math.log((isPower ? sizes[bin] ** 2 : sizes[bin]) + floor);
+          pairs[2 * bin + 1] = phases ? phases[bin] : 0;
+        }
+        return irfft(pairs, length);
       },
     })),
 });

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { choice, hertz, interval } from '../../core/element/options.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { geometricSpace } from '../../dsp/arrays.js';
+import { geometricSpace, uninitialised } from '../../dsp/arrays.js';
 import { morletReach, morletTransform } from '../../dsp/signals/wavelet.js';
 import { checkBelowNyquist, frequencyList, rowRate, samplesPerRow } from '../support/frequencies.js';
 import { perRecord, recordLatency, type RecordWindows } from '../support/per-record.js';
@@ -56,7 +56,7 @@ export const cwt = defineTransform({
         output: { frequencies, complex: true, quantity: 'wavelet transform' },
         step: samplesPerRow(rate, options.outputRate),
         compute({ data }, { first, step, count }): Float64Array {
-          const rows = new Float64Array(count * 2 * cycles.length);
+          const rows = uninitialised(count * 2 * cycles.length);
           const transform = morletTransform(data, options.bandwidth, cycles[0]);
           cycles.forEach((frequency, bin) => {
             const pairs = transform(frequency);

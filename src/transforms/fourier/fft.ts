@@ -5,7 +5,8 @@ import { StrainflowError } from '../../core/errors.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
 import type { Ratio } from '../../core/time/ratio.js';
 import { concatenate } from '../../dsp/arrays.js';
-import { pairsOf } from '../../dsp/elementwise.js';
+import { backend } from '../../dsp/backend/backend.js';
+import { combineWith, pairsOf } from '../../dsp/elementwise.js';
 import * as fourier from '../../dsp/fft.js';
 import { frequencyGrid, FrequencySeries } from '../../series/frequency-series.js';
 import type { TimeSeries } from '../../series/time-series.js';
@@ -14,9 +15,18 @@ import { binsOf, fromSpectra, realLength } from './from-spectra.js';
 
 /** GWpy's one-sided amplitudes: every bin but the first is doubled, Nyquist too. */
 export function amplitudes(dft: Float64Array, length: number): Float64Array {
-  const values = new Float64Array(dft.length);
-  for (let at = 0; at < values.length; at++) values[at] = ((at < 2 ? 1 : 2) * dft[at]) / length;
+  const values = combineWith('divide', dft, length / 2);
+  values[0] /= 2;
+  values[1] /= 2;
   return values;
+}
+
+/** The reverse of `amplitudes`. */
+function dftOf(values: Float64Array, length: number): Float64Array {
+  const dft = combineWith('multiply', values, length / 2);
+  dft[0] *= 2;
+  dft[1] *= 2;
+  return dft;
 }
 
 const rotated = (pairs: Float64Array, by: number): Float64Array =>
@@ -27,15 +37,16 @@ function spectrumOf(
   fftLength?: Ratio,
 ): FrequencySeries {
   const length = fftLength ? samplesIn(fftLength, rate, 'fftLength') : record.length;
-  const samples = new Float64Array(complex ? 2 * length : length);
-  samples.set(data.subarray(0, samples.length));
+  const size = complex ? 2 * length : length;
+  const samples =
+    size > data.length ? concatenate([data, new Float64Array(size - data.length)]) : data.subarray(0, size);
   const about = { name, unit, quantity: 'fft', complex: true, epoch: start };
   const df = rate.over(length);
   if (!complex) return new FrequencySeries(amplitudes(fourier.rfft(samples), length), { ...about, df });
   const negative = length >> 1;
   const grid = frequencyGrid(length, df);
   const frequencies = grid.map((_, bin) => (bin < negative ? -grid[negative - bin] : grid[bin - negative]));
-  const values = rotated(fourier.fft(samples), length - negative).map((value) => value / length);
+  const values = combineWith('divide', rotated(fourier.fft(samples), length - negative), length);
   return new FrequencySeries(values, { ...about, frequencies });
 }
 
@@ -75,7 +86,7 @@ export const ifft = defineTransform({
     fromSpectra((spectrum) => {
       const { df, negative } = binsOf(spectrum.frequencies);
       const pairs = pairsOf(spectrum);
-      const bad = pairs.findIndex((value) => !Number.isFinite(value));
+      const bad = backend().allFinite(pairs) ? -1 : pairs.findIndex((value) => !Number.isFinite(value));
       if (bad >= 0)
         throw new StrainflowError(
           `The bin at ${spectrum.frequencies[bad >> 1]} Hz is not finite. Give it a value, such as 0.`,
@@ -83,11 +94,8 @@ export const ifft = defineTransform({
       const length = negative > 0 ? spectrum.length : realLength(spectrum.length, df, rate);
       const data =
         negative > 0
-          ? fourier.ifft(rotated(pairs, negative)).map((value) => value * length)
-          : fourier.irfft(
-              pairs.map((value, at) => (value * length) / (at < 2 ? 1 : 2)),
-              length,
-            );
+          ? combineWith('multiply', fourier.ifft(rotated(pairs, negative)), length)
+          : fourier.irfft(dftOf(pairs, length), length);
       return { data, rate: df.times(length), complex: negative > 0 };
     }),
 });

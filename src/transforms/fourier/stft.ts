@@ -4,8 +4,10 @@ import { defineTransform } from '../../core/element/define.js';
 import { choice, sampleRate } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
-import type { Sampling } from '../../core/stream/buffer.js';
-import { irfft, rfft } from '../../dsp/fft.js';
+import { type Sampling, widthOf } from '../../core/stream/buffer.js';
+import { uninitialised } from '../../dsp/arrays.js';
+import { backend } from '../../dsp/backend/backend.js';
+import { irfft } from '../../dsp/fft.js';
 import { dot, sum } from '../../dsp/statistics.js';
 import { makeWindow } from '../../dsp/windows.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
@@ -27,7 +29,7 @@ function divisorOf(scaling: Scaling, window: Float64Array, rate: number): number
 
 /**
  * FFT segments of `length` samples, centred on every `hop`th sample. Beyond the ends of the stretch they hold zeros.
- * `compute` may change its segment.
+ * `compute` may change its segment, and what it gives is copied at once.
  */
 export function centredFftSegments(
   stretch: Stretch,
@@ -37,13 +39,32 @@ export function centredFftSegments(
 ): StretchProcessor {
   const half = length >> 1;
   const plan = { stride: hop, before: half, after: Math.max(0, length - half - hop) };
+  const width = widthOf({ ...stretch, ...output });
+  const fftSegment = new Float64Array(length);
+  // The rows of each call go into one array, since an array for each would cost more than a short FFT does.
+  let rows: Float64Array = new Float64Array(0);
+  let filled = 0;
   const cutter = blocks(stretch, plan, ({ samples, start, beginsLate }) => {
     if (beginsLate) return undefined;
-    const fftSegment = new Float64Array(length);
+    if (start < half || samples.length < length) fftSegment.fill(0);
     fftSegment.set(samples.subarray(0, start + length - half), half - start);
-    return compute(fftSegment);
+    rows.set(compute(fftSegment), filled);
+    filled += width;
+    return undefined;
   });
-  return sizeChecked(stretch, { ...cutter, output: { ...output, rate: stretch.rate.over(hop) } });
+  /** Gives the rows that `cut` makes, which are centred within so many `samples`. */
+  const rowsOf = (samples: number, cut: () => unknown): Float64Array[] => {
+    rows = uninitialised(Math.ceil(samples / hop) * width);
+    filled = 0;
+    cut();
+    return [rows.subarray(0, filled)];
+  };
+  return sizeChecked(stretch, {
+    state: cutter.state,
+    output: { ...output, rate: stretch.rate.over(hop) },
+    push: (samples) => rowsOf(samples.length, () => cutter.push(samples)),
+    finish: () => rowsOf(hop + plan.after, () => cutter.finish()),
+  });
 }
 
 /** The complex short-time Fourier transform. */
@@ -61,12 +82,12 @@ export const stft = defineTransform({
       const plan = welchPlan(options, stretch.rate);
       const window = makeWindow(plan.window, plan.length);
       const divisor = divisorOf(options.scaling, window, plan.rate);
+      const weights = window.map((weight) => weight / divisor);
       const frequencies = frequencyGrid((plan.length >> 1) + 1, stretch.rate.over(plan.length));
       const unit = options.scaling === 'density' ? multiplyUnits(stretch.unit, 'Hz', -0.5) : stretch.unit;
-      return centredFftSegments(stretch, plan, { frequencies, unit, complex: true, quantity: 'STFT' }, (fftSegment) => {
-        for (let at = 0; at < fftSegment.length; at++) fftSegment[at] *= window[at] / divisor;
-        return rfft(fftSegment);
-      });
+      return centredFftSegments(stretch, plan, { frequencies, unit, complex: true, quantity: 'STFT' }, (fftSegment) =>
+        backend().rfft(backend().combine('multiply', fftSegment, weights, fftSegment)),
+      );
     }),
 });
 

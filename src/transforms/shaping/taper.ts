@@ -9,13 +9,26 @@ import { perRecord } from '../support/per-record.js';
 
 type Side = 'both' | 'left' | 'right';
 
-/** The weight of each sample of a record of `total`. Ramps of unequal lengths are both cut from the longer, as in GWpy 4. */
-function ramps(side: Side, [rising, falling]: readonly number[], total: number): (index: number) => number {
+/**
+ * Tapers the samples from `position` on, of a record of `total`. Ramps of unequal lengths are both cut from the longer,
+ * as in GWpy 4.
+ */
+function tapered(
+  samples: Float64Array,
+  side: Side,
+  [rising, falling]: readonly number[],
+  position: number,
+  total: number,
+): Float64Array {
   const left = side === 'right' ? 0 : rising;
   const right = side === 'left' ? 0 : falling;
-  const ramp = (at: number, length: number): number =>
-    at < length ? 0.5 - 0.5 * Math.cos((2 * Math.PI * at) / (2 * Math.max(left, right) - 1)) : 1;
-  return (index) => ramp(index, left) * ramp(total - 1 - index, right);
+  if (position >= left && position + samples.length <= total - right) return samples;
+  const ramp = (at: number): number => 0.5 - 0.5 * Math.cos((2 * Math.PI * at) / (2 * Math.max(left, right) - 1));
+  const values = samples.slice();
+  for (let at = 0; at < Math.min(left - position, values.length); at++) values[at] *= ramp(position + at);
+  for (let at = Math.max(total - right - position, 0); at < values.length; at++)
+    values[at] *= ramp(total - 1 - position - at);
+  return values;
 }
 
 /** From each end to its second turning point. */
@@ -42,15 +55,15 @@ export const taper = defineTransform({
     duration
       ? perChannel((stretch) => {
           const length = samplesIn(duration, stretch.rate, 'duration');
-          return blocks(stretch, { stride: length, after: length }, ({ samples, end, position, atEnd }) => {
-            const weight = ramps(side, [length, length], atEnd ? position + samples.length : Infinity);
-            return samples.subarray(0, end).map((value, at) => value * weight(position + at));
-          });
+          return blocks(stretch, { stride: length, after: length }, ({ samples, end, position, atEnd }) =>
+            tapered(
+              samples.subarray(0, end),
+              side,
+              [length, length],
+              position,
+              atEnd ? position + samples.length : Infinity,
+            ),
+          );
         })
-      : perRecord({}, () => ({
-          compute({ data }): Float64Array {
-            const weight = ramps(side, naturalLengths(data), data.length);
-            return data.map((value, at) => value * weight(at));
-          },
-        })),
+      : perRecord({}, () => ({ compute: ({ data }) => tapered(data, side, naturalLengths(data), 0, data.length) })),
 });
