@@ -1,10 +1,17 @@
 // Nonlinear least squares. `ml-levenberg-marquardt` damps and stops by absolute amounts, so it cannot fit at the scale
 // of strain, and does not say whether it converged.
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
-import { tabulate } from './arrays.js';
+import { concatenate } from './arrays.js';
+import { backend } from './backend/backend.js';
+import { combineWith } from './elementwise.js';
 import { dot } from './statistics.js';
 
 type Residuals = (parameters: Float64Array) => Float64Array;
+
+export interface Evaluation {
+  readonly errors: Float64Array;
+  readonly slopes?: Float64Array[];
+}
 
 interface LeastSquaresOptions {
   readonly lower?: ArrayLike<number>;
@@ -12,6 +19,8 @@ interface LeastSquaresOptions {
   /** It stops when a step gains less than this share of the sum of squares. */
   readonly tolerance?: number;
   readonly maxIterations?: number;
+  /** Gives the residuals with their derivative by each parameter, where that is known. */
+  readonly withSlopes?: (parameters: Float64Array) => Evaluation;
 }
 
 /**
@@ -39,7 +48,8 @@ export function jacobian(
       const ratio = Math.sqrt(change / 2) / effect;
       if (ratio > 0.03 && (ratio < 30 || step <= least)) {
         steps[index] = step;
-        return tabulate(here.length, (row) => (above[row] - below[row]) / (high - low));
+        const differences = backend().combine('subtract', above, below);
+        return combineWith('divide', differences, high - low, differences);
       }
       step = Math.max(step / (Math.min(Math.max(ratio, 1e-3), 1e3) || 1e3), least);
     }
@@ -50,12 +60,15 @@ export function jacobian(
 /** (JᵀJ + damping·diag JᵀJ)⁻¹, for the columns of J. Undefined if they are not independent. */
 export function normalInverse(columns: readonly Float64Array[], damping = 0): Matrix | undefined {
   const { length } = columns;
-  const norms = columns.map((column) => Math.sqrt(dot(column, column)));
-  if (length === 0 || !norms.every((norm) => norm > 0 && norm < Infinity)) return undefined;
+  if (length === 0) return undefined;
+  const rows = concatenate(columns);
+  const products = backend().product(rows, rows, { depth: columns[0].length, lowerResult: true });
+  const norms = columns.map((_, at) => Math.sqrt(products[at * length + at]));
+  if (!norms.every((norm) => norm > 0 && norm < Infinity)) return undefined;
   const scaled = Matrix.eye(length, length, 1 + damping);
   for (let a = 0; a < length; a++) {
     for (let b = 0; b < a; b++) {
-      const cosine = dot(columns[a], columns[b]) / norms[a] / norms[b];
+      const cosine = products[a * length + b] / norms[a] / norms[b];
       scaled.set(a, b, cosine).set(b, a, cosine);
     }
   }
@@ -76,15 +89,15 @@ export function leastSquares(
   const { lower, upper, tolerance = 1e-14, maxIterations = 500 } = options;
   const bounded = (value: number, at: number): number =>
     Math.min(Math.max(value, lower?.[at] ?? -Infinity), upper?.[at] ?? Infinity);
-  const evaluate = (parameters: Float64Array): { parameters: Float64Array; errors: Float64Array; cost: number } => {
-    const errors = residuals(parameters);
-    return { parameters, errors, cost: dot(errors, errors) };
+  const evaluate = (parameters: Float64Array): Evaluation & { parameters: Float64Array; cost: number } => {
+    const found = options.withSlopes?.(parameters) ?? { errors: residuals(parameters) };
+    return { ...found, parameters, cost: dot(found.errors, found.errors) };
   };
   let best = evaluate(start.map(bounded));
   const steps = best.parameters.map((value) => Math.abs(value) * 1e-6 || 1e-6);
   for (let iteration = 0, damping = 1e-3, converged = false; ; iteration++) {
     const { parameters, errors, cost } = best;
-    const slopes = jacobian(residuals, parameters, 1e-6 * size, options, steps);
+    const slopes = best.slopes ?? jacobian(residuals, parameters, 1e-6 * size, options, steps);
     if (converged || iteration === maxIterations) return { parameters, cost, slopes, converged };
     const downhill = slopes.map((column) => -dot(column, errors));
     // A parameter stays put if it has no effect, or presses against its bound.
@@ -99,6 +112,8 @@ export function leastSquares(
       free.forEach((at, row) => (moved[at] = bounded(moved[at] + (step?.get(row, 0) ?? 0), at)));
       const trial = evaluate(moved);
       if (trial.cost < cost) best = trial;
+      // A step that promises no gain ends the search, since more damping would promise less.
+      else if (step && step.dot(Matrix.columnVector(gradient)) < tolerance * cost) break;
     }
     damping = Math.max(damping / 100, 1e-13);
     converged = !(cost - best.cost > tolerance * cost);

@@ -178,6 +178,30 @@ describe('curve fitting', () => {
     for (const [name, value] of Object.entries(truth)) expectClose([parameters[name]], [value], 1e-7);
   });
 
+  it.each([
+    ['gaussian', (t, p) => p.amplitude * Math.exp(-(((t - p.center) / p.sigma) ** 2) / 2), { center: 4, sigma: 3 }],
+    ['lorentzian', (t, p) => p.amplitude / (1 + ((t - p.center) / p.halfWidth) ** 2), { center: 4, halfWidth: 2 }],
+    ['exponential', (t, p) => p.amplitude * Math.exp(-t / p.tau), { tau: 3 }],
+    ['powerLaw', (t, p) => p.amplitude * t ** p.index, { index: -1 }],
+    [
+      'dampedSine',
+      (t, p) => p.amplitude * Math.sin(2 * Math.PI * p.frequency * t + p.phase) * Math.exp(-t / p.tau),
+      { frequency: 1, phase: 1, tau: 4 },
+    ],
+  ] as [string, (t: number, p: Record<string, number>) => number, object][])(
+    "a %s's derivatives give the errors that differences do",
+    (model, curve, others) => {
+      const initial = { amplitude: 5, ...others, offset: 8 };
+      const own = (t: number, p: Record<string, number>) => curve(t, p) + p.offset;
+      const points = { x, y: noise(400).map((error, at) => own(x[at], initial) + 0.01 * error) };
+      for (const more of [{}, { log: true, sigma: 0.01, fixed: { amplitude: 5 } }]) {
+        const named = sf.curveFit(points, { model: model as 'sine', offset: true, initial, ...more });
+        const differenced = sf.curveFit(points, { model: own, initial, ...more });
+        for (const name of Object.keys(initial)) expectClose([named.errors[name]], [differenced.errors[name]], 1e-5);
+      }
+    },
+  );
+
   it('has the errors of a straight line, and honours fixed values and bounds', () => {
     const y = noise(400).map((error, at) => 2 * x[at] + 0.1 * error);
     const fit = sf.curveFit(

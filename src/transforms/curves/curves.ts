@@ -1,5 +1,7 @@
 // The curves that can be fitted by name, each with a first guess from the data.
 import { mean, nextPowerOfTwo, tabulate } from '../../dsp/arrays.js';
+import { backend } from '../../dsp/backend/backend.js';
+import { combineWith } from '../../dsp/elementwise.js';
 import { rfft } from '../../dsp/fft.js';
 import { dot, median } from '../../dsp/statistics.js';
 
@@ -7,7 +9,8 @@ export type Parameters = Readonly<Record<string, number>>;
 export type Curve = (x: number, parameters: Parameters) => number;
 
 export interface Shape {
-  readonly curve: Curve;
+  /** Writes the curve at each `x`, and its derivative by each parameter, in the order that `guess` gives them. */
+  curve(x: Float64Array, parameters: Parameters, values: Float64Array, slopes: readonly Float64Array[]): void;
   /** A first guess at every parameter of the curve, from points sorted by `x`. */
   guess(x: Float64Array, y: Float64Array): Parameters;
 }
@@ -24,7 +27,8 @@ function line(x: Float64Array, y: Float64Array, weights = x.map(() => 1)): { slo
 }
 
 function peak(x: Float64Array, y: Float64Array): { amplitude: number; center: number; halfWidth: number } {
-  const top = y.reduce((best, value, at) => (Math.abs(value) > Math.abs(y[best]) ? at : best), 0);
+  let top = 0;
+  for (let at = 1; at < y.length; at++) if (Math.abs(y[at]) > Math.abs(y[top])) top = at;
   const halfway = (step: number): number => {
     let at = top;
     while (y[at] / y[top] > 0.5 && at + step in y) at += step;
@@ -50,23 +54,54 @@ function oscillation(x: Float64Array, y: Float64Array): { amplitude: number; fre
 }
 
 const logarithms = (values: Float64Array): Float64Array => values.map((value) => Math.log(Math.abs(value)));
-const sine: Curve = (x, { amplitude, frequency, phase }) => amplitude * Math.sin(2 * Math.PI * frequency * x + phase);
+
+const sine: Shape['curve'] = (x, { amplitude, frequency, phase }, values, [byAmplitude, byFrequency, byPhase]) => {
+  for (let at = 0; at < x.length; at++) {
+    const angle = 2 * Math.PI * frequency * x[at] + phase;
+    values[at] = amplitude * (byAmplitude[at] = Math.sin(angle));
+    byFrequency[at] = 2 * Math.PI * x[at] * (byPhase[at] = amplitude * Math.cos(angle));
+  }
+};
 
 export const SHAPES = {
-  linear: { curve: (x, { slope, intercept }) => slope * x + intercept, guess: line },
+  linear: {
+    curve(x, { slope, intercept }, values, [bySlope, byIntercept]): void {
+      for (let at = 0; at < x.length; at++) values[at] = slope * x[at] + intercept;
+      bySlope.set(x);
+      byIntercept.fill(1);
+    },
+    guess: line,
+  },
   gaussian: {
-    curve: (x, { amplitude, center, sigma }) => amplitude * Math.exp(-0.5 * ((x - center) / sigma) ** 2),
+    curve(x, { amplitude, center, sigma }, values, [byAmplitude, byCenter, bySigma]): void {
+      for (let at = 0; at < x.length; at++) {
+        const distance = (x[at] - center) / sigma;
+        values[at] = amplitude * (byAmplitude[at] = Math.exp(-0.5 * distance ** 2));
+        bySigma[at] = distance * (byCenter[at] = (values[at] * distance) / sigma);
+      }
+    },
     guess(x, y): Parameters {
       const { halfWidth, ...top } = peak(x, y);
       return { ...top, sigma: halfWidth / Math.sqrt(2 * Math.LN2) };
     },
   },
   lorentzian: {
-    curve: (x, { amplitude, center, halfWidth }) => amplitude / (1 + ((x - center) / halfWidth) ** 2),
+    curve(x, { amplitude, center, halfWidth }, values, [byAmplitude, byCenter, byWidth]): void {
+      for (let at = 0; at < x.length; at++) {
+        const distance = (x[at] - center) / halfWidth;
+        values[at] = amplitude * (byAmplitude[at] = 1 / (1 + distance ** 2));
+        byWidth[at] = distance * (byCenter[at] = (2 * values[at] * byAmplitude[at] * distance) / halfWidth);
+      }
+    },
     guess: peak,
   },
   exponential: {
-    curve: (x, { amplitude, tau }) => amplitude * Math.exp(-x / tau),
+    curve(x, { amplitude, tau }, values, [byAmplitude, byTau]): void {
+      for (let at = 0; at < x.length; at++) {
+        values[at] = amplitude * (byAmplitude[at] = Math.exp(-x[at] / tau));
+        byTau[at] = (values[at] * x[at]) / tau ** 2;
+      }
+    },
     guess(x, y): Parameters {
       const weights = y.map((value) => value ** 4);
       const { slope, intercept } = line(x, logarithms(y), weights);
@@ -74,7 +109,12 @@ export const SHAPES = {
     },
   },
   powerLaw: {
-    curve: (x, { amplitude, index }) => amplitude * x ** index,
+    curve(x, { amplitude, index }, values, [byAmplitude, byIndex]): void {
+      for (let at = 0; at < x.length; at++) {
+        values[at] = amplitude * (byAmplitude[at] = x[at] ** index);
+        byIndex[at] = values[at] * Math.log(x[at]);
+      }
+    },
     guess(x, y): Parameters {
       const { slope, intercept } = line(logarithms(x), logarithms(y));
       return { amplitude: Math.sign(mean(y)) * Math.exp(intercept), index: slope };
@@ -82,12 +122,21 @@ export const SHAPES = {
   },
   sine: { curve: sine, guess: oscillation },
   dampedSine: {
-    curve: (x, parameters) => sine(x, parameters) * Math.exp(-x / parameters.tau),
+    curve(x, parameters, values, slopes): void {
+      const { tau } = parameters;
+      sine(x, parameters, values, slopes);
+      for (let at = 0; at < x.length; at++) {
+        const decay = Math.exp(-x[at] / tau);
+        values[at] *= decay;
+        for (let column = 0; column < 3; column++) slopes[column][at] *= decay;
+        slopes[3][at] = (values[at] * x[at]) / tau ** 2;
+      }
+    },
     guess(x, y): Parameters {
       const squares = y.map((value) => value * value);
       const tau = 2 * (dot(squares, x) / dot(y, y) - x[0]);
       const wave = oscillation(x, y);
-      const unit = x.map((at) => sine(at, { ...wave, amplitude: Math.exp(-at / tau) }));
+      const unit = x.map((at) => Math.exp(-at / tau) * Math.sin(2 * Math.PI * wave.frequency * at + wave.phase));
       return { ...wave, amplitude: dot(unit, y) / dot(unit, unit), tau };
     },
   },
@@ -96,11 +145,27 @@ export const SHAPES = {
 export type CurveName = keyof typeof SHAPES | 'polynomial';
 export const CURVE_NAMES = [...Object.keys(SHAPES), 'polynomial'] as CurveName[];
 
+/** A user's own curve. It writes no derivatives, so they must be found by differences. */
+export function ownShape(curve: Curve, start: Parameters): Shape {
+  return {
+    curve(x, parameters, values): void {
+      for (let at = 0; at < x.length; at++) values[at] = curve(x[at], parameters);
+    },
+    guess: () => start,
+  };
+}
+
 /** c0 + c1·x + c2·x² and so on. */
 export function polynomial(degree: number): Shape {
   const names = Array.from({ length: degree + 1 }, (_, power) => `c${power}`);
   return {
-    curve: (x, parameters) => names.reduceRight((total, name) => total * x + parameters[name], 0),
+    curve(x, parameters, values, slopes): void {
+      values.fill(0);
+      for (const coefficient of names.map((name) => parameters[name]).reverse())
+        for (let at = 0; at < x.length; at++) values[at] = values[at] * x[at] + coefficient;
+      slopes[0].fill(1);
+      for (let power = 1; power <= degree; power++) backend().combine('multiply', slopes[power - 1], x, slopes[power]);
+    },
     guess: (_, y) => Object.fromEntries(names.map((name, power) => [name, power === 0 ? mean(y) : 0])),
   };
 }
@@ -108,7 +173,11 @@ export function polynomial(degree: number): Shape {
 /** A shape on top of a constant `offset`. If the shape `decays`, the offset is guessed from the end of the data. */
 export function withOffset(shape: Shape, decays: boolean): Shape {
   return {
-    curve: (x, parameters) => shape.curve(x, parameters) + parameters.offset,
+    curve(x, parameters, values, slopes): void {
+      shape.curve(x, parameters, values, slopes);
+      combineWith('add', values, parameters.offset, values);
+      slopes[slopes.length - 1].fill(1);
+    },
     guess(x, y): Parameters {
       const offset = median(decays ? y.subarray(Math.floor(0.9 * y.length)) : y);
       const shifted = y.map((value) => value - offset);

@@ -1,14 +1,25 @@
 // Fits a `CurveFit` by weighted least squares.
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { StrainflowError, suggest } from '../../core/errors.js';
-import { allFinite, mean, tabulate, toFloat64 } from '../../dsp/arrays.js';
-import { jacobian, leastSquares, normalInverse } from '../../dsp/least-squares.js';
+import { allFinite, mean, tabulate, toFloat64, uninitialised } from '../../dsp/arrays.js';
+import { backend } from '../../dsp/backend/backend.js';
+import { combineWith } from '../../dsp/elementwise.js';
+import { type Evaluation, jacobian, leastSquares, normalInverse } from '../../dsp/least-squares.js';
 import { dot } from '../../dsp/statistics.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { Histogram } from '../../series/histogram/histogram.js';
 import { TimeSeries } from '../../series/time-series.js';
 import { CurveFit } from './curve-fit.js';
-import { type Curve, type CurveName, type Parameters, polynomial, type Shape, SHAPES, withOffset } from './curves.js';
+import {
+  type Curve,
+  type CurveName,
+  ownShape,
+  type Parameters,
+  polynomial,
+  type Shape,
+  SHAPES,
+  withOffset,
+} from './curves.js';
 
 /** Points to fit. */
 export interface Points {
@@ -60,7 +71,7 @@ function pointsOf(data: Fittable): Points {
 }
 
 function shapeOf({ model, degree, offset, initial, fixed }: CurveOptions): Shape {
-  if (typeof model === 'function') return { curve: model, guess: () => ({ ...initial, ...fixed }) };
+  if (typeof model === 'function') return ownShape(model, { ...initial, ...fixed });
   if (model === 'polynomial') return polynomial(degree);
   return offset && model !== 'linear'
     ? withOffset(SHAPES[model], model === 'exponential' || model === 'powerLaw')
@@ -111,8 +122,14 @@ export function fitPoints(data: Fittable, options: CurveOptions): CurveFit {
     (sigmaAt(at) ?? 1) > 0 &&
     (!log || ys[at] > 0) &&
     (model !== 'powerLaw' || xs[at] > 0);
-  const kept = [...xs.keys()].filter(isUsable).sort((a, b) => xs[a] - xs[b]);
-  const [x, y] = [xs, ys].map((values) => tabulate(kept.length, (at) => values[kept[at]]));
+  const kept: number[] = [];
+  for (let at = 0; at < size; at++) if (isUsable(at)) kept.push(at);
+  if (kept.some((index, at) => at > 0 && xs[index] < xs[kept[at - 1]])) kept.sort((a, b) => xs[a] - xs[b]);
+  const [x, y] = [xs, ys].map((values) => {
+    const picked = new Float64Array(kept.length);
+    for (let at = 0; at < kept.length; at++) picked[at] = values[kept[at]];
+    return picked;
+  });
   const sigma = sigmaAt(0) === undefined ? undefined : tabulate(kept.length, (at) => sigmaAt(kept[at]) as number);
 
   const shape = shapeOf(options);
@@ -129,17 +146,31 @@ export function fitPoints(data: Fittable, options: CurveOptions): CurveFit {
     ...start,
     ...Object.fromEntries(free.map((name, at) => [name, values[at]])),
   });
-  const evaluate = (parameters: Parameters): Float64Array => x.map((at) => shape.curve(at, parameters));
+  const isNamed = typeof model === 'string';
+  const evaluate = (parameters: Parameters): { values: Float64Array; slopes: Float64Array[] } => {
+    const values = uninitialised(x.length);
+    const slopes = isNamed ? names.map(() => uninitialised(x.length)) : [];
+    shape.curve(x, parameters, values, slopes);
+    return { values, slopes: slopes.filter((_, at) => free.includes(names[at])) };
+  };
   const decorrelate = covariance && decorrelator(covariance, size, kept);
   const weighted = (errors: Float64Array): Float64Array => {
     if (decorrelate) decorrelate(errors);
-    else if (sigma) for (let at = 0; at < errors.length; at++) errors[at] /= sigma[at];
+    else if (sigma) backend().combine('divide', errors, sigma, errors);
     return errors;
   };
-  // The error of a logarithm is sigma over the value.
-  const difference = (value: number, at: number): number =>
-    log ? Math.log(y[at] / value) * (sigma ? y[at] : 1) : y[at] - value;
-  const residuals = (values: Float64Array): Float64Array => weighted(evaluate(named(values)).map(difference));
+  const misfit = (given: Float64Array): Evaluation => {
+    const { values, slopes } = evaluate(named(given));
+    if (!log)
+      return { errors: weighted(backend().combine('subtract', values, y, values)), slopes: slopes.map(weighted) };
+    // The error of a logarithm is sigma over the value.
+    const factors = values.map((value, at) => (sigma ? y[at] : 1) / value);
+    return {
+      errors: weighted(values.map((value, at) => Math.log(value / y[at]) * (sigma ? y[at] : 1))),
+      slopes: slopes.map((column) => weighted(backend().combine('multiply', column, factors, column))),
+    };
+  };
+  const residuals = (values: Float64Array): Float64Array => misfit(values).errors;
   const first = Float64Array.from(free, (name) => start[name]);
   if (!allFinite(residuals(first))) {
     throw new StrainflowError(
@@ -149,16 +180,17 @@ export function fitPoints(data: Fittable, options: CurveOptions): CurveFit {
   const lower = free.map((name) => bounds[name]?.[0] ?? -Infinity);
   const upper = free.map((name) => bounds[name]?.[1] ?? Infinity);
   const sizeAbout = (level: number): number => {
-    const typical = weighted(y.map((value) => (log && !sigma ? 1 : value - level)));
+    const typical = weighted(log && !sigma ? y.map(() => 1) : combineWith('subtract', y, level));
     return Math.sqrt(dot(typical, typical));
   };
   // Steps are sized to the data's spread, but are kept large enough not to be lost in the rounding of its offset.
   const norm = Math.max(sizeAbout(log ? 0 : mean(y)), 1e-5 * sizeAbout(0)) || 1;
-  const { parameters, cost, slopes, converged } = leastSquares(residuals, first, norm, { lower, upper });
+  const withSlopes = isNamed ? misfit : undefined;
+  const { parameters, cost, slopes, converged } = leastSquares(residuals, first, norm, { lower, upper, withSlopes });
 
-  // Rounding in the Jacobian can hide that parameters are degenerate, so the errors are checked with longer steps.
+  // Rounding in differences can hide that parameters are degenerate, so the errors are checked with longer steps.
   const own = normalInverse(slopes);
-  const check = normalInverse(jacobian(residuals, parameters, 1e-4 * norm, { lower, upper }));
+  const check = isNamed ? own : normalInverse(jacobian(residuals, parameters, 1e-4 * norm, { lower, upper }));
   const isSound = own?.diag().every((variance, at) => Math.abs(variance / (check?.get(at, at) ?? NaN) - 1) < 0.2);
   // Without sigma, the errors are scaled by the scatter about the curve.
   const inverse = isSound ? own?.mul(sigma ? 1 : cost / freedom) : undefined;
@@ -182,6 +214,6 @@ export function fitPoints(data: Fittable, options: CurveOptions): CurveFit {
     values: names.map((one) => best[one]),
     covariance: places.map((a) => places.map((b) => (a < 0 || b < 0 ? 0 : (inverse?.get(a, b) ?? NaN)))),
     chiSquare: cost,
-    fitted: evaluate(best),
+    fitted: evaluate(best).values,
   });
 }
