@@ -56,6 +56,12 @@ function writeLicences(files) {
   writeFileSync('dist/THIRD-PARTY-LICENSES.txt', texts.join(`\n${'-'.repeat(80)}\n\n`));
 }
 
+// All that --help needs is one chunk, and all else that a spec needs is another. A group takes its modules' imports too.
+const groups = [
+  { name: 'start', test: /src.cli.(restart|terminal)\.ts|src.core.errors\.ts|package-file\.ts/, priority: 1 },
+  { name: 'core', test: /src.spec.load\.ts/ },
+];
+
 rmSync('dist/chunks', { recursive: true, force: true });
 
 const { output } = await build({
@@ -68,8 +74,15 @@ const { output } = await build({
   platform: 'node',
   external: (path) => [...installed, 'rxjs/internal'].some((name) => path === name || path.startsWith(`${name}/`)),
   resolve: { alias: MODULE_BUILDS },
+  checks: { ineffectiveDynamicImport: false },
   plugins: [sharedRxjsClasses],
   // Messages name classes.
-  output: { dir: 'dist', chunkFileNames: 'chunks/[name].js', keepNames: true, minifyInternalExports: false },
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'chunks/[name].js',
+    keepNames: true,
+    minifyInternalExports: false,
+    codeSplitting: { groups },
+  },
 });
 writeLicences(output.flatMap(({ moduleIds = [] }) => moduleIds));
