@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build } from 'rolldown';
+import { cacheCode } from './code-cache.js';
 
 // Every command loads these packages, so they go into the chunks too.
 const BUNDLED = [
@@ -86,3 +87,4 @@ const { output } = await build({
   },
 });
 writeLicences(output.flatMap(({ moduleIds = [] }) => moduleIds));
+await cacheCode();

@@ -28,6 +28,14 @@ it("the built package works with a program's own RxJS and zod", () => {
   expect(printed).toMatch(/^3,6\ntrue true\ntrue true\n.*'by' is missing. The factor/);
 });
 
+it('the saved bytecode is taken, and is not needed', () => {
+  const core = new URL('../dist/chunks/core.js', import.meta.url);
+  const program = `import { $script } from '${core}'; console.log(String($script.cachedDataRejected));`;
+  const isRejected = (...flags: string[]) =>
+    execFileSync(process.execPath, [...flags, '--input-type=module', '-e', program], { encoding: 'utf8' }).trim();
+  expect([isRejected(), isRejected('--no-opt')]).toEqual(['false', 'true']);
+});
+
 it('the packages in the bundle ship with their licences', () => {
   const licences = readFileSync(new URL('../dist/THIRD-PARTY-LICENSES.txt', import.meta.url), 'utf8');
   expect(licences).toMatch(/^fft\.js .*\s+This software is licensed under the MIT/m);
