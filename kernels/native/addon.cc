@@ -41,23 +41,28 @@ struct Workspace {
 
 Segments segmentsOf(Arguments& given, Workspace& space) {
   const Doubles window = given.doubles();
-  Segments segments{space.realFft(window.size), space.scratch, space.spare, window.data, given.arrays(), given.count(), given.count()};
+  Segments segments{space.realFft(window.size),
+                    space.scratch,
+                    space.spare,
+                    window.data,
+                    given.arrays(),
+                    given.count(),
+                    given.count()};
   size_t samples = 0;
   for (const Array& part : segments.parts) samples += part.size;
   require(segments.count == 0 || (segments.count - 1) * segments.hop + window.size <= samples, "Samples are missing.");
   return segments;
 }
 
-double fft(Arguments& given, Workspace& space) {
+void fft(Arguments& given, Workspace& space) {
   const Doubles pairs = given.doubles();
   double* to = given.doubles(pairs.size).data;
   space.realFft(pairs.size)
       .transform([from = pairs.data](size_t at) { return loadPairs(from + 2 * at); },
                  [to](size_t bin, Complex value) { storePairs(to + 2 * bin, value); });
-  return 0;
 }
 
-double rfft(Arguments& given, Workspace& space) {
+void rfft(Arguments& given, Workspace& space) {
   const Doubles samples = given.doubles();
   double* to = given.doubles(samples.size + 2).data;
   Fft& plan = space.realFft(samples.size);
@@ -69,16 +74,14 @@ double rfft(Arguments& given, Workspace& space) {
     to[2 * bin] = value.re[0];
     to[2 * bin + 1] = value.im[0];
   });
-  return 0;
 }
 
-double irfft(Arguments& given, Workspace& space) {
+void irfft(Arguments& given, Workspace& space) {
   const Doubles samples = given.doubles();
   space.realFft(samples.size).invertReal(given.doubles(samples.size + 2).data, samples.data);
-  return 0;
 }
 
-double spectra(Arguments& given, Workspace& space) {
+void spectra(Arguments& given, Workspace& space) {
   Segments segments = segmentsOf(given, space);
   const size_t half = segments.bins() + 1;
   const std::vector<Doubles> rows = given.rows(2 * half);
@@ -89,20 +92,19 @@ double spectra(Arguments& given, Workspace& space) {
       storeSome(to[index++].data + half + bin, value.im, lanes);
     }
   });
-  return 0;
 }
 
-double powerTable(Arguments& given, Workspace& space) {
+void powerTable(Arguments& given, Workspace& space) {
   Segments segments = segmentsOf(given, space);
   const double scale = given.number();
   double* to = given.doubles(segments.count * segments.bins()).data;
-  segments.transform(false, [to, scale, bins = segments.bins()](size_t index, size_t bin, const auto& values, size_t lanes) ALWAYS {
-    for (const Complex& value : values) storeSome(to + index++ * bins + bin, power(value) * scale, lanes);
-  });
-  return 0;
+  segments.transform(
+      false, [to, scale, bins = segments.bins()](size_t index, size_t bin, const auto& values, size_t lanes) ALWAYS {
+        for (const Complex& value : values) storeSome(to + index++ * bins + bin, power(value) * scale, lanes);
+      });
 }
 
-double addPowers(Arguments& given, Workspace& space) {
+void addPowers(Arguments& given, Workspace& space) {
   Segments segments = segmentsOf(given, space);
   double* to = given.doubles(segments.bins()).data;
   segments.transform(false, [to](size_t /*first*/, size_t bin, const auto& values, size_t lanes) ALWAYS {
@@ -110,19 +112,18 @@ double addPowers(Arguments& given, Workspace& space) {
     for (const Complex& value : values) sum += power(value);
     storeSome(to + bin, sum, lanes);
   });
-  return 0;
 }
 
-double addCrosses(Arguments& given, Workspace& space) {
+size_t addCrosses(Arguments& given, Workspace& space) {
   Segments segments = segmentsOf(given, space);
   const Doubles sums = given.doubles();
   const std::vector<Doubles> references = given.rows(2 * std::min(sums.size / 3, segments.bins()));
   require(references.size() == segments.count, "Each segment needs a reference.");
   for (const Doubles& one : references) require(one.size == references[0].size, "The references differ in length.");
-  return static_cast<double>(addCross(segments, references.data(), sums));
+  return addCross(segments, references.data(), sums);
 }
 
-double coherentBins(Arguments& given, Workspace& /*space*/) {
+size_t coherentBins(Arguments& given, Workspace& /*space*/) {
   const double level = given.number();
   const size_t from = given.count();
   const size_t to = given.count();
@@ -130,35 +131,32 @@ double coherentBins(Arguments& given, Workspace& /*space*/) {
   const double* inverseXx = given.doubles(to).data;
   const Span<int32_t> found = given.span<int32_t>(napi_int32_array);
   require(found.size >= to, "An array is too short.");
-  return static_cast<double>(binsAbove(level, sums, inverseXx, from, to, found.data));
+  return binsAbove(level, sums, inverseXx, from, to, found.data);
 }
 
-double coherences(Arguments& given, Workspace& /*space*/) {
+void coherences(Arguments& given, Workspace& /*space*/) {
   const Doubles values = given.doubles();
   const Doubles sums = given.doubles(3 * values.size);
   coherencesOf(sums, given.doubles(values.size).data, values);
-  return 0;
 }
 
-double combined(Arguments& given, Workspace& /*space*/) {
+void combined(Arguments& given, Workspace& /*space*/) {
   constexpr decltype(&combine<0>) OPERATIONS[] = {combine<0>, combine<1>, combine<2>, combine<3>, combine<4>};
   const size_t operation = given.count(4);
   const Doubles a = given.doubles();
   const Doubles b = given.doubles(1);
   OPERATIONS[operation](a, b, given.doubles(a.size).data);
-  return 0;
 }
 
 template <Vector (*Part)(Complex)>
-double ofPairs(Arguments& given, Workspace& /*space*/) {
+void ofPairs(Arguments& given, Workspace& /*space*/) {
   const Doubles to = given.doubles();
   const double* pairs = given.doubles(2 * to.size).data;
   inSteps<LANES>(pairs, pairs, 0, to.data, 2 * to.size,
                  [](const double* x, const double* /*y*/, double* z) { store(z, Part(loadPairs(x))); });
-  return 0;
 }
 
-double outerProducts(Arguments& given, Workspace& /*space*/) {
+void outerProducts(Arguments& given, Workspace& /*space*/) {
   const size_t columns = given.count();
   const bool upper = given.count(1) == 1;
   const Doubles sums = given.doubles();
@@ -167,12 +165,11 @@ double outerProducts(Arguments& given, Workspace& /*space*/) {
   const size_t rows = sums.size / columns;
   const size_t depth = b.size / columns;
   addOuterProducts(given.doubles(depth * rows).data, b.data, rows, columns, depth, upper, sums.data);
-  return 0;
 }
 
-double areFinite(Arguments& given, Workspace& /*space*/) {
+bool areFinite(Arguments& given, Workspace& /*space*/) {
   const Doubles values = given.doubles();
-  return allFinite(values.data, values.size) ? 1 : 0;
+  return allFinite(values.data, values.size);
 }
 
 double median(Arguments& given, Workspace& space) {
@@ -180,25 +177,24 @@ double median(Arguments& given, Workspace& space) {
   return medianOf(values.data, values.size, space.scratch);
 }
 
-double medians(Arguments& given, Workspace& space) {
+void medians(Arguments& given, Workspace& space) {
   const Doubles to = given.doubles(LANES);
   const std::vector<Doubles> rows = given.rows(to.size);
   require(!rows.empty(), "A median needs a row.");
   columnMedians(rows, to, space.spare, space.scratch);
-  return 0;
 }
 
-double tiles(Arguments& given, Workspace& space) {
+bool tiles(Arguments& given, Workspace& space) {
   const Doubles bins = given.doubles();
   const double x0 = given.number();
   const double dx = given.number();
   const double least = given.number();
   const Doubles energies = given.doubles(bins.size / 2);
   require(bins.size % 2 == 0, "Bins come in pairs.");
-  return tileEnergies(space.fft(energies.size), bins, x0, dx, least, energies.data, space.scratch) ? 1 : 0;
+  return tileEnergies(space.fft(energies.size), bins, x0, dx, least, energies.data, space.scratch);
 }
 
-double filter(Arguments& given, Workspace& space) {
+void filter(Arguments& given, Workspace& space) {
   const Doubles sections = given.doubles(SECTION);
   const bool isZeroPhase = given.number() != 0;
   const size_t count = given.count();
@@ -221,44 +217,44 @@ double filter(Arguments& given, Workspace& space) {
     }
     Lanes(delays, first).write(0, held.size(), held.data());
   }
-  return 0;
 }
 
 #if defined(__PCLMUL__)
-double foldCrc(Arguments& given, Workspace& /*space*/) {
+size_t foldCrc(Arguments& given, Workspace& /*space*/) {
   const auto remainder = static_cast<uint32_t>(given.count(UINT32_MAX));
   const Span<uint8_t> bytes = given.span<uint8_t>(napi_uint8_array);
   const Span<uint8_t> folded = given.span<uint8_t>(napi_uint8_array);
   require(bytes.size >= FOLDED && folded.size == FOLDED, "An array is too short.");
   fold(remainder, bytes.data, bytes.size / FOLDED, folded.data);
-  return static_cast<double>(bytes.size - bytes.size % FOLDED);
+  return bytes.size - bytes.size % FOLDED;
 }
 #endif
 
 /** Node has zlib, and lets add-ons call it. Its own interface cannot write into memory that is used again. */
-double inflateInto(Arguments& given, Workspace& /*space*/) {
+bool inflateInto(Arguments& given, Workspace& /*space*/) {
   using Uncompress = int (*)(uint8_t*, unsigned long*, const uint8_t*, unsigned long);
   static const auto uncompress = reinterpret_cast<Uncompress>(dlsym(RTLD_DEFAULT, "uncompress"));
   const Span<uint8_t> packed = given.span<uint8_t>(napi_uint8_array);
   const Span<uint8_t> to = given.span<uint8_t>(napi_uint8_array);
   unsigned long size = to.size;
-  return uncompress != nullptr && uncompress(to.data, &size, packed.data, packed.size) == 0 && size == to.size ? 1 : 0;
+  return uncompress != nullptr && uncompress(to.data, &size, packed.data, packed.size) == 0 && size == to.size;
 }
 
-/** Asks Linux to back an untouched array with huge pages, since faulting it in 4 KiB at a time can cost more than its use. */
-double adviseHugePages(Arguments& given, Workspace& /*space*/) {
+/** Asks Linux to back an untouched array with huge pages, since faulting it in 4 KiB at a time can cost more than its
+ * use. */
+void adviseHugePages(Arguments& given, Workspace& /*space*/) {
   [[maybe_unused]] const Doubles array = given.doubles();
 #if defined(MADV_HUGEPAGE)
   constexpr size_t HUGE_PAGE = size_t{1} << 21U;
   void* start = array.data;
   size_t bytes = array.size * sizeof(double);
-  if (std::align(HUGE_PAGE, HUGE_PAGE, start, bytes) != nullptr) madvise(start, bytes - bytes % HUGE_PAGE, MADV_HUGEPAGE);
+  if (std::align(HUGE_PAGE, HUGE_PAGE, start, bytes) != nullptr)
+    madvise(start, bytes - bytes % HUGE_PAGE, MADV_HUGEPAGE);
 #endif
-  return 0;
 }
 
 /** The widest vectors that the processor and its operating system support, in lanes. */
-double widest(Arguments& /*given*/, Workspace& /*space*/) {
+size_t widest(Arguments& /*given*/, Workspace& /*space*/) {
 #if defined(__x86_64__)
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") || !__builtin_cpu_supports("pclmul")) return 2;
   return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? 8 : 4;
@@ -267,14 +263,16 @@ double widest(Arguments& /*given*/, Workspace& /*space*/) {
 #endif
 }
 
-template <double (*Kernel)(Arguments&, Workspace&)>
+template <auto Kernel>
 napi_value call(napi_env env, napi_callback_info info) {
   napi_value result = nullptr;
   try {
     void* space = nullptr;
     napi_get_instance_data(env, &space);
     Arguments given(env, info);
-    napi_create_double(env, Kernel(given, *static_cast<Workspace*>(space)), &result);
+    const auto run = [&] { return Kernel(given, *static_cast<Workspace*>(space)); };
+    if constexpr (std::is_void_v<decltype(run())>) run();
+    else napi_create_double(env, static_cast<double>(run()), &result);
   } catch (const std::bad_alloc&) {
     napi_throw_error(env, "ENOMEM", "There is not enough memory for a transform this long. Use shorter lengths.");
   } catch (const std::exception& error) {
@@ -289,29 +287,29 @@ NAPI_MODULE_INIT() {
   const auto release = [](napi_env /*env*/, void* space, void* /*hint*/) { delete static_cast<Workspace*>(space); };
   napi_set_instance_data(env, new Workspace, release, nullptr);
   const std::pair<const char*, napi_callback> functions[] = {
-      {"fft", call<fft>},
-      {"rfft", call<rfft>},
-      {"irfft", call<irfft>},
-      {"spectra", call<spectra>},
-      {"powerTable", call<powerTable>},
-      {"addPowers", call<addPowers>},
-      {"addCross", call<addCrosses>},
-      {"binsAbove", call<coherentBins>},
-      {"coherences", call<coherences>},
-      {"combine", call<combined>},
-      {"magnitudes", call<ofPairs<magnitudes>>},
-      {"phases", call<ofPairs<phases>>},
-      {"addOuterProducts", call<outerProducts>},
-      {"allFinite", call<areFinite>},
-      {"median", call<median>},
-      {"columnMedians", call<medians>},
-      {"tileEnergies", call<tiles>},
-      {"filter", call<filter>},
-      {"inflateInto", call<inflateInto>},
-      {"adviseHugePages", call<adviseHugePages>},
-      {"widest", call<widest>},
+    {"fft", call<fft>},
+    {"rfft", call<rfft>},
+    {"irfft", call<irfft>},
+    {"spectra", call<spectra>},
+    {"powerTable", call<powerTable>},
+    {"addPowers", call<addPowers>},
+    {"addCross", call<addCrosses>},
+    {"binsAbove", call<coherentBins>},
+    {"coherences", call<coherences>},
+    {"combine", call<combined>},
+    {"magnitudes", call<ofPairs<magnitudes>>},
+    {"phases", call<ofPairs<phases>>},
+    {"addOuterProducts", call<outerProducts>},
+    {"allFinite", call<areFinite>},
+    {"median", call<median>},
+    {"columnMedians", call<medians>},
+    {"tileEnergies", call<tiles>},
+    {"filter", call<filter>},
+    {"inflateInto", call<inflateInto>},
+    {"adviseHugePages", call<adviseHugePages>},
+    {"widest", call<widest>},
 #if defined(__PCLMUL__)
-      {"foldCrc", call<foldCrc>},
+    {"foldCrc", call<foldCrc>},
 #endif
   };
   for (const auto& [name, callback] : functions) {

@@ -84,7 +84,8 @@ class Arguments {
 
   Array arrayOf(napi_value value) const {
     Array array{};
-    const napi_status status = napi_get_typedarray_info(env, value, &array.type, &array.size, &array.data, nullptr, nullptr);
+    const napi_status status =
+        napi_get_typedarray_info(env, value, &array.type, &array.size, &array.data, nullptr, nullptr);
     require(status == napi_ok, "A typed array is expected.");
     return array;
   }

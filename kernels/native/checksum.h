@@ -26,7 +26,8 @@ inline void fold(uint32_t remainder, const uint8_t* bytes, size_t blocks, uint8_
   __m128i held[4] = {word(0) ^ _mm_set_epi32(static_cast<int>(remainder), 0, 0, 0), word(1), word(2), word(3)};
   for (size_t block = 1; block < blocks; block++) {
     for (size_t at = 0; at < 4; at++) {
-      held[at] = _mm_clmulepi64_si128(held[at], shifts, 0) ^ _mm_clmulepi64_si128(held[at], shifts, 0x11) ^ word(4 * block + at);
+      held[at] = _mm_clmulepi64_si128(held[at], shifts, 0) ^ _mm_clmulepi64_si128(held[at], shifts, 0x11) ^
+                 word(4 * block + at);
     }
   }
   for (size_t at = 0; at < 4; at++) {

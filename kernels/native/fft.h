@@ -16,7 +16,8 @@ constexpr size_t MAX_POINTS = size_t{1} << 23U;
 
 using Root = std::complex<double>;
 
-/** The powers of exp(-2 pi i / order), each as a product from two short tables, which is good to 2 units of rounding. */
+/** The powers of exp(-2 pi i / order), each as a product from two short tables, which is good to 2 units of rounding.
+ */
 class Roots {
  public:
   explicit Roots(size_t order) {
@@ -152,7 +153,8 @@ class Fft {
       output(bin, lows, LANES);
       output(mirror, highs, LANES);
     }
-    for (size_t index = 0; index < Count; index++) lows[index] = conjugate(read(index * spacing + count / 2)) * splat(2);
+    for (size_t index = 0; index < Count; index++)
+      lows[index] = conjugate(read(index * spacing + count / 2)) * splat(2);
     output(count / 2, lows, 1);
   }
 

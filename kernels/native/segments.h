@@ -45,7 +45,8 @@ struct Segments {
 
   /**
    * Hands `use(first, bin, values, lanes)` the bins of a few segments at a time, from segment `first` on, so that their
-   * sums go through the cache once. If they `mustBeFinite` it stops at one that is not. It gives the count of those done.
+   * sums go through the cache once. If they `mustBeFinite` it stops at one that is not. It gives the count of those
+   * done.
    */
   template <class Use>
   size_t transform(bool mustBeFinite, Use use) {
@@ -67,7 +68,8 @@ struct Segments {
  private:
   template <size_t Count, class Use>
   void finish(size_t first, const double* held, Use use) {
-    fft.split<Count>(held, [use, first](size_t bin, const Complex(&values)[Count], size_t lanes) ALWAYS { use(first, bin, values, lanes); });
+    fft.split<Count>(held, [use, first](size_t bin, const Complex(&values)[Count], size_t lanes)
+                               ALWAYS { use(first, bin, values, lanes); });
   }
 
   bool begin(size_t index, bool mustBeFinite, double* to) {
@@ -88,9 +90,11 @@ struct Segments {
     // A sample that is not finite shows in the mean, so clean data needs no pass to look for one.
     if (mustBeFinite && !std::isfinite(mean[0]) && !allFinite(x, 2 * fft.points)) return false;
     const auto input = [x, mean, weights = window, ahead = std::exchange(wanted, {})](size_t point) {
-      for (size_t at = 3 * point; at < 3 * (point + LANES) && at < ahead.size; at += 8) __builtin_prefetch(ahead.data + at, 1, 2);
+      for (size_t at = 3 * point; at < 3 * (point + LANES) && at < ahead.size; at += 8)
+        __builtin_prefetch(ahead.data + at, 1, 2);
       const size_t at = 2 * point;
-      return fromPairs((load(x + at) - mean) * load(weights + at), (load(x + at + LANES) - mean) * load(weights + at + LANES));
+      return fromPairs((load(x + at) - mean) * load(weights + at),
+                       (load(x + at + LANES) - mean) * load(weights + at + LANES));
     };
     fft.transformPairs(input, to);
     return true;

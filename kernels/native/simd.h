@@ -104,11 +104,17 @@ INLINE Vector shuffle(Vector a, Vector b) {
 
 constexpr size_t backwards(size_t lane) { return LANES - 1 - lane; }
 template <size_t First>
-constexpr size_t everyOther(size_t lane) { return 2 * lane + First; }
+constexpr size_t everyOther(size_t lane) {
+  return 2 * lane + First;
+}
 template <size_t First>
-constexpr size_t byTurns(size_t lane) { return First + lane / 2 + (lane % 2) * LANES; }
+constexpr size_t byTurns(size_t lane) {
+  return First + lane / 2 + (lane % 2) * LANES;
+}
 template <size_t Size, size_t Half>
-constexpr size_t exchanged(size_t lane) { return (lane & Size ? LANES + (lane ^ Size) : lane) + Half * Size; }
+constexpr size_t exchanged(size_t lane) {
+  return (lane & Size ? LANES + (lane ^ Size) : lane) + Half * Size;
+}
 
 INLINE Vector reversed(Vector value) { return shuffle<backwards>(value, value); }
 
@@ -176,7 +182,8 @@ bool allFinite(const Sample* values, size_t count) {
   Vector zeros[4] = {};
   size_t at = 0;
   for (; at + 4 * LANES <= count; at += 4 * LANES) {
-    for (size_t part = 0; part < 4; part++) zeros[part] = fused(load(values + at + part * LANES), Vector{}, zeros[part]);
+    for (size_t part = 0; part < 4; part++)
+      zeros[part] = fused(load(values + at + part * LANES), Vector{}, zeros[part]);
   }
   double zero = total(zeros[0] + zeros[1] + zeros[2] + zeros[3]);
   for (; at < count; at++) zero += values[at] * 0.0;

@@ -8,7 +8,8 @@
  * Windows complex `bins` with (1 - x^2)^2, x going from `x0` in steps of `dx`, and writes the squared magnitudes of
  * their inverse DFT over their median. It gives false, and may leave that undone, if none of them reaches `least`.
  */
-inline bool tileEnergies(Fft& fft, Doubles bins, double x0, double dx, double least, double* energies, Scratch& scratch) {
+inline bool tileEnergies(Fft& fft, Doubles bins, double x0, double dx, double least, double* energies,
+                         Scratch& scratch) {
   const size_t tiles = fft.points;
   const size_t count = bins.size / 2;
   const size_t whole = count - count % LANES;

@@ -66,7 +66,12 @@ export function mean(values: Float64Array): number {
 }
 
 /** Linear interpolation in sorted `xs`, holding the end values beyond them. `at` must be sorted too. */
-export function interpolate(at: Float64Array, xs: Float64Array, ys: Float64Array, values: Float64Array = new Float64Array(at.length)): Float64Array {
+export function interpolate(
+  at: Float64Array,
+  xs: Float64Array,
+  ys: Float64Array,
+  values: Float64Array = new Float64Array(at.length),
+): Float64Array {
   let right = 0;
   for (let index = 0; index < at.length; index++) {
     const x = at[index];

@@ -31,7 +31,12 @@ const designArrays = cached((key: string) => {
   const bins = (record >> 1) + 1;
   const frequencies = new Float64Array(bins);
   for (let bin = 0; bin < bins; bin++) frequencies[bin] = (bin * rate) / record;
-  return { frequencies, levels: new Float64Array(bins), response: new Float64Array(2 * bins), impulse: new Float64Array(record) };
+  return {
+    frequencies,
+    levels: new Float64Array(bins),
+    response: new Float64Array(2 * bins),
+    impulse: new Float64Array(record),
+  };
 }, 4);
 
 const hannWindow = cached((length: number) => tabulate(length, (index) => hann(index, length)), 8);

@@ -34,6 +34,10 @@ describe.each(builds)('$title', ({ setting }) => {
     addCross: () => [...segments(), zeros(198), rows(3, 132)],
     binsAbove: () => [0.1, 2, 21, noise(63), noise(21), new Int32Array(21)],
     coherences: () => [zeros(21), noise(63), noise(21)],
+    combine: () => [4, noise(38), noise(6), zeros(38)],
+    magnitudes: () => [zeros(19), noise(38)],
+    phases: () => [zeros(19), noise(38)],
+    addOuterProducts: () => [8, 0, zeros(128), noise(24), noise(48)],
     allFinite: () => [noise(37)],
     median: () => [noise(77)],
     columnMedians: () => [zeros(9), rows(5, 9)],
@@ -46,7 +50,8 @@ describe.each(builds)('$title', ({ setting }) => {
   };
   const functions = addon as unknown as Record<string, (...args: unknown[]) => number>;
 
-  it('has no function that is not tried here', () => expect(Object.keys(CALLS)).toEqual(expect.arrayContaining(Object.keys(addon))));
+  it('has no function that is not tried here', () =>
+    expect(Object.keys(CALLS)).toEqual(expect.arrayContaining(Object.keys(addon))));
 
   it('refuses arrays that are too short, or of another type', () => {
     expect(() => addon.rfft(noise(128), zeros(129))).toThrow(/too short/);
@@ -59,16 +64,19 @@ describe.each(builds)('$title', ({ setting }) => {
     let seed = 1;
     const below = (limit: number) => (seed = (seed * 48271) % 2147483647) % limit;
     const changed = (value: unknown): unknown => {
-      if (below(8) === 0) return [undefined, 'text', {}, [], -1, 2 ** 31 - 1, 2 ** 53, NaN, new Uint16Array(300)][below(9)];
+      if (below(8) === 0)
+        return [undefined, 'text', {}, [], -1, 2 ** 31 - 1, 2 ** 53, NaN, new Uint16Array(300)][below(9)];
       if (typeof value === 'number') return value + below(5) - 2;
       if (Array.isArray(value)) {
         const at = below(value.length);
         return below(3) === 0 ? value.slice(1) : value.with(at, changed(value[at]));
       }
       const array = value as Float64Array;
-      return below(4) === 0 ? array.slice().fill(NaN, below(array.length)) : array.slice(0, below(3) ? -1 - below(3) : below(array.length));
+      return below(4) === 0
+        ? array.slice().fill(NaN, below(array.length))
+        : array.slice(0, below(3) ? -1 - below(3) : below(array.length));
     };
-    expect(functions[name](...CALLS[name]())).toBeTypeOf('number');
+    expect(() => functions[name](...CALLS[name]())).not.toThrow();
     for (let round = 0; round < 200; round++) {
       const args = CALLS[name]();
       const at = below(args.length || 1);
@@ -85,10 +93,16 @@ describe('without the native kernels', () => {
   it('the build succeeds with no compiler, and says what that costs', () => {
     const folder = join(scratch(), 'native');
     const env = { ...process.env, CXX: 'no-such-compiler' };
-    const { status, stderr } = spawnSync(process.execPath, ['scripts/native.js', '--out', folder], { env, encoding: 'utf8' });
+    const { status, stderr } = spawnSync(process.execPath, ['scripts/native.js', '--out', folder], {
+      env,
+      encoding: 'utf8',
+    });
     expect([status, existsSync(folder)]).toEqual([0, false]);
     expect(stderr).toMatch(/slower WebAssembly.*no C\+\+ compiler 'no-such-compiler'/);
-    expect(chooseBackend('', folder)).toMatchObject({ title: 'WebAssembly SIMD', reasons: [/were not built/, /C\+\+17 compiler/].map((text) => expect.stringMatching(text)) });
+    expect(chooseBackend('', folder)).toMatchObject({
+      title: 'WebAssembly SIMD',
+      reasons: [/were not built/, /C\+\+17 compiler/].map((text) => expect.stringMatching(text)),
+    });
   });
 
   it('WebAssembly takes over from a build that does not load', () => {
@@ -107,16 +121,21 @@ it.each([
   [' Portable', /^Back end: plain JavaScript\nSTRAINFLOW_BACKEND is portable/],
   ['fast', /\nSTRAINFLOW_BACKEND is ignored: 'fast' is none of avx512, avx2, base, wasm, portable/],
 ])('strainflow backend explains the setting %j', async (setting, text) => {
-  expect((await strainflow(['backend'], { env: { ...process.env, STRAINFLOW_BACKEND: setting } })).stdout).toMatch(text);
+  expect((await strainflow(['backend'], { env: { ...process.env, STRAINFLOW_BACKEND: setting } })).stdout).toMatch(
+    text,
+  );
 });
 
-it.each(BACKENDS.filter(({ backend }) => backend.foldCrc))('$title folds bytes to the CRC that cksum gives', ({ backend }) => {
-  const cksum = (input: Uint8Array) => execFileSync('cksum', { input, encoding: 'utf8' }).split(' ')[0];
-  for (const length of [64, 128, 6400]) {
-    const bytes = new Uint8Array(noise(length / 8, length).buffer);
-    // Leading zeros leave no remainder, and keep the length that cksum also counts.
-    const folded = new Uint8Array(length);
-    expect(backend.foldCrc!(0, bytes, folded.subarray(-64))).toBe(length);
-    expect(cksum(folded)).toBe(cksum(bytes));
-  }
-});
+it.each(BACKENDS.filter(({ backend }) => backend.foldCrc))(
+  '$title folds bytes to the CRC that cksum gives',
+  ({ backend }) => {
+    const cksum = (input: Uint8Array) => execFileSync('cksum', { input, encoding: 'utf8' }).split(' ')[0];
+    for (const length of [64, 128, 6400]) {
+      const bytes = new Uint8Array(noise(length / 8, length).buffer);
+      // Leading zeros leave no remainder, and keep the length that cksum also counts.
+      const folded = new Uint8Array(length);
+      expect(backend.foldCrc!(0, bytes, folded.subarray(-64))).toBe(length);
+      expect(cksum(folded)).toBe(cksum(bytes));
+    }
+  },
+);

@@ -56,23 +56,27 @@ test.each(OPTIONS)('a file made with %j reads as h5py reads it', async (options)
   expect(others).toEqual('userblock_size' in options ? Object.keys(expected) : ['unwritten', 'chunked', 'typed']);
 });
 
-test.each(OPTIONS.slice(0, 2))('a damaged file made with %j gives an error that names it, or else data', async (options) => {
-  const folder = scratch();
-  python(WRITE, { folder, options });
-  const path = join(folder, 'a.h5');
-  const whole = readFileSync(path);
-  let seed = 1;
-  const below = (limit: number) => (seed = (seed * 48271) % 2147483647) % limit;
-  let refused = 0;
-  for (let round = 0; round < 400; round++) {
-    const bytes = Buffer.from(whole);
-    for (let changes = 1 + below(6); changes > 0; changes--) bytes[below(bytes.length)] = [0, 255, below(256)][below(3)];
-    writeFileSync(path, bytes);
-    await read(path, { start: 1e9, end: 1e9 + 10, as: Map }).catch((error) => {
-      if (!(error instanceof StrainflowError)) throw error;
-      expect(error.message).toMatch(/a\.h5|There is no data/);
-      refused++;
-    });
-  }
-  expect(refused).toBeGreaterThan(20);
-});
+test.each(OPTIONS.slice(0, 2))(
+  'a damaged file made with %j gives an error that names it, or else data',
+  async (options) => {
+    const folder = scratch();
+    python(WRITE, { folder, options });
+    const path = join(folder, 'a.h5');
+    const whole = readFileSync(path);
+    let seed = 1;
+    const below = (limit: number) => (seed = (seed * 48271) % 2147483647) % limit;
+    let refused = 0;
+    for (let round = 0; round < 400; round++) {
+      const bytes = Buffer.from(whole);
+      for (let changes = 1 + below(6); changes > 0; changes--)
+        bytes[below(bytes.length)] = [0, 255, below(256)][below(3)];
+      writeFileSync(path, bytes);
+      await read(path, { start: 1e9, end: 1e9 + 10, as: Map }).catch((error) => {
+        if (!(error instanceof StrainflowError)) throw error;
+        expect(error.message).toMatch(/a\.h5|There is no data/);
+        refused++;
+      });
+    }
+    expect(refused).toBeGreaterThan(20);
+  },
+);

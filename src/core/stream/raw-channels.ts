@@ -36,7 +36,8 @@ export class RawChannel {
       const offset = timeAt(from);
       const samples = typeof content === 'string' ? NOTHING : samplesOf(content);
       const gap = typeof content === 'string' ? content : content instanceof Deferred ? content.damage : undefined;
-      if (gap !== undefined) return new SeriesBuffer({ offset, rate, unit, quantity, complex, frequencies, gap, length: to - from });
+      if (gap !== undefined)
+        return new SeriesBuffer({ offset, rate, unit, quantity, complex, frequencies, gap, length: to - from });
       const data = toFloat64(samples);
       const buffer = new SeriesBuffer({ offset, rate, unit, quantity, complex, frequencies, data });
       return this.masksNonFinite ? buffer.withoutNonFinite() : buffer;

@@ -182,7 +182,11 @@ class FileStream implements Reader {
 
   /** Law 2: every channel is in the stream from its start, so that no file's edge or buffer's length decides its origin. */
   private async allChannels(planned: readonly Planned[], start: Offset, wants: Wants): Promise<FileChannels> {
-    const channels = new FileChannels(start, (error) => this.files.onDamage(error), (error) => this.files.onLateDamage(error));
+    const channels = new FileChannels(
+      start,
+      (error) => this.files.onDamage(error),
+      (error) => this.files.onLateDamage(error),
+    );
     const isNew = (name: string): boolean => !channels.has(name) && wants(name);
     const names = this.options.channels?.some(isGlob) ? undefined : this.options.channels;
     for (const { path, opened } of planned) {

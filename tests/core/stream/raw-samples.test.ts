@@ -1,7 +1,16 @@
 import { describe, expect, it } from 'vitest';
 import { revive, snapshot } from '../../../src/core/state/state.js';
-import { collect, defineSink, defineSource, type Frame, Pipeline, Ratio, SeriesBuffer, TimeSeries, z } from '../../../src/index.js';
-
+import {
+  collect,
+  defineSink,
+  defineSource,
+  type Frame,
+  Pipeline,
+  Ratio,
+  SeriesBuffer,
+  TimeSeries,
+  z,
+} from '../../../src/index.js';
 
 describe.each([Float32Array, Int32Array, Int16Array])('samples of %o', (Type) => {
   it('are float64 to whoever reads, copies or saves them', () => {
@@ -42,10 +51,20 @@ it("a source's frame is a map of float64 buffers with gaps, however it is read",
 
   const [{ channels: found }] = seen;
   const buffers = found.get('a')!;
-  expect(buffers.map((one) => one.data ?? one.gap)).toEqual([Float64Array.of(1), 'non-finite samples', Float64Array.of(3, 4)]);
+  expect(buffers.map((one) => one.data ?? one.gap)).toEqual([
+    Float64Array.of(1),
+    'non-finite samples',
+    Float64Array.of(3, 4),
+  ]);
   const each: unknown[] = [];
   found.forEach((value, name) => each.push([name, value]));
-  for (const entries of [[...found], [...found.entries()], [...new Map(found)], each]) expect(entries).toEqual([['a', buffers]]);
-  expect([[...found.values()], [...found.keys()], found.size, found instanceof Map]).toEqual([[buffers], ['a'], 1, true]);
+  for (const entries of [[...found], [...found.entries()], [...new Map(found)], each])
+    expect(entries).toEqual([['a', buffers]]);
+  expect([[...found.values()], [...found.keys()], found.size, found instanceof Map]).toEqual([
+    [buffers],
+    ['a'],
+    1,
+    true,
+  ]);
   expect([...collected.series().data]).toEqual([1, NaN, 3, 4]);
 });
