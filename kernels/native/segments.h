@@ -89,7 +89,7 @@ struct Segments {
     const Vector mean = splat(meanOf(x, 2 * fft.points));
     // A sample that is not finite shows in the mean, so clean data needs no pass to look for one.
     if (mustBeFinite && !std::isfinite(mean[0]) && !allFinite(x, 2 * fft.points)) return false;
-    const auto input = [x, mean, weights = window, ahead = std::exchange(wanted, {})](size_t point) {
+    const auto input = [mean, x, weights = window, ahead = std::exchange(wanted, {})](size_t point) {
       for (size_t at = 3 * point; at < 3 * (point + LANES) && at < ahead.size; at += 8)
         __builtin_prefetch(ahead.data + at, 1, 2);
       const size_t at = 2 * point;
