@@ -10,6 +10,11 @@ export function isSamples(values: unknown): values is Samples {
   );
 }
 
+/** Gives an array of zeros, perhaps cut from a larger one. */
+export type Zeros = (length: number) => Float64Array;
+
+export const newZeros: Zeros = (length) => new Float64Array(length);
+
 /** An array with whatever was in its memory, which saves a pass when every value is about to be written. */
 export function uninitialised(length: number): Float64Array {
   return new Float64Array(Buffer.allocUnsafeSlow(8 * length).buffer, 0, length);

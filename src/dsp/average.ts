@@ -1,3 +1,4 @@
+import { newZeros } from './arrays.js';
 import { backend } from './backend/backend.js';
 import { medianBias, type Method } from './welch.js';
 
@@ -50,7 +51,7 @@ export class Average {
   }
 
   /** For a mean: the array that the caller adds `rows` more rows to. `zeros` makes it, the first time. */
-  sumFor(rows: number, zeros = (length: number): Float64Array => new Float64Array(length)): Float64Array {
+  sumFor(rows: number, zeros = newZeros): Float64Array {
     return (this.countRows(rows).sum ??= zeros(this.width));
   }
 

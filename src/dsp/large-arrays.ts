@@ -1,4 +1,5 @@
 // Touching fresh memory for the first time can cost more than the arithmetic that is done in it.
+import type { Zeros } from './arrays.js';
 import { backend } from './backend/backend.js';
 
 /** Zeros, in huge pages where the system gives them. */
@@ -16,7 +17,7 @@ export class ArrayStock {
   private given = 0;
   private rest: Float64Array = new Float64Array(0);
 
-  readonly zeros = (length: number): Float64Array => {
+  readonly zeros: Zeros = (length) => {
     this.given += length;
     if (this.given <= STOCK.alone || length > STOCK.alone) return new Float64Array(length);
     if (this.rest.length < length) this.rest = largeArray(STOCK.block);

@@ -1,5 +1,5 @@
 // The hot loops that every back end implements.
-import type { Samples } from '../arrays.js';
+import type { Samples, Zeros } from '../arrays.js';
 import type { ArrayLoops } from './array-loops.js';
 
 /** `count` FFT segments, `hop` samples apart, in the concatenation of `parts`. */
@@ -14,8 +14,8 @@ export interface FftSegments {
  * a time, so batching does not change them.
  */
 export interface SegmentTransform {
-  /** Each segment's DFT: the real parts, then the imaginary parts, each padded with zeros to an even count. */
-  spectra(segments: FftSegments): Float64Array[];
+  /** Each segment's DFT: the real parts, then the imaginary parts, each padded with zeros to an even count. The arrays may come from `zeros`, and then only their padding need be zero. */
+  spectra(segments: FftSegments, zeros?: Zeros): Float64Array[];
   /** Each segment's |DFT|² times `scale`. */
   powers(segments: FftSegments, scale: number): Float64Array[];
   /** The same, row after row in one array. */

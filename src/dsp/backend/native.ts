@@ -1,4 +1,4 @@
-import { tabulate, uninitialised } from '../arrays.js';
+import { newZeros, tabulate, uninitialised } from '../arrays.js';
 import { ARITHMETIC } from './array-loops.js';
 import type { Backend, FftSegments, SegmentTransform } from './interface.js';
 import type { Addon } from './native-addon.js';
@@ -23,8 +23,8 @@ function nativeSegments(addon: Addon, window: Float64Array): SegmentTransform {
     return table;
   };
   return {
-    spectra({ parts, count, hop }) {
-      const spectra = Array.from({ length: count }, () => new Float64Array(2 * evenUp(bins)));
+    spectra({ parts, count, hop }, zeros = newZeros) {
+      const spectra = Array.from({ length: count }, () => zeros(2 * evenUp(bins)));
       addon.spectra(halved, parts, count, hop, spectra);
       return spectra;
     },

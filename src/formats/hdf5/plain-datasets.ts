@@ -11,8 +11,11 @@ const CLASSES = { integer: 0, float: 1, variable: 9 };
 const CONTIGUOUS = 1;
 // Most headers of datasets come in one read of this length.
 const HEADER_BYTES = 1024;
-// IEEE 754's class bits, and its properties from the precision on, by size.
-const FLOATS: Readonly<Record<number, string>> = { 4: '1f00 200017080017 127', 8: '3f00 4000340b0034 1023' };
+// IEEE 754, by size: the sign's place, the exponent's place and size, the mantissa's place and size, and the bias.
+const FLOATS: Readonly<Record<number, readonly number[]>> = {
+  4: [31, 23, 8, 0, 23, 127],
+  8: [63, 52, 11, 0, 52, 1023],
+};
 
 export interface PlainDataset {
   readonly shape: number[];
@@ -23,9 +26,12 @@ export interface PlainDataset {
 }
 
 function shapeOf(space: Cursor): number[] | undefined {
-  const [version, rank, , kind] = space.bytes(4);
-  if (version === 2 ? kind > 1 : version !== 1) return undefined;
-  return [...space.skip(version === 1 ? 4 : 0).numbers(rank, 'uint64')];
+  const version = space.uint8();
+  const rank = space.uint8();
+  const isNull = space.skip(1).uint8() > 1;
+  if (version === 2 ? isNull : version !== 1) return undefined;
+  space.skip(version === 1 ? 4 : 0);
+  return Array.from({ length: rank }, () => space.uint64());
 }
 
 function numberTypeOf({ data }: Cursor): { type: NumberType; littleEndian: boolean } | undefined {
@@ -36,13 +42,15 @@ function numberTypeOf({ data }: Cursor): { type: NumberType; littleEndian: boole
   if ((data[0] & 15) === CLASSES.integer && [1, 2, 4, 8].includes(size))
     return { type: `${data[1] & 8 ? '' : 'u'}int${8 * size}` as NumberType, littleEndian };
   if ((data[0] & 15) !== CLASSES.float || data.length < 20 || (data[1] & 0xf0) !== 0x20) return undefined;
-  const form = `${data.toString('hex', 2, 4)} ${data.toString('hex', 10, 16)} ${data.readUInt32LE(16)}`;
-  return FLOATS[size] === form ? { type: `float${8 * size}` as NumberType, littleEndian } : undefined;
+  const form = [data[2], data[12], data[13], data[14], data[15], data.readUInt32LE(16)];
+  if (!FLOATS[size]?.every((value, at) => value === form[at])) return undefined;
+  return { type: size === 4 ? 'float32' : 'float64', littleEndian };
 }
 
 /** An attribute's name, type, shape and value. Undefined if it shares one of them with others. */
 function attributeIn(body: Cursor): [name: string, parts: Cursor[]] | undefined {
-  const [version, flags] = body.bytes(2);
+  const version = body.uint8();
+  const flags = body.uint8();
   const sizes = [body.uint16(), body.uint16(), body.uint16()];
   if (version > 3 || (version > 1 && flags !== 0)) return undefined;
   body.skip(version === 3 ? 1 : 0);

@@ -44,13 +44,13 @@ export class FileSet {
     this.usage = new OptionUsage(options);
   }
 
-  /** Checks that a file opens, and gives the span of its first channel. It costs little however many there are. */
+  /** Checks that a file opens, and gives the span of its first channel. Only the first file has all its channels described. */
   async probe(path: string, isFirst: boolean): Promise<ChannelInfo | undefined> {
     const matches = channelMatcher(this.options.channels ?? ['*']);
     let count = 0;
     let isWhole = true;
     const content = await this.openContent(path, (name) => {
-      const isWanted = count < 4 && matches(name);
+      const isWanted = (isFirst || count < 4) && matches(name);
       if (isWanted) count++;
       else isWhole = false;
       return isWanted;

@@ -3,7 +3,8 @@ import type { Segment } from '../../core/time/segments.js';
 import { cached } from '../../dsp/cache.js';
 import { ChanceCoherence } from '../../dsp/chance-coherence.js';
 import { Residual } from '../../dsp/regression.js';
-import { type Cell, cellsOf, type Interim, mergeInterims, SAMPLE_WIDTH } from './interim.js';
+import { type Cell, cellsOf, type Interim, SAMPLE_WIDTH } from './interim.js';
+import { mergeInterims } from './leaders.js';
 import type { Limits } from './levels.js';
 import type { Region } from './regions.js';
 
@@ -55,9 +56,11 @@ export class SumHistory {
     const { interims, regions, overlaps } = evidence;
     this.chanceOf = cached((count: number) => new ChanceCoherence(count, overlaps), 256);
     for (const { channel } of regions) this.cells.set(channel, new Map());
-    for (const cell of cellsOf(interims[interims.length - 1])) this.cells.get(cell.channel)?.set(cell.bin, []);
+    const isCovered = (channel: string): boolean => this.cells.has(channel);
+    for (const cell of cellsOf(interims[interims.length - 1], isCovered))
+      this.cells.get(cell.channel)?.set(cell.bin, []);
     interims.forEach((interim, index) => {
-      for (const cell of cellsOf(interim, (channel) => this.cells.has(channel))) this.past(cell)[index] = cell;
+      for (const cell of cellsOf(interim, isCovered)) this.past(cell)[index] = cell;
     });
   }
 

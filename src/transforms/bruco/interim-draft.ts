@@ -5,21 +5,11 @@ import { ChanceCoherence, FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js'
 import { coherenceAt } from '../../dsp/coherence.js';
 import type { WelchPlan } from '../../dsp/welch.js';
 import type { Reference, Witness } from '../coherence/cross-sums.js';
-import {
-  byBinAndRank,
-  type Cell,
-  CHANCE,
-  type Interim,
-  interimOf,
-  LEADERS,
-  type Moment,
-  SAMPLE_WIDTH,
-} from './interim.js';
+import { type Cell, CHANCE, type Interim, type Moment, SAMPLE_WIDTH } from './interim.js';
+import { Leaders } from './leaders.js';
 
 // In hertz. A slow sensor may explain all of its narrow band and yet be no copy.
 const WIDE = 100;
-// A slot's re, im, xx, yy and count.
-const SUMS = 5;
 
 export function complexBins(witness: Witness, { length }: WelchPlan): number {
   return Math.ceil(Math.min(witness.length, length) / 2);
@@ -41,26 +31,6 @@ export interface DraftOptions {
   readonly overlaps: readonly number[];
 }
 
-/** Each bin has `LEADERS` slots, in no order. They are packed, as there are too many to keep as objects. */
-class Slots {
-  readonly coherence: Float64Array;
-  /** An index into the draft's channels. It is negative, by `~`, for a cell that is sampled. */
-  readonly channel: Int32Array;
-  readonly sums: Float64Array;
-  readonly samples: Float32Array;
-
-  constructor(bins: number) {
-    this.coherence = new Float64Array(bins * LEADERS);
-    this.channel = new Int32Array(bins * LEADERS);
-    this.sums = new Float64Array(bins * LEADERS * SUMS);
-    this.samples = new Float32Array(bins * LEADERS * SAMPLE_WIDTH);
-  }
-
-  samplesAt(slot: number): Float32Array {
-    return this.samples.subarray(slot * SAMPLE_WIDTH, (slot + 1) * SAMPLE_WIDTH);
-  }
-}
-
 export class InterimDraft implements Moment {
   readonly time: Moment['time'];
   readonly segments: number;
@@ -69,8 +39,7 @@ export class InterimDraft implements Moment {
   private readonly plan: WelchPlan;
   private readonly power: Float64Array;
   private readonly inverse: Float64Array;
-  private readonly slots: Slots;
-  private readonly channels: string[] = [];
+  private readonly leaders: Leaders;
   private readonly found: Int32Array;
   private readonly values: Float64Array;
   private readonly levelsOf: (count: number) => { noted: number; sampled: number };
@@ -85,7 +54,7 @@ export class InterimDraft implements Moment {
     this.plan = plan;
     this.power = powers.total().slice();
     this.inverse = inverseOf(this.power);
-    this.slots = new Slots(powers.width);
+    this.leaders = new Leaders(powers.width);
     this.found = new Int32Array(powers.width);
     this.values = new Float64Array(powers.width);
     this.levelsOf = cached((count: number) => {
@@ -96,7 +65,7 @@ export class InterimDraft implements Moment {
 
   /** Ranks a channel by its sums as they are now. Gives those of its cells that lead so far and are to be sampled. */
   offer(name: string, witness: Witness): SampledCell[] {
-    const { plan, found, values, slots } = this;
+    const { plan, found, values, leaders } = this;
     const { state } = witness;
     if (state.sums.weight === 0) return [];
     const { count } = state.sums;
@@ -116,70 +85,31 @@ export class InterimDraft implements Moment {
       this.unsafe.push(name);
       return [];
     }
-    const index = this.channels.push(name) - 1;
     const third = (sums.length / 3) | 0;
     const sampled: SampledCell[] = [];
     for (let at = 0; at < above; at++) {
       const bin = found[at];
-      const slot = this.lastOf(bin);
-      if (!(values[at] > 0) || this.compare(values[at], name, slot) >= 0) continue;
-      const isSampled = values[at] > levels.sampled;
+      const coherence = values[at];
+      if (!leaders.admits(name, bin, coherence)) continue;
+      const samples = coherence > levels.sampled ? new Float32Array(SAMPLE_WIDTH).fill(NaN) : undefined;
       const yy = sums[2 * third + bin];
-      slots.coherence[slot] = values[at];
-      slots.channel[slot] = isSampled ? ~index : index;
-      slots.sums[SUMS * slot] = sums[bin];
-      slots.sums[SUMS * slot + 1] = sums[third + bin];
-      slots.sums[SUMS * slot + 2] = xx[bin];
-      slots.sums[SUMS * slot + 3] = yy;
-      slots.sums[SUMS * slot + 4] = count;
-      if (isSampled) sampled.push({ bin, xx: xx[bin], yy, samples: slots.samplesAt(slot).fill(NaN) });
+      leaders.add({
+        channel: name,
+        bin,
+        coherence,
+        re: sums[bin],
+        im: sums[third + bin],
+        xx: xx[bin],
+        yy,
+        count,
+        samples,
+      });
+      if (samples) sampled.push({ bin, xx: xx[bin], yy, samples });
     }
     return sampled;
   }
 
   finish(): Interim {
-    const { slots } = this;
-    const cells: Cell[] = [];
-    for (let slot = 0; slot < slots.coherence.length; slot++) {
-      const coherence = slots.coherence[slot];
-      if (coherence === 0) continue;
-      const bin = Math.floor(slot / LEADERS);
-      const at = SUMS * slot;
-      const { sums } = slots;
-      const samples = slots.channel[slot] < 0 ? slots.samplesAt(slot) : undefined;
-      const channel = this.nameAt(slot);
-      cells.push({
-        channel,
-        bin,
-        coherence,
-        re: sums[at],
-        im: sums[at + 1],
-        xx: sums[at + 2],
-        yy: sums[at + 3],
-        count: sums[at + 4],
-        samples,
-      });
-    }
-    return interimOf(this, cells.sort(byBinAndRank));
-  }
-
-  private nameAt(slot: number): string {
-    const index = this.slots.channel[slot];
-    return this.channels[index < 0 ? ~index : index];
-  }
-
-  /** Negative if a channel with this coherence ranks before a slot's. Of equals the first by name does. */
-  private compare(coherence: number, name: string, slot: number): number {
-    return this.slots.coherence[slot] - coherence || (name < this.nameAt(slot) ? -1 : 1);
-  }
-
-  /** The slot of a bin that ranks last. */
-  private lastOf(bin: number): number {
-    const { coherence } = this.slots;
-    let last = bin * LEADERS;
-    for (let slot = last + 1; slot < (bin + 1) * LEADERS && coherence[last] > 0; slot++) {
-      if (coherence[slot] <= coherence[last] && this.compare(coherence[last], this.nameAt(last), slot) < 0) last = slot;
-    }
-    return last;
+    return this.leaders.interim(this);
   }
 }

@@ -1,6 +1,7 @@
 // Records a scan's interims as it goes.
 import type { Stateful } from '../../core/state/state.js';
 import { Ratio } from '../../core/time/ratio.js';
+import { cached } from '../../dsp/cache.js';
 import { groupBy } from '../../series/group-by.js';
 import { fftSegmentSpectrum } from '../coherence/alignment.js';
 import type { CrossSums, FftSegment, Reference, Step, Turn } from '../coherence/cross-sums.js';
@@ -20,6 +21,8 @@ export interface InterimOptions {
 
 export class InterimLog implements Stateful {
   readonly state = { interims: [] as Interim[], segments: 0, spacing: 0, time: Ratio.ZERO };
+  /** Takes each sampled DFT in turn, by its length. */
+  private readonly scratch = cached((length: number) => new Float64Array(length));
 
   /** `overlaps` gives the squared correlations of overlapping FFT segments. */
   constructor(
@@ -106,7 +109,7 @@ export class InterimLog implements Stateful {
     const { plan, track } = this.sums.reference as Reference;
     const duration = Ratio.of(plan.length).over(track.grid.rate);
     for (const [index, { start, spectrum: x }] of batch.entries()) {
-      const y = fftSegmentSpectrum(turn.track, track.grid.timeAt(start), duration, plan.window);
+      const y = fftSegmentSpectrum(turn.track, track.grid.timeAt(start), duration, plan.window, this.scratch);
       if (!y) continue;
       const at = 4 * (first + index);
       for (const { bin, xx, yy, samples } of cells) {

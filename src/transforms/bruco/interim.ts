@@ -29,7 +29,8 @@ export interface Cell {
 }
 
 export const SAMPLE_WIDTH = 4 * DEPTH;
-const ROW = 9;
+/** The numbers in a row of `Interim.rows`. */
+export const ROW = 9;
 
 /** How far a scan had come. */
 export interface Moment {
@@ -46,27 +47,6 @@ export interface Interim extends Moment {
   readonly samples: Float32Array;
 }
 
-export function byBinAndRank(a: Cell, b: Cell): number {
-  return a.bin - b.bin || b.coherence - a.coherence || (a.channel < b.channel ? -1 : 1);
-}
-
-export function interimOf({ time, segments }: Moment, cells: readonly Cell[]): Interim {
-  const indices = new Map<string, number>();
-  const rows = new Float64Array(ROW * cells.length);
-  const samples = new Float32Array(SAMPLE_WIDTH * cells.filter((cell) => cell.samples).length);
-  let used = 0;
-  for (const [index, cell] of cells.entries()) {
-    const { channel, bin, coherence, re, im, xx, yy, count } = cell;
-    if (!indices.has(channel)) indices.set(channel, indices.size);
-    const first = cell.samples ? used : -1;
-    rows.set([indices.get(channel) as number, first, bin, coherence, re, im, xx, yy, count], index * ROW);
-    if (!cell.samples) continue;
-    samples.set(cell.samples, used);
-    used += SAMPLE_WIDTH;
-  }
-  return { time, segments, channels: [...indices.keys()], rows, samples };
-}
-
 /** Unpacks the cells of the `wanted` channels. Their samples share the interim's memory. */
 export function cellsOf(
   { channels, rows, samples }: Interim,
@@ -77,9 +57,18 @@ export function cellsOf(
     if (!wanted(channels[rows[at]], rows[at + 1] >= 0)) continue;
     const channel = channels[rows[at]];
     const first = rows[at + 1];
-    const [bin, coherence, re, im, xx, yy, count] = rows.subarray(at + 2, at + ROW);
     const own = first < 0 ? undefined : samples.subarray(first, first + SAMPLE_WIDTH);
-    cells.push({ channel, bin, coherence, re, im, xx, yy, count, samples: own });
+    cells.push({
+      channel,
+      bin: rows[at + 2],
+      coherence: rows[at + 3],
+      re: rows[at + 4],
+      im: rows[at + 5],
+      xx: rows[at + 6],
+      yy: rows[at + 7],
+      count: rows[at + 8],
+      samples: own,
+    });
   }
   return cells;
 }
@@ -89,14 +78,4 @@ export function entryLevel({ rows }: Interim, bin: number): number {
   const first = firstWhere(rows.length / ROW, (cell) => rows[cell * ROW + 2] >= bin);
   const last = (first + LEADERS - 1) * ROW;
   return rows[last + 2] === bin ? rows[last + 3] : 0;
-}
-
-/** The interim that one run would have made, from those of its shards at the same moment. */
-export function mergeInterims(parts: readonly Interim[]): Interim {
-  if (parts.length === 1) return parts[0];
-  const cells = parts.flatMap((part) => cellsOf(part)).sort(byBinAndRank);
-  return interimOf(
-    parts[0],
-    cells.filter(({ bin }, index) => cells[index - LEADERS]?.bin !== bin),
-  );
 }

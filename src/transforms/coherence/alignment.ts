@@ -4,7 +4,7 @@ import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
 import type { Track } from '../../core/stream/track.js';
 import type { Offset, Ratio } from '../../core/time/ratio.js';
-import { allFinite } from '../../dsp/arrays.js';
+import { allFinite, type Zeros } from '../../dsp/arrays.js';
 import { Welch } from '../../dsp/welch.js';
 import type { WindowName } from '../../dsp/windows.js';
 
@@ -54,9 +54,14 @@ export function align(
 }
 
 /** The DFT of the FFT segment that begins at a sample. Undefined if it holds a gap, or a sample that is not finite. */
-export function spectrumAt(track: Track, first: number, { transform, plan }: Welch): Float64Array | undefined {
+export function spectrumAt(
+  track: Track,
+  first: number,
+  { transform, plan }: Welch,
+  zeros?: Zeros,
+): Float64Array | undefined {
   const parts = track.samples(first, first + plan.length);
-  const spectrum = parts && transform.spectra({ parts, count: 1, hop: 0 })[0];
+  const spectrum = parts && transform.spectra({ parts, count: 1, hop: 0 }, zeros)[0];
   return spectrum && (Number.isFinite(spectrum[0]) || parts.every((part) => allFinite(part))) ? spectrum : undefined;
 }
 
@@ -69,10 +74,16 @@ export function fftSegmentSpectrum(
   start: Offset,
   duration: Ratio,
   window: WindowName,
+  zeros?: Zeros,
 ): Float64Array | undefined {
   const { grid } = track;
   const first = grid.indexAt(start);
   const length = fftSegmentLength(duration, grid.rate);
-  const spectrum = spectrumAt(track, first, new Welch({ length, hop: length, window, rate: grid.rate.toNumber() }));
+  const spectrum = spectrumAt(
+    track,
+    first,
+    new Welch({ length, hop: length, window, rate: grid.rate.toNumber() }),
+    zeros,
+  );
   return spectrum && advanced(spectrum, start.minus(grid.timeAt(first)).over(duration).toNumber());
 }
