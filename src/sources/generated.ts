@@ -1,5 +1,5 @@
 // What the sources that make their own samples share.
-import type { Reader } from '../core/element/element.js';
+import type { Reader, Survey } from '../core/element/element.js';
 import { StrainflowError } from '../core/errors.js';
 import { SeriesBuffer } from '../core/stream/buffer.js';
 import type { Frame } from '../core/stream/frame.js';
@@ -56,6 +56,11 @@ export function generatedReader(
   const seconds = Ratio.min(step, duration ?? step).toNumber();
   return {
     span: stop && { start, end: stop },
+    survey(wants): Survey | undefined {
+      const wanted = channels.filter(({ name }) => wants(name));
+      const samplings = new Map(wanted.map(({ name, rate, unit }) => [name, { rate, unit }]));
+      return stop && { span: { start, end: stop }, channels: samplings, frameDuration: step };
+    },
     *frames({ from = start, wants }): Generator<Frame> {
       const wanted = channels.filter(({ name }) => wants(name));
       checkFrameSize(wanted.reduce((values, { rate }) => values + rate.toNumber() * seconds, 0));

@@ -2,8 +2,9 @@
 import type { OperatorFunction } from 'rxjs';
 import type { z } from 'zod';
 import type { Stateful } from '../state/state.js';
+import type { Sampling } from '../stream/buffer.js';
 import type { Frame } from '../stream/frame.js';
-import type { Offset } from '../time/ratio.js';
+import type { Offset, Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
 import type { Context } from './context.js';
 
@@ -28,6 +29,16 @@ export interface ReadRequest {
   readonly from?: Offset;
   /** False for channels that nobody will look at, which a reader need not decode. */
   readonly wants: (channel: string) => boolean;
+  /** The length of the frames of a run that reads every channel, so that its partitions are cut alike. @internal */
+  readonly frameDuration?: Ratio;
+}
+
+/** What recorded data holds, which is known before a sample is read. */
+export interface Survey {
+  readonly span: Segment;
+  /** In the order in which frames list them. */
+  readonly channels: ReadonlyMap<string, Sampling>;
+  readonly frameDuration: Ratio;
 }
 
 /** An open source. Its frames may have holes, lack channels and hold NaN: the runner makes those gaps. */
@@ -36,6 +47,8 @@ export interface Reader extends Partial<Stateful> {
   readonly span?: Segment;
   /** For a live feed: the seconds of silence after which its time moves on as a gap. */
   readonly timeout?: number;
+  /** For planning partitions. Undefined if it has no series, or no end. @internal */
+  survey?(wants: ReadRequest['wants']): Survey | undefined | Promise<Survey | undefined>;
   /** A live reader must return soon after the run's signal aborts. */
   frames(request: ReadRequest): AsyncIterable<Frame> | Iterable<Frame>;
   /** A checkpoint now holds everything that it has delivered. `saved` is its state as of then. */
