@@ -1,7 +1,7 @@
 // The channels of the files that are open, read a little ahead of the stream.
 import { located } from '../../core/errors.js';
 import { Backlog } from '../../core/stream/backlog.js';
-import { widthOf } from '../../core/stream/buffer.js';
+import { type Sampling, samplingOf, widthOf } from '../../core/stream/buffer.js';
 import { Deferred } from '../../core/stream/deferred.js';
 import type { Frame } from '../../core/stream/frame.js';
 import type { RawChannels } from '../../core/stream/raw-channels.js';
@@ -37,6 +37,11 @@ export class FileChannels {
 
   has(name: string): boolean {
     return this.progress.has(name);
+  }
+
+  /** By channel, in the order in which frames list them. */
+  get samplings(): Map<string, Sampling> {
+    return new Map(Array.from(this.backlog.tracks, ([name, { grid }]) => [name, samplingOf(grid)]));
   }
 
   /** A length for frames that keeps both their cost and their memory small. */

@@ -2,7 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { channelMatcher, isGlob } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
-import type { Reader, ReadRequest } from '../../core/element/element.js';
+import type { Reader, ReadRequest, Survey } from '../../core/element/element.js';
 import { noEffect } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
 import { widthOf } from '../../core/stream/buffer.js';
@@ -113,7 +113,16 @@ class FileStream implements Reader {
     this.span = this.asked.intersection(spans).extent;
   }
 
-  async *frames({ from, wants }: ReadRequest): AsyncGenerator<Frame> {
+  async survey(wants: Wants): Promise<Survey | undefined> {
+    const [planned] = await this.plan(wants);
+    const span = this.spanOf(planned);
+    if (!span) return undefined;
+    const { samplings, frameDuration } = await this.allChannels(planned, span.start, wants);
+    return { span, channels: samplings, frameDuration: this.options.bufferDuration ?? frameDuration };
+  }
+
+  async *frames({ from, wants, frameDuration }: ReadRequest): AsyncGenerator<Frame> {
+    if (frameDuration) this.options = { ...this.options, bufferDuration: frameDuration };
     try {
       const [planned, records] = await this.plan(wants);
       const span = this.spanOf(planned);
