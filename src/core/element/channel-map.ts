@@ -90,7 +90,10 @@ export class ChannelMap<Part extends object> implements Stateful {
       isWhole = false;
     }
     // A shard sees only some of the channels, and the others may be fine.
-    if (refusal && !context.run.shard && this.size === 0) throw refusal;
+    if (refusal && this.size === 0) {
+      if (!context.run.shard) throw refusal;
+      context.run.shard.faults?.set(context.name, refusal.message);
+    }
     return isWhole ? frame : filterChannels(frame, (name) => parts.made.has(name));
   }
 }
