@@ -162,6 +162,7 @@ export function recordResults(
   return {
     state: stateOf({ own: { state: own }, cutter }),
     suffixes: cutter.suffixes,
+    leadIn: () => (isSingle ? undefined : cutter.leadIn?.()),
     push(frame, context): Frame[] {
       own.end = frame.end;
       return cutter.push(frame, context).map((done) => recordFrame(done, isSingle ? [] : due(done.end)));
