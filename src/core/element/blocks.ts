@@ -4,6 +4,8 @@ import { StrainflowError } from '../errors.js';
 import { declareState } from '../state/state.js';
 import { MAX_WINDOW, SampleWindows, type WindowPlan } from '../stream/sample-windows.js';
 import { Track } from '../stream/track.js';
+import { Ratio } from '../time/ratio.js';
+import { withLeadIn } from './lead-in.js';
 import type { Stretch, StretchProcessor } from './per-channel.js';
 
 /** One window of a stretch. At the stretch's ends it is cut short. */
@@ -63,6 +65,8 @@ export function blocks(
     track.dropBefore(windows.needed);
     return outputs;
   };
+  // The strides count from the channel's origin, which a run that begins in mid-stream keeps.
+  withLeadIn({ state }, { seconds: Ratio.of(before + stride).over(stretch.rate) });
   return {
     state,
     push(samples): Float64Array[] {

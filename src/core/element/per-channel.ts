@@ -9,6 +9,7 @@ import type { Takes } from './admit.js';
 import { ChannelMap } from './channel-map.js';
 import type { Context } from './context.js';
 import type { Processor } from './element.js';
+import { type LeadIn, leadInOf, longestLeadIn, NO_LEAD_IN, withLeadIn } from './lead-in.js';
 
 /** An unbroken run of one channel's samples. */
 export interface Stretch extends Sampling {
@@ -83,6 +84,12 @@ class PerChannel implements Processor {
     this.state = stateOf({ channels: this.channels, own: { state: this.own } });
   }
 
+  leadIn(): LeadIn | undefined {
+    return longestLeadIn(
+      Array.from(this.channels, ([name, { input }]) => leadInOf(this.open(name, input, input.offset))),
+    );
+  }
+
   push(frame: Frame, context: Context): Frame[] {
     const { own } = this;
     this.channels.admit(frame, context);
@@ -130,7 +137,7 @@ class PerChannel implements Processor {
 
   private open(channel: string, input: SeriesBuffer, start: Offset): StretchProcessor {
     const made = this.create({ ...samplingOf(input), channel, origin: input.offset, start });
-    if (!made.state) Object.assign(made, { state: {} });
+    if (!made.state) withLeadIn(Object.assign(made, { state: {} }), NO_LEAD_IN);
     made.finish ??= () => [];
     return made as StretchProcessor;
   }

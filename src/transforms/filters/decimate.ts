@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { defineTransform, inSeries } from '../../core/element/define.js';
+import { NO_LEAD_IN, withLeadIn } from '../../core/element/lead-in.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { chebyshevLowpass } from '../../dsp/design.js';
@@ -42,6 +43,6 @@ export const decimate = defineTransform({
   create: (options) =>
     inSeries({
       lowpass: iirFilter(options, () => chebyshevLowpass(ORDER, RIPPLE, EDGE, options.factor)),
-      everyNth: perChannel((stretch) => everyNth(stretch, options.factor)),
+      everyNth: perChannel((stretch) => withLeadIn(everyNth(stretch, options.factor), NO_LEAD_IN)),
     }),
 });

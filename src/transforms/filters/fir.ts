@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
+import { withLeadIn } from '../../core/element/lead-in.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { stateOf } from '../../core/state/state.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import type { PolyphaseBank } from '../../dsp/backend/backend.js';
 import { polyphaseBank } from '../../dsp/polyphase.js';
@@ -44,9 +46,12 @@ export const fir = defineTransform({
     const kernel = zeroPhase ? autocorrelation(Float64Array.from(taps)) : Float64Array.from(taps);
     const bank = polyphaseBank(kernel);
     return perChannel((stretch) =>
-      zeroPhase
-        ? oddReflection(stretch, taps.length - 1, convolution(stretch, bank, kernel.length))
-        : causal(stretch, bank, kernel.length),
+      withLeadIn(
+        zeroPhase
+          ? oddReflection(stretch, taps.length - 1, convolution(stretch, bank, kernel.length))
+          : causal(stretch, bank, kernel.length),
+        { seconds: Ratio.of(taps.length).over(stretch.rate) },
+      ),
     );
   },
 });

@@ -2,10 +2,12 @@
 import { z } from 'zod';
 import { blocks } from '../../core/element/blocks.js';
 import type { Processor } from '../../core/element/element.js';
+import { type LeadIn, leadInOf, leadInOfSeries, TO_ROUNDING, withLeadIn } from '../../core/element/lead-in.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
 import { MAX_WINDOW } from '../../core/stream/sample-windows.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { backend } from '../../dsp/backend/backend.js';
 import { FilterQueue } from '../../dsp/filter-queue.js';
 import { extensionLength, poleRadius, settlingLength, steadyState } from '../../dsp/sos.js';
@@ -55,6 +57,12 @@ export function ratesAbove(frequency: number): number[] {
   return [3, 4, 16].map((multiple) => multiple * frequency);
 }
 
+/** The filter forgets how it began, to far below rounding, in twice its settling time. An integrator never does. */
+export function iirLeadIn(sections: Float64Array, rate: Ratio): LeadIn | undefined {
+  const samples = 2 * settlingLength(sections);
+  return Number.isSafeInteger(samples) ? { seconds: Ratio.of(samples).over(rate), tolerance: TO_ROUNDING } : undefined;
+}
+
 function causal(queue: FilterQueue): Omit<StretchProcessor, 'finish'> {
   const state = { delays: undefined as Float64Array | undefined };
   return {
@@ -83,7 +91,7 @@ function forwardsAndBack(stretch: Stretch, queue: FilterQueue): StretchProcessor
   const both = blocks(stretch, { stride: BLOCK * settling, after: settling }, ({ parts, end }) =>
     queue.add(forward.state.delays, [...parts, ...beyond], end),
   );
-  return oddReflection(stretch, extensionLength(sections), {
+  const filter = oddReflection(stretch, extensionLength(sections), {
     state: stateOf({ forward, both }),
     begin(before): void {
       forward.state.delays = steadyState(sections, before[0]);
@@ -95,6 +103,7 @@ function forwardsAndBack(stretch: Stretch, queue: FilterQueue): StretchProcessor
       return both.finish();
     },
   });
+  return withLeadIn(filter, leadInOfSeries([iirLeadIn(sections, stretch.rate), leadInOf(both)]));
 }
 
 /** Runs the sections that `design` gives for each channel's rate. */
@@ -110,7 +119,8 @@ export function iirFilter(options: { zeroPhase: boolean }, design: (rate: number
         'The filter is unstable: its output would grow without end. Check the signs of its poles.',
       );
     }
-    return options.zeroPhase ? forwardsAndBack(stretch, queue) : causal(queue);
+    if (options.zeroPhase) return forwardsAndBack(stretch, queue);
+    return withLeadIn(causal(queue), iirLeadIn(queue.sections, stretch.rate));
   };
   return perChannel(open, { fillOutputs: () => queues.forEach((queue) => queue.run()) });
 }

@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
+import { NO_LEAD_IN, withLeadIn } from '../../core/element/lead-in.js';
 import { sampleRate } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
-import type { Ratio } from '../../core/time/ratio.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { cached } from '../../dsp/cache.js';
 import { polyphaseBank, resamplingKernel } from '../../dsp/polyphase.js';
 import { sizeChecked } from '../support/output-size.js';
@@ -18,7 +19,8 @@ const bankFor = cached((ratio: string) => {
 }, 16);
 
 export function resampler(stretch: Stretch, rate: Ratio): StretchProcessor {
-  if (rate.equals(stretch.rate)) return { state: {}, push: (samples) => [samples], finish: () => [] };
+  if (rate.equals(stretch.rate))
+    return withLeadIn<StretchProcessor>({ state: {}, push: (samples) => [samples], finish: () => [] }, NO_LEAD_IN);
   const { numerator, denominator } = rate.over(stretch.rate);
   const up = Number(numerator);
   const down = Number(denominator);
@@ -42,7 +44,7 @@ export function resampler(stretch: Stretch, rate: Ratio): StretchProcessor {
       reach.steps -= kept.length * down;
       return kept;
     });
-  return {
+  const processor: StretchProcessor = {
     state: stateOf({ reach: { state: reach }, filter }),
     output: { rate, origin },
     push(samples): Float64Array[] {
@@ -51,6 +53,7 @@ export function resampler(stretch: Stretch, rate: Ratio): StretchProcessor {
     },
     finish: () => counted(filter.finish(new Float64Array(zeros.length + 1))),
   };
+  return withLeadIn(processor, { seconds: Ratio.of(zeros.length + 1).over(stretch.rate) });
 }
 
 /** Changes the sample rate. */

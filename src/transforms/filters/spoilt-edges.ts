@@ -29,7 +29,12 @@ export function edgesUpstream({ name, run }: Context): Edges {
   // `apply` has no graph, but its stages are in a row: those that have declared their edges come before this one.
   const names = new Set(run.elements.length > 0 ? [name] : whiteners.get(run.journal)?.keys());
   for (const each of names) run.elements.find((one) => one.name === each)?.inputs.forEach((input) => names.add(input));
-  const found = [...names].flatMap((each) => whiteners.get(run.journal)?.get(each) ?? []);
+  // A `whiten` that runs on another thread has declared nothing here, but the graph has its options.
+  const inGraph = (each: string): Edges[] =>
+    run.elements
+      .filter((one) => one.name === each && one.type === 'whiten')
+      .map(({ options }) => spoiltEdges(options as Parameters<typeof spoiltEdges>[0]));
+  const found = [...names].flatMap((each) => whiteners.get(run.journal)?.get(each) ?? inGraph(each));
   if (found.length === 0) return USUAL_EDGES;
   return found.reduce((a, b) => ({ lead: Ratio.max(a.lead, b.lead), tail: Ratio.max(a.tail, b.tail) }));
 }

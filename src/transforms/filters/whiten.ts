@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { FLAT } from '../../core/element/admit.js';
 import { type Block, blocks } from '../../core/element/blocks.js';
 import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
+import { commonPeriod, leadInOf, leadInOfSeries, withLeadIn } from '../../core/element/lead-in.js';
 import { hertz, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { eachUnused } from '../../core/element/unused.js';
@@ -71,6 +72,8 @@ function filterBlocks(
       new Float64Array(end - start).fill(NaN)
     );
   });
+  // The fade at the start of a stretch must lie before the block's margin.
+  withLeadIn(filtered, leadInOfSeries([leadInOf(filtered), { seconds: given.fduration }]));
   return { ...filtered, output: { unit: '', quantity: 'whitened' }, nanReason: FLAT };
 }
 
@@ -83,6 +86,10 @@ function withGiven(stretch: Stretch, given: Options, asd: AmplitudeSpectrum): St
     return designed(position === 0 && atEnd && given.zeroPhase ? samples.length : usual);
   });
 }
+
+const RUNNING_TOLERANCE =
+  'Its samples are those of one run if the data has had no gap. Otherwise its spectrum is from other FFT segments, ' +
+  'and they differ by about TODO of their standard deviation.';
 
 function withRunning(stretch: Stretch, given: Options): StretchProcessor {
   const plan = welchPlan(given, stretch.rate);
@@ -100,7 +107,7 @@ function withRunning(stretch: Stretch, given: Options): StretchProcessor {
     return designed(Math.max(warmup, known - (known % plan.length)));
   });
   const release = (): Float64Array[] => held.parts.splice(0).flatMap((part) => filter.push(part));
-  return {
+  const processor: StretchProcessor = {
     ...filter,
     state: stateOf({ held: { state: held }, spectrum, filter }),
     needs: Ratio.of(plan.length).over(stretch.rate),
@@ -117,6 +124,13 @@ function withRunning(stretch: Stretch, given: Options): StretchProcessor {
     },
     finish: () => (held.seen < plan.length ? [] : [...release(), ...filter.finish()]),
   };
+  const secondsOf = (samples: number): Ratio => Ratio.of(samples).over(stretch.rate);
+  const own = {
+    seconds: secondsOf(Math.max(warmup, depth * plan.hop + plan.length) + plan.length),
+    period: commonPeriod(secondsOf(plan.length), secondsOf(plan.hop)),
+    tolerance: RUNNING_TOLERANCE,
+  };
+  return withLeadIn(processor, leadInOfSeries([own, leadInOf(filter)]));
 }
 
 /** Flattens the spectrum, to a variance of about 1. */
@@ -128,6 +142,7 @@ export const whiten = defineTransform({
     "comes out as GWpy's does; a longer one has the mean of each block removed in place of the record's.",
   options,
   example: { fftLength: 1, warmup: 8 },
+  cost: 60,
   latency: (given) =>
     strideOf(given)
       .plus(given.zeroPhase ? given.fduration : 0)

@@ -1,6 +1,9 @@
 import { accumulateChannels } from '../../core/element/accumulate-channels.js';
 import { FLAT } from '../../core/element/admit.js';
 import type { Processor } from '../../core/element/element.js';
+import { TO_ROUNDING, withLeadIn } from '../../core/element/lead-in.js';
+import { Ratio } from '../../core/time/ratio.js';
+import { tabulate } from '../../dsp/arrays.js';
 import { Average } from '../../dsp/average.js';
 import { type Method, Welch } from '../../dsp/welch.js';
 import { densityUnit } from '../../series/density.js';
@@ -14,16 +17,40 @@ export interface DensityOptions extends FftSegmentOptions, AveragingOptions {
   readonly medianLimit?: number;
 }
 
+const AFTER_GAP =
+  'If the data has a gap, later FFT segments lie elsewhere, and it differs by a part of its statistical error.';
+const TOLERANCES = {
+  mean: `${TO_ROUNDING} ${AFTER_GAP}`,
+  median:
+    'Its median is the mean of those of the parts, and differs from that of one run by about its statistical error.',
+};
+
+/** The mean of the powers of several spans, each weighted by its number of FFT segments. */
+function joined(spectra: readonly FrequencySeries[]): FrequencySeries {
+  const [first] = spectra;
+  const exponent = first.quantity === 'asd' ? 2 : 1;
+  const total = spectra.reduce((sum, { averages = 0 }) => sum + averages, 0);
+  const meanAt = (bin: number): number =>
+    spectra.reduce((sum, { data, averages = 0 }) => sum + data[bin] ** exponent * (averages / total), 0);
+  return new FrequencySeries(
+    tabulate(first.length, (bin) => meanAt(bin) ** (1 / exponent)),
+    { ...first, averages: total },
+  );
+}
+
 /** Welch's estimate of each channel's spectral density. */
 export function densities(options: DensityOptions, quantity: 'psd' | 'asd'): Processor {
   const forgetting = forgettingOf(options);
-  return accumulateChannels('spectrum', options, (first, name) => {
+  const joinSpans = (spectra: readonly unknown[]): FrequencySeries => joined(spectra as FrequencySeries[]);
+  return accumulateChannels('spectrum', { ...options, joinSpans }, (first, name) => {
     const plan = welchPlan(options, first.rate);
     const welch = new Welch(plan);
     const state = {
       ...fftSegmenter(first, plan),
       powers: new Average(welch.bins, options.method, options.medianLimit),
     };
+    const [period, overhang] = [plan.hop, plan.length - plan.hop].map((samples) => Ratio.of(samples).over(first.rate));
+    withLeadIn({ state }, { seconds: Ratio.ZERO, period, overhang, tolerance: TOLERANCES[options.method] });
     const addFftSegments = (starts: number[]): void => {
       const { track, powers } = state;
       for (const run of runsOf(track, starts, plan)) {

@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
+import { leadInOf, leadInOfSeries, withLeadIn } from '../../core/element/lead-in.js';
 import { hertz, interval, seconds } from '../../core/element/options.js';
 import { stateOf } from '../../core/state/state.js';
 import { backend } from '../../dsp/backend/backend.js';
 import { designBandpass, designLowpass } from '../../dsp/design.js';
 import { steadyState } from '../../dsp/sos.js';
+import { iirLeadIn } from '../filters/iir.js';
 import { perVariant } from '../support/parts.js';
 import { reduceStrides } from './strides.js';
 
@@ -49,9 +51,11 @@ export const blrms = defineTransform({
       const sections = from > 0 ? designBandpass(from, to, rate, TOLERANCES) : designLowpass(to, rate, TOLERANCES);
       const filter = { delays: undefined as Float64Array | undefined };
       const strides = reduceStrides(stretch, 'rms', stride);
+      const state = stateOf({ filter: { state: filter }, strides });
+      withLeadIn({ state }, leadInOfSeries([iirLeadIn(sections, stretch.rate), leadInOf(strides)]));
       return {
         ...strides,
-        state: stateOf({ filter: { state: filter }, strides }),
+        state,
         push: (samples) =>
           strides.push(backend().sosfilt(sections, (filter.delays ??= steadyState(sections, samples[0])), samples)),
       };

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
+import { TO_ROUNDING, withLeadIn } from '../../core/element/lead-in.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { stateOf } from '../../core/state/state.js';
@@ -61,5 +62,6 @@ export const rolling = defineTransform({
   example: { statistic: 'mean', window: 0.5 },
   latency: ({ window, center }) => (center ? window.toNumber() / 2 : 0),
   unused: ({ statistic }) => ({ ddof: statistic !== 'std' && 'unless statistic is std' }),
-  create: (given) => perChannel((stretch) => roller(stretch, given)),
+  create: (given) =>
+    perChannel((stretch) => withLeadIn(roller(stretch, given), { seconds: given.window, tolerance: TO_ROUNDING })),
 });

@@ -1,5 +1,6 @@
 // One value for each stride of a stretch.
 import { blocks } from '../../core/element/blocks.js';
+import { withLeadIn } from '../../core/element/lead-in.js';
 import type { Stretch, StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
 import { type Sampling, widthOf } from '../../core/stream/buffer.js';
@@ -92,6 +93,7 @@ export function reduceStrides(
   const strides = new Strides(epoch.minus(start), stride);
   const edge = (index: number): number => strides.startOf(index).times(rate).ceil();
   const state = { index: strides.firstFrom(Ratio.ZERO), seen: 0, total: reduction.begin(0), first: 0 };
+  withLeadIn({ state }, { seconds: stride });
   return {
     state,
     output: { rate: stride.inverse(), origin: epoch },
