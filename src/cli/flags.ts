@@ -1,6 +1,6 @@
 // Parsers of flags, and the flags that several commands share.
 import { existsSync } from 'node:fs';
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseHertz } from '../core/element/options.js';
 import { OptionError } from '../core/element/parse-options.js';
 import { messageOf, UsageError } from '../core/errors.js';
@@ -54,9 +54,14 @@ export const OUT_FLAG = ['--out <dir>', 'the folder that output paths are relati
 
 export const WORKERS_FLAG = [
   '--workers <n>',
-  "threads that share a scan's channels (default: one for each core, up to 8)",
+  'threads that share the work (default: one for each core, up to 8, if the data is recorded and large enough)',
   number,
 ] as const;
+
+export function splitFlag(): Option {
+  const description = "what workers or shards share out; only 'channel', the default, is always exact";
+  return new Option('--split <by>', description).choices(['channel', 'time']);
+}
 
 /**
  * The action of a command whose flags become the options of elements. A bad option is reported as the flag that was

@@ -1,28 +1,34 @@
-// Which shard takes a channel.
-import type { Shard } from '../core/element/context.js';
+// Which partition takes a channel.
+import { type Sampling, widthOf } from '../core/stream/buffer.js';
 import { randomKey } from '../dsp/random.js';
 
-// Names that share a place in the table of turns go to the same thread.
-const PLACES = 2 ** 20;
+// Handling a channel at all costs about as much as this many samples a second.
+const OVERHEAD = 256;
 
-const hashOf = (label: string | number): number => randomKey(label)[0] >>> 0;
-
-/** What threads share to take channels in turn: the turn of each place, from 1, and last how many were given. */
-export function newTurns(): Int32Array {
-  return new Int32Array(new SharedArrayBuffer(4 * (PLACES + 1)));
+/** Nanoseconds of work for each second of a channel, whose samples each take `cost`. */
+export function loadOf(sampling: Sampling, cost: number): number {
+  return (sampling.rate.toNumber() * widthOf(sampling) + OVERHEAD) * cost;
 }
 
-/** The first thread to meet a name gives it its turn, so they agree whatever order each meets the names in. */
-function turnOf(channel: string, turns: Int32Array): number {
-  const place = hashOf(channel) % PLACES;
-  if (Atomics.compareExchange(turns, place, 0, Atomics.load(turns, PLACES) + 1) === 0) Atomics.add(turns, PLACES, 1);
-  return Atomics.load(turns, place) - 1;
+/**
+ * Gives each channel that has no owner yet, the heaviest first, to the partition that has least. `totals` holds the load
+ * of each partition so far. The result depends only on the arguments, so jobs that cannot see each other agree.
+ */
+export function assignChannels(
+  loads: ReadonlyMap<string, number>,
+  owners: Map<string, number>,
+  totals: number[],
+): void {
+  for (const [channel, load] of [...loads].sort(([, a], [, b]) => b - a)) {
+    let least = 0;
+    for (let index = 1; index < totals.length; index++) if (totals[index] < totals[least]) least = index;
+    const owner = owners.get(channel) ?? least;
+    owners.set(channel, owner);
+    totals[owner] += load;
+  }
 }
 
-/** Whether a channel is a shard's own. Without shared turns it goes by the name alone, as jobs cannot see each other. */
-export function inShard(channel: string, { index, count, turns }: Shard): boolean {
-  if (!turns) return hashOf(channel) % count === index;
-  const turn = turnOf(channel, turns);
-  // Each round starts anywhere, or a list of fast and slow channels by turns would give one thread all the fast ones.
-  return (turn + hashOf(Math.floor(turn / count))) % count === index;
+/** For a source that cannot list its channels, and for the shards of the first release. */
+export function ownerByName(channel: string, count: number): number {
+  return (randomKey(channel)[0] >>> 0) % count;
 }

@@ -1,122 +1,145 @@
-import { availableParallelism } from 'node:os';
-import { suffixesOf } from '../core/element/chain.js';
-import { Context } from '../core/element/context.js';
-import type { Reader } from '../core/element/element.js';
+// Runs a spec on worker threads.
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Journal } from '../core/element/journal.js';
-import { UsageError } from '../core/errors.js';
+import { StrainflowError, UsageError } from '../core/errors.js';
+import { checkWritable } from '../core/files.js';
 import type { RunOptions } from '../core/run/options.js';
-import type { Pipeline } from '../core/run/pipeline.js';
-import { type Frame, recordFrame } from '../core/stream/frame.js';
+import type { Segment } from '../core/time/segments.js';
 import { Ratio } from '../core/time/ratio.js';
 import type { Spec } from '../spec/load.js';
-import { addressLimit, workersUnder } from './address-space.js';
-import { finishedRecords } from './part.js';
-import { planShards, runRest, type ShardPlan } from './plan.js';
+import { splitByTime, type TimePlan } from './by-time.js';
+import { planThreads, type ThreadPlan, workerLimit } from './layout.js';
+import type { Link, Order } from './messages.js';
+import { inspect, READING } from './plan.js';
+import { replayInTurn, ReportLog, reportsIn } from './report-log.js';
+import { runRest } from './rest.js';
+import { Routes } from './routes.js';
+import { errorOf, NotOpened, Stage } from './stage.js';
+import { extentOf, loadsOf, surveySources } from './survey.js';
 import { WorkerPool } from './worker-pool.js';
 
 /** How `runSpec` runs a spec. */
 export interface ThreadOptions extends RunOptions {
-  /** Threads for the scan. Default: one for each core, up to 8, if the pipeline can be sharded. */
+  /** Threads that share the work. Default: one for each core, up to 8, on recorded data that is large enough to gain. */
   readonly workers?: number;
+  /** What the threads share out. Default: `channel`, which gives the result of one thread to the bit. */
+  readonly split?: 'channel' | 'time';
   /** The modules that the spec's own elements came from, which each thread loads again. */
   readonly plugins?: readonly string[];
 }
 
-const MAX_WORKERS = 256;
-
-// Each worker also reads and transforms the target, and the login nodes of clusters are shared.
-const USUAL_WORKERS = 8;
-
-/** True if no transform needs channels together. Threads would not change such a run, but only a scan can use them. */
-async function isChannelByChannel({ nodes }: Pipeline): Promise<boolean> {
-  for (const { name, element } of nodes) {
-    if (element.role === 'transform' && !(await suffixesOf(name, element))) return false;
-  }
-  return true;
+function runByChannel({ graph, surveys, layout }: ThreadPlan, pool: WorkerPool, options: RunOptions): Promise<Journal> {
+  const { count, splits } = layout;
+  const totals = new Array<number>(count).fill(0);
+  const stages = splits.map((split) => {
+    const reading = split.name === READING && {
+      extent: extentOf(surveys, split.nodes, count),
+      loads: loadsOf(surveys, new Routes(graph, split)),
+    };
+    return new Stage(graph, split, { count, totals, links: pool.linksTo(split.name), ...reading });
+  });
+  return runRest(graph, stages, { ...options, layout });
 }
 
-function workerCount({ workers, logger }: ThreadOptions): number {
-  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 1 && workers <= MAX_WORKERS)) {
-    throw new UsageError(`There can be 1 to ${MAX_WORKERS} workers, not ${workers}.`);
-  }
-  const room = Math.max(workersUnder(addressLimit()), 1);
-  // Unasked, the workers leave half of the room to the data.
-  if (workers === undefined) return Math.min(availableParallelism(), USUAL_WORKERS, Math.ceil(room / 2));
-  if (workers > room) logger?.warn({}, `ulimit -v leaves room for only ${room} of the ${workers} workers.`);
-  return Math.min(workers, room);
+/** Runs the parts side by side, each into its log. */
+async function logParts(
+  plan: TimePlan,
+  links: readonly Link[],
+  logs: readonly ReportLog[],
+  options: RunOptions,
+): Promise<void> {
+  const { split, shares, extent } = plan;
+  const { step, frameDurations } = extent;
+  const span = extent.span as Segment;
+  const done = shares.map(() => Ratio.ZERO);
+  const runs = shares.map(async (time, index) => {
+    const start = time.span.start ?? span.start;
+    let order: Order = { type: 'open', share: { split, index, count: shares.length, time, frameDurations } };
+    for (let position = time.from ?? span.start; !options.signal?.aborted;) {
+      const { reports, failure } = await links[index](order);
+      if (failure) throw errorOf(failure);
+      logs[index].add(reports);
+      if (order.type === 'finish') return;
+      position = Ratio.max(position, reports.at(-1)?.position ?? position);
+      done[index] = Ratio.max(Ratio.min(position, time.span.end ?? span.end), start).minus(start);
+      options.onProgress?.(
+        done.reduce((a, b) => a.plus(b), span.start),
+        span,
+      );
+      order = reports.at(-1)?.isLast
+        ? { type: 'finish', isStopped: false }
+        : { type: 'read', until: position.plus(step) };
+    }
+    throw new StrainflowError(
+      'The run was stopped while its parts had holes between them, so nothing is written. Run it again.',
+    );
+  });
+  await Promise.all(runs);
 }
 
-async function planFor(
-  { pipeline }: Spec,
-  { workers, checkpoints, logger }: ThreadOptions,
-): Promise<ShardPlan | undefined> {
+/** A later part cannot be written before the earlier ones, so the output of each waits on the disk. */
+async function runByTime(
+  spec: Spec,
+  count: number,
+  start: (count: number) => WorkerPool,
+  options: RunOptions,
+): Promise<Journal> {
+  const { outputDir = '.', checkpoints } = options;
+  if (checkpoints)
+    throw new UsageError(
+      'Threads that are cut in time keep no checkpoint. Split by channel, or checkpoint each --shard.',
+    );
+  const pool = start(count);
+  const graph = await inspect(spec.pipeline.nodes);
+  const plan = splitByTime(graph, await surveySources(graph.nodes, options), count);
+  checkWritable(outputDir);
+  mkdirSync(outputDir, { recursive: true });
+  const folder = mkdtempSync(join(outputDir, '.parts-'));
+  const logs = plan.shares.map((_, index) => new ReportLog(join(folder, `${index}`), 0));
   try {
-    if (checkpoints)
-      throw new UsageError('A checkpoint holds one thread. Leave out --workers, or checkpoint each --shard.');
-    return await planShards(pipeline);
-  } catch (error) {
-    if (workers === undefined) return undefined;
-    if (checkpoints || !(await isChannelByChannel(pipeline))) throw error;
-    logger?.warn({}, 'Only a scan, such as bruco, is shared among workers. This pipeline runs on one thread.');
-    return undefined;
+    await logParts(plan, pool.linksTo(READING), logs, options);
+    const links = [
+      replayInTurn(
+        logs.map(({ path, size }) => reportsIn(path, size)),
+        plan.tolerances,
+      ),
+    ];
+    return await runRest(
+      graph,
+      [new Stage(graph, plan.split, { count, links, byTime: true, extent: plan.extent })],
+      options,
+    );
+  } finally {
+    await pool.terminate();
+    for (const log of logs) log.close();
+    rmSync(folder, { recursive: true, force: true });
   }
 }
 
-/** The scan's stream: empty frames as the workers advance, which pace the other branches, and then the merged result. */
-async function* scanFrames(
-  pool: WorkerPool,
-  plan: ShardPlan,
-  context: Context,
-  onEnd: () => void,
-): AsyncGenerator<Frame> {
-  let start = pool.origin ?? Ratio.ZERO;
-  while (!pool.parts) {
-    if (pool.failure) throw pool.failure.error;
-    const end = pool.position;
-    if (end && start.isBelow(end)) yield recordFrame({ start, end: (start = end) });
-    else await pool.nextReport();
-  }
-  const records = await finishedRecords(pool.parts, plan, context);
-  const end = Ratio.max(start, records[0]?.end ?? start);
-  if (start.isBelow(end)) yield recordFrame({ start, end });
-  yield recordFrame({ start: end, end }, records);
-  onEnd();
-}
-
-/** Runs a spec, with the channels of its scan shared among worker threads. The result is that of one thread. */
+/** Runs a spec, with its channels or its time shared among worker threads. */
 export async function runSpec(spec: Spec, options: ThreadOptions = {}): Promise<Journal> {
-  const workers = workerCount(options);
-  const plan = workers > 1 ? await planFor(spec, options) : undefined;
-  if (!plan || options.signal?.aborted) return spec.pipeline.run(options);
-  const { plugins = [], signal, outputDir } = options;
-  const pool = new WorkerPool({ text: spec.text, file: spec.file, set: spec.set, plugins, outputDir }, workers);
-  // The rest must go on until the workers have handed in what they have.
-  const rest = new AbortController();
-  const onAbort = (): void => (pool.parts ? rest.abort() : pool.stop());
+  const { plugins = [], signal, outputDir, logger } = options;
+  const limit = workerLimit(options);
+  let pool: WorkerPool | undefined;
+  const start = (count: number): WorkerPool =>
+    (pool ??= new WorkerPool({ text: spec.text, file: spec.file, set: spec.set, plugins, outputDir }, count));
+  const onAbort = (): void => pool?.abort();
   signal?.addEventListener('abort', onAbort);
   try {
-    while (!pool.failure && !pool.position && !pool.parts) await pool.nextReport();
-    const { failure, origin, total } = pool;
-    if (failure && (failure.hasDied || (options.workers && failure.error instanceof UsageError))) throw failure.error;
-    if (failure) {
-      // One thread sees every channel, so it either copes or explains the fault better.
-      await pool.terminate();
-      signal?.removeEventListener('abort', onAbort);
-      return await spec.pipeline.run(options);
-    }
-    const onEnd = (): void => (signal?.aborted ? rest.abort() : undefined);
-    const span = origin && total && origin.isBelow(total) ? { start: origin, end: total } : undefined;
-    // A scan that the user stopped may lack data without fault.
-    const open = ({ name, run }: Context): Reader => {
-      const context = new Context(name, { ...run, signal: signal ?? run.signal });
-      return { span, frames: () => scanFrames(pool, plan, context, onEnd) };
-    };
-    return await runRest(plan, open, {
-      ...options,
-      signal: rest.signal,
-    });
+    if (options.split === 'time' && limit > 1) return await runByTime(spec, limit, start, options);
+    const plan = await planThreads(spec.pipeline.nodes, limit, options, start);
+    if (plan) return await runByChannel(plan, start(plan.layout.count), options);
+  } catch (error) {
+    // A thread lacks the elements that a program has passed in without `plugins`. One thread also explains a fault best.
+    if (!(error instanceof NotOpened)) throw error;
+    logger?.[options.workers ? 'warn' : 'debug'](
+      {},
+      `The workers could not start, so this runs on one thread. ${error.message}`,
+    );
   } finally {
     signal?.removeEventListener('abort', onAbort);
-    await pool.terminate();
+    await pool?.terminate();
   }
+  return spec.pipeline.run(options);
 }

@@ -5,11 +5,12 @@ import { StrainflowError, UsageError } from '../../core/errors.js';
 import type { Checkpoints } from '../../core/run/options.js';
 import type { Ratio } from '../../core/time/ratio.js';
 import { runShard } from '../../parallel/jobs.js';
+import type { SplitBy } from '../../parallel/shard-plan.js';
 import { runSpec } from '../../parallel/threads.js';
 import { checkpointsIn } from '../../spec/checkpoints.js';
 import type { Spec } from '../../spec/load.js';
 import { execute } from '../execute.js';
-import { MAX_SHARDS, OUT_FLAG, WORKERS_FLAG } from '../flags.js';
+import { MAX_SHARDS, OUT_FLAG, splitFlag, WORKERS_FLAG } from '../flags.js';
 import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
 import { summaryOf } from '../summary.js';
 import { print } from '../terminal.js';
@@ -18,6 +19,7 @@ interface Flags extends SpecFlags {
   out: string;
   workers?: number;
   shard?: Shard;
+  split?: SplitBy;
   checkpoint?: string;
   checkpointEvery?: Ratio;
   verbose?: boolean;
@@ -47,15 +49,17 @@ function checkpointsFor({ fingerprint }: Spec, { checkpoint, checkpointEvery, sh
 }
 
 async function run(name: string, flags: Flags): Promise<void> {
-  const { out: outputDir, workers, shard, plugin: plugins } = flags;
+  const { out: outputDir, workers, shard, split = 'channel', plugin: plugins } = flags;
   if (shard && workers !== undefined && workers > 1)
     throw new UsageError('A shard runs on one thread. Leave out --workers, and use more shards.');
   const spec = await specFrom(name, flags);
   const checkpoints = checkpointsFor(spec, flags);
   if (shard)
-    return print([await execute((options) => runShard(spec, shard, { ...options, outputDir, checkpoints }), flags)]);
+    return print([
+      await execute((options) => runShard(spec, shard, split, { ...options, outputDir, checkpoints }), flags),
+    ]);
   const journal = await execute(
-    (options) => runSpec(spec, { ...options, outputDir, checkpoints, workers, plugins }),
+    (options) => runSpec(spec, { ...options, outputDir, checkpoints, workers, split, plugins }),
     flags,
   ).catch((error: unknown) => {
     // The user of a ready pipeline has not seen its YAML, so the error lists the params.
@@ -71,7 +75,8 @@ export function define(command: Command): void {
   withSpecFlags(command)
     .option(...OUT_FLAG)
     .option(...WORKERS_FLAG)
-    .option('--shard <i/n>', "runs one of n parts of the scan, counting from 0, for 'merge' to join", parseShard)
+    .option('--shard <i/n>', "runs one of n parts of the work, counting from 0, for 'merge' to join", parseShard)
+    .addOption(splitFlag())
     .option('--checkpoint <dir>', 'keeps all state in this folder, and goes on from what is there')
     .option('--checkpoint-every <seconds>', 'seconds of data between checkpoints (default: 60)', parseStride)
     .option('--verbose', 'also logs each file written and each channel skipped')

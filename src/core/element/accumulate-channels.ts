@@ -2,13 +2,15 @@
 import { located, StrainflowError, within } from '../errors.js';
 import type { Stateful } from '../state/state.js';
 import type { SeriesBuffer } from '../stream/buffer.js';
+import type { TimedRecord } from '../stream/frame.js';
 import type { Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
 import { accumulate } from './accumulate.js';
 import { ChannelMap, type ChannelMapOptions, type OpenChannel } from './channel-map.js';
 import type { Context } from './context.js';
 import { separable } from './define.js';
-import type { Kind, Processor } from './element.js';
+import type { Kind, Merging, Processor } from './element.js';
+import { leadInOf, longestLeadIn } from './lead-in.js';
 
 /** Channels whose findings go in the closing summary. */
 const SUMMARISED = 10;
@@ -50,7 +52,7 @@ export function channelResults<Part, Value>(
       return [];
     }
   });
-  if (final && refusals.length === all.length && !context.run.shard) {
+  if (final && refusals.length === all.length) {
     context.lacksData(refusals.at(0)?.message ?? "There is no channel to work on. A list in 'from' joins streams.");
   }
   return results;
@@ -71,6 +73,8 @@ export interface AccumulateChannelsOptions<Value> extends ChannelMapOptions {
   readonly outputStride?: Ratio;
   /** Has the last word on each set of results, as `summarised` does. */
   readonly report?: (results: ChannelResult<Value>[], context: Context) => ChannelResult<Value>[];
+  /** With a lead-in for each channel, this lets the run be cut in time. */
+  readonly joinSpans?: Merging['joinSpans'];
 }
 
 /**
@@ -82,7 +86,7 @@ export function accumulateChannels<Value>(
   options: AccumulateChannelsOptions<Value>,
   open: OpenChannel<ChannelAccumulator<Value>>,
 ): Processor {
-  const { reference, report = (results) => results } = options;
+  const { reference, joinSpans, report = (results) => results } = options;
   const channels = new ChannelMap(open, options);
   const processor = accumulate(kind, options, {
     state: channels.state,
@@ -101,5 +105,15 @@ export function accumulateChannels<Value>(
         context,
       ),
   });
-  return reference === undefined ? separable(processor) : processor;
+  if (reference !== undefined) return processor;
+  const conclude = (records: TimedRecord[], context: Context): TimedRecord[] =>
+    report(records as (TimedRecord & ChannelResult<Value>)[], context) as (TimedRecord & ChannelResult<Value>)[];
+  return separable({
+    ...processor,
+    merging: { joinSpans, conclude },
+    leadIn: () =>
+      joinSpans && !options.outputStride
+        ? longestLeadIn(Array.from(channels, ([, part]) => leadInOf(part)))
+        : undefined,
+  });
 }

@@ -40,7 +40,10 @@ export function accumulate(
 
   return {
     state: stateOf({ clock: { state: clock }, accumulator }),
+    merging: {},
     push(frame, context): Frame[] {
+      // The data of any channel moves the clock, also if that channel is in another partition.
+      const isFed = (part: Frame): boolean => context.run.shard?.hasData?.(part) ?? hasData(part);
       const origin = clock.span?.start ?? frame.start;
       const strides = outputStride && new Strides(origin, outputStride);
       const emitted: TimedRecord[] = [];
@@ -48,10 +51,10 @@ export function accumulate(
         // A result that is due goes out with the next data, so that the last one is not emitted twice.
         const isDue = strides?.startOf(strides.indexOf(rest.start)).equals(rest.start);
         if (isDue && clock.isFresh) emitted.push(...records({ start: origin, end: rest.start }, false, context));
-        const splits = strides && (clock.isFresh || hasData(rest));
+        const splits = strides && (clock.isFresh || isFed(rest));
         const end = splits ? Ratio.min(strides.nextAfter(rest.start), rest.end) : rest.end;
         const part = cropFrame(rest, rest.start, end);
-        if (hasData(part)) {
+        if (isFed(part)) {
           const stride = strides?.indexOf(part.start) ?? 0;
           if (stride > clock.stride) accumulator.age?.(stride - clock.stride);
           clock.isFresh = true;

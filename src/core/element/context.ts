@@ -4,6 +4,8 @@ import { StrainflowError, UsageError } from '../errors.js';
 import { partialPath } from '../files.js';
 import { Outputs } from '../run/outputs.js';
 import type { Offset, Ratio } from '../time/ratio.js';
+import type { Segment } from '../time/segments.js';
+import type { Element } from './element.js';
 import { Journal } from './journal.js';
 
 /** The part of a pino logger that strainflow uses. */
@@ -13,10 +15,14 @@ export type Logger = Record<'debug' | 'info' | 'warn', (fields: object, message:
 export interface Shard {
   readonly index: number;
   readonly count: number;
-  /** Shared by the threads of one run, so that each takes as many channels. @internal */
-  readonly turns?: Int32Array;
-  /** The channels that the scan leaves out, and so that no shard reads. @internal */
-  readonly untaken?: ReadonlySet<string>;
+  /** The times that are its own, if the run is cut in time. The first and the last part are open-ended. @internal */
+  readonly span?: Partial<Segment>;
+  /** By element: why it has no result here. That is an error only if it has none in any part. @internal */
+  readonly faults?: Map<string, string>;
+  /** Whether the channels of any part have data in a span of the present frame, if that is known. @internal */
+  readonly hasData?: (span: Segment) => boolean | undefined;
+  /** By scan: the channels that it leaves out, and so that no part may read. @internal */
+  readonly untaken?: ReadonlyMap<string, ReadonlySet<string>>;
 }
 
 /** How one element of a run is doing. */
@@ -25,6 +31,8 @@ export interface ElementStatus {
   readonly type: string;
   readonly role: 'source' | 'transform' | 'sink';
   readonly inputs: readonly string[];
+  /** @internal */
+  readonly options?: Element['options'];
   /** The end of what it has emitted or, for a sink, written. */
   position?: Offset;
   /** Seconds spent in it. */
@@ -123,11 +131,17 @@ export class Context {
 
   /** Law 8: lists a channel that is left out, and lets the run go on. */
   skip(channel: string, reason: string): void {
-    if (this.run.journal.addSkipped(this.name, channel, reason)) this.log('debug', `skipped ${channel}: ${reason}`);
+    const { journal, elements } = this.run;
+    // Of two elements the later in the pipeline has the last word, whichever of them comes to the channel first.
+    const rankOf = (element?: string): number => elements.findIndex(({ name }) => name === element);
+    if (rankOf(journal.skipped.get(channel)?.element) > rankOf(this.name)) return;
+    if (journal.addSkipped(this.name, channel, reason)) this.log('debug', `skipped ${channel}: ${reason}`);
   }
 
   /** There was too little data for any result: an error, unless the feed is live or the run was stopped early. */
   lacksData(message: string): void {
+    const faults = this.run.shard?.faults;
+    if (faults) return void faults.set(this.name, message);
     if (!this.run.live && !this.run.signal.aborted) throw new StrainflowError(message);
     this.warn(message);
   }

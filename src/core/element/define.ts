@@ -17,6 +17,8 @@ import type {
   Transform,
   TransformDeclaration,
 } from './element.js';
+import { Journal } from './journal.js';
+import { leadInOfSeries, NO_LEAD_IN } from './lead-in.js';
 import { textList } from './options.js';
 import { parseOptions } from './parse-options.js';
 import { unusedOptions } from './unused.js';
@@ -74,7 +76,12 @@ const NO_STATE = Object.freeze({});
 
 /** A processor that remembers nothing. */
 export function stateless(change: (frame: Frame, context: Context) => Frame): Processor {
-  return { state: NO_STATE, push: (frame, context) => [change(frame, context)], finish: () => [] };
+  return {
+    state: NO_STATE,
+    leadIn: () => NO_LEAD_IN,
+    push: (frame, context) => [change(frame, context)],
+    finish: () => [],
+  };
 }
 
 /** Marks a processor that treats each channel on its own, and adds `suffixes` to its name. */
@@ -95,6 +102,8 @@ export function inSeries(named: Readonly<Record<string, Processor>>): Processor 
       (earlier, { suffixes }) => suffixes && earlier?.flatMap((one) => suffixes.map((suffix) => one + suffix)),
       [''],
     ),
+    leadIn: () => leadInOfSeries(stages.map((stage) => stage.leadIn?.())),
+    merging: stages.find(({ merging }) => merging)?.merging,
     isDone: () => stages.some((stage) => stage.isDone?.()),
     push: (frame, context) =>
       stages.reduce((frames, stage) => frames.flatMap((one) => stage.push(one, context)), [frame]),
@@ -106,6 +115,19 @@ export function inSeries(named: Readonly<Record<string, Processor>>): Processor 
   };
 }
 
+/** A partition has only some of the channels, so what its selection misses is not told. The merge checks the names. */
+function selection(patterns: readonly string[]): Processor {
+  const processor = selectChannels(patterns);
+  const within = (context: Context): Context =>
+    context.run.shard ? new Context(context.name, { ...context.run, journal: new Journal() }) : context;
+  return {
+    ...processor,
+    leadIn: () => NO_LEAD_IN,
+    push: (frame, context) => processor.push(frame, within(context)),
+    finish: (context) => processor.finish(within(context)),
+  };
+}
+
 /** Law 7: every way of running a transform starts here. */
 export function createProcessor({ declaration, options }: Pick<Transform, 'declaration' | 'options'>): Processor {
   const unused = unusedOptions(declaration.options.shape, options, declaration.unused?.(options) ?? {});
@@ -114,7 +136,7 @@ export function createProcessor({ declaration, options }: Pick<Transform, 'decla
     processor.suffixes = declaration.separable ? (processor.suffixes ?? ['']) : undefined;
   }
   if (!options.channels) return processor;
-  const stages = { selection: selectChannels(options.channels), processor };
+  const stages = { selection: selection(options.channels), processor };
   return { ...inSeries(stages), state: stateOf(stages) };
 }
 

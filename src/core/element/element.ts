@@ -3,10 +3,11 @@ import type { OperatorFunction } from 'rxjs';
 import type { z } from 'zod';
 import type { Stateful } from '../state/state.js';
 import type { Sampling } from '../stream/buffer.js';
-import type { Frame } from '../stream/frame.js';
+import type { Frame, TimedRecord } from '../stream/frame.js';
 import type { Offset, Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
 import type { Context } from './context.js';
+import type { LeadIn } from './lead-in.js';
 
 /** A running transform. Frames that it returns must follow on from each other. */
 export interface Processor extends Stateful {
@@ -21,6 +22,18 @@ export interface Processor extends Stateful {
    * these to its name. The adapters set it. @internal
    */
   suffixes?: readonly string[];
+  /** What it needs to begin in mid-stream, for the channels that it has met. Undefined if it cannot. @internal */
+  leadIn?(): LeadIn | undefined;
+  /** Present in an accumulator. The adapters set it. @internal */
+  readonly merging?: Merging;
+}
+
+/** What is left to do with an accumulator's results when it runs in partitions. */
+export interface Merging {
+  /** Joins one channel's results for spans that follow each other. */
+  joinSpans?(values: readonly unknown[]): unknown;
+  /** Does with the results of all channels what a partition cannot do with its own. */
+  conclude?(records: TimedRecord[], context: Context): TimedRecord[];
 }
 
 /** What the runner asks of an open source. */
@@ -115,8 +128,8 @@ export interface Sharding<Parsed> {
    * must split their own work.
    */
   channels?(options: Parsed): { readonly target: string; readonly isTaken: (channel: string) => boolean };
-  /** Joins the values of the shards' last records, given in the shards' order. */
-  merge(parts: readonly unknown[], context: Context): unknown;
+  /** Joins the values that the shards give for one span. `final` is true at the end of the stream. */
+  merge(parts: readonly unknown[], context: Context, final: boolean): unknown;
 }
 
 /** Another pass of a transform over the same data. */
@@ -142,6 +155,8 @@ export interface TransformDeclaration<
    * true if it is made with `perChannel` or `perRecord`. Set it to false if channels share anything through a closure.
    */
   readonly separable?: boolean;
+  /** About how many nanoseconds it takes for each sample, if far over 10. It decides whether workers pay. @internal */
+  readonly cost?: number;
   /** @internal */
   readonly sharding?: Sharding<Options<Schema>>;
   /**

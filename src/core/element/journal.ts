@@ -26,6 +26,20 @@ function remember<Value>(entries: Map<string, Value>, key: string, value: Value,
   return isNew;
 }
 
+function sortEntries<Value>(
+  entries: Map<string, Value>,
+  elements: readonly string[],
+  keyOf: (key: string, value: Value) => [element: string, text?: string],
+): void {
+  const keyed = Array.from(entries, ([key, value]) => {
+    const [element, text = ''] = keyOf(key, value);
+    return { key, value, text, rank: elements.indexOf(element) };
+  });
+  keyed.sort((a, b) => a.rank - b.rank || Number(a.text > b.text) - Number(a.text < b.text));
+  entries.clear();
+  for (const { key, value } of keyed) entries.set(key, value);
+}
+
 /** What a run has found, written and left out. The closing summary and the report are made from it. */
 export class Journal {
   /** The newest files, by path, with the element that wrote each. */
@@ -46,6 +60,14 @@ export class Journal {
   setCounts(element: string, counts: EventCounts): void {
     this.eventCounts.set(element, counts);
     this.findings.set(element, [`${counts.label}: ${[...counts.byChannel.values()].reduce((a, b) => a + b, 0)}`]);
+  }
+
+  /** Puts the entries in the order of `elements`, so that it does not show which thread or frame brought each. @internal */
+  sort(elements: readonly string[]): void {
+    sortEntries(this.files, elements, (_, element) => [element]);
+    sortEntries(this.findings, elements, (element) => [element]);
+    sortEntries(this.skipped, elements, (channel, { element }) => [element, channel]);
+    sortEntries(this.warnings, elements, (_, { element, text }) => [element, text]);
   }
 
   /** @internal */

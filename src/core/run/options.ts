@@ -1,8 +1,10 @@
 // How a run is asked for.
-import type { Logger, Shard } from '../element/context.js';
+import type { Logger, Shard, Surroundings } from '../element/context.js';
 import type { Node } from '../element/element.js';
+import type { Frame } from '../stream/frame.js';
 import type { Offset, Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
+import type { Remote } from './remote.js';
 
 /** Where a run keeps its state, so that another run of the same pipeline can go on from it. */
 export interface Checkpoints {
@@ -19,6 +21,17 @@ export interface Checkpoints {
    * hands the state over for good, and its `save` is done with the arrays when it returns. @internal
    */
   take?(): object | undefined;
+}
+
+/** A run between two frames. */
+export interface Pause {
+  readonly run: Surroundings;
+  /** How far the slowest source has come; undefined until each has given a frame. */
+  readonly position?: Offset;
+  /** True if only the flush is left. */
+  readonly isLast: boolean;
+  /** What a checkpoint would hold now. It must be used before the run goes on. */
+  snapshot(): object;
 }
 
 /** How a pipeline is run. */
@@ -39,4 +52,16 @@ export interface RunOptions {
   readonly whole?: readonly Node[];
   /** False for channels that the named source need not read. @internal */
   readonly wants?: (channel: string, source: string) => boolean;
+  /** Set if the run is fed from a live one. @internal */
+  readonly live?: boolean;
+  /** By name: the transforms whose work is done on other threads. @internal */
+  readonly remotes?: ReadonlyMap<string, Remote>;
+  /** Sources that stand for the same data, so that none is flushed before the last checkpoint. @internal */
+  readonly endTogether?: readonly string[];
+  /** How the run is split among threads, which its checkpoints record. @internal */
+  readonly layout?: object;
+  /** Told of each frame that a transform emits, and with none of its end. @internal */
+  readonly onOutput?: (name: string, frame?: Frame) => void;
+  /** Called before the first frame and after each, and waited for. @internal */
+  readonly onPause?: (pause: Pause) => void | Promise<void>;
 }

@@ -23,11 +23,15 @@ function furthestBehind(feeds: readonly Feed[]): Feed {
  * its timeout gets gaps that keep up with the other sources. If all are silent, time stands still, so that a feed
  * which goes on where it paused loses nothing.
  */
-export async function* pace(feeds: readonly Feed[], signal: AbortSignal): AsyncGenerator<Delivery> {
+export async function* pace(
+  feeds: readonly Feed[],
+  signal: AbortSignal,
+  isOver: (feed: Feed) => boolean,
+): AsyncGenerator<Delivery> {
   // Not Promise.race, which would leak a reaction on each round that a silent source outlasts.
   const events = new Notifier(signal);
   let turnStart = performance.now();
-  for (let open = feeds; !signal.aborted && (open = open.filter(({ ended }) => !ended)).length > 0;) {
+  for (let open = feeds; !signal.aborted && (open = open.filter((feed) => !isOver(feed))).length > 0;) {
     const silent = open.filter(({ patience }) => patience <= 0);
     if (silent.length === open.length) {
       for (const feed of silent) feed.gapUntil(undefined);

@@ -19,18 +19,26 @@ import type { RunOptions } from './options.js';
 import { Outlet } from './outlet.js';
 import { Outputs } from './outputs.js';
 import { pace } from './pacer.js';
+import type { Remote } from './remote.js';
 import { repeated } from './repeat.js';
 import { mendedAtEnd, metered } from './stages.js';
 
+const ROLES = ['source', 'transform', 'sink'] as const;
+
+function statusOf({ name, element: { declaration, role, options }, inputs }: Node): ElementStatus {
+  return { name, type: declaration.type, role, inputs, options, busy: 0 };
+}
+
 class Run implements Surroundings {
   readonly journal = new Journal();
-  readonly elements: ElementStatus[] = [];
+  /** Of the whole pipeline, also those that run on other threads. */
+  readonly elements: ElementStatus[];
   readonly outputDir: string;
   readonly logger?: Logger;
   readonly shard?: Shard;
   readonly signal: AbortSignal;
   readonly outputs: Outputs;
-  live = false;
+  live: boolean;
   private readonly stop = new AbortController();
   private readonly feeds = new Map<Feed, ElementStatus>();
   private readonly outlets: Outlet[] = [];
@@ -38,6 +46,8 @@ class Run implements Surroundings {
 
   /** For each transform: whether it has finished, and the signal that stops it when nothing wants its output. */
   private readonly ends = new Map<string, { state: { finished: boolean }; stop: Subject<void> }>();
+  /** Those that have output yet to give. */
+  private readonly remotes = new Map<string, Remote>();
   private readonly passes: Promise<unknown>[] = [];
   private readonly failures: unknown[] = [];
   private readonly state: RunState;
@@ -50,6 +60,8 @@ class Run implements Surroundings {
     ({ outputDir: this.outputDir = '.', logger: this.logger, shard: this.shard } = options);
     this.signal = options.signal ? AbortSignal.any([options.signal, this.stop.signal]) : this.stop.signal;
     const { checkpoints, whole = nodes } = options;
+    this.live = options.live ?? false;
+    this.elements = ROLES.flatMap((role) => whole.filter(({ element }) => element.role === role).map(statusOf));
     this.state = new RunState(nodes, checkpoints);
     this.outputs = new Outputs(whole, this.state.isRestored, checkpoints?.folder);
     this.state.keep('journal', { state: this.journal });
@@ -61,7 +73,7 @@ class Run implements Surroundings {
       await this.outputs.findInputs();
       // Sinks open last, so that a bad input or option leaves no file behind.
       for (const { name } of nodes) this.subjects.set(name, new Subject());
-      for (const role of ['source', 'transform', 'sink']) {
+      for (const role of ROLES) {
         for (const node of nodes) if (node.element.role === role) await this.open(node);
       }
       this.state.endRestoring();
@@ -71,24 +83,31 @@ class Run implements Surroundings {
     });
     // What the other branches hold is worth having even after a failure.
     for (const feed of this.feeds.keys()) this.outputOf(feed.context.name).complete();
-    await this.drain();
-    for (const { writer, status } of this.outlets.toSorted((a, b) => Number(a.closesLast) - Number(b.closesLast))) {
+    await this.drain(true);
+    const outlets = this.outlets.toSorted((a, b) => Number(a.closesLast) - Number(b.closesLast));
+    const others = this.elements.filter(({ role }) => role !== 'sink');
+    const order = [...others, ...outlets.map(({ status }) => status)].map(({ name }) => name);
+    for (const { writer, status, closesLast } of outlets) {
+      if (closesLast) this.journal.sort(order);
       await this.attempt(() => writer.close?.(), status.name);
     }
+    this.journal.sort(order);
     this.stop.abort();
     for (const feed of this.feeds.keys()) await this.attempt(() => feed.close(), feed.context.name);
     if (this.failures.length > 0) throw this.failures[0];
     return this.journal;
   }
 
-  private async open({ name, element: given, inputs }: Node): Promise<void> {
-    const status = { name, type: given.declaration.type, role: given.role, inputs, busy: 0 };
+  private async open(node: Node): Promise<void> {
+    const { name } = node;
+    const status = this.elements.find((one) => one.name === name) ?? statusOf(node);
     const context = new Context(name, this);
-    this.elements.push(status);
+    const remote = this.options.remotes?.get(name);
+    if (remote) return this.openRemote(remote, node, context);
     try {
-      const element = this.state.configure(given, context);
+      const element = this.state.configure(node.element, context);
       if (element.role === 'source') await this.openSource(element, context, status);
-      else if (element.role === 'transform') await this.openTransform(element, context, status);
+      else if (element.role === 'transform') await this.openTransform({ ...node, element }, context, status);
       else await this.openSink(element, context, status);
     } catch (error) {
       throw located(name, error);
@@ -103,34 +122,62 @@ class Run implements Surroundings {
     this.live ||= reader.timeout !== undefined;
   }
 
-  private async openTransform(element: Transform, context: Context, status: ElementStatus): Promise<void> {
+  private async openRemote(remote: Remote, node: Node, context: Context): Promise<void> {
+    const { name, element } = node;
+    this.state.configure(element, context);
+    await this.state.keep(`remote ${name}`, remote).open(context);
+    this.remotes.set(name, remote);
+    this.inputOf(node).subscribe({
+      next: (frame) => remote.push(frame),
+      complete: () => remote.end(),
+      error: (error) => this.failRemote(name, error),
+    });
+  }
+
+  private async openTransform(
+    node: Node & { element: Transform },
+    context: Context,
+    status: ElementStatus,
+  ): Promise<void> {
+    const { element } = node;
+    const { onOutput } = this.options;
     const processor = this.state.keep(`transform ${status.name}`, createProcessor(await loaded(element)));
     const end = this.state.keep(`end ${status.name}`, { state: { finished: false }, stop: new Subject<void>() });
     this.ends.set(status.name, end);
     const output = this.outputOf(status.name);
     output.subscribe({ complete: () => (end.state.finished = true), error: (error) => this.fail(error) });
+    if (onOutput)
+      output.subscribe({
+        next: (frame) => onOutput(node.name, frame),
+        complete: () => onOutput(node.name),
+        error: () => undefined,
+      });
     const joins = this.nodes.filter(({ inputs }) => inputs.length > 1);
     const feedsJoin = feeding(this.nodes, joins).some(({ inputs }) => inputs.includes(status.name));
     // What had finished before a checkpoint must not finish twice.
     const toOperator = (stage: Processor): OperatorFunction<Frame, Frame> => operator(stage, context, feedsJoin);
-    const mend = (frames: Frame[]): Promise<Frame[]> => this.repeat(frames, { ...status, element }, context);
+    const mend = (frames: Frame[]): Promise<Frame[]> => this.repeat(frames, node, context);
     const timed = metered(processor, status);
     const running = element.declaration.repeat ? mendedAtEnd(timed, toOperator, mend) : toOperator(timed);
     const work = end.state.finished ? ignoreElements() : running;
-    const input = this.inputOf(status).pipe(filter((frame) => feedsJoin || !isEmpty(frame)));
+    const input = this.inputOf(node).pipe(filter((frame) => feedsJoin || !isEmpty(frame)));
     input.pipe(work, takeUntil(end.stop)).subscribe(output);
   }
 
   /** The last frames of an accumulator, after any further passes. `drain` waits for them. */
   private repeat(frames: Frame[], node: Node & { element: Transform }, context: Context): Promise<Frame[]> {
-    const { shard, wants } = this.options;
-    const run = (nodes: readonly Node[], options: RunOptions): Promise<Journal> =>
-      runNodes(nodes, { shard, wants, ...options });
+    const { shard, wants, whole = this.nodes } = this.options;
+    // A partition goes over its own channels again. What merges partitions goes over all, with the elements that it stands for.
+    const nodes = shard ? this.nodes : whole;
+    const isOwn = whole === this.nodes || shard !== undefined;
+    const original = isOwn ? node : (whole.find(({ name }) => name === node.name) as typeof node);
+    const run = (pass: readonly Node[], options: RunOptions): Promise<Journal> =>
+      runNodes(pass, { ...(shard && { shard, wants }), ...options });
     const last = frames.at(-1);
     const record = last?.records.at(-1);
     const mended =
       last && record
-        ? repeated(record, node, this.nodes, context, run).then((one) =>
+        ? repeated(record, original, nodes, context, run).then((one) =>
             frames.with(-1, { ...last, records: last.records.with(-1, one) }),
           )
         : Promise.resolve(frames);
@@ -154,7 +201,7 @@ class Run implements Surroundings {
     outlet.listen(selection ? this.inputOf(status).pipe(operator(selection, context)) : this.inputOf(status), onError);
   }
 
-  private inputOf({ name, inputs }: ElementStatus): Observable<Frame> {
+  private inputOf({ name, inputs }: Pick<Node, 'name' | 'inputs'>): Observable<Frame> {
     const streams = inputs.map((input) => this.outputOf(input));
     return streams.length === 1 ? streams[0] : this.state.keep(`join ${name}`, new Joiner(inputs)).connect(streams);
   }
@@ -177,7 +224,12 @@ class Run implements Surroundings {
       this.outputOf(feed.context.name).complete();
     }
 
-    for await (const { feed, frame, hasFallenSilent } of pace(feeds, this.signal)) {
+    const { endTogether = [] } = this.options;
+    const exhausted = new Set<Feed>();
+    const isOver = (feed: Feed): boolean => feed.ended || exhausted.has(feed);
+
+    await this.pause(false);
+    for await (const { feed, frame, hasFallenSilent } of pace(feeds, this.signal, isOver)) {
       if (hasFallenSilent) {
         // The next data may be long in coming.
         if (every) await this.checkpoint();
@@ -188,14 +240,16 @@ class Run implements Surroundings {
         (this.feeds.get(feed) as ElementStatus).position = frame.end;
         this.outputs.hasNewData ||= !isEmpty(frame);
         if (!isEmpty(frame)) output.next(frame);
-      } else if (feeds.every((other) => other === feed || other.ended)) break;
+      } else if (feeds.every((other) => other === feed || isOver(other))) break;
+      else if (feeds.every(({ ended, context }) => ended || endTogether.includes(context.name))) exhausted.add(feed);
       else {
         feed.end();
         output.complete();
       }
       await this.drain();
       this.stopUnwanted();
-      const positions = feeds.flatMap(({ ended, position }) => (ended ? [] : (position ?? [])));
+      await this.pause(false);
+      const positions = feeds.flatMap((one) => (isOver(one) ? [] : (one.position ?? [])));
       if (positions.length === 0) continue;
       const position = positions.reduce((a, b) => Ratio.min(a, b));
       this.options.onProgress?.(position, span);
@@ -204,7 +258,16 @@ class Run implements Surroundings {
       if (every) due = new Strides(Ratio.ZERO, every).nextAfter(position);
     }
     this.outputs.ending ??= this.signal.aborted ? 'stopped' : 'whole';
+    await this.pause(true);
     await this.checkpoint();
+  }
+
+  private async pause(isLast: boolean): Promise<void> {
+    const { onPause } = this.options;
+    if (!onPause || this.failures.length > 0) return;
+    const positions = [...this.feeds.keys()].filter(({ ended }) => !ended).map(({ position }) => position);
+    const position = positions.reduce((a, b) => a && b && Ratio.min(a, b), positions[0]);
+    await onPause({ run: this, position, isLast, snapshot: () => this.state.snapshot() });
   }
 
   private hasFinished(name: string): boolean {
@@ -225,16 +288,40 @@ class Run implements Surroundings {
   private async checkpoint(): Promise<void> {
     const { checkpoints } = this.options;
     if (!checkpoints || this.failures.length > 0) return;
+    await this.drain(true);
+    for (const remote of this.remotes.values()) await this.attempt(() => remote.sync());
     for (const { writer, status } of this.outlets) await this.attempt(() => writer.sync?.(), status.name);
     if (this.failures.length > 0) return;
-    await checkpoints.save(this.state.snapshot());
+    await checkpoints.save(this.state.snapshot(this.options.layout));
     for (const feed of this.feeds.keys()) await feed.checkpointed();
   }
 
   /** Backpressure: nothing more is pulled until every sink has taken what it was sent. */
-  private async drain(): Promise<void> {
-    while (this.passes.length > 0) await Promise.allSettled(this.passes.splice(0));
-    for (const outlet of this.outlets) await this.attempt(() => outlet.drain(), outlet.status.name);
+  private async drain(catchUp = this.live): Promise<void> {
+    do {
+      while (this.passes.length > 0) await Promise.allSettled(this.passes.splice(0));
+      for (const outlet of this.outlets) await this.attempt(() => outlet.drain(), outlet.status.name);
+    } while (this.remotes.size > 0 && (await this.receive(catchUp)));
+  }
+
+  /** Passes on one output of a remote transform. False if none is due. */
+  private async receive(catchUp: boolean): Promise<boolean> {
+    for (const [name, remote] of this.remotes) {
+      const next = await remote.next(catchUp).catch((error: unknown) => (this.failRemote(name, error), []));
+      if (!next) continue;
+      if (next === 'end') {
+        this.remotes.delete(name);
+        this.outputOf(name).complete();
+      } else for (const frame of next) this.outputOf(name).next(frame);
+      return true;
+    }
+    return false;
+  }
+
+  private failRemote(name: string, error: unknown): void {
+    this.remotes.delete(name);
+    this.fail(error);
+    this.outputOf(name).error(error);
   }
 
   private async attempt(step: () => void | Promise<void>, name?: string): Promise<void> {

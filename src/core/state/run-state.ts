@@ -17,6 +17,8 @@ export interface SavedRun {
   readonly elements: Record<string, { readonly type: string; readonly options: object }>;
   /** By `journal`, or by a role and an element's name, such as `transform psd`. */
   readonly parts: Record<string, object>;
+  /** How the run was split among threads. Absent if it had one. */
+  readonly layout?: object;
 }
 
 function refusal(error: unknown): UsageError {
@@ -87,9 +89,14 @@ export class RunState {
     this.saved = undefined;
   }
 
-  snapshot(): object {
+  snapshot(layout?: object): object {
     return snapshot(
-      { version: STATE_VERSION, elements: this.elements, parts: this.parts } satisfies SavedRun,
+      {
+        version: STATE_VERSION,
+        elements: this.elements,
+        parts: this.parts,
+        ...(layout && { layout }),
+      } satisfies SavedRun,
       this.sharesArrays,
     );
   }

@@ -6,11 +6,11 @@ import type { Processor, Repeat } from '../../core/element/element.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { isGiven, withValues } from '../../core/element/parse-options.js';
 import { stateOf } from '../../core/state/state.js';
-import { filterChannels } from '../../core/stream/frame.js';
-import type { Ratio } from '../../core/time/ratio.js';
+import { filterChannels, type TimedRecord } from '../../core/stream/frame.js';
+import type { Offset, Ratio } from '../../core/time/ratio.js';
 import { averagingOptions, checkAveraging, medianLimit } from '../spectra/averaging.js';
 import { fftSegmentOptions, overlapFits } from '../spectra/welch-options.js';
-import { concluded, evidenceOf } from './data.js';
+import { type BrucoData, concluded, evidenceOf } from './data.js';
 import { type Episode, withOutput } from './episodes.js';
 import type { Evidence } from './evidence.js';
 import { fftLengthFor, UNKNOWN_SAMPLES } from './fft-length.js';
@@ -75,6 +75,19 @@ function checked(result: BrucoResult, context: Context): BrucoResult {
   return result;
 }
 
+/** A scan that is about to be made again has doubts that the next one will not. */
+function warnOfDoubts(data: BrucoData, context: Context): void {
+  if (evidenceOf.get(data)?.rescan && !context.run.live) return;
+  for (const doubt of doubtsOf(data)) context.warn(doubt);
+}
+
+function merged(parts: readonly BrucoResult[], context: Context, final: boolean): BrucoResult {
+  const result = BrucoResult.merge(parts);
+  if (!final) return result;
+  warnOfDoubts(result.data, context);
+  return checked(result, context);
+}
+
 function exactly(pass: SecondPass, given: Options): Processor {
   const sums = secondPass(pass, { window: given.window, overlap: given.overlap, fftLength: given.fftLength });
   return accumulate(
@@ -108,7 +121,14 @@ function scanning(given: Options & Pass): Processor {
   });
   const selects = given.exclude ?? given.channelList ?? given.excludeList;
   const own = { untaken: new Set<string>(), episodes: [] as Episode[] };
-  return accumulate('bruco', rescan ? {} : given, {
+  /** Adds to the result of all channels what a scan that forgets has seen before. The stream began at `origin`. */
+  const addEpisodes = (data: BrucoData, origin: Offset): void => {
+    if (!averagingTime) return;
+    const isFirst = !origin.plus(averagingTime).isBelow(data.end);
+    own.episodes = withOutput(own.episodes, data, evidenceOf.get(data) as Evidence, isFirst);
+    Object.assign(data, { episodes: own.episodes });
+  };
+  const processor = accumulate('bruco', rescan ? {} : given, {
     state: stateOf({ scan, own: { state: own } }),
     add(frame, context): void {
       // Until the target has come no channel is filtered out, so that the error for a missing target can suggest any name.
@@ -120,29 +140,25 @@ function scanning(given: Options & Pass): Processor {
     results(span, final, context) {
       const found = measure(scan, settings, span, final, context);
       if (!found) return [];
-      const excluded = [...own.untaken, ...(context.run.shard?.untaken ?? [])].filter(isBanned);
+      const excluded = [...own.untaken, ...(context.run.shard?.untaken?.get(context.name) ?? [])].filter(isBanned);
       const measured = { ...found, excluded, episodes: [] };
       const data = concluded([measured]);
       if (final) for (const [name, reason] of data.skipped) context.skip(name, reason);
-      // A scan that is about to be made again has doubts that the next one will not.
-      if (final && !(found.evidence.rescan && !context.run.live))
-        for (const doubt of doubtsOf(data)) context.warn(doubt);
       if (context.run.shard) return [{ value: new BrucoResult({ ...data, ...measured }) }];
-      if (averagingTime) {
-        own.episodes = withOutput(
-          own.episodes,
-          data,
-          found.evidence,
-          !span.start.plus(averagingTime).isBelow(span.end),
-        );
-        Object.assign(data, { episodes: own.episodes });
-      }
+      if (final) warnOfDoubts(data, context);
+      addEpisodes(data, span.start);
       const value = new BrucoResult(data);
       if (final) checked(value, context);
       context.found(value.summary());
       return [{ value, start: data.start }];
     },
   });
+  const conclude = ([record]: TimedRecord[]): TimedRecord[] => {
+    const { data } = record.value as BrucoResult;
+    addEpisodes(data, record.start);
+    return [{ ...record, start: data.start }];
+  };
+  return { ...processor, merging: { conclude } };
 }
 
 /** First a scan that began on a wrong guess is made again. Then the multiple coherence is made exact. */
@@ -169,7 +185,7 @@ export const bruco = defineTransform({
   latency: accumulatorLatency,
   sharding: {
     channels: (given) => ({ target: given.target, isTaken: selectionOf(given).isTaken }),
-    merge: (parts, context) => checked(BrucoResult.merge(parts as BrucoResult[]), context),
+    merge: (parts, context, final) => merged(parts as BrucoResult[], context, final),
   },
   load: loadLists,
   repeat: (value, given, { run }) => nextPass(value as BrucoResult, given, run.shard !== undefined),

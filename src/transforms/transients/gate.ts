@@ -179,6 +179,7 @@ export const gate = defineTransform({
     'Peaks in the edges that whitening spoils do not count, and the summary gives the times that were searched.',
   options,
   example: { threshold: 50, tzero: 1, tpad: 0.5 },
+  cost: 60,
   latency: ({ tzero, tpad, clusterWindow, ...rest }) =>
     whiteningLatency(rest) + tzero.plus(tpad).plus(clusterWindow.times(2)).toNumber(),
   create: (given) =>

@@ -6,7 +6,7 @@ import { listNames } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { Ratio } from '../../core/time/ratio.js';
-import type { Segment } from '../../core/time/segments.js';
+import { type Segment, SegmentList } from '../../core/time/segments.js';
 
 // A monitor meets gaps for months, so older spans are only counted.
 const LISTED_SPANS = 8;
@@ -21,10 +21,10 @@ interface Coverage {
 /** Notes that a stretch has been searched from `start`, which stays the same, as far as `end`. */
 export type Searched = (channel: string, span: Segment) => void;
 
-function extend(coverage: Coverage, span: Segment): void {
+function extend(coverage: Coverage, span: Segment, limit = LISTED_SPANS): void {
   const { spans } = coverage;
   if (spans.at(-1)?.start.equals(span.start)) spans.pop();
-  if (spans.push(span) <= LISTED_SPANS) return;
+  if (spans.push(span) <= limit) return;
   const { start, end } = spans.shift() as Segment;
   const earlier = (coverage.earlier ??= { start, count: 0, duration: Ratio.ZERO });
   earlier.count++;
@@ -57,6 +57,8 @@ function linesOf(channels: ReadonlyMap<string, string>): string[] {
 /** A count of events may carry, for each channel, the words for the times that were searched. */
 interface SearchCounts extends EventCounts {
   readonly searched?: ReadonlyMap<string, string>;
+  /** In a part that is cut in time: the spans themselves, as words cannot be joined. */
+  readonly spans?: ReadonlyMap<string, readonly Segment[]>;
 }
 
 function setFindings(journal: Journal, element: string, counts: SearchCounts): void {
@@ -64,13 +66,24 @@ function setFindings(journal: Journal, element: string, counts: SearchCounts): v
   journal.findings.set(element, [...(journal.findings.get(element) ?? []), ...linesOf(counts.searched ?? new Map())]);
 }
 
-/** Sets an element's findings from what it found in each shard. Several shards may have counted one channel. */
-export function mergeCounts(journal: Journal, element: string, parts: readonly SearchCounts[]): void {
-  setFindings(journal, element, {
-    label: parts[0].label,
-    byChannel: new Map(parts.flatMap(({ byChannel }) => [...byChannel])),
-    searched: new Map(parts.flatMap(({ searched = [] }) => [...searched])),
-  });
+/** Sets an element's findings from what it found in each partition. By channel, several may have counted the same one. */
+export function mergeCounts(journal: Journal, element: string, parts: readonly SearchCounts[], byTime: boolean): void {
+  const byChannel = new Map<string, number>();
+  for (const [name, count] of parts.flatMap((part) => [...part.byChannel]))
+    byChannel.set(name, count + (byTime ? (byChannel.get(name) ?? 0) : 0));
+  const searched = new Map(parts.flatMap((part) => [...(part.searched ?? [])]));
+  for (const name of byTime ? searched.keys() : []) {
+    const coverage: Coverage = { spans: [] };
+    for (const span of new SegmentList(parts.flatMap(({ spans }) => spans?.get(name) ?? []))) extend(coverage, span);
+    searched.set(name, describeCoverage(coverage));
+  }
+  setFindings(journal, element, { label: parts[0].label, byChannel, searched });
+}
+
+function clipped(spans: readonly Segment[], own: Partial<Segment>): Segment[] {
+  return spans
+    .map(({ start, end }) => ({ start: Ratio.max(start, own.start ?? start), end: Ratio.min(end, own.end ?? end) }))
+    .filter(({ start, end }) => start.isBelow(end));
 }
 
 /** Adds the times that an `eventTable` has searched to its count of events. */
@@ -78,8 +91,9 @@ export function withSearchedTimes(create: (searched: Searched) => Processor): Pr
   const searched = { channels: new Map<string, Coverage>(), lacksEarlier: false };
   const coverageOf = (channel: string): Coverage =>
     searched.channels.get(channel) ?? (searched.channels.set(channel, { spans: [] }).get(channel) as Coverage);
+  let ownSpan: Partial<Segment> | undefined;
   const events = create((channel, span) => {
-    if (span.start.isBelow(span.end)) extend(coverageOf(channel), span);
+    if (span.start.isBelow(span.end)) extend(coverageOf(channel), span, ownSpan && Infinity);
   });
   const summarise = (frames: Frame[], context: Context): Frame[] => {
     const { journal } = context.run;
@@ -89,17 +103,21 @@ export function withSearchedTimes(create: (searched: Searched) => Processor): Pr
       searched.channels,
       ([name, coverage]) => [name, describeCoverage(coverage) + caveat] as const,
     );
-    if (counts) setFindings(journal, context.name, { ...counts, searched: new Map(times) });
+    const own = ownSpan;
+    const spans = own && new Map(Array.from(searched.channels, ([name, one]) => [name, clipped(one.spans, own)]));
+    if (counts) setFindings(journal, context.name, { ...counts, searched: new Map(times), ...(spans && { spans }) });
     return frames;
   };
   return {
     state: stateOf({ searched: { state: searched }, events }),
     suffixes: events.suffixes,
+    leadIn: () => events.leadIn?.(),
     push(frame, context): Frame[] {
+      ownSpan = context.run.shard?.span;
       for (const name of frame.channels.keys()) coverageOf(name);
       const frames = events.push(frame, context);
       // A live run's report shows the summary so far, and each table of events has replaced it.
-      const isDue = frames.some(({ records }) => context.run.live || records.length > 0);
+      const isDue = frames.some(({ records }) => context.run.live || ownSpan !== undefined || records.length > 0);
       return isDue ? summarise(frames, context) : frames;
     },
     finish: (context) => summarise(events.finish(context), context),

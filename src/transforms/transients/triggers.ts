@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
+import { withLeadIn } from '../../core/element/lead-in.js';
 import { seconds } from '../../core/element/options.js';
 import { type Stretch, type StretchProcessor, TOO_SHORT } from '../../core/element/per-channel.js';
 import { samplesIn, SampleWindows } from '../../core/stream/sample-windows.js';
@@ -47,6 +48,10 @@ interface Cluster {
 // Seconds: the shortest stretch with enough tiles for a median, and the fade at each end of a block.
 const SHORTEST = Ratio.of(4);
 const FADE = 0.25;
+
+const TOLERANCE =
+  'Its rows are those of one run, with times equal to 1e-6 s, if the data has had no gap. Otherwise its blocks lie ' +
+  'elsewhere, so an SNR differs by about TODO, and a trigger near the threshold may come or go.';
 
 /** Adds `next`, which begins no earlier than the last cluster. */
 function gather(clusters: Cluster[], next: Cluster, window: number): void {
@@ -150,6 +155,12 @@ function searcher(
     state.track.dropBefore(start);
     return progress;
   };
+  const secondsOf = (samples: number): Ratio => Ratio.of(samples).over(rate);
+  // One block for the medians of the rows, and one for the longest cluster that may still be open.
+  withLeadIn(
+    { state },
+    { seconds: secondsOf(unsearched.lead + 2 * block + stride), period: secondsOf(stride), tolerance: TOLERANCE },
+  );
   return {
     state,
     needs: shortest,
@@ -185,6 +196,7 @@ export const triggers = defineTransform({
   options,
   example: { snr: 8, frange: [20, 60] },
   emits: 'table',
+  cost: 150,
   latency: ({ stride, margin, clusterWindow, ...rest }) =>
     // A cluster is known to be over only in the stride that reaches past its window, and its longest tile.
     whiteningLatency(rest) + stride.plus(margin).plus(clusterWindow).toNumber() + 0.5,

@@ -48,6 +48,7 @@ export function whitenedSearch(
   );
   const whitening = separable({
     state: stateOf({ choice: { state: choice }, whitener }),
+    leadIn: () => whitener.leadIn?.(),
     push(frame, context): Frame[] {
       const before = cameWhitened.size;
       for (const [name, buffers] of frame.channels) if (buffers[0]?.quantity === 'whitened') cameWhitened.add(name);

@@ -1,0 +1,140 @@
+// How many threads a run takes, and what they run.
+import { availableParallelism } from 'node:os';
+import type { Node } from '../core/element/element.js';
+import { StrainflowError, UsageError } from '../core/errors.js';
+import type { RunOptions } from '../core/run/options.js';
+import type { SavedRun } from '../core/state/run-state.js';
+import { Registry } from '../spec/registry.js';
+import { addressLimit, workersUnder } from './address-space.js';
+import {
+  type Graph,
+  type Inspected,
+  inspect,
+  isScan,
+  READING,
+  type Split,
+  splitByChannel,
+  splitsWork,
+} from './plan.js';
+import { Routes } from './routes.js';
+import { extentOf, isRepeatable, loadsOf, type Surveys, surveySources } from './survey.js';
+
+const MAX_WORKERS = 256;
+
+// Each worker also reads and transforms the target, and the login nodes of clusters are shared.
+const USUAL_WORKERS = 8;
+
+// Seconds of work that are worth a worker, which takes about half as long to start and to compile its code.
+const WORTH_A_WORKER = 1;
+// Seconds that a source which splits its own work is taken to need for each of its records.
+const RECORD_COST = 0.02;
+
+/** A checkpoint holds the state of each partition, so a run that goes on from it keeps this. */
+export interface Layout {
+  readonly count: number;
+  readonly splits: readonly Split[];
+}
+
+export interface ThreadPlan {
+  readonly graph: Graph;
+  readonly surveys: Surveys;
+  readonly layout: Layout;
+}
+
+type Options = RunOptions & { readonly workers?: number };
+
+/** The most workers that a run may take. */
+export function workerLimit({ workers, logger }: Options): number {
+  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 1 && workers <= MAX_WORKERS)) {
+    throw new UsageError(`There can be 1 to ${MAX_WORKERS} workers, not ${workers}.`);
+  }
+  const room = Math.max(workersUnder(addressLimit()), 1);
+  // Unasked, the workers leave half of the room to the data.
+  if (workers === undefined) return Math.min(availableParallelism(), USUAL_WORKERS, Math.ceil(room / 2));
+  if (workers > room) logger?.warn({}, `ulimit -v leaves room for only ${room} of the ${workers} workers.`);
+  return Math.min(workers, room);
+}
+
+/** How many workers the split that reads the sources can keep busy for long enough to gain. */
+function gainingWorkers(graph: Graph, split: Split, surveys: Surveys): number {
+  const { span } = extentOf(surveys, split.nodes, 1);
+  const seconds = span?.end.minus(span.start).toNumber() ?? 0;
+  if (graph.nodes.some(splitsWork)) return Math.floor((seconds * RECORD_COST) / WORTH_A_WORKER);
+  const loads = [...loadsOf(surveys, new Routes(graph, split)).values()];
+  const total = loads.reduce((sum, load) => sum + load, 0);
+  // No worker can take less than the heaviest channel.
+  const shares = Math.round(total / loads.reduce((most, load) => Math.max(most, load), 1));
+  return Math.min(shares, Math.floor((seconds * total * 1e-9) / WORTH_A_WORKER));
+}
+
+/** One thread can offer the nearest of all names for a target that is not there. */
+function hasTargets(graph: Graph, split: Split, surveys: Surveys): boolean {
+  const routes = new Routes(graph, split);
+  const names = routes.namesFrom(extentOf(surveys, split.nodes, 1).channels);
+  return [...routes.targets].every(([scan, target]) => names.get(scan)?.fed.includes(target));
+}
+
+async function freshPlan(
+  graph: Graph,
+  limit: number,
+  options: Options,
+  prepare: (count: number) => void,
+): Promise<ThreadPlan | undefined> {
+  const isAsked = options.workers !== undefined;
+  const builtIn = new Set(Array.from(new Registry(), ({ declaration }) => declaration.type));
+  // A user's own element may keep what no thread can hand over, so unasked it runs in a worker only on the way to ours.
+  const merges = (transform: Inspected): boolean =>
+    isAsked || isScan(transform) || builtIn.has(transform.declaration.type);
+  const splitsWith = (reads: (source: Node) => boolean): Split[] =>
+    splitByChannel(graph, { reads, merges, feeds: isAsked });
+  const [likely] = splitsWith(isRepeatable);
+  if (!likely) {
+    if (isAsked)
+      options.logger?.warn({}, 'No element of this pipeline treats each channel on its own, so it runs on one thread.');
+    return undefined;
+  }
+  if (isAsked) prepare(limit);
+  const sources = graph.nodes.filter(({ name }) => likely.nodes.includes(name));
+  const surveys = await surveySources(sources, options);
+  const splits = splitsWith(
+    (node) => surveys.has(node.name) && (splitsWork(node) || surveys.get(node.name)?.channels.size !== 0),
+  );
+  const reading = splits.find(({ name }) => name === READING);
+  if (splits.length === 0 || (reading && !hasTargets(graph, reading, surveys))) return undefined;
+  const count = isAsked ? limit : Math.min(limit, gainingWorkers(graph, splits[0], surveys));
+  return count > 1 ? { graph, surveys, layout: { count, splits } } : undefined;
+}
+
+/** Undefined for a run on one thread. `prepare` is told as soon as the number of workers is known, so that they can load. */
+export async function planThreads(
+  nodes: readonly Node[],
+  limit: number,
+  options: Options,
+  prepare: (count: number) => void,
+): Promise<ThreadPlan | undefined> {
+  const { workers, logger, signal } = options;
+  const restored = options.checkpoints?.restored as Partial<SavedRun> | undefined;
+  if (restored) {
+    const layout = restored.layout as Layout | undefined;
+    const count = layout?.count ?? 1;
+    if (workers !== undefined && workers !== count) {
+      const made = count === 1 ? 'one thread' : `${count} workers`;
+      logger?.warn(
+        {},
+        `The checkpoint was made on ${made}, so the run goes on with that. To change it, start afresh in another folder.`,
+      );
+    }
+    if (!layout) return undefined;
+    prepare(count);
+    const sources = nodes.filter(({ name }) => layout.splits[0].nodes.includes(name));
+    return { graph: await inspect(nodes), surveys: await surveySources(sources, options), layout };
+  }
+  if (limit === 1 || signal?.aborted) return undefined;
+  try {
+    return await freshPlan(await inspect(nodes), limit, options, prepare);
+  } catch (error) {
+    // The run meets the same fault, and tells it in its place.
+    if (error instanceof StrainflowError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,93 @@
+// What a pipeline's sources hold, found once before the partitions start.
+import { channelMatcher } from '../core/element/channels.js';
+import { Context } from '../core/element/context.js';
+import type { Node, Survey } from '../core/element/element.js';
+import { located } from '../core/errors.js';
+import type { RunOptions } from '../core/run/options.js';
+import { Ratio } from '../core/time/ratio.js';
+import { type Segment, SegmentList } from '../core/time/segments.js';
+import { powerOfTwoBelow } from '../formats/support/content.js';
+import { loadOf } from './assign.js';
+import { splitsWork } from './plan.js';
+import type { Routes } from './routes.js';
+
+// Samples that a partition takes between two answers to the main thread. Their output waits in memory.
+const STEP_SAMPLES = 2 ** 22;
+// A run has at least this many steps, so that it shows progress and stops soon when told to.
+const LEAST_STEPS = 32;
+
+/** By source. One that is live, or may not give the same data twice, is absent. */
+export type Surveys = ReadonlyMap<string, Survey>;
+
+/** What the main thread must know of the data that partitions read. */
+export interface Extent {
+  /** By source, in order. */
+  readonly channels: ReadonlyMap<string, readonly string[]>;
+  readonly frameDurations: ReadonlyMap<string, Ratio>;
+  readonly span?: Segment;
+  /** The seconds of data that are asked for at a time. */
+  readonly step: Ratio;
+}
+
+export function isRepeatable(node: Node): boolean {
+  return node.element.role === 'source' && (node.element.declaration.isRepeatable === true || splitsWork(node));
+}
+
+export async function surveySources(nodes: readonly Node[], { logger, signal }: RunOptions): Promise<Surveys> {
+  const surveys = new Map<string, Survey>();
+  for (const node of nodes) {
+    const { name, element } = node;
+    if (element.role !== 'source' || !isRepeatable(node)) continue;
+    // Its warnings are given when it is read, but the progress of a download must be told now.
+    const quiet = logger && {
+      debug: logger.debug.bind(logger),
+      info: logger.info.bind(logger),
+      warn: (): void => undefined,
+    };
+    const { run } = new Context(name);
+    try {
+      const reader = await element.declaration.open(
+        element.options,
+        new Context(name, { ...run, logger: quiet, signal: signal ?? run.signal }),
+      );
+      try {
+        const { span } = reader;
+        const survey = splitsWork(node)
+          ? span && { span, channels: new Map(), frameDuration: Ratio.of(1) }
+          : await reader.survey?.(channelMatcher(element.options.channels ?? ['*']));
+        if (survey) surveys.set(name, survey);
+      } finally {
+        await reader.close?.();
+      }
+    } catch (error) {
+      throw located(name, error);
+    }
+  }
+  return surveys;
+}
+
+/** Of the `sources` that were surveyed, for partitions that each read one part in `count` of the channels. */
+export function extentOf(surveys: Surveys, sources: readonly string[], count: number): Extent {
+  const own = [...surveys].filter(([name]) => sources.includes(name));
+  const span = new SegmentList(own.map(([, survey]) => survey.span)).extent;
+  const flow = own.flatMap(([, { channels }]) => [...channels.values()]).reduce((sum, one) => sum + loadOf(one, 1), 0);
+  const seconds = span?.end.minus(span.start).toNumber() ?? LEAST_STEPS;
+  return {
+    channels: new Map(own.map(([name, { channels }]) => [name, [...channels.keys()]])),
+    frameDurations: new Map(own.map(([name, { frameDuration }]) => [name, frameDuration])),
+    span,
+    step: powerOfTwoBelow(Math.min((STEP_SAMPLES * count) / flow, seconds / LEAST_STEPS)),
+  };
+}
+
+/** By channel that the partitions take: the nanoseconds of work for each of its seconds. */
+export function loadsOf(surveys: Surveys, routes: Routes): Map<string, number> {
+  const loads = new Map<string, number>();
+  for (const [source, { channels }] of surveys) {
+    for (const [channel, sampling] of channels) {
+      const { isTaken, cost } = routes.of(source, channel);
+      if (isTaken) loads.set(channel, (loads.get(channel) ?? 0) + loadOf(sampling, cost));
+    }
+  }
+  return loads;
+}
