@@ -49,9 +49,9 @@ function fastestIn(channels: Frame['channels']): number {
 }
 
 /** A lead-in depends on the rates, which only running the elements before tells. So each is run on a gap. */
-function tried(transform: Inspected, frame: Frame, context: Context): { own?: LeadIn; channels: Frame['channels'] } {
+export function tryOn(transform: Pick<Inspected, 'declaration' | 'options'>, frame: Frame, context: Context): { own?: LeadIn; channels: Frame['channels'] } {
   const processor = createProcessor(transform);
-  const output = processor.leadIn ? within(transform.name, () => processor.push(frame, context)) : [];
+  const output = processor.leadIn ? within(context.name, () => processor.push(frame, context)) : [];
   const keepsTimes = output.length === 0 || output[0].start.equals(frame.start);
   return { own: keepsTimes ? processor.leadIn?.() : undefined, channels: output.at(-1)?.channels ?? new Map() };
 }
@@ -104,7 +104,7 @@ export function splitByTime(graph: Graph, surveys: Surveys, count: number): Time
     const fed = inputs.flatMap((input) => streams.get(input) ?? []);
     if (fed.length === 0 || fed.some(({ channels }) => channels.size === 0)) continue;
     const channels = new Map(fed.flatMap((stream) => [...stream.channels]));
-    const { own, channels: output } = tried(transform, { ...span, channels, records: [] }, new Context(name, run));
+    const { own, channels: output } = tryOn(transform, { ...span, channels, records: [] }, new Context(name, run));
     const reason = fed.length < inputs.length ? 'joins a stream that is not cut' : whyUncut(transform, own, span);
     const isReduced = fed.every((stream) => stream.isReduced);
     if (reason && isReduced) continue;

@@ -5,6 +5,7 @@ import * as faulty from './faulty.js';
 import { averaging, type Faulty, levels, readings, reporting } from './faulty.js';
 import { keepingGaps } from './gaps.js';
 import { latency } from './latency.js';
+import { leadingIn } from './lead-in.js';
 import { scaling } from './scale.js';
 import { separability } from './separable.js';
 import { type Law, Subject } from './subject.js';
@@ -21,6 +22,7 @@ const breaches = new Map<Law, Breach[]>([
     [['counts from when it first saw a channel', faulty.countsFromFirstSight, 'is absent until', 'ragged']],
   ],
   [separability, [['shares state among channels', faulty.sharesStateAmongChannels, 'when they run apart']]],
+  [leadingIn, [['looks further back than its window', faulty.countsItsAge, 'the part differs from one run']]],
   [restoring, [['keeps a sum outside its state', faulty.hidesItsState, 'Restarts before frames']]],
   [
     latency,

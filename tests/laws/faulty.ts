@@ -1,6 +1,7 @@
 // Small transforms that break one law each. Without their fault they keep it.
 import {
   accumulate,
+  blocks,
   defineTransform,
   type Frame,
   perChannel,
@@ -173,3 +174,11 @@ export const averaging =
       const results = () => [{ channel: 'X1:AUX-A', value: { sum: state.sum, count: state.count } }];
       return accumulate('table', {}, { state, add, results });
     });
+
+/** Its window gives it a lead-in, but its output depends on how long ago the stretch began. */
+export const countsItsAge: Faulty = (isBroken) =>
+  transformOf(() =>
+    perChannel((stretch) =>
+      blocks(stretch, { stride: 64 }, ({ samples, position }) => samples.map((value) => value + (isBroken ? position : 1))),
+    ),
+  );

@@ -1,30 +1,33 @@
-import { describe, expect, it } from 'vitest';
-import { inShard, newTurns } from '../../src/parallel/assign.js';
+import { expect, it } from 'vitest';
+import { parseSpec } from '../../src/index.js';
+import { planThreads } from '../../src/parallel/layout.js';
+import { inspect } from '../../src/parallel/plan.js';
+import { planShard } from '../../src/parallel/shard-plan.js';
 
-const names = Array.from({ length: 400 }, (_, index) => `X1:AUX_${index}`);
+const nodesOf = (source: string, transform: string) =>
+  parseSpec(`elements:\n  data: { type: simulate, ${source} }\n  work: { ${transform} }`).pipeline.nodes;
 
-describe('threads that share a turns', () => {
-  const share = (list: string[], index: number, count: number, turns: Int32Array) =>
-    list.filter((name) => inShard(name, { index, count, turns }));
+const SCAN = 'type: bruco, target: X1:STRAIN';
 
-  it.each([2, 3, 8])('take as many channels each, with %i of them', (count) => {
-    const turns = newTurns();
-    for (let index = 0; index < count; index++) {
-      expect(Math.abs(share(names, index, count, turns).length - names.length / count)).toBeLessThan(1);
-    }
-  });
+it.each([2, 3, 7])('%i shards take as many samples each, of channels whose rates differ widely', async (count) => {
+  const graph = await inspect(nodesOf('auxChannels: 200, auxRates: [16384, 256, 256, 2048, 16]', SCAN));
+  const { element } = graph.nodes[0];
+  const reader = element.role === 'source' ? await element.declaration.open(element.options, undefined as never) : undefined;
+  const { channels } = (await reader?.survey?.(() => true))!;
+  const { share } = await planShard(graph, { index: 0, count }, 'channel', {});
+  const samples = new Array<number>(count).fill(0);
+  for (const [name, owner] of share.owners!) if (name !== 'X1:STRAIN') samples[owner] += channels.get(name)!.rate.toNumber();
+  expect(share.owners!.size).toBe(channels.size);
+  expect(Math.max(...samples) / Math.min(...samples)).toBeLessThan(1.05);
+});
 
-  it('take each channel once, whatever order each meets them in', () => {
-    const turns = newTurns();
-    share(names.slice(100, 150), 1, 2, turns);
-    const taken = [...share(names.toReversed(), 0, 2, turns), ...share(names, 1, 2, turns)];
-    expect(taken.sort()).toEqual(names.toSorted());
-  });
-
-  it('split every second channel of a list between them too', () => {
-    const mine = new Set(share(names, 0, 2, newTurns()));
-    const fast = names.filter((name, index) => index % 2 === 0 && mine.has(name));
-    // Three standard deviations of 200 fair tosses.
-    expect(Math.abs(fast.length - 100)).toBeLessThan(3 * Math.sqrt(50));
-  });
+it.each([
+  ['a short scan', 'duration: 64, auxChannels: 20', SCAN, undefined],
+  ['a long scan', 'duration: 6400, auxChannels: 200', SCAN, 4],
+  ['a day of one channel', 'duration: 86400, channels: X1:STRAIN', 'type: triggers', undefined],
+  ['a search of a few channels', 'duration: 20000, channels: "X1:AUX-0000[678]", auxRates: [1024]', 'type: triggers', 3],
+  ['a live feed', 'pace: 1, auxChannels: 2000', SCAN, undefined],
+])('unasked, %s takes only the workers that gain', async (_, source, transform, count) => {
+  const plan = await planThreads(nodesOf(source, transform), 4, {}, () => undefined);
+  expect(plan?.layout.count).toBe(count);
 });

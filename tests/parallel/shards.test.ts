@@ -34,7 +34,7 @@ describe('workers', () => {
     const three = await run('run', 's.yaml', '--workers', '3', '--out', 'three');
     expect(await treeAt('three/scan.h5')).toEqual(await treeAt('one/scan.h5'));
     expect(await read(join(cwd, 'three/rms.h5'))).toEqual(await read(join(cwd, 'one/rms.h5')));
-    expect(three.stdout.replaceAll('three/', 'one/').split('\n').sort()).toEqual(one.stdout.split('\n').sort());
+    expect(three.stdout.replaceAll('three/', 'one/')).toBe(one.stdout);
     expect(one.stdout).toMatch(/TABLE_ACC[^]*Y1:GONE/);
   });
 
@@ -95,7 +95,11 @@ describe('merge', () => {
 });
 
 it.each([
-  ['no scan', SPEC.replace(/type: bruco.*}/, 'type: asd }'), /no element whose results merge/],
+  [
+    'a scan that forgets',
+    SPEC.replace('type: bruco,', 'type: bruco, outputStride: 4, averaging: sliding, averagingTime: 8,'),
+    /scan \(bruco\) forgets old data/,
+  ],
   [
     'a transform that mixes channels',
     SPEC.replace(/type: highpass.*}/, 'type: sum, from: data }'),

@@ -102,7 +102,8 @@ class PerChannel implements Processor {
       const buffers = frame.channels.get(name) ?? [];
       if (!own.output.tracks.has(name)) {
         own.output.tracks.set(name, new Track(output));
-        this.trackOf(name).fill(output.indexAt(frame.start), NO_DATA);
+        // A channel that comes late may have its first sample some way into the frame.
+        this.trackOf(name).fill(output.indexAt(buffers[0]?.offset ?? frame.start), NO_DATA);
       }
       within(`channel ${name}`, () => buffers.forEach((buffer) => this.feed(name, buffer, context)));
     }

@@ -70,11 +70,11 @@ describeShared('the failing runs', { timeout: 60_000 }, () => {
     if (type === 'gate') expect(one.stdout).toMatch(/Spans gated: [1-9]/);
   });
 
-  test('a search for triggers runs when workers are asked for, and says that it takes one thread', async () => {
+  test('a search for triggers gives the same on workers', async () => {
     const spec = specWith('{ type: triggers, snr: 4.5, frange: [20, 100] }', '  w: { type: write, path: t.csv }');
     const [one, two] = [await run(spec, 1), await run(spec, 2)];
     expect(readFileSync(join(two.out, 't.csv'), 'utf8')).toBe(readFileSync(join(one.out, 't.csv'), 'utf8'));
-    expect(two.stderr).toContain('runs on one thread');
+    expect(two.stdout).toBe(one.stdout);
   });
 
   test('a crop ends the run', async () => {

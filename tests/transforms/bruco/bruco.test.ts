@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { Context } from '../../../src/core/element/context.js';
 import { createProcessor } from '../../../src/core/element/define.js';
 import { revive, snapshot } from '../../../src/core/state/state.js';
-import { inShard } from '../../../src/parallel/assign.js';
+import { ownerByName } from '../../../src/parallel/assign.js';
 import {
   bruco,
   BrucoResult,
@@ -41,7 +41,7 @@ describe('bruco in shards', () => {
     const element = bruco(given);
     const parts = Array.from({ length: count }, (_, index) => {
       const { target, isTaken } = element.declaration.sharding!.channels!(element.options);
-      const wants = (name: string) => name === target || (isTaken(name) && inShard(name, { index, count }));
+      const wants = (name: string) => name === target || (isTaken(name) && ownerByName(name, count) === index);
       const context = new Context('bruco', { ...new Context('').run, shard: { index, count } });
       const processor = createProcessor(element);
       for (const frame of new TimeSeriesDict([...data].filter(([name]) => wants(name))).toFrames(3 + index)) {
@@ -49,7 +49,7 @@ describe('bruco in shards', () => {
       }
       return revive(structuredClone(snapshot(processor.finish(context)[0].records[0].value as object)));
     });
-    const merged = element.declaration.sharding!.merge(parts.toReversed()) as BrucoResult;
+    const merged = element.declaration.sharding!.merge(parts.toReversed(), new Context('bruco'), true) as BrucoResult;
     // Only the second pass, which a merge makes from its spec, is missing.
     const { multipleCoherence, isExact, totalGain } = whole.data;
     expect({ ...merged.data, multipleCoherence, isExact, totalGain }).toStrictEqual(whole.data);
