@@ -82,6 +82,8 @@ class FileStream implements Reader {
   private readonly entries: readonly FileEntry[];
   private readonly files: FileSet;
   private readonly records: FileRecords;
+  /** In a partition: the length of the frames of the whole run. */
+  private wholeDuration: Ratio | undefined;
 
   constructor(
     private readonly all: readonly FileEntry[],
@@ -122,7 +124,7 @@ class FileStream implements Reader {
   }
 
   async *frames({ from, wants, frameDuration }: ReadRequest): AsyncGenerator<Frame> {
-    if (frameDuration) this.options = { ...this.options, bufferDuration: frameDuration };
+    this.wholeDuration = frameDuration;
     try {
       const [planned, records] = await this.plan(wants);
       const span = this.spanOf(planned);
@@ -210,7 +212,8 @@ class FileStream implements Reader {
   }
 
   private async *series(planned: readonly Planned[], span: Segment, wants: Wants): AsyncGenerator<Frame> {
-    const { gap, bufferDuration } = this.options;
+    const { wholeDuration } = this;
+    const { gap, bufferDuration = wholeDuration } = this.options;
     const channels = await this.allChannels(planned, span.start, wants);
     const open = new Set<OpenFile>();
     const records: TimedRecord[] = [];
@@ -247,7 +250,12 @@ class FileStream implements Reader {
         channels.fill(open, { start: at, end }, segment.end);
         // A hole of any length is one frame.
         const limit = Ratio.min(planned[next]?.span.start ?? segment.end, segment.end);
-        if (typeof gap !== 'number') end = Ratio.max(end, channels.emptyUntil(open, at, limit));
+        if (typeof gap !== 'number') {
+          const empty = channels.emptyUntil(open, at, limit);
+          // While a file is open, other partitions may have data, so this one's frames stay in step with theirs.
+          const surplus = wholeDuration && open.size > 0 ? empty.minus(at).modulo(wholeDuration) : 0;
+          end = Ratio.max(end, empty.minus(surplus));
+        }
         const frame = withHolesHandled(channels.take({ start: at, end }), gap);
         for (const file of open) if (end.equals(span.end) || !end.isBelow(file.span!.end)) retire(file);
         yield { ...frame, records: records.splice(0) };
