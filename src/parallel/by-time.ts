@@ -49,7 +49,11 @@ function fastestIn(channels: Frame['channels']): number {
 }
 
 /** A lead-in depends on the rates, which only running the elements before tells. So each is run on a gap. */
-export function tryOn(transform: Pick<Inspected, 'declaration' | 'options'>, frame: Frame, context: Context): { own?: LeadIn; channels: Frame['channels'] } {
+export function tryOn(
+  transform: Pick<Inspected, 'declaration' | 'options'>,
+  frame: Frame,
+  context: Context,
+): { own?: LeadIn; channels: Frame['channels'] } {
   const processor = createProcessor(transform);
   const output = processor.leadIn ? within(context.name, () => processor.push(frame, context)) : [];
   const keepsTimes = output.length === 0 || output[0].start.equals(frame.start);

@@ -179,6 +179,8 @@ export const averaging =
 export const countsItsAge: Faulty = (isBroken) =>
   transformOf(() =>
     perChannel((stretch) =>
-      blocks(stretch, { stride: 64 }, ({ samples, position }) => samples.map((value) => value + (isBroken ? position : 1))),
+      blocks(stretch, { stride: 64 }, ({ samples, position }) =>
+        samples.map((value) => value + (isBroken ? position : 1)),
+      ),
     ),
   );

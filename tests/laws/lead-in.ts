@@ -30,7 +30,9 @@ function after(frames: Frame[], edge: Ratio) {
     ...cropFrame(frame, edge, frame.end),
     records: frame.records.filter(({ end }) => edge.isBelow(end)),
   }));
-  const { series, records, tables } = content(cropped.filter(({ end }, at) => edge.isBelow(end) || cropped[at].records.length > 0));
+  const { series, records, tables } = content(
+    cropped.filter(({ end }, at) => edge.isBelow(end) || cropped[at].records.length > 0),
+  );
   return leaves({ series, records, tables });
 }
 
@@ -50,7 +52,11 @@ export const leadingIn: Law = {
       if (!START.isBelow(from)) continue;
       const whole = partInTime(transform, [input], edge);
       const before = { start: START, end: from, channels: new Map(), records: [] };
-      const part = partInTime(transform, [before, { ...cropFrame(input, from, input.end), records: input.records }], edge);
+      const part = partInTime(
+        transform,
+        [before, { ...cropFrame(input, from, input.end), records: input.records }],
+        edge,
+      );
       const faults = differences(after(part, edge), after(whole, edge), leadIn.tolerance ? toRounding : bitForBit);
       expectNone(faults, `From ${edge.minus(START).toString()} s on, the part differs from one run`);
     }

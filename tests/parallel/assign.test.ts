@@ -12,11 +12,13 @@ const SCAN = 'type: bruco, target: X1:STRAIN';
 it.each([2, 3, 7])('%i shards take as many samples each, of channels whose rates differ widely', async (count) => {
   const graph = await inspect(nodesOf('auxChannels: 200, auxRates: [16384, 256, 256, 2048, 16]', SCAN));
   const { element } = graph.nodes[0];
-  const reader = element.role === 'source' ? await element.declaration.open(element.options, undefined as never) : undefined;
+  const reader =
+    element.role === 'source' ? await element.declaration.open(element.options, undefined as never) : undefined;
   const { channels } = (await reader?.survey?.(() => true))!;
   const { share } = await planShard(graph, { index: 0, count }, 'channel', {});
   const samples = new Array<number>(count).fill(0);
-  for (const [name, owner] of share.owners!) if (name !== 'X1:STRAIN') samples[owner] += channels.get(name)!.rate.toNumber();
+  for (const [name, owner] of share.owners!)
+    if (name !== 'X1:STRAIN') samples[owner] += channels.get(name)!.rate.toNumber();
   expect(share.owners!.size).toBe(channels.size);
   expect(Math.max(...samples) / Math.min(...samples)).toBeLessThan(1.05);
 });
@@ -25,7 +27,12 @@ it.each([
   ['a short scan', 'duration: 64, auxChannels: 20', SCAN, undefined],
   ['a long scan', 'duration: 6400, auxChannels: 200', SCAN, 4],
   ['a day of one channel', 'duration: 86400, channels: X1:STRAIN', 'type: triggers', undefined],
-  ['a search of a few channels', 'duration: 20000, channels: "X1:AUX-0000[678]", auxRates: [1024]', 'type: triggers', 3],
+  [
+    'a search of a few channels',
+    'duration: 20000, channels: "X1:AUX-0000[678]", auxRates: [1024]',
+    'type: triggers',
+    3,
+  ],
   ['a live feed', 'pace: 1, auxChannels: 2000', SCAN, undefined],
 ])('unasked, %s takes only the workers that gain', async (_, source, transform, count) => {
   const plan = await planThreads(nodesOf(source, transform), 4, {}, () => undefined);

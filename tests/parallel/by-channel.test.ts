@@ -96,14 +96,21 @@ describe('on ragged data, with many branches', () => {
 
 describe('a checkpoint', () => {
   const killed = (name: string, ...flags: string[]) =>
-    strainflow(['run', 'spec.yaml', '--out', name, '--checkpoint', `${name}-state`, '--checkpoint-every', '24', ...flags], {
-      cwd,
-      env: { NODE_OPTIONS: `--import ${EXIT}` },
-    });
+    strainflow(
+      ['run', 'spec.yaml', '--out', name, '--checkpoint', `${name}-state`, '--checkpoint-every', '24', ...flags],
+      {
+        cwd,
+        env: { NODE_OPTIONS: `--import ${EXIT}` },
+      },
+    );
 
   async function resumed(name: string, workers?: number) {
     const warnings: string[] = [];
-    const logger = { debug: () => undefined, info: () => undefined, warn: (_: object, text: string) => warnings.push(text) };
+    const logger = {
+      debug: () => undefined,
+      info: () => undefined,
+      warn: (_: object, text: string) => warnings.push(text),
+    };
     const spec = loadSpec(join(cwd, 'spec.yaml'));
     const checkpoints = checkpointsIn(join(cwd, `${name}-state`), spec, 24);
     const { files } = await outcome(name, (outputDir) => runSpec(spec, { outputDir, checkpoints, workers, logger }));
@@ -116,11 +123,16 @@ describe('a checkpoint', () => {
   ])('of %s workers that were killed goes on with as many when %i are asked for', async (first, then, warning) => {
     await killed(`killed${first}`, '--workers', first);
     expect(existsSync(join(cwd, `killed${first}/high.json`))).toBe(false);
-    expect(await resumed(`killed${first}`, then)).toEqual({ files: one.files, warnings: expect.stringContaining(warning) });
+    expect(await resumed(`killed${first}`, then)).toEqual({
+      files: one.files,
+      warnings: expect.stringContaining(warning),
+    });
   });
 
   it('of workers that were stopped goes on without a flag', async () => {
-    const spec = specOf(`${DATA}\n  found: { type: triggers, snr: 4, frange: [20, 50] }\n  rows: { type: write, path: t.csv }`);
+    const spec = specOf(
+      `${DATA}\n  found: { type: triggers, snr: 4, frange: [20, 50] }\n  rows: { type: write, path: t.csv }`,
+    );
     const run = (name: string, options: ThreadOptions) => runSpec(spec, { outputDir: join(cwd, name), ...options });
     const stop = new AbortController();
     const onProgress = (position: Ratio) => position.isBelow(START + 22) || stop.abort();
@@ -137,7 +149,11 @@ describe('a checkpoint', () => {
 it.each([
   ['no channel fits', 'a: { type: highpass, cutoff: 1000 }', /^a: channel X1:\w+: 1000 Hz is not below/],
   ['no channel has enough data', 'a: { type: asd, fftLength: 100 }', /^a: channel X1:\w+: .*100 s/],
-  ['no name matches', 'a: { type: gain, factor: 2 }\n  b: { type: rms, channels: X1:WITNES }', /^b: No channel matches .* Did you mean 'X1:WITNESS'/],
+  [
+    'no name matches',
+    'a: { type: gain, factor: 2 }\n  b: { type: rms, channels: X1:WITNES }',
+    /^b: No channel matches .* Did you mean 'X1:WITNESS'/,
+  ],
 ])('workers fail as one thread does if %s', async (_, elements, message) => {
   const spec = specOf(`${DATA}\n  ${elements}\n  save: { type: write, path: failed.json }`);
   await expect(runSpec(spec, { workers: 2, outputDir: join(cwd, 'failed') })).rejects.toThrow(message);

@@ -13,7 +13,8 @@ const specOf = (source: string, elements: string) =>
   parseSpec(`elements:\n  data: { ${source} }${elements}`, { file: join(cwd, 'spec.yaml') });
 
 const RAGGED = 'type: file, path: data';
-const unbroken = (duration: number, rate = 128) => `type: signal, name: A, waveform: noise, rate: ${rate}, duration: ${duration}`;
+const unbroken = (duration: number, rate = 128) =>
+  `type: signal, name: A, waveform: noise, rate: ${rate}, duration: ${duration}`;
 
 async function shardsOf(spec: ReturnType<typeof specOf>, name: string, count: number) {
   const paths: string[] = [];
@@ -25,7 +26,10 @@ async function shardsOf(spec: ReturnType<typeof specOf>, name: string, count: nu
 /** Runs a spec whole, into the folder `name`-whole, and as shards that merge into `name`. */
 async function bothWays(spec: ReturnType<typeof specOf>, name: string, count: number): Promise<[Journal, Journal]> {
   const shards = await readShards(await shardsOf(spec, name, count));
-  return [await finishSpec(spec, shards, { outputDir: join(cwd, name) }), await spec.pipeline.run({ outputDir: join(cwd, `${name}-whole`) })];
+  return [
+    await finishSpec(spec, shards, { outputDir: join(cwd, name) }),
+    await spec.pipeline.run({ outputDir: join(cwd, `${name}-whole`) }),
+  ];
 }
 
 beforeAll(() => writeRagged(cwd, ''));
@@ -61,18 +65,28 @@ describe('elements without a tolerance', () => {
 });
 
 it('a search finds the triggers of one run, and searches the same times', async () => {
-  const spec = specOf(unbroken(420), '\n  found: { type: triggers, snr: 4, frange: [20, 50] }\n  rows: { type: write, path: t.csv }');
+  const spec = specOf(
+    unbroken(420),
+    '\n  found: { type: triggers, snr: 4, frange: [20, 50] }\n  rows: { type: write, path: t.csv }',
+  );
   const [merged, whole] = await bothWays(spec, 'search', 3);
-  const [found, expected] = await Promise.all(['search', 'search-whole'].map((name) => read(join(cwd, name, 't.csv'), { as: Table })));
+  const [found, expected] = await Promise.all(
+    ['search', 'search-whole'].map((name) => read(join(cwd, name, 't.csv'), { as: Table })),
+  );
   expect(expected.length).toBeGreaterThan(30);
   expect(found.column('snr')).toEqual(expected.column('snr'));
-  expected.rows().forEach(({ time }, row) => expect(Math.abs(Number(found.column('time')[row]) - Number(time))).toBeLessThan(1e-6));
+  expected
+    .rows()
+    .forEach(({ time }, row) => expect(Math.abs(Number(found.column('time')[row]) - Number(time))).toBeLessThan(1e-6));
   expect(merged.findings).toEqual(whole.findings);
   expect([...merged.warnings.keys()]).toEqual([expect.stringMatching(/^found: The run was cut in time\. Its rows/)]);
 });
 
 it('a mean spectrum after a recursive filter has the FFT segments of one run, and its values to rounding', async () => {
-  const spec = specOf(unbroken(100), '\n  high: { type: highpass, cutoff: 4 }\n  s: { type: asd, method: mean, fftLength: 3 }\n  w: { type: write, path: s.h5 }');
+  const spec = specOf(
+    unbroken(100),
+    '\n  high: { type: highpass, cutoff: 4 }\n  s: { type: asd, method: mean, fftLength: 3 }\n  w: { type: write, path: s.h5 }',
+  );
   const [merged] = await bothWays(spec, 'mean', 4);
   await expectSame(join(cwd, 'mean/s.h5'), join(cwd, 'mean-whole/s.h5'));
   expect((await read(join(cwd, 'mean/s.h5'), { as: FrequencySeries })).averages).toBe(65);
@@ -92,7 +106,10 @@ it('a long series goes in a file beside its shard, without which the merge is re
 it('shards that are cut in different ways do not merge', async () => {
   const spec = specOf(RAGGED, '\n  t: { type: trend }\n  w: { type: write, path: t.h5 }');
   const outputDir = join(cwd, 'mixed');
-  const paths = [await runShard(spec, { index: 0, count: 2 }, 'time', { outputDir }), await runShard(spec, { index: 1, count: 2 }, 'channel', { outputDir })];
+  const paths = [
+    await runShard(spec, { index: 0, count: 2 }, 'time', { outputDir }),
+    await runShard(spec, { index: 1, count: 2 }, 'channel', { outputDir }),
+  ];
   await expect(readShards(paths)).rejects.toThrow(/shard-1-of-2\.h5 .* is mismatched: its --split/);
 });
 

@@ -23,13 +23,18 @@ const CHANNELS: Record<string, [rate: number, ...holes: [number, number][]]> = {
 export async function writeRagged(folder: string, spec: string) {
   const shared = noise(DURATION * 256, 'shared');
   const all = Object.entries(CHANNELS).map(([name, [rate, ...holes]]) => {
-    const data = noise(DURATION * rate, name).map((value, at) => (name === 'X1:FLAT' ? 1 : value + (rate === 256 ? 2 * shared[at] : 0)));
+    const data = noise(DURATION * rate, name).map((value, at) =>
+      name === 'X1:FLAT' ? 1 : value + (rate === 256 ? 2 * shared[at] : 0),
+    );
     for (const [from, to] of holes) data.fill(NaN, Math.ceil(from * rate), Math.ceil(to * rate));
     return { name, rate, data };
   });
   for (let at = 0; at < DURATION; at += 16) {
     const parts = all
-      .map(({ name, rate, data }) => new TimeSeries(data.slice(at * rate, (at + 16) * rate), { name, rate, start: START + at }))
+      .map(
+        ({ name, rate, data }) =>
+          new TimeSeries(data.slice(at * rate, (at + 16) * rate), { name, rate, start: START + at }),
+      )
       .filter(({ data }) => data.some(Number.isFinite));
     await write(join(folder, 'data', `X-R-${START + at}-16.h5`), new TimeSeriesDict(parts));
   }
@@ -38,4 +43,6 @@ export async function writeRagged(folder: string, spec: string) {
 
 /** Every file of a folder, to the byte. */
 export const bytesIn = (folder: string) =>
-  Object.fromEntries(filesIn(folder).map((name) => [name, readFileSync(join(folder, name), 'latin1').replaceAll(folder, '')]));
+  Object.fromEntries(
+    filesIn(folder).map((name) => [name, readFileSync(join(folder, name), 'latin1').replaceAll(folder, '')]),
+  );

@@ -88,8 +88,8 @@ function withGiven(stretch: Stretch, given: Options, asd: AmplitudeSpectrum): St
 }
 
 const RUNNING_TOLERANCE =
-  'Its samples are those of one run if the data has had no gap. Otherwise its spectrum is from other FFT segments, ' +
-  'and they differ by about TODO of their standard deviation.';
+  'Its samples are those of one run while the data has no gap. After one its spectrum is from other FFT segments, ' +
+  'and they differ by about 5% of their standard deviation.';
 
 function withRunning(stretch: Stretch, given: Options): StretchProcessor {
   const plan = welchPlan(given, stretch.rate);

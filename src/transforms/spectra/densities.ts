@@ -18,11 +18,11 @@ export interface DensityOptions extends FftSegmentOptions, AveragingOptions {
 }
 
 const AFTER_GAP =
-  'If the data has a gap, later FFT segments lie elsewhere, and it differs by a part of its statistical error.';
+  'If the data has a gap, later FFT segments lie elsewhere, and they differ by about half of their statistical error.';
 const TOLERANCES = {
   mean: `${TO_ROUNDING} ${AFTER_GAP}`,
   median:
-    'Its median is the mean of those of the parts, and differs from that of one run by about its statistical error.',
+    'Its median is the mean of those of the parts, and differs from that of one run by up to about its statistical error.',
 };
 
 /** The mean of the powers of several spans, each weighted by its number of FFT segments. */

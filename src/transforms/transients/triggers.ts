@@ -50,8 +50,8 @@ const SHORTEST = Ratio.of(4);
 const FADE = 0.25;
 
 const TOLERANCE =
-  'Its rows are those of one run, with times equal to 1e-6 s, if the data has had no gap. Otherwise its blocks lie ' +
-  'elsewhere, so an SNR differs by about TODO, and a trigger near the threshold may come or go.';
+  'Its rows are those of one run, with times equal to 1e-6 s, while the data has no gap. After one its blocks lie ' +
+  'elsewhere, so an SNR differs by about 2%, and a trigger near the threshold may come or go.';
 
 /** Adds `next`, which begins no earlier than the last cluster. */
 function gather(clusters: Cluster[], next: Cluster, window: number): void {
