@@ -142,7 +142,8 @@ export async function mergeShards(
 ): Promise<{ record: TimedRecord; journal: Journal }> {
   const { name } = shards[0].label;
   const graph = await graphOf(shards[0], elements);
-  if ([...graph.transforms.values()].filter(isScan).length !== 1) {
+  const scans = [...graph.transforms.values()].filter(isScan);
+  if (scans.length !== 1 || scans[0].name !== name) {
     throw new UsageError('-o and --report take the result of one scan, which these shards do not hold. Use --spec.');
   }
   let record: TimedRecord | undefined;
@@ -154,7 +155,7 @@ export async function mergeShards(
     open: () => ({ write: ({ records }) => void (record = records.at(-1) ?? record) }),
   })();
   const split = { ...(shards[0].merge.split ?? releasedSplit(graph)), exports: [name] };
-  const nodes = [graph.transforms.get(name) as Inspected, { name: `${name} merge`, element: keep, inputs: [name] }];
+  const nodes = [scans[0], { name: `${name} merge`, element: keep, inputs: [name] }];
   const journal = await runRest(graph, [stageOf(graph, shards, split)], {}, nodes);
   if (!record) throw new StrainflowError('No shard holds a result. Check the logs of their runs.');
   return { record, journal };

@@ -91,7 +91,7 @@ export class Stage implements Remote, Partitioning {
       count,
       owners: own.owners,
       frameDurations: extent?.frameDurations,
-      live: context.run.live && !extent,
+      live: context.run.live,
     };
     const answers = await this.ask((index) => ({ type: 'open', share: { ...share, index }, saved: own.saved[index] }));
     const failure = answers.find((answer) => answer.failure)?.failure;

@@ -120,6 +120,8 @@ async function runByTime(
 /** Runs a spec, with its channels or its time shared among worker threads. */
 export async function runSpec(spec: Spec, options: ThreadOptions = {}): Promise<Journal> {
   const { plugins = [], signal, outputDir, logger } = options;
+  const { split = 'channel' } = options;
+  if (!['channel', 'time'].includes(split)) throw new UsageError(`split is '${split}'. Give 'channel' or 'time'.`);
   const limit = workerLimit(options);
   let pool: WorkerPool | undefined;
   const start = (count: number): WorkerPool =>
@@ -127,7 +129,7 @@ export async function runSpec(spec: Spec, options: ThreadOptions = {}): Promise<
   const onAbort = (): void => pool?.abort();
   signal?.addEventListener('abort', onAbort);
   try {
-    if (options.split === 'time' && limit > 1) return await runByTime(spec, limit, start, options);
+    if (split === 'time' && limit > 1) return await runByTime(spec, limit, start, options);
     const plan = await planThreads(spec.pipeline.nodes, limit, options, start);
     if (plan) return await runByChannel(plan, start(plan.layout.count), options);
   } catch (error) {

@@ -120,7 +120,7 @@ export function iirFilter(options: { zeroPhase: boolean }, design: (rate: number
       );
     }
     if (options.zeroPhase) return forwardsAndBack(stretch, queue);
-    return withLeadIn(causal(queue), iirLeadIn(queue.sections, stretch.rate));
+    return withLeadIn(causal(queue), iirLeadIn(sections, stretch.rate));
   };
   return perChannel(open, { fillOutputs: () => queues.forEach((queue) => queue.run()) });
 }
