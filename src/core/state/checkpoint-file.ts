@@ -4,31 +4,14 @@
 // with its arrays inside.
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync, writeFileSync, writeSync } from 'node:fs';
-import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
 import { StrainflowError } from '../errors.js';
 import { fileError, writeThrough } from '../files.js';
+import { deserializeApart, serializeApart } from './arrays-apart.js';
 import { STATE_VERSION } from './migrations/migrate.js';
 import { deserialized } from './state.js';
 
 // Bytes that are read or written at a time.
 const PIECE = 2 ** 20;
-
-const ARRAY_TYPES = [
-  Float64Array,
-  Float32Array,
-  Int32Array,
-  Uint32Array,
-  Int16Array,
-  Uint16Array,
-  Int8Array,
-  Uint8ClampedArray,
-  BigInt64Array,
-  BigUint64Array,
-  Buffer,
-  Uint8Array,
-] as const;
-
-type AnyArray = InstanceType<typeof Float64Array>;
 
 const lineOf = (sum: string): string => `strainflow checkpoint ${STATE_VERSION} ${sum}\n`;
 
@@ -37,41 +20,15 @@ function* piecesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Generat
     yield new Uint8Array(buffer, byteOffset + at, Math.min(PIECE, byteLength - at));
 }
 
-class ArraysApart extends DefaultSerializer {
-  readonly arrays: ArrayBufferView[] = [];
-
-  _writeHostObject(array: AnyArray): void {
-    this.writeUint32(ARRAY_TYPES.findIndex((type) => array instanceof type));
-    this.writeDouble(array.length);
-    if (array.length > 0) this.arrays.push(array);
-  }
-}
-
-/** Makes the arrays, and leaves them to be filled. */
-class EmptyArrays extends DefaultDeserializer {
-  readonly arrays: ArrayBufferView[] = [];
-
-  _readHostObject(): ArrayBufferView {
-    const type = ARRAY_TYPES[this.readUint32()];
-    const length = this.readDouble();
-    const array = type === Buffer ? Buffer.alloc(length) : new (type as typeof Float64Array)(length);
-    if (length > 0) this.arrays.push(array);
-    return array;
-  }
-}
-
 /** `value` must be what `structuredClone` can carry, and the caller must hold the folder's lock. */
 export function writeCheckpoint(path: string, value: object): void {
-  const serializer = new ArraysApart();
-  serializer.writeHeader();
-  serializer.writeValue(value);
-  const body = serializer.releaseBuffer();
+  const { body, arrays } = serializeApart(value);
   const write = (temporary: string): void => {
     const file = openSync(temporary, 'w');
     try {
       const hash = createHash('sha256');
       writeFileSync(file, lineOf('0'.repeat(64)));
-      for (const array of [BigUint64Array.of(BigInt(body.length)), body, ...serializer.arrays]) {
+      for (const array of [BigUint64Array.of(BigInt(body.length)), body, ...arrays]) {
         for (const piece of piecesOf(array)) {
           hash.update(piece);
           writeFileSync(file, piece);
@@ -110,13 +67,11 @@ function readOpen(file: number, path: string): unknown {
   if (version === '1') return deserialized(fill(Buffer.alloc(size - position)), path);
   const [length] = fill(new BigUint64Array(1));
   if (length > size) throw new StrainflowError(`${path} is damaged: it is shorter than it says.`);
-  return deserialized(fill(Buffer.alloc(Number(length))), path, (body) => {
-    const deserializer = new EmptyArrays(body);
-    deserializer.readHeader();
-    const value: unknown = deserializer.readValue();
-    deserializer.arrays.forEach(fill);
-    return value;
-  });
+  return deserialized(fill(Buffer.alloc(Number(length))), path, (body) =>
+    deserializeApart(body, (type, count) =>
+      fill(type === Buffer ? Buffer.alloc(count) : new (type as typeof Float64Array)(count)),
+    ),
+  );
 }
 
 /** Reads a checkpoint of any version up to the present one. */
