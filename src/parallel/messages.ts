@@ -1,6 +1,6 @@
 // What the main thread asks of a partition, and what a partition answers. A shard stores its answers for `merge`.
-import { serialize } from 'node:v8';
 import type { EventCounts, JournalEntry } from '../core/element/journal.js';
+import { pack, unpack } from '../core/state/arrays-apart.js';
 import { deserialized, revive, snapshot } from '../core/state/state.js';
 import type { SeriesBuffer } from '../core/stream/buffer.js';
 import type { Frame } from '../core/stream/frame.js';
@@ -92,9 +92,9 @@ export type Link = (order: Order) => Promise<Answer>;
 
 /** Unlike `postMessage`, this copies only the samples that a buffer shows, and not the whole array that they lie in. */
 export function encode(message: object): Uint8Array {
-  return serialize(snapshot(message, true));
+  return pack(snapshot(message, true));
 }
 
 export function decode<Message extends object>(bytes: Uint8Array, where = 'A message'): Message {
-  return revive(deserialized(bytes, where)) as Message;
+  return revive(deserialized(bytes, where, unpack)) as Message;
 }

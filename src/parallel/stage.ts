@@ -98,6 +98,9 @@ export class Stage implements Remote, Partitioning {
     if (failure) throw own.saved.length > 0 ? errorOf(failure) : new NotOpened(failure.message);
     own.saved = [];
     this.unanswered.push(Promise.resolve(answers));
+    // The partitions open their files and take a first step while the main thread opens the sinks.
+    const start = extent?.span?.start;
+    if (start) this.push(recordFrame({ start, end: start.plus(extent.step) }));
   }
 
   /** The frames that stand for the sources on the main thread. They have no channels, and each asks for one step. */

@@ -1,8 +1,8 @@
 // The main module of a thread, which runs one partition of each split.
-import { serialize } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf, StrainflowError, UsageError } from '../core/errors.js';
 import type { Pause } from '../core/run/options.js';
+import { pack, unpack } from '../core/state/arrays-apart.js';
 import { deserialized } from '../core/state/state.js';
 import type { Offset } from '../core/time/ratio.js';
 import { parseSpec } from '../spec/load.js';
@@ -43,9 +43,9 @@ class Server {
 
   private async run({ share, saved }: Order & { type: 'open' }): Promise<void> {
     try {
-      const partition = (this.partition = new Partition(await (graph ??= graphOf(assignment)), share));
+      const partition = (this.partition = new Partition(await graph, share));
       // The main thread says when to save. With `take`, the run shares its arrays in place of copying them.
-      const take = (): object | undefined => saved && deserialized(saved, 'The checkpoint');
+      const take = (): object | undefined => saved && deserialized(saved, 'The checkpoint', unpack);
       const checkpoints = saved && { take, save: (): void => undefined };
       await partition.run({ outputDir: assignment.outputDir, checkpoints }, (pause) => this.onPause(partition, pause));
       this.reports.push(partition.report());
@@ -72,7 +72,7 @@ class Server {
       if (order.type === 'read' && !hasReached(pause, order.until)) return;
       if (order.type === 'feed' && partition.delivery !== order && !pause.isLast)
         return void (partition.delivery = order);
-      this.answer(order.type === 'save' ? { saved: serialize(pause.snapshot()) } : {});
+      this.answer(order.type === 'save' ? { saved: pack(pause.snapshot()) } : {});
     }
   }
 
@@ -90,7 +90,9 @@ class Server {
 
 const assignment = workerData as Assignment;
 const servers = new Map<string, Server>();
-let graph: Promise<Graph> | undefined;
+// The spec is read while the main thread plans. A fault in it is the answer to the first order.
+const graph = graphOf(assignment);
+graph.catch(() => undefined);
 
 parentPort?.on('message', (message: Envelope | 'abort') => {
   if (message === 'abort') return servers.forEach((server) => server.abort());

@@ -54,8 +54,9 @@ export function accumulate(
         const splits = strides && (clock.isFresh || isFed(rest));
         const end = splits ? Ratio.min(strides.nextAfter(rest.start), rest.end) : rest.end;
         const part = cropFrame(rest, rest.start, end);
-        if (isFed(part)) {
-          const stride = strides?.indexOf(part.start) ?? 0;
+        // Looking for data decodes a channel, which only the strides need.
+        if (strides && isFed(part)) {
+          const stride = strides.indexOf(part.start);
           if (stride > clock.stride) accumulator.age?.(stride - clock.stride);
           clock.isFresh = true;
           clock.stride = stride;

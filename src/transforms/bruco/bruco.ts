@@ -10,7 +10,7 @@ import { filterChannels, type TimedRecord } from '../../core/stream/frame.js';
 import type { Offset, Ratio } from '../../core/time/ratio.js';
 import { averagingOptions, checkAveraging, medianLimit } from '../spectra/averaging.js';
 import { fftSegmentOptions, overlapFits } from '../spectra/welch-options.js';
-import { type BrucoData, concluded, evidenceOf } from './data.js';
+import { type BrucoData, concluded, evidenceOf, type Measured } from './data.js';
 import { type Episode, withOutput } from './episodes.js';
 import type { Evidence } from './evidence.js';
 import { fftLengthFor, UNKNOWN_SAMPLES } from './fft-length.js';
@@ -75,8 +75,10 @@ function checked(result: BrucoResult, context: Context): BrucoResult {
   return result;
 }
 
-/** A scan that is about to be made again has doubts that the next one will not. */
-function warnOfDoubts(data: BrucoData, context: Context): void {
+/** Tells the journal what the last result leaves out, and what is doubtful about it. */
+function reportFinal(data: BrucoData, context: Context): void {
+  for (const [name, reason] of data.skipped) context.skip(name, reason);
+  // A scan that is about to be made again has doubts that the next one will not.
   if (evidenceOf.get(data)?.rescan && !context.run.live) return;
   for (const doubt of doubtsOf(data)) context.warn(doubt);
 }
@@ -84,7 +86,7 @@ function warnOfDoubts(data: BrucoData, context: Context): void {
 function merged(parts: readonly BrucoResult[], context: Context, final: boolean): BrucoResult {
   const result = BrucoResult.merge(parts);
   if (!final) return result;
-  warnOfDoubts(result.data, context);
+  reportFinal(result.data, context);
   return checked(result, context);
 }
 
@@ -142,10 +144,10 @@ function scanning(given: Options & Pass): Processor {
       if (!found) return [];
       const excluded = [...own.untaken, ...(context.run.shard?.untaken?.get(context.name) ?? [])].filter(isBanned);
       const measured = { ...found, excluded, episodes: [] };
+      // Conclusions are drawn once, when the partitions merge.
+      if (context.run.shard) return [{ value: new BrucoResult(measured as Measured as BrucoData) }];
       const data = concluded([measured]);
-      if (final) for (const [name, reason] of data.skipped) context.skip(name, reason);
-      if (context.run.shard) return [{ value: new BrucoResult({ ...data, ...measured }) }];
-      if (final) warnOfDoubts(data, context);
+      if (final) reportFinal(data, context);
       addEpisodes(data, span.start);
       const value = new BrucoResult(data);
       if (final) checked(value, context);
