@@ -50,10 +50,6 @@ async function outputOf(program: string, args: string[]): Promise<string> {
 
 export const node = (...args: string[]): Promise<string> => outputOf(process.execPath, args);
 
-/** Only on Linux. */
-export const nodeOnOneCore = (...args: string[]): Promise<string> =>
-  outputOf('taskset', ['-c', '0', process.execPath, ...args]);
-
 /** The goal for the back end that is in use, if it has one. */
 export async function goalFor({ avx512, avx2 }: { avx512: number; avx2: number }): Promise<number | undefined> {
   const [backend] = (await node(CLI, 'backend')).split('\n');
