@@ -25,14 +25,19 @@ export class ChannelShare {
     this.targets = this.routes.targets;
   }
 
+  /** A name that the survey has not listed is that of a record, and goes to the first partition. */
+  owns(channel: string): boolean {
+    const { index, count, owners } = this.share;
+    return index === (owners ? (owners.get(channel) ?? 0) : ownerByName(channel, count));
+  }
+
   wants(channel: string, source: string): boolean {
-    const { split, index, count, owners, time } = this.share;
+    const { split, time } = this.share;
     if (time || split.inputs.length > 0) return true;
     const route = this.routes.of(source, channel);
     for (const scan of route.untakenBy) setAt(this.untaken, scan).add(channel);
     if (!route.isTaken) return false;
-    // A name that the survey has not listed is that of a record.
-    if (index === (owners ? (owners.get(channel) ?? 0) : ownerByName(channel, count))) return true;
+    if (this.owns(channel)) return true;
     if (route.shared.size > 0) this.hide(route);
     return route.shared.size > 0;
   }

@@ -1,15 +1,15 @@
 // What the jobs of a cluster do: run one shard, or merge them all.
 import { copyFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { z } from 'zod';
 import type { Shard } from '../core/element/context.js';
-import { defineSink, stateless } from '../core/element/define.js';
+import { stateless } from '../core/element/define.js';
 import type { AnyFactory, Transform } from '../core/element/element.js';
 import type { Journal } from '../core/element/journal.js';
 import { StrainflowError, UsageError } from '../core/errors.js';
 import { checkWritableFile, hiddenPath, writeThrough } from '../core/files.js';
 import { lockOutput } from '../core/lock.js';
 import type { Checkpoints, RunOptions } from '../core/run/options.js';
+import { ownSink } from '../core/run/own-sink.js';
 import { type SavedRun, START_AFRESH } from '../core/state/run-state.js';
 import type { TimedRecord } from '../core/stream/frame.js';
 import { formatForWriting } from '../formats/registry.js';
@@ -147,13 +147,7 @@ export async function mergeShards(
     throw new UsageError('-o and --report take the result of one scan, which these shards do not hold. Use --spec.');
   }
   let record: TimedRecord | undefined;
-  const keep = defineSink({
-    type: 'merge',
-    summary: '',
-    options: z.strictObject({}),
-    example: {},
-    open: () => ({ write: ({ records }) => void (record = records.at(-1) ?? record) }),
-  })();
+  const keep = ownSink('merge', ({ records }) => (record = records.at(-1) ?? record));
   const split = { ...(shards[0].merge.split ?? releasedSplit(graph)), exports: [name] };
   const nodes = [scans[0], { name: `${name} merge`, element: keep, inputs: [name] }];
   const journal = await runRest(graph, [stageOf(graph, shards, split)], {}, nodes);

@@ -2,8 +2,10 @@
 import { availableParallelism } from 'node:os';
 import type { Node } from '../core/element/element.js';
 import { StrainflowError, UsageError } from '../core/errors.js';
+import { sizeOf } from '../core/files.js';
 import type { RunOptions } from '../core/run/options.js';
 import type { SavedRun } from '../core/state/run-state.js';
+import { isZarr } from '../formats/zarr/folder.js';
 import { Registry } from '../spec/registry.js';
 import { addressLimit, workersUnder } from './address-space.js';
 import {
@@ -16,7 +18,7 @@ import {
   splitByChannel,
   splitsWork,
 } from './plan.js';
-import { Routes } from './routes.js';
+import { Routes, USUAL_COST } from './routes.js';
 import { extentOf, isRepeatable, loadsOf, type Surveys, surveySources } from './survey.js';
 
 const MAX_WORKERS = 256;
@@ -67,6 +69,21 @@ function gainingWorkers(graph: Graph, split: Split, surveys: Surveys): number {
   return Math.min(shares, Math.floor((seconds * total * 1e-9) / WORTH_A_WORKER));
 }
 
+/** False if the sizes of the files show that one thread is enough, which saves opening them twice. */
+async function mayGain(graph: Graph, { nodes }: Split): Promise<boolean> {
+  let bytes = 0;
+  let cost = 0;
+  for (const { element } of graph.nodes.filter(({ name }) => nodes.includes(name))) {
+    cost += (element.role === 'transform' ? element.declaration.cost : undefined) ?? USUAL_COST;
+    if (element.role !== 'source') continue;
+    const paths = await element.declaration.files?.(element.options);
+    // A folder, such as a Zarr store, may hold any amount.
+    bytes += paths?.reduce((sum, path) => sum + (isZarr(path) ? Infinity : sizeOf(path)), 0) ?? Infinity;
+  }
+  // Even a compressed sample takes about a byte.
+  return bytes * cost * 1e-9 >= 2 * WORTH_A_WORKER;
+}
+
 /** One thread can offer the nearest of all names for a target that is not there. */
 function hasTargets(graph: Graph, split: Split, surveys: Surveys): boolean {
   const routes = new Routes(graph, split);
@@ -94,6 +111,7 @@ async function freshPlan(
     return undefined;
   }
   if (isAsked) prepare(limit);
+  else if (!(await mayGain(graph, likely))) return undefined;
   const sources = graph.nodes.filter(({ name }) => likely.nodes.includes(name));
   const surveys = await surveySources(sources, options);
   const splits = splitsWith(

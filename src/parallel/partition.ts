@@ -1,9 +1,9 @@
 // One partition of a split: its elements, run on its share of the channels or of the time.
-import { z } from 'zod';
 import type { Shard, Surroundings } from '../core/element/context.js';
-import { defineSink, inSeries } from '../core/element/define.js';
+import { inSeries } from '../core/element/define.js';
 import type { Node, Processor, Reader, ReadRequest, Transform } from '../core/element/element.js';
 import type { Pause, RunOptions } from '../core/run/options.js';
+import { ownSink } from '../core/run/own-sink.js';
 import { runNodes } from '../core/run/runner.js';
 import { cropFrame, filterChannels, type Frame, isEmpty, recordFrame } from '../core/stream/frame.js';
 import { type Offset, Ratio } from '../core/time/ratio.js';
@@ -13,15 +13,6 @@ import type { Delivery, ElementReport, Report, Share } from './messages.js';
 import { Output } from './output.js';
 import { type Graph, nodesOf, splitsWork } from './plan.js';
 import { sourceNode, withFrames } from './sources.js';
-
-/** The first release kept a shard's result in a sink of this type, which its checkpoints name. */
-const releasedSink = defineSink({
-  type: 'shard',
-  summary: '',
-  options: z.strictObject({}),
-  example: {},
-  open: () => ({ write: () => undefined }),
-});
 
 export class Partition {
   /** What the main thread has sent, which the next frame is taken from. */
@@ -59,7 +50,8 @@ export class Partition {
     const nodes = nodesOf(graph, split).map((node) =>
       node.inputs.length === 0 ? this.source(node) : this.transform(node),
     );
-    const sinks = split.exports.map((name) => ({ name: `${name} shard`, element: releasedSink(), inputs: [name] }));
+    // These take nothing, but the checkpoints of the first release name them.
+    const sinks = split.exports.map((name) => ({ name: `${name} shard`, element: ownSink('shard'), inputs: [name] }));
     await runNodes([...(split.inputs.length > 0 ? [this.inlet()] : []), ...nodes, ...sinks], {
       ...options,
       signal: AbortSignal.any([stopper.signal, options.signal ?? stopper.signal]),
@@ -116,7 +108,7 @@ export class Partition {
   }
 
   private async *read(source: string, reader: Reader, request: ReadRequest): AsyncGenerator<Frame> {
-    const { index, time, frameDurations } = this.share;
+    const { time, frameDurations } = this.share;
     const start = time?.starts.get(source);
     const skipsTo = !request.from && time?.from && start?.isBelow(time.from) ? time.from : undefined;
     // The stream starts where that of one run does, so that the grids which count from there are the same.
@@ -125,7 +117,9 @@ export class Partition {
     for await (const frame of reader.frames({ ...request, from: skipsTo ?? request.from, frameDuration })) {
       const { limit } = this;
       // One partition alone passes on the records that a file holds beside its series.
-      const records = (time ? isDueIn(frame.end, time.span) : index === 0) ? frame.records : [];
+      const records = frame.records.filter(({ channel = '' }) =>
+        time ? isDueIn(frame.end, time.span) : this.channels.owns(channel),
+      );
       yield { ...(limit?.isBelow(frame.end) ? cropFrame(frame, frame.start, limit) : frame), records };
     }
   }

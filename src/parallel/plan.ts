@@ -71,9 +71,18 @@ export function splitsWork({ element }: Node): boolean {
   return element.role === 'source' && element.declaration.splitsWork === true;
 }
 
+function carriesSeries(name: string, graph: Graph): boolean {
+  const transform = graph.transforms.get(name);
+  const { emits = 'timeseries' } = transform?.declaration ?? {};
+  return transform && emits === 'same'
+    ? transform.inputs.every((input) => carriesSeries(input, graph))
+    : SERIES_KINDS.includes(emits);
+}
+
 /** The adapters say how their channels and records are ordered. An element that is only declared separable does not. */
-function isOrdered({ declaration: { separable, accepts = SERIES_KINDS } }: Inspected): boolean {
-  return separable === undefined && accepts.some((kind) => SERIES_KINDS.includes(kind));
+function isOrdered({ declaration: { separable, accepts = SERIES_KINDS }, inputs }: Inspected, graph: Graph): boolean {
+  const takesSeries = accepts.some((kind) => SERIES_KINDS.includes(kind));
+  return separable === undefined && takesSeries && inputs.every((input) => carriesSeries(input, graph));
 }
 
 /** Why a transform cannot run in partitions that read the sources, if all that feeds it does. */
@@ -100,7 +109,7 @@ function readingNodes(graph: Graph, rules: SplitRules, merged: Set<string>): Nod
     inside.set(name, node);
     const joinsTransforms = inputs.length > 1 && inputs.some((input) => graph.transforms.has(input));
     if (joinsTransforms || inputs.some((input) => unordered.has(input))) unordered.add(name);
-    const canMerge = isScan(transform) || (isOrdered(transform) && !unordered.has(name));
+    const canMerge = isScan(transform) || (isOrdered(transform, graph) && !unordered.has(name));
     if (canMerge && (rules.merges?.(transform) ?? true)) merged.add(name);
   }
   const ends = [...inside.values()].filter(({ name }) => merged.has(name));
@@ -113,8 +122,8 @@ function fedSplits(graph: Graph, merged: Set<string>): Omit<Split, 'exports'>[] 
   for (const transform of graph.transforms.values()) {
     const { name, inputs, declaration, processor } = transform;
     const isSplittable = declaration.sharding
-      ? declaration.sharding.channels
-      : processor.suffixes && isOrdered(transform);
+      ? declaration.sharding.channels !== undefined
+      : processor.suffixes && isOrdered(transform, graph);
     if (merged.has(name) || !isSplittable) continue;
     const parent =
       inputs.length === 1 && !isScan(transform) && !forgets(transform) ? splitOf.get(inputs[0]) : undefined;

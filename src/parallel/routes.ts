@@ -5,7 +5,7 @@ import { feeding } from '../core/run/graph.js';
 import { type Graph, nodesOf, type Split } from './plan.js';
 
 /** In nanoseconds a sample: reading it, or the work of an element that declares no `cost`. */
-const USUAL_COST = 10;
+export const USUAL_COST = 10;
 
 /** The names that may reach one transform, and those that it may give, in the order of one run. */
 interface Names {

@@ -59,6 +59,8 @@ export class Stage implements Remote, Partitioning {
   private asked: Offset | undefined;
   private context!: Context;
   private isEnding = false;
+  /** True while some steps have not been asked for. */
+  private hasStepsLeft: boolean;
   private failure: Error | undefined;
   private names = {
     count: -1,
@@ -73,6 +75,7 @@ export class Stage implements Remote, Partitioning {
   ) {
     this.count = options.count;
     this.byTime = options.byTime ?? false;
+    this.hasStepsLeft = options.extent !== undefined;
     this.routes = new Routes(graph, split);
     this.journal = new JournalMerger(nodesOf(graph, split), this);
     this.distributor = options.extent ? undefined : new Distributor(graph, split, options.totals ?? []);
@@ -113,6 +116,7 @@ export class Stage implements Remote, Partitioning {
       yield recordFrame({ start, end });
       start = end;
     }
+    this.hasStepsLeft = false;
   }
 
   push(frame: Frame): void {
@@ -173,12 +177,11 @@ export class Stage implements Remote, Partitioning {
 
   /** Partitions that stop early all go as far as the furthest has, so that their results cover one span. */
   private lastOrder(): Order {
-    const { span, step } = this.options.extent ?? {};
+    const step = this.options.extent?.step;
     const reached = this.positions.flatMap((position) => position ?? []);
     const furthest = reached.reduce((a, b) => Ratio.max(a, b), this.asked ?? reached[0]);
-    const isShort = span !== undefined && this.asked !== undefined && this.asked.isBelow(span.end);
     const until = step && this.asked ? Ratio.min(furthest, this.asked.plus(step.times(FOLLOWED))) : furthest;
-    return { type: 'finish', isStopped: isShort || this.context.run.signal.aborted, until };
+    return { type: 'finish', isStopped: this.hasStepsLeft || this.context.run.signal.aborted, until };
   }
 
   /** The reports in order of time. Those that began at the same time, as most do, share a frame. */

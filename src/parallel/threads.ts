@@ -37,6 +37,8 @@ function runByChannel({ graph, surveys, layout }: ThreadPlan, pool: WorkerPool, 
       extent: extentOf(surveys, split.nodes, count),
       loads: loadsOf(surveys, new Routes(graph, split)),
     };
+    if (reading && reading.loads.size === 1 && splits.length === 1)
+      options.logger?.warn({}, 'There is only one channel, so one worker does all. --split time shares out its time.');
     return new Stage(graph, split, { count, totals, links: pool.linksTo(split.name), ...reading });
   });
   return runRest(graph, stages, { ...options, layout });

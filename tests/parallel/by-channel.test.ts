@@ -21,6 +21,8 @@ const BRANCHES = `
   minutes: { type: write, path: X-TREND.json, rotate: 16 }
   spectra: { type: asd, from: data, fftLength: 1, outputStride: 4 }
   each: { type: write, path: X-ASD.json, rotate: 4 }
+  scaled: { type: gain, from: spectra, factor: 2 }
+  doubled: { type: write, path: doubled.json }
   moments: { type: moments, from: data }
   white: { type: whiten, from: data, channels: '*TARGET', fduration: 1, warmup: 4 }
   gated: { type: gate, threshold: 3, tzero: 0.1, tpad: 0.1 }
@@ -127,6 +129,23 @@ describe('a checkpoint', () => {
       files: one.files,
       warnings: expect.stringContaining(warning),
     });
+  });
+
+  it.each(['channel', 'time'] as const)('of a shard by %s goes on with the rows that it had streamed', async (by) => {
+    const spec = specOf(`${DATA}\n  trends: { type: trend }\n  save: { type: write, path: trend.json }`);
+    const outputDir = join(cwd, `stopped-${by}`);
+    const stop = new AbortController();
+    const onProgress = (position: Ratio) => position.isBelow(START + 35) || stop.abort();
+    const last = (options: ThreadOptions) =>
+      runShard(spec, { index: 1, count: 2 }, by, {
+        outputDir,
+        checkpoints: checkpointsIn(join(outputDir, 'state'), spec, 4),
+        ...options,
+      });
+    await expect(last({ signal: stop.signal, onProgress })).rejects.toThrow('Shard 1/2 was stopped');
+    const shards = await readShards([await runShard(spec, { index: 0, count: 2 }, by, { outputDir }), await last({})]);
+    const merged = await outcome(`resumed-${by}`, (folder) => finishSpec(spec, shards, { outputDir: folder }));
+    expect(merged).toEqual(await outcome(`unstopped-${by}`, (folder) => spec.pipeline.run({ outputDir: folder })));
   });
 
   it('of workers that were stopped goes on without a flag', async () => {

@@ -1,14 +1,13 @@
 // Further passes over recorded data, for the accumulators that ask for them.
-import { z } from 'zod';
 import { loaded, suffixesOf } from '../element/chain.js';
 import type { Context } from '../element/context.js';
-import { defineSink } from '../element/define.js';
 import type { Node, Transform } from '../element/element.js';
 import type { Journal } from '../element/journal.js';
 import { listNames, StrainflowError } from '../errors.js';
 import type { TimedRecord } from '../stream/frame.js';
 import { feeding } from './graph.js';
 import type { RunOptions } from './options.js';
+import { ownSink } from './own-sink.js';
 
 type TransformNode = Node & { readonly element: Transform };
 
@@ -49,13 +48,7 @@ export async function repeated(
   if (!again) return record;
 
   let last: TimedRecord | undefined;
-  const keep = defineSink({
-    type: 'pass',
-    summary: '',
-    options: z.strictObject({}),
-    example: {},
-    open: () => ({ write: ({ records }) => void (last = records.at(-1) ?? last) }),
-  })();
+  const keep = ownSink('pass', ({ records }) => (last = records.at(-1) ?? last));
   const once = { ...declaration, load: undefined, repeat: undefined };
   const element = { role: 'transform', declaration: once, options: again.options } as Transform;
   const pass = [...upstream, { ...node, element }, { name: `${node.name} pass`, element: keep, inputs: [node.name] }];
