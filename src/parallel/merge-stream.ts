@@ -77,6 +77,8 @@ export class StreamMerger implements Processor {
 
   finish(context: Context): Frame[] {
     const { own } = this;
+    // A partition has failed, and a result without its channels would mislead.
+    if (!this.isDone() && !this.partitioning.byTime) return [];
     const flushed = own.partitions.map((partition) => partition.flushed ?? []);
     const frames = this.take(flushed, context);
     // A partition without channels has no strides to cut its end short.

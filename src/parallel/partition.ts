@@ -35,6 +35,10 @@ export class Partition {
     for (const name of share.split.nodes) this.outputs.set(name, new Output(name, graph, share, this.channels));
   }
 
+  get hasBegun(): boolean {
+    return this.pause !== undefined;
+  }
+
   /** It reads no more, and flushes. */
   stop(): void {
     this.stopper.abort();

@@ -61,6 +61,7 @@ export class Stage implements Remote, Partitioning {
   private isEnding = false;
   /** True while some steps have not been asked for. */
   private hasStepsLeft: boolean;
+  /** A partition's error, which is thrown after the frames that came with it. */
   private failure: Error | undefined;
   private names = {
     count: -1,
@@ -136,15 +137,17 @@ export class Stage implements Remote, Partitioning {
 
   async next(catchUp: boolean): Promise<Frame[] | 'end' | undefined> {
     const { own, unanswered } = this;
-    if (this.failure) throw this.failure;
+    const { failure } = this;
+    this.failure = undefined;
+    if (failure) throw failure;
     if (own.isOver) return 'end';
     if (unanswered.length > (catchUp || this.isEnding ? 0 : AHEAD))
       return this.take(await (unanswered.shift() as Promise<Answer[]>));
     if (!this.isEnding) return undefined;
+    own.isOver = true;
     const order = this.lastOrder();
     const frames = this.take(await this.ask(() => order));
-    if (!this.failure) this.journal.finish(this.context.run);
-    own.isOver = true;
+    this.journal.finish(this.context.run);
     return frames;
   }
 

@@ -53,6 +53,8 @@ class Server {
     } catch (error) {
       // A bug in an element is told as on one thread, with its stack.
       const message = error instanceof StrainflowError ? messageOf(error) : ((error as Error).stack ?? String(error));
+      // As on one thread, what the other branches held has been flushed, and is worth having.
+      if (this.partition?.hasBegun) this.reports.push(this.partition.report());
       for (const failure = { message, isUsage: error instanceof UsageError }; ; this.answer({ failure }))
         await this.nextOrder();
     }

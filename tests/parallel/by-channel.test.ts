@@ -3,10 +3,21 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { summaryOf } from '../../src/cli/summary.js';
-import { checkpointsIn, loadSpec, parseSpec, Ratio, runSpec, type ThreadOptions } from '../../src/index.js';
+import {
+  checkpointsIn,
+  loadSpec,
+  parseSpec,
+  Ratio,
+  read,
+  runSpec,
+  type ThreadOptions,
+  TimeSeries,
+  write,
+} from '../../src/index.js';
 import { finishSpec, runShard } from '../../src/parallel/jobs.js';
 import { readShards } from '../../src/parallel/shard-file.js';
 import { start, strainflow } from '../support/cli.js';
+import { noise } from '../support/numbers.js';
 import { bytesIn, START, writeRagged } from './ragged.js';
 
 const cwd = mkdtempSync(join(tmpdir(), 'strainflow-'));
@@ -176,4 +187,18 @@ it.each([
 ])('workers fail as one thread does if %s', async (_, elements, message) => {
   const spec = specOf(`${DATA}\n  ${elements}\n  save: { type: write, path: failed.json }`);
   await expect(runSpec(spec, { workers: 2, outputDir: join(cwd, 'failed') })).rejects.toThrow(message);
+});
+
+it('workers keep what they have of every channel when a file fails, as a partial result', async () => {
+  await write(
+    join(cwd, `more/X-R-${START + 48}-4.h5`),
+    new TimeSeries(noise(256, 1), { name: 'X1:LATE', rate: 64, start: START + 48 }),
+  );
+  const spec = specOf(
+    `elements:\n  data: { type: file, path: [data, more] }\n  s: { type: asd }\n  w: { type: write, path: s.h5 }`,
+  );
+  await expect(runSpec(spec, { workers: 2, outputDir: join(cwd, 'partial') })).rejects.toThrow(
+    'The sample rate changes',
+  );
+  expect(await read(join(cwd, 'partial/s.partial.h5'), { as: Map })).toHaveProperty('size', 7);
 });

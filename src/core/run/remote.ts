@@ -11,7 +11,7 @@ export interface Remote extends Stateful {
   end(): void;
   /**
    * Waits for its next output, or for the end of that. Undefined if it can take more input first or, when it must
-   * `catchUp`, if it owes nothing.
+   * `catchUp`, if it owes nothing. After it has thrown it still gives what it can, and ends.
    */
   next(catchUp: boolean): Promise<readonly Frame[] | 'end' | undefined>;
   /** Brings `state` up to date, once it has caught up. */

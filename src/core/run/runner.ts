@@ -130,7 +130,10 @@ class Run implements Surroundings {
     this.inputOf(node).subscribe({
       next: (frame) => remote.push(frame),
       complete: () => remote.end(),
-      error: (error) => this.failRemote(name, error),
+      error: (error) => {
+        this.remotes.delete(name);
+        this.outputOf(name).error(error);
+      },
     });
   }
 
@@ -307,7 +310,7 @@ class Run implements Surroundings {
   /** Passes on one output of a remote transform. False if none is due. */
   private async receive(catchUp: boolean): Promise<boolean> {
     for (const [name, remote] of this.remotes) {
-      const next = await remote.next(catchUp).catch((error: unknown) => (this.failRemote(name, error), []));
+      const next = await remote.next(catchUp).catch((error: unknown) => (this.fail(error), []));
       if (!next) continue;
       if (next === 'end') {
         this.remotes.delete(name);
@@ -316,12 +319,6 @@ class Run implements Surroundings {
       return true;
     }
     return false;
-  }
-
-  private failRemote(name: string, error: unknown): void {
-    this.remotes.delete(name);
-    this.fail(error);
-    this.outputOf(name).error(error);
   }
 
   private async attempt(step: () => void | Promise<void>, name?: string): Promise<void> {
