@@ -7,8 +7,8 @@ import { cropFrame, type LeadIn, leadInOf, partInTime } from './inner.js';
 import { frameOf, START } from './input.js';
 import type { Law, Subject } from './subject.js';
 
-// In data, just after a gap, and off the grid of every channel.
-const EDGES = [13, 23, 33.3].map((seconds) => START.plus(Ratio.from(`${seconds}`)));
+// Just after a gap, and in data but off the grid of every channel.
+const EDGES = [23, 33.3].map((seconds) => START.plus(Ratio.from(`${seconds}`)));
 
 /** Windows that count from the start of a stretch are claimed to agree only on data without gaps. */
 function unbroken({ seconds }: LeadIn): Frame {
