@@ -112,8 +112,7 @@ async function freshPlan(
   }
   if (isAsked) prepare(limit);
   else if (!(await mayGain(graph, likely))) return undefined;
-  const sources = graph.nodes.filter(({ name }) => likely.nodes.includes(name));
-  const surveys = await surveySources(sources, options);
+  const surveys = await surveySources(graph.nodes, options, likely.nodes);
   const splits = splitsWith(
     (node) => surveys.has(node.name) && (splitsWork(node) || surveys.get(node.name)?.channels.size !== 0),
   );
@@ -144,8 +143,11 @@ export async function planThreads(
     }
     if (!layout) return undefined;
     prepare(count);
-    const sources = nodes.filter(({ name }) => layout.splits[0].nodes.includes(name));
-    return { graph: await inspect(nodes), surveys: await surveySources(sources, options), layout };
+    return {
+      graph: await inspect(nodes),
+      surveys: await surveySources(nodes, options, layout.splits[0].nodes),
+      layout,
+    };
   }
   if (limit === 1 || signal?.aborted) return undefined;
   try {

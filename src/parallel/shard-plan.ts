@@ -72,7 +72,7 @@ export async function planShard(
   }
   const [likely] = splitByChannel(graph, { reads: () => true });
   const sources = graph.nodes.filter(({ name, inputs }) => inputs.length === 0 && likely.nodes.includes(name));
-  const surveys = await surveySources(sources, options);
+  const surveys = await surveySources(graph.nodes, options, likely.nodes);
   // Where the channels are not known beforehand, their names share them out, and only a scan's result can be merged.
   const isKnown = surveys.size === sources.length;
   const [split] = isKnown ? [likely] : splitByChannel(graph, { reads: () => true, merges: isScan });

@@ -3,6 +3,7 @@ import { channelMatcher } from '../core/element/channels.js';
 import { Context } from '../core/element/context.js';
 import type { Node, Survey } from '../core/element/element.js';
 import { located } from '../core/errors.js';
+import { feedsOnlyScans } from '../core/run/graph.js';
 import type { RunOptions } from '../core/run/options.js';
 import { Ratio } from '../core/time/ratio.js';
 import { type Segment, SegmentList } from '../core/time/segments.js';
@@ -33,11 +34,16 @@ export function isRepeatable(node: Node): boolean {
   return node.element.role === 'source' && (node.element.declaration.isRepeatable === true || splitsWork(node));
 }
 
-export async function surveySources(nodes: readonly Node[], { logger, signal }: RunOptions): Promise<Surveys> {
+/** Surveys the sources of a pipeline, or those of them that are among `names`. */
+export async function surveySources(
+  nodes: readonly Node[],
+  { logger, signal, checkpoints }: RunOptions,
+  names?: readonly string[],
+): Promise<Surveys> {
   const surveys = new Map<string, Survey>();
   for (const node of nodes) {
     const { name, element } = node;
-    if (element.role !== 'source' || !isRepeatable(node)) continue;
+    if (element.role !== 'source' || !isRepeatable(node) || names?.includes(name) === false) continue;
     // Its warnings are given when it is read, but the progress of a download must be told now.
     const quiet = logger && {
       debug: logger.debug.bind(logger),
@@ -52,9 +58,10 @@ export async function surveySources(nodes: readonly Node[], { logger, signal }: 
       );
       try {
         const { span } = reader;
+        const wants = channelMatcher(element.options.channels ?? ['*']);
         const survey = splitsWork(node)
           ? span && { span, channels: new Map(), frameDuration: Ratio.of(1) }
-          : await reader.survey?.(channelMatcher(element.options.channels ?? ['*']));
+          : await reader.survey?.({ wants, takesLongFrames: !checkpoints && feedsOnlyScans(nodes, name) });
         if (survey) surveys.set(name, survey);
       } finally {
         await reader.close?.();

@@ -56,7 +56,7 @@ export function generatedReader(
   const seconds = Ratio.min(step, duration ?? step).toNumber();
   return {
     span: stop && { start, end: stop },
-    survey(wants): Survey | undefined {
+    survey({ wants }): Survey | undefined {
       const wanted = channels.filter(({ name }) => wants(name));
       const samplings = new Map(wanted.map(({ name, rate, unit }) => [name, { rate, unit }]));
       return stop && { span: { start, end: stop }, channels: samplings, frameDuration: step };

@@ -44,6 +44,8 @@ export interface ReadRequest {
   readonly wants: (channel: string) => boolean;
   /** The length of the frames of a run that reads every channel, so that its partitions are cut alike. @internal */
   readonly frameDuration?: Ratio;
+  /** Set if nothing is lost by frames that are far longer than usual, which cost less. @internal */
+  readonly takesLongFrames?: boolean;
 }
 
 /** What recorded data holds, which is known before a sample is read. */
@@ -61,7 +63,7 @@ export interface Reader extends Partial<Stateful> {
   /** For a live feed: the seconds of silence after which its time moves on as a gap. */
   readonly timeout?: number;
   /** For planning partitions. Undefined if it has no series, or no end. @internal */
-  survey?(wants: ReadRequest['wants']): Survey | undefined | Promise<Survey | undefined>;
+  survey?(request: ReadRequest): Survey | undefined | Promise<Survey | undefined>;
   /** A live reader must return soon after the run's signal aborts. */
   frames(request: ReadRequest): AsyncIterable<Frame> | Iterable<Frame>;
   /** A checkpoint now holds everything that it has delivered. `saved` is its state as of then. */

@@ -39,6 +39,7 @@ export class Feed implements Stateful {
     readonly context: Context,
     private readonly patterns: readonly string[] | undefined,
     inShard: (channel: string) => boolean = () => true,
+    private readonly takesLongFrames = false,
   ) {
     this.matches = patterns ? channelMatcher(patterns) : (): boolean => true;
     this.selected = cached((channel: string) => this.matches(channel) && inShard(channel), Infinity);
@@ -147,7 +148,8 @@ export class Feed implements Stateful {
 
   private async read(): Promise<Frame | undefined> {
     if (!this.frames) {
-      const frames = this.reader.frames({ from: this.position, wants: (channel) => this.wants(channel) });
+      const { position: from, takesLongFrames } = this;
+      const frames = this.reader.frames({ from, takesLongFrames, wants: (channel) => this.wants(channel) });
       this.frames = Symbol.asyncIterator in frames ? frames[Symbol.asyncIterator]() : frames[Symbol.iterator]();
     }
     const next = await this.frames.next();

@@ -10,6 +10,13 @@ export function feeding(nodes: readonly Node[], ends: readonly Node[]): Node[] {
   return nodes.filter(({ name }) => needed.has(name));
 }
 
+/** True if a source feeds only scans that answer at the end. They gather their samples into batches anyway. */
+export function feedsOnlyScans(nodes: readonly Node[], source: string): boolean {
+  const isFinalScan = ({ element }: Node): boolean =>
+    element.role === 'transform' && element.declaration.sharding !== undefined && !element.options.outputStride;
+  return nodes.filter(({ inputs }) => inputs.includes(source)).every(isFinalScan);
+}
+
 /** The names of the nodes whose output goes only to transforms that have finished. */
 export function unwanted(nodes: readonly Node[], hasFinished: (name: string) => boolean): string[] {
   const feeders = new Set(nodes.flatMap(({ inputs }) => inputs));

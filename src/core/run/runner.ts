@@ -14,7 +14,7 @@ import { type Offset, Ratio } from '../time/ratio.js';
 import { SegmentList } from '../time/segments.js';
 import { Feed } from './feed.js';
 import { keepFreedPages } from './freed-pages.js';
-import { feeding, unwanted } from './graph.js';
+import { feeding, feedsOnlyScans, unwanted } from './graph.js';
 import type { RunOptions } from './options.js';
 import { Outlet } from './outlet.js';
 import { Outputs } from './outputs.js';
@@ -116,7 +116,10 @@ class Run implements Surroundings {
 
   private async openSource({ declaration, options }: Source, context: Context, status: ElementStatus): Promise<void> {
     const reader = await declaration.open(options, context);
-    const feed = new Feed(reader, context, options.channels, (name) => this.options.wants?.(name, status.name) ?? true);
+    const { wants, checkpoints, whole = this.nodes } = this.options;
+    const inShard = (name: string): boolean => wants?.(name, status.name) ?? true;
+    const takesLongFrames = !checkpoints && feedsOnlyScans(whole, status.name);
+    const feed = new Feed(reader, context, options.channels, inShard, takesLongFrames);
     this.feeds.set(feed, status);
     this.state.keep(`source ${status.name}`, feed);
     this.live ||= reader.timeout !== undefined;

@@ -17,8 +17,10 @@ export const IN_NO_FILE = 'in no file';
 
 // Values that are read ahead, of one channel and of all together.
 const AHEAD = { each: 2 ** 17, all: 2 ** 22 };
-// Values of a channel in a frame, below which the work on each frame costs more than that on its samples.
-const FRAME = 2 ** 12;
+// Values in a frame, likewise. With fewer, the work on each frame costs more than that on its samples. A frame is at
+// least a second long, unless it would then hold more than the `most`.
+const USUAL_FRAME = { each: 2 ** 12, all: 2 ** 22, most: 2 ** 24 };
+const LONG_FRAME = { each: 2 ** 16, all: 2 ** 25, most: 2 ** 25 };
 
 export class FileChannels {
   private readonly backlog = new Backlog();
@@ -45,10 +47,11 @@ export class FileChannels {
   }
 
   /** A length for frames that keeps both their cost and their memory small. */
-  get frameDuration(): Ratio {
+  frameDuration(isLong = false): Ratio {
     if (this.flow === 0) return Ratio.of(1);
-    const roomy = Math.min((FRAME * this.progress.size) / this.flow, AHEAD.all / this.flow);
-    return powerOfTwoBelow(Math.min(Math.max(roomy, 1), (4 * AHEAD.all) / this.flow));
+    const { each, all, most } = isLong ? LONG_FRAME : USUAL_FRAME;
+    const roomy = Math.min(each * this.progress.size, all) / this.flow;
+    return powerOfTwoBelow(Math.min(Math.max(roomy, 1), most / this.flow));
   }
 
   /** Makes a file's channels part of every frame from now on. */

@@ -82,8 +82,6 @@ class FileStream implements Reader {
   private readonly entries: readonly FileEntry[];
   private readonly files: FileSet;
   private readonly records: FileRecords;
-  /** In a partition: the length of the frames of the whole run. */
-  private wholeDuration: Ratio | undefined;
 
   constructor(
     private readonly all: readonly FileEntry[],
@@ -115,21 +113,22 @@ class FileStream implements Reader {
     this.span = this.asked.intersection(spans).extent;
   }
 
-  async survey(wants: Wants): Promise<Survey | undefined> {
+  async survey({ wants, takesLongFrames }: ReadRequest): Promise<Survey | undefined> {
     const [planned] = await this.plan(wants);
     const span = this.spanOf(planned);
     if (!span) return undefined;
-    const { samplings, frameDuration } = await this.allChannels(planned, span.start, wants);
-    return { span, channels: samplings, frameDuration: this.options.bufferDuration ?? frameDuration };
+    const channels = await this.allChannels(planned, span.start, wants);
+    const { bufferDuration: frameDuration = channels.frameDuration(takesLongFrames) } = this.options;
+    return { span, channels: channels.samplings, frameDuration };
   }
 
-  async *frames({ from, wants, frameDuration }: ReadRequest): AsyncGenerator<Frame> {
-    this.wholeDuration = frameDuration;
+  async *frames(request: ReadRequest): AsyncGenerator<Frame> {
+    const { from, wants } = request;
     try {
       const [planned, records] = await this.plan(wants);
       const span = this.spanOf(planned);
       if (span) {
-        for await (const frame of this.series(planned, { start: from ?? span.start, end: span.end }, wants)) {
+        for await (const frame of this.series(planned, { start: from ?? span.start, end: span.end }, request)) {
           yield frame.end.equals(span.end) ? { ...frame, records: [...frame.records, ...records] } : frame;
         }
       } else if (records.length > 0 && !from) {
@@ -211,8 +210,8 @@ class FileStream implements Reader {
     return channels;
   }
 
-  private async *series(planned: readonly Planned[], span: Segment, wants: Wants): AsyncGenerator<Frame> {
-    const { wholeDuration } = this;
+  private async *series(planned: readonly Planned[], span: Segment, request: ReadRequest): AsyncGenerator<Frame> {
+    const { wants, takesLongFrames, frameDuration: wholeDuration } = request;
     const { gap, bufferDuration = wholeDuration } = this.options;
     const channels = await this.allChannels(planned, span.start, wants);
     const open = new Set<OpenFile>();
@@ -245,7 +244,7 @@ class FileStream implements Reader {
     for (const segment of at.isBelow(span.end) ? this.asked.intersection([span]) : []) {
       if (at.isBelow(segment.start)) yield outsideSegments(channels.take({ start: at, end: segment.start }));
       for (at = segment.start; at.isBelow(segment.end);) {
-        let end = Ratio.min(at.plus(bufferDuration ?? channels.frameDuration), segment.end);
+        let end = Ratio.min(at.plus(bufferDuration ?? channels.frameDuration(takesLongFrames)), segment.end);
         await openFor({ start: at, end });
         channels.fill(open, { start: at, end }, segment.end);
         // A hole of any length is one frame.
