@@ -71,6 +71,7 @@ const { output } = await build({
     pta: 'src/pta.ts',
     'cli/main': 'src/cli/main.ts',
     worker: 'src/parallel/worker.ts',
+    'chunks/v8-flags': 'src/parallel/v8-flags.ts',
   },
   platform: 'node',
   external: (path) => [...installed, 'rxjs/internal'].some((name) => path === name || path.startsWith(`${name}/`)),

@@ -1,7 +1,6 @@
 // Compiling the large chunk is a third of the start-up. Node 20 takes V8's saved bytecode for a script but not for a
 // module, so the chunk's code moves into a script, and the module that is left runs that.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
 import { parseAst } from 'rolldown/parseAst';
 
 const MODULE = new URL('../dist/chunks/core.js', import.meta.url);
@@ -57,8 +56,7 @@ export async function cacheCode() {
   loadSpec('demo');
   const { $script, $cacheOf } = await import(MODULE);
   writeFileSync($cacheOf('main'), $script.createCachedData());
-  // Bytecode is stamped with V8's flags, and the pool sets one before its workers start.
-  const [, flag] = /const ROOMY_HEAP = '(.*)'/.exec(readFileSync('src/parallel/worker-pool.ts', 'utf8'));
-  setFlagsFromString(flag);
+  // Bytecode is stamped with V8's flags.
+  (await import('../dist/chunks/v8-flags.js')).setWorkerFlags();
   writeFileSync($cacheOf('worker'), $script.createCachedData());
 }

@@ -40,6 +40,9 @@ struct Segments {
   size_t hop;
   /** Sums of up to three doubles a bin, which the first FFT fetches from memory as it goes. */
   Doubles wanted = {};
+  /** For each segment: a spectrum with its real parts first, of which its FFT fetches `partnerBins`, likewise. */
+  const Doubles* partners = nullptr;
+  size_t partnerBins = 0;
 
   [[nodiscard]] size_t bins() const { return fft.points + 1; }
 
@@ -78,18 +81,25 @@ struct Segments {
     const Array* part = parts.data();
     for (; from >= part->size; part++) from -= part->size;
     if (from + length <= part->size && part->type == napi_float32_array) {
-      return begin(static_cast<const float*>(part->data) + from, mustBeFinite, to);
+      return begin(index, static_cast<const float*>(part->data) + from, mustBeFinite, to);
     }
     const bool isInPlace = from + length <= part->size && part->type == napi_float64_array;
-    return begin(isInPlace ? static_cast<const double*>(part->data) + from : gathered(part, from), mustBeFinite, to);
+    return begin(index, isInPlace ? static_cast<const double*>(part->data) + from : gathered(part, from), mustBeFinite,
+                 to);
   }
 
   template <class Sample>
-  bool begin(const Sample* x, bool mustBeFinite, double* to) {
+  bool begin(size_t index, const Sample* x, bool mustBeFinite, double* to) {
     const Vector mean = splat(meanOf(x, 2 * fft.points));
     // A sample that is not finite shows in the mean, so clean data needs no pass to look for one.
     if (mustBeFinite && !std::isfinite(mean[0]) && !allFinite(x, 2 * fft.points)) return false;
-    const auto input = [mean, x, weights = window, ahead = std::exchange(wanted, {})](size_t point) {
+    const Doubles partner = partners ? partners[index] : Doubles{};
+    const auto input = [mean, x, partner, most = partnerBins, weights = window,
+                        ahead = std::exchange(wanted, {})](size_t point) {
+      if (point < most && point % 8 == 0) {
+        __builtin_prefetch(partner.data + point, 0, 2);
+        __builtin_prefetch(partner.data + partner.size / 2 + point, 0, 2);
+      }
       for (size_t at = 3 * point; at < 3 * (point + LANES) && at < ahead.size; at += 8)
         __builtin_prefetch(ahead.data + at, 1, 2);
       const size_t at = 2 * point;
@@ -116,6 +126,8 @@ struct Segments {
 inline size_t addCross(Segments& segments, const Doubles* references, Doubles sums) {
   const size_t third = sums.size / 3;
   segments.wanted = sums;
+  segments.partners = references;
+  segments.partnerBins = third;
   const size_t half = segments.count > 0 ? references[0].size / 2 : 0;
   const auto addSome = [=, to = sums.data](size_t first, size_t bin, const auto& values, size_t lanes) ALWAYS {
     Complex cross = {loadSome(to + bin, lanes), loadSome(to + third + bin, lanes)};

@@ -2,6 +2,7 @@
 import type { Logger } from '../core/element/context.js';
 import type { RunOptions } from '../core/run/options.js';
 import type { Offset } from '../core/time/ratio.js';
+import { compileLate } from '../parallel/v8-flags.js';
 import { printable } from './terminal.js';
 
 async function createLogger(level: string): Promise<Logger> {
@@ -39,6 +40,7 @@ export async function execute<Outcome>(
   run: (options: RunOptions) => Promise<Outcome>,
   { verbose = false } = {},
 ): Promise<Outcome> {
+  compileLate();
   const logger = await createLogger(verbose ? 'debug' : 'info');
   const bar = process.stderr.isTTY ? await progressBar() : undefined;
   const stop = new AbortController();

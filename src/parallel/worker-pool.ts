@@ -1,10 +1,9 @@
-import { availableParallelism } from 'node:os';
-import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { messageOf, StrainflowError } from '../core/errors.js';
 import { packageFile } from '../dsp/package-file.js';
 import type { Spec } from '../spec/load.js';
 import { type Answer, decode, encode, type Link } from './messages.js';
+import { setWorkerFlags } from './v8-flags.js';
 
 /** What a thread needs to make the pipeline for itself. */
 export interface Assignment extends Pick<Spec, 'text' | 'file' | 'set'> {
@@ -28,14 +27,6 @@ interface Pending {
 
 const WORKER = packageFile('dist/worker.js');
 
-// Samples count against a heap's limit, so a small heap is collected for every 30 MB that is read. V8 reads this flag
-// only as a thread starts, and a worker's own options cannot give it.
-const ROOMY_HEAP = '--initial-old-space-size=128';
-
-// Each worker compiles its code for itself. Where that takes a core from another, only what is very hot is worth it.
-// The V8 of later versions of Node lacks this flag.
-const LATE_COMPILING = process.versions.node.startsWith('20.') ? '--interrupt-budget=600000' : undefined;
-
 // By default each thread reserves 512 MB of addresses for its code, which counts against `ulimit -v`.
 const LIMITS = { codeRangeSizeMb: 64 };
 
@@ -46,8 +37,7 @@ export class WorkerPool {
   private death: Error | undefined;
 
   constructor(workerData: Assignment, count: number) {
-    setFlagsFromString(ROOMY_HEAP);
-    if (LATE_COMPILING && count >= availableParallelism()) setFlagsFromString(LATE_COMPILING);
+    setWorkerFlags();
     this.workers = Array.from({ length: count }, (_, index) => {
       const died = (cause: string, error?: unknown): void => {
         const message = `Worker ${index + 1} of ${count} died: ${cause}. Try fewer workers, or --workers 1.`;

@@ -73,7 +73,8 @@ export function bandsUpTo(end: number): Band[] {
 
 /** The level of an FFT segment in each band, which the bands note as recent. NaN where it cannot be told. */
 export function levelsOf(bands: readonly Band[], power: Float64Array): number[] {
-  const logarithms = power.map(Math.log2);
+  const logarithms = new Float64Array(power.length);
+  for (let bin = 0; bin < power.length; bin++) logarithms[bin] = Math.log2(power[bin]);
   const count = bands.length / KINDS.length;
   const meansOf = (values: Float64Array): number[] =>
     bands.slice(0, count).map(({ from, to }) => mean(values.subarray(from, to)));
