@@ -1,9 +1,10 @@
-// One scan in a process of its own, so that its peak memory is its own: `scan-process CHANNELS SECONDS RATE`.
+// One scan in a process of its own, so that its peak memory is its own: `scan-process CHANNELS SECONDS RATE TYPE`.
 import { bruco, defineSource, type Frame, Pipeline, Ratio, SeriesBuffer, z } from 'strainflow';
 import { timed } from './measure.js';
 
-const [channels, duration, rate] = process.argv.slice(2).map(Number);
-const pool = Float64Array.from({ length: 2 ** 22 }, () => Math.random() - 0.5);
+const [channels, duration, rate] = process.argv.slice(2, 5).map(Number);
+const noise = Float64Array.from({ length: 2 ** 22 }, () => Math.random() - 0.5);
+const pool = process.argv[5] === 'float32' ? new Float32Array(noise) : noise;
 const names = Array.from({ length: channels + 1 }, (_, index) => `C${index}`);
 let making = 0;
 

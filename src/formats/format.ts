@@ -7,7 +7,10 @@ import type { Result } from '../series/result.js';
 import type { Table } from '../series/table.js';
 
 /** What a channel's samples are, and the span from the first of them to the end of the last. */
-export interface ChannelInfo extends Sampling, Segment {}
+export interface ChannelInfo extends Sampling, Segment {
+  /** True if its samples are read as they are stored, with nothing to decode. */
+  readonly isPlain?: boolean;
+}
 
 /** Anything that a file holds other than a series in time. */
 export type Value = FrequencySeries | Table | Result;

@@ -26,8 +26,8 @@ const MAX_WORKERS = 256;
 // Each worker also reads and transforms the target, and the login nodes of clusters are shared.
 const USUAL_WORKERS = 8;
 
-// Seconds of work that are worth a worker, which takes about half as long to start and to compile its code.
-const WORTH_A_WORKER = 1;
+// Seconds of work that are worth a worker, which takes most of a second to start, open its files and compile its code.
+const WORTH_A_WORKER = 1.25;
 // Seconds that a source which splits its own work is taken to need for each of its records.
 const RECORD_COST = 0.02;
 

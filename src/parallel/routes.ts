@@ -66,7 +66,7 @@ export class Routes {
     return names;
   }
 
-  of(source: string, channel: string): Route {
+  of(source: string, channel: string, readCost = USUAL_COST): Route {
     const names = this.namesFrom(new Map([[source, [channel]]]));
     const fedTo = ({ name }: Step): readonly string[] => names.get(name)?.fed ?? [];
     const reached = this.steps.filter((step) => fedTo(step).length > 0);
@@ -80,7 +80,7 @@ export class Routes {
       shared,
       untakenBy: untaken.map(({ name }) => name),
       isTaken: untaken.length < first.length,
-      cost: own.reduce((sum, { cost }) => sum + cost, shared.size > 0 ? 0 : USUAL_COST),
+      cost: own.reduce((sum, { cost }) => sum + cost, shared.size > 0 ? 0 : readCost),
     };
   }
 }

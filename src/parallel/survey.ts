@@ -16,6 +16,8 @@ import type { Routes } from './routes.js';
 const STEP_SAMPLES = 2 ** 22;
 // A run has at least this many steps, so that it shows progress and stops soon when told to.
 const LEAST_STEPS = 32;
+// Nanoseconds to read a sample that needs no decoding.
+const PLAIN_COST = 1;
 
 /** By source. One that is live, or may not give the same data twice, is absent. */
 export type Surveys = ReadonlyMap<string, Survey>;
@@ -90,9 +92,9 @@ export function extentOf(surveys: Surveys, sources: readonly string[], count: nu
 /** By channel that the partitions take: the nanoseconds of work for each of its seconds. */
 export function loadsOf(surveys: Surveys, routes: Routes): Map<string, number> {
   const loads = new Map<string, number>();
-  for (const [source, { channels }] of surveys) {
+  for (const [source, { channels, isPlain }] of surveys) {
     for (const [channel, sampling] of channels) {
-      const { isTaken, cost } = routes.of(source, channel);
+      const { isTaken, cost } = routes.of(source, channel, isPlain ? PLAIN_COST : undefined);
       if (isTaken) loads.set(channel, (loads.get(channel) ?? 0) + loadOf(sampling, cost));
     }
   }

@@ -54,6 +54,8 @@ export interface Survey {
   /** In the order in which frames list them. */
   readonly channels: ReadonlyMap<string, Sampling>;
   readonly frameDuration: Ratio;
+  /** True if the samples need no decoding, so that reading them costs next to nothing. */
+  readonly isPlain?: boolean;
 }
 
 /** An open source. Its frames may have holes, lack channels and hold NaN: the runner makes those gaps. */
@@ -157,7 +159,7 @@ export interface TransformDeclaration<
    * true if it is made with `perChannel` or `perRecord`. Set it to false if channels share anything through a closure.
    */
   readonly separable?: boolean;
-  /** About how many nanoseconds it takes for each sample, if far over 10. It decides whether workers pay. @internal */
+  /** About how many nanoseconds it takes for each sample, if far from 10. It decides whether workers pay. @internal */
   readonly cost?: number;
   /** @internal */
   readonly sharding?: Sharding<Options<Schema>>;

@@ -28,6 +28,8 @@ export class FileChannels {
   private readonly progress = new Map<string, { read: Offset; dataUntil: Offset }>();
   /** Values per second, of all channels. */
   private flow = 0;
+  /** True if no channel needs decoding. */
+  isPlain = true;
 
   constructor(
     private readonly origin: Offset,
@@ -61,6 +63,7 @@ export class FileChannels {
       const grid = gridOf(info);
       this.backlog.tracks.set(name, new Track(grid, grid.indexAt(this.origin)));
       this.progress.set(name, { read: this.origin, dataUntil: this.origin });
+      this.isPlain &&= info.isPlain ?? false;
       this.flow += info.rate.toNumber() * widthOf(info);
     }
   }

@@ -119,7 +119,7 @@ class FileStream implements Reader {
     if (!span) return undefined;
     const channels = await this.allChannels(planned, span.start, wants);
     const { bufferDuration: frameDuration = channels.frameDuration(takesLongFrames) } = this.options;
-    return { span, channels: channels.samplings, frameDuration };
+    return { span, channels: channels.samplings, frameDuration, isPlain: channels.isPlain };
   }
 
   async *frames(request: ReadRequest): AsyncGenerator<Frame> {

@@ -185,6 +185,7 @@ export const bruco = defineTransform({
   example: { target: 'X1:STRAIN', fftLength: 2 },
   emits: 'bruco',
   latency: accumulatorLatency,
+  cost: 5,
   sharding: {
     channels: (given) => ({ target: given.target, isTaken: selectionOf(given).isTaken }),
     merge: (parts, context, final) => merged(parts as BrucoResult[], context, final),
