@@ -21,9 +21,11 @@ export function stepFor(channels: number, bins: number, mostPoints = MAX_VALUES 
   return step;
 }
 
-/** Room for so many curves, in one array so that saving them needs no copy. */
+/** Room for so many curves, in one array if they are few, so that saving them needs no copy. */
 export function emptyRows(count: number, bins: number, step: number): Float64Array[] {
   const points = Math.ceil(bins / step);
+  // Small arrays take the memory that the last samples have left, where a large one would add to the peak.
+  if (count * points > MAX_VALUES / 2) return Array.from({ length: count }, () => new Float64Array(points));
   return rowsOf(largeArray(count * points), points);
 }
 
