@@ -11,8 +11,7 @@ interface Cost {
 /** The medians of three runs. */
 async function scan(channels: number, duration: number, type = 'float32'): Promise<Cost> {
   const runs: Cost[] = [];
-  while (runs.length < 3)
-    runs.push(JSON.parse(await node(SCAN, `${channels}`, `${duration}`, '2048', type)) as Cost);
+  while (runs.length < 3) runs.push(JSON.parse(await node(SCAN, `${channels}`, `${duration}`, '2048', type)) as Cost);
   return { seconds: median(runs.map(({ seconds }) => seconds)), bytes: median(runs.map(({ bytes }) => bytes)) };
 }
 

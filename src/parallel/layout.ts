@@ -3,8 +3,12 @@ import { availableParallelism } from 'node:os';
 import type { Node } from '../core/element/element.js';
 import { StrainflowError, UsageError } from '../core/errors.js';
 import { sizeOf } from '../core/files.js';
+import { feedsOnlyScans } from '../core/run/graph.js';
 import type { RunOptions } from '../core/run/options.js';
 import type { SavedRun } from '../core/state/run-state.js';
+import { widthOf } from '../core/stream/buffer.js';
+import { Ratio } from '../core/time/ratio.js';
+import { checkFrameSize } from '../formats/support/limits.js';
 import { isZarr } from '../formats/zarr/folder.js';
 import { Registry } from '../spec/registry.js';
 import { addressLimit, workersUnder } from './address-space.js';
@@ -91,6 +95,15 @@ function hasTargets(graph: Graph, split: Split, surveys: Surveys): boolean {
   return [...routes.targets].every(([scan, target]) => names.get(scan)?.fed.includes(target));
 }
 
+/** Threads share one memory, so the limit on a frame holds for all its channels together. A scan holds no whole frame. */
+function checkFrames(graph: Graph, surveys: Surveys): void {
+  for (const [source, { span, channels, frameDuration }] of surveys) {
+    if (feedsOnlyScans(graph.nodes, source)) continue;
+    const rate = [...channels.values()].reduce((sum, one) => sum + one.rate.toNumber() * widthOf(one), 0);
+    checkFrameSize(rate * Ratio.min(frameDuration, span.end.minus(span.start)).toNumber());
+  }
+}
+
 async function freshPlan(
   graph: Graph,
   limit: number,
@@ -113,6 +126,7 @@ async function freshPlan(
   if (isAsked) prepare(limit);
   else if (!(await mayGain(graph, likely))) return undefined;
   const surveys = await surveySources(graph.nodes, options, likely.nodes);
+  if (!isAsked) checkFrames(graph, surveys);
   const splits = splitsWith(
     (node) => surveys.has(node.name) && (splitsWork(node) || surveys.get(node.name)?.channels.size !== 0),
   );

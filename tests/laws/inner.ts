@@ -32,7 +32,7 @@ export function partInTime(transform: Transform, frames: Frame[], start: Ratio):
 /** What a transform emits for each frame, and last what it emits at the end. A shard may lack channels that it names. */
 export function stepwise(transform: Transform, frames: Frame[], { asShard = false } = {}): Frame[][] {
   const { name, run } = new Context(transform.declaration.type);
-  const context = new Context(name, asShard ? { ...run, shard: { index: 0, count: 2 } } : run);
+  const context = new Context(name, asShard ? { ...run, shard: { index: 0, count: 2, faults: new Map() } } : run);
   const processor = createProcessor(transform);
   return [...frames.map((frame) => processor.push(frame, context)), processor.finish(context)];
 }

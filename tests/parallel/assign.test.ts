@@ -14,7 +14,7 @@ it.each([2, 3, 7])('%i shards take as many samples each, of channels whose rates
   const { element } = graph.nodes[0];
   const reader =
     element.role === 'source' ? await element.declaration.open(element.options, undefined as never) : undefined;
-  const { channels } = (await reader?.survey?.(() => true))!;
+  const { channels } = (await reader?.survey?.({ wants: () => true }))!;
   const { share } = await planShard(graph, { index: 0, count }, 'channel', {});
   const samples = new Array<number>(count).fill(0);
   for (const [name, owner] of share.owners!)

@@ -80,8 +80,8 @@ describe('linear models', () => {
     const dict = dictOf({ a, b, sum: mix(1, 1, 1, 0), flat: a.map(() => 0.1), dead: a.map(() => NaN) });
     const { journal } = await streamed(dict, [sf.whitenChannels()], 1000);
     expect([...journal.skipped].map(([name, { text }]) => `${name}: ${text}`)).toEqual([
-      'flat: flat channel',
       'dead: unanalysed: it has no data',
+      'flat: flat channel',
     ]);
     expect([...journal.warnings.keys()].join()).toMatch(/only 2 of the 3 components/);
   });

@@ -27,7 +27,16 @@ export function seriesContent(series: ReadonlyMap<string, StoredSeries>): Conten
   const describe = (name: string): ChannelInfo => {
     const { array, start, rate, unit, quantity, frequencies } = series.get(name) as StoredSeries;
     const end = start.plus(rate.inverse().times(array.shape[0]));
-    return { start, end, rate, unit, quantity, frequencies, complex: array.kind === 'complex', isPlain: array.isDeferred };
+    return {
+      start,
+      end,
+      rate,
+      unit,
+      quantity,
+      frequencies,
+      complex: array.kind === 'complex',
+      isPlain: array.isDeferred,
+    };
   };
   const grids = new Map([...series.keys()].map((name) => [name, gridOf(describe(name))]));
   return {
