@@ -13,6 +13,7 @@
 #include "filters.h"
 #include "median.h"
 #include "segments.h"
+#include "splines.h"
 #include "tiles.h"
 
 namespace {
@@ -194,6 +195,23 @@ bool tiles(Arguments& given, Workspace& space) {
   return tileEnergies(space.fft(energies.size), bins, x0, dx, least, energies.data, space.scratch);
 }
 
+double largest(Arguments& given, Workspace& /*space*/) {
+  const Doubles values = given.doubles(1);
+  return largestOf(values.data, values.size);
+}
+
+void splines(Arguments& given, Workspace& space) {
+  const size_t count = given.count();
+  const std::vector<Doubles> rows = given.rows(count);
+  const double* knots = given.doubles(KNOT * rows.size()).data;
+  const Span<uint32_t> cells = given.span<uint32_t>(napi_uint32_array);
+  const double* fractions = given.doubles(cells.size).data;
+  require(count >= LANES && rows.size() >= 2, "There are too few splines or knots.");
+  for (size_t at = 0; at < cells.size; at++) require(cells.data[at] < rows.size() - 1, "A point has no cell.");
+  double* to = given.doubles(count * cells.size).data;
+  readSplines(knots, rows, count, cells, fractions, to, space.scratch.take<Vector>(4 * rows.size()));
+}
+
 void filter(Arguments& given, Workspace& space) {
   const Doubles sections = given.doubles(SECTION);
   const bool isZeroPhase = given.number() != 0;
@@ -304,6 +322,8 @@ NAPI_MODULE_INIT() {
     {"median", call<median>},
     {"columnMedians", call<medians>},
     {"tileEnergies", call<tiles>},
+    {"largest", call<largest>},
+    {"splines", call<splines>},
     {"filter", call<filter>},
     {"inflateInto", call<inflateInto>},
     {"adviseHugePages", call<adviseHugePages>},

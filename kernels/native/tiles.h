@@ -4,6 +4,17 @@
 #include "fft.h"
 #include "median.h"
 
+/** There must be at least one value, and none may be NaN. */
+inline double largestOf(const double* values, size_t count) {
+  Vector peaks = splat(values[0]);
+  size_t at = 0;
+  for (; at + LANES <= count; at += LANES) peaks = greater(load(values + at), peaks);
+  double peak = values[0];
+  for (size_t lane = 0; lane < LANES; lane++) peak = std::max(peak, peaks[lane]);
+  for (; at < count; at++) peak = std::max(peak, values[at]);
+  return peak;
+}
+
 /**
  * Windows complex `bins` with (1 - x^2)^2, x going from `x0` in steps of `dx`, and writes the squared magnitudes of
  * their inverse DFT over their median. It gives false, and may leave that undone, if none of them reaches `least`.
@@ -26,12 +37,8 @@ inline bool tileEnergies(Fft& fft, Doubles bins, double x0, double dx, double le
   fft.transform(input, [energies](size_t tile, Complex value) { store(energies + tile, power(value)); });
 
   if (least > 0) {
-    Vector peaks{};
-    for (size_t tile = 0; tile < tiles; tile += LANES) peaks = greater(load(energies + tile), peaks);
-    double peak = 0;
-    for (size_t lane = 0; lane < LANES; lane++) peak = std::max(peak, peaks[lane]);
     // Most rows are plainly quiet, and one count shows that their median is too high for any tile to pass.
-    const double limit = 1.001 * peak / least;
+    const double limit = 1.001 * largestOf(energies, tiles) / least;
     if (countUpTo(energies, tiles, limit, limit).first < tiles / 2) return false;
   }
   const double median = medianOf(energies, tiles, scratch);

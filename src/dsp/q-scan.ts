@@ -1,5 +1,6 @@
 // A Q-transform of one stretch: the plane with the loudest tile, interpolated to a picture.
 import { geometricSpace, tabulate, uninitialised } from './arrays.js';
+import { backend } from './backend/backend.js';
 import { cached } from './cache.js';
 import { StrainflowError } from './errors.js';
 import { rfft } from './fft.js';
@@ -69,16 +70,6 @@ function picture(plane: readonly QRow[], energies: readonly Float64Array[], requ
   return new Spline(knots, clamped).across(rows);
 }
 
-function peakOf(energies: Float64Array, from: number, to: number): number {
-  let peak = from;
-  for (let tile = from + 1, most = energies[from]; tile < to; tile++)
-    if (energies[tile] > most) {
-      peak = tile;
-      most = energies[tile];
-    }
-  return peak;
-}
-
 /**
  * Scans whitened samples. `values` is `[time, frequency]`; being splines, they can be negative. `edgeEnergy` is that of
  * the loudest tile outside the clean times.
@@ -109,11 +100,14 @@ export function qScanRecord(
       const [first, end] = [clean[0] + room, clean[1] - room].map((time) =>
         Math.min(Math.max(Math.ceil((time * tiles) / duration), 0), tiles),
       );
-      if (first > 0) edgeEnergy = Math.max(edgeEnergy, all[peakOf(all, 0, first)]);
-      if (end < tiles) edgeEnergy = Math.max(edgeEnergy, all[peakOf(all, end, tiles)]);
-      const peak = peakOf(all, Math.max(Math.min(from, tiles - 1), first), Math.min(to, end));
-      if (peak < end && peak <= to && all[peak] > loudest.energy)
-        loudest = { time: (peak * duration) / tiles, frequency, q, energy: all[peak] };
+      for (const edge of [all.subarray(0, first), all.subarray(end)])
+        if (edge.length > 0) edgeEnergy = Math.max(edgeEnergy, backend().largest(edge));
+      // A search that is shorter than a tile still has the one in which it starts.
+      const lowest = Math.max(Math.min(from, tiles - 1), first);
+      const searched = all.subarray(lowest, lowest <= to ? Math.min(Math.max(to, lowest + 1), end) : lowest);
+      const energy = searched.length > 0 ? backend().largest(searched) : -1;
+      if (energy > loudest.energy)
+        loudest = { time: ((lowest + searched.indexOf(energy)) * duration) / tiles, frequency, q, energy };
       const shown = all.subarray(...tilesShown(request, tiles));
       spare.set(shown, used);
       return spare.subarray(used, (used += shown.length));

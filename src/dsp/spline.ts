@@ -1,4 +1,4 @@
-import { tabulate } from './arrays.js';
+import { tabulate, uninitialised } from './arrays.js';
 import { backend } from './backend/backend.js';
 import { KNOT, type SplinePlan } from './backend/interface.js';
 
@@ -62,7 +62,10 @@ export class Spline {
   /** Evaluates the spline that has one of `values` at each knot. */
   through(values: Float64Array): Float64Array {
     const { plan, cells } = this;
-    return plan ? backend().splines(plan, [values], 1) : tabulate(cells.length, (at) => values[cells[at]]);
+    if (plan) return backend().splines(plan, [values], 1);
+    const picked = uninitialised(cells.length);
+    for (let at = 0; at < cells.length; at++) picked[at] = values[cells[at]];
+    return picked;
   }
 
   /** Many splines, as `[spline, point]`. Each knot has a row, with one value for each spline. */

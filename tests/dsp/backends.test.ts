@@ -159,6 +159,21 @@ describe.each(BACKENDS.slice(0, -1))('$title agrees with plain JavaScript', ({ b
       const [ours, theirs] = [fast, portableBackend].map((one) => one.splines(plan, [noise(count * lines)], lines));
       expect(ours).toEqual(theirs);
     }
+    for (const lines of [8, 21]) {
+      const rows = Array.from({ length: count }, (_, knot) => noise(lines, knot + 1));
+      expect(fast.splines(plan, rows, lines)).toEqual(portableBackend.splines(plan, rows, lines));
+    }
+  });
+
+  it.each([1, 7, 8, 29])('on the largest of %d values, wherever it lies', (count) => {
+    for (let at = 0; at < count; at++)
+      expect(
+        fast.largest(
+          noise(count)
+            .map((value) => value - 100)
+            .with(at, -50),
+        ),
+      ).toBe(-50);
   });
 
   it.each([64, 128, 256, 2048, 2 ** 13, 2 ** 17])('on FFTs of %d and their inverses', (length) => {

@@ -30,6 +30,8 @@ interface OuterShape {
 export interface ArrayLoops {
   /** Combines `a` and `b` value by value, in order. `b` repeats. The result may go `into` the place of either. */
   combine(operation: Arithmetic, a: Float64Array, b: Float64Array, into?: Float64Array): Float64Array;
+  /** There must be at least one value, and none may be NaN. */
+  largest(values: Float64Array): number;
   magnitudes(pairs: Float64Array): Float64Array;
   /** In radians, from −π to π. */
   phases(pairs: Float64Array): Float64Array;
@@ -62,6 +64,12 @@ export const plainArithmetic: Omit<ArrayLoops, 'fftLines'> = {
       into[at] = isSum ? a[at] + sign * b[other] : isProduct ? a[at] * b[other] : a[at] / b[other];
     }
     return into;
+  },
+
+  largest(values) {
+    let most = values[0];
+    for (let at = 1; at < values.length; at++) if (values[at] > most) most = values[at];
+    return most;
   },
 
   magnitudes(pairs) {

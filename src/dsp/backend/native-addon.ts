@@ -35,6 +35,15 @@ export interface Addon {
   median(values: Float64Array): number;
   columnMedians(medians: Float64Array, rows: Rows): void;
   tileEnergies(bins: Float64Array, x0: number, dx: number, least: number, energies: Float64Array): 0 | 1;
+  largest(values: Float64Array): number;
+  splines(
+    count: number,
+    rows: Rows,
+    knots: Float64Array,
+    cells: Uint32Array,
+    fractions: Float64Array,
+    output: Float64Array,
+  ): void;
   filter(
     sections: Float64Array,
     isZeroPhase: number,

@@ -59,6 +59,7 @@ export function nativeBackend(addon: Addon, rest: Backend): Backend {
     coherences: (sums, xx, values) => addon.coherences(values, sums, xx),
     fftSegments: (window) => (fits(window.length / 2) ? nativeSegments(addon, window) : rest.fftSegments(window)),
 
+    largest: (values) => addon.largest(values),
     magnitudes: (pairs) => ofPairs('magnitudes', pairs),
     phases: (pairs) => ofPairs('phases', pairs),
     addOuterProducts: (a, b, sums, { columns, upper = false }) =>
@@ -100,6 +101,14 @@ export function nativeBackend(addon: Addon, rest: Backend): Backend {
       if (!fits(tiles) || bins.length > 2 * tiles) return rest.tileEnergies(bins, x0, dx, tiles, least);
       const energies = reused(tiles);
       return addon.tileEnergies(bins, x0, dx, least, energies) ? energies : undefined;
+    },
+
+    splines(plan, parts, count) {
+      if (count < LEAST_COLUMNS || parts.some(({ length }) => length !== count))
+        return rest.splines(plan, parts, count);
+      const output = uninitialised(count * plan.cells.length);
+      addon.splines(count, parts, plan.knots, plan.cells, plan.fractions, output);
+      return output;
     },
 
     filterTogether(sections, isZeroPhase, jobs) {
