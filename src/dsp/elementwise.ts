@@ -66,11 +66,27 @@ export function paired(real: Float64Array, imaginary: Float64Array): Float64Arra
   return pairs;
 }
 
-/** Adds each product of `a` and `b`, times `scale`, to `sums`, which are pairs if `a` and `b` are. `work` is as long. */
-export function addProducts(sums: Numbers, a: Float64Array, b: Float64Array, scale: number, work: Float64Array): void {
-  backend().combine(sums.complex ? 'multiplyPairs' : 'multiply', a, b, work);
-  if (scale !== 1) combineWith('multiply', work, scale, work);
-  backend().combine('add', sums.data, work, sums.data);
+// Values that are taken through all the terms of a sum at once, so that they stay in the cache. It is even.
+const BLOCK = 2048;
+
+/** The sum of each term's `a` times `b` times `scale`, value by value. */
+export function sumOfProducts(
+  terms: readonly { a: Float64Array; b: Float64Array; scale: number }[],
+  complex: boolean,
+): Float64Array {
+  const sums = uninitialised(terms[0].a.length);
+  const block = uninitialised(BLOCK);
+  for (let from = 0; from < sums.length; from += BLOCK) {
+    const part = sums.subarray(from, from + BLOCK).fill(0);
+    const work = block.subarray(0, part.length);
+    for (const { a, b, scale } of terms) {
+      const to = from + BLOCK;
+      backend().combine(complex ? 'multiplyPairs' : 'multiply', a.subarray(from, to), b.subarray(from, to), work);
+      if (scale !== 1) combineWith('multiply', work, scale, work);
+      backend().combine('add', part, work, part);
+    }
+  }
+  return sums;
 }
 
 function raiseReal(values: Float64Array, exponent: number): Float64Array {

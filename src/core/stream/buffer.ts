@@ -59,6 +59,9 @@ function holdRaw(buffer: SeriesBuffer, raw: Raw): void {
   Object.defineProperty(buffer, 'data', WIDENED_ON_USE);
 }
 
+// Samples that the back end checks at once, in the search for the next one that is not finite.
+const LEAP = 1024;
+
 /** Evenly spaced samples of one channel, or a gap with its reason. Nobody changes `data` once it is in a buffer. */
 export class SeriesBuffer implements Sampling {
   /** Time of the first sample. */
@@ -170,6 +173,8 @@ export class SeriesBuffer implements Sampling {
     const parts: SeriesBuffer[] = [];
     for (let from = 0, to = 0; from < this.length; from = to) {
       const finite = isFinite(from);
+      while (finite && to < this.length && backend().allFinite(data.subarray(to * width, (to + LEAP) * width)))
+        to = Math.min(to + LEAP, this.length);
       while (to < this.length && isFinite(to) === finite) to++;
       parts.push(finite ? this.slice(from, to) : this.at(from, { gap: reason, length: to - from }));
     }

@@ -1,8 +1,9 @@
 // Linear algebra at each sample or bin of a grid of series.
 import { StrainflowError } from '../../core/errors.js';
 import { allFinite, uninitialised } from '../../dsp/arrays.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { ComplexSolver } from '../../dsp/complex-matrix.js';
-import { addProducts, pairsOf } from '../../dsp/elementwise.js';
+import { pairsOf, sumOfProducts } from '../../dsp/elementwise.js';
 import { conversionFactor, divideUnits, multiplyUnits, raiseUnit, unitFactor } from '../units.js';
 import type { Values } from '../values.js';
 
@@ -61,8 +62,9 @@ function atEachPoint<One extends Values>(
       inputs.forEach((input, at) =>
         copyStrided(count, input, from * parts + part, parts, table, 2 * at + part, 2 * inputs.length),
       );
+    const isClean = backend().allFinite(table);
     for (let point = 0, at = 0; point < count; point++, at += 2 * outputs.length) {
-      const result = allFinite(matrices[point]) && compute(matrices[point]);
+      const result = (isClean || allFinite(matrices[point])) && compute(matrices[point]);
       if (result) results.set(result, at);
       else results.fill(NaN, at, at + 2 * outputs.length);
     }
@@ -101,11 +103,11 @@ export function innerProduct<One extends Values>(row: readonly One[], column: re
   const complex = [...row, ...column].some((one) => one.complex);
   const valuesOf = (one: One): Float64Array => (complex ? pairsOf(one) : one.data);
   const units = row.map((one, at) => multiplyUnits(one.unit, column[at].unit));
-  const sums = { data: new Float64Array(valuesOf(row[0]).length), complex };
-  const work = uninitialised(sums.data.length);
   row[0].checkAxes(column[0]);
-  row.forEach((one, at) =>
-    addProducts(sums, valuesOf(one), valuesOf(column[at]), conversionFactor(units[at], units[0]), work),
-  );
-  return row[0].with(sums.data, { complex, unit: units[0], quantity: undefined });
+  const terms = row.map((one, at) => ({
+    a: valuesOf(one),
+    b: valuesOf(column[at]),
+    scale: conversionFactor(units[at], units[0]),
+  }));
+  return row[0].with(sumOfProducts(terms, complex), { complex, unit: units[0], quantity: undefined });
 }

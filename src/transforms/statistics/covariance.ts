@@ -132,13 +132,22 @@ export class Covariance {
 
   /** Fills a table with the rows `from` one on, less the pivot, and adds them to the sums. */
   private putOffsets(columns: readonly Float64Array[], from: number, table: Float64Array, width: number): void {
-    columns.forEach((column, index) => {
-      const centre = this.pivot[index];
-      let total = this.sums[index];
-      for (let at = from, place = index; place < table.length; place += width)
-        total += table[place] = column[at++] - centre;
-      this.sums[index] = total;
-    });
+    // Two columns at a time, since each sum waits for its last addition. An odd one at the end is its own partner.
+    for (let left = 0; left < columns.length; left += 2) {
+      const right = Math.min(left + 1, columns.length - 1);
+      const a = columns[left];
+      const b = columns[right];
+      const centreA = this.pivot[left];
+      const centreB = this.pivot[right];
+      let sumA = this.sums[left];
+      let sumB = this.sums[right];
+      for (let at = from, row = 0; row < table.length; at++, row += width) {
+        sumA += table[row + left] = a[at] - centreA;
+        sumB += table[row + right] = b[at] - centreB;
+      }
+      this.sums[left] = sumA;
+      this.sums[right] = sumB;
+    }
   }
 }
 storable('Covariance', Covariance);
