@@ -81,11 +81,13 @@ export function extentOf(surveys: Surveys, sources: readonly string[], count: nu
   const span = new SegmentList(own.map(([, survey]) => survey.span)).extent;
   const flow = own.flatMap(([, { channels }]) => [...channels.values()]).reduce((sum, one) => sum + loadOf(one, 1), 0);
   const seconds = span?.end.minus(span.start).toNumber() ?? LEAST_STEPS;
+  const usual = powerOfTwoBelow(Math.min((STEP_SAMPLES * count) / flow, seconds / LEAST_STEPS));
   return {
     channels: new Map(own.map(([name, { channels }]) => [name, [...channels.keys()]])),
     frameDurations: new Map(own.map(([name, { frameDuration }]) => [name, frameDuration])),
     span,
-    step: powerOfTwoBelow(Math.min((STEP_SAMPLES * count) / flow, seconds / LEAST_STEPS)),
+    // With steps shorter than a frame, no partition could be even one frame ahead of another, and they would take turns.
+    step: own.reduce((step, [, { frameDuration }]) => Ratio.max(step, frameDuration), usual),
   };
 }
 

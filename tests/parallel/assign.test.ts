@@ -3,6 +3,7 @@ import { parseSpec } from '../../src/index.js';
 import { planThreads } from '../../src/parallel/layout.js';
 import { inspect } from '../../src/parallel/plan.js';
 import { planShard } from '../../src/parallel/shard-plan.js';
+import { extentOf, surveySources } from '../../src/parallel/survey.js';
 
 const nodesOf = (source: string, transform: string) =>
   parseSpec(`elements:\n  data: { type: simulate, ${source} }\n  work: { ${transform} }`).pipeline.nodes;
@@ -37,4 +38,9 @@ it.each([
 ])('unasked, %s takes only the workers that gain', async (_, source, transform, count) => {
   const plan = await planThreads(nodesOf(source, transform), 4, {}, () => undefined);
   expect(plan?.layout.count).toBe(count);
+});
+
+it('asks for at least a frame at a time, so that partitions do not take turns', async () => {
+  const surveys = await surveySources(nodesOf('duration: 256, auxChannels: 200, bufferDuration: 32', SCAN), {});
+  expect(extentOf(surveys, ['data'], 2).step.toNumber()).toBe(32);
 });
