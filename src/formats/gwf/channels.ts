@@ -1,69 +1,88 @@
-// FrAdcData, FrProcData and FrSimData: what a frame says about one channel, and the samples that it points to.
-import { type Sampling, SeriesBuffer } from '../../core/stream/buffer.js';
-import { type Allocate, Deferred } from '../../core/stream/deferred.js';
+// A channel's vectors in one frame, as blocks of a time series on one grid.
+import { type Sampling, samplingOf, SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
-import { allFinite, type Samples, toFloat64 } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
 import type { OpenOptions } from '../format.js';
-import type { Cursor } from '../support/bytes.js';
 import { NotSeriesError } from '../support/recordings/no-series.js';
-import { isPlausible, onGrid, rateOfStep } from '../support/recordings/stamps.js';
+import { isPlausible, onGrid, ontoAnchor, rateOfStep, warnOfShift } from '../support/recordings/stamps.js';
 import type { Entry } from './contents.js';
-import { type FrameFile, type Pointer, readPointer, readString } from './structures.js';
-import { decodeVector, readVector, type Vector } from './vectors.js';
+import {
+  type Calibration,
+  type Fields,
+  type Padding,
+  plainUnit,
+  quantityOfShift,
+  readChannel,
+  TIME_SERIES,
+} from './fields.js';
+import { buffersOf } from './samples.js';
+import { isSpectrum, SpectrumError } from './spectra.js';
+import type { FrameFile } from './structures.js';
+import { isText, type Vector, whyUndecodable } from './vectors.js';
 
-export const TIME_SERIES = 1;
-const OTHER_PRODUCTS = ['a frequency series', 'a series of another kind', 'a time-frequency map', 'a set of wavelets'];
+const OTHER_PRODUCTS = [
+  'a frequency series whose axis is not in hertz',
+  'a series of another kind',
+  'a time-frequency map',
+  'a set of wavelets',
+];
 
-// The Frame Library's bits of `dataValid` for faults whose places are known, and its vector that gives them.
-const HAS_NON_FINITE = 1;
-const HAS_HOLES = 2;
+// The Frame Library's vector that locates holes has a name that starts so.
 const AVAILABILITY = 'Available_data';
-
-// A vector with fewer values takes less memory than what must be kept to decode it later.
-const LEAST_DEFERRED = 512;
 
 // A frame's start is rounded to this.
 const NANOSECOND = 1e-9;
 
-interface Fields {
-  readonly timeOffset: number;
-  readonly data: Pointer;
-  /** Of a processed channel: 0 if unknown, `TIME_SERIES`, or one of the others. */
-  readonly product?: number;
-  /** Of an ADC. */
-  readonly dataValid?: number;
-  readonly calibration?: { readonly bias: number; readonly slope: number; readonly unit: string };
-}
+const NO_PADDING: Padding = [0, 0];
 
 /** Samples of a channel in one frame, not yet decoded. */
 export interface Block extends Sampling, Segment {
-  decode(): SeriesBuffer;
+  decode(): SeriesBuffer[];
 }
 
-function readFields(cursor: Cursor, { kind }: Entry, version: number): Fields {
-  readString(cursor);
-  if (kind === 'FrAdcData') {
-    const calibration = { bias: cursor.skip(12).float32(), slope: cursor.float32(), unit: readString(cursor) };
-    const timeOffset = cursor.skip(8).float64();
-    return { calibration, timeOffset, dataValid: cursor.skip(12).uint16(), data: readPointer(cursor) };
+/** A vector that is as its writer left it, but makes no sense. It spoils its own channel in its own frame. */
+export class BadVectorError extends NotSeriesError {
+  constructor(
+    message: string,
+    readonly fault: string,
+  ) {
+    super(message);
   }
-  if (kind === 'FrSimData') {
-    return { timeOffset: cursor.skip(version === 8 ? 8 : 4).float64(), data: readPointer(cursor.skip(12)) };
-  }
-  const product = cursor.uint16();
-  const timeOffset = cursor.skip(2).float64();
-  const parameters = cursor.skip(36).uint16();
-  cursor.skip(8 * parameters);
-  for (let parameter = 0; parameter < parameters; parameter++) readString(cursor);
-  return { product, timeOffset, data: readPointer(cursor) };
 }
 
-function whyNoSeries({ product = TIME_SERIES }: Fields, vector: Vector): string | undefined {
-  if (product > TIME_SERIES) return OTHER_PRODUCTS[product - 2] ?? 'an array';
+/** A gap on the grid of `first`, over the samples nearest to a span. */
+export function gapBlock(first: Sampling & Segment, span: Segment, gap: string): Block {
+  const indexAt = (time: Offset): number => time.minus(first.start).times(first.rate).round();
+  const length = indexAt(span.end) - indexAt(span.start);
+  const offset = first.start.plus(Ratio.of(indexAt(span.start)).over(first.rate));
+  const buffer = new SeriesBuffer({ ...samplingOf(first), offset, gap, length });
+  return { ...samplingOf(first), start: offset, end: buffer.end, decode: () => [buffer] };
+}
+
+function whyNoSeries(fields: Fields, vector: Vector): string | undefined {
+  const { product = TIME_SERIES } = fields;
+  if (isSpectrum(fields, vector)) return 'a frequency series';
   if (vector.dimensions !== 1) return `an array of ${vector.dimensions} dimensions`;
-  return vector.type ? undefined : 'text';
+  if (isText(vector)) return 'text';
+  return product > TIME_SERIES ? (OTHER_PRODUCTS[product - 2] ?? 'an array') : undefined;
+}
+
+/** What sets samples apart from those with which their channel began, if anything does. */
+function changeFrom(first: Sampling, { rate, complex, quantity }: Sampling): string | undefined {
+  if (!rate.equals(first.rate)) return `sample rate changes to ${rate.toString()} Hz`;
+  if (complex !== first.complex) return `samples become ${complex ? 'complex' : 'real'}`;
+  return quantity === first.quantity ? undefined : 'heterodyne frequency changes';
+}
+
+/** Writers that have no calibration leave the slope at 0, which would erase the data. */
+function isUsable({ slope, bias }: Calibration): boolean {
+  return slope !== 0 && Number.isFinite(slope + bias);
+}
+
+/** The Frame Library labels a vector of raw counts with the unit that they have only once they are calibrated. */
+function unitOfCounts(stated: string, { unit }: Calibration): string {
+  return /^count/i.test(stated) || (stated !== '' && stated !== unit) ? stated : 'ct';
 }
 
 export class ChannelReader {
@@ -71,85 +90,129 @@ export class ChannelReader {
 
   constructor(
     private readonly file: FrameFile,
-    private readonly options: Pick<OpenOptions, 'calibrate' | 'defers'>,
+    private readonly options: Pick<OpenOptions, 'calibrate' | 'defers' | 'anchor' | 'warn'>,
   ) {}
 
-  /** The blocks of a channel at `position`, in order of time. They are put on the grid of `first`, if they are near it. */
-  blocks(entry: Entry, position: number, frame: Segment, first?: Segment): Block[] {
+  /** The blocks of a channel at `position`, in order of time. They are put on the grid of `first`. */
+  blocks(name: string, entry: Entry, position: number, frame: Segment, first?: Block): Block[] {
     const { file } = this;
-    const structure = file.described(position);
-    const cursor = file.fields(structure);
-    if (readString(cursor) !== entry.name) throw file.file.damaged(position, `the channel ${entry.name} is not there`);
-    const fields = readFields(cursor, entry, file.version);
-
-    const vectors: Vector[] = [];
-    for (let from = structure, next = fields.data; next.classId !== 0;) {
-      const vector = readVector(file, file.follow(from, next));
-      vectors.push(vector);
-      from = vector.structure;
-      next = vector.next;
-    }
-    const mask = vectors.slice(1).find(({ name }) => name.startsWith(AVAILABILITY));
+    const { fields, vectors } = readChannel(file, entry, position);
+    const availability = vectors.slice(1).find((vector) => vector.name.startsWith(AVAILABILITY));
     const blocks: Block[] = [];
+    let isFirst = true;
     for (const vector of vectors) {
-      if (vector === mask || vector.length === 0) continue;
-      const refusal = whyNoSeries(fields, vector);
-      if (refusal && blocks.length > 0) continue;
-      if (refusal) {
+      if (vector === availability) continue;
+      // What decides that there is no block must be as it was written.
+      if (vector.length === 0) {
         file.fields(vector.structure);
-        throw new NotSeriesError(
-          `${entry.name} in ${file.file.path} is ${refusal}, but of frames strainflow reads only time series.`,
-        );
+        continue;
       }
-      const block = this.block(fields, vector, vector === vectors[0] ? mask : undefined, frame, first?.start);
+      const refusal = whyNoSeries(fields, vector);
+      if (refusal && !isFirst) continue;
+      if (refusal) throw this.refusal(name, refusal, fields, vector, first);
+      const own = vector === vectors[0] ? fields : { ...fields, padding: undefined };
+      const fault = this.faultOf(own, vector);
+      if (fault && !isFirst) continue;
+      if (fault) throw this.bad(name, fault, vector);
+      isFirst = false;
+      const block = this.block(name, own, vector, vector === vectors[0] ? availability : undefined, frame, first ?? blocks[0]);
       // A further vector for the same time is an annotation, not part of the series.
-      if (!block.start.isBelow(blocks.at(-1)?.end ?? block.start)) blocks.push(block);
+      if (block && !block.start.isBelow(blocks.at(-1)?.end ?? block.start)) blocks.push(block);
     }
     return blocks;
   }
 
-  private block(fields: Fields, vector: Vector, mask: Vector | undefined, frame: Segment, anchor?: Offset): Block {
+  private refusal(name: string, kind: string, fields: Fields, vector: Vector, first?: Block): NotSeriesError {
+    if (first) return this.bad(name, `it becomes ${kind}`, vector);
+    this.file.fields(vector.structure);
+    const subject = `${name} in ${this.file.file.path} is ${kind}`;
+    return isSpectrum(fields, vector)
+      ? new SpectrumError(`${subject}, which is read only if no time series is asked for with it.`)
+      : new NotSeriesError(`${subject}, but of frames strainflow reads only time series and spectra.`);
+  }
+
+  /** Tests the checksum first, so that damage to the file does not pass for the fault of one channel. */
+  private bad(name: string, fault: string, { structure }: Vector): BadVectorError {
     const { file } = this;
-    const { step, origin, length, complex } = vector;
-    const delay = fields.timeOffset + origin;
-    if (!(isPlausible(step) && Math.abs(delay) + step * length < 2 ** 32)) {
-      throw file.file.damaged(vector.structure.position, `samples there start at ${delay} s, ${step} s apart`);
+    file.fields(structure);
+    return new BadVectorError(
+      `${name} in ${file.file.path} is damaged at byte ${structure.position}: ${fault}. Tell whoever wrote the file.`,
+      fault,
+    );
+  }
+
+  private faultOf({ timeOffset, padding = NO_PADDING }: Fields, vector: Vector): string | undefined {
+    const { step, length } = vector;
+    const delay = timeOffset + vector.origin;
+    if (!(isPlausible(step) && Math.abs(delay) + step * length < 2 ** 32))
+      return `its samples start at ${delay} s, ${step} s apart`;
+    if (!padding.every((count) => Number.isInteger(count) && count >= 0) || padding[0] + padding[1] > length)
+      return `its ${length} samples cannot have a padding of ${padding.join(' and ')}`;
+    return whyUndecodable(this.file, vector);
+  }
+
+  /** The calibration to apply, if any, and the unit that the samples then have. */
+  private scaling(name: string, { calibration }: Fields, vector: Vector): { calibration?: Calibration; unit: string } {
+    const { calibrate, warn } = this.options;
+    const stated = plainUnit(vector.unit);
+    if (!calibration) return { unit: stated };
+    const { slope, bias, unit } = calibration;
+    if (!isUsable(calibration)) {
+      if (calibrate) warn?.(`${name} has no calibration (slope ${slope}, bias ${bias}), so its samples stay as stored.`);
+      return { unit: stated };
     }
-    const rate = this.rateOf(step);
-    const stamp = Math.abs(delay) < 1e-18 ? frame.start : frame.start.plus(delay);
-    const start = onGrid(stamp, rate, NANOSECOND, anchor);
-    const end = start.plus(Ratio.of(length).over(rate));
+    if (slope === 1 && bias === 0) return { unit: calibrate ? plainUnit(unit) : stated };
+    return calibrate ? { calibration, unit: plainUnit(unit) } : { unit: unitOfCounts(stated, calibration) };
+  }
+
+  /** The sample nearest to `stamp` on the channel's grid: that of `first`, or else that of an earlier file. */
+  private placed(name: string, stamp: Offset, rate: Ratio, first?: Block): Offset {
+    const { options } = this;
+    const exact = onGrid(stamp, rate, NANOSECOND, first?.start);
+    const start = ontoAnchor(exact, rate, name, first ? { anchor: () => first.start } : options);
+    if (!start.equals(exact))
+      warnOfShift(start.minus(exact).times(rate).toNumber(), `${name} in ${this.file.file.path}`, options);
+    return start;
+  }
+
+  /** Undefined if the vector is all padding. */
+  private block(
+    name: string,
+    fields: Fields,
+    vector: Vector,
+    availability: Vector | undefined,
+    frame: Segment,
+    first?: Block,
+  ): Block | undefined {
+    const { file, options } = this;
+    const { padding = NO_PADDING, dataValid = 0 } = fields;
+    const length = vector.length - padding[0] - padding[1];
+    if (length === 0) return undefined;
+    const rate = this.rateOf(vector.step);
+    const delay = fields.timeOffset + vector.origin;
+    const origin = Math.abs(delay) < 1e-18 ? frame.start : frame.start.plus(delay);
+    const stamp = padding[0] === 0 ? origin : origin.plus(Ratio.of(padding[0]).over(rate));
+    const duration = Ratio.of(length).over(rate);
+    const { calibration, unit } = this.scaling(name, fields, vector);
+    const sampling = { rate, unit, complex: vector.complex, quantity: quantityOfShift(fields.shift) };
+
+    const change = first && changeFrom(first, sampling);
+    if (change) {
+      file.fields(vector.structure);
+      const gap = gapBlock(first, { start: stamp, end: stamp.plus(duration) }, change);
+      const decode = (): SeriesBuffer[] => {
+        options.warn?.(`${name} in ${file.file.path} has a gap where its ${change}. Split the file to read that part.`);
+        return gap.decode();
+      };
+      return { ...gap, decode };
+    }
+
+    const start = this.placed(name, stamp, rate, first);
+    const end = start.plus(duration);
     // Times outside the frame are checked against the checksum now, as wrong ones could add years of gaps.
     if (start.isBelow(frame.start) || frame.end.isBelow(end)) file.fields(vector.structure);
-
-    const calibration = this.options.calibrate ? fields.calibration : undefined;
-    const unit = (calibration?.unit ?? vector.unit).replace(/^none$/i, '');
-    const samples = (allocate?: Allocate): Samples => {
-      let data = decodeVector(file, vector, allocate);
-      if (mask) {
-        const present = decodeVector(file, mask);
-        const { length: count } = data;
-        data = toFloat64(data).map((value, at) =>
-          present[Math.floor((at * present.length) / count)] > 0 ? value : NaN,
-        );
-      }
-      if (!calibration) return data;
-      const { slope, bias } = calibration;
-      return toFloat64(data).map((value, at) => value * slope + (complex && at % 2 === 1 ? 0 : bias));
-    };
-    const decode = (): SeriesBuffer => {
-      const { dataValid = 0 } = fields;
-      const about = { offset: start, rate, unit, complex };
-      const stored = { length: length * (complex ? 2 : 1), isWhole: true };
-      if (this.options.defers && dataValid === 0 && stored.length >= LEAST_DEFERRED)
-        return SeriesBuffer.ofRaw(about, Deferred.of({ ...stored, decode: (_, __, allocate) => samples(allocate) }));
-      const data = samples();
-      const hasNonFinite =
-        dataValid & HAS_NON_FINITE && !allFinite(mask || calibration ? decodeVector(file, vector) : data);
-      const placed = (mask ? HAS_HOLES : 0) | (hasNonFinite ? HAS_NON_FINITE : 0);
-      if (!(dataValid & ~placed)) return SeriesBuffer.ofRaw(about, data);
-      return new SeriesBuffer({ ...about, gap: `marked invalid (dataValid 0x${dataValid.toString(16)})`, length });
-    };
-    return { start, end, rate, unit, complex, decode };
+    const stored = { vector, availability, dataValid, padding, calibration };
+    const decode = (): SeriesBuffer[] => buffersOf(file, stored, { ...sampling, offset: start }, options.defers ?? false);
+    return { ...sampling, start, end, decode };
   }
 }

@@ -15,7 +15,7 @@ export interface Entry {
   positionIn(frame: number): number;
 }
 
-interface Contents {
+export interface Contents {
   /** In order of time, each with the number by which entries know it. */
   readonly frames: readonly (Segment & { readonly index: number })[];
   /** A name that is already taken gets `#2`, `#3` and so on. */
@@ -71,22 +71,27 @@ function omitsSome(file: FrameFile, entries: readonly Entry[]): boolean {
 /** Undefined if the table leaves out channels. */
 function fromTable(file: FrameFile, position: number): Contents | undefined {
   const toc = file.fields(file.described(position));
-  const count = toc.skip(2).uint32();
+  const isVersion9 = file.version === 9;
+  // The file's name took the place of the leap seconds.
+  if (isVersion9) readString(toc);
+  else toc.skip(2);
+  const count = toc.uint32();
   toc.skip(4 * count);
   const seconds = toc.numbers(count, 'uint32');
   const nanoseconds = toc.numbers(count, 'uint32');
   const spans = Array.from(toc.numbers(count, 'float64'), (dt, at) => frameSpan(toc, seconds[at], nanoseconds[at], dt));
-  const classes = toc.skip(48 * count).uint32();
+  const classes = toc.skip((isVersion9 ? 8 : 48) * count).uint32();
   readStrings(toc.skip(2 * classes), classes);
   toc.skip(8 * readStrings(toc, toc.uint32()).length);
-  skipStaticData(toc, file.version);
+  if (!isVersion9) skipStaticData(toc, file.version);
 
   let entries: Entry[] = [];
   for (const kind of KINDS) {
     const channels = toc.uint32();
     if (channels === NOT_INDEXED) return undefined;
     const names = readStrings(toc, channels);
-    if (kind === 'FrAdcData') toc.skip(8 * channels);
+    // Version 9 has no channel and group numbers here, though frameCPP's dictionary still lists them.
+    if (kind === 'FrAdcData' && !isVersion9) toc.skip(8 * channels);
     const positions = toc.block(8 * channels * count);
     const positionOf = (row: number, frame: number): number => positions.seek(8 * (row * count + frame)).uint64();
     const ofKind = names.map((name, row): Entry => ({ kind, name, positionIn: (frame) => positionOf(row, frame) }));
@@ -124,7 +129,10 @@ function fromWalk(file: FrameFile): Contents {
     } else if (type === 'FrameH') {
       const fields = file.fields(structure);
       readString(fields);
-      spans.push(frameSpan(fields, fields.skip(12).uint32(), fields.uint32(), fields.skip(2).float64()));
+      const seconds = fields.skip(12).uint32();
+      const nanoseconds = fields.uint32();
+      // Version 9 has no leap seconds.
+      spans.push(frameSpan(fields, seconds, nanoseconds, fields.skip(file.version === 9 ? 0 : 2).float64()));
     } else if (KINDS.includes(type as Kind)) addChannel(type as Kind, structure);
     position += structure.length;
   }

@@ -11,6 +11,9 @@ export const STRUCTURE_HEADER = 14;
 export const FR_SH = 1;
 export const FR_SE = 2;
 
+/** Bytes in the structure that ends a file, for each version that is read. */
+const END_LENGTHS: Readonly<Record<number, number | undefined>> = { 6: 42, 8: 46, 9: 50 };
+
 // A channel's description and the start of its vector come in one read.
 const READ_AHEAD = 1024;
 
@@ -56,14 +59,17 @@ export class FrameFile {
     if (!startsWith(header, SIGNATURE)) throw file.damaged(0, 'it does not start as a frame file does');
     this.version = header[5];
     this.littleEndian = header[12] === 0x34;
-    if (this.version !== 6 && this.version !== 8) {
+    const length = END_LENGTHS[this.version];
+    if (length === undefined) {
+      const remedy =
+        this.version < 8
+          ? "Rewrite it as version 8, for example with the Frame Library's FrCopy."
+          : 'Upgrade strainflow, or have the file written as version 9.';
       throw new StrainflowError(
-        `${file.path} is in frame format version ${this.version}, but strainflow reads versions 6 and 8. ` +
-          "Rewrite it as version 8, for example with the Frame Library's FrCopy.",
+        `${file.path} is in frame format version ${this.version}, but strainflow reads versions 6, 8 and 9. ${remedy}`,
       );
     }
 
-    const length = this.version === 8 ? 46 : 42;
     this.end = Math.max(file.size - length, FILE_HEADER);
     const last = this.cursor(this.end, length);
     if (last.uint64() !== length) throw file.damaged(file.size, 'it is cut short, or is still being written');
@@ -73,6 +79,8 @@ export class FrameFile {
     const back = last.uint64();
     this.toc = back === 0 ? undefined : file.size - back;
     if (this.version === 6) return;
+    // Version 9 repeats a checksum of the table of contents, which has its own.
+    if (this.version === 9) last.skip(4);
     const ofHeader = last.uint32();
     const own = last.uint32();
     if (last.data[8] === 1) this.verify(this.end, last.data.subarray(0, -8), own);
@@ -90,8 +98,8 @@ export class FrameFile {
     if (length < STRUCTURE_HEADER + 4 || position + length > this.file.size) {
       throw this.file.damaged(position, `a structure there claims ${length} bytes`);
     }
-    const hasChecksum = this.version === 8 && cursor.uint8() !== 0;
-    const classId = this.version === 8 ? cursor.uint8() : cursor.uint16();
+    const hasChecksum = this.version >= 8 && cursor.uint8() !== 0;
+    const classId = this.version >= 8 ? cursor.uint8() : cursor.uint16();
     return { position, length, hasChecksum, classId, instance: cursor.uint32() };
   }
 

@@ -1,12 +1,10 @@
 // FrVect: the samples of one channel in one frame.
-import { inflateSync } from 'node:zlib';
-import { messageOf } from '../../core/errors.js';
+import { messageOf, type StrainflowError } from '../../core/errors.js';
 import { type Allocate, fresh } from '../../core/stream/deferred.js';
 import type { Samples } from '../../dsp/arrays.js';
-import { backend } from '../../dsp/backend/backend.js';
-import { paired } from '../../dsp/elementwise.js';
-import { bytesOf, decodeNumbers, decodeSamples, type NumberType, sizeOf, swapBytes } from '../support/bytes.js';
-import { checkLimit, LIMITS } from '../support/limits.js';
+import type { Cursor, NumberType } from '../support/bytes.js';
+import { checkLimit, LIMITS, overLimit } from '../support/limits.js';
+import { expand, type Packed, schemeOf, unknownCompression } from './compression.js';
 import {
   type FrameFile,
   type Pointer,
@@ -15,7 +13,6 @@ import {
   type Structure,
   STRUCTURE_HEADER,
 } from './structures.js';
-import { expandZeroSuppressed } from './zero-suppress.js';
 
 /** By their numbers in the file. Type 8 is text. */
 // prettier-ignore
@@ -28,39 +25,40 @@ export const REAL_4 = 3;
 export const COMPLEX_8 = 6;
 export const COMPLEX_16 = 7;
 
-export const RAW = 0;
-export const GZIP = 1;
-const DIFFERENTIAL_GZIP = 3;
-/** Added to a compression code by a little-endian writer. */
-export const LITTLE_ENDIAN = 256;
-
-/** Bytes per word, by compression code. Early writers put 6 for 5. */
-const ZERO_SUPPRESSED: Readonly<Record<number, number>> = { 5: 2, 6: 2, 8: 4, 10: 8 };
-
-// Deflate cannot shrink anything by more.
-const MAX_DEFLATION = 1032;
+const TEXT = 8;
 
 // Compressed samples are all read into this buffer, to spare the garbage collector.
 const PACKED = Buffer.allocUnsafeSlow(2 ** 23);
 
-/** A vector without its samples. */
-export interface Vector {
+/** Numbers, and where they lie in their structure, in bytes. */
+interface Stored extends Packed {
+  readonly stored: readonly [from: number, to: number];
+}
+
+/** A vector without its samples. Text, and a type that is not known, count as bytes. */
+export interface Vector extends Stored {
   readonly structure: Structure;
   readonly name: string;
-  readonly compression: number;
-  /** Undefined for text. */
-  readonly type: NumberType | undefined;
-  readonly complex: boolean;
-  /** Samples. */
-  readonly length: number;
-  /** Where the samples lie in the structure, in bytes. */
-  readonly stored: readonly [from: number, to: number];
+  /** The number of its sample type in the file. */
+  readonly typeCode: number;
   readonly dimensions: number;
-  /** The step and origin of the first dimension. */
+  /** The step, origin and unit of the first dimension. */
   readonly step: number;
   readonly origin: number;
+  readonly axisUnit: string;
   readonly unit: string;
+  /** In version 9, a byte for each of so many equal blocks of samples. One that is not 0 marks its block as suspect. */
+  readonly validity?: Stored;
   readonly next: Pointer;
+}
+
+function readValidity(tail: Cursor, structure: Structure): Stored | undefined {
+  const length = tail.uint64();
+  const compression = tail.uint16();
+  const bytes = tail.uint64();
+  const from = tail.position - structure.position;
+  tail.skip(bytes);
+  return length === 0 ? undefined : { compression, type: 'uint8', complex: false, length, stored: [from, from + bytes] };
 }
 
 /** Skips the samples, and so cannot test the checksum. */
@@ -69,11 +67,10 @@ export function readVector(file: FrameFile, structure: Structure): Vector {
   const head = file.cursor(start, file.cursor(start, 2).uint16() + 22);
   const name = readString(head);
   const compression = head.uint16();
-  const code = head.uint16();
+  const typeCode = head.uint16();
   const length = head.uint64();
   const bytes = head.uint64();
   const from = head.position - structure.position;
-  if (code >= TYPES.length) throw head.damaged(`a vector has the unknown sample type ${code}`);
   if (from + bytes > structure.length) throw head.damaged(`a vector claims ${bytes} bytes, which it does not have`);
 
   const tail = file.cursor(head.position + bytes, structure.length - from - bytes);
@@ -83,73 +80,41 @@ export function readVector(file: FrameFile, structure: Structure): Vector {
   const origin = tail.numbers(dimensions, 'float64')[0];
   if (dimensions === 1 && shape[0] !== length)
     throw tail.damaged(`a vector has both ${shape[0]} and ${length} samples`);
-  for (let axis = 0; axis < dimensions; axis++) readString(tail);
-  const type = TYPES[code];
-  const complex = code === COMPLEX_8 || code === COMPLEX_16;
+  const axisUnit = dimensions > 0 ? readString(tail) : '';
+  for (let axis = 1; axis < dimensions; axis++) readString(tail);
   const unit = readString(tail);
-  const next = readPointer(tail);
-  const stored = [from, from + bytes] as const;
-  return { structure, name, compression, type, complex, length, stored, dimensions, step, origin, unit, next };
-}
-
-/** A copy of `bytes` whose words of `size` bytes are little-endian. */
-function asLittleEndian(bytes: Uint8Array, size: number, littleEndian: boolean): Buffer {
-  const copy = bytesOf(new Uint8Array(bytes));
-  const whole = copy.subarray(0, copy.length - (copy.length % size));
-  if (!littleEndian && size > 1) swapBytes(whole, size);
-  return copy;
-}
-
-/** Turns differences into values. Sums wrap around, as the differences did. */
-function accumulate({ buffer }: Buffer, size: number): void {
-  if (size === 8) {
-    const words = new BigInt64Array(buffer);
-    for (let at = 1; at < words.length; at++) words[at] += words[at - 1];
-  } else {
-    const words = size === 1 ? new Int8Array(buffer) : size === 2 ? new Int16Array(buffer) : new Int32Array(buffer);
-    for (let at = 1; at < words.length; at++) words[at] += words[at - 1];
-  }
-}
-
-/** What `stored` holds, which should be `size` bytes. */
-function inflated(stored: Buffer, size: number, allocate: Allocate): Buffer {
-  const bytes = backend().inflateInto && allocate(size);
-  if (bytes && backend().inflateInto?.(stored, bytes)) return bytes;
-  // With room to spare, zlib fills one buffer and nothing is joined. It also says what is wrong with damaged data.
-  return inflateSync(stored, { chunkSize: size + 64, maxOutputLength: size + 64 });
-}
-
-function expand(
-  stored: Buffer,
-  vector: Vector,
-  type: NumberType,
-  isFileLittleEndian: boolean,
-  allocate: Allocate,
-): Samples {
-  const scheme = vector.compression % LITTLE_ENDIAN;
-  const littleEndian = vector.compression >= LITTLE_ENDIAN;
-  const size = sizeOf(type);
-  const count = vector.length * (vector.complex ? 2 : 1);
-  const whole = (bytes: Uint8Array): Uint8Array => {
-    if (bytes.length === count * size) return bytes;
-    throw new Error(`it holds ${bytes.length} bytes, not ${count * size}`);
+  const validity = file.version === 9 ? readValidity(tail, structure) : undefined;
+  return {
+    structure,
+    name,
+    compression,
+    typeCode,
+    type: TYPES[typeCode] ?? 'uint8',
+    complex: typeCode === COMPLEX_8 || typeCode === COMPLEX_16,
+    length,
+    stored: [from, from + bytes],
+    dimensions,
+    step,
+    origin,
+    axisUnit,
+    unit,
+    validity,
+    next: readPointer(tail),
   };
-  if (scheme === RAW) return decodeSamples(whole(stored), type, isFileLittleEndian);
+}
 
-  if (scheme === GZIP || scheme === DIFFERENTIAL_GZIP) {
-    const bytes = whole(inflated(stored, Math.min(count * size, stored.length * MAX_DEFLATION), allocate));
-    if (scheme === GZIP || type.startsWith('float')) return decodeSamples(bytes, type, littleEndian);
-    const words = asLittleEndian(bytes, size, littleEndian);
-    accumulate(words, size);
-    return decodeSamples(words, type);
-  }
+export function isText({ typeCode }: Vector): boolean {
+  return typeCode === TEXT;
+}
 
-  if (ZERO_SUPPRESSED[scheme] !== size) throw new Error(`compression ${vector.compression} is not known for ${type}`);
-  const packed = littleEndian ? stored : asLittleEndian(stored, size, false);
-  const words = expandZeroSuppressed(packed, size, count);
-  if (!vector.complex) return decodeSamples(words, type);
-  const values = decodeNumbers(words, type);
-  return paired(values.subarray(0, count / 2), values.subarray(count / 2));
+/** Why a vector's numbers cannot be had, if its description shows that. */
+export function whyUndecodable(file: FrameFile, vector: Vector): string | undefined {
+  const { typeCode, length, validity } = vector;
+  if (typeCode >= TYPES.length) return `its sample type ${typeCode} is not known`;
+  if (!schemeOf(vector, file)) return unknownCompression(vector);
+  if (validity && length % validity.length !== 0)
+    return `its validity mask of ${validity.length} blocks does not divide its ${length} samples`;
+  return undefined;
 }
 
 /** Raw samples are used where they are read, so that is where their type needs them to be. */
@@ -158,17 +123,59 @@ function roomForRaw({ structure, stored: [from] }: Vector, allocate: Allocate): 
   return allocate(structure.length + 8).subarray((8 - (from % 8)) % 8);
 }
 
+function cannotExpand({ file }: FrameFile, what: string, vector: Vector, error: unknown): StrainflowError {
+  return file.damaged(vector.structure.position, `${what} '${vector.name}' cannot be expanded (${messageOf(error)})`);
+}
+
+function checkSize({ file }: FrameFile, { name, length, complex }: Vector): void {
+  const bytes = 8 * length * (complex ? 2 : 1);
+  checkLimit(`${name} in ${file.path} has a vector of`, bytes, LIMITS.block, 'Write shorter frames.');
+}
+
 /** The samples of a vector of numbers, after a test of its checksum. */
 export function decodeVector(file: FrameFile, vector: Vector, allocate = fresh): Samples {
-  const bytes = 8 * vector.length * (vector.complex ? 2 : 1);
-  const isRaw = vector.compression % LITTLE_ENDIAN === RAW;
+  const isRaw = schemeOf(vector, file)?.codec === 'raw';
   const into = isRaw ? roomForRaw(vector, allocate) : vector.structure.length <= PACKED.length ? PACKED : undefined;
   const stored = file.fields(vector.structure, into).data.subarray(...vector.stored);
-  checkLimit(`${vector.name} in ${file.file.path} has a vector of`, bytes, LIMITS.block, 'Write shorter frames.');
+  checkSize(file, vector);
   try {
-    return expand(stored, vector, vector.type ?? 'uint8', file.littleEndian, allocate);
+    return expand(stored, vector, file, allocate);
   } catch (error) {
-    const problem = `the vector '${vector.name}' cannot be expanded (${messageOf(error)})`;
-    throw file.file.damaged(vector.structure.position, problem);
+    throw cannotExpand(file, 'the vector', vector, error);
   }
+}
+
+/** Samples `from` up to `to` of a vector, with the byte of the validity mask that they share. */
+export interface Run {
+  readonly from: number;
+  readonly to: number;
+  readonly flag: number;
+}
+
+// Each run becomes a buffer, and a mask of a few compressed bytes could ask for many millions.
+const RUNS = { most: 2 ** 20, unit: 'runs', subject: 'one vector' };
+
+/** The runs that tile a vector; undefined if none of it is suspect. The samples are not expanded. */
+export function validityRuns(file: FrameFile, vector: Vector): Run[] | undefined {
+  const { validity, structure } = vector;
+  if (!validity) return undefined;
+  checkSize(file, vector);
+  const [from, to] = validity.stored;
+  let flags: Samples;
+  try {
+    flags = expand(file.cursor(structure.position + from, to - from).data, validity, file, fresh);
+  } catch (error) {
+    throw cannotExpand(file, 'the validity mask of', vector, error);
+  }
+  const size = vector.length / flags.length;
+  const runs: Run[] = [];
+  for (let first = 0, next = 0; first < flags.length; first = next) {
+    while (next < flags.length && flags[next] === flags[first]) next++;
+    if (runs.push({ from: first * size, to: next * size, flag: flags[first] }) > RUNS.most)
+      throw overLimit(`${vector.name} in ${file.file.path} has a validity mask of`, Infinity, RUNS, 'Write shorter frames.');
+  }
+  if (runs.length === 1 && runs[0].flag === 0) return undefined;
+  // Suspect samples may never be decoded, and then nothing else would test the checksum that covers the mask.
+  file.fields(structure);
+  return runs;
 }

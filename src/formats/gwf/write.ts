@@ -8,11 +8,12 @@ import { describeSpan, type Segment, SegmentList } from '../../core/time/segment
 import type { Content, SampleType, SaveOptions } from '../format.js';
 import { bytesOf, writeParts } from '../support/bytes.js';
 import { gridOf, spanOf, valuesIn } from '../support/content.js';
-import { TIME_SERIES } from './channels.js';
 import { checksum, extendCrc, finishCrc } from './checksum.js';
+import { GZIP, LITTLE_ENDIAN, RAW } from './compression.js';
 import * as dictionary from './dictionary.js';
+import { TIME_SERIES } from './fields.js';
 import { FILE_HEADER, SIGNATURE } from './structures.js';
-import { COMPLEX_16, COMPLEX_8, GZIP, LITTLE_ENDIAN, RAW, REAL_4, REAL_8 } from './vectors.js';
+import { COMPLEX_16, COMPLEX_8, REAL_4, REAL_8 } from './vectors.js';
 
 const { END_OF_FILE, END_OF_FRAME, FRAME, PROCESSED, SE, SH, TOC, VECTOR, encodeStructure } = dictionary;
 

@@ -1,7 +1,7 @@
 // The compressions that Python's writers use by default: LZ4 in Arrow, Blosc in Zarr 2, Zstandard in Zarr 3.
 // What is damaged throws a plain error, which the caller places in its file.
 import { unzipSync } from 'node:zlib';
-import { decompress } from 'fzstd';
+import { decompress, Decompress as ZstdStream } from 'fzstd';
 import { bytesOf } from './bytes.js';
 
 /** Unpacks data that are known to hold `size` bytes. */
@@ -16,9 +16,27 @@ function zstdSize(input: Uint8Array): number | undefined {
   return width === 0 ? undefined : bytesOf(input).readUIntLE(at, Math.min(width, 6)) + (width === 2 ? 256 : 0);
 }
 
+/** A frame that does not give its size is taken block by block, as only then does the library tell how much it holds. */
+function unzstdStream(input: Uint8Array, size: number): Uint8Array {
+  const output = new Uint8Array(size);
+  // The library allocates the window that the header asks for, though none need be larger than the whole.
+  const bounded = Uint8Array.from(input);
+  bounded[5] = Math.min(input[5], 8 * Math.max(Math.ceil(Math.log2(size)) - 10, 7));
+  let filled = 0;
+  new ZstdStream((block) => {
+    if (filled + block.length > size) throw new Error(`a Zstandard frame holds more than ${size} bytes`);
+    output.set(block, filled);
+    filled += block.length;
+  }).push(bounded, true);
+  if (filled < size) throw new Error(`a Zstandard frame does not hold ${size} bytes`);
+  return output;
+}
+
 /** The size is checked here, because the library does not notice if the frame holds more or less. */
 export function unzstd(input: Uint8Array, size: number): Uint8Array {
-  if ((zstdSize(input) ?? size) !== size) throw new Error(`a Zstandard frame does not hold ${size} bytes`);
+  const stated = zstdSize(input);
+  if (stated === undefined) return unzstdStream(input, size);
+  if (stated !== size) throw new Error(`a Zstandard frame does not hold ${size} bytes`);
   return decompress(input, new Uint8Array(size));
 }
 

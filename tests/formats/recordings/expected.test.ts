@@ -8,7 +8,7 @@ import { load } from '../../support/instruments.js';
 import { describeShared, shared } from '../../support/shared.js';
 
 const REFUSED = {
-  'gwf/P-682830700-2-6.F': /frame format version 4, but strainflow reads versions 6 and 8/,
+  'gwf/P-682830700-2-6.F': /frame format version 4, but strainflow reads versions 6, 8 and 9/,
   'gwf/MbtaFake-930909680-16.gwf': /holds no time series/,
 };
 
