@@ -1,30 +1,22 @@
 // Version 8 frames: each channel a processed time series, with a table of contents and every checksum.
 import { deflateSync } from 'node:zlib';
 import { StrainflowError } from '../../core/errors.js';
-import { type SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
+import { widthOf } from '../../core/stream/buffer.js';
 import { gpsToUnix } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
-import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
+import { describeSpan, type Segment } from '../../core/time/segments.js';
 import type { Content, SampleType, SaveOptions } from '../format.js';
 import { bytesOf, writeParts } from '../support/bytes.js';
-import { gridOf, spanOf, valuesIn } from '../support/content.js';
+import { spanOf, valuesIn } from '../support/content.js';
 import { checksum, extendCrc, finishCrc } from './checksum.js';
 import { GZIP, LITTLE_ENDIAN, RAW } from './compression.js';
 import * as dictionary from './dictionary.js';
-import { TIME_SERIES } from './fields.js';
+import { PADDING, shiftOfQuantity, TIME_SERIES } from './fields.js';
+import { type FramedChannel, type Part, partOf, planFrames } from './framing.js';
 import { FILE_HEADER, SIGNATURE } from './structures.js';
 import { COMPLEX_16, COMPLEX_8, REAL_4, REAL_8 } from './vectors.js';
 
 const { END_OF_FILE, END_OF_FRAME, FRAME, PROCESSED, SE, SH, TOC, VECTOR, encodeStructure } = dictionary;
-
-// A reader expands whole vectors, so these bound its memory: for one channel, and for all of them.
-const MAX_VECTOR_VALUES = 2 ** 20;
-const MAX_FRAME_VALUES = 2 ** 24;
-// With very many channels a frame holds this many values for each, or the time would go into their headers.
-const CHANNEL_VALUES = 2 ** 11;
-
-// The least power of two that is a whole number of nanoseconds.
-const MIN_FRAME = Ratio.of(1, 512);
 
 function fileHeader(): Buffer {
   const header = Buffer.alloc(FILE_HEADER);
@@ -89,40 +81,6 @@ export class StructureWriter {
   }
 }
 
-/** The longest duration that the memory bounds allow, if possible a whole number of every channel's samples. */
-function frameDuration(grids: readonly SeriesBuffer[], whole: Ratio): Ratio {
-  const perSecond = grids.map((grid) => grid.rate.toNumber() * widthOf(grid));
-  const longest = Math.min(
-    MAX_VECTOR_VALUES / perSecond.reduce((most, values) => Math.max(most, values)),
-    Math.max(MAX_FRAME_VALUES, CHANNEL_VALUES * grids.length) / perSecond.reduce((sum, values) => sum + values),
-  );
-  let duration = Ratio.of(1);
-  for (const { rate } of grids) {
-    const common = duration.times(rate.times(duration).denominator);
-    if (common.toNumber() <= longest) duration = common;
-  }
-  while (duration.isBelow(whole) && 2 * duration.toNumber() <= longest) duration = duration.times(2);
-  while (duration.toNumber() > longest && MIN_FRAME.isBelow(duration)) duration = duration.over(2);
-  return duration;
-}
-
-/** The starts of the frames. Those in which no channel has data are left out, but for the first and the last. */
-function* frameStarts(content: Content, span: Segment, duration: Ratio): Generator<Offset> {
-  const withData = content.channels.flatMap((name) => {
-    const info = content.describe(name);
-    const grid = gridOf(info);
-    const gaps = (content.gaps?.(name) ?? []).map(([from, to]) => [grid.timeAt(from), grid.timeAt(to)] as const);
-    return [...new SegmentList([info]).difference(gaps)];
-  });
-  const origin = span.start.minus(span.start.modulo('1e-9'));
-  const indexAt = (time: Offset): Ratio => time.minus(origin).over(duration);
-  const count = indexAt(span.end).ceil();
-  const runs = withData.map(({ start, end }) => [indexAt(start).floor(), indexAt(end).ceil()] as const);
-  for (const { start, end } of new SegmentList([[0, 1], ...runs, [count - 1, count]])) {
-    for (let index = start.floor(); index < end.floor(); index++) yield origin.plus(duration.times(index));
-  }
-}
-
 function stampOf(time: Offset): { GTimeS: number; GTimeN: number } {
   return { GTimeS: time.floor(), GTimeN: time.modulo(1).times(1e9).floor() };
 }
@@ -132,64 +90,86 @@ function leapSeconds(time: Offset): number {
   return time.minus(gpsToUnix(time)).plus(gpsToUnix(Ratio.ZERO)).round() + 19;
 }
 
-function vectorOf(name: string, grid: SeriesBuffer, values: Float64Array | Float32Array): dictionary.Values {
-  const [real, complex] = values instanceof Float32Array ? [REAL_4, COMPLEX_8] : [REAL_8, COMPLEX_16];
-  const raw = bytesOf(values);
-  // Noise gains nothing from a higher level.
-  const packed = deflateSync(raw, { level: 1 });
-  const data = packed.length < raw.length ? packed : raw;
-  const nData = values.length / widthOf(grid);
+/** The fields of a vector that hold its samples. */
+function packed(values: Float64Array, complex: boolean, dtype: SampleType | undefined, level: number): dictionary.Values {
+  const isSingle = dtype === 'float32';
+  const raw = bytesOf(isSingle ? new Float32Array(values) : values);
+  const deflated = deflateSync(raw, { level });
+  const data = deflated.length < raw.length ? deflated : raw;
+  const nData = values.length / (complex ? 2 : 1);
   return {
-    name,
-    compress: LITTLE_ENDIAN + (data === packed ? GZIP : RAW),
-    type: grid.complex ? complex : real,
+    compress: LITTLE_ENDIAN + (data === deflated ? GZIP : RAW),
+    type: complex ? (isSingle ? COMPLEX_8 : COMPLEX_16) : isSingle ? REAL_4 : REAL_8,
     nBytes: data.length,
     data,
     nData,
-    nDim: 1,
     nx: [nData],
-    dx: [grid.rate.inverse().toNumber()],
-    startX: [0],
-    unitX: ['s'],
-    unitY: grid.unit,
   };
 }
 
-function* encodeFrames(content: Content, span: Segment, dtype?: SampleType): Generator<Buffer> {
-  const channels = content.channels.map((name) => ({ name, grid: gridOf(content.describe(name)), at: [] as number[] }));
-  const grids = channels.map(({ grid }) => grid);
-  const duration = frameDuration(grids, span.end.minus(span.start));
+/** Gives the vector of a channel in a frame. */
+function vectorMaker(content: Content, dtype?: SampleType): (channel: FramedChannel, part: Part) => dictionary.Values {
+  // A long gap repeats a few vectors of NaN many times, so those are packed once, and tightly.
+  const blanks = new Map<string, dictionary.Values>();
+  const samplesOf = ({ name, grid }: FramedChannel, { from, to, padding: [before, after] }: Part): dictionary.Values => {
+    const width = widthOf(grid);
+    const blank = (): Float64Array => new Float64Array((to - from) * width).fill(NaN);
+    if (before + after === to - from) {
+      const key = `${to - from} ${width}`;
+      if (!blanks.has(key)) blanks.set(key, packed(blank(), grid.complex, dtype, 6));
+      return blanks.get(key) as dictionary.Values;
+    }
+    const held = valuesIn(content, name, grid.timeAt(from + before), grid.timeAt(to - after));
+    const values = before + after > 0 ? blank() : held;
+    if (values !== held) values.set(held, before * width);
+    // Noise gains nothing from a higher level.
+    return packed(values, grid.complex, dtype, 1);
+  };
+  return (channel, part) => ({
+    ...samplesOf(channel, part),
+    name: channel.name,
+    nDim: 1,
+    dx: [channel.grid.rate.inverse().toNumber()],
+    startX: [0],
+    unitX: ['s'],
+    unitY: channel.grid.unit,
+  });
+}
+
+function* encodeFrames(content: Content, span: Segment, options: SaveOptions): Generator<Buffer> {
+  const framing = planFrames(content, span, options);
+  const channels = framing.channels.map((channel) => ({ ...channel, at: [] as number[] }));
+  const vectorOf = vectorMaker(content, options.dtype);
+  const processed = (instance: number): dictionary.Values[string] =>
+    instance < channels.length ? { classId: PROCESSED.classId, instance } : undefined;
   const writer = new StructureWriter();
   const frames: { GTimeS: number; GTimeN: number; dt: number; frame: number; position: number }[] = [];
   yield writer.begin();
 
-  for (const start of frameStarts(content, span, duration)) {
-    const end = Ratio.min(start.plus(duration), span.end);
+  for (const frame of framing.frames) {
+    const { start, end } = frame;
     const header = { ...stampOf(start), dt: end.minus(start).toNumber(), frame: frames.length };
-    const present = channels.flatMap((channel) => {
-      channel.at.push(0);
-      const part = channel.grid.crop(start, end);
-      return part.length > 0 ? { ...channel, part } : [];
-    });
-    const processed = (instance: number): dictionary.Values[string] =>
-      instance < present.length ? { classId: PROCESSED.classId, instance } : undefined;
-
     yield* writer.describe(FRAME);
     frames.push({ ...header, position: writer.position });
     yield* writer.put(FRAME, { ...header, name: 'strainflow', ULeapS: leapSeconds(start), procData: processed(0) });
-    for (const [instance, { name, at, part }] of present.entries()) {
+    for (const [instance, channel] of channels.entries()) {
+      const { name, grid, at } = channel;
+      const part = partOf(channel, framing, frame);
+      const { from, to, padding } = part;
+      const isPadded = padding[0] + padding[1] > 0;
       yield* writer.describe(PROCESSED);
-      at[header.frame] = writer.position;
+      at.push(writer.position);
       yield* writer.put(PROCESSED, {
         name,
         type: TIME_SERIES,
         data: { classId: VECTOR.classId, instance },
         next: processed(instance + 1),
-        timeOffset: part.offset.minus(start).toNumber(),
-        tRange: part.end.minus(part.offset).toNumber(),
+        timeOffset: grid.timeAt(from).minus(start).toNumber(),
+        tRange: Ratio.of(to - from).over(grid.rate).toNumber(),
+        fShift: shiftOfQuantity(grid.quantity),
+        ...(isPadded && { nAuxParam: PADDING.length, auxParam: padding, auxParamNames: PADDING }),
       });
-      const values = valuesIn(content, name, part.offset, part.end);
-      yield* writer.put(VECTOR, vectorOf(name, part, dtype === 'float32' ? new Float32Array(values) : values));
+      yield* writer.put(VECTOR, vectorOf(channel, part));
     }
     yield* writer.put(END_OF_FRAME, header);
   }
@@ -224,7 +204,7 @@ function* encodeFrames(content: Content, span: Segment, dtype?: SampleType): Gen
   yield* writer.end(frames.length, toc);
 }
 
-export function saveFrames(target: string, content: Content, { dtype }: SaveOptions): void {
+export function saveFrames(target: string, content: Content, options: SaveOptions): void {
   const span = spanOf(content);
   if (!span) throw new StrainflowError('There are no samples to put in frames. Check the channels and the span.');
   if (span.start.isBelow(0) || !span.end.isBelow(2 ** 32)) {
@@ -232,5 +212,5 @@ export function saveFrames(target: string, content: Content, { dtype }: SaveOpti
       `The data cover ${describeSpan(span)}, but frames hold GPS times from 0 to 2^32. Use HDF5, or another start.`,
     );
   }
-  writeParts(target, encodeFrames(content, span, dtype));
+  writeParts(target, encodeFrames(content, span, options));
 }
