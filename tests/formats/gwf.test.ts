@@ -1,60 +1,20 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { Ratio } from '../../src/core/time/ratio.js';
 import { tabulate } from '../../src/dsp/arrays.js';
 import { checksum } from '../../src/formats/gwf/checksum.js';
-import { END_OF_FRAME, FRAME, type Layout, PROCESSED, VECTOR } from '../../src/formats/gwf/dictionary.js';
-import { StructureWriter } from '../../src/formats/gwf/write.js';
 import { expandZeroSuppressed } from '../../src/formats/gwf/zero-suppress.js';
 import { openFile } from '../../src/formats/registry.js';
 import { ByteFile, bytesOf } from '../../src/formats/support/bytes.js';
-import { read } from '../../src/io/read.js';
+import { file, Pipeline, read, SegmentList, TimeSeries, TimeSeriesDict, write } from '../../src/index.js';
+import { type Channel, framesOf, shorts, vector, version9Of } from '../support/frames.js';
 import { fileOf, load, pack, store } from '../support/instruments.js';
 import { noise } from '../support/numbers.js';
+import { scratch } from '../support/scratch.js';
 import { describeShared, shared } from '../support/shared.js';
-
-// Table 10 of the specification.
-const ADC: Layout = {
-  name: 'FrAdcData',
-  classId: 4,
-  fields: (
-    'name:STRING comment:STRING channelGroup:INT_4U channelNumber:INT_4U nBits:INT_4U bias:REAL_4 slope:REAL_4 ' +
-    'units:STRING sampleRate:REAL_8 timeOffset:REAL_8 fShift:REAL_8 phase:REAL_4 dataValid:INT_2U data:PTR aux:PTR ' +
-    'next:PTR chkSum:INT_4U'
-  )
-    .split(' ')
-    .map((field) => field.split(':') as [string, string]),
-};
-
-const vector = (data: Uint8Array, nData: number, more = {}) => ({
-  ...{ compress: 256, type: 1, nData, nBytes: data.length, data, nDim: 1, nx: [nData], dx: [1 / nData] },
-  ...{ startX: [0], unitX: ['s'], ...more },
-});
-const shorts = (...values: number[]) => vector(pack('Int16', ...values), values.length);
-
-type Channel = [fields: object, ...vectors: object[]];
-
-/** A file of 1 s frames from GPS 100, without a table of contents. A channel with a `type` is a processed one. */
-function framesOf(...frames: Channel[][]) {
-  const writer = new StructureWriter();
-  const parts = [writer.begin()];
-  frames.forEach((channels, frame) => {
-    parts.push(...writer.put(FRAME, { GTimeS: 100 + frame, dt: 1 }));
-    let instance = 0;
-    const next = () => ({ classId: VECTOR.classId, instance });
-    for (const [fields, ...vectors] of channels) {
-      parts.push(...writer.put('type' in fields ? PROCESSED : ADC, { name: 'A', data: next(), ...fields }));
-      for (const one of vectors) {
-        instance++;
-        parts.push(...writer.put(VECTOR, { next: one === vectors.at(-1) ? undefined : next(), ...one }));
-      }
-    }
-    parts.push(...writer.put(END_OF_FRAME, {}));
-  });
-  return fileOf(Buffer.concat([...parts, ...writer.end(frames.length)]));
-}
 
 const samplesOf = async (path: string, options = {}) => [...(await load(path, options)).series().data];
 
@@ -127,7 +87,7 @@ describe('reading', () => {
     [12, Uint8Array, [255, 0, 1, 200]],
   ] as const;
 
-  test.each(TYPES)('sample type %i, in each compression and byte order', async (type, Typed, values) => {
+  test.each(TYPES)('sample type %i, in each compression, byte order and version', async (type, Typed, values) => {
     const size = Typed.BYTES_PER_ELEMENT;
     const encode = (list: readonly number[]) =>
       bytesOf(new Typed((Typed.name.startsWith('Big') ? list.map(BigInt) : list) as never));
@@ -152,6 +112,9 @@ describe('reading', () => {
         vector(big, complex ? 2 : 4, { type, compress: code }),
       ];
       expect(await samplesOf(framesOf(...both.map((one): Channel[] => [[{}, one]])))).toEqual([...values, ...values]);
+      const renumbered = { 0: 0, 1: 2, 3: 4 }[code] ?? 1;
+      const frames = both.map((one, at): Channel[] => [[{}, { ...one, compress: renumbered + (at ? 0 : 0x8000) }]]);
+      expect(await samplesOf(version9Of(...frames))).toEqual([...values, ...values]);
     }
   });
 
@@ -242,8 +205,8 @@ describe('reading', () => {
 });
 
 describeShared('checksums', () => {
-  test.each(['HLV-HW100916-968654552-1.gwf', 'F-TEST-600000000-60.gwf'])('find one wrong bit in %s', async (file) => {
-    const bytes = readFileSync(shared(`data/gwf/${file}`));
+  test.each(['HLV-HW100916-968654552-1.gwf', 'F-TEST-600000000-60.gwf'])('find one wrong bit in %s', async (name) => {
+    const bytes = readFileSync(shared(`data/gwf/${name}`));
     bytes[200_000] ^= 1;
     await expect(load(fileOf(bytes))).rejects.toThrow(/damaged at byte \d+: the checksum/);
   });
@@ -282,6 +245,41 @@ describe('writing', () => {
       expect(found.series(name).start).toEqual(Ratio.from(offset));
       expect(bytesOf(found.series(name).data).equals(bytesOf(data))).toBe(true);
     }
+  });
+
+  test('padding is no part of a channel, and frames of nothing but gaps stay gaps', async () => {
+    const rate = 2 ** 17;
+    const series = new TimeSeriesDict([
+      new TimeSeries(new Float64Array(32 * rate).fill(1).fill(NaN, 4 * rate, 28 * rate), {
+        name: 'A',
+        rate,
+        start: 1e9,
+      }),
+      new TimeSeries([1, 2, 3], { name: 'B', rate: 1, start: 1e9 + 1.5 }),
+      new TimeSeries([NaN, NaN], { name: 'C', rate: 1, start: 1e9 + 9 }),
+    ]);
+    const path = join(scratch(), 'a.gwf');
+    await write(path, series);
+    const found = await read(path, { as: TimeSeriesDict });
+    for (const { name, start, data } of series.values()) {
+      expect(found.get(name)!.start).toEqual(start);
+      expect(bytesOf(found.get(name)!.data).equals(bytesOf(data)), name).toBe(true);
+    }
+    const gaps = new SegmentList(found.get('A')!.gaps);
+    expect([...gaps].map(({ start, end }) => `${start} ${end}`)).toEqual(['1000000004 1000000028']);
+  });
+
+  test('leaves out the frames of a gap that is too long to fill, and says so', async () => {
+    const path = join(scratch(), 'a.gwf');
+    const parts = await Promise.all(
+      [1e9, 1.1e9].map(async (offset) => (await store('gwf', { A: { offset, rate: 4096, data: noise(4096) } })).path),
+    );
+    const pipeline = new Pipeline();
+    pipeline.from(file({ path: parts })).to(write({ path }));
+    const warnings = [...(await pipeline.run()).warnings.values()];
+    expect(JSON.stringify(warnings)).toMatch(/too long to fill with NaN/);
+    expect(readFileSync(path).length).toBeLessThan(1e6);
+    expect((await read(path, { as: TimeSeries, start: 1.1e9 })).data).toEqual(noise(4096));
   });
 
   test('ends with the checksum of the whole file', async () => {

@@ -1,11 +1,17 @@
 // GWpy itself opens our files, and we open its. It reads and writes frames with LALFrame.
+import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import {
   asd,
   csd,
   type FrequencySeries,
+  fromSeries,
+  Pipeline,
   qtransform,
+  Ratio,
   read,
   readSegments,
   spectrogram,
@@ -14,8 +20,10 @@ import {
   TimeSeriesDict,
   write,
 } from '../../src/index.js';
+import { bytesOf } from '../../src/formats/support/bytes.js';
+import { vector, version9Of } from '../support/frames.js';
 import { noise } from '../support/numbers.js';
-import { describePeers, peerPython } from '../support/peers.js';
+import { describePeers, peerPython, PEERS } from '../support/peers.js';
 import { scratch } from '../support/scratch.js';
 
 const IMPORTS = `
@@ -133,5 +141,116 @@ answer(None)`,
       /flags.h5: The file holds several flags: X1:NEVER:1, X1:OK:1, X1:OK:2/,
     );
     await expect(spans('series.h5')).rejects.toThrow(/series.h5: The file holds no segments, but: X1:A/);
+  });
+});
+
+describePeers('GWpy reads our frames', () => {
+  const EPOCH = 1400000000;
+  // At this rate a frame lasts 8 s.
+  const FAST = 2 ** 17;
+
+  /** Samples that count upwards, from `offset` seconds after the epoch, with a gap between two indices. */
+  function ramp(
+    name: string,
+    rate: number | string,
+    offset: Ratio | number | string,
+    length: number,
+    more = {},
+    gap = [0, 0],
+  ) {
+    const data = Float64Array.from({ length }, (_, at) => 1 + (at % 1000)).fill(NaN, gap[0], gap[1]);
+    return new TimeSeries(data, { name: `X1:${name}`, rate, start: Ratio.from(offset).plus(EPOCH), ...more });
+  }
+
+  /** GWpy must find each finite sample, at its own time, and NaN everywhere else. */
+  function expectRead(folder: string, cases: [files: string | string[], series: TimeSeries[]][], library = 'FrameL') {
+    const all = cases.flatMap(([files, series]) => series.map((one) => ({ files, one })));
+    const found = peerPython(
+      folder,
+      `import os
+os.environ['LAL_FRAME_LIBRARY'] = '${library}'
+${IMPORTS}
+def summary(files, name):
+    x = TimeSeries.read(files, name)
+    values = x.value.astype(complex if np.iscomplexobj(x.value) else float).view(float)
+    held = np.flatnonzero(np.isfinite(values))
+    first = held[0] if len(held) else 0
+    time = x.t0.value - ${EPOCH} + first // (len(values) // len(x)) * x.dt.value
+    return [len(held), (values[held] * (1 + (held - first) % 7)).sum(), time]
+answer([summary(*one) for one in given])`,
+      all.map(({ files, one }) => [files, one.name]),
+    );
+    all.forEach(({ files, one }, index) => {
+      const first = one.data.findIndex(Number.isFinite);
+      const sum = one.data.reduce((total, value, at) => total + (value * (1 + ((at - first) % 7)) || 0), 0);
+      const label = `${one.name} in ${files}`;
+      expect(found[index].slice(0, 2), label).toEqual([one.data.filter(Number.isFinite).length, sum]);
+      const time = one.start.minus(EPOCH).toNumber() + first / (one.complex ? 2 : 1) / one.rate.toNumber();
+      if (first >= 0) expect(found[index][2], label).toBeCloseTo(time, 5.5);
+    });
+  }
+
+  it.each(['FrameL', 'FrameC'])('with gaps, and channels of any span and rate, through %s', async (library) => {
+    const folder = scratch();
+    const cases = Object.entries({
+      'gap-frame.gwf': [ramp('A', FAST, 0, 28 * FAST, {}, [3 * FAST, 25 * FAST])],
+      'early-late.gwf': [ramp('A', FAST, 0, 17 * FAST), ramp('EARLY', 16, 0, 20), ramp('LATE', 16, 9, 64)],
+      'phases.gwf': [ramp('A', FAST, 0.5, 9 * FAST), ramp('B', 1, 1, 8), ramp('C', 100, '1.003', 500)],
+      'slow.gwf': [ramp('A', FAST, 0, 20 * FAST), ramp('B', '1/10', 0, 2), ramp('C', '1/7', 2, 2)],
+      'all-gap.gwf': [ramp('A', 16, 0, 64), ramp('B', 16, 0, 64, {}, [0, 64])],
+      'complex.gwf': [ramp('A', 16, 0, 64), ramp('B', 16, 1, 40, { complex: true }, [4, 8])],
+      'one-sample.gwf': [ramp('A', 16, 0, 1)],
+      'thirds.gwf': [ramp('A', 3, 0, 100)],
+      'part-of-a-nanosecond.gwf': [ramp('A', 16384, 0, 1001)],
+    });
+    const dtype = library === 'FrameL' ? 'float64' : 'float32';
+    for (const [name, series] of cases) {
+      await write(join(folder, name), new TimeSeriesDict(series), { dtype });
+      execFileSync(join(PEERS, 'framecpp_verify'), [join(folder, name)]);
+    }
+    expectRead(folder, cases, library);
+  });
+
+  it('of random spans and rates', async () => {
+    const folder = scratch();
+    const channel = fc.constantFrom('1/3', '1', '10', '100', '256', '1000', '16384', '44100').chain((rate) => {
+      const most = Ratio.from(rate).times(5).ceil();
+      return fc.tuple(fc.constant(rate), fc.nat(most), fc.integer({ min: 1, max: most }));
+    });
+    const cases = fc
+      .sample(fc.array(channel, { minLength: 1, maxLength: 3 }), { seed: 1, numRuns: 60, unbiased: true })
+      .map((channels, index): [string, TimeSeries[]] => [
+        `${index}.gwf`,
+        channels.map(([rate, first, length], at) => ramp(`C${at}`, rate, Ratio.of(first).over(rate), length)),
+      ]);
+    for (const [name, series] of cases) await write(join(folder, name), new TimeSeriesDict(series));
+    expectRead(folder, cases);
+  });
+
+  it('that rotate, as one series', async () => {
+    const folder = scratch();
+    const series = [
+      ramp('A', 256, 0, 16 * 256, {}, [1000, 1100]),
+      ramp('EARLY', 16, 0, 5 * 16),
+      ramp('LATE', 100, 9, 700),
+      ramp('BETWEEN', 1, 0.5, 15),
+    ];
+    const pipeline = new Pipeline();
+    pipeline.from(fromSeries(new TimeSeriesDict(series))).to(write({ path: join(folder, 'X-TEST.gwf'), rotate: 4 }));
+    await pipeline.run();
+    const files = readdirSync(folder).sort();
+    expect(files).toHaveLength(4);
+    expectRead(folder, [[files, series]]);
+  });
+});
+
+describePeers('frames of version 9', () => {
+  it.each(['--content-size', '--no-content-size'])('hold what zstd %s packs in many blocks', async (flag) => {
+    const values = Float32Array.from(noise(2 ** 16), (value) => Math.round(20 * value));
+    const data = Float32Array.from({ length: 2 ** 18 }, (_, at) => values[at % values.length]);
+    const input = bytesOf(data);
+    const packed = execFileSync(join(PEERS, 'zstd'), ['-c', flag, `--stream-size=${input.length}`], { input });
+    const path = version9Of([[{}, vector(packed, data.length, { type: 3, compress: 0x8008 })]]);
+    expect(bytesOf((await read(path, { as: TimeSeries })).data).equals(bytesOf(Float64Array.from(data)))).toBe(true);
   });
 });

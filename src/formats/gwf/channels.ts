@@ -115,7 +115,14 @@ export class ChannelReader {
       if (fault && !isFirst) continue;
       if (fault) throw this.bad(name, fault, vector);
       isFirst = false;
-      const block = this.block(name, own, vector, vector === vectors[0] ? availability : undefined, frame, first ?? blocks[0]);
+      const block = this.block(
+        name,
+        own,
+        vector,
+        vector === vectors[0] ? availability : undefined,
+        frame,
+        first ?? blocks[0],
+      );
       // A further vector for the same time is an annotation, not part of the series.
       if (block && !block.start.isBelow(blocks.at(-1)?.end ?? block.start)) blocks.push(block);
     }
@@ -158,7 +165,8 @@ export class ChannelReader {
     if (!calibration) return { unit: stated };
     const { slope, bias, unit } = calibration;
     if (!isUsable(calibration)) {
-      if (calibrate) warn?.(`${name} has no calibration (slope ${slope}, bias ${bias}), so its samples stay as stored.`);
+      if (calibrate)
+        warn?.(`${name} has no calibration (slope ${slope}, bias ${bias}), so its samples stay as stored.`);
       return { unit: stated };
     }
     if (slope === 1 && bias === 0) return { unit: calibrate ? plainUnit(unit) : stated };
@@ -212,7 +220,8 @@ export class ChannelReader {
     // Times outside the frame are checked against the checksum now, as wrong ones could add years of gaps.
     if (start.isBelow(frame.start) || frame.end.isBelow(end)) file.fields(vector.structure);
     const stored = { vector, availability, dataValid, padding, calibration };
-    const decode = (): SeriesBuffer[] => buffersOf(file, stored, { ...sampling, offset: start }, options.defers ?? false);
+    const decode = (): SeriesBuffer[] =>
+      buffersOf(file, stored, { ...sampling, offset: start }, options.defers ?? false);
     return { ...sampling, start, end, decode };
   }
 }

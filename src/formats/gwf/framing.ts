@@ -2,7 +2,6 @@
 import { type SeriesBuffer, widthOf } from '../../core/stream/buffer.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { type Segment, SegmentList } from '../../core/time/segments.js';
-import { firstWhere } from '../../dsp/arrays.js';
 import type { Content, SaveOptions } from '../format.js';
 import { gridOf } from '../support/content.js';
 import { spanFrom } from '../support/file-name.js';
@@ -26,8 +25,6 @@ const LATEST_START = Ratio.of(1, 2_000_000);
 export interface FramedChannel {
   readonly name: string;
   readonly grid: SeriesBuffer;
-  /** Where it has data. */
-  readonly stretches: readonly Segment[];
 }
 
 export interface Framing {
@@ -88,7 +85,7 @@ function statedLength(grids: readonly SeriesBuffer[], length: Ratio): Ratio {
 }
 
 export function planFrames(content: Content, span: Segment, { path, warn }: SaveOptions): Framing {
-  const channels = content.channels.map((name): FramedChannel => {
+  const channels = content.channels.map((name) => {
     const info = content.describe(name);
     const grid = gridOf(info);
     const gaps = (content.gaps?.(name) ?? []).map(([from, to]) => [grid.timeAt(from), grid.timeAt(to)] as const);

@@ -24,7 +24,11 @@ export interface StoredSamples {
   readonly calibration?: Calibration;
 }
 
-function samplesOf(file: FrameFile, { vector, availability, calibration }: StoredSamples, allocate?: Allocate): Samples {
+function samplesOf(
+  file: FrameFile,
+  { vector, availability, calibration }: StoredSamples,
+  allocate?: Allocate,
+): Samples {
   let data = decodeVector(file, vector, allocate);
   if (availability) {
     const present = decodeVector(file, availability);
@@ -74,6 +78,10 @@ export function buffersOf(
     if (from >= to) return [];
     const placed = { ...about, offset: about.offset.plus(Ratio.of(from - first).over(about.rate)) };
     if (run.flag === 0) return SeriesBuffer.ofRaw(placed, raw.subarray(from * width, to * width));
-    return new SeriesBuffer({ ...placed, gap: `marked suspect (validity 0x${run.flag.toString(16)})`, length: to - from });
+    return new SeriesBuffer({
+      ...placed,
+      gap: `marked suspect (validity 0x${run.flag.toString(16)})`,
+      length: to - from,
+    });
   });
 }

@@ -43,7 +43,11 @@ export class FrameSeries {
     const to = end.plus(known.early);
     const buffers: SeriesBuffer[] = [];
     const after = firstWhere(frames.length, (frame) => from.isBelow(frames[frame].start));
-    for (let frame = Math.max(after - 1, known.frame); frame < frames.length && frames[frame].start.isBelow(to); frame++) {
+    for (
+      let frame = Math.max(after - 1, known.frame);
+      frame < frames.length && frames[frame].start.isBelow(to);
+      frame++
+    ) {
       for (const block of frame === known.frame ? known.blocks : this.laterBlocks(name, frame, known.blocks[0])) {
         if (block.start.isBelow(end) && start.isBelow(block.end)) for (const one of block.decode()) buffers.push(one);
       }

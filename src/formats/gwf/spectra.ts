@@ -68,6 +68,8 @@ export function* readSpectra(
       yield [name, spectrumOf(file, name, fields, vector, epoch)];
     }
     if (taken === 1 && count > 1)
-      warn?.(`${channel} in ${path} has ${count} spectra, of which the first is read. Ask for '${channel}*' to have all.`);
+      warn?.(
+        `${channel} in ${path} has ${count} spectra, of which the first is read. Ask for '${channel}*' to have all.`,
+      );
   }
 }

@@ -58,7 +58,9 @@ function readValidity(tail: Cursor, structure: Structure): Stored | undefined {
   const bytes = tail.uint64();
   const from = tail.position - structure.position;
   tail.skip(bytes);
-  return length === 0 ? undefined : { compression, type: 'uint8', complex: false, length, stored: [from, from + bytes] };
+  return length === 0
+    ? undefined
+    : { compression, type: 'uint8', complex: false, length, stored: [from, from + bytes] };
 }
 
 /** Skips the samples, and so cannot test the checksum. */
@@ -172,7 +174,12 @@ export function validityRuns(file: FrameFile, vector: Vector): Run[] | undefined
   for (let first = 0, next = 0; first < flags.length; first = next) {
     while (next < flags.length && flags[next] === flags[first]) next++;
     if (runs.push({ from: first * size, to: next * size, flag: flags[first] }) > RUNS.most)
-      throw overLimit(`${vector.name} in ${file.file.path} has a validity mask of`, Infinity, RUNS, 'Write shorter frames.');
+      throw overLimit(
+        `${vector.name} in ${file.file.path} has a validity mask of`,
+        Infinity,
+        RUNS,
+        'Write shorter frames.',
+      );
   }
   if (runs.length === 1 && runs[0].flag === 0) return undefined;
   // Suspect samples may never be decoded, and then nothing else would test the checksum that covers the mask.

@@ -91,7 +91,12 @@ function leapSeconds(time: Offset): number {
 }
 
 /** The fields of a vector that hold its samples. */
-function packed(values: Float64Array, complex: boolean, dtype: SampleType | undefined, level: number): dictionary.Values {
+function packed(
+  values: Float64Array,
+  complex: boolean,
+  dtype: SampleType | undefined,
+  level: number,
+): dictionary.Values {
   const isSingle = dtype === 'float32';
   const raw = bytesOf(isSingle ? new Float32Array(values) : values);
   const deflated = deflateSync(raw, { level });
@@ -111,7 +116,10 @@ function packed(values: Float64Array, complex: boolean, dtype: SampleType | unde
 function vectorMaker(content: Content, dtype?: SampleType): (channel: FramedChannel, part: Part) => dictionary.Values {
   // A long gap repeats a few vectors of NaN many times, so those are packed once, and tightly.
   const blanks = new Map<string, dictionary.Values>();
-  const samplesOf = ({ name, grid }: FramedChannel, { from, to, padding: [before, after] }: Part): dictionary.Values => {
+  const samplesOf = (
+    { name, grid }: FramedChannel,
+    { from, to, padding: [before, after] }: Part,
+  ): dictionary.Values => {
     const width = widthOf(grid);
     const blank = (): Float64Array => new Float64Array((to - from) * width).fill(NaN);
     if (before + after === to - from) {
@@ -165,7 +173,9 @@ function* encodeFrames(content: Content, span: Segment, options: SaveOptions): G
         data: { classId: VECTOR.classId, instance },
         next: processed(instance + 1),
         timeOffset: grid.timeAt(from).minus(start).toNumber(),
-        tRange: Ratio.of(to - from).over(grid.rate).toNumber(),
+        tRange: Ratio.of(to - from)
+          .over(grid.rate)
+          .toNumber(),
         fShift: shiftOfQuantity(grid.quantity),
         ...(isPadded && { nAuxParam: PADDING.length, auxParam: padding, auxParamNames: PADDING }),
       });

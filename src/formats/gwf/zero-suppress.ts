@@ -32,7 +32,8 @@ export function expandZeroSuppressed(packed: Uint8Array, size: number, count: nu
   const tooShort = (): Error => new Error(`its zero-suppressed data do not hold ${count} words`);
   if (packed.length > MAX_PACKED || !(16 + Math.ceil(count / block) * widthBits <= available)) throw tooShort();
 
-  const words = size === 1 ? new Int8Array(count) : size === 2 ? new Int16Array(count) : new Int32Array((count * size) / 4);
+  const words =
+    size === 1 ? new Int8Array(count) : size === 2 ? new Int16Array(count) : new Int32Array((count * size) / 4);
   let low = 0;
   let high = 0;
   for (let at = 0; at < count;) {

@@ -13,6 +13,9 @@ import { describeShared, shared } from '../../support/shared.js';
 const FILES: [file: string, checked?: 'all' | 'samples'][] = [
   ['gwf-derived/framel-test-zerosuppress.gwf', 'all'],
   ['gwf-derived/framel-test-diffgzip.gwf', 'all'],
+  ['../cases/files/v9-zero-suppress.gwf', 'all'],
+  ['../cases/files/v9-gzip.gwf', 'all'],
+  ['../cases/files/v9-datavalid.gwf', 'all'],
   ['gwf/H-CAL_FAC-600000000-6000.gwf'],
   ['miniseed/reference-testdata-float64.mseed3', 'all'],
   ['miniseed/reference-testdata-steim2-LE.mseed2'],
