@@ -21,6 +21,8 @@ export interface Content {
   readonly channels: readonly string[];
   /** Further channels, such as quality masks, that come only when they are named. */
   readonly extras?: readonly string[];
+  /** For writing: channels of the stream that lie wholly in other files, each as an empty buffer on its grid. */
+  readonly absent?: ReadonlyMap<string, SeriesBuffer>;
   /** What all the channels cover. Give it if that is cheaper than describing each of them. */
   readonly span?: Segment;
   /** Spectra, tables and results, by channel. The name of one that belongs to no channel is ''. */

@@ -8,7 +8,7 @@ import {
   asd,
   csd,
   type FrequencySeries,
-  fromSeries,
+  file,
   Pipeline,
   qtransform,
   Ratio,
@@ -227,7 +227,7 @@ answer([summary(*one) for one in given])`,
     expectRead(folder, cases);
   });
 
-  it('that rotate, as one series', async () => {
+  it.each([false, true])('that rotate, as one series (trimmed as by convert: %s)', async (trim) => {
     const folder = scratch();
     const series = [
       ramp('A', 256, 0, 16 * 256, {}, [1000, 1100]),
@@ -235,12 +235,20 @@ answer([summary(*one) for one in given])`,
       ramp('LATE', 100, 9, 700),
       ramp('BETWEEN', 1, 0.5, 15),
     ];
+    const whole = join(scratch(), 'whole.h5');
+    await write(whole, new TimeSeriesDict(series));
     const pipeline = new Pipeline();
-    pipeline.from(fromSeries(new TimeSeriesDict(series))).to(write({ path: join(folder, 'X-TEST.gwf'), rotate: 4 }));
+    pipeline.from(file({ path: whole })).to(write({ path: join(folder, 'X-TEST.gwf'), rotate: 4, trim }));
     await pipeline.run();
     const files = readdirSync(folder).sort();
     expect(files).toHaveLength(4);
     expectRead(folder, [[files, series]]);
+    for (const { name, start, data } of trim ? series : []) {
+      const warnings: string[] = [];
+      const paths = files.map((one) => join(folder, one));
+      const found = await read(paths, { as: TimeSeries, channels: name, warn: (text) => warnings.push(text) });
+      expect([found.start, found.data, warnings], name).toEqual([start, data, []]);
+    }
   });
 });
 

@@ -124,7 +124,7 @@ export class ChannelReader {
         first ?? blocks[0],
       );
       // A further vector for the same time is an annotation, not part of the series.
-      if (block && !block.start.isBelow(blocks.at(-1)?.end ?? block.start)) blocks.push(block);
+      if (!block.start.isBelow(blocks.at(-1)?.end ?? block.start)) blocks.push(block);
     }
     return blocks;
   }
@@ -183,7 +183,7 @@ export class ChannelReader {
     return start;
   }
 
-  /** Undefined if the vector is all padding. */
+  /** The block is empty if the vector is all padding. */
   private block(
     name: string,
     fields: Fields,
@@ -191,11 +191,10 @@ export class ChannelReader {
     availability: Vector | undefined,
     frame: Segment,
     first?: Block,
-  ): Block | undefined {
+  ): Block {
     const { file, options } = this;
     const { padding = NO_PADDING, dataValid = 0 } = fields;
     const length = vector.length - padding[0] - padding[1];
-    if (length === 0) return undefined;
     const rate = this.rateOf(vector.step);
     const delay = fields.timeOffset + vector.origin;
     const origin = Math.abs(delay) < 1e-18 ? frame.start : frame.start.plus(delay);

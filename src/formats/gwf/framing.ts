@@ -91,15 +91,18 @@ export function planFrames(content: Content, span: Segment, { path, warn }: Save
     const gaps = (content.gaps?.(name) ?? []).map(([from, to]) => [grid.timeAt(from), grid.timeAt(to)] as const);
     return { name, grid, stretches: [...new SegmentList([info]).difference(gaps)] };
   });
-  const grids = channels.map(({ grid }) => grid);
+  // GWpy reads a channel from a list of files only if each of them has it, so an absent one is written as padding.
+  const absent = [...(content.absent ?? [])].flatMap(([name, grid]) => (grid.frequencies ? [] : { name, grid }));
+  const held = channels.map(({ grid }) => grid);
+  const grids = [...held, ...absent.map(({ grid }) => grid)];
   const origin = span.start.minus(span.start.modulo(NANOSECOND));
-  const end = endOfFrames(grids, span, path);
+  const end = endOfFrames(held, span, path);
   const duration = frameDuration(grids, end.minus(span.start));
   const indexAt = (time: Offset): Ratio => Ratio.min(time, end).minus(origin).over(duration);
   const count = indexAt(end).ceil();
 
   // A channel's first and last samples are written even if they are gaps, as they say where it begins and ends.
-  const edges = grids.flatMap((grid) => [
+  const edges = held.flatMap((grid) => [
     { start: grid.offset, end: grid.timeAt(1) },
     { start: grid.timeAt(grid.length - 1), end: grid.end },
   ]);
@@ -128,7 +131,7 @@ export function planFrames(content: Content, span: Segment, { path, warn }: Save
       if (!needed.contains(index)) empty.add(frame);
     }
   }
-  return { channels, frames, empty, end };
+  return { channels: [...channels, ...absent], frames, empty, end };
 }
 
 /** The sample with which a frame begins: the last that is not after its start. */

@@ -19,6 +19,10 @@ interface Described {
   readonly late: Ratio;
 }
 
+function hasSamples({ start, end }: Block): boolean {
+  return start.isBelow(end);
+}
+
 export class FrameSeries {
   private readonly reader: ChannelReader;
   private readonly described = new Map<string, Described>();
@@ -49,7 +53,8 @@ export class FrameSeries {
       frame++
     ) {
       for (const block of frame === known.frame ? known.blocks : this.laterBlocks(name, frame, known.blocks[0])) {
-        if (block.start.isBelow(end) && start.isBelow(block.end)) for (const one of block.decode()) buffers.push(one);
+        if (!(hasSamples(block) && block.start.isBelow(end) && start.isBelow(block.end))) continue;
+        for (const one of block.decode()) buffers.push(one);
       }
     }
     return buffers;
@@ -86,10 +91,15 @@ export class FrameSeries {
 
   private firstBlocks(name: string): [frame: number, blocks: Block[]] {
     let bad: BadVectorError | undefined;
+    let padding: [number, Block[]] | undefined;
     for (let frame = 0; frame < this.contents.frames.length; frame++) {
       try {
         const blocks = this.blocksIn(name, frame);
         if (blocks.length === 0) continue;
+        if (!blocks.some(hasSamples)) {
+          padding ??= [frame, blocks];
+          continue;
+        }
         if (bad) this.options.warn?.(`${bad.message} ${name} starts after that.`);
         return [frame, blocks];
       } catch (error) {
@@ -97,12 +107,14 @@ export class FrameSeries {
         bad ??= error;
       }
     }
+    // A channel of nothing but padding lies in other files, and covers no time in this one.
+    if (padding && !bad) return padding;
     throw bad ?? new NotSeriesError(`${name} in ${this.file.file.path} has no samples.`);
   }
 
   private laterBlocks(name: string, frame: number, first: Block): Block[] {
     try {
-      return this.blocksIn(name, frame, first);
+      return this.blocksIn(name, frame, first).filter(hasSamples);
     } catch (error) {
       if (!(error instanceof BadVectorError)) throw error;
       const gap = gapBlock(first, this.contents.frames[frame], `unusable frame (${error.fault})`);

@@ -162,14 +162,18 @@ export function openSpool(path: string, isTrimmed: (reason: string) => boolean =
       for (const [name, table] of block[0].tables) appendTo(tables, name, table);
     }
     const isKept = ([, , place]: Piece): boolean => typeof place === 'number' || !isTrimmed(place);
+    const absent = new Map<string, SeriesBuffer>();
     for (const [name, channel] of channels) {
       const { pieces } = channel;
       channel.pieces = pieces.slice(Math.max(pieces.findIndex(isKept), 0), pieces.findLastIndex(isKept) + 1);
-      if (channel.pieces.length === 0) channels.delete(name);
+      if (channel.pieces.length > 0) continue;
+      channels.delete(name);
+      if (pieces.length > 0) absent.set(name, channel.grid);
     }
     const of = (name: string): SpooledChannel => channels.get(name) as SpooledChannel;
     return {
       channels: [...channels.keys()],
+      absent,
       values: new Map([...tables].map(([name, parts]) => [name, Table.concatenate(parts)])),
       describe(name) {
         const { grid, pieces } = of(name);
