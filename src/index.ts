@@ -70,7 +70,8 @@ export { type ChannelListOptions, readChannelList } from './formats/channel-list
 export { writeChannelList } from './formats/channel-list/write.js';
 export { readCurves } from './io/read-curves.js';
 export { read, type ReadOptions, type Stored } from './io/read.js';
-export { readSegments, type SegmentFileOptions, type SegmentSources } from './formats/segments/read.js';
+export type { Flag } from './io/segments/flag.js';
+export { readFlag, readSegments, type SegmentFileOptions, type SegmentSources } from './io/segments/read.js';
 export { writeSegments } from './formats/segments/write.js';
 export type { WriteOptions } from './io/write.js';
 export { type Report, writeReport } from './plot/report.js';

@@ -89,6 +89,18 @@ it.each([
   ['<LIGO_LW><Table Name="sngl_burst:table"/></LIGO_LW>', /no segment table.*sngl_burst/],
 ])('refuses %j', (text, message) => expect(read(text)).rejects.toThrow(message));
 
+it('keeps times finer than a nanosecond, as it writes them now and as the first release did', async () => {
+  const path = join(scratch(), 'fine.txt');
+  const expected = ['1126259462.000244140625 1126259463.00030517578125'];
+  writeSegments(path, [['1126259462.000244140625', '1126259463.00030517578125']]);
+  expect(spans(await readSegments(path))).toEqual(expected);
+  writeFileSync(
+    path,
+    '# seg\tstart\tstop\tduration\n0\t1126259462.000244140625\t1126259463.00030517578125\t1.00006103515625\n',
+  );
+  expect(spans(await readSegments(path))).toEqual(expected);
+});
+
 it.each(['kept.txt', 'kept.json'])('reads back %s as written', async (name) => {
   const path = join(scratch(), name);
   writeSegments(path, [

@@ -1,59 +1,16 @@
-// Both archives, against a server on loopback. The recorded replies name gwosc.org, so any other origin is barred.
+// Downloads, and the older APIs of both archives, with replies that are recorded or written out.
 import { readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
-import {
-  collect,
-  datafind,
-  file,
-  gwosc,
-  Pipeline,
-  type RunOptions,
-  type Source,
-  TimeSeries,
-  write,
-} from '../../src/index.js';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
+import { datafind, file, gwosc, TimeSeries, write } from '../../src/index.js';
+import { ranSource as run } from '../support/archives.js';
 import { noise } from '../support/numbers.js';
 import { scratch } from '../support/scratch.js';
 import { describeShared, GW150914, shared } from '../support/shared.js';
+import { type Handler, isolateNetwork, serve } from '../support/web.js';
 
-type Handler = (request: IncomingMessage, response: ServerResponse, count: number) => unknown;
-
-const realFetch = fetch;
-const origins = new Set<string>();
-vi.stubGlobal('fetch', (url: URL, init: RequestInit) => {
-  if (!origins.has(url.origin)) throw new Error(`${url.href} is not on a server of this test.`);
-  return realFetch(url, init);
-});
-afterEach(() => void vi.unstubAllEnvs());
-
-/** Serves bytes, JSON or handlers by path. A handler is told how often its path was asked for before. */
-async function serve(routes: Record<string, Buffer | Handler | object>) {
-  const requests: IncomingMessage[] = [];
-  const server = createServer((request, response) => {
-    const route = routes[request.url!];
-    const count = requests.filter(({ url }) => url === request.url).length;
-    requests.push(request);
-    if (typeof route === 'function') route(request, response, count);
-    else if (route) response.end(Buffer.isBuffer(route) ? route : JSON.stringify(route));
-    else response.writeHead(404).end();
-  });
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  origins.add(url);
-  onTestFinished(() => void server.close().closeAllConnections());
-  return { requests, routes, options: { url, cache: scratch(), retries: 2 } };
-}
-
-async function run(source: Source, options: RunOptions = {}) {
-  const pipeline = new Pipeline();
-  const collected = pipeline.from(source).to(collect());
-  const { warnings } = await pipeline.run(options);
-  return Object.assign(collected, { warnings: [...warnings.keys()].join() });
-}
+beforeEach(isolateNetwork);
 
 const filesIn = (folder: string) =>
   readdirSync(folder, { recursive: true })
@@ -127,6 +84,22 @@ describeShared('gwosc', () => {
     for (const name of filesIn(options.cache)) utimesSync(join(options.cache, name), 0, 0);
     routes[EVENTS] = busy;
     expect((await run(gwosc({ ...H1, ...options }))).warnings).toMatch(/earlier listings are used/);
+  });
+
+  it('uses old listings of version 1 when the whole site is down', async () => {
+    const { options, server } = await site();
+    await run(gwosc({ ...H1, ...options }));
+    for (const name of filesIn(options.cache)) utimesSync(join(options.cache, name), 0, 0);
+    server.close().closeAllConnections();
+    const offline = await run(gwosc({ ...H1, ...options, retries: 0 }));
+    await expectH1(offline.series());
+    expect(offline.warnings).toMatch(/earlier listings are used/);
+  });
+
+  it('reads a mirror that has one web page for every unknown address', async () => {
+    const { options, routes } = await site();
+    routes['/api/v2/event-versions?name-contains=GW150914&pagesize=100'] = Buffer.from('<html>');
+    await expectH1((await run(gwosc({ ...H1, ...options, retries: 0 }))).series());
   });
 
   it("takes an event's small file for a span that it covers", async () => {
@@ -267,7 +240,7 @@ describe('datafind', () => {
     expect([...(await run(datafind({ ...request, ...options, urlType: 'http', tokenFile }))).series().data]).toEqual(
       expected,
     );
-    expect(requests.map(({ headers }) => headers.authorization)).toEqual(Array(3).fill('Bearer a.b.c'));
+    expect(requests.map(({ headers }) => headers.authorization)).toEqual(Array(4).fill('Bearer a.b.c'));
     expect(other.requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
   });
 
@@ -278,7 +251,7 @@ describe('datafind', () => {
     ],
     [{ [listing('file')]: [], [`${API}/X.json`]: ['X1_RAW'] }, /Did you mean 'X1_RAW'/],
     [{ [listing('file')]: ['file:///absent/X-X1_R-1000000000-4.gwf'] }, /not on this machine/],
-    [{ [listing('file')]: ['osdf:///frames/X-X1_R-1000000000-4.gwf'] }, /Try another urlType/],
+    [{ [listing('file')]: ['gsiftp://x/frames/X-X1_R-1000000000-4.gwf'] }, /Try another urlType/],
     [
       { [listing('file')]: ((_, response) => response.writeHead(401).end()) satisfies Handler },
       /HTTP 401. Give a valid token/,

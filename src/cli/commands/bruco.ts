@@ -72,7 +72,7 @@ export function define(command: Command): void {
     .option('--exclude <name>', 'a channel or glob to leave out; may be repeated', channelList)
     .option('--exclude-list <file>', 'a file of channels to leave out')
     .option('--channel-list <file>', 'a file of the channels to scan')
-    .option('--segments <file>', 'scans only the times in a segment file')
+    .option('--segments <file>', 'scans only the times in a segment file or DQSegDB flag')
     .option('--fft-length <seconds>', 'length of each segment (default: 2, or longer for a target under 64 Hz)')
     .option('--overlap <seconds>', 'by how much segments overlap (default: half)')
     .option('--top-n <count>', 'channels kept for each frequency (default: 5)', number)

@@ -1,4 +1,11 @@
 import { listNames, StrainflowError, suggest } from '../../core/errors.js';
+import type { SegmentLike } from '../../core/time/segments.js';
+
+/** What a segment file holds. Only some files say when their flag is known. */
+export interface StoredFlag {
+  readonly active: readonly SegmentLike[];
+  readonly known?: readonly SegmentLike[];
+}
 
 /** Those of a file's flags, each `IFO:NAME:VERSION`, that `flag` names. Without a version it names every version. */
 export function chooseFlags(names: readonly string[], flag: string | undefined): Set<string> {

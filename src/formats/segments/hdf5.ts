@@ -3,7 +3,7 @@ import { listNames, StrainflowError } from '../../core/errors.js';
 import type { Segment } from '../../core/time/segments.js';
 import { openStore } from '../hdf5/store.js';
 import { readAndClose, splitPath, type Store } from '../support/arrays/store.js';
-import { chooseFlags } from './flags.js';
+import { chooseFlags, type StoredFlag } from './flags.js';
 import { segmentOf } from './ligolw.js';
 
 function flagOf(path: string): string {
@@ -11,7 +11,7 @@ function flagOf(path: string): string {
   return key === 'active' && group !== '' ? splitPath(group)[1] : path;
 }
 
-function activeIn(store: Store, flag: string | undefined): Segment[] {
+function flagIn(store: Store, flag: string | undefined): StoredFlag {
   const lists = store.paths.filter((path) => !path.endsWith('/known') && store.array(path)?.kind === 'table');
   if (lists.length === 0) {
     throw new StrainflowError(
@@ -19,13 +19,15 @@ function activeIn(store: Store, flag: string | undefined): Segment[] {
     );
   }
   const chosen = chooseFlags(lists.map(flagOf), flag);
-  return lists
-    .filter((path) => chosen.has(flagOf(path)))
-    .flatMap((path) => store.array(path)!.table().rows().map(segmentOf));
+  const active = lists.filter((path) => chosen.has(flagOf(path)));
+  const known = active.map((path) => path.replace(/\/active$/, '/known'));
+  const isKnown = (path: string): boolean =>
+    path.endsWith('/known') && store.paths.includes(path) && store.array(path)?.kind === 'table';
+  const rowsOf = (path: string): Segment[] => store.array(path)!.table().rows().map(segmentOf);
+  return { active: active.flatMap(rowsOf), known: known.every(isKnown) ? known.flatMap(rowsOf) : undefined };
 }
 
-/** The times at which a flag is active. */
-export async function readHdf5Segments(path: string, flag: string | undefined): Promise<Segment[]> {
+export async function readHdf5Segments(path: string, flag: string | undefined): Promise<StoredFlag> {
   const store = await openStore(path);
-  return readAndClose(store, () => activeIn(store, flag));
+  return readAndClose(store, () => flagIn(store, flag));
 }

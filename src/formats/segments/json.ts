@@ -1,7 +1,7 @@
 // GWOSC's timelines, and the segment database's flags.
 import { z } from 'zod';
 import { messageOf, StrainflowError } from '../../core/errors.js';
-import type { SegmentLike } from '../../core/time/segments.js';
+import type { StoredFlag } from './flags.js';
 
 const time = z.union([z.number(), z.string()]);
 const pairs = z.array(
@@ -11,12 +11,12 @@ const pairs = z.array(
   ]),
 );
 const document = z.union([
-  pairs,
-  z.object({ segments: pairs }).transform(({ segments }) => segments),
-  z.object({ active: pairs }).transform(({ active }) => active),
+  pairs.transform((active) => ({ active })),
+  z.object({ segments: pairs }).transform(({ segments }) => ({ active: segments })),
+  z.object({ active: pairs, known: pairs.optional().catch(undefined) }),
 ]);
 
-export function parseSegmentJson(text: string): SegmentLike[] {
+export function parseSegmentJson(text: string): StoredFlag {
   // Decimals are quoted, as a float would round a GPS time to a quarter of a microsecond.
   const quote = (token: string, decimals?: string): string => (decimals ? `"${token}"` : token);
   let value: unknown;

@@ -3,7 +3,7 @@ import { listNames, messageOf, StrainflowError } from '../../core/errors.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import { XML_OPTIONS, type XmlNode } from '../support/xml.js';
-import { chooseFlags } from './flags.js';
+import { chooseFlags, type StoredFlag } from './flags.js';
 
 type Node = XmlNode<'Name' | 'Delimiter', 'LIGO_LW' | 'Table' | 'Column' | 'Stream'>;
 
@@ -59,8 +59,8 @@ function idsOf(definers: readonly Row[], flag: string | undefined): Set<string |
   return new Set(definers.filter((row) => chosen.has(nameOf(row))).map((row) => row.segment_def_id));
 }
 
-/** The times at which a flag is active. */
-export async function parseLigoLwSegments(text: string, flag: string | undefined): Promise<Segment[]> {
+/** The table `segment` has a flag's active times, and `segment_summary` its known ones. */
+export async function parseLigoLwSegments(text: string, flag: string | undefined): Promise<StoredFlag> {
   const { XMLParser } = await import('fast-xml-parser');
   const parser = new XMLParser({
     ...XML_OPTIONS,
@@ -78,8 +78,11 @@ export async function parseLigoLwSegments(text: string, flag: string | undefined
     throw new StrainflowError(`The file has no segment table, only: ${listNames(tables.map(plainName))}. Use another.`);
   }
   const ids = idsOf(named('segment_definer').flatMap(rowsOf), flag);
-  return named('segment')
-    .flatMap(rowsOf)
-    .filter((row) => flag === undefined || ids.has(row.segment_def_id))
-    .map(segmentOf);
+  const segmentsIn = (table: string): Segment[] =>
+    named(table)
+      .flatMap(rowsOf)
+      .filter((row) => flag === undefined || ids.has(row.segment_def_id))
+      .map(segmentOf);
+  const known = named('segment_summary').length > 0 ? segmentsIn('segment_summary') : undefined;
+  return { active: segmentsIn('segment'), known };
 }

@@ -1,58 +1,31 @@
-import { basename } from 'node:path';
-import { z } from 'zod';
-import { gpsTime, inputPath } from '../../core/element/options.js';
-import { type Segment, type SegmentLike, SegmentList } from '../../core/time/segments.js';
+import { SegmentList } from '../../core/time/segments.js';
 import { isHdf5 } from '../hdf5/index.js';
 import { ByteFile } from '../support/bytes.js';
 import { parseTextFile } from '../text/lines.js';
+import type { StoredFlag } from './flags.js';
 import { readHdf5Segments } from './hdf5.js';
 import { parseSegmentJson } from './json.js';
 import { parseLigoLwSegments } from './ligolw.js';
 import { parseSegmentText } from './text.js';
 
-/** How a segment file is read. */
-export interface SegmentFileOptions {
-  /** Which flag of a LIGO_LW or HDF5 file to take: `IFO:NAME:VERSION`, or `IFO:NAME` for all its versions. */
-  readonly flag?: string;
+interface Lists {
+  readonly active: SegmentList;
+  readonly known?: SegmentList;
 }
 
-/** Segments, and the paths of segment files. */
-export type SegmentSources = readonly (string | SegmentLike)[];
-
-async function parseSegments(text: string, { flag }: SegmentFileOptions): Promise<SegmentList> {
-  if (/^\s*</.test(text)) return new SegmentList(await parseLigoLwSegments(text.trimStart(), flag));
-  return new SegmentList(/^\s*(\{|\[\s*[[{\]])/.test(text) ? parseSegmentJson(text) : parseSegmentText(text));
+/** Writers that have only active times leave the known ones empty. */
+function listsOf({ active, known }: StoredFlag): Lists {
+  const says = known && (known.length > 0 || active.length === 0);
+  return { active: new SegmentList(active), known: says ? new SegmentList(known) : undefined };
 }
 
-async function readFile(path: string, options: SegmentFileOptions): Promise<Iterable<Segment>> {
-  if (isHdf5(ByteFile.head(path, 4096))) return readHdf5Segments(path, options.flag);
-  return parseTextFile(path, (text) => parseSegments(text, options));
+async function parseSegments(text: string, flag: string | undefined): Promise<StoredFlag> {
+  if (/^\s*</.test(text)) return parseLigoLwSegments(text.trimStart(), flag);
+  return /^\s*(\{|\[\s*[[{\]])/.test(text) ? parseSegmentJson(text) : { active: parseSegmentText(text) };
 }
 
-/** Reads segwizard and other tables of text, LIGO_LW, GWpy's HDF5 and GWOSC's timelines. Several files give their union. */
-export async function readSegments(
-  sources: string | SegmentSources,
-  options: SegmentFileOptions = {},
-): Promise<SegmentList> {
-  const lists = (typeof sources === 'string' ? [sources] : sources).map(async (source) =>
-    typeof source === 'string' ? [...(await readFile(source, options))] : [source],
-  );
-  return new SegmentList((await Promise.all(lists)).flat());
-}
-
-/** An option that takes a segment file, or a list of files and `[start, end]` pairs. `readSegments` reads its value. */
-export function segmentsOption(description: string): z.ZodType<SegmentSources, string | SegmentSources | SegmentList> {
-  const path = z.string().min(1);
-  const pair = z
-    .tuple([gpsTime('Start.'), gpsTime('End.')])
-    .refine(([start, end]) => !end.isBelow(start), 'A segment ends before it starts. Swap its ends.');
-  const inMemory = z.custom<SegmentLike>((value) => typeof value === 'object' && value !== null && 'start' in value);
-  const error = 'Give a segment file, or a list of pairs such as [[1126259446, 1126259478]].';
-  const schema = z
-    .union([path, z.array(z.union([path, pair, inMemory])), z.instanceof(SegmentList)], { error })
-    .transform((value) => (typeof value === 'string' ? [value] : [...value]))
-    // One pair without its outer brackets reads as two files.
-    .refine((items) => !items.some((item) => typeof item === 'string' && /^[\d.]+$/.test(basename(item))), error)
-    .describe(`${description} A segment file, or a list of files and [start, end] pairs.`);
-  return inputPath(schema);
+/** Reads a segment file of any format. `flag` chooses among the flags of a LIGO_LW or HDF5 file. */
+export async function readSegmentFile(path: string, flag: string | undefined): Promise<Lists> {
+  if (isHdf5(ByteFile.head(path, 4096))) return listsOf(await readHdf5Segments(path, flag));
+  return parseTextFile(path, async (text) => listsOf(await parseSegments(text, flag)));
 }

@@ -8,6 +8,13 @@ function decimal(time: Offset): Ratio {
   return time.toString().includes('/') ? Ratio.of(time.modulo(1).times(1e9).round(), 1e9).plus(time.floor()) : time;
 }
 
+/** GWpy rounds each end to the nanosecond, and refuses a row whose duration, as a float, then differs at all. */
+function hasCheckableDuration([start, end]: readonly Ratio[]): boolean {
+  const isWhole = (time: Ratio): boolean => time.modulo(1).equals(Ratio.ZERO);
+  const duration = end.minus(start);
+  return isWhole(start.times(1e9)) && isWhole(end.times(1e9)) && (isWhole(duration) || duration.toNumber() < 1e6);
+}
+
 /** Writes segments as segwizard text or, to a `.json` file, as GWOSC's timelines have them. */
 export function writeSegments(path: string, segments: Iterable<SegmentLike>): void {
   if (/\.(xml|gz|h5|hdf5)$/i.test(path)) {
@@ -17,7 +24,10 @@ export function writeSegments(path: string, segments: Iterable<SegmentLike>): vo
   if (/\.json$/i.test(path)) {
     writeAtomically(path, `{"segments": [${pairs.map((pair) => `\n  [${pair.join(', ')}]`).join(',')}\n]}\n`);
   } else {
-    const rows = pairs.map(([start, end], index) => `${[index, start, end, end.minus(start)].join('\t')}\n`);
-    writeAtomically(path, `# seg\tstart\tstop\tduration\n${rows.join('')}`);
+    const isFull = pairs.every(hasCheckableDuration);
+    const rows = pairs.map(([start, end], index) => (isFull ? [index, start, end, end.minus(start)] : [start, end]));
+    // GWpy tells the format by this first line, whatever the columns are.
+    const header = `# seg\tstart\tstop\tduration\n${isFull ? '' : '# These rows hold only start and stop.\n'}`;
+    writeAtomically(path, header + rows.map((row) => `${row.join('\t')}\n`).join(''));
   }
 }

@@ -5,8 +5,8 @@ import { located, StrainflowError } from '../../core/errors.js';
 import type { Offset } from '../../core/time/ratio.js';
 import { type Segment, SegmentList } from '../../core/time/segments.js';
 import type { ChannelInfo, Content } from '../../formats/format.js';
-import { openFile } from '../../formats/registry.js';
 import type { ReadSettings } from './options.js';
+import { openRenamed, type StreamNames } from './renamed.js';
 import { OptionUsage } from './unused.js';
 
 type Wants = (name: string) => boolean;
@@ -40,6 +40,8 @@ export class FileSet {
   constructor(
     private readonly options: Partial<ReadSettings>,
     private readonly context: Context,
+    /** By path, for the files whose channels have other names in the stream. */
+    private readonly names: ReadonlyMap<string, StreamNames | undefined> = new Map(),
   ) {
     this.usage = new OptionUsage(options);
   }
@@ -77,7 +79,7 @@ export class FileSet {
 
   /** The wanted channels of a file, from its headers. Any fault in it is met again, and told, when its time comes. */
   async channelsIn(path: string, wants: Wants): Promise<ReadonlyMap<string, ChannelInfo>> {
-    const content = await openFile(path, { ...this.options, wants }).catch(() => undefined);
+    const content = await openRenamed(path, { ...this.options, wants }, this.names.get(path)).catch(() => undefined);
     try {
       return content ? this.describe(content, wants, () => undefined) : new Map();
     } finally {
@@ -127,7 +129,8 @@ export class FileSet {
     try {
       const anchor = (name: string): Offset | undefined => this.anchors.get(name);
       const warn = (message: string): void => this.context.warn(message);
-      const content = await openFile(path, this.usage.watch({ ...this.options, wants, anchor, warn, defers: true }));
+      const options = this.usage.watch({ ...this.options, wants, anchor, warn, defers: true });
+      const content = await openRenamed(path, options, this.names.get(path));
       this.contents.add(content);
       return content;
     } catch (error) {

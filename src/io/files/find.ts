@@ -10,11 +10,14 @@ import { FORMATS, strictFormat } from '../../formats/registry.js';
 import { ByteFile } from '../../formats/support/bytes.js';
 import { spanFrom, spanInName } from '../../formats/support/file-name.js';
 import { isZarr } from '../../formats/zarr/folder.js';
+import type { StreamNames } from './renamed.js';
 
 export interface FileEntry {
   readonly path: string;
   /** What its name or a cache says that it covers. With this, it is not opened until its time comes. */
   readonly span?: Segment;
+  /** Default: all its channels, by the names that it stores. */
+  readonly names?: StreamNames;
 }
 
 const CACHE_LINE = /^\S+\s+\S+\s+([\d.]+|-)\s+([\d.]+|-)\s+(?=\S*[/\\]|\S+\.[a-z]\w*$)(\S.*)$/i;

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { choice, converted, gpsTime, sampleRate, textList } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
 import { formatNamed } from '../../formats/registry.js';
-import { segmentsOption } from '../../formats/segments/read.js';
+import { segmentsOption } from '../segments/read.js';
 
 export function formatOption(description: string): z.ZodType<string, string> {
   return converted({ description, type: 'string' }, (name: string) => formatNamed(String(name)).name);
@@ -20,7 +20,7 @@ export const readOptions = {
   channels: textList('Names or globs of the channels to read. Default: all, except quality masks.').optional(),
   start: gpsTime('Reads from this time.').optional(),
   end: gpsTime('Reads up to this time.').optional(),
-  segments: segmentsOption('Reads only these times: a segment file, or a list of `[start, end]` pairs.').optional(),
+  segments: segmentsOption('Reads only these times.').optional(),
   flag: z.string().optional().describe('Which flag of the segment file to take, if it has several.'),
   gap: converted(
     {

@@ -1,7 +1,7 @@
 // A list of files as one stream.
 import { setImmediate } from 'node:timers/promises';
 import { channelMatcher, isGlob } from '../../core/element/channels.js';
-import type { Context } from '../../core/element/context.js';
+import { Context } from '../../core/element/context.js';
 import type { Reader, ReadRequest, Survey } from '../../core/element/element.js';
 import { noEffect } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
@@ -11,7 +11,7 @@ import { RawChannel, RawChannels } from '../../core/stream/raw-channels.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
 import { snapToSample } from '../../core/time/snap.js';
-import { readSegments } from '../../formats/segments/read.js';
+import { keptTimes, spanBetween } from '../segments/read.js';
 import { FileChannels, IN_NO_FILE } from './file-channels.js';
 import { FileRecords } from './file-records.js';
 import { FileSet, type OpenFile } from './file-set.js';
@@ -92,7 +92,7 @@ class FileStream implements Reader {
     this.asked = askedBy(options, segments);
     const { extent } = this.asked;
     this.entries = all.length === 1 ? all : all.filter(({ span }) => !span || (extent && overlaps(span, extent)));
-    this.files = new FileSet(options, context);
+    this.files = new FileSet(options, context, new Map(all.map(({ path, names }) => [path, names])));
     this.records = new FileRecords(options, context);
   }
 
@@ -276,6 +276,21 @@ class FileStream implements Reader {
   }
 }
 
+/** From `start` to `end`, for which the files' own ends stand in, as far as those are cheap to learn. */
+async function askedSpan(entries: readonly FileEntry[], { start, end, ...options }: StreamOptions): Promise<Segment> {
+  if (start && end) return { start, end };
+  let held: Segment | undefined;
+  if (entries.length <= FEW) {
+    // The stream that is read in the end gives any warnings, so this one has a context of its own.
+    const stream = new FileStream(entries, { ...options, segments: undefined }, undefined, new Context('segments'));
+    held = (await stream.survey({ wants: () => false }).finally(() => stream.close()))?.span;
+  } else if (entries.every(({ span }) => span)) {
+    held = new SegmentList(entries.flatMap(({ span }) => span ?? [])).extent;
+  }
+  const span = spanBetween({ start: start ?? held?.start, end: end ?? held?.end });
+  return { start: span.start, end: Ratio.max(span.start, span.end) };
+}
+
 /** Reads files of any formats as one stream. Files that cover the same time give their channels side by side. */
 export async function streamFiles(
   entries: readonly FileEntry[],
@@ -283,7 +298,8 @@ export async function streamFiles(
   context: Context,
 ): Promise<Reader> {
   if (options.flag !== undefined && !options.segments) context.warn(noEffect('flag', 'without segments'));
-  const segments = options.segments && (await readSegments(options.segments, options));
+  const covered = (): Promise<Segment> => askedSpan(entries, options);
+  const segments = options.segments && (await keptTimes(options.segments, covered, options, context));
   const stream = new FileStream(entries, options, segments, context);
   try {
     await stream.probe();

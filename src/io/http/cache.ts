@@ -15,6 +15,7 @@ import { TransientError, type Reply, type Server } from './http.js';
 
 // Milliseconds for which a saved listing is used without asking again.
 const FRESH = 86400e3;
+const LISTING = 'listing.json';
 
 export const cacheOptions = {
   cache: inputPath(
@@ -43,23 +44,38 @@ export class Cache {
     this.folder = resolve(folder);
   }
 
+  /** A listing that is on the disk, and whether it was saved within a day. */
+  async saved<Value>(
+    url: URL,
+    parse: (page: unknown) => Value,
+  ): Promise<{ pages: Value[]; isFresh: boolean } | undefined> {
+    const path = this.pathOf(url, LISTING);
+    try {
+      const pages = (JSON.parse(await readFile(path, 'utf8')) as unknown[]).map(parse);
+      return { pages, isFresh: Date.now() - (await stat(path)).mtimeMs < FRESH };
+    } catch {
+      return undefined;
+    }
+  }
+
   /** `Server.pages`, from the disk if they were saved within a day, or if the server cannot be reached. */
   async pages<Value>(url: URL, parse: (page: unknown) => Value): Promise<Value[]> {
-    const path = this.pathOf(url, 'listing.json');
-    const saved = await readFile(path, 'utf8')
-      .then((text) => (JSON.parse(text) as unknown[]).map(parse))
-      .catch(() => undefined);
-    if (saved && Date.now() - (await stat(path)).mtimeMs < FRESH) return saved;
+    const saved = await this.saved(url, parse);
+    if (saved?.isFresh) return saved.pages;
     try {
       const pages = await this.server.pages(url);
       const parsed = pages.map(parse);
-      this.save(path, JSON.stringify(pages));
+      this.save(this.pathOf(url, LISTING), JSON.stringify(pages));
       return parsed;
     } catch (error) {
       if (!saved || !(error instanceof TransientError)) throw error;
-      this.server.context.warn(`${url.origin} cannot be reached, so its earlier listings are used.`);
-      return saved;
+      this.warnOfOldListings();
+      return saved.pages;
     }
+  }
+
+  warnOfOldListings(): void {
+    this.server.context.warn(`${this.server.base.origin} cannot be reached, so its earlier listings are used.`);
   }
 
   /** The path of a data file, which is downloaded unless it is there already. */

@@ -3,13 +3,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import type { Context } from '../../core/element/context.js';
 import { converted, seconds } from '../../core/element/options.js';
-import { messageOf, StrainflowError } from '../../core/errors.js';
+import { messageOf, StrainflowError, within } from '../../core/errors.js';
+import { type Access, openAccess } from './access.js';
+import { proxyFor, request } from './proxy.js';
+import { isPrivate } from './tokens.js';
 
 // Seconds.
 const FIRST_WAIT = 0.25;
 const LONGEST_WAIT = 60;
 const MAX_REPLY = 2 ** 28;
 const MAX_PAGES = 10000;
+const MAX_REDIRECTS = 20;
+const REDIRECTS = [301, 302, 303, 307, 308];
+const REFUSALS = [401, 403];
 
 /** An address, or a bare `host` or `host:port`, which is HTTPS on any port but 80. It ends in a slash. */
 export function parseBaseUrl(given: string): URL {
@@ -20,6 +26,12 @@ export function parseBaseUrl(given: string): URL {
   throw new StrainflowError('Give a web address with no password or query, such as https://example.org.');
 }
 
+/** The server that the first of these environment variables names, if any is set. */
+export function serverInEnvironment(...variables: string[]): URL | undefined {
+  const name = variables.find((variable) => process.env[variable]?.trim());
+  return name === undefined ? undefined : within(`$${name}`, () => parseBaseUrl(process.env[name] as string));
+}
+
 export const baseUrl = (description: string): z.ZodType<URL, string> =>
   converted({ description, type: 'string' }, parseBaseUrl);
 
@@ -28,13 +40,16 @@ export const httpOptions = {
   timeout: seconds('A request has failed once the server is silent for this long.').prefault(30),
 };
 
+export type HttpSettings = z.output<z.ZodObject<typeof httpOptions>>;
+
 /** A failure that a retry may cure. `wait` is the seconds that the server asked for. */
 export class TransientError extends StrainflowError {
   constructor(
     message: string,
     readonly wait?: number,
+    options?: ErrorOptions,
   ) {
-    super(message);
+    super(message, options);
   }
 }
 
@@ -43,10 +58,31 @@ export class HttpError extends StrainflowError {
   constructor(
     url: URL,
     readonly status: number,
+    remedy = 'Check the url, and what is asked for.',
   ) {
-    const remedy = [401, 403].includes(status) ? 'Give a valid token.' : 'Check the url, and what is asked for.';
     super(`${url.href} answered HTTP ${status}. ${remedy}`);
   }
+}
+
+/** A reply that is not JSON, as from a server that has one web page for every address that it does not know. */
+class NotJsonError extends TransientError {}
+
+/** JSON of another shape than was expected. */
+class ShapeError extends StrainflowError {}
+
+export function isNotFound(error: unknown): boolean {
+  return error instanceof HttpError && error.status === 404;
+}
+
+/** For `catch`: a listing that does not exist is an empty one. */
+export function noneIfNotFound(error: unknown): never[] {
+  if (isNotFound(error)) return [];
+  throw error;
+}
+
+/** Whether the server did answer, but not as this version of its API would. An older version is then worth a try. */
+export function isWrongAnswer(error: unknown): boolean {
+  return error instanceof HttpError || error instanceof ShapeError || (error as Error).cause instanceof NotJsonError;
 }
 
 /** A reply whose body is still arriving. */
@@ -56,18 +92,49 @@ export interface Reply {
   readonly body: AsyncIterable<Uint8Array>;
 }
 
-function checkStatus(url: URL, { ok, status, headers }: Response): void {
+/** `Retry-After` holds seconds or a date. */
+function waitAskedIn(headers: Headers): number | undefined {
+  const asked = headers.get('retry-after')?.trim() ?? '';
+  const wait = /^\d+(\.\d+)?$/.test(asked) ? Number(asked) : Math.ceil((Date.parse(asked) - Date.now()) / 1000);
+  return Number.isNaN(wait) ? undefined : Math.max(wait, 0);
+}
+
+function checkStatus(route: readonly URL[], { ok, status, headers }: Response, tokenRemedy: string): void {
   if (ok) return;
-  if (status < 500 && status !== 408 && status !== 429) throw new HttpError(url, status);
-  const asked = headers.get('retry-after') ?? '';
-  throw new TransientError(`it answered HTTP ${status}`, /^\d+$/.test(asked) ? Number(asked) : undefined);
+  if (status >= 500 || status === 408 || status === 429) {
+    throw new TransientError(`it answered HTTP ${status}`, waitAskedIn(headers));
+  }
+  if (status === 407) throw new HttpError(route[0], status, "Put the proxy's user and password in its address.");
+  if (!REFUSALS.includes(status)) throw new HttpError(route[0], status);
+  // Of a redirect's address only the host is shown, as the rest may hold a secret.
+  const where = route.length > 1 ? `It was redirected to ${route[route.length - 1].origin}. ` : '';
+  throw new HttpError(route[0], status, where + tokenRemedy);
+}
+
+/** Where a redirect leads. `token` went with the request, and the server may have copied it into the address. */
+function redirected(route: readonly URL[], location: string, token: string | undefined): URL {
+  const from = route[route.length - 1];
+  const refuse = (problem: string): never => {
+    throw new StrainflowError(`${route[0].href} redirects ${problem}. Check the url, or tell the server's keepers.`);
+  };
+  if (route.length > MAX_REDIRECTS) refuse('without end');
+  const url = URL.canParse(location, from.href) ? new URL(location, from) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) return refuse('to no plain web address');
+  if (token && !isPrivate(url) && url.href.includes(token)) refuse('to an unencrypted address that holds the token');
+  return url;
+}
+
+function rootCause(error: unknown): string {
+  const { cause } = error as Error;
+  return cause instanceof Error ? rootCause(cause) : messageOf(error);
 }
 
 export class Server {
   constructor(
     readonly base: URL,
-    private readonly options: z.output<z.ZodObject<typeof httpOptions>> & { readonly token?: string },
+    private readonly options: HttpSettings,
     readonly context: Context,
+    private readonly access: Access = openAccess,
   ) {}
 
   /** The address of a path below the base. Each part is escaped, so that users' text stays in its own. */
@@ -92,9 +159,10 @@ export class Server {
         if (!(error instanceof TransientError) || signal.aborted) throw error;
         if (attempt === this.options.retries) {
           const tries = attempt === 0 ? '' : ` in ${attempt + 1} tries`;
-          throw new TransientError(
-            `Cannot get ${url.href}${tries}: ${error.message}. Check the url and the network, or try later.`,
-          );
+          const proxy = proxyFor(url);
+          const way = proxy ? ` through the proxy ${proxy.host}` : '';
+          const message = `Cannot get ${url.href}${way}${tries}: ${error.message}. Check the url and the network, or try later.`;
+          throw new TransientError(message, undefined, { cause: error });
         }
         const wait = Math.min(error.wait ?? FIRST_WAIT * 2 ** attempt, LONGEST_WAIT);
         this.context.log('info', `${url.href}: ${error.message}. Trying again in ${wait} s.`);
@@ -131,21 +199,41 @@ export class Server {
       try {
         return JSON.parse(Buffer.concat(chunks).toString());
       } catch {
-        throw new TransientError(size === 0 ? 'its reply is empty' : 'its reply is not JSON');
+        throw new NotJsonError(size === 0 ? 'its reply is empty' : 'its reply is not JSON');
       }
     };
     return this.get(url, read, () => ({ accept: 'application/json' }));
   }
 
+  /** Redirects are followed here and not by `fetch`, because each host on the way has its own right to a token. */
+  private async follow(first: URL, send: (url: URL, token?: string) => Promise<Response>): Promise<Response> {
+    for (const route = [first]; ;) {
+      const url = route[route.length - 1];
+      let choice = await this.access(route, false);
+      let response = await send(url, choice.token);
+      if (REFUSALS.includes(response.status)) {
+        // The token may have been held back until it was asked for, or renewed just now.
+        const refused = choice.token;
+        choice = await this.access(route, true);
+        if (choice.token && choice.token !== refused) response = await send(url, choice.token);
+      }
+      const location = REDIRECTS.includes(response.status) ? response.headers.get('location') : null;
+      if (location === null) {
+        checkStatus(route, response, choice.remedy);
+        return response;
+      }
+      await response.body?.cancel().catch(() => undefined);
+      route.push(redirected(route, location, choice.token));
+    }
+  }
+
   private async once<Value>(url: URL, read: (reply: Reply) => Promise<Value>, more: object): Promise<Value> {
-    const { timeout, token } = this.options;
+    const { timeout } = this.options;
     const stop = new AbortController();
     const silence = new TransientError(`it was silent for ${timeout.toString()} s`);
     const watchdog = setTimeout(() => stop.abort(silence), Math.min(1000 * timeout.toNumber(), 1e9));
     const fail = (error: unknown): never => {
-      throw error instanceof TransientError
-        ? error
-        : new TransientError(messageOf((error as Error).cause ?? error) || 'no connection');
+      throw error instanceof StrainflowError ? error : new TransientError(rootCause(error) || 'no connection');
     };
     async function* watched(body: AsyncIterable<Uint8Array> | null): AsyncGenerator<Uint8Array> {
       try {
@@ -158,12 +246,12 @@ export class Server {
       }
     }
     try {
-      // The token goes to its own server alone. `fetch` drops it when a redirect leads elsewhere.
-      const authorization = token && url.origin === this.base.origin && { authorization: `Bearer ${token}` };
-      const headers = { 'user-agent': 'strainflow', ...authorization, ...more };
       const signal = AbortSignal.any([stop.signal, this.context.run.signal]);
-      const response = await fetch(url, { headers, signal }).catch(fail);
-      checkStatus(url, response);
+      const response = await this.follow(url, (hop, token) => {
+        const headers = { 'user-agent': 'strainflow', ...(token && { authorization: `Bearer ${token}` }), ...more };
+        watchdog.refresh();
+        return request(hop, headers, signal).catch(fail);
+      });
       return await read({ status: response.status, headers: response.headers, body: watched(response.body) });
     } finally {
       clearTimeout(watchdog);
@@ -177,7 +265,7 @@ export function parseReply<Value>(schema: z.ZodType<Value>, reply: unknown, url:
   const result = schema.safeParse(reply);
   if (result.success) return result.data;
   const [{ path, message }] = result.error.issues;
-  throw new StrainflowError(
+  throw new ShapeError(
     `${url.href} gave an unexpected reply (${[...path.map(String), message].join(': ')}). Check the url.`,
   );
 }

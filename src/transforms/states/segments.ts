@@ -1,19 +1,21 @@
 import { z } from 'zod';
 import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
-import { seconds } from '../../core/element/options.js';
+import { choice, gpsTime, seconds } from '../../core/element/options.js';
 import { noEffect } from '../../core/element/unused.js';
 import { UsageError } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Frame, hasData, mapChannels, type TimedRecord } from '../../core/stream/frame.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
+import { describeSpan, type Segment, type SegmentLike, SegmentList } from '../../core/time/segments.js';
 import { firstWhere } from '../../dsp/arrays.js';
-import { readSegments, segmentsOption, type SegmentSources } from '../../formats/segments/read.js';
+import { isInOrder, OUT_OF_ORDER } from '../../io/files/options.js';
+import { ALL_TIME, type Flag, isFlag, unknownTimeWarnings } from '../../io/segments/flag.js';
+import { activeIn, loadSources, segmentsOption, type SegmentSources, spanBetween } from '../../io/segments/read.js';
 import { Table } from '../../series/table.js';
 
+const LEFT_OUT = 'Those times are left out.';
 const OUTSIDE = 'outside the segments';
-const ALL_TIME: SegmentSources = [[-1e15, 1e15]];
 
 const options = z
   .strictObject({
@@ -21,18 +23,28 @@ const options = z
     veto: segmentsOption('The times to leave out.').optional(),
     flag: z.string().optional().describe('Which flag of a LIGO_LW or HDF5 file `keep` takes, as IFO:NAME:VERSION.'),
     vetoFlag: z.string().optional().describe('Which flag of a LIGO_LW or HDF5 file `veto` takes.'),
+    unknown: choice(['keep', 'drop'], 'For times at which a veto is not known. Either comes with a warning.').prefault(
+      'keep',
+    ),
+    start: gpsTime("Asks DQSegDB for flags from this time. Default: for a flag's whole history.").optional(),
+    end: gpsTime('Asks DQSegDB for flags up to this time.').optional(),
     trim: seconds('Also leaves out this much at each end of what is kept.', { allow: 'zero' }).prefault(0),
     minDuration: seconds('Leaves out what is then shorter than this.', { allow: 'zero' }).prefault(0),
   })
+  .refine(isInOrder, OUT_OF_ORDER)
   .refine(({ keep, veto }) => keep ?? veto, "Give it 'keep', 'veto' or both.");
 
-function listOf(sources: SegmentSources): SegmentList {
-  return new SegmentList(
-    sources.map((source) => {
-      if (typeof source !== 'string') return source;
-      throw new UsageError(`Only a pipeline reads segment files. Give it \`await readSegments('${source}')\`.`);
-    }),
-  );
+function inMemory(sources: SegmentSources): (SegmentLike | Flag)[] {
+  return sources.map((source) => {
+    if (typeof source !== 'string') return source;
+    throw new UsageError(
+      `Only a pipeline reads segment files and flags. Give it what \`readFlag('${source}')\` or \`readSegments\` gives.`,
+    );
+  });
+}
+
+function unknownTimes(flags: readonly Flag[]): Segment[] {
+  return flags.flatMap(({ known }) => new SegmentList([ALL_TIME]).difference(known).segments);
 }
 
 /** Those of the sorted segments that reach into a span. A run's list may hold many thousands. */
@@ -82,20 +94,37 @@ export const segments = defineTransform({
   separable: true,
   load: async (given) => ({
     ...given,
-    keep: given.keep && (await readSegments(given.keep, { flag: given.flag })).segments,
-    veto: given.veto && (await readSegments(given.veto, { flag: given.vetoFlag })).segments,
+    keep: given.keep && (await loadSources(given.keep, spanBetween(given), { flag: given.flag })),
+    veto: given.veto && (await loadSources(given.veto, spanBetween(given), { flag: given.vetoFlag })),
   }),
-  create({ keep = ALL_TIME, veto, flag, vetoFlag, trim, minDuration }) {
-    const trimmed = listOf(keep)
-      .difference(listOf(veto ?? []))
-      .pad(trim.times(-1));
+  create({ keep, veto, flag, vetoFlag, unknown, trim, minDuration }) {
+    const keeps = inMemory(keep ?? [ALL_TIME]);
+    const vetoes = inMemory(veto ?? []);
+    const passed = activeIn(keeps).difference(activeIn(vetoes));
+    const unvetted = passed.intersection(unknownTimes(vetoes.filter(isFlag)));
+    // An unknown time does not matter where another list decides it.
+    const unkept = new SegmentList(unknownTimes(keeps.filter(isFlag))).difference(activeIn([...keeps, ...vetoes]));
+    const doubtful = unvetted.union(unkept).segments;
+    const outcome =
+      unknown === 'drop' ? LEFT_OUT : 'Those times are not vetoed. To leave them out, set unknown to drop.';
+    const unknownIn = (span: Segment): string[] => [
+      ...unknownTimeWarnings(keeps.filter(isFlag), unkept.intersection([span]), LEFT_OUT),
+      ...unknownTimeWarnings(vetoes.filter(isFlag), unvetted.intersection([span]), outcome),
+    ];
+    let hasWarned = false;
+    const trimmed = (unknown === 'drop' ? passed.difference(unvetted) : passed).pad(trim.times(-1));
     const kept = trimmed.segments.filter(({ start, end }) => !end.minus(start).isBelow(minDuration));
     const state = { span: undefined as Segment | undefined, hadData: false, keptData: false };
     return {
       state,
       push(frame, context): Frame[] {
-        if (flag !== undefined && keep === ALL_TIME) context.warn(noEffect('flag', 'without keep'));
+        if (flag !== undefined && !keep) context.warn(noEffect('flag', 'without keep'));
         if (vetoFlag !== undefined && !veto) context.warn(noEffect('vetoFlag', 'without veto'));
+        // A live run may never finish, so it tells of unknown times as soon as it meets any.
+        if (context.run.live && !hasWarned && reaching(doubtful, frame).length > 0) {
+          hasWarned = true;
+          for (const warning of unknownIn({ start: frame.start, end: ALL_TIME.end })) context.warn(warning);
+        }
         const near = reaching(kept, frame);
         const output = mapChannels(frame, (buffers) => buffers.flatMap((buffer) => restrictBuffer(buffer, near)));
         state.span = { start: state.span?.start ?? frame.start, end: frame.end };
@@ -104,8 +133,9 @@ export const segments = defineTransform({
         return [{ ...output, records: frame.records.map((record) => restrictEvents(record, kept, context)) }];
       },
       finish(context): Frame[] {
+        if (state.span && !context.run.live) for (const warning of unknownIn(state.span)) context.warn(warning);
         if (state.span && state.hadData && !state.keptData) {
-          const extent = keep === ALL_TIME ? undefined : new SegmentList(kept).extent;
+          const extent = keep && new SegmentList(kept).extent;
           const segments = extent ? `the segments lie in ${describeSpan(extent)}` : 'no time in it is kept';
           context.warn(`Nothing is left: the data covers ${describeSpan(state.span)}, but ${segments}.`);
         }
