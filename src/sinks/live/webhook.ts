@@ -41,6 +41,18 @@ type Options = z.output<typeof options>;
 /** Chat services read these three characters as markup, with which a channel's name could notify a whole room. */
 const escaped = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 
+/** Some services also take a bare `@channel` or `@name` for a mention. A space of no width after the @ prevents that. */
+const unmentioned = (text: string): string => text.replaceAll('@', '@\u200b');
+
+/** A row as a line of chat. Only the `message` that the user has put before an alert's text may mention anyone. */
+function lineOf(row: Row): string {
+  const line = String(row.message ?? JSON.stringify(row));
+  const { alert, channel, message } = row;
+  const hasPrefix = alert && message && typeof channel === 'string' && !line.startsWith(channel);
+  const prefixLength = hasPrefix ? Math.max(line.indexOf(`: ${channel}`), 0) : 0;
+  return escaped(line.slice(0, prefixLength) + unmentioned(line.slice(prefixLength)));
+}
+
 class Poster implements Writer {
   /** Unsent rows are in the checkpoint, so a restored run delivers them. */
   readonly state = { rows: [] as Row[], delivered: 0, dropped: 0 };
@@ -131,7 +143,7 @@ class Poster implements Writer {
     // Messages show only the origin, because the rest of the address is often a secret.
     const { origin } = new URL(url);
     const token = process.env.STRAINFLOW_WEBHOOK_TOKEN;
-    const text = escaped(events.map((row) => row.message ?? JSON.stringify(row)).join('\n'));
+    const text = events.map(lineOf).join('\n');
     try {
       const { ok, status, body } = await fetch(url, {
         method: 'POST',

@@ -6,7 +6,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { fromSeries, TimeSeries, alert, Pipeline, type RunOptions, webhook } from '../../../src/index.js';
 import { handFed, running, second, spy, until } from '../../support/live.js';
 
-async function setUp() {
+async function setUp(message?: string) {
   const hook = {
     status: 200,
     tries: 0,
@@ -22,7 +22,7 @@ async function setUp() {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
   const [{ queue, source }, seen, pipeline] = [handFed(), spy(), new Pipeline()];
-  const alerts = pipeline.from(source).pipe(alert({ above: 0 }));
+  const alerts = pipeline.from(source).pipe(alert({ above: 0, message }));
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/secret`;
   alerts.to(webhook({ url }));
   alerts.to(seen.sink);
@@ -45,6 +45,17 @@ describe('webhook', () => {
     expect(hook.taken[0].text).toMatch(/^&lt;!channel&gt; is above 0: 1/);
     expect(hook.authorization).toBe('Bearer abc');
     expect(run.log.join()).not.toContain('secret');
+  });
+
+  it.each([undefined, '@oncall look'])("lets no name mention anyone, but the user's message: %s", async (message) => {
+    const { hook, queue, channels, start } = await setUp(message);
+    const names = ['@channel', 'A @here', '@everyone: @everyone', '@all', '@alice', '@**all**', '<@U123>'];
+    queue.push(second(1, names), undefined);
+    await start().done;
+    expect(channels().sort()).toEqual(names.toSorted());
+    const mentions = hook.taken.flatMap(({ text }) => text.match(/@[\w*]+/g) ?? []);
+    expect(mentions).toEqual(message ? names.map(() => '@oncall') : []);
+    expect(hook.taken[0].text.replaceAll('\u200b', '')).toContain('@channel is above 0');
   });
 
   it('delivers after a restart what it could not before', async () => {
