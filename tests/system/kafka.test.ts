@@ -1,10 +1,11 @@
 // No broker is at hand, so these run against librdkafka's mock cluster, which speaks the protocol.
-import { execFile, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
-import { promisify } from 'node:util';
+import { createHook } from 'node:async_hooks';
+import { execFile, execFileSync, spawn } from 'node:child_process';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { inspect, promisify } from 'node:util';
 import { Kafka, logLevel } from 'kafkajs';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { decodeFrames, frameEncoder } from '../../src/formats/arrow/frames.js';
 import {
   alert,
@@ -18,8 +19,12 @@ import {
   type RunOptions,
   TimeSeries,
 } from '../../src/index.js';
+import { strainflow } from '../support/cli.js';
+import { front, makeCertificates } from '../support/kafka-front.js';
 import { handFed, running, second, spy, story, until } from '../support/live.js';
 import { noise } from '../support/numbers.js';
+import { describePeers, peerPython } from '../support/peers.js';
+import { scratch } from '../support/scratch.js';
 
 let [brokers, stopMock] = ['', () => {}];
 
@@ -45,27 +50,6 @@ function follow(options: object, run?: RunOptions) {
   const [seen, pipeline] = [spy(), new Pipeline()];
   pipeline.from(kafkaSource({ brokers, topic: 'x', start: 'oldest', timeout: 1000, ...options })).to(seen.sink);
   return { ...seen, ...running(pipeline, run) };
-}
-
-/** A way to the mock that can be cut. It puts its own port in place of the one that the mock advertises. */
-async function relay() {
-  const [sockets, link] = [new Set<Socket>(), { isUp: true }];
-  const address = (port: number) => `127.0.0.1\0\0${String.fromCharCode(port >> 8, port & 255)}`;
-  const target = Number(brokers.split(':')[1]);
-  const server = createServer((near) => {
-    if (!link.isUp) return near.destroy();
-    const far = connect(target, '127.0.0.1');
-    for (const socket of [near, far])
-      sockets.add(socket.on('error', () => {}).on('close', () => (near.destroy(), far.destroy())));
-    near
-      .pipe(far)
-      .on('data', (chunk) => near.write(chunk.toString('latin1').split(address(target)).join(address(port)), 'latin1'));
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address() as AddressInfo;
-  onTestFinished(() => void server.close());
-  const cut = () => ((link.isUp = false), sockets.forEach((socket) => socket.destroy()));
-  return { brokers: `127.0.0.1:${port}`, cut, mend: () => (link.isUp = true) };
 }
 
 describe('Kafka', () => {
@@ -115,6 +99,42 @@ describe('Kafka', () => {
     ]);
   });
 
+  it.each([
+    ['a spectrum of 16 kHz data', 900_000, 8],
+    ['many small spectra', 10_000, 1 / 256],
+  ])('keeps each batch of %s within maxBytes', async (_, maxBytes, fftLength) => {
+    const link = await front(brokers);
+    const topic = `spectra${maxBytes}`;
+    const names = Array.from({ length: fftLength < 1 ? 20 : 1 }, (_, at) => `A${at}`);
+    const { queue, source } = handFed();
+    const pipeline = new Pipeline();
+    const sink = kafkaSink({ brokers: link.brokers, topic, maxBytes, tags: 'H1'.repeat(500) });
+    const spectra = pipeline.from(source).pipe(asd({ fftLength }));
+    const seen = spy();
+    spectra.to(sink);
+    spectra.to(seen.sink);
+    queue.push(...Array.from({ length: Math.ceil(fftLength) }, (_, at) => second(at, names, 16384)), undefined);
+    await pipeline.run();
+    expect(link.batchSizes.length).toBeGreaterThan(2);
+    expect(Math.max(...link.batchSizes)).toBeLessThanOrEqual(maxBytes);
+    const messages = JSON.parse(`[${String(await consumed(topic, '%s,')).slice(0, -1)}]`);
+    const sent = seen.frames.flatMap(({ records }) => records.flatMap(({ value }) => [...(value as TimeSeries).data]));
+    expect(messages.flatMap(({ data }: { data: { values: number[] }[] }) => data[0].values)).toEqual(sent);
+  });
+
+  it('sets no timers in a loop while it is idle', async () => {
+    await produce('quiet', (await frameEncoder()).message(second(0)));
+    const reader = follow({ topic: 'quiet' });
+    await until(() => reader.position() === 1);
+    // The loop would set a timer for each connection at each of these turns, however fast the machine is.
+    const turns = 200;
+    let timers = 0;
+    const hook = createHook({ init: (_, type) => void (timers += Number(type === 'Timeout')) }).enable();
+    for (let turn = 0; turn < turns; turn++) await new Promise((resolve) => setTimeout(resolve, 1));
+    hook.disable();
+    expect(timers - turns).toBeLessThan(turns);
+  });
+
   it('passes over a bad message, commits only with a checkpoint, and goes on from it', async () => {
     const encoder = await frameEncoder();
     for (const message of [encoder.message(second(0)), 'not Arrow', encoder.message(second(1))])
@@ -144,7 +164,7 @@ describe('Kafka', () => {
   });
 
   it('reconnects at both ends, and loses nothing', async () => {
-    const link = await relay();
+    const link = await front(brokers);
     const [{ queue, source }, pipeline] = [handFed(), new Pipeline()];
     pipeline.from(source).to(kafkaSink({ brokers: link.brokers, topic: 'rough' }));
     queue.push(second(0));
@@ -159,9 +179,172 @@ describe('Kafka', () => {
   });
 
   it('says when no broker answers at the start', async () => {
-    const link = await relay();
+    const link = await front(brokers);
     link.cut();
     await expect(follow({ brokers: link.brokers }).done).rejects.toThrow(/Cannot reach Kafka at 127.0.0.1/);
     expect(() => kafkaSink({ brokers: 'localhost', topic: 'a' })).toThrow(/host:port/);
+  });
+});
+
+describePeers('Kafka messages that are frames', () => {
+  it("reads LALFrame's among Arrow, and makes gaps of what is missing or damaged", async () => {
+    const folder = scratch();
+    const t0 = 1400000000;
+    peerPython(
+      folder,
+      `from gwpy.timeseries import TimeSeries, TimeSeriesDict
+for at in range(6):
+    def one(name, rate, kind):
+        return TimeSeries((np.arange(rate) + at * rate).astype(kind), sample_rate=rate, t0=given + at, name=name, channel=name)
+    both = {'X1:A': one('X1:A', 16384, 'f8'), 'X1:STATE': one('X1:STATE', 16, 'u4')}
+    if at == 1:
+        del both['X1:STATE']
+    TimeSeriesDict(both).write(f'{at}.gwf')
+answer(0)`,
+      t0,
+    );
+    const cut = join(folder, '2.gwf');
+    writeFileSync(cut, readFileSync(cut).subarray(0, 300));
+    await kcat(['-P', '-t', 'gwf', '-p', '0', ...[0, 1, 2, 3, 5].map((at) => join(folder, `${at}.gwf`))]);
+    await produce('gwf', (await frameEncoder()).message(second(t0 + 6, ['X1:STATE'], 16)));
+
+    const all = follow({ topic: 'gwf' });
+    const some = follow({ topic: 'gwf', channels: 'X1:STATE' });
+    await until(() => all.position() === t0 + 7 && some.position() === t0 + 7);
+    const spans = (name: string) => story(all.frames, name).map(([start, , what]) => [start - t0, what]);
+    const gap = expect.not.stringMatching(/^data$/);
+    expect(spans('X1:A')).toEqual([0, 2, 3, 4, 5, 6].map((at, index) => [at, index % 2 ? gap : 'data']));
+    expect(spans('X1:STATE').slice(0, 2)).toEqual([
+      [0, 'data'],
+      [1, 'not in its message'],
+    ]);
+    const samples = all.frames.flatMap(({ channels }) => channels.get('X1:A')!.flatMap(({ data = [] }) => [...data]));
+    expect(samples).toEqual([0, 1, 3, 5].flatMap((at) => Array.from({ length: 16384 }, (_, n) => at * 16384 + n)));
+    expect(new Set(some.frames.flatMap(({ channels }) => [...channels.keys()]))).toEqual(new Set(['X1:STATE']));
+    expect([...(await all.stop()).warnings.keys()].join()).toMatch(/A message of gwf is damaged.*passed over/);
+  });
+});
+
+describe('Kafka behind TLS and SASL', () => {
+  const PASSWORD = 'open, sesame=1 ';
+
+  async function secured({ mechanism = '', requestCert = false, isEncrypted = true } = {}) {
+    const folder = scratch();
+    makeCertificates(folder);
+    const file = (name: string) => join(folder, name);
+    writeFileSync(file('password'), `${PASSWORD}\n`);
+    const [ca, cert, key] = ['ca.pem', 'broker.pem', 'broker.key'].map((name) => readFileSync(file(name)));
+    const account = { mechanism: mechanism.toUpperCase(), username: 'alice', password: PASSWORD };
+    const tls = isEncrypted ? { ca, cert, key, requestCert } : undefined;
+    const link = await front(brokers, { tls, account: mechanism ? account : undefined });
+    const login = mechanism && { sasl: mechanism, username: 'alice', passwordFile: file('password') };
+    onTestFinished(() => void vi.unstubAllEnvs());
+    return { folder, file, link, account, options: { brokers: link.brokers, caFile: file('ca.pem'), ...login } };
+  }
+
+  function send(options: object) {
+    const pipeline = new Pipeline();
+    const series = new TimeSeries([1, 2], { name: 'A', rate: 2, start: 0 });
+    pipeline.from(fromSeries(series)).to(kafkaSink({ brokers, topic: 'sent', ...options }));
+    return pipeline.run();
+  }
+
+  async function roundTrip(options: object) {
+    await send(options);
+    const reader = follow(options);
+    await until(() => reader.position() === 1);
+    expect(story(reader.frames)).toEqual([[0, 1, 'data']]);
+    return reader;
+  }
+
+  it.each(['plain', 'scram-sha-256', 'scram-sha-512'])('logs in by %s, as librdkafka does', async (mechanism) => {
+    const { options, account } = await secured({ mechanism });
+    await roundTrip({ ...options, topic: mechanism });
+    // An independent client shows that the front speaks the protocol.
+    const settings = {
+      'security.protocol': 'sasl_ssl',
+      'ssl.ca.location': options.caFile,
+      'sasl.mechanism': account.mechanism,
+      'sasl.username': account.username,
+      'sasl.password': account.password,
+    };
+    const flags = Object.entries(settings).flatMap((setting) => ['-X', setting.join('=')]);
+    const { stdout } = await promisify(execFile)('kcat', ['-b', options.brokers, '-L', '-m', '60', ...flags]);
+    expect(stdout).toContain(`topic "${mechanism}"`);
+  });
+
+  it('shows a client certificate, whose key may be encrypted', async () => {
+    const { options, file } = await secured({ requestCert: true });
+    await expect(send(options)).rejects.toThrow(/Cannot reach Kafka.*certFile/s);
+    const locking = ['-in', file('client.key'), '-out', file('locked.key'), '-aes256', '-passout', 'pass:locked'];
+    execFileSync('openssl', ['pkey', ...locking]);
+    const client = { ...options, topic: 'mutual', certFile: file('client.pem'), keyFile: file('locked.key') };
+    await expect(send(client)).rejects.toThrow('set STRAINFLOW_KAFKA_KEY_PASSWORD');
+    vi.stubEnv('STRAINFLOW_KAFKA_KEY_PASSWORD', 'locked');
+    await roundTrip(client);
+  });
+
+  it('logs in again after an outage, and fails once the password is no longer taken', async () => {
+    const { options, link, account } = await secured({ mechanism: 'plain' });
+    const reader = await roundTrip({ ...options, topic: 'again' });
+    link.cut();
+    await produce('again', (await frameEncoder()).message(second(1)));
+    link.mend();
+    await until(() => reader.position() === 2);
+    account.password = 'changed';
+    link.cut();
+    link.mend();
+    const error = await reader.done.catch((error: Error) => error);
+    expect(String(error)).toMatch(/Cannot read again.*Check the login/s);
+    expect(inspect([error, reader.log], { depth: 20 })).not.toContain('sesame');
+  });
+
+  it('sends a password without TLS only when told to', async () => {
+    const { options } = await secured({ mechanism: 'plain', isEncrypted: false });
+    await expect(send({ ...options, caFile: undefined })).rejects.toThrow('set tls: false');
+    await send({ ...options, caFile: undefined, tls: false });
+  });
+
+  it('names the cause and the remedy when it is not let in', async () => {
+    const { options, file } = await secured({ mechanism: 'scram-sha-512' });
+    writeFileSync(file('empty'), '\n');
+    const cases: [object, RegExp][] = [
+      [{ caFile: file('other.pem') }, /Give caFile the authority/],
+      [{ caFile: file('password') }, /holds no certificate in PEM form/],
+      [{ caFile: file('absent') }, /Cannot read .*absent/],
+      [{ certFile: file('client.pem'), keyFile: file('other.key') }, /Check that they belong together/],
+      [{ sasl: 'plain' }, /refused alice.*mechanism/],
+      [{ username: 'bob' }, /refused bob.*Check sasl, username and the password/],
+      [{ passwordFile: undefined }, /set STRAINFLOW_KAFKA_PASSWORD/],
+      [{ passwordFile: file('empty') }, /is empty/],
+      [{ sasl: undefined, username: undefined, passwordFile: undefined, caFile: undefined }, /want tls or sasl/],
+    ];
+    for (const [change, message] of cases) await expect(send({ ...options, ...change })).rejects.toThrow(message);
+    const refused = (more: object) => () => kafkaSource({ brokers, topic: 'a', ...more });
+    expect(refused({ sasl: 'plain' })).toThrow('Give username too');
+    expect(refused({ username: 'alice' })).toThrow('Give sasl too');
+    expect(refused({ keyFile: 'a' })).toThrow('Give certFile too');
+    expect(refused({ tls: false, caFile: 'a' })).toThrow('Certificates need TLS');
+  });
+
+  it("keeps the environment's password out of logs, reports and checkpoints", async () => {
+    const { options, folder, file } = await secured({ mechanism: 'plain' });
+    const login = { brokers: options.brokers, topic: 'kept', caFile: 'ca.pem', sasl: 'plain', username: 'alice' };
+    const elements = {
+      data: { type: 'signal', duration: 4, rate: 16 },
+      send: { type: 'kafka', from: 'data', ...login },
+      page: { type: 'report', from: 'data' },
+    };
+    writeFileSync(file('s.yaml'), JSON.stringify({ elements }));
+    const run = (password: string, out: string) =>
+      strainflow(['run', 's.yaml', '--verbose', '--checkpoint', out, '--out', out], {
+        cwd: folder,
+        env: { STRAINFLOW_KAFKA_PASSWORD: password },
+      });
+    const outcomes = [await run(PASSWORD, 'good'), await run('sesame seeds', 'bad')];
+    expect(outcomes).toMatchObject([{ code: 0 }, { code: 1, stderr: expect.stringContaining('refused alice') }]);
+    expect(readdirSync(file('good'))).toEqual(expect.arrayContaining(['checkpoint', 'report.html']));
+    const written = readdirSync(file('good')).map((name) => readFileSync(file(`good/${name}`), 'latin1'));
+    expect(JSON.stringify([outcomes, written])).not.toContain('sesame');
   });
 });

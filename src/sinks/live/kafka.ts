@@ -6,11 +6,16 @@ import { choice, textList } from '../../core/element/options.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { cropFrame, type Frame } from '../../core/stream/frame.js';
 import { type FrameEncoder, frameEncoder } from '../../formats/arrow/frames.js';
-import { brokers, isPermanent, openProducer, type Outgoing, type Producer, topicName } from '../../io/kafka.js';
+import { isPermanent, openProducer, type Outgoing, type Producer } from '../../io/kafka/client.js';
+import { brokers, checkSecurity, securityOptions, topicName } from '../../io/kafka/options.js';
 import { siteJson } from './site-json.js';
 
 // Milliseconds between attempts.
 const RETRY_PAUSE = 1000;
+// A broker's limit counts a whole batch. These are the most bytes that Kafka adds to a batch, and to each message in it.
+const FRAMING = { batch: 61, message: 32 };
+
+const keyOf = (tags?: readonly string[]): string | undefined => tags?.join('.');
 
 const options = z
   .strictObject({
@@ -22,7 +27,17 @@ const options = z
       'How samples are sent. Default: `arrow` to a `topic`, `json` with `topicPrefix`.',
     ).optional(),
     tags: textList('Joined by dots, they are the key of each message, such as the detector.').optional(),
-    maxBytes: z.int().min(10_000).default(900_000).describe('A larger frame is cut into several messages.'),
+    maxBytes: z
+      .int()
+      .min(10_000)
+      .default(900_000)
+      .describe('The largest message, with its key and framing. Whatever is larger is cut into several.'),
+    ...securityOptions,
+  })
+  .superRefine(checkSecurity)
+  .refine(({ tags, maxBytes }) => Buffer.byteLength(keyOf(tags) ?? '') <= maxBytes / 2, {
+    path: ['tags'],
+    error: 'The tags would take over half of each message. Shorten them, or raise maxBytes.',
   })
   .refine(({ topic, topicPrefix }) => !topic !== !topicPrefix, 'Give either topic or topicPrefix.')
   .refine(({ topic, format }) => topic || format !== 'arrow', {
@@ -37,7 +52,7 @@ function arrowMessages(frame: Frame, encoder: FrameEncoder, maxBytes: number): B
   if (bytes.length <= maxBytes) return [Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)];
   if ([...frame.channels.values()].flat().every(({ data, length }) => !data || length <= 1)) {
     throw new StrainflowError(
-      `One sample of each channel takes over ${maxBytes} bytes. Send fewer channels, or raise maxBytes.`,
+      `One sample of each channel takes over ${maxBytes} bytes. Send fewer channels, raise maxBytes, or use format: json.`,
     );
   }
   const middle = frame.start.plus(frame.end).over(2);
@@ -45,17 +60,22 @@ function arrowMessages(frame: Frame, encoder: FrameEncoder, maxBytes: number): B
   return halves.flatMap((half) => arrowMessages(half, encoder, maxBytes));
 }
 
+function sizeOf({ key = '', value }: Omit<Outgoing, 'topic'>): number {
+  return FRAMING.message + Buffer.byteLength(key) + Buffer.byteLength(value);
+}
+
 /** Splits messages into batches of at most `maxBytes`. */
 function batches(messages: readonly Outgoing[], maxBytes: number): Outgoing[][] {
   const groups: Outgoing[][] = [];
   let room = -1;
   for (const message of messages) {
-    if (message.value.length > room) {
+    const size = sizeOf(message);
+    if (size > room) {
       groups.push([]);
-      room = maxBytes;
+      room = maxBytes - FRAMING.batch;
     }
     groups[groups.length - 1].push(message);
-    room -= message.value.length;
+    room -= size;
   }
   return groups;
 }
@@ -69,7 +89,7 @@ async function deliver(producer: Producer, messages: readonly Outgoing[], contex
     } catch (error) {
       if (isPermanent(error) || signal.aborted) {
         throw new StrainflowError(
-          `Cannot send to ${messages[0].topic}: ${messageOf(error)}. Check the brokers, the topic and maxBytes.`,
+          `Cannot send to ${messages[0].topic}: ${messageOf(error)}. Check the brokers, the login, the topic and maxBytes.`,
           { cause: error },
         );
       }
@@ -82,12 +102,13 @@ async function deliver(producer: Producer, messages: readonly Outgoing[], contex
 async function encoderFor(given: Options): Promise<(frame: Frame) => Outgoing[]> {
   const { topic, topicPrefix = '', format = topic ? 'arrow' : 'json', tags, maxBytes } = given;
   const encoder = format === 'arrow' ? await frameEncoder() : undefined;
-  const key = tags?.join('.');
+  const key = keyOf(tags);
+  const room = maxBytes - FRAMING.batch - sizeOf({ key, value: '' });
   const to = (name: string): string => topic ?? (topicPrefix + name.replace(/[^\w.-]/g, '_')).slice(0, 249);
   return (frame) => {
     const hasSamples = frame.channels.size > 0 && frame.start.isBelow(frame.end);
-    const samples = encoder && hasSamples ? arrowMessages(frame, encoder, maxBytes) : [];
-    const named = siteJson(encoder ? { ...frame, channels: new Map() } : frame);
+    const samples = encoder && hasSamples ? arrowMessages(frame, encoder, room) : [];
+    const named = siteJson(encoder ? { ...frame, channels: new Map() } : frame, room);
     return [
       ...samples.map((value) => ({ topic: to(''), key, value })),
       ...named.map(({ name, json }) => ({ topic: to(name), key, value: json })),
@@ -106,7 +127,7 @@ export const kafkaSink = defineSink({
   example: { brokers: 'localhost:9092', topicPrefix: 'strainflow.', tags: 'H1' },
   async open(given, context) {
     const encode = await encoderFor(given);
-    const producer = await openProducer(given.brokers);
+    const producer = await openProducer(given);
     return {
       async write(frame): Promise<void> {
         for (const batch of batches(encode(frame), given.maxBytes)) await deliver(producer, batch, context);

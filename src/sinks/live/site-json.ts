@@ -5,6 +5,7 @@ import { FrequencySeries } from '../../series/frequency-series.js';
 import { isResult, saveResult } from '../../series/result.js';
 import { type Cell, Table } from '../../series/table.js';
 import { eventKind } from './event-kinds.js';
+import { inParts, inRanges } from './site-json-parts.js';
 
 /** `name` is a channel, or the kind of an event or a result. */
 export interface JsonMessage {
@@ -12,14 +13,16 @@ export interface JsonMessage {
   readonly json: string;
 }
 
-// The most values and rows in one message, which keep it under the brokers' usual limit of 1 MB.
+// The most values and rows in one message, however much room it has.
 const MAX_VALUES = 16384;
 const MAX_ROWS = 1000;
 
 const toJson = (value: unknown): string =>
   JSON.stringify(value, (_, item: unknown) => (ArrayBuffer.isView(item) ? [...(item as Float64Array)] : item));
 
-function* sampleMessages(name: string, buffer: SeriesBuffer): Generator<JsonMessage> {
+const named = (name: string, texts: readonly string[]): JsonMessage[] => texts.map((json) => ({ name, json }));
+
+function* sampleMessages(name: string, buffer: SeriesBuffer, room: number): Generator<JsonMessage> {
   const width = widthOf(buffer);
   const count = Math.ceil(MAX_VALUES / width);
   const step = buffer.rate.inverse().toNumber();
@@ -28,7 +31,12 @@ function* sampleMessages(name: string, buffer: SeriesBuffer): Generator<JsonMess
     const first = offset.toNumber();
     const time = Array.from({ length }, (_, at) => first + at * step);
     const values = width === 1 ? data : time.map((_, at) => data.subarray(at * width, (at + 1) * width));
-    yield { name, json: toJson({ time, data: values }) };
+    const encode = (low: number, high: number): string =>
+      toJson({ time: time.slice(low, high), data: values.slice(low, high) });
+    yield* named(
+      name,
+      inRanges(length, encode, room).map(({ json }) => json),
+    );
   }
 }
 
@@ -37,30 +45,53 @@ function decodedState({ value, active_bits, bit_meanings, value_meaning }: Recor
   return { value, active_bits: bits, bit_meanings: meanings, value_meaning: value_meaning || undefined };
 }
 
-const timed = (name: string, time: Cell, datum: object): JsonMessage => ({
-  name,
-  json: toJson({ time: [time], data: [datum] }),
-});
+const timed = (time: Cell, datum: object, more?: object): string => toJson({ time: [time], data: [datum], ...more });
 
-function* recordMessages({ kind, channel, end, value }: TimedRecord): Generator<JsonMessage> {
-  if (value instanceof Table) {
-    const name = eventKind(value);
-    const rows = value.rows();
-    if (name === 'states') for (const row of rows) yield timed(String(row.channel), row.time, decodedState(row));
-    else for (let at = 0; at < rows.length; at += MAX_ROWS) yield { name, json: toJson(rows.slice(at, at + MAX_ROWS)) };
-  } else if (value instanceof FrequencySeries) {
-    const { frequencies, data, unit, quantity = kind } = value;
-    yield timed(`${channel ?? ''}.${quantity}`, end.toNumber(), { frequencies, values: data, unit });
-  } else if (isResult(value)) {
-    // A scan's curves of every channel would be far too large for a message.
-    yield timed(kind, end.toNumber(), { ...saveResult(value), coherence_curves: undefined });
+function* tableMessages(table: Table, room: number): Generator<JsonMessage> {
+  const name = eventKind(table);
+  const rows = table.rows();
+  if (name === 'states') {
+    for (const row of rows) yield { name: String(row.channel), json: timed(row.time, decodedState(row)) };
+    return;
+  }
+  for (let at = 0; at < rows.length; at += MAX_ROWS) {
+    const encode = (low: number, high: number): string => toJson(rows.slice(at + low, at + high));
+    yield* named(
+      name,
+      inRanges(Math.min(rows.length - at, MAX_ROWS), encode, room).map(({ json }) => json),
+    );
   }
 }
 
-/** The messages for a frame's samples and records. Gaps send nothing. */
-export function siteJson({ channels, records }: Frame): JsonMessage[] {
+/** The whole spectrum if it fits. Otherwise each band is a spectrum of its own, with its number among the `bands`. */
+function spectrumTexts({ frequencies, data, unit, complex }: FrequencySeries, time: number, room: number): string[] {
+  const width = complex ? 2 : 1;
+  const bins = frequencies.length;
+  const encode = (low: number, high: number, more?: object): string => {
+    const values = data.subarray(low * width, high * width);
+    return timed(time, { frequencies: frequencies.subarray(low, high), values, unit }, more);
+  };
+  const whole = encode(0, bins);
+  if (Buffer.byteLength(whole) <= room) return [whole];
+  // The bands are not yet counted, so room is kept for the longest numbers that they could get.
+  const bands = inRanges(bins, (low, high) => encode(low, high, { band: bins, bands: bins }), room);
+  return bands.map(({ from, to }, band) => encode(from, to, { band, bands: bands.length }));
+}
+
+function* recordMessages({ kind, channel, end, value }: TimedRecord, room: number): Generator<JsonMessage> {
+  if (value instanceof Table) yield* tableMessages(value, room);
+  else if (value instanceof FrequencySeries) {
+    yield* named(`${channel ?? ''}.${value.quantity ?? kind}`, spectrumTexts(value, end.toNumber(), room));
+  } else if (isResult(value)) {
+    // A scan's curves of every channel would swamp the topic.
+    yield { name: kind, json: timed(end.toNumber(), { ...saveResult(value), coherence_curves: undefined }) };
+  }
+}
+
+/** The messages for a frame's samples and records, each of at most `room` bytes. Gaps send nothing. */
+export function siteJson({ channels, records }: Frame, room: number): JsonMessage[] {
   return [
-    ...[...channels].flatMap(([name, buffers]) => buffers.flatMap((buffer) => [...sampleMessages(name, buffer)])),
-    ...records.flatMap((record) => [...recordMessages(record)]),
-  ];
+    ...[...channels].flatMap(([name, buffers]) => buffers.flatMap((buffer) => [...sampleMessages(name, buffer, room)])),
+    ...records.flatMap((record) => [...recordMessages(record, room)]),
+  ].flatMap(({ name, json }) => named(name, inParts(json, room)));
 }

@@ -2,38 +2,36 @@ import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import type { Context } from '../../core/element/context.js';
 import { defineSource } from '../../core/element/define.js';
-import type { Reader } from '../../core/element/element.js';
+import type { Reader, ReadRequest } from '../../core/element/element.js';
 import { choice } from '../../core/element/options.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { Notifier } from '../../core/run/notifier.js';
 import type { Frame } from '../../core/stream/frame.js';
-import { decodeFrames } from '../../formats/arrow/frames.js';
-import {
-  brokers,
-  type Incoming,
-  isPermanent,
-  type Offsets,
-  subscribe,
-  type Subscription,
-  topicName,
-} from '../../io/kafka.js';
+import { type Incoming, isPermanent, type Offsets, subscribe, type Subscription } from '../../io/kafka/client.js';
+import { brokers, checkSecurity, securityOptions, topicName } from '../../io/kafka/options.js';
+import { framesIn } from './kafka-message.js';
 import { timeout } from './timeout.js';
 
 // Milliseconds between attempts to connect again.
 const RETRY_PAUSE = 1000;
 
-const options = z.strictObject({
-  brokers,
-  topic: topicName('The topic to follow.'),
-  group: z
-    .string()
-    .min(1)
-    .max(249)
-    .optional()
-    .describe('The consumer group that offsets are committed to. Default: one of its own.'),
-  start: choice(['newest', 'oldest'], 'Where it begins without a checkpoint or a committed offset.').prefault('newest'),
-  timeout,
-});
+const options = z
+  .strictObject({
+    brokers,
+    topic: topicName('The topic to follow.'),
+    group: z
+      .string()
+      .min(1)
+      .max(249)
+      .optional()
+      .describe('The consumer group that offsets are committed to. Default: one of its own.'),
+    start: choice(['newest', 'oldest'], 'Where it begins without a checkpoint or a committed offset.').prefault(
+      'newest',
+    ),
+    timeout,
+    ...securityOptions,
+  })
+  .superRefine(checkSecurity);
 
 type Options = z.output<typeof options>;
 
@@ -57,13 +55,13 @@ class TopicReader implements Reader {
     this.notifier = new Notifier(context.run.signal);
   }
 
-  async *frames(): AsyncGenerator<Frame> {
+  async *frames({ wants }: ReadRequest): AsyncGenerator<Frame> {
     while (!this.context.run.signal.aborted) {
       const { held, failure } = this;
       if (held) {
         this.held = undefined;
         held.taken();
-        yield* this.framesOf(held.message);
+        yield* this.framesOf(held.message, wants);
       } else if (failure) await this.recover(failure.error);
       else if (!this.subscription) await this.connect();
       else await this.notifier.wait(RETRY_PAUSE);
@@ -95,7 +93,7 @@ class TopicReader implements Reader {
     const { options, state, context } = this;
     try {
       this.subscription = await subscribe({
-        brokers: options.brokers,
+        connection: options,
         topic: options.topic,
         group: state.group,
         fromOldest: options.start === 'oldest',
@@ -124,7 +122,7 @@ class TopicReader implements Reader {
   private async recover(error: unknown): Promise<void> {
     if (isPermanent(error)) {
       throw new StrainflowError(
-        `Cannot read ${this.options.topic}: ${messageOf(error)}. Check its permissions, and that it is compressed with gzip or not at all.`,
+        `Cannot read ${this.options.topic}: ${messageOf(error)}. Check the login and its permissions, and that the topic is compressed with gzip or not at all.`,
       );
     }
     this.context.warn(`Lost Kafka, and trying again: ${messageOf(error)}`);
@@ -133,17 +131,12 @@ class TopicReader implements Reader {
     this.failure = undefined;
   }
 
-  private async *framesOf({ partition, offset, value }: Incoming): AsyncGenerator<Frame> {
+  private async *framesOf({ partition, offset, value }: Incoming, wants: ReadRequest['wants']): AsyncGenerator<Frame> {
     const { offsets } = this.state;
     if (offset < (offsets.get(partition) ?? 0n)) return;
-    const frames: Frame[] = [];
-    try {
-      for await (const frame of decodeFrames(value ? [value] : [], `A message of ${this.options.topic}`))
-        frames.push(frame);
-    } catch (error) {
-      if (!(error instanceof StrainflowError)) throw error;
-      this.context.warn(`${error.message} The message is passed over.`);
-    }
+    const where = `A message of ${this.options.topic}`;
+    const warn = (message: string): void => this.context.warn(message);
+    const frames = value ? await framesIn(value, { where, wants, warn }) : [];
     // A message counts as read only with its last frame. If it is read again, its earlier frames are dropped as old.
     offsets.set(partition, offset);
     yield* frames.slice(0, -1);
@@ -152,10 +145,10 @@ class TopicReader implements Reader {
   }
 }
 
-/** Follows a Kafka topic whose messages are frames, as Arrow IPC streams. */
+/** Follows a Kafka topic whose messages are GWF files or Arrow IPC streams. */
 export const kafkaSource = defineSource({
   type: 'kafkaSource',
-  summary: 'Follows a Kafka topic whose messages are frames, as Arrow IPC streams.',
+  summary: 'Follows a Kafka topic whose messages are GWF files or Arrow IPC streams.',
   details:
     'A spec may call it `kafka`. It reconnects by itself, and commits offsets only when a checkpoint holds their data. ' +
     'Frames must be in order of time, so keep them in one partition. It needs the `kafkajs` package.',
