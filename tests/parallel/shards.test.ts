@@ -121,10 +121,12 @@ it('submit writes an HTCondor DAG whose scripts keep odd text as text, and later
   const jobs = join(cwd, out, 'jobs');
   const dag = () => readFileSync(join(jobs, 'strainflow.dag'), 'utf8');
   await submit();
-  expect(dag()).toMatch(/^JOB shard0 shard.sub\nVARS shard0 index="0"\n[^]*\nPARENT shard0 shard1 CHILD merge\n$/);
+  expect(dag()).toMatch(
+    /^ENV .*\nJOB shard0 shard.sub\nVARS shard0 index="0"\n[^]*\nPARENT shard0 shard1 CHILD merge\n$/,
+  );
   execFileSync('./shard.sh', ['0'], { cwd: jobs });
   await submit();
-  expect(dag()).toMatch(/^JOB shard1 [^]*PARENT shard1 CHILD/);
+  expect(dag()).toMatch(/^ENV .*\nJOB shard1 [^]*PARENT shard1 CHILD/);
   execFileSync('./shard.sh', ['1'], { cwd: jobs });
   execFileSync('./merge.sh', { cwd: jobs });
   expect(await treeAt(join(out, `${name}.h5`))).toEqual(await treeAt('one/scan.h5'));

@@ -1,6 +1,6 @@
-// HTCondor's own tools parse what `submit` writes. They come without the daemons, so no pool runs it.
+// HTCondor's own tools parse what `submit` writes. They come without the daemons, so no pool runs it here.
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
@@ -48,5 +48,30 @@ describePeers('HTCondor', () => {
       execFileSync(job.Cmd, job.Args ? [job.Args] : [], { cwd: job.Iwd, env: {}, stdio: 'pipe' });
     }
     expect(existsSync(join(cwd, out, 'scan.h5'))).toBe(true);
+  });
+
+  it('hands on the variables and the files of a pool with no shared file system', async () => {
+    const data = '{ type: datafind, frametype: X1_R, start: 1400000000, end: 1400000032 }';
+    const cwd = folderWith({ 'scan.yaml': SPEC.replace(/\{.*/, data), condor_config: SETTINGS, token: 'sesame' });
+    const jobs = join(cwd, 'output/jobs');
+    const env = {
+      PATH: `${PEERS}:${process.env.PATH}`,
+      CONDOR_CONFIG: join(cwd, 'condor_config'),
+      GWDATAFIND_SERVER: 'http://127.0.0.1:9',
+      BEARER_TOKEN_FILE: 'token',
+      UNRELATED: 'private',
+    };
+    await strainflow(['submit', 'scan.yaml', '--scheduler', 'condor', '--shards', '2', '--transfer'], { cwd, env });
+    const condor = (tool: string, ...args: string[]) =>
+      execFileSync(join(PEERS, `condor_${tool}`), args, { cwd: jobs, env, encoding: 'utf8' });
+
+    condor('submit_dag', '-no_submit', '-force', 'strainflow.dag');
+    expect(readFileSync(join(jobs, 'strainflow.dag.condor.sub'), 'utf8')).toMatch(/^getenv.*GWDATAFIND_SERVER/m);
+    const shard = condor('submit', '-dry-run', '-', 'shard.sub', 'index=0');
+    expect(shard).toContain('Environment="GWDATAFIND_SERVER=http://127.0.0.1:9"');
+    expect(shard).toContain('TransferInput="jobs/shard-credentials,jobs/root,jobs/programs.tar.gz"');
+    expect(shard).toContain('TransferOutput="shards-of-2"');
+    // 12 is the local universe.
+    expect(condor('submit', '-dry-run', '-', 'merge.sub')).toMatch(/^JobUniverse=12$/m);
   });
 });

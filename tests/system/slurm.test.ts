@@ -56,6 +56,7 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 ReturnToService=2
+MaxArraySize=2
 NodeName=${host} NodeAddr=${address} CPUs=2 RealMemory=4096
 PartitionName=all Nodes=ALL Default=YES State=UP
 `;
@@ -82,7 +83,7 @@ it.runIf(isPrivate)('the daemons listen on loopback alone', () => {
   expect(hosts).toEqual(ports.map(() => expect.stringMatching(/^\w{6}7F$/)));
 });
 
-it('submit runs an array and its merge, and again only the shard that failed', async () => {
+it('submit runs arrays within MaxArraySize and their merge, and again only the shard that failed', async () => {
   const cwd = join(folder, `it's "100%" work`);
   mkdirSync(cwd);
   writeFileSync(
@@ -112,7 +113,7 @@ elements:
   const [merged, first] = [join(cwd, 'output', `${name}.h5`), join(cwd, 'output/shards-of-3/scan.shard-0-of-3.h5')];
 
   const held = await submit('--scheduler-option=--hold');
-  expect(held).toMatchObject({ code: 0, stdout: expect.stringContaining('Submitted shards 0-2') });
+  expect(held).toMatchObject({ code: 0, stdout: expect.stringMatching(/shards 0-1 as.*\n.*shards 2 as/) });
   expect(await submit()).toMatchObject({ code: 1, stderr: expect.stringContaining('still in the queue') });
   for (const [, job] of held.stdout.matchAll(/job (\d+)/g)) slurm('scontrol', 'release', job);
   await drained();

@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { packageFile } from '../../dsp/package-file.js';
-import { writeScripts } from '../../parallel/cluster/batch.js';
+import { UsageError } from '../../core/errors.js';
+import type { Batch } from '../../parallel/cluster/batch.js';
 import { writeCondorFiles } from '../../parallel/cluster/condor.js';
 import { checkSlurmIdle, submitToSlurm } from '../../parallel/cluster/slurm.js';
 import { inspect } from '../../parallel/plan.js';
 import { shardOf, shardPath } from '../../parallel/shard-file.js';
 import { planShard, shardedNode, type SplitBy } from '../../parallel/shard-plan.js';
+import type { Spec } from '../../spec/load.js';
 import { countUpTo, MAX_SHARDS, OUT_FLAG, repeated, splitFlag } from '../flags.js';
 import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
 import { warn } from '../terminal.js';
@@ -19,12 +20,30 @@ interface Flags extends SpecFlags {
   out: string;
   memory?: number;
   schedulerOption?: string[];
+  transfer?: boolean;
   dryRun?: boolean;
+}
+
+/** What `--set` gives is written into the jobs' scripts, and HTCondor sends those to other machines. */
+function checkSecrets({ pipeline, set }: Spec, scheduler: Flags['scheduler']): void {
+  for (const { name, element } of pipeline.nodes) {
+    const { token, url } = element.options as Record<string, unknown>;
+    for (const [param, value] of Object.entries(set)) {
+      const exposure = `--set ${param} would put the ${value === token ? 'token' : 'address'} of ${name} in the job files.`;
+      if (value === token && scheduler === 'condor') throw new UsageError(`${exposure} Use tokenFile.`);
+      if (value === token) warn(`${exposure} Use tokenFile.`);
+      if (value === url && element.declaration.type === 'webhook')
+        warn(`${exposure} If it is secret, write it in the spec.`);
+    }
+  }
 }
 
 async function submit(name: string, flags: Flags): Promise<void> {
   const { shards: count, scheduler, memory, schedulerOption: extras = [], dryRun = false, plugin = [] } = flags;
+  if (flags.transfer && scheduler === 'slurm')
+    throw new UsageError('--transfer is for HTCondor, since Slurm needs a shared file system. Leave it out.');
   const spec = await specFrom(name, flags);
+  checkSecrets(spec, scheduler);
   const { split = 'channel' } = flags;
   const graph = await inspect(spec.pipeline.nodes);
   const { name: stem } = shardedNode(graph, split);
@@ -43,26 +62,23 @@ async function submit(name: string, flags: Flags): Promise<void> {
     const found = existsSync(path) && (await shardOf(spec, path));
     if (!found || (found.label.by ?? 'channel') !== split) pending.push(index);
   }
-  const batch = { folder, count, pending, memory, extras, dryRun };
-  const strainflow = [process.execPath, packageFile('dist/cli/main.js')];
-  const given = [
-    ...Object.entries(spec.set).flatMap(([key, value]) => ['--set', `${key}=${value}`]),
-    ...plugin.flatMap((path) => ['--plugin', resolve(path)]),
-  ];
-  writeScripts(batch, {
-    shard: [
-      ...strainflow,
-      'run',
-      resolve(spec.file),
-      ...given,
-      ...(flags.split ? ['--split', split] : []),
-      '--out',
-      parts,
-    ],
-    merge: [...strainflow, 'merge', parts, '--spec', resolve(spec.file), ...given, '--out', out],
-  });
+  const batch: Batch = {
+    spec: { ...spec, file: resolve(spec.file) },
+    plugins: plugin.map((path) => resolve(path)),
+    split: flags.split,
+    out,
+    folder,
+    parts,
+    count,
+    pending,
+    memory,
+    extras,
+    dryRun,
+    warn,
+  };
   if (pending.length < count) warn(`${count - pending.length} of ${count} shards are done already.`);
-  console.log((scheduler === 'slurm' ? submitToSlurm(batch) : writeCondorFiles(batch)).join('\n'));
+  const lines = scheduler === 'slurm' ? submitToSlurm(batch) : await writeCondorFiles(batch, flags.transfer ?? false);
+  console.log(lines.join('\n'));
 }
 
 export function define(command: Command): void {
@@ -73,6 +89,7 @@ export function define(command: Command): void {
     .option(...OUT_FLAG)
     .option('--memory <MiB>', 'memory to ask for, for each job', countUpTo(2 ** 24))
     .option('--scheduler-option <text>', 'a flag for sbatch, or a line for the HTCondor submit files', repeated)
+    .option('--transfer', 'for an HTCondor pool with no shared file system: sends each shard all that it needs')
     .option('--dry-run', "writes the scripts and prints Slurm's commands, without submitting")
     .action(submit);
 }

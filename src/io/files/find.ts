@@ -118,7 +118,7 @@ function filesIn(folder: string, depth = 0): string[] {
     });
 }
 
-async function matchesOf(pattern: string): Promise<string[]> {
+export async function matchesOf(pattern: string): Promise<string[]> {
   // The folders that exist are taken as they are written, whatever characters their names have.
   let folder = dirname(pattern);
   while (kindOf(folder) !== 'folder' && folder !== dirname(folder)) folder = dirname(folder);

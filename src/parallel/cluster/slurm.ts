@@ -4,7 +4,11 @@ import { join } from 'node:path';
 import { StrainflowError } from '../../core/errors.js';
 import { writeAtomically } from '../../core/files.js';
 import { quoted } from '../../core/text.js';
-import type { Batch } from './batch.js';
+import { groupBy } from '../../series/group-by.js';
+import { type Batch, inPlace, writeScript } from './batch.js';
+
+// Slurm's own default, for when it cannot be asked.
+const MAX_ARRAY_SIZE = 1001;
 
 /** Rising indices as ranges such as `0-3,7`, which is what `--array` takes. */
 function ranges(indices: readonly number[]): string {
@@ -39,21 +43,58 @@ export function checkSlurmIdle(folder: string): void {
   }
 }
 
-/** Submits a job array for the pending shards, and a merge job that waits for it. Gives lines to print. */
-export function submitToSlurm({ folder, pending, memory, extras, dryRun }: Batch): string[] {
+/** How many indices, from 0, one array may have. It is 0 where arrays are turned off. */
+function arrayLimit(): number {
+  const settings = spawnSync('scontrol', ['show', 'config'], { encoding: 'utf8' }).stdout ?? '';
+  const size = /^MaxArraySize\s*=\s*(\d+)/m.exec(settings)?.[1] ?? MAX_ARRAY_SIZE;
+  const tasks = /\bmax_array_tasks=(\d+)/i.exec(settings)?.[1] ?? size;
+  return Math.min(Number(size), Number(tasks));
+}
+
+interface Submission {
+  /** The shell variable that holds its job's id in a dry run. */
+  readonly variable: string;
+  /** What it is called to the user. */
+  readonly title: string;
+  readonly flags: readonly string[];
+  /** The script and its argument. */
+  readonly script: readonly string[];
+}
+
+/** The limit is on an array's indices and not only on their number, so later arrays count from 0 and add an offset. */
+function shardSubmissions(pending: readonly number[], limit: number): Submission[] {
+  const offsetOf = (index: number): number => (limit > 0 ? index - (index % limit) : index);
+  return groupBy(pending, (index) => String(offsetOf(index))).map((indices) => {
+    const offset = offsetOf(indices[0]);
+    const names = { variable: `shard${offset || ''}`, title: `shards ${ranges(indices)}` };
+    // Logs have relative names, since Slurm would read a % in a folder's name as a pattern.
+    if (limit === 0) return { ...names, flags: [`--output=shard-${offset}.log`], script: ['shard.sh', String(offset)] };
+    const array = `--array=${ranges(indices.map((index) => index - offset))}`;
+    if (offset === 0) return { ...names, flags: [array, '--output=shard-%a.log'], script: ['shard.sh'] };
+    return { ...names, flags: [array, `--output=shard-${offset}+%a.log`], script: ['shard.sh', `+${offset}`] };
+  });
+}
+
+/** Submits job arrays for the pending shards, and a merge job that waits for them. Gives lines to print. */
+export function submitToSlurm(batch: Batch): string[] {
+  const { folder, pending, memory, extras, dryRun } = batch;
+  for (const name of ['shard', 'merge'] as const) writeScript(name, batch, inPlace(name, batch));
   const lines: string[] = [];
   const jobs: string[] = [];
-  // Logs have relative names, since Slurm would read a % in a folder's name as a pattern.
-  const submit = (name: string, own: readonly string[]): void => {
-    const head = ['--parsable', `--job-name=strainflow-${name}`, ...own, ...(memory ? [`--mem=${memory}M`] : [])];
-    if (dryRun) return void lines.push(`${name}=$(sbatch ${[...head, ...extras.map(quoted)].join(' ')} ${name}.sh)`);
-    jobs.push(slurm('sbatch', [...head, ...extras, `${name}.sh`], folder).split(';')[0]);
+  const submit = (name: string, { variable, title, flags, script }: Submission): void => {
+    const head = ['--parsable', `--job-name=strainflow-${name}`, ...flags, ...(memory ? [`--mem=${memory}M`] : [])];
+    if (dryRun) {
+      jobs.push(`$${variable}`);
+      lines.push(`${variable}=$(sbatch ${[...head, ...extras.map(quoted), ...script].join(' ')})`);
+      return;
+    }
+    jobs.push(slurm('sbatch', [...head, ...extras, ...script], folder).split(';')[0]);
     writeAtomically(join(folder, 'slurm-jobs'), `${jobs.join(' ')}\n`);
-    lines.push(`Submitted ${name === 'shard' ? `shards ${ranges(pending)}` : 'the merge'} as job ${jobs.at(-1)}.`);
+    lines.push(`Submitted ${title} as job ${jobs.at(-1)}.`);
   };
-  if (pending.length > 0) submit('shard', [`--array=${ranges(pending)}`, '--output=shard-%a.log']);
-  const waiting =
-    pending.length > 0 ? ['--kill-on-invalid-dep=yes', `--dependency=afterok:${jobs[0] ?? '$shard'}`] : [];
-  submit('merge', [...waiting, '--output=merge.log']);
+  for (const submission of shardSubmissions(pending, arrayLimit())) submit('shard', submission);
+  const waiting = jobs.length > 0 ? ['--kill-on-invalid-dep=yes', `--dependency=afterok:${jobs.join(':')}`] : [];
+  const flags = [...waiting, '--output=merge.log'];
+  submit('merge', { variable: 'merge', title: 'the merge', flags, script: ['merge.sh'] });
   return dryRun ? [`cd ${quoted(folder)}`, ...lines] : [...lines, `The logs go to ${folder}.`];
 }
