@@ -205,6 +205,10 @@ answer(0)`,
     );
     const cut = join(folder, '2.gwf');
     writeFileSync(cut, readFileSync(cut).subarray(0, 300));
+    // Most of a file is the fast channel's samples, so this spoils that channel alone.
+    const spoilt = join(folder, '5.gwf');
+    const bytes = readFileSync(spoilt);
+    writeFileSync(spoilt, bytes.fill(0x55, Math.floor(bytes.length * 0.5), Math.floor(bytes.length * 0.51)));
     await kcat(['-P', '-t', 'gwf', '-p', '0', ...[0, 1, 2, 3, 5].map((at) => join(folder, `${at}.gwf`))]);
     await produce('gwf', (await frameEncoder()).message(second(t0 + 6, ['X1:STATE'], 16)));
 
@@ -212,14 +216,24 @@ answer(0)`,
     const some = follow({ topic: 'gwf', channels: 'X1:STATE' });
     await until(() => all.position() === t0 + 7 && some.position() === t0 + 7);
     const spans = (name: string) => story(all.frames, name).map(([start, , what]) => [start - t0, what]);
-    const gap = expect.not.stringMatching(/^data$/);
-    expect(spans('X1:A')).toEqual([0, 2, 3, 4, 5, 6].map((at, index) => [at, index % 2 ? gap : 'data']));
-    expect(spans('X1:STATE').slice(0, 2)).toEqual([
+    const gap = 'no data';
+    expect(spans('X1:A')).toEqual([
       [0, 'data'],
-      [1, 'not in its message'],
+      [2, gap],
+      [3, 'data'],
+      [4, gap],
+      [5, 'unreadable in its message'],
+      [6, gap],
+    ]);
+    expect(spans('X1:STATE')).toEqual([
+      [0, 'data'],
+      [1, gap],
+      [3, 'data'],
+      [4, gap],
+      [5, 'data'],
     ]);
     const samples = all.frames.flatMap(({ channels }) => channels.get('X1:A')!.flatMap(({ data = [] }) => [...data]));
-    expect(samples).toEqual([0, 1, 3, 5].flatMap((at) => Array.from({ length: 16384 }, (_, n) => at * 16384 + n)));
+    expect(samples).toEqual([0, 1, 3].flatMap((at) => Array.from({ length: 16384 }, (_, n) => at * 16384 + n)));
     expect(new Set(some.frames.flatMap(({ channels }) => [...channels.keys()]))).toEqual(new Set(['X1:STATE']));
     expect([...(await all.stop()).warnings.keys()].join()).toMatch(/A message of gwf is damaged.*passed over/);
   });

@@ -1,17 +1,17 @@
 // The frames in one Kafka message, which is a GWF file or an Arrow IPC stream.
 import { writeFileSync } from 'node:fs';
-import { StrainflowError } from '../../core/errors.js';
-import type { ExplainedFrame } from '../../core/run/live-gaps.js';
+import { messageOf } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { Frame } from '../../core/stream/frame.js';
 import { SegmentList } from '../../core/time/segments.js';
 import { decodeFrames } from '../../formats/arrow/frames.js';
-import type { Content } from '../../formats/format.js';
+import type { ChannelInfo, Content } from '../../formats/format.js';
 import { gwf } from '../../formats/gwf/gwf.js';
+import { gridOf } from '../../formats/support/content.js';
 import { checkFrameSize } from '../../formats/support/limits.js';
 import { withScratchFile } from '../../formats/support/scratch.js';
 
 const UNREADABLE = 'unreadable in its message';
-const LACKING = 'not in its message';
 
 interface Request {
   /** What errors call the message. */
@@ -20,45 +20,39 @@ interface Request {
   readonly warn: (message: string) => void;
 }
 
-/** A fault in the data is told and passed over. Anything else is a bug, and is thrown. */
-function faultOf(error: unknown): string {
-  if (error instanceof StrainflowError) return error.message;
-  throw error;
-}
-
-function frameOf(content: Content, { wants, warn }: Request): ExplainedFrame[] {
-  let absent = LACKING;
-  // One damaged channel is a gap in that channel alone.
-  const each = <Value>(names: readonly string[], use: (name: string) => Value): [string, Value][] =>
-    names.flatMap((name) => {
-      try {
-        return [[name, use(name)]];
-      } catch (error) {
-        warn(`${faultOf(error)} ${name} has a gap.`);
-        absent = UNREADABLE;
-        return [];
-      }
-    });
-  const described = each(content.span ? content.channels.filter(wants) : content.channels, (name) =>
-    content.describe(name),
-  );
-  const span = content.span ?? new SegmentList(described.map(([, info]) => info)).extent;
+/** A damaged channel is a gap in that channel alone. */
+function frameOf(content: Content, { wants, warn }: Request): Frame[] {
+  const described = new Map<string, ChannelInfo>();
+  for (const name of content.span ? content.channels.filter(wants) : content.channels) {
+    try {
+      described.set(name, content.describe(name));
+    } catch (error) {
+      warn(`${messageOf(error)} ${name} has a gap.`);
+    }
+  }
+  const span = content.span ?? new SegmentList(described.values()).extent;
   if (!span) return [];
-  const wanted = described.filter(([name]) => wants(name));
-  const flow = wanted.reduce((sum, [, { rate }]) => sum + rate.toNumber(), 0);
-  checkFrameSize(flow * span.end.minus(span.start).toNumber());
-  const read = (name: string): SeriesBuffer[] =>
-    content
-      .read(name, span)
-      .map((buffer) => buffer.crop(span.start, span.end))
-      .filter(({ length }) => length > 0);
-  const names = wanted.map(([name]) => name);
-  const channels = new Map(each(names, read).filter(([, buffers]) => buffers.length > 0));
-  return [{ start: span.start, end: span.end, channels, records: [], absent }];
+  const { start, end } = span;
+  const wanted = [...described].filter(([name]) => wants(name));
+  checkFrameSize(end.minus(start).toNumber() * wanted.reduce((sum, [, { rate }]) => sum + rate.toNumber(), 0));
+  const channels = new Map<string, SeriesBuffer[]>();
+  for (const [name, info] of wanted) {
+    let buffers: SeriesBuffer[];
+    try {
+      buffers = content.read(name, span);
+    } catch (error) {
+      warn(`${messageOf(error)} ${name} has a gap.`);
+      const grid = gridOf(info);
+      buffers = [grid.at(0, { gap: UNREADABLE, length: grid.length })];
+    }
+    const within = buffers.map((buffer) => buffer.crop(start, end)).filter(({ length }) => length > 0);
+    if (within.length > 0) channels.set(name, within);
+  }
+  return [{ start, end, channels, records: [] }];
 }
 
 /** The reader takes files, so the message is one for a moment. A fault of the disk is not passed over. */
-function gwfFrames(bytes: Buffer, request: Request): Promise<ExplainedFrame[]> {
+function gwfFrames(bytes: Buffer, request: Request): Promise<Frame[]> {
   return withScratchFile(async (path) => {
     writeFileSync(path, bytes);
     const warn = (message: string): void => request.warn(message.replaceAll(path, request.where));
@@ -67,7 +61,7 @@ function gwfFrames(bytes: Buffer, request: Request): Promise<ExplainedFrame[]> {
       content = await gwf.open?.(path, { wants: request.wants, warn });
       return content ? frameOf(content, { ...request, warn }) : [];
     } catch (error) {
-      warn(`${faultOf(error)} The message is passed over.`);
+      warn(`${messageOf(error)} The message is passed over.`);
       return [];
     } finally {
       content?.close?.();
@@ -75,17 +69,20 @@ function gwfFrames(bytes: Buffer, request: Request): Promise<ExplainedFrame[]> {
   });
 }
 
-async function arrowFrames(bytes: Buffer, { where, warn }: Request): Promise<ExplainedFrame[]> {
-  const frames: ExplainedFrame[] = [];
+async function arrowFrames(bytes: Buffer, { where, warn }: Request): Promise<Frame[]> {
+  const frames: Frame[] = [];
   try {
     for await (const frame of decodeFrames([bytes], where)) frames.push(frame);
   } catch (error) {
-    warn(`${faultOf(error)} The message is passed over.`);
+    warn(`${messageOf(error)} The message is passed over.`);
   }
   return frames;
 }
 
-/** As much of a message as can be read. Its first bytes tell its format. */
-export function framesIn(bytes: Buffer, request: Request): Promise<ExplainedFrame[]> {
+/**
+ * As much of a message as can be read. Its first bytes tell its format. No fault in it is thrown, since a run that it
+ * ended would meet it again at each restart.
+ */
+export function framesIn(bytes: Buffer, request: Request): Promise<Frame[]> {
   return gwf.detect?.(bytes, request.where) ? gwfFrames(bytes, request) : arrowFrames(bytes, request);
 }
