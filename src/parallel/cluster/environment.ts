@@ -84,7 +84,8 @@ function fileOf(variable: string): string | undefined {
   const named = env[variable];
   if (named) return resolve(variable === 'KRB5CCNAME' ? named.replace(/^FILE:/, '') : named);
   if (variable === 'KRB5CCNAME') return `/tmp/krb5cc_${user}`;
-  if (variable !== 'BEARER_TOKEN_FILE' || env.IGWN_AUTH_UTILS_FIND_SCITOKEN === '0') return undefined;
+  const isSearchOff = /^(0|n|no|false)$/i.test(env.IGWN_AUTH_UTILS_FIND_SCITOKEN ?? '');
+  if (variable !== 'BEARER_TOKEN_FILE' || isSearchOff) return undefined;
   return join(env.XDG_RUNTIME_DIR || '/tmp', `bt_u${user}`);
 }
 
