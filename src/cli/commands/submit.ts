@@ -25,12 +25,11 @@ interface Flags extends SpecFlags {
 }
 
 /** What `--set` gives is written into the jobs' scripts, and HTCondor sends those to other machines. */
-function checkSecrets({ pipeline, set }: Spec, scheduler: Flags['scheduler']): void {
+function warnOfSecrets({ pipeline, set }: Spec): void {
   for (const { name, element } of pipeline.nodes) {
     const { token, url } = element.options as Record<string, unknown>;
     for (const [param, value] of Object.entries(set)) {
-      const exposure = `--set ${param} would put the ${value === token ? 'token' : 'address'} of ${name} in the job files.`;
-      if (value === token && scheduler === 'condor') throw new UsageError(`${exposure} Use tokenFile.`);
+      const exposure = `--set ${param} puts the ${value === token ? 'token' : 'address'} of ${name} in the job files.`;
       if (value === token) warn(`${exposure} Use tokenFile.`);
       if (value === url && element.declaration.type === 'webhook')
         warn(`${exposure} If it is secret, write it in the spec.`);
@@ -43,7 +42,7 @@ async function submit(name: string, flags: Flags): Promise<void> {
   if (flags.transfer && scheduler === 'slurm')
     throw new UsageError('--transfer is for HTCondor, since Slurm needs a shared file system. Leave it out.');
   const spec = await specFrom(name, flags);
-  checkSecrets(spec, scheduler);
+  warnOfSecrets(spec);
   const { split = 'channel' } = flags;
   const graph = await inspect(spec.pipeline.nodes);
   const { name: stem } = shardedNode(graph, split);

@@ -151,16 +151,16 @@ describe("HTCondor's jobs", () => {
     expect([passed('shard'), passed('merge'), commands('shard').should_transfer_files]).toEqual([[], [], 'NO']);
   });
 
-  it('are not written with a token in their scripts, or where DAGMan would lose them', async () => {
+  it('are not written where DAGMan would lose them, and warn of a token in their scripts', async () => {
     const spec = `params: { key: a }\n${DATAFIND.replace('urlType', "token: '${key}', urlType")}`;
     const { submit, run, jobs } = project({ 's.yaml': spec });
     const refusal = (text: string) => ({ code: 2, stderr: expect.stringContaining(text) });
-    expect(await submit(['s.yaml', '--set', 'key=sesame'])).toMatchObject(refusal('Use tokenFile'));
     expect(await submit(['s.yaml', '--out', '$(a)'])).toMatchObject(refusal('Use another --out'));
     expect(await run(['submit', 's.yaml', '--shards', '2', '--scheduler', 'slurm', '--transfer'])).toMatchObject(
       refusal('is for HTCondor'),
     );
     expect(existsSync(jobs)).toBe(false);
+    expect(await submit(['s.yaml', '--set', 'key=sesame'])).toMatchObject({ ...refusal('Use tokenFile'), code: 0 });
   });
 
   it('run under --transfer on a machine that sees none of the files', async () => {
