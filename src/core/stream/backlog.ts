@@ -3,7 +3,7 @@ import { storable } from '../state/state.js';
 import type { Offset } from '../time/ratio.js';
 import type { SeriesBuffer } from './buffer.js';
 import type { Frame, TimedRecord } from './frame.js';
-import { anyBufferOf, heldChannels, RawChannel, RawChannels } from './raw-channels.js';
+import { anyBufferOf, heldChannels, RawChannel, RawChannels, type RawFrame } from './raw-channels.js';
 import { Track } from './track.js';
 
 /** The recent samples of many channels. Frames go in with one set of spans and come out with any other. */
@@ -28,7 +28,7 @@ export class Backlog {
   }
 
   /** The same, with buffers that are made when asked for. */
-  rawFrame(start: Offset, end: Offset, { masksNonFinite = false } = {}): Frame & { channels: RawChannels } {
+  rawFrame(start: Offset, end: Offset, { masksNonFinite = false } = {}): RawFrame {
     const channels = new RawChannels();
     for (const [name, track] of this.tracks) {
       const from = track.indexAt(start);

@@ -3,6 +3,7 @@
 import { toFloat64 } from '../../dsp/arrays.js';
 import { SeriesBuffer } from './buffer.js';
 import { Deferred, type Raw, samplesOf } from './deferred.js';
+import type { Frame } from './frame.js';
 import { sharedGrid } from './shared-grid.js';
 
 /** Samples `from` up to `to` of a channel: data, or the reason for their absence. */
@@ -83,6 +84,8 @@ export class RawChannels extends Map<string, Buffers> {
     for (const [name, buffers] of this.entries()) use.call(self, buffers, name, this);
   }
 }
+
+export type RawFrame = Frame & { readonly channels: RawChannels };
 
 /** Each channel without decoding it: as its source has it if that is known, or else as buffers. */
 export function heldChannels(channels: ReadonlyMap<string, Buffers>): Iterable<[string, RawChannel | Buffers]> {

@@ -3,8 +3,7 @@ import { located } from '../../core/errors.js';
 import { Backlog } from '../../core/stream/backlog.js';
 import { type Sampling, samplingOf, widthOf } from '../../core/stream/buffer.js';
 import { Deferred } from '../../core/stream/deferred.js';
-import type { Frame } from '../../core/stream/frame.js';
-import type { RawChannels } from '../../core/stream/raw-channels.js';
+import type { RawFrame } from '../../core/stream/raw-channels.js';
 import { Track } from '../../core/stream/track.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
@@ -103,7 +102,7 @@ export class FileChannels {
     return until;
   }
 
-  take({ start, end }: Segment): Frame & { channels: RawChannels } {
+  take({ start, end }: Segment): RawFrame {
     for (const [name, { read }] of this.progress) if (read.isBelow(end)) this.lackUntil(name, end);
     const frame = this.backlog.rawFrame(start, end);
     this.backlog.dropBefore(end);

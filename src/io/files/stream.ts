@@ -7,7 +7,7 @@ import { noEffect } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
 import { widthOf } from '../../core/stream/buffer.js';
 import { type Frame, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
-import { RawChannel, RawChannels } from '../../core/stream/raw-channels.js';
+import { RawChannel, RawChannels, type RawFrame } from '../../core/stream/raw-channels.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
 import { snapToSample } from '../../core/time/snap.js';
@@ -37,8 +37,6 @@ function shareSamples(a: OpenFile, b: OpenFile): boolean {
   if (!a.span || !b.span || !overlaps(a.span, b.span)) return false;
   return [...a.channels].some(([name, info]) => b.channels.has(name) && overlaps(info, b.channels.get(name)!));
 }
-
-type RawFrame = Frame & { channels: RawChannels };
 
 /** The same frame with other pieces, none of which it decodes. */
 function mapPieces(frame: RawFrame, change: (channel: RawChannel, name: string) => RawChannel['pieces']): RawFrame {

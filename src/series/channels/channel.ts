@@ -57,7 +57,7 @@ export interface ChannelMetadata {
 const NAME =
   /^(?:(?<ifo>[A-Z]\d)|[\w-]+):(?<system>[a-zA-Z\d]+)(?:[-_](?<subsystem>[a-zA-Z\d]+))?(?:[-_](?<signal>[\w-]+?))?(?:[.-](?<trend>[a-z]+))?$/;
 
-function splitType(text: string): [name: string, type?: ChannelType] {
+export function splitType(text: string): [name: string, type?: ChannelType] {
   const comma = text.lastIndexOf(',');
   const type = text.slice(comma + 1).trim();
   return comma > 0 && isChannelType(type) ? [text.slice(0, comma).trim(), type] : [text];
