@@ -168,25 +168,24 @@ answer([
     }
   });
 
-  test("the manual's script pipes the buffers of a stand-in for NDS2 into a run", async () => {
+  test("the manual's script pipes the blocks of a stand-in for Arrakis into a run", async () => {
     const cwd = folderWith({
       'feed.py': shownIn('monitors.md', 'python'),
-      'nds2.py': `
+      'arrakis.py': `
 import numpy as np
 from types import SimpleNamespace as Object
-def iterate(names):
+def stream(names):
     for at in range(3):
-        channel, data = Object(name=names[0], sample_rate=16.0), np.arange(16 * at, 16 * at + 16, dtype='f4')
-        yield [Object(channel=channel, gps_seconds=1000000000 + at, gps_nanoseconds=62500000, data=data)]
-def connection(host):
-    return Object(iterate=iterate)`,
+        data = np.ma.masked_equal(np.arange(16 * at, 16 * at + 16, dtype='i4'), 20)
+        series = {names[0]: Object(sample_rate=16.0, data=data)}
+        yield Object(time_ns=(1000000000 + at) * 10**9 + 62500000, items=series.items)`,
       'spec.yaml': 'elements: { feed: { type: stdin }, save: { type: write, path: fed.h5 } }',
     });
     const input = execFileSync(join(PEERS, 'python'), ['feed.py'], { cwd });
     execFileSync(process.execPath, [CLI, 'run', 'spec.yaml'], { cwd, input, stdio: 'pipe' });
     const { name, start, rate, data } = await read(join(cwd, 'output/fed.h5'), { as: TimeSeries });
     expect([name, `${start} ${rate}`]).toEqual(['H1:GDS-CALIB_STRAIN', '1000000000.0625 16']);
-    expect(data).toEqual(Float64Array.from({ length: 48 }, (_, at) => at));
+    expect(data).toEqual(Float64Array.from({ length: 48 }, (_, at) => (at === 20 ? NaN : at)));
   });
 });
 
