@@ -63,6 +63,8 @@ export {
   parseChannelName,
 } from './series/channels/channel.js';
 export { type ChannelCriteria, ChannelList } from './series/channels/list.js';
+export { findChannels, type FindChannelsOptions, type FoundChannels } from './sources/by-name/find-channels.js';
+export { get, type GetOptions } from './sources/by-name/get.js';
 export { siteTimeZone, siteUtcOffset } from './series/channels/sites.js';
 
 // Files and figures

@@ -17,6 +17,7 @@ const COMMANDS: Record<string, [summary: string, load: Load]> = {
   graph: ['draw a spec as Mermaid or DOT text', () => import('./commands/graph.js')],
   elements: ['list the elements, or the options of one', () => import('./commands/elements.js')],
   info: ['show the format, times and channels of files', () => import('./commands/info.js')],
+  channels: ["list a site's channels, with their rates and times", () => import('./commands/channels.js')],
   convert: ['write the data of files in another format', () => import('./commands/convert.js')],
   plot: ['draw the series, spectra or results in files', () => import('./commands/plot.js')],
   qscan: ['draw a Q-scan around a time, and give its loudest tile', () => import('./commands/qscan.js')],

@@ -1,4 +1,4 @@
-// The flags that say what to read from a file, and how. They are the options of the `file` source.
+// The flags that say what to read from a file, and how. They are the options of the `file` source, or of `byName`.
 import type { Command } from 'commander';
 import type { ReadOptions } from '../io/read.js';
 // A file may hold any kind of result, and each kind registers itself when its module is loaded.
@@ -6,9 +6,24 @@ import '../parallel/shard-file.js';
 import '../spec/registry.js';
 import { channelList } from './flags.js';
 
-const KEYS = ['channels', 'format', 'rate', 'epoch', 'timeZone', 'dateOrder', 'axis', 'calibrate'] as const;
+const KEYS = [
+  'channels',
+  'format',
+  'rate',
+  'epoch',
+  'timeZone',
+  'dateOrder',
+  'axis',
+  'calibrate',
+  'via',
+  'host',
+  'frametype',
+  'tape',
+] as const;
 
-export type ReadFlags = Pick<ReadOptions, Exclude<(typeof KEYS)[number], 'channels'>> & { channels?: string[] };
+export type ReadFlags = Pick<ReadOptions, Exclude<(typeof KEYS)[number] & keyof ReadOptions, 'channels'>> & {
+  channels?: string[];
+};
 
 export interface SpanFlags {
   start?: string;
@@ -25,8 +40,8 @@ export function splitFlags<Flags extends ReadFlags>(flags: Flags): [ReadFlags, O
 
 export function withSpanFlags(command: Command): Command {
   return command
-    .option('--start <time>', 'from this GPS time or date')
-    .option('--end <time>', 'up to this GPS time or date');
+    .option('--start <time>', 'from this GPS time, date or event, such as GW150914-16')
+    .option('--end <time>', 'up to this GPS time, date or event');
 }
 
 /** Adds the flags for reading. Call it last, because the help lists them under a heading of their own. */

@@ -1,9 +1,11 @@
 export { datafind } from './archives/datafind.js';
 export { gwosc } from './archives/gwosc.js';
+export { byName } from './by-name/by-name.js';
 export { file } from './file.js';
 export { kafkaSource } from './live/kafka.js';
 export { stdin } from './live/stdin.js';
 export { watch } from './live/watch.js';
 export { fromSeries } from './memory.js';
+export { nds } from './nds/nds.js';
 export { signal } from './signal.js';
 export { simulate } from './simulate/simulate.js';

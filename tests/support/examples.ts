@@ -14,17 +14,15 @@ import { checkStatedFiles, checkStatedOutput, withMarkedOutput } from './stated-
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
+/** All of a page's examples, also those that are only `shown`. */
+export function examplesIn(page: string) {
+  const blocks = readFileSync(join(root, page), 'utf8').matchAll(/^```(js|yaml|sh|python)\b(.*)\n([^]*?)^```/gm);
+  return Array.from(blocks, ([, language, tags, code]) => ({ language, tags: tags.trim().split(' '), code }));
+}
+
 export const pages = [...readdirSync(root), ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
   .filter((page) => page.endsWith('.md'))
-  .map((page) => {
-    const blocks = readFileSync(join(root, page), 'utf8').matchAll(/^```(js|yaml|sh|python)\b(.*)\n([^]*?)^```/gm);
-    const examples = Array.from(blocks, ([, language, tags, code]) => ({
-      language,
-      tags: tags.trim().split(' '),
-      code,
-    }));
-    return { page, examples: examples.filter(({ tags }) => !tags.includes('shown')) };
-  })
+  .map((page) => ({ page, examples: examplesIn(page).filter(({ tags }) => !tags.includes('shown')) }))
   .filter(({ examples }) => examples.length > 0);
 
 type Example = (typeof pages)[number]['examples'][number];

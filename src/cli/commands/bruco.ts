@@ -1,13 +1,15 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { UsageError } from '../../core/errors.js';
 import { rounded } from '../../core/text.js';
+import { readChannelList } from '../../formats/channel-list/read.js';
 import { read } from '../../io/read.js';
 import { runSpec } from '../../parallel/threads.js';
-import { file } from '../../sources/file.js';
 import { parseSpec } from '../../spec/load.js';
 import { bruco } from '../../transforms/bruco/bruco.js';
 import { BrucoResult } from '../../transforms/bruco/result.js';
 import { execute } from '../execute.js';
+import { sourceOf, sourceSpec, takingNames, withFetchFlags } from '../fetching.js';
 import { channelList, hertz, number, OUT_FLAG, passingFlags, WORKERS_FLAG } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
 import { summaryOf } from '../summary.js';
@@ -17,6 +19,7 @@ import { aligned, indented, print } from '../terminal.js';
 interface Flags extends ReadFlags, SpanFlags {
   target: string;
   segments?: string;
+  channelList?: string;
   frequency?: number;
   allowUnsafe?: boolean;
   out: string;
@@ -24,6 +27,8 @@ interface Flags extends ReadFlags, SpanFlags {
 }
 
 const RESULT = 'bruco.h5';
+// In hertz. A site has some hundred thousand slow channels at 16 Hz.
+const FAST = 32;
 
 /** Lists the most coherent channels in the bin nearest `frequency`, whether or not they are above the chance level. */
 function rankingLines(result: BrucoResult, frequency: number): string[] {
@@ -42,17 +47,27 @@ function rankingLines(result: BrucoResult, frequency: number): string[] {
   return [`Coherence at ${rounded(ranked[0].frequency, 6)} Hz:`, ...indented(aligned(rows))];
 }
 
+/** What is asked of a server when no channels are named: those of the list, or else all fast ones of the detector. */
+async function usualChannels(target: string, list?: string): Promise<{ channels: string[]; minRate?: number }> {
+  const ifo = /^([A-Z]\d):/.exec(target)?.[1];
+  if (!ifo) throw new UsageError("Name the files to scan or, to ask a server, a target with its detector's prefix.");
+  if (list === undefined) return { channels: [target, `${ifo}:*`], minRate: FAST };
+  const { names } = await readChannelList(list, { ifo });
+  return { channels: [target, ...names.map((name) => (name.includes(':') ? name : `${ifo}:${name}`))] };
+}
+
 async function scanFiles(path: string[], flags: Flags): Promise<void> {
   const [reading, { start, end, segments, frequency, out, workers, allowUnsafe, ...given }] = splitFlags(flags);
   const scan = { ...given, unsafeCoherence: allowUnsafe ? 2 : undefined };
   const channels = reading.channels && [scan.target, ...reading.channels];
-  const data = { ...reading, path, channels, start, end, segments };
+  const fetched = path.length === 0 && !channels && (await usualChannels(scan.target, scan.channelList));
+  const data = { ...reading, channels, ...fetched, start, end, segments };
   // The options are checked first, because an error in the spec would cite a line and column that the user never typed.
-  file(data);
+  sourceOf(path, data);
   bruco(scan);
   // Worker threads are given the pipeline as the text of a spec.
   const elements = {
-    data: { type: 'file', ...data },
+    data: sourceSpec(path, data),
     bruco: { type: 'bruco', ...scan },
     save: { type: 'write', path: RESULT },
     report: { type: 'report', title: `Bruco scan of ${scan.target}` },
@@ -66,7 +81,10 @@ async function scanFiles(path: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   withSpanFlags(command)
-    .argument('<files...>', 'files, folders, globs or caches')
+    .argument(
+      '[files...]',
+      'files, folders, globs or caches (default: the fast channels of the detector, from a server)',
+    )
     .requiredOption('--target <name>', 'the channel whose noise is to be explained')
     .option('--frequency <hertz>', 'also ranks the channels at this frequency', hertz)
     .option('--exclude <name>', 'a channel or glob to leave out; may be repeated', channelList)
@@ -82,6 +100,6 @@ export function define(command: Command): void {
     .option('--curve-bins <count>', "the most points in each channel's saved coherence (default: every bin)", number)
     .option(...OUT_FLAG)
     .option(...WORKERS_FLAG)
-    .action(passingFlags(scanFiles));
-  withReadFlags(command);
+    .action(passingFlags(takingNames(scanFiles)));
+  withFetchFlags(withReadFlags(command));
 }

@@ -5,8 +5,8 @@ import { UsageError } from '../../core/errors.js';
 import { isSameFile } from '../../core/run/outputs.js';
 import { Pipeline } from '../../core/run/pipeline.js';
 import { write } from '../../sinks/write.js';
-import { file } from '../../sources/file.js';
 import { execute } from '../execute.js';
+import { sourceOf, takingNames, withFetchFlags } from '../fetching.js';
 import { passingFlags } from '../flags.js';
 import { type ReadFlags, type SpanFlags, withReadFlags, withSpanFlags } from '../reading.js';
 import { summaryOf } from '../summary.js';
@@ -20,7 +20,8 @@ interface Flags extends ReadFlags, SpanFlags {
 }
 
 async function convert(paths: string[], { to, rotate, dtype, ...reading }: Flags): Promise<void> {
-  if (paths.length < 2) throw new UsageError('convert needs a file to read and a file to write: convert IN OUT.');
+  if (paths.length < 2 && !(reading.channels && reading.start))
+    throw new UsageError('convert needs a file to read and a file to write: convert IN OUT.');
   const inputs = paths.slice(0, -1);
   const output = paths[paths.length - 1];
   if (inputs.some((input) => isSameFile(input, output)))
@@ -32,19 +33,19 @@ async function convert(paths: string[], { to, rotate, dtype, ...reading }: Flags
     );
   }
   const pipeline = new Pipeline();
-  pipeline.from(file({ ...reading, path: inputs })).to(write({ path: output, format: to, rotate, dtype, trim: true }));
+  pipeline.from(sourceOf(inputs, reading)).to(write({ path: output, format: to, rotate, dtype, trim: true }));
   print(summaryOf(await execute((options) => pipeline.run(options))));
 }
 
 export function define(command: Command): void {
   withSpanFlags(command)
     .usage('[options] <in...> <out>')
-    .argument('<files...>', 'files, folders, globs or LAL caches to read; then the file to write')
+    .argument('<files...>', 'files, folders, globs, LAL caches or channel names to read; then the file to write')
     .option('--to <name>', 'the format to write, such as ndscope (default: by the extension)')
     .option('--segments <file>', 'reads only the times in this segment file or DQSegDB flag')
     .option('--gap <policy>', 'for times that no file covers: gap (the default), error, or a value to pad with')
     .option('--rotate <seconds>', 'writes one file for each GPS span of this length')
     .option('--dtype <type>', 'float32 or float64 (the default), for HDF5, GWF, NumPy and Zarr')
-    .action(passingFlags(convert));
-  withReadFlags(command);
+    .action(passingFlags(takingNames(convert, 1)));
+  withFetchFlags(withReadFlags(command));
 }

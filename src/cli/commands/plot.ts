@@ -7,8 +7,8 @@ import type { Segment } from '../../core/time/segments.js';
 import { marginFor } from '../../sinks/figures/analysers.js';
 import { PLOT_TYPES, type PlotSettings, type PlotType } from '../../sinks/figures/plot-options.js';
 import { plot } from '../../sinks/figures/plot.js';
-import { file } from '../../sources/file.js';
 import { execute } from '../execute.js';
+import { sourceOf, takingNames, withFetchFlags } from '../fetching.js';
 import { number, numberPair, pair, passingFlags } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
 import { recordingsIn } from '../recordings.js';
@@ -43,9 +43,10 @@ async function draw(paths: string[], flags: Flags): Promise<void> {
   const margin = marginFor(settings);
   const span = stride ? { start, end } : { start: settings.start?.minus(margin), end: settings.end?.plus(margin) };
   const pipeline = new Pipeline();
-  const limits = file({ ...reading, ...span, path: paths }).options as Partial<Segment>;
-  const [first, ...others] = (await recordingsIn(paths, reading, limits)).map(({ paths: path, naming }) =>
-    pipeline.from(file({ ...reading, ...span, path })).pipe(naming),
+  const whole = sourceOf(paths, { ...reading, ...span });
+  const recordings = paths.length > 0 ? await recordingsIn(paths, reading, whole.options as Partial<Segment>) : [];
+  const [first = pipeline.from(whole), ...others] = recordings.map(({ paths: some, naming }) =>
+    pipeline.from(sourceOf(some, { ...reading, ...span })).pipe(naming),
   );
   (others.length > 0 ? first.join(...others) : first).to(sink);
   print(summaryOf(await execute((options) => pipeline.run(options))));
@@ -55,7 +56,7 @@ async function draw(paths: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   withSpanFlags(command)
-    .argument('<files...>', 'files, folders, globs or LAL caches')
+    .argument('[files...]', 'files, folders, globs or LAL caches; or channel names')
     .option('-t, --type <type>', `${PLOT_TYPES.join(', ')} (default: what suits the file)`)
     .option('-o, --output <path>', 'a .png, .svg or .pdf file, or a folder for files named by time', 'output')
     .option('--stride <seconds>', 'draws a figure for each such stretch')
@@ -73,6 +74,6 @@ export function define(command: Command): void {
     .option('--colormap <name>', 'such as viridis, inferno or greys')
     .option('--figsize <width,height>', 'in inches', numberPair)
     .option('--dpi <number>', 'pixels per inch (default: 150)', number)
-    .action(passingFlags(draw, RENAMED));
-  withReadFlags(command);
+    .action(passingFlags(takingNames(draw), RENAMED));
+  withFetchFlags(withReadFlags(command));
 }

@@ -23,11 +23,13 @@ import type { Table } from '../../series/table.js';
 import type { TimeSeries } from '../../series/time-series.js';
 import { collect } from '../../sinks/collect.js';
 import { describe, fileStem, ifoOf } from '../../sinks/figures/names.js';
+import { get } from '../../sources/by-name/get.js';
 import { file } from '../../sources/file.js';
 import { frange, qTilingOptions } from '../../transforms/transients/q-options.js';
 import { edgeOf, type QScan, qScan } from '../../transforms/transients/q-scan.js';
 import { triggers } from '../../transforms/transients/triggers.js';
 import { execute } from '../execute.js';
+import { takingNames, withFetchFlags } from '../fetching.js';
 import { number, numberPair, OUT_FLAG, pair, passingFlags } from '../flags.js';
 import { type ReadFlags, splitFlags, withReadFlags } from '../reading.js';
 import { print, printJson, warn } from '../terminal.js';
@@ -51,6 +53,8 @@ type ScanOptions = z.output<typeof scanOptions>;
 
 // Seconds of data that are read on either side of the time.
 const MARGIN = 32;
+// The same from a server. It keeps within an event's short file, which is a hundredth of the long one.
+const FETCHED_MARGIN = 14;
 // Noise alone seldom reaches this SNR in a minute of data.
 const MIN_SNR = 7;
 const MAX_CHANNELS = 8;
@@ -148,6 +152,20 @@ async function recordingsIn(paths: string[], reading: ReadFlags): Promise<string
   return starts.size === 1 ? paths.map((path) => [path]) : [paths];
 }
 
+function dataAround(
+  gps: Offset,
+  paths: string[],
+  reading: ReadFlags,
+  { duration, search }: ScanOptions,
+): Promise<TimeSeriesDict> {
+  // Unlike `start` and `end`, a segment gives no warning if the files cover only a part of it.
+  const segments = [[gps.minus(MARGIN), gps.plus(MARGIN)] as const];
+  if (paths.length > 0) return read(paths, { ...reading, segments, as: TimeSeriesDict, warn });
+  const { channels = [], ...options } = reading;
+  const margin = Math.min(FETCHED_MARGIN + Ratio.max(duration, search).over(2).floor(), MARGIN);
+  return get(channels, gps.minus(margin), gps.plus(margin), { ...options, warn, info: warn });
+}
+
 /** Draws and prints one recording's scans, and gives their loudest tiles. */
 async function scanRecording(paths: string[], flags: Flags, pictures: Set<string>): Promise<object[]> {
   const [given, { output, out, json, ...rest }] = splitFlags(flags);
@@ -156,9 +174,7 @@ async function scanRecording(paths: string[], flags: Flags, pictures: Set<string
   const { duration, gps: asked, ...options } = settings;
   const { gps, searched } = asked ? { gps: asked, searched: [] } : await loudestTime(paths, reading, settings);
   if (!json && searched.length > 0) print(searched);
-  // Unlike `start` and `end`, a segment gives no warning if the files cover only a part of it.
-  const segments = [[gps.minus(MARGIN), gps.plus(MARGIN)] as const];
-  const all = await read(paths, { ...reading, segments, as: TimeSeriesDict, warn });
+  const all = await dataAround(gps, paths, reading, settings);
   if (all.size > (output === undefined ? MAX_CHANNELS : 1)) {
     let remedy = 'Name one with --channels, or leave out -o';
     if (all.size > MAX_CHANNELS) remedy = `Name up to ${MAX_CHANNELS} with --channels`;
@@ -170,7 +186,7 @@ async function scanRecording(paths: string[], flags: Flags, pictures: Set<string
     const outseg = shownSpan(series, gps, duration);
     const scan = qScan(series, { ...options, gps, outseg, logf: true });
     const { time, frequency, q, energy, snr } = scan.loudest;
-    const picture = output ?? join(out, pictureName(scan.spectrogram, paths[0], pictures));
+    const picture = output ?? join(out, pictureName(scan.spectrogram, paths[0] ?? '', pictures));
     const tile = `SNR ${rounded(snr)} at ${rounded(frequency, 4)} Hz, Q ${rounded(q)}`;
     await writePlot(picture, scan.spectrogram, { title: `${channel}: ${tile}`, epoch: gps });
     tiles.push({
@@ -196,6 +212,8 @@ async function scanRecording(paths: string[], flags: Flags, pictures: Set<string
 }
 
 async function qscan(paths: string[], flags: Flags): Promise<void> {
+  if (paths.length === 0 && !(flags.channels && 'gps' in flags))
+    throw new UsageError('Name files, or channels together with --gps.');
   const recordings = flags.output === undefined ? await recordingsIn(paths, splitFlags(flags)[0]) : [paths];
   const pictures = new Set<string>();
   const tiles = [];
@@ -205,8 +223,11 @@ async function qscan(paths: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .argument('<files...>', `files, folders, globs or caches; up to ${2 * MARGIN} s around the time are read`)
-    .option('--gps <time>', 'GPS seconds, or a date (default: that of the loudest transient in the files)')
+    .argument(
+      '[files...]',
+      `files, folders, globs, caches or channel names; up to ${2 * MARGIN} s around the time are read`,
+    )
+    .option('--gps <time>', 'GPS seconds, a date or an event (default: that of the loudest transient in the files)')
     .option('--frange <low,high>', 'the band in hertz (default: all that the data allows)', pair)
     .option('--qrange <low,high>', 'the range of Q (default: 4,64)', numberPair)
     .option('--mismatch <fraction>', 'the most energy lost between tiles (default: 0.2)', number)
@@ -215,6 +236,6 @@ export function define(command: Command): void {
     .option('-o, --output <file>', 'the picture: .png, .svg or .pdf (default: named by channel and time)')
     .option(...OUT_FLAG)
     .option('--json', 'prints the tile as JSON; for several channels, a list of them')
-    .action(passingFlags(qscan));
-  withReadFlags(command);
+    .action(passingFlags(takingNames(qscan)));
+  withFetchFlags(withReadFlags(command));
 }

@@ -7,7 +7,6 @@ import { located, messageOf, StrainflowError } from '../../core/errors.js';
 import { Pipeline } from '../../core/run/pipeline.js';
 import { rounded } from '../../core/text.js';
 import { collect } from '../../sinks/collect.js';
-import { file } from '../../sources/file.js';
 import {
   BURST_BAND,
   burstRange,
@@ -17,6 +16,7 @@ import {
 } from '../../transforms/range/measures.js';
 import { lowFrequencyWarnings, psdUnlessSpectra, strainSpectra } from '../../transforms/range/strain-spectra.js';
 import { execute } from '../execute.js';
+import { sourceOf, takingNames, tellSource, withFetchFlags } from '../fetching.js';
 import { number, pair, passingFlags } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
 import { print, printJson, warn } from '../terminal.js';
@@ -48,10 +48,10 @@ async function range(path: string[], flags: Flags): Promise<void> {
   let estimated = false;
   const pipeline = new Pipeline();
   const collected = pipeline
-    .from(file({ ...(spectrum && { axis: 'frequency' }), ...reading, start, end, path }))
+    .from(sourceOf(path, { ...(spectrum && path.length > 0 && { axis: 'frequency' }), ...reading, start, end }))
     .pipe(psdUnlessSpectra({ fftLength, overlap, method }, () => (estimated = true)))
     .to(collect());
-  await execute((options) => pipeline.run(options));
+  tellSource(await execute((options) => pipeline.run(options)));
 
   const idle = estimated
     ? { '--spectrum': spectrum }
@@ -87,7 +87,7 @@ async function range(path: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   withSpanFlags(command)
-    .argument('<files...>', 'strain, or an ASD or PSD curve')
+    .argument('[files...]', 'strain, or an ASD or PSD curve; or the name of a strain channel')
     .option('--fft-length <seconds>', 'length of each segment', FFT_LENGTH)
     .option('--overlap <seconds>', 'by how much segments overlap (default: half)')
     .option('--method <name>', 'how segments are averaged: median (the default) or mean')
@@ -101,6 +101,6 @@ export function define(command: Command): void {
     .option('--horizon', 'gives the distance to the best placed binary, in place of the average')
     .addOption(new Option('--spectrum <kind>', 'what a curve is, if it does not say').choices(['asd', 'psd']))
     .option('--json', 'prints an object with sensemon, burst and inspiral; for several channels, a list of them')
-    .action(passingFlags(range));
-  withReadFlags(command);
+    .action(passingFlags(takingNames(range)));
+  withFetchFlags(withReadFlags(command));
 }
