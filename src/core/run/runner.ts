@@ -263,6 +263,8 @@ class Run implements Surroundings {
       isDue = false;
       if (every) due = new Strides(Ratio.ZERO, every).nextAfter(position);
     }
+    // Partitions run a few steps behind, and a failure in those must not leave a result that passes for whole.
+    await this.drain(true);
     this.outputs.ending ??= this.signal.aborted ? 'stopped' : 'whole';
     await this.pause(true);
     await this.checkpoint();
