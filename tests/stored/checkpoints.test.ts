@@ -21,6 +21,8 @@ import { relocate, STAND_IN } from './relocate.js';
 const UNCOVERED = {
   datafind: 'It needs a server, and keeps only the position that every source has.',
   gwosc: 'It needs a server, and keeps only the position that every source has.',
+  nds: 'It needs a server, and keeps only the position that every source has.',
+  byName: 'It needs a server, and keeps only the position that every source has.',
   kafkaSource: 'It needs a broker. Its group and offsets are in no fixture.',
   kafkaSink: 'It is stateless, and needs a broker.',
   stdin: 'It is stateless, but for the counters that every live source has.',
