@@ -11,6 +11,7 @@ import { heldChannels } from '../../core/stream/raw-channels.js';
 import { type SharedGrid, sharedGrid } from '../../core/stream/shared-grid.js';
 import { Track } from '../../core/stream/track.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
+import type { Zeros } from '../../dsp/arrays.js';
 import { Average } from '../../dsp/average.js';
 import { evenUp } from '../../dsp/backend/plain-segments.js';
 import { cached } from '../../dsp/cache.js';
@@ -98,13 +99,13 @@ function addCross(
   sums: Average,
   track: Track,
   { starts, references, runs, welch }: AlignedBatch,
-  arrays: ArrayStock,
+  zeros: Zeros | undefined,
 ): number[] {
   const add = (first: number, count: number): number => {
     const parts = track.samples(starts[first], starts[first + count - 1] + welch.plan.length);
     if (!parts) return 0;
     const segments = { parts, count, hop: count > 1 ? starts[first + 1] - starts[first] : 0 };
-    const into = sums.method === 'mean' ? sums.sumFor(0, arrays.zeros) : new Float64Array(sums.width);
+    const into = sums.method === 'mean' ? sums.sumFor(0, zeros) : new Float64Array(sums.width);
     const added = welch.transform.addCross(segments, references.slice(first, first + count), into);
     if (sums.method === 'mean') sums.sumFor(added);
     else if (added > 0) sums.add(into);
@@ -233,9 +234,11 @@ export class CrossSums implements Stateful {
     const before = powers.frozen();
     for (const { power } of batch) powers.add(power);
     const alignedFor = this.aligner(batch);
+    // The sums of an average that forgets come and go, and each would keep its whole block alive.
+    const zeros = forgettingOf(this.options) ? undefined : this.arrays.zeros;
     return ({ witness, track }) => {
       const { bins, state } = witness;
-      const missed = addCross(state.sums, track, alignedFor(witness), this.arrays);
+      const missed = addCross(state.sums, track, alignedFor(witness), zeros);
       if (missed.length > 0) state.referencePowers ??= before.narrowed(bins);
       if (!state.referencePowers) return;
       for (const [at, { power }] of batch.entries())
