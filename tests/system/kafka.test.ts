@@ -246,7 +246,8 @@ describe('Kafka behind TLS and SASL', () => {
     const folder = scratch();
     makeCertificates(folder);
     const file = (name: string) => join(folder, name);
-    writeFileSync(file('password'), `${PASSWORD}\n`);
+    // As Notepad saves it.
+    writeFileSync(file('password'), `\ufeff${PASSWORD}\r\n`);
     const [ca, cert, key] = ['ca.pem', 'broker.pem', 'broker.key'].map((name) => readFileSync(file(name)));
     const account = { mechanism: mechanism.toUpperCase(), username: 'alice', password: PASSWORD };
     const tls = isEncrypted ? { ca, cert, key, requestCert } : undefined;

@@ -4,11 +4,12 @@ import type { ConnectionOptions } from 'node:tls';
 import type { KafkaConfig, SASLOptions } from 'kafkajs';
 import { messageOf, StrainflowError, UsageError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
+import { decodeText } from '../../core/text.js';
 import type { Connection } from './options.js';
 
 function textOf(path: string): string {
   try {
-    return readFileSync(path, 'utf8');
+    return decodeText(readFileSync(path));
   } catch (error) {
     throw fileError('read', path, error);
   }
