@@ -1,5 +1,5 @@
 // Arithmetic on arrays that are real, or complex pairs.
-import { tabulate, uninitialised } from './arrays.js';
+import { type Samples, tabulate, toFloat64, uninitialised } from './arrays.js';
 import { backend } from './backend/backend.js';
 import { fromReal } from './complex.js';
 
@@ -64,6 +64,11 @@ export function paired(real: Float64Array, imaginary: Float64Array): Float64Arra
   const pairs = fromReal(real);
   for (let at = 0; at < real.length; at++) pairs[2 * at + 1] = imaginary[at];
   return pairs;
+}
+
+/** Raw counts times `slope`, plus `offset`, which for complex pairs goes to the real parts. */
+export function calibrated(counts: Samples, slope: number, offset: number, complex: boolean): Float64Array {
+  return toFloat64(counts).map((value, at) => value * slope + (complex && at % 2 === 1 ? 0 : offset));
 }
 
 // Values that are taken through all the terms of a sum at once, so that they stay in the cache. It is even.

@@ -14,6 +14,9 @@ export interface Segment {
 /** A segment, or `[start, end]` in GPS seconds or dates. */
 export type SegmentLike = Segment | readonly [TimeLike, TimeLike];
 
+/** The reason for a gap at a time that the user's segments leave out. */
+export const OUTSIDE = 'outside the segments';
+
 export function describeSpan({ start, end }: Segment): string {
   return `GPS ${start.toString()} to ${end.toString()}`;
 }

@@ -3,6 +3,7 @@ import { type Sampling, SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Allocate, Deferred, type Raw } from '../../core/stream/deferred.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { allFinite, type Samples, toFloat64 } from '../../dsp/arrays.js';
+import { calibrated } from '../../dsp/elementwise.js';
 import type { Calibration, Padding } from './fields.js';
 import type { FrameFile } from './structures.js';
 import { decodeVector, validityRuns, type Vector } from './vectors.js';
@@ -35,9 +36,7 @@ function samplesOf(
     const { length: count } = data;
     data = toFloat64(data).map((value, at) => (present[Math.floor((at * present.length) / count)] > 0 ? value : NaN));
   }
-  if (!calibration) return data;
-  const { slope, bias } = calibration;
-  return toFloat64(data).map((value, at) => value * slope + (vector.complex && at % 2 === 1 ? 0 : bias));
+  return calibration ? calibrated(data, calibration.slope, calibration.bias, vector.complex) : data;
 }
 
 /** Undefined if `dataValid` condemns the whole vector. */

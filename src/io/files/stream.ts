@@ -9,7 +9,7 @@ import { widthOf } from '../../core/stream/buffer.js';
 import { type Frame, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
 import { RawChannel, RawChannels, type RawFrame } from '../../core/stream/raw-channels.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
-import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
+import { describeSpan, OUTSIDE, type Segment, SegmentList } from '../../core/time/segments.js';
 import { snapToSample } from '../../core/time/snap.js';
 import { keptTimes, spanBetween } from '../segments/read.js';
 import { FileChannels, IN_NO_FILE } from './file-channels.js';
@@ -47,9 +47,7 @@ function mapPieces(frame: RawFrame, change: (channel: RawChannel, name: string) 
 }
 
 function outsideSegments(frame: RawFrame): Frame {
-  return mapPieces(frame, ({ from, pieces }) =>
-    pieces.slice(-1).map(({ to }) => ({ from, to, content: 'outside the segments' })),
-  );
+  return mapPieces(frame, ({ from, pieces }) => pieces.slice(-1).map(({ to }) => ({ from, to, content: OUTSIDE })));
 }
 
 function withHolesHandled(frame: RawFrame, gap: StreamOptions['gap'] = 'gap'): Frame {

@@ -71,18 +71,27 @@ async function inCondorFolder(): Promise<TokenPlace[]> {
   return Promise.all(names.map((name) => tokenInFile(join(folder, name))));
 }
 
+/** Where `htgettoken` writes. */
+export function usualTokenFile(): string {
+  return join(process.env.XDG_RUNTIME_DIR || '/tmp', `bt_u${process.geteuid?.()}`);
+}
+
+export function isSearchOff(): boolean {
+  return /^(0|n|no|false)$/i.test(process.env.IGWN_AUTH_UTILS_FIND_SCITOKEN ?? '');
+}
+
 /** WLCG's search ends at the first place that holds a token, whether or not that token fits. */
 async function inStandardPlaces(): Promise<TokenPlace[]> {
   const places = [{ ...inVariable('BEARER_TOKEN'), mayBeOpaque: true }];
   if (!places[0].token) places.push({ ...(await inNamedFile('BEARER_TOKEN_FILE')), mayBeOpaque: true });
   const user = process.geteuid?.();
   if (user === undefined || places.some(({ token }) => token)) return places;
-  return [...places, await tokenInFile(join(process.env.XDG_RUNTIME_DIR || '/tmp', `bt_u${user}`), user)];
+  return [...places, await tokenInFile(usualTokenFile(), user)];
 }
 
 /** All the places in order of precedence, as they are now. */
 export async function discoverTokens(): Promise<TokenPlace[]> {
-  if (/^(0|n|no|false)$/i.test(process.env.IGWN_AUTH_UTILS_FIND_SCITOKEN ?? '')) {
+  if (isSearchOff()) {
     return [{ name: '$IGWN_AUTH_UTILS_FIND_SCITOKEN', problem: 'turns the search off' }];
   }
   return [

@@ -1,13 +1,14 @@
 // What an HTCondor job needs of the user's environment. Only names and paths leave this module, never values.
 import { existsSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
+import { isSearchOff, usualTokenFile } from '../../io/http/token-discovery.js';
+import { DATAFIND_VARIABLES } from '../../sources/archives/datafind-client.js';
 import type { Batch, JobName } from './batch.js';
 import { namedInputs } from './named-inputs.js';
 
 /** These are passed to every job. */
 const SETTINGS = [
-  'GWDATAFIND_SERVER',
-  'LIGO_DATAFIND_SERVER',
+  ...DATAFIND_VARIABLES,
   'DEFAULT_SEGMENT_SERVER',
   'GWOSC_URL',
   'OSDF_DIRECTOR',
@@ -79,14 +80,10 @@ function usesOf(job: JobName, { spec, extras }: Batch): Use[] {
 
 /** The file that a variable names, or else the one that is used without it. */
 function fileOf(variable: string): string | undefined {
-  const { env } = process;
-  const user = process.geteuid?.();
-  const named = env[variable];
+  const named = process.env[variable];
   if (named) return resolve(variable === 'KRB5CCNAME' ? named.replace(/^FILE:/, '') : named);
-  if (variable === 'KRB5CCNAME') return `/tmp/krb5cc_${user}`;
-  const isSearchOff = /^(0|n|no|false)$/i.test(env.IGWN_AUTH_UTILS_FIND_SCITOKEN ?? '');
-  if (variable !== 'BEARER_TOKEN_FILE' || isSearchOff) return undefined;
-  return join(env.XDG_RUNTIME_DIR || '/tmp', `bt_u${user}`);
+  if (variable === 'KRB5CCNAME') return `/tmp/krb5cc_${process.geteuid?.()}`;
+  return variable === 'BEARER_TOKEN_FILE' && !isSearchOff() ? usualTokenFile() : undefined;
 }
 
 function isSecret(name: string): boolean {

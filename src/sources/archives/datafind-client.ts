@@ -21,6 +21,8 @@ import {
 import type { GivenToken } from '../../io/http/tokens.js';
 import type { ArchivedFile } from './archive-reader.js';
 
+export const DATAFIND_VARIABLES = ['GWDATAFIND_SERVER', 'LIGO_DATAFIND_SERVER'];
+
 const API = ['api', 'v1'];
 const OLD_API = ['LDR', 'services', 'data', 'v1'];
 const PUBLIC_DIRECTOR = 'https://osdf-director.osg-htc.org';
@@ -61,10 +63,9 @@ export class DatafindClient {
     private readonly options: ClientOptions,
     private readonly context: Context,
   ) {
-    const variables = ['GWDATAFIND_SERVER', 'LIGO_DATAFIND_SERVER'];
-    const base = options.url ?? serverInEnvironment(...variables);
+    const base = options.url ?? serverInEnvironment(...DATAFIND_VARIABLES);
     if (!base) throw new UsageError("No server is named. Give 'url', or set GWDATAFIND_SERVER.");
-    const isTrusted = !options.url || isNamedBy(variables, base);
+    const isTrusted = !options.url || isNamedBy(DATAFIND_VARIABLES, base);
     const access = serviceAccess({ ...options, base, scope: 'gwdatafind.read', isTrusted, takesOpaque: true });
     this.server = new Server(base, options, context, access);
     this.cache = new Cache(this.server, options.cache);

@@ -1,5 +1,6 @@
 // Which frame types are likely to hold a channel.
 import { isGlob } from '../../core/element/channels.js';
+import { TREND } from '../../io/nds/names.js';
 
 const MINUTE_TREND = /(^|_)M$/;
 const SECOND_TREND = /(^|_)(T|[Tt]rend)$/;
@@ -22,7 +23,7 @@ export function rankOf(type: string, pattern: string): number | undefined {
   // Both kinds of trend store the same names, so the wrong kind would pass for the right one.
   if (pattern.endsWith(',m-trend')) return MINUTE_TREND.test(type) ? 0 : undefined;
   if (pattern.endsWith(',s-trend')) return SECOND_TREND.test(type) ? 0 : undefined;
-  const isStatistic = /\.(mean|min|max|rms|n)$/.test(pattern);
+  const isStatistic = TREND.test(pattern);
   if (SECOND_TREND.test(type)) return isStatistic ? 0 : 6;
   if (MINUTE_TREND.test(type)) return isStatistic ? 1 : 6;
   if (RAW.test(type) && (isGlob(pattern) || pattern.endsWith(',raw')) && !isStatistic) return 0;

@@ -1,5 +1,6 @@
 // The places in which channels are looked for, in order. Only the names, the options and the environment decide them.
 import { UsageError } from '../../core/errors.js';
+import { DATAFIND_VARIABLES } from '../archives/datafind-client.js';
 import type { ByNameOptions } from './options.js';
 
 export type Way =
@@ -36,7 +37,7 @@ export function waysFor(asked: Asked, env = process.env): Way[] {
   const { channels, frametype, host } = asked;
   const isOpen = channels.every((name) => OPEN_STRAIN.test(name));
   const hasChannels = channels.every((name) => !/^[A-Z]\d$/.test(name));
-  const hasFrames = hasChannels && Boolean(env.GWDATAFIND_SERVER || env.LIGO_DATAFIND_SERVER);
+  const hasFrames = hasChannels && DATAFIND_VARIABLES.some((name) => env[name]);
   const servers = hasChannels ? host || env.NDSSERVER?.trim() || (isOpen ? '' : usualServers(channels)) : '';
   const ways: (Way | false)[] = [
     hasFrames && { via: 'frames', isLocal: true },

@@ -4,7 +4,7 @@ import type { Reader, ReadRequest, Survey } from '../../core/element/element.js'
 import { listNames, StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/stream/frame.js';
 import type { RawFrame } from '../../core/stream/raw-channels.js';
-import { describeSpan, type Segment, type SegmentList } from '../../core/time/segments.js';
+import { describeSpan, OUTSIDE, type Segment, type SegmentList } from '../../core/time/segments.js';
 import type { Listed } from '../../io/nds/protocol.js';
 import type { Served } from './choose-server.js';
 import type { NdsOptions } from './options.js';
@@ -60,7 +60,7 @@ export class RecordedReader implements Reader {
       const tracks = new NdsTracks(channels, first, from, options.calibrate ?? false, context);
       let at = from;
       for (const segment of at.isBelow(span.end) ? this.asked.intersection([{ start: at, end: span.end }]) : []) {
-        if (at.isBelow(segment.start)) yield tracks.take({ start: at, end: segment.start }, 'outside the segments');
+        if (at.isBelow(segment.start)) yield tracks.take({ start: at, end: segment.start }, OUTSIDE);
         for await (const frame of stored.frames(channels, segment, frameDuration, tracks)) {
           this.warnOfGaps(frame);
           yield frame;

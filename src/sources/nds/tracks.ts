@@ -6,7 +6,8 @@ import type { RawFrame } from '../../core/stream/raw-channels.js';
 import { Track } from '../../core/stream/track.js';
 import type { Offset } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
-import { type Samples, toFloat64 } from '../../dsp/arrays.js';
+import type { Samples } from '../../dsp/arrays.js';
+import { calibrated } from '../../dsp/elementwise.js';
 import type { Block, Calibration, Listed, Part } from '../../io/nds/protocol.js';
 
 export const NOT_ON_SERVER = 'not on the server';
@@ -26,8 +27,7 @@ function scalingOf({ name }: Listed, { unit, slope, offset }: Calibration, calib
 }
 
 function scaled(samples: Samples, { slope, offset }: Calibration, complex: boolean): Samples {
-  if (slope === 1 && offset === 0) return samples;
-  return toFloat64(samples).map((value, at) => value * slope + (complex && at % 2 === 1 ? 0 : offset));
+  return slope === 1 && offset === 0 ? samples : calibrated(samples, slope, offset, complex);
 }
 
 export class NdsTracks {

@@ -7,7 +7,7 @@ import { UsageError } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Frame, hasData, mapChannels, type TimedRecord } from '../../core/stream/frame.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { describeSpan, type Segment, type SegmentLike, SegmentList } from '../../core/time/segments.js';
+import { describeSpan, OUTSIDE, type Segment, type SegmentLike, SegmentList } from '../../core/time/segments.js';
 import { firstWhere } from '../../dsp/arrays.js';
 import { isInOrder, OUT_OF_ORDER } from '../../io/files/options.js';
 import { ALL_TIME, type Flag, isFlag, unknownTimeWarnings } from '../../io/segments/flag.js';
@@ -15,7 +15,6 @@ import { activeIn, loadSources, segmentsOption, type SegmentSources, spanBetween
 import { Table } from '../../series/table.js';
 
 const LEFT_OUT = 'Those times are left out.';
-const OUTSIDE = 'outside the segments';
 
 const options = z
   .strictObject({
