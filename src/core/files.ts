@@ -7,13 +7,20 @@ import {
   fsyncSync,
   mkdirSync,
   openSync,
+  readdirSync,
   renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
+import { hostname } from 'node:os';
 import { basename, dirname, join, resolve, sep } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { StrainflowError } from './errors.js';
+import { birthOf } from './processes.js';
+
+/** Stands for this machine in the names of temporary files, which must stay short. */
+export const MACHINE = crc32(hostname()).toString(36);
 
 const REMEDIES: Readonly<Record<string, string>> = {
   ENOENT: 'it does not exist. Check the path.',
@@ -85,14 +92,31 @@ export function publish(temporary: string, path: string): void {
   renameSync(temporary, path);
 }
 
+/** By folder, the temporary files that were there at the first write. A folder may be too large to list each time. */
+const earlierParts = new Map<string, string[]>();
+
+/** Removes the temporary files for `path` that killed processes on this machine left. */
+function removeLeftParts(path: string): void {
+  const folder = resolve(dirname(path));
+  const parts = earlierParts.get(folder) ?? readdirSync(folder).filter((name) => name.endsWith('.part'));
+  earlierParts.set(folder, parts);
+  const prefix = `.${basename(path)}.${MACHINE}-`;
+  for (const name of parts.filter((part) => part.startsWith(prefix))) {
+    const pid = Number(name.slice(prefix.length, -'.part'.length));
+    if (pid > 0 && birthOf(pid) === undefined) rmSync(join(folder, name), { force: true });
+  }
+}
+
 /**
  * Writes a file, and its folders, through `write`. An earlier file of that name stays until the new one is whole. Under
- * a lock the temporary name is fixed, so that a restarted run writes over what a killed one left.
+ * a lock the temporary name is fixed, so that a restarted run writes over what a killed one left. Without one it names
+ * the process, since several may be writing.
  */
 export function writeThrough(path: string, write: (temporary: string) => void, isLocked = false): void {
-  const temporary = hiddenPath(path, isLocked ? 'part' : `${process.pid}.part`);
+  const temporary = hiddenPath(path, isLocked ? 'part' : `${MACHINE}-${process.pid}.part`);
   try {
     mkdirSync(dirname(path), { recursive: true });
+    if (!isLocked) removeLeftParts(path);
     try {
       write(temporary);
       publish(temporary, path);

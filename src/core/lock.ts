@@ -4,6 +4,7 @@ import { hostname } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { UsageError } from './errors.js';
 import { fileError, fileNamePart, hiddenPath } from './files.js';
+import { birthOf } from './processes.js';
 
 // Milliseconds. A process on another host cannot be looked up, so it shows that it lives by touching its lock.
 const HEARTBEAT = 5000;
@@ -14,23 +15,6 @@ const HOLDER = /^(\S+) (\d+) (\d*)\n$/;
 
 const held = new Set<string>();
 let heartbeat: NodeJS.Timeout | undefined;
-
-/** When a process began, which tells it from a later one with its id; '' without /proc; undefined if it has ended. */
-function birthOf(pid: number): string | undefined {
-  try {
-    const fields = readFileSync(`/proc/${pid}/stat`, 'latin1')
-      .replace(/^.*\) /s, '')
-      .split(' ');
-    return fields[0] === 'Z' ? undefined : fields[19];
-  } catch {
-    try {
-      process.kill(pid, 0);
-      return '';
-    } catch (error) {
-      return (error as NodeJS.ErrnoException).code === 'EPERM' ? '' : undefined;
-    }
-  }
-}
 
 /** Undefined if the lock has gone. */
 function holderOf(path: string): string | undefined {
