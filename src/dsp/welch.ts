@@ -2,7 +2,7 @@ import { backend } from './backend/backend.js';
 import type { SegmentTransform } from './backend/interface.js';
 import { cached } from './cache.js';
 import { dot } from './statistics.js';
-import { makeWindow, type WindowName } from './windows.js';
+import { makeWindow, type Window, type WindowName } from './windows.js';
 
 export type Method = 'median' | 'mean';
 
@@ -10,7 +10,7 @@ export type Method = 'median' | 'mean';
 export interface WelchPlan {
   readonly length: number;
   readonly hop: number;
-  readonly window: WindowName;
+  readonly window: Window;
   /** Samples per second. */
   readonly rate: number;
 }
@@ -18,12 +18,25 @@ export interface WelchPlan {
 /** Samples that go to the kernel at once, so that they stay in the cache. */
 export const BATCH = 2 ** 16;
 
+interface Windowed {
+  readonly transform: SegmentTransform;
+  readonly energy: number;
+}
+
+function windowedBy(weights: Float64Array): Windowed {
+  return { transform: backend().fftSegments(weights), energy: dot(weights, weights) };
+}
+
 // Channels at one rate share a transform, and so one copy of its tables.
-const windowed = cached((key: string) => {
-  const [name, length] = key.split(' ');
-  const window = makeWindow(name as WindowName, Number(length));
-  return { transform: backend().fftSegments(window), energy: dot(window, window) };
+const byWeights = cached(windowedBy);
+const byName = cached((key: string) => {
+  const [length, name, ...parameters] = key.split(',');
+  return windowedBy(makeWindow([name as WindowName, ...parameters.map(Number)], Number(length)));
 });
+
+function windowed({ window, length }: WelchPlan): Windowed {
+  return window instanceof Float64Array ? byWeights(makeWindow(window, length)) : byName([length, window].join());
+}
 
 /** The ratio of the median to the mean of `count` periodograms of Gaussian noise. */
 export function medianBias(count: number): number {
@@ -40,7 +53,7 @@ export class Welch {
   readonly scale: number;
 
   constructor(readonly plan: WelchPlan) {
-    const { transform, energy } = windowed(`${plan.window} ${plan.length}`);
+    const { transform, energy } = windowed(plan);
     this.bins = (plan.length >> 1) + 1;
     this.transform = transform;
     this.scale = 2 / (plan.rate * energy);

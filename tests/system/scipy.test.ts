@@ -1,6 +1,6 @@
 import { it } from 'vitest';
 import { Spline } from '../../src/dsp/spline.js';
-import { WINDOW_NAMES } from '../../src/dsp/windows.js';
+import { makeWindow, parametersOf, WINDOW_NAMES } from '../../src/dsp/windows.js';
 import * as sf from '../../src/index.js';
 import { expectClose, noise } from '../support/numbers.js';
 import { python } from '../support/python.js';
@@ -14,7 +14,7 @@ const scipy = (expressions: string[], more = {}): number[][] =>
   );
 
 it('spectra, with each window, at even and odd lengths', () => {
-  const cases = WINDOW_NAMES.flatMap((window) =>
+  const cases = WINDOW_NAMES.filter((name) => parametersOf(name).length === 0).flatMap((window) =>
     [250, 331].map((length) => ({ window, length, method: length % 2 ? 'mean' : 'median' }) as const),
   );
   const expected = scipy(
@@ -29,6 +29,30 @@ it('spectra, with each window, at even and odd lengths', () => {
       1e-12,
     );
   });
+});
+
+it('windows with parameters, at even and odd lengths', () => {
+  const windows = [
+    ['kaiser', 14],
+    ['tukey'],
+    ['tukey', 0.1],
+    ['gaussian', 30],
+    ['general_gaussian', 1.5, 40],
+    ['general_hamming', 0.7],
+    ['exponential'],
+    ['exponential', 10, 50],
+    ['taylor'],
+    ['taylor', 7, 60],
+    ['chebwin', 100],
+    ['dpss', 3.5],
+  ] as const;
+  const cases = windows.flatMap((window) => [250, 331].map((length) => [window, length] as const));
+  const expected = scipy(
+    cases.map(([window, length]) => `signal.get_window(tuple(${JSON.stringify(window)}), ${length})`),
+  );
+  cases.forEach(([window, length], index) => expectClose(makeWindow(window, length), expected[index], 1e-11));
+  const [density] = scipy([`signal.welch(x, 500, ('kaiser', 9), 500, 0)[1]`]);
+  expectClose(series.apply(sf.psd({ window: ['kaiser', 9], fftLength: 1, method: 'mean' })).data, density, 1e-12);
 });
 
 it('cross spectra, by mean and median', () => {

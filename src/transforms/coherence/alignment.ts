@@ -6,7 +6,7 @@ import type { Track } from '../../core/stream/track.js';
 import type { Offset, Ratio } from '../../core/time/ratio.js';
 import { allFinite, type Zeros } from '../../dsp/arrays.js';
 import { Welch } from '../../dsp/welch.js';
-import type { WindowName } from '../../dsp/windows.js';
+import type { Window } from '../../dsp/windows.js';
 
 /** The samples that a channel has in a segment of `duration` seconds. */
 export function fftSegmentLength(duration: Ratio, rate: Ratio): number {
@@ -73,7 +73,7 @@ export function fftSegmentSpectrum(
   track: Track,
   start: Offset,
   duration: Ratio,
-  window: WindowName,
+  window: Window,
   zeros?: Zeros,
 ): Float64Array | undefined {
   const { grid } = track;

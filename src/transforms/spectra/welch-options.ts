@@ -3,14 +3,18 @@ import { StrainflowError } from '../../core/errors.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
 import type { Ratio } from '../../core/time/ratio.js';
 import type { WelchPlan } from '../../dsp/welch.js';
-import { recommendedOverlap, WINDOW_NAMES, type WindowName } from '../../dsp/windows.js';
+import { recommendedOverlap, type Window } from '../../dsp/windows.js';
+import { windowOption } from './window-option.js';
 
 export const fftSegmentOptions = {
   fftLength: seconds('Length of each segment. The bins are its inverse apart.').prefault(2),
-  overlap: seconds('By how much segments overlap. Default: what suits the window, which for Hann is half.', {
-    allow: 'zero',
-  }).optional(),
-  window: choice(WINDOW_NAMES, 'The taper of each segment.').prefault('hann'),
+  overlap: seconds(
+    'By how much segments overlap. Default: what suits the window, which for Hann is half, and for one with parameters none.',
+    {
+      allow: 'zero',
+    },
+  ).optional(),
+  window: windowOption('The taper of each segment.').prefault('hann'),
 };
 
 /** The `overlap` option where GWpy's default is none. */
@@ -21,7 +25,7 @@ export const method = choice(['median', 'mean'], 'How the segments are averaged.
 export interface FftSegmentOptions {
   readonly fftLength: Ratio;
   readonly overlap?: Ratio;
-  readonly window: WindowName;
+  readonly window: Window;
 }
 
 /** For `refine`, on options that include `fftSegmentOptions`. */
