@@ -19,7 +19,7 @@ export { chain } from './core/element/chain.js';
 export type { Logger } from './core/element/context.js';
 export { join } from './core/stream/join.js';
 export type { Journal, JournalEntry } from './core/element/journal.js';
-export type { Emitted } from './core/element/kinds.js';
+export type { Emitted, Workable } from './core/element/kinds.js';
 export { Pipeline, type Stream } from './core/run/pipeline.js';
 export type { Checkpoints, RunOptions } from './core/run/options.js';
 export type { PlotSink } from './sinks/figures/plot.js';
@@ -36,6 +36,7 @@ export { ScalarField } from './series/field/field.js';
 export type { FieldInit, FieldSelection, SensorOptions } from './series/field/options.js';
 export type { SensorPositions } from './series/field/sensors.js';
 export { FrequencySeries, type FrequencySeriesInit, type SpectrumMetadata } from './series/frequency-series.js';
+export type { Margin, Margins } from './dsp/margins.js';
 export { Histogram } from './series/histogram/histogram.js';
 export type { HistogramFlow, HistogramInit, HistogramOptions } from './series/histogram/types.js';
 export type { Alignment } from './series/matrix/align.js';
@@ -97,6 +98,7 @@ export {
   sensemonRange,
   sensemonRangeSpectrum,
 } from './transforms/range/measures.js';
+export type { Trigger } from './transforms/transients/triggers.js';
 export { qScan, type QScan, type QScanOptions } from './transforms/transients/q-scan.js';
 export { type CouplingOptions, estimateCoupling } from './transforms/coupling/coupling.js';
 

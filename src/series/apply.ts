@@ -3,7 +3,7 @@ import { from, type Observable } from 'rxjs';
 import { Context } from '../core/element/context.js';
 import { createProcessor, operator } from '../core/element/define.js';
 import type { Kind, Transform } from '../core/element/element.js';
-import { type Emitted, emittedKinds, kindMismatch } from '../core/element/kinds.js';
+import { type Emitted, type EmittedRow, emittedKinds, kindMismatch } from '../core/element/kinds.js';
 import { StrainflowError, UsageError } from '../core/errors.js';
 import { keepFreedPages } from '../core/run/freed-pages.js';
 import { type Frame, recordFrame } from '../core/stream/frame.js';
@@ -34,9 +34,13 @@ export interface StreamValues {
   table: Table;
 }
 
-type Whole<Made> = Made extends keyof StreamValues ? StreamValues[Made] : unknown;
-type One<Made> = Made extends keyof ChannelValues ? ChannelValues[Made] : Whole<Made>;
-type Many<Made> = Made extends 'timeseries' | 'complex'
+type Whole<Made, Row> = Made extends 'table'
+  ? Table<Row>
+  : Made extends keyof StreamValues
+    ? StreamValues[Made]
+    : unknown;
+type One<Made, Row> = Made extends keyof ChannelValues ? ChannelValues[Made] : Whole<Made, Row>;
+type Many<Made, Row> = Made extends 'timeseries' | 'complex'
   ? TimeSeriesDict
   : Made extends 'spectrum'
     ? FrequencySeriesDict
@@ -44,22 +48,22 @@ type Many<Made> = Made extends 'timeseries' | 'complex'
       ? SpectrogramDict
       : Made extends keyof ChannelValues
         ? Map<string, ChannelValues[Made]>
-        : Whole<Made>;
+        : Whole<Made, Row>;
 
-type MatrixOf<Made> = Made extends 'timeseries' | 'complex'
+type MatrixOf<Made, Row> = Made extends 'timeseries' | 'complex'
   ? TimeSeriesMatrix
   : Made extends 'spectrum'
     ? FrequencySeriesMatrix
     : Made extends 'spectrogram'
       ? SpectrogramMatrix
-      : Many<Made>;
+      : Many<Made, Row>;
 
 /** What `apply` gives for one series, fed as the kind `Fed` to the transforms `Stages`. */
-export type AppliedToOne<Stages, Fed extends Kind> = One<Emitted<Stages, Fed>>;
+export type AppliedToOne<Stages, Fed extends Kind> = One<Emitted<Stages, Fed>, EmittedRow<Stages>>;
 /** What `apply` gives for a dict. */
-export type AppliedToMany<Stages, Fed extends Kind = 'timeseries'> = Many<Emitted<Stages, Fed>>;
+export type AppliedToMany<Stages, Fed extends Kind = 'timeseries'> = Many<Emitted<Stages, Fed>, EmittedRow<Stages>>;
 /** What `apply` gives for a matrix. */
-export type AppliedToMatrix<Stages, Fed extends Kind> = MatrixOf<Emitted<Stages, Fed>>;
+export type AppliedToMatrix<Stages, Fed extends Kind> = MatrixOf<Emitted<Stages, Fed>, EmittedRow<Stages>>;
 
 /** The inputs as frames. Spectra travel as records, in one frame of zero duration. */
 function inputFrames(inputs: ReadonlyMap<string, Values>): Iterable<Frame> {

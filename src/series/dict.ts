@@ -1,4 +1,5 @@
 import type { Kind, Transform } from '../core/element/element.js';
+import type { Workable } from '../core/element/kinds.js';
 import { StrainflowError } from '../core/errors.js';
 import type { Frame } from '../core/stream/frame.js';
 import type { TimeLike } from '../core/time/gps.js';
@@ -36,7 +37,9 @@ abstract class Dict<One extends Values, Fed extends Kind> extends Map<string, On
   }
 
   /** Runs transforms on the channels together. Results for each channel come by name. */
-  apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToMany<Stages, Fed> {
+  apply<const Stages extends readonly Transform[]>(
+    ...stages: Stages & Workable<Stages, Fed>
+  ): AppliedToMany<Stages, Fed> {
     return lateBound.applyToMany(this, stages) as AppliedToMany<Stages, Fed>;
   }
 }
@@ -69,7 +72,7 @@ export class TimeSeriesDict extends Dict<TimeSeries, 'timeseries'> {
     return extentOf(this.values());
   }
 
-  /** Aligned on one time axis: by default one column, labelled by channel. */
+  /** Aligned on one time axis, at the slowest rate: by default one column, labelled by channel. */
   toMatrix(options?: MatrixOptions): TimeSeriesMatrix {
     return lateBound.TimeSeriesMatrix.from(this, options);
   }

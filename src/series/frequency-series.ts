@@ -1,13 +1,17 @@
 import type { Transform } from '../core/element/element.js';
+import type { Workable } from '../core/element/kinds.js';
 import { StrainflowError } from '../core/errors.js';
 import { storable } from '../core/state/state.js';
 import { type TimeLike, toGps } from '../core/time/gps.js';
 import { type Offset, Ratio, type RatioLike } from '../core/time/ratio.js';
-import { tabulate, toFloat64 } from '../dsp/arrays.js';
-import { difference } from '../dsp/elementwise.js';
+import { concatenate, tabulate, toFloat64 } from '../dsp/arrays.js';
+import { difference, pairsOf } from '../dsp/elementwise.js';
+import { type Margins, marginsOf } from '../dsp/margins.js';
 import type { AppliedToOne } from './apply.js';
 import { lateBound } from './late-bound.js';
 import { checkCount, evenStep, firstFrom, padded, type Padding, positionOn, sameAxis, samplesAt } from './samples.js';
+import type { AppendOptions } from './series.js';
+import { sameUnit } from './units.js';
 import { type Scalar, scalarAt, Values, type ValuesMetadata } from './values.js';
 
 /** What a spectrum is, apart from its values and frequencies. */
@@ -116,6 +120,45 @@ export class FrequencySeries extends Values {
     return this.with(this.data.subarray(from * parts, to * parts), { frequencies });
   }
 
+  /** This spectrum followed by `other`, whose bins lie above. Only between bins of one even step can there be a hole. */
+  append(other: this, { gap = 'error' }: AppendOptions = {}): this {
+    if (!sameUnit(this.unit, other.unit))
+      throw new StrainflowError(`The units differ: '${this.unit}' and '${other.unit}'. Convert one of the spectra.`);
+    const { df } = this;
+    const last = this.frequencies[this.length - 1];
+    const [next] = other.frequencies;
+    if (next <= last) throw new StrainflowError(`The spectra overlap from ${next} to ${last} Hz. Crop one first.`);
+    const isOneGrid = df !== undefined && other.df !== undefined && Math.abs(other.df / df - 1) < 1e-6;
+    const missing = isOneGrid ? Math.max(Math.round((next - last) / df) - 1, 0) : 0;
+    if (missing > 0 && gap === 'error')
+      throw new StrainflowError(
+        `There is a hole from ${last} to ${next} Hz. Pass { gap: 'gap' }, or a value to pad it with.`,
+      );
+    const parts = [missing > 0 ? this.pad(0, missing, typeof gap === 'number' ? gap : NaN) : this, other];
+    const complex = this.complex || other.complex;
+    return this.with(concatenate(parts.map((one) => (complex ? pairsOf(one) : one.data))), {
+      frequencies: concatenate(parts.map((one) => one.frequencies)),
+      averages: this.averages === other.averages ? this.averages : undefined,
+      complex,
+    });
+  }
+
+  /** `other` followed by this spectrum. */
+  prepend(other: this, options?: AppendOptions): this {
+    return other.append(this, options);
+  }
+
+  /**
+   * The unity-gain frequencies and margins of a loop whose open-loop response G this is, and which closes as
+   * 1 / (1 + G). With positive `feedback` it closes as 1 / (1 − G), as does the ratio IN1 / IN2 of a measurement.
+   */
+  margins(feedback: 'negative' | 'positive' = 'negative'): Margins {
+    if (!this.complex)
+      throw new StrainflowError(`'${this.name}' has no phase, and so no margins. Give a complex transfer function.`);
+    const loop = this.multiply(feedback === 'positive' ? -1 : 1);
+    return marginsOf(this.frequencies, loop.abs().data, loop.angle().data);
+  }
+
   /** The spectrum with more bins at each end: zeros, another value, NaN, or `edge` for the nearest bin. */
   pad(before: number, after = before, padding: Padding = 0): this {
     const { df, frequencies } = this;
@@ -163,7 +206,9 @@ export class FrequencySeries extends Values {
   }
 
   /** Runs transforms that take spectra, one after another, and gives the result. */
-  apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToOne<Stages, 'spectrum'> {
+  apply<const Stages extends readonly Transform[]>(
+    ...stages: Stages & Workable<Stages, 'spectrum'>
+  ): AppliedToOne<Stages, 'spectrum'> {
     return lateBound.applyToOne(this, stages) as AppliedToOne<Stages, 'spectrum'>;
   }
 }

@@ -1,4 +1,5 @@
 import type { Transform } from '../core/element/element.js';
+import type { Workable } from '../core/element/kinds.js';
 import { StrainflowError } from '../core/errors.js';
 import { storable } from '../core/state/state.js';
 import { type SeriesBuffer, widthOf } from '../core/stream/buffer.js';
@@ -80,7 +81,9 @@ export class Spectrogram extends Series {
   }
 
   /** Runs transforms that take spectrograms, one after another, and gives the result. */
-  apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToOne<Stages, 'spectrogram'> {
+  apply<const Stages extends readonly Transform[]>(
+    ...stages: Stages & Workable<Stages, 'spectrogram'>
+  ): AppliedToOne<Stages, 'spectrogram'> {
     return lateBound.applyToOne(this, stages) as AppliedToOne<Stages, 'spectrogram'>;
   }
 }

@@ -17,8 +17,9 @@ export interface Column {
 
 const isChannelColumn = ({ name }: Column): boolean => name.toLowerCase() === 'channel';
 
-/** Named columns of equal length. In a stream, each table holds the events of its own span. */
-export class Table {
+/** Named columns of equal length. In a stream, each table holds the events of its own span. `Row` types its `rows`. */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars
+export class Table<Row = unknown> {
   constructor(
     /** In order. */
     readonly columns: readonly Column[],
@@ -91,6 +92,9 @@ export class Table {
   }
 
   /** One object for each row. */
+  rows<Known>(this: Table<Known>): (Known & Record<string, Cell>)[];
+  rows(): Record<string, Cell>[];
+  // The type of a row comes through `this`, so that any table can still stand in for any other.
   rows(): Record<string, Cell>[] {
     return Array.from({ length: this.length }, (_, row) =>
       Object.fromEntries(this.columns.map(({ name, values }) => [name, values[row]])),

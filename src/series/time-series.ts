@@ -1,4 +1,5 @@
 import type { Transform } from '../core/element/element.js';
+import type { Workable } from '../core/element/kinds.js';
 import { storable } from '../core/state/state.js';
 import type { SeriesBuffer } from '../core/stream/buffer.js';
 import type { Frame } from '../core/stream/frame.js';
@@ -32,7 +33,9 @@ export class TimeSeries extends Series {
   }
 
   /** Runs transforms on the series, one after another, and gives the result. */
-  apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToOne<Stages, 'timeseries'> {
+  apply<const Stages extends readonly Transform[]>(
+    ...stages: Stages & Workable<Stages, 'timeseries'>
+  ): AppliedToOne<Stages, 'timeseries'> {
     return lateBound.applyToOne(this, stages) as AppliedToOne<Stages, 'timeseries'>;
   }
 }

@@ -23,6 +23,7 @@ export default {
     lagsBy: 10 / 96,
     variants: [
       { options: { rate: 32 }, lagsBy: 10 / 32 },
+      { options: { rate: { 'X1:STRAIN': 64, 'X1:AUX-*': 32 } }, lagsBy: 10 / 32 },
       { options: { rate: 1000 }, lagsBy: 10 / 128 },
       { options: { rate: '1/3' }, lagsBy: 30 },
       { options: { rate: 256 }, input: slow, lagsBy: 10 / 16 },
@@ -31,7 +32,7 @@ export default {
   psd: {
     variants: [
       { method: 'mean', outputStride: 7 },
-      { medianLimit: 5, fftLength: 0.77 },
+      { medianLimit: 5, fftLength: 0.77, window: ['exponential', null, 40] },
       { averaging: 'sliding', averagingTime: 6, outputStride: 2 },
     ],
   },

@@ -58,7 +58,7 @@ describe('making a matrix', () => {
   });
 
   it.each([
-    [() => TimeSeriesMatrix.from([series([1]), series([1], { rate: 32 })]), /resample/],
+    [() => new TimeSeriesMatrix([[series([1]), series([1], { rate: 32 })]]), /Resample/],
     [() => TimeSeriesMatrix.from([series([1]), series([1]).shift(1 / 128)]), /0.5 of a sample/],
     [() => TimeSeriesMatrix.from([series([1]), series([1]).shift(1)]), /share no time/],
     [() => TimeSeriesMatrix.from([series([1]), series([1]), series([1])], labels), /same number/],

@@ -4,7 +4,7 @@ import { stateOf } from '../state/state.js';
 import { numbered } from '../text.js';
 import { createProcessor, defineTransform, inSeries } from './define.js';
 import type { Kind, Processor, Transform } from './element.js';
-import { type Emitted, emittedKinds, kindMismatch } from './kinds.js';
+import { type Accepted, type Emitted, type EmittedRow, emittedKinds, kindMismatch, type Workable } from './kinds.js';
 
 /** The same transform, with the files that its options name read in. */
 export async function loaded({
@@ -25,8 +25,8 @@ export async function suffixesOf(name: string, transform: Transform): Promise<re
 
 /** Transforms in a row, as one transform that can be used in many places. */
 export function chain<const Stages extends readonly [Transform, ...Transform[]]>(
-  ...stages: Stages
-): Transform<Emitted<Stages, 'same'>> {
+  ...stages: Stages & Workable<Stages, 'any'>
+): Transform<Emitted<Stages, 'same'>, Accepted<Stages>, EmittedRow<Stages>> {
   let kinds: readonly Kind[] = ['any'];
   for (const stage of stages) {
     const mismatch = kindMismatch(stage, kinds);

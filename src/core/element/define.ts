@@ -61,8 +61,19 @@ export function defineSink<Schema extends z.ZodObject>(declaration: SinkDeclarat
 
 /** Declares a transform. The result makes, from options, an RxJS operator that pipelines and `apply` also take. */
 export function defineTransform<Schema extends z.ZodObject, const Emits extends Kind = 'timeseries'>(
+  declaration: TransformDeclaration<Schema, Emits> & { readonly accepts?: undefined },
+): Factory<Schema, NoInfer<Transform<Emits, 'timeseries'>>>;
+/** Declares a transform that names the kinds it `accepts`. */
+export function defineTransform<
+  Schema extends z.ZodObject,
+  const Emits extends Kind = 'timeseries',
+  const Accepts extends Kind = Kind,
+>(
+  declaration: TransformDeclaration<Schema, Emits> & { readonly accepts?: readonly Accepts[] },
+): Factory<Schema, NoInfer<Transform<Emits, Accepts>>>;
+export function defineTransform<Schema extends z.ZodObject, Emits extends Kind>(
   declaration: TransformDeclaration<Schema, Emits>,
-): Factory<Schema, NoInfer<Transform<Emits>>> {
+): Factory<Schema, Transform<Emits>> {
   return define<Schema, Transform<Emits>>('transform', declaration, (element) =>
     Object.assign(
       (frames: Observable<Frame>) =>

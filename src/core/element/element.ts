@@ -203,8 +203,12 @@ export type Source = Configured<'source', SourceDeclaration>;
 /** An element that ends a stream. */
 export type Sink = Configured<'sink', SinkDeclaration>;
 
-/** An RxJS operator on frames, which a pipeline and `apply` can also run. */
-export interface Transform<Emits extends Kind = Kind>
+/**
+ * An RxJS operator on frames, which a pipeline and `apply` can also run. The kinds that it takes and the rows of its
+ * tables serve only to check and type a chain, and never keep one transform from standing in for another.
+ */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars
+export interface Transform<Emits extends Kind = Kind, Accepts extends Kind = Kind, Row = unknown>
   extends OperatorFunction<Frame, Frame>, Configured<'transform', TransformDeclaration<z.ZodObject, Emits>> {}
 
 /** A source, transform or sink, with its options set. */

@@ -113,6 +113,17 @@ export function interval<Input>(
     .describe(description);
 }
 
+/** An option of two forms, which `isSecond` tells apart. Unlike a union it gives the error of the form that was meant. */
+export function either<First extends z.ZodType, Second extends z.ZodType>(
+  first: First,
+  second: Second,
+  isSecond: (value: unknown) => boolean,
+): z.ZodUnion<readonly [First, Second]> {
+  return z.union([first, second], {
+    error: ({ input, errors }) => (input === undefined ? undefined : errors[isSecond(input) ? 1 : 0].at(0)?.message),
+  });
+}
+
 /** One of some words, in any case. */
 export function choice<const Word extends string>(words: readonly Word[], description: string): z.ZodType<Word, Word> {
   return converted({ description, type: 'string', enum: words }, (value: Word) => {

@@ -1,6 +1,6 @@
 import type { Element, Kind, Node, Sink, Source, Transform } from '../element/element.js';
 import type { Journal } from '../element/journal.js';
-import { emittedKinds, kindMismatch } from '../element/kinds.js';
+import { emittedKinds, kindMismatch, type Workable } from '../element/kinds.js';
 import { UsageError } from '../errors.js';
 import { numbered } from '../text.js';
 import type { RunOptions } from './options.js';
@@ -14,7 +14,7 @@ export class Stream {
   ) {}
 
   /** Passes the stream through transforms, one after another. */
-  pipe(...transforms: readonly Transform[]): Stream {
+  pipe<const Stages extends readonly Transform[]>(...transforms: Stages & Workable<Stages, 'any'>): Stream {
     const heads = transforms.reduce((inputs, transform) => [this.pipeline.add(transform, inputs)], this.heads);
     return new Stream(this.pipeline, heads);
   }

@@ -1,14 +1,25 @@
-// Putting series on one axis. No sample is moved or invented.
-import { StrainflowError } from '../../core/errors.js';
+// Putting series on one axis.
+import { StrainflowError, within } from '../../core/errors.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { describeSpan } from '../../core/time/segments.js';
+import { lateBound } from '../late-bound.js';
 import { positionOn } from '../samples.js';
 import type { Series } from '../series.js';
+import type { TimeSeries } from '../time-series.js';
 import type { Values, ValuesMetadata } from '../values.js';
 
 /** `intersection` keeps what all the series cover. `union` keeps what any does, with gaps in the others. */
 export type Alignment = 'intersection' | 'union';
 
+/** The faster series, resampled onto the grid of the slowest. */
+export function atSlowestRate(series: readonly TimeSeries[]): TimeSeries[] {
+  const slowest = series.reduce((a, b) => (b.rate.isBelow(a.rate) ? b : a));
+  return series.map((one) =>
+    one.rate.equals(slowest.rate) ? one : within(`'${one.name}'`, () => one.apply(lateBound.ontoGrid(slowest))),
+  );
+}
+
+/** No sample is moved or invented. */
 export function alignInTime<One extends Series>(series: readonly One[], alignment: Alignment): One[] {
   const [first] = series;
   for (const { name, rate, start } of series) {

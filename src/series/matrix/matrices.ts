@@ -1,5 +1,6 @@
 // The three classes of matrix.
 import type { Kind, Transform } from '../../core/element/element.js';
+import type { Workable } from '../../core/element/kinds.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { TimeLike } from '../../core/time/gps.js';
 import type { Offset, Ratio } from '../../core/time/ratio.js';
@@ -15,7 +16,7 @@ import { Spectrogram } from '../spectrogram.js';
 import type { Table } from '../table.js';
 import { TimeSeries } from '../time-series.js';
 import type { Values } from '../values.js';
-import { alignInFrequency, alignInTime, type Alignment } from './align.js';
+import { alignInFrequency, alignInTime, type Alignment, atSlowestRate } from './align.js';
 import { type MatrixLabels, SeriesMatrix } from './matrix.js';
 import { matrixParts, matrixTable, matrixTree, timeAxis, timeTree } from './trees.js';
 
@@ -60,6 +61,8 @@ interface MatrixElement extends Values {
   shift(by: never): this;
   /** On another axis. */
   interpolate(axis: never): this;
+  /** Followed by another along its axis. */
+  append(other: never, options?: AppendOptions): this;
   /** At one point of its axis. */
   valueAt(point: never): unknown;
 }
@@ -69,7 +72,9 @@ abstract class Matrix<One extends MatrixElement, Fed extends Kind> extends Serie
    * Runs transforms on the elements together, as channels. Results that are series come as a matrix: of this shape if
    * each element has one, and otherwise as a column.
    */
-  apply<const Stages extends readonly Transform[]>(...stages: Stages): AppliedToMatrix<Stages, Fed> {
+  apply<const Stages extends readonly Transform[]>(
+    ...stages: Stages & Workable<Stages, Fed>
+  ): AppliedToMatrix<Stages, Fed> {
     const names = this.toList().map(({ name }) => name);
     const result = applyToMany(new Map(this.toList().map((one) => [one.name, one])), stages);
     const [skipped] = (result as { skipped?: Map<string, string> }).skipped ?? [];
@@ -110,6 +115,16 @@ abstract class Matrix<One extends MatrixElement, Fed extends Kind> extends Serie
     return this.map((one) => one.interpolate(axis));
   }
 
+  /** Each element followed by the one with its labels in `other`. */
+  append(other: this, options?: AppendOptions): this {
+    return this.map((one, row, column) => one.append(other.at(this.rows[row], this.columns[column]) as never, options));
+  }
+
+  /** Each element after the one with its labels in `other`. */
+  prepend(other: this, options?: AppendOptions): this {
+    return other.submatrix(this.rows, this.columns).append(this, options);
+  }
+
   /** Each element's value at a GPS time or a frequency, as rows. */
   valueAt(point: Parameters<One['valueAt']>[0]): ReturnType<One['valueAt']>[][] {
     return this.each((one) => one.valueAt(point) as ReturnType<One['valueAt']>);
@@ -136,13 +151,6 @@ abstract class MatrixInTime<One extends TimeSeries | Spectrogram, Fed extends Ki
   crop(start?: TimeLike, end?: TimeLike): this {
     return this.map((one) => one.crop(start, end) as One);
   }
-
-  /** Each element followed by the one with its labels in `other`. */
-  append(other: this, options?: AppendOptions): this {
-    return this.map(
-      (one, row, column) => one.append(other.at(this.rows[row], this.columns[column]) as never, options) as One,
-    );
-  }
 }
 
 /** Time series in labelled rows and columns, with one rate and span. */
@@ -150,9 +158,9 @@ export class TimeSeriesMatrix extends MatrixInTime<TimeSeries, 'timeseries'> imp
   static readonly format = 'time_series_matrix';
   static readonly version = 1;
 
-  /** From a dict or a list, row after row. By default it is one column, labelled by channel. */
+  /** From a dict or a list, row after row. By default it is one column, labelled by channel. Mixed rates are resampled to the slowest. */
   static from(series: Named<TimeSeries>, options: MatrixOptions = {}): TimeSeriesMatrix {
-    return new TimeSeriesMatrix(...arranged(series, options, alignInTime));
+    return new TimeSeriesMatrix(...arranged(series, options, (all, align) => alignInTime(atSlowestRate(all), align)));
   }
 
   /** From `values[row][column][sample]`. */

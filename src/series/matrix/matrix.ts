@@ -1,6 +1,6 @@
 import { StrainflowError, suggest, within } from '../../core/errors.js';
 import { renamed } from '../named.js';
-import type { Operand, Statistics, Values } from '../values.js';
+import type { AngleOptions, Operand, Statistics, Values } from '../values.js';
 import { determinantOf, innerProduct, inverseOf } from './algebra.js';
 
 /** Names for the rows and columns. Default: their indices, from 0. */
@@ -128,6 +128,21 @@ export abstract class SeriesMatrix<One extends Values = Values> {
   /** The magnitude of each element. */
   abs(): this {
     return this.map((one) => one.abs());
+  }
+
+  /** The real part of each element. */
+  real(): this {
+    return this.map((one) => one.real());
+  }
+
+  /** The imaginary part of each element. */
+  imaginary(): this {
+    return this.map((one) => one.imaginary());
+  }
+
+  /** The phase of each element, by default in radians from −π to π. */
+  angle(options?: AngleOptions): this {
+    return this.map((one) => one.angle(options));
   }
 
   /** Of each element, skipping gaps. */

@@ -8,7 +8,7 @@ import { SeriesBuffer } from '../../core/stream/buffer.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { concatenate, tabulate } from '../../dsp/arrays.js';
-import { resampler } from '../filters/resample.js';
+import { resampler } from '../filters/resampler.js';
 
 /** Samples at each end of a stretch that resampling spoils. */
 const SPOILED = 10;

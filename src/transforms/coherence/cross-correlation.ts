@@ -2,16 +2,19 @@ import { z } from 'zod';
 import { accumulateChannels, type ChannelAccumulator } from '../../core/element/accumulate-channels.js';
 import { accumulateOptions, accumulatorLatency } from '../../core/element/accumulate.js';
 import { FLAT } from '../../core/element/admit.js';
-import { defineTransform } from '../../core/element/define.js';
+import { Context } from '../../core/element/context.js';
+import { createProcessor, defineTransform } from '../../core/element/define.js';
 import { choice, seconds } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
-import { storable } from '../../core/state/state.js';
-import type { SeriesBuffer } from '../../core/stream/buffer.js';
+import { stateOf, storable } from '../../core/state/state.js';
+import { SeriesBuffer } from '../../core/stream/buffer.js';
+import type { Frame } from '../../core/stream/frame.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { LaggedSums } from '../../dsp/signals/lagged-sums.js';
 import { multiplyUnits } from '../../series/units.js';
+import { ontoGrid } from '../filters/resampler.js';
 import { checkSimultaneous } from '../support/simultaneous.js';
 import { Correlogram } from './correlogram.js';
 
@@ -40,7 +43,7 @@ function correlation(
   { reference: referenceName, maxLag: longest, normalize, removeMean }: Options,
   first: SeriesBuffer,
   name: string,
-  reference = first,
+  reference: SeriesBuffer,
 ): ChannelAccumulator<Correlogram> {
   checkSimultaneous(first, reference, 'the reference');
   const maxLag = samplesIn(longest, first.rate, 'maxLag');
@@ -58,7 +61,8 @@ function correlation(
     const { own, other, sums } = state;
     const { block } = sums;
     const lead = other.grid.indexAt(own.grid.offset);
-    for (; ended ? state.next < own.end : state.next + block + maxLag <= own.end; state.next += block) {
+    const isReady = (): boolean => state.next + block + maxLag <= own.end && lead + state.next + block <= other.end;
+    for (; ended ? state.next < own.end : isReady(); state.next += block) {
       const { next } = state;
       sums.add(other.read(lead + next, lead + next + block), own.read(next - maxLag, next + block + maxLag));
     }
@@ -88,16 +92,54 @@ function correlation(
   };
 }
 
+/** Resamples the faster of a channel and its reference onto the slower one's grid, and correlates them there. */
+function atSlowerRate(
+  given: Options,
+  first: SeriesBuffer,
+  name: string,
+  reference = first,
+): ChannelAccumulator<Correlogram> {
+  if (first.rate.equals(reference.rate)) return correlation(given, first, name, reference);
+  const isFaster = reference.rate.isBelow(first.rate);
+  const [fast, slow] = isFaster ? [first, reference] : [reference, first];
+  const slowed = new SeriesBuffer({
+    offset: slow.timeAt(slow.indexAt(fast.offset)),
+    rate: slow.rate,
+    unit: fast.unit,
+    data: [],
+  });
+  const sums = isFaster ? correlation(given, slowed, name, slow) : correlation(given, slow, name, slowed);
+  const resampling = createProcessor(ontoGrid({ rate: slow.rate, start: slow.offset }));
+  const context = new Context('resample');
+  const add = (frames: readonly Frame[], slower: readonly SeriesBuffer[]): void => {
+    const buffers = frames.flatMap(({ channels }) => channels.get(name) ?? []);
+    if (isFaster) sums.add(buffers, slower);
+    else sums.add(slower, buffers);
+  };
+  return {
+    state: stateOf({ resampling, sums }),
+    add(buffers, others = buffers): void {
+      const [faster, slower] = isFaster ? [buffers, others] : [others, buffers];
+      const span = { start: faster[0].offset, end: faster[faster.length - 1].end };
+      add(resampling.push({ ...span, channels: new Map([[name, faster]]), records: [] }, context), slower);
+    },
+    result(span, final, outer): Correlogram | undefined {
+      if (final) add(resampling.finish(context), []);
+      return sums.result(span, final, outer);
+    },
+  };
+}
+
 /** Correlation against lag of each channel with a reference, or with itself. */
 export const crossCorrelation = defineTransform({
   type: 'crossCorrelation',
   summary: 'Correlation against lag of each channel with a reference, or with itself.',
   details:
     'The sum of reference(t)·channel(t + lag), so at a positive lag the channel follows the reference. Pairs with a ' +
-    'sample in a gap are left out. The channels must have one rate.',
+    'sample in a gap are left out. Of a pair at two rates, the faster is resampled to the slower.',
   options,
   example: { reference: 'X1:STRAIN', maxLag: 0.25 },
   emits: 'correlogram',
   latency: accumulatorLatency,
-  create: (given) => accumulateChannels('correlogram', given, (...channel) => correlation(given, ...channel)),
+  create: (given) => accumulateChannels('correlogram', given, (...channel) => atSlowerRate(given, ...channel)),
 });

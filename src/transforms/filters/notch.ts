@@ -1,24 +1,34 @@
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
-import { hertz } from '../../core/element/options.js';
+import { either, hertz } from '../../core/element/options.js';
+import { concatenate } from '../../dsp/arrays.js';
 import { designNotch } from '../../dsp/design.js';
 import { iirFilter, iirLatency, ratesAbove, zeroPhase } from './iir.js';
 
-/** Removes one line. */
+const MAX_LINES = 256;
+
+const options = z.strictObject({
+  frequency: either(hertz(''), z.array(hertz('')).min(1).max(MAX_LINES).readonly(), Array.isArray).describe(
+    'Where the line is, or a list of lines.',
+  ),
+  q: z
+    .number()
+    .gt(0.5)
+    .optional()
+    .describe("The frequency over the −3 dB width. Default: GWpy's design, about 0.5 Hz wide."),
+  zeroPhase: zeroPhase.default(true),
+});
+
+function design({ frequency, q }: z.output<typeof options>): (rate: number) => Float64Array {
+  return (rate) => concatenate([frequency].flat().map((line) => designNotch(line, rate, q)));
+}
+
+/** Removes one line, or several. */
 export const notch = defineTransform({
   type: 'notch',
-  summary: 'Removes one line.',
-  options: z.strictObject({
-    frequency: hertz('Where the line is.'),
-    q: z
-      .number()
-      .gt(0.5)
-      .optional()
-      .describe("The frequency over the −3 dB width. Default: GWpy's design, about 0.5 Hz wide."),
-    zeroPhase: zeroPhase.default(true),
-  }),
+  summary: 'Removes one line, or several.',
+  options,
   example: { frequency: 60, q: 5 },
-  latency: (options) =>
-    iirLatency(options, (rate) => designNotch(options.frequency, rate, options.q), ratesAbove(options.frequency)),
-  create: (options) => iirFilter(options, (rate) => designNotch(options.frequency, rate, options.q)),
+  latency: (given) => iirLatency(given, design(given), ratesAbove(Math.max(...[given.frequency].flat()))),
+  create: (given) => iirFilter(given, design(given)),
 });

@@ -1,13 +1,15 @@
+// The polyphase resampler of one stretch.
 import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
+import type { Transform } from '../../core/element/element.js';
 import { NO_LEAD_IN, withLeadIn } from '../../core/element/lead-in.js';
-import { sampleRate } from '../../core/element/options.js';
 import { perChannel, type Stretch, type StretchProcessor } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
 import { stateOf } from '../../core/state/state.js';
-import { Ratio } from '../../core/time/ratio.js';
+import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { cached } from '../../dsp/cache.js';
 import { polyphaseBank, resamplingKernel } from '../../dsp/polyphase.js';
+import { type Grid, lateBound } from '../../series/late-bound.js';
 import { sizeChecked } from '../support/output-size.js';
 import { convolution } from './convolution.js';
 
@@ -18,7 +20,8 @@ const bankFor = cached((ratio: string) => {
   return polyphaseBank(resamplingKernel(up, down), up, down);
 }, 16);
 
-export function resampler(stretch: Stretch, rate: Ratio): StretchProcessor {
+/** With `through`, a sample lies at that time, and beyond each end the filter sees the end's value in place of zeros. */
+export function resampler(stretch: Stretch, rate: Ratio, through?: Offset): StretchProcessor {
   if (rate.equals(stretch.rate))
     return withLeadIn<StretchProcessor>({ state: {}, push: (samples) => [samples], finish: () => [] }, NO_LEAD_IN);
   const { numerator, denominator } = rate.over(stretch.rate);
@@ -30,12 +33,18 @@ export function resampler(stretch: Stretch, rate: Ratio): StretchProcessor {
     );
   }
   // The grid is fixed by GPS time and not by where the data starts, so that parts resampled apart join up.
-  const origin = stretch.start.modulo(stretch.rate.inverse());
-  const lead = origin.minus(stretch.start).modulo(rate.inverse()).times(stretch.rate).times(up).round();
+  const origin = through ?? stretch.start.modulo(stretch.rate.inverse());
+  const steps = origin.minus(stretch.start).modulo(rate.inverse()).times(stretch.rate).times(up);
+  if (through && !steps.isInteger)
+    throw new StrainflowError(
+      'The channel is misaligned: no sample of it meets one of the other. Correct its start time.',
+    );
+  const lead = steps.round();
   const half = 10 * Math.max(up, down);
   const zeros = new Float64Array(Math.ceil(half / up));
   const filter = convolution(stretch, bankFor(`${up} ${down}`), 2 * half + 1, zeros.length * up + lead - half + up - 1);
-  filter.begin(zeros);
+  if (!through) filter.begin(zeros);
+  const edge = { state: { last: undefined as number | undefined } };
   // In steps of the finer grid: how far the input reaches past the next output.
   const reach = { steps: -lead };
   const counted = (outputs: Float64Array[]): Float64Array[] =>
@@ -45,27 +54,30 @@ export function resampler(stretch: Stretch, rate: Ratio): StretchProcessor {
       return kept;
     });
   const processor: StretchProcessor = {
-    state: stateOf({ reach: { state: reach }, filter }),
+    state: stateOf({ reach: { state: reach }, filter, ...(through && { edge }) }),
     output: { rate, origin },
     push(samples): Float64Array[] {
+      if (through && samples.length > 0) {
+        if (edge.state.last === undefined) filter.begin(zeros.map(() => samples[0]));
+        edge.state.last = samples.at(-1);
+      }
       reach.steps += samples.length * up;
       return counted(filter.push(samples));
     },
-    finish: () => counted(filter.finish(new Float64Array(zeros.length + 1))),
+    finish: () => counted(filter.finish(new Float64Array(zeros.length + 1).fill(edge.state.last ?? 0))),
   };
   return withLeadIn(processor, { seconds: Ratio.of(zeros.length + 1).over(stretch.rate) });
 }
 
-/** Changes the sample rate. */
-export const resample = defineTransform({
-  type: 'resample',
-  summary: 'Changes the sample rate.',
-  details:
-    "Polyphase for any ratio, with GWpy 4's filter. Beyond the ends of a stretch it takes zeros, which spoils ten samples " +
-    'of the slower rate at each; it lags by as many.',
-  options: z.strictObject({ rate: sampleRate('The new rate.') }),
-  example: { rate: 96 },
-  // The slower rate sets the lag, and that may be the input's.
-  latency: () => NaN,
-  create: ({ rate }) => perChannel((stretch) => sizeChecked(stretch, resampler(stretch, rate))),
-});
+/** Brings a channel onto another's grid. Its ends are extended by their own values, so an offset does not ring. */
+export function ontoGrid({ rate, start }: Grid): Transform<'timeseries'> {
+  return defineTransform({
+    type: 'resample',
+    summary: '',
+    options: z.strictObject({}),
+    example: {},
+    create: () => perChannel((stretch) => sizeChecked(stretch, resampler(stretch, rate, start))),
+  })();
+}
+
+lateBound.ontoGrid = ontoGrid;

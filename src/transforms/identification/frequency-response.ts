@@ -15,6 +15,7 @@ import { divideUnits } from '../../series/units.js';
 import { type BinRun, runsWhere, unwrapRuns } from './coherent-runs.js';
 import type { SpectralEstimate } from './estimates.js';
 import { responseFigures } from './figures.js';
+import { smoothedPairs, USUAL_SMOOTHING } from './smoothing.js';
 
 interface About {
   /** The channel that drives the system. */
@@ -27,6 +28,8 @@ interface About {
   readonly coherenceThreshold: number;
   /** GPS time at which the data began. */
   readonly epoch: Offset;
+  /** The bins over which `smoothed` averages, unless that is 3. */
+  readonly smoothing?: number;
 }
 
 /** Of the coherence over the bins. */
@@ -64,7 +67,17 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
       (one) => one.slice(from, to),
     );
     const band = { frequencies, inputPsd, outputPsd, csd: estimate.csd.slice(2 * from, 2 * to) };
-    return new FrequencyResponse({ ...estimate, ...band, input, output, method, coherenceThreshold, epoch });
+    const smoothing = about.smoothing === USUAL_SMOOTHING ? {} : { smoothing: about.smoothing };
+    return new FrequencyResponse({
+      ...estimate,
+      ...band,
+      ...smoothing,
+      input,
+      output,
+      method,
+      coherenceThreshold,
+      epoch,
+    });
   }
 
   static fromTree(tree: Tree): FrequencyResponse {
@@ -83,12 +96,10 @@ export class FrequencyResponse extends withFields<SpectralEstimate & About>() im
     return this.series(data, 'transfer function', divideUnits(this.outputUnit, this.inputUnit), true);
   }
 
-  /** With Hamming's weights, 0.23, 0.54 and 0.23, on the complex values, which know no phase wrap. The ends stay as they are. */
+  /** Averaged over `smoothing` bins with Hamming's weights, which for three are 0.23, 0.54 and 0.23. The ends stay as they are. */
   get smoothed(): FrequencySeries {
-    const { response } = this;
-    return response.with(
-      response.data.map((value, at, all) => 0.54 * value + (0.23 * (all[at - 2] + all[at + 2]) || 0.46 * value)),
-    );
+    const { response, smoothing = USUAL_SMOOTHING } = this;
+    return response.with(smoothedPairs(response.data, smoothing));
   }
 
   /** Magnitude squared; 0 where either has no power. */

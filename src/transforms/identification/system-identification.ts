@@ -19,6 +19,7 @@ import { allData, checkSimultaneous, runsAcross } from '../support/simultaneous.
 import { correlationEstimate, TAPERS, welchEstimate } from './estimates.js';
 import { FrequencyResponse } from './frequency-response.js';
 import { LaggedProducts } from './lagged-products.js';
+import { USUAL_SMOOTHING } from './smoothing.js';
 
 declare module '../../series/apply.js' {
   interface ChannelValues {
@@ -27,6 +28,7 @@ declare module '../../series/apply.js' {
 }
 
 const MAX_LAG = 2 ** 20;
+const MAX_SMOOTHING = 1001;
 
 const options = z
   .strictObject({
@@ -56,6 +58,13 @@ const options = z
       .max(1)
       .default(0.8)
       .describe('The quality counts the bins whose coherence is above this.'),
+    smoothing: z
+      .int()
+      .min(1)
+      .max(MAX_SMOOTHING)
+      .refine((width) => width % 2 === 1, 'It must be odd, so that it is centred on a bin.')
+      .default(USUAL_SMOOTHING)
+      .describe('The bins over which the smoothed response is averaged. 1 leaves it as it is.'),
     ...accumulateOptions,
   })
   .refine(...overlapFits);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { defineTransform, inSeries, separable, stateless } from '../../core/element/define.js';
+import type { Factory, Transform } from '../../core/element/element.js';
 import { withLeadIn } from '../../core/element/lead-in.js';
 import { seconds } from '../../core/element/options.js';
 import { type Stretch, type StretchProcessor, TOO_SHORT } from '../../core/element/per-channel.js';
@@ -15,6 +16,24 @@ import { eventTable, type Report } from '../support/event-table.js';
 import { frange, qTilingOptions } from './q-options.js';
 import { type Searched, withSearchedTimes } from './searched.js';
 import { type Unsearched, whitenedSearch, whiteningLatency, whiteningOptions } from './whitening.js';
+
+/** A row of `triggers`: the loudest tile of a cluster. */
+export interface Trigger {
+  /** In GPS seconds. */
+  time: number;
+  /** In hertz. */
+  frequency: number;
+  /** The tile's quality factor. */
+  q: number;
+  /** The tile's signal-to-noise ratio. */
+  snr: number;
+  /** In seconds. */
+  duration: number;
+  /** In hertz. */
+  bandwidth: number;
+  /** Where it was found. */
+  channel: string;
+}
 
 const columns = { time: 's', frequency: 'Hz', q: '', snr: '', duration: 's', bandwidth: 'Hz', channel: '' };
 
@@ -185,7 +204,7 @@ const tellUnsearched = stateless((frame, context) => {
 });
 
 /** Finds transients, as clusters of Q-tiles above an SNR. */
-export const triggers = defineTransform({
+export const triggers: Factory<typeof options, Transform<'table', 'timeseries', Trigger>> = defineTransform({
   type: 'triggers',
   summary: 'Finds transients, as clusters of Q-tiles above an SNR.',
   details:
