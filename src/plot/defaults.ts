@@ -92,6 +92,9 @@ function ownFigures(value: unknown, style: Style, view?: View): Figure[] | undef
     return [matrixFigure(matrix, (element) => figuresOf(element, style, view)[0].panels)];
   }
   if (isFigure(value)) return [value];
+  // A measured loop shows its margins on a plain Bode plot.
+  const { response } = (style.margins && isResult(value) ? value : {}) as { response?: unknown };
+  if (response instanceof FrequencySeries) return figuresOf(response, style);
   if (isResult(value)) return value.figures?.() ?? (value.table ? ownFigures(value.table(), style) : []);
   if (!(value instanceof Table)) return undefined;
   const panels = tablePanels(value, style);

@@ -33,6 +33,9 @@ const inches = z.number().min(1).max(200, 'A side is in inches, and at most 200.
 const scale = (what: string): z.ZodOptional<z.ZodType<'linear' | 'log', 'linear' | 'log'>> =>
   choice(['linear', 'log'], `The scale of ${what}. Default: what suits the data.`).optional();
 
+const label = (what: string): z.ZodOptional<z.ZodString> =>
+  z.string().max(200).optional().describe(`The label of ${what}. The unit follows, unless it has one in brackets.`);
+
 export const styleOptions = {
   figsize: z
     .tuple([inches, inches], { error: 'The size must be a pair of inches, such as [12, 4].' })
@@ -50,6 +53,14 @@ export const styleOptions = {
   ).optional(),
   ylim: interval(z.number(), 'The limits of the y axis.').optional(),
   clim: interval(z.number(), 'The limits of the colour bar.').optional(),
+  xlabel: label('the x axis'),
+  ylabel: label('the y axis'),
+  clabel: label('the colour bar'),
+  margins: z.boolean().optional().describe('Marks the unity-gain frequency and the margins on a Bode plot.'),
+  feedback: choice(
+    ['negative', 'positive'],
+    'For margins: whether the loop closes as 1 / (1 + G), which is the default, or as 1 / (1 − G).',
+  ).optional(),
   xscale: scale('the x axis, unless that is time'),
   yscale: scale('the y axis'),
   cscale: scale('the colour bar'),

@@ -1,7 +1,9 @@
 import type { Axis, Figure, Panel } from '../series/figure.js';
 import type { Style } from './options.js';
 
-function changed(axis: Axis, limits: Axis['limits'], scale: Axis['scale']): Axis {
+function changed(given: Axis, limits: Axis['limits'], scale: Axis['scale'], label?: string): Axis {
+  const hasUnit = /[\])]\s*$/.test(label ?? '');
+  const axis = label === undefined ? given : { ...given, label, unit: hasUnit || !label ? undefined : given.unit };
   const isScaleFixed = axis.epoch !== undefined || axis.categories !== undefined;
   return { ...axis, limits: limits ?? axis.limits, scale: isScaleFixed ? axis.scale : (scale ?? axis.scale) };
 }
@@ -28,11 +30,20 @@ export function styled(figure: Figure, style: Style): Figure {
     const isImage = marks.some(({ type }) => type === 'image');
     return {
       ...panel,
-      x: changed(x.epoch && style.timeUnit ? { ...x, timeUnit: style.timeUnit } : x, bandOf(x, style), style.xscale),
-      y: isMain ? changed(y, style.ylim ?? bandOf(y, style, isImage), style.yscale) : y,
+      x: changed(
+        x.epoch && style.timeUnit ? { ...x, timeUnit: style.timeUnit } : x,
+        bandOf(x, style),
+        style.xscale,
+        style.xlabel,
+      ),
+      y: isMain ? changed(y, style.ylim ?? bandOf(y, style, isImage), style.yscale, style.ylabel) : y,
       marks: marks.map((mark) =>
         mark.type === 'image'
-          ? { ...mark, z: changed(mark.z, style.clim, style.cscale), colormap: style.colormap ?? mark.colormap }
+          ? {
+              ...mark,
+              z: changed(mark.z, style.clim, style.cscale, style.clabel),
+              colormap: style.colormap ?? mark.colormap,
+            }
           : mark,
       ),
     };

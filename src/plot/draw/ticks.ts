@@ -107,9 +107,10 @@ function timeTicks({ axis, low, high }: Scale, given: Offset, count: number): Ti
   const epoch = Math.abs(start - counted.toNumber()) > 1000 * span ? nearer : counted;
   const gps = decimal(epoch);
   const from = isDate ? ` from ${utcLabel(epoch)} (${gps})` : ` from ${gps} s`;
+  // The ticks choose the unit, so one in the label gives way.
   return {
     ...evenTicks(low, high, step, epoch.minus(given).toNumber(), seconds),
-    title: titled(axis.label ?? 'Time', unit) + (epoch.equals(0) ? '' : from),
+    title: titled(axis.label?.replace(/\s*\[.*\]$/, '') ?? 'Time', unit) + (epoch.equals(0) ? '' : from),
   };
 }
 

@@ -4,6 +4,7 @@ import type { FrequencySeries } from '../../series/frequency-series.js';
 import { FREQUENCY, valueAxis } from '../labels.js';
 import type { Style } from '../options.js';
 import { type Group, grouped } from './groups.js';
+import { marginMarks } from './margins.js';
 
 // This is the number of colours in the palette.
 const MAX_OVERLAID = 10;
@@ -53,6 +54,11 @@ export function spectrumPanels(spectra: readonly FrequencySeries[], style: Style
   const groups = grouped(spectra, style, ({ length }) => Math.ceil(length / Math.ceil(length / MAX_OVERLAID)));
   return groups.flatMap((group) => {
     const hasPhase = bode || group.members.some(({ complex }) => complex);
-    return hasPhase ? [levelPanel(group, x), phasePanel(group, x)] : levelPanel(group, x);
+    if (!hasPhase) return levelPanel(group, x);
+    const margins = style.margins ? marginMarks(group.members, style) : [[], []];
+    return [levelPanel(group, x), phasePanel(group, x)].map((panel, at) => ({
+      ...panel,
+      marks: [...panel.marks, ...margins[at]],
+    }));
   });
 }

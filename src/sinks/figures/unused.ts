@@ -20,6 +20,7 @@ export class PlotUsage {
     frequencyAxis: false,
     timeAxis: false,
     plainAxis: false,
+    phase: false,
   };
 
   fed({ channels, records }: Frame): void {
@@ -35,6 +36,7 @@ export class PlotUsage {
     for (const { x, y, marks } of panels) {
       had.image ||= marks.some(({ type }) => type === 'image');
       had.frequencyAxis ||= isFrequencyAxis(x) || isFrequencyAxis(y);
+      had.phase ||= y.label === 'Phase';
       had.timeAxis ||= x.epoch !== undefined;
       had.plainAxis ||= x.epoch === undefined && x.categories === undefined;
     }
@@ -58,8 +60,15 @@ export class PlotUsage {
       whiten: computes(['qtransform']),
       clim: noImage,
       cscale: noImage,
+      clabel: noImage,
       colormap: noImage,
-      frange: !had.frequencyAxis && 'on a figure without an axis of frequency',
+      margins: !had.phase && 'on a figure that is no Bode plot',
+      feedback: !settings.margins && 'without margins',
+      // A label of the user's own hides what an axis is.
+      frange:
+        !had.frequencyAxis &&
+        (settings.xlabel ?? settings.ylabel) === undefined &&
+        'on a figure without an axis of frequency',
       xscale: !had.plainAxis && 'on an axis of time or of names',
       timeUnit: noTime,
       epoch: noTime,
