@@ -1,9 +1,11 @@
 // Runs a pipeline for a command, with logs, a progress bar and handling of Ctrl-C.
 import type { Logger } from '../core/element/context.js';
+import { Journal } from '../core/element/journal.js';
 import type { RunOptions } from '../core/run/options.js';
 import type { Offset } from '../core/time/ratio.js';
 import { compileLate } from '../parallel/v8-flags.js';
-import { printable } from './terminal.js';
+import { listedWarnings } from './summary.js';
+import { printable, warn } from './terminal.js';
 
 async function createLogger(level: string): Promise<Logger> {
   const { pino, destination } = await import('pino');
@@ -13,6 +15,18 @@ async function createLogger(level: string): Promise<Logger> {
     process.stderr.write(`\r\x1b[K${printable(element ? `${element}: ${msg}` : msg)}\n`);
   };
   return pino<never>({ level }, { write });
+}
+
+/** Keeps the warnings that the summary will give out of the log, and puts them in `held`. */
+function holding(logger: Logger, held: Set<string>): Logger {
+  return {
+    debug: logger.debug.bind(logger),
+    info: logger.info.bind(logger),
+    warn(fields: { element?: string; inSummary?: boolean }, message): void {
+      if (fields.inSummary) held.add(`${fields.element}: ${message}`);
+      else logger.warn(fields, message);
+    },
+  };
 }
 
 async function progressBar(): Promise<{ onProgress: RunOptions['onProgress']; stop(): void }> {
@@ -35,13 +49,18 @@ async function progressBar(): Promise<{ onProgress: RunOptions['onProgress']; st
   };
 }
 
-/** Gives `run` a logger, a progress bar on a terminal, and a signal that Ctrl-C and SIGTERM abort. */
+/**
+ * Gives `run` a logger, a progress bar on a terminal, and a signal that Ctrl-C and SIGTERM abort. If the output is
+ * redirected each warning is given once: in the summary if the command `hasSummary`, and otherwise when the run ends.
+ */
 export async function execute<Outcome>(
   run: (options: RunOptions) => Promise<Outcome>,
-  { verbose = false } = {},
+  { verbose = false, hasSummary = true } = {},
 ): Promise<Outcome> {
   compileLate();
-  const logger = await createLogger(verbose ? 'debug' : 'info');
+  const held = new Set<string>();
+  const direct = await createLogger(verbose ? 'debug' : 'info');
+  const logger = verbose || process.stderr.isTTY ? direct : holding(direct, held);
   const bar = process.stderr.isTTY ? await progressBar() : undefined;
   const stop = new AbortController();
   let stoppedAt = Infinity;
@@ -64,9 +83,11 @@ export async function execute<Outcome>(
     const outcome = await run({ logger, signal: stop.signal, onProgress });
     if (stop.signal.aborted && reached)
       logger.warn({}, `The run was stopped early. Its results cover the data up to GPS ${reached.toString()}.`);
+    if (hasSummary && outcome instanceof Journal) for (const text of listedWarnings(outcome)) held.delete(text);
     return outcome;
   } finally {
     bar?.stop();
+    held.forEach((text) => warn(text));
     for (const name of signals) process.off(name, onSignal);
   }
 }

@@ -8,6 +8,8 @@ import { channelList } from './flags.js';
 
 const KEYS = [
   'channels',
+  'segments',
+  'flag',
   'format',
   'rate',
   'epoch',
@@ -21,8 +23,12 @@ const KEYS = [
   'tape',
 ] as const;
 
-export type ReadFlags = Pick<ReadOptions, Exclude<(typeof KEYS)[number] & keyof ReadOptions, 'channels'>> & {
+export type ReadFlags = Pick<
+  ReadOptions,
+  Exclude<(typeof KEYS)[number] & keyof ReadOptions, 'channels' | 'segments'>
+> & {
   channels?: string[];
+  segments?: string;
 };
 
 export interface SpanFlags {
@@ -49,6 +55,8 @@ export function withReadFlags(command: Command): Command {
   return command
     .optionsGroup('Reading:')
     .option('-c, --channels <name>', 'a channel or glob to read; may be repeated', channelList)
+    .option('--segments <file>', 'reads only the times in this segment file or DQSegDB flag')
+    .option('--flag <name>', 'which flag of the segment file to take, if it has several')
     .option('--format <name>', 'the format of the input (default: detected from its content)')
     .option('--rate <hertz>', 'samples per second, for a file that does not say')
     .option('--epoch <time>', 'GPS time or date at which a file starts, if it does not say')

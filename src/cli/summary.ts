@@ -15,6 +15,11 @@ function section(title: string, lines: readonly string[], limit = Infinity): str
   return lines.length > 0 ? [`${title}:`, ...indented([...lines.slice(0, limit), ...more])] : [];
 }
 
+/** The warnings that the summary spells out. */
+export function listedWarnings({ warnings }: Journal): string[] {
+  return [...warnings.keys()].slice(0, MAX_LISTED);
+}
+
 /** What a run found, left out and wrote. */
 export function summaryOf({ findings, skipped, warnings, files }: Journal): string[] {
   const reasons = groupBy(skipped, ([, { text }]) => text).map((group) => {

@@ -18,7 +18,6 @@ import { aligned, indented, print } from '../terminal.js';
 /** The flags that are not named here are options of the `bruco` element. */
 interface Flags extends ReadFlags, SpanFlags {
   target: string;
-  segments?: string;
   channelList?: string;
   frequency?: number;
   allowUnsafe?: boolean;
@@ -57,11 +56,11 @@ async function usualChannels(target: string, list?: string): Promise<{ channels:
 }
 
 async function scanFiles(path: string[], flags: Flags): Promise<void> {
-  const [reading, { start, end, segments, frequency, out, workers, allowUnsafe, ...given }] = splitFlags(flags);
+  const [reading, { start, end, frequency, out, workers, allowUnsafe, ...given }] = splitFlags(flags);
   const scan = { ...given, unsafeCoherence: allowUnsafe ? 2 : undefined };
   const channels = reading.channels && [scan.target, ...reading.channels];
   const fetched = path.length === 0 && !channels && (await usualChannels(scan.target, scan.channelList));
-  const data = { ...reading, channels, ...fetched, start, end, segments };
+  const data = { ...reading, channels, ...fetched, start, end };
   // The options are checked first, because an error in the spec would cite a line and column that the user never typed.
   sourceOf(path, data);
   bruco(scan);
@@ -90,7 +89,6 @@ export function define(command: Command): void {
     .option('--exclude <name>', 'a channel or glob to leave out; may be repeated', channelList)
     .option('--exclude-list <file>', 'a file of channels to leave out')
     .option('--channel-list <file>', 'a file of the channels to scan')
-    .option('--segments <file>', 'scans only the times in a segment file or DQSegDB flag')
     .option('--fft-length <seconds>', 'length of each segment (default: 2, or longer for a target under 64 Hz)')
     .option('--overlap <seconds>', 'by how much segments overlap (default: half)')
     .option('--top-n <count>', 'channels kept for each frequency (default: 5)', number)

@@ -14,7 +14,6 @@ import { print } from '../terminal.js';
 
 interface Flags extends ReadFlags, SpanFlags {
   to?: string;
-  segments?: string;
   rotate?: string;
   dtype?: 'float32' | 'float64';
 }
@@ -42,7 +41,6 @@ export function define(command: Command): void {
     .usage('[options] <in...> <out>')
     .argument('<files...>', 'files, folders, globs, LAL caches or channel names to read; then the file to write')
     .option('--to <name>', 'the format to write, such as ndscope (default: by the extension)')
-    .option('--segments <file>', 'reads only the times in this segment file or DQSegDB flag')
     .option('--gap <policy>', 'for times that no file covers: gap (the default), error, or a value to pad with')
     .option('--rotate <seconds>', 'writes one file for each GPS span of this length')
     .option('--dtype <type>', 'float32 or float64 (the default), for HDF5, GWF, NumPy and Zarr')

@@ -11,10 +11,11 @@ import { Pipeline } from '../../core/run/pipeline.js';
 import { rounded } from '../../core/text.js';
 import { toUtc } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
-import { describeSpan, SegmentList } from '../../core/time/segments.js';
+import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
 import { findFiles, isCache } from '../../io/files/find.js';
 import { readOptions } from '../../io/files/options.js';
 import { read } from '../../io/read.js';
+import { readSegments } from '../../io/segments/read.js';
 import { summariseFile } from '../../io/summary.js';
 import { writePlot } from '../../plot/save.js';
 import { TimeSeriesDict } from '../../series/dict.js';
@@ -27,7 +28,7 @@ import { get } from '../../sources/by-name/get.js';
 import { file } from '../../sources/file.js';
 import { frange, qTilingOptions } from '../../transforms/transients/q-options.js';
 import { edgeOf, type QScan, qScan } from '../../transforms/transients/q-scan.js';
-import { triggers } from '../../transforms/transients/triggers.js';
+import { type Trigger, triggers } from '../../transforms/transients/triggers.js';
 import { execute } from '../execute.js';
 import { takingNames, withFetchFlags } from '../fetching.js';
 import { number, numberPair, OUT_FLAG, pair, passingFlags } from '../flags.js';
@@ -88,11 +89,11 @@ async function loudestTime(
     .from(file({ ...reading, path }))
     .pipe(triggers({ qrange, frange, mismatch, snr: MIN_SNR }))
     .to(collect());
-  const { findings } = await execute((run) => pipeline.run(run));
+  const { findings } = await execute((run) => pipeline.run(run), { hasSummary: false });
   const searched = [...findings.values()].flat().filter((line) => line.startsWith('Searched'));
-  const rows = found.records.flatMap(({ value }) => (value as Table).rows());
-  const [loudest] = rows.sort((a, b) => Number(b.snr) - Number(a.snr));
-  if (loudest) return { gps: Ratio.from(Number(loudest.time).toFixed(2)), searched };
+  const rows = found.records.flatMap(({ value }) => (value as Table<Trigger>).rows());
+  const [loudest] = rows.sort((a, b) => b.snr - a.snr);
+  if (loudest) return { gps: Ratio.from(loudest.time.toFixed(2)), searched };
   throw new StrainflowError(
     `Nothing in the data reaches an SNR of ${MIN_SNR}. ${searched.join(' ')} To see a time all the same, give --gps.`,
   );
@@ -152,15 +153,26 @@ async function recordingsIn(paths: string[], reading: ReadFlags): Promise<string
   return starts.size === 1 ? paths.map((path) => [path]) : [paths];
 }
 
-function dataAround(
+/** The part of `near` that `--segments` keeps, which must hold the time of the scan. */
+async function timesToRead(near: Segment, gps: Offset, { segments, flag }: ReadFlags): Promise<SegmentList> {
+  if (segments === undefined) return new SegmentList([near]);
+  const kept = await readSegments(segments, { ...near, flag, warn });
+  if (kept.contains(gps)) return kept;
+  throw new StrainflowError(
+    `GPS ${gps.toString()} is in no segment of ${segments}. Give another time, or leave out --segments.`,
+  );
+}
+
+async function dataAround(
   gps: Offset,
   paths: string[],
   reading: ReadFlags,
   { duration, search }: ScanOptions,
 ): Promise<TimeSeriesDict> {
   // Unlike `start` and `end`, a segment gives no warning if the files cover only a part of it.
-  const segments = [[gps.minus(MARGIN), gps.plus(MARGIN)] as const];
-  if (paths.length > 0) return read(paths, { ...reading, segments, as: TimeSeriesDict, warn });
+  const near = { start: gps.minus(MARGIN), end: gps.plus(MARGIN) };
+  const segments = await timesToRead(near, gps, reading);
+  if (paths.length > 0) return read(paths, { ...reading, segments, flag: undefined, as: TimeSeriesDict, warn });
   const { channels = [], ...options } = reading;
   const margin = Math.min(FETCHED_MARGIN + Ratio.max(duration, search).over(2).floor(), MARGIN);
   return get(channels, gps.minus(margin), gps.plus(margin), { ...options, warn, info: warn });

@@ -51,7 +51,7 @@ async function range(path: string[], flags: Flags): Promise<void> {
     .from(sourceOf(path, { ...(spectrum && path.length > 0 && { axis: 'frequency' }), ...reading, start, end }))
     .pipe(psdUnlessSpectra({ fftLength, overlap, method }, () => (estimated = true)))
     .to(collect());
-  tellSource(await execute((options) => pipeline.run(options)));
+  tellSource(await execute((options) => pipeline.run(options), { hasSummary: false }));
 
   const idle = estimated
     ? { '--spectrum': spectrum }

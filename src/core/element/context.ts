@@ -126,7 +126,10 @@ export class Context {
 
   /** Tells the user something once, in the log and the summary. */
   warn(message: string): void {
-    if (this.run.journal.addWarning(this.name, message)) this.log('warn', message);
+    const { journal, logger, live } = this.run;
+    // The summary of a live run may be months away.
+    if (journal.addWarning(this.name, message))
+      logger?.warn({ element: this.name, ...(!live && { inSummary: true }) }, message);
   }
 
   /** Law 8: lists a channel that is left out, and lets the run go on. */
