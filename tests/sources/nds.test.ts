@@ -68,7 +68,7 @@ describe.each([2, 1] as const)('NDS%i', (version) => {
 
   it('gives counts, or calibrated values, and the same unit in a gap at the start', async () => {
     const volts: Served = { ...A, calibration: [2.5, -1, 'V'], gaps: [[0, 8]] };
-    for (const [calibrate, unit, value] of [[undefined, 'counts', 8] as const, [true, 'V', 19] as const]) {
+    for (const [calibrate, unit, value] of [[undefined, 'ct', 8] as const, [true, 'V', 19] as const]) {
       const buffers = buffersOf(
         (await fetched([volts, B], { channels: ['X1:A', 'X1:B'], stride: 4, calibrate }, { version })).frames,
         'X1:A',
@@ -76,6 +76,11 @@ describe.each([2, 1] as const)('NDS%i', (version) => {
       expect(new Set(buffers.map((one) => one.unit))).toEqual(new Set([unit]));
       expect(buffers.find(({ data }) => data)?.data?.[0]).toBe(value);
     }
+  });
+
+  it("names the server's own counts as the file readers do", async () => {
+    const { frames } = await fetched([{ ...B, calibration: [1, 0, 'counts'] }], { channels: ['X1:B'] }, { version });
+    expect(buffersOf(frames, 'X1:B')[0].unit).toBe('ct');
   });
 
   it('asks only for the segments', async () => {

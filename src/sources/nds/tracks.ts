@@ -13,17 +13,18 @@ import type { Block, Calibration, Listed, Part } from '../../io/nds/protocol.js'
 export const NOT_ON_SERVER = 'not on the server';
 const CHANGED = 'its sample rate, type or unit has changed';
 const NO_UNIT = /^(undef(ined)?|none)$/i;
+const COUNTS = /^counts?$/i;
 
 /** What is done to a channel's samples, and the unit that they then have. */
 function scalingOf({ name }: Listed, { unit, slope, offset }: Calibration, calibrates: boolean): Calibration {
   const plain = { slope: 1, offset: 0 };
-  const written = unit.replaceAll('\0', '').trim().replace(NO_UNIT, '');
+  const written = unit.replaceAll('\0', '').trim().replace(NO_UNIT, '').replace(COUNTS, 'ct');
   if (name.endsWith('.n')) return { ...plain, unit: '' };
   // A slope and an offset that are both zero say that there is no calibration.
   if (offset === 0 && (slope === 1 || slope === 0)) return { ...plain, unit: written };
   // An offset does not carry over to a root mean square, and a negative slope would swap the extremes.
   const carriesOver = name.endsWith('.rms') ? offset === 0 && slope > 0 : slope > 0 || !/\.(min|max)$/.test(name);
-  return calibrates && carriesOver ? { unit: written, slope, offset } : { ...plain, unit: 'counts' };
+  return calibrates && carriesOver ? { unit: written, slope, offset } : { ...plain, unit: 'ct' };
 }
 
 function scaled(samples: Samples, { slope, offset }: Calibration, complex: boolean): Samples {
