@@ -62,6 +62,8 @@ export interface OpenOptions {
   readonly defers?: boolean;
   /** Tells the user of something that was passed over or assumed. */
   readonly warn?: (message: string) => void;
+  /** Told of a recording whose end is cut, of which the good part is then read. Without it, that is an error. */
+  readonly onCut?: (message: string) => void;
 }
 
 export type SampleType = 'float32' | 'float64';

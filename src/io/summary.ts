@@ -62,7 +62,7 @@ export async function summariseFile(path: string, options: Partial<ReadSettings>
   const warnings: string[] = [];
   const warn = (message: string): number => warnings.push(message);
   const usage = new OptionUsage(options);
-  const content = await openFile(path, usage.watch({ ...options, format: format.name, wants, warn }));
+  const content = await openFile(path, usage.watch({ ...options, format: format.name, wants, warn, onCut: warn }));
   try {
     const channels = [...content.channels, ...(content.extras ?? [])]
       .filter(wants)
@@ -76,7 +76,16 @@ export async function summariseFile(path: string, options: Partial<ReadSettings>
     warnings.push(...usage.warnings());
     const { extent } = new SegmentList(channels);
     const { details = {} } = content;
-    return { path, format: format.name, title: format.title, ...extent, details, channels, values, warnings };
+    return {
+      path,
+      format: format.name,
+      title: format.title,
+      ...extent,
+      details,
+      channels,
+      values,
+      warnings: [...new Set(warnings)],
+    };
   } finally {
     content.close?.();
   }

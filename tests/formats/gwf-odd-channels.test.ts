@@ -131,7 +131,7 @@ describe('a fault in one channel', () => {
     const path = framesOf(frame(change), frame(change));
     const { one, warnings } = await readAll(path);
     expect([one.name, warnings]).toEqual(['B', [expect.stringMatching(/^A in .* at byte \d+: .* A is left out/)]]);
-    await expect(read(path, { channels: 'A' })).rejects.toThrow(/A in .* is damaged at byte/);
+    await expect(read(path, { channels: 'A' })).rejects.toThrow(/A in .* not supported at byte/);
   });
 
   test.each([...FAULTS, ['another rate', shorts(1, 2, 3, 4)], ['text', { type: 8 }]] as const)(

@@ -183,7 +183,7 @@ describe('reading', () => {
   ])('%s is refused with its place', async (_, change, cause) => {
     const reading = load(framesOf([[{}, { ...shorts(1, 2), ...change }]]));
     await expect(reading).rejects.toThrow(cause);
-    await expect(reading).rejects.toThrow(/damaged at byte \d+/);
+    await expect(reading).rejects.toThrow(/(damaged|not supported) at byte \d+/);
   });
 
   test('10 channels of 2000 cost only those 10', async () => {

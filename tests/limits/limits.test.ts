@@ -176,8 +176,7 @@ test.each<[string, string, Make, RegExp]>([
     holding(() => LEAP),
     /8589934592 values is the limit for the gaps of one file\. Check the times, or use rotate/,
   ],
-  ['samples', 'a.wav', patched((bytes) => bytes.writeUInt32LE(4e9, bytes.lastIndexOf('data') + 4)), DAMAGED],
-  ['samples', 'a.sac', patched((bytes) => bytes.writeInt32LE(2e9, 316)), DAMAGED],
+  ['a chunk', 'a.wav', patched((bytes) => bytes.writeUInt32LE(4e9, bytes.indexOf('LIST') + 4)), DAMAGED],
   [
     'a time',
     'a.csv',

@@ -11,7 +11,8 @@ type Options = Parameters<typeof openFile>[1];
 /** Every channel of a file, and what was said on the way. */
 export async function load(path: string, options: Options = {}) {
   const warnings: string[] = [];
-  const content = await openFile(path, { ...options, warn: (message) => warnings.push(message) });
+  const warn = (message: string) => warnings.push(message);
+  const content = await openFile(path, { ...options, warn, onCut: warn });
   try {
     const buffers = new Map(content.channels.map((name) => [name, content.read(name, content.describe(name))]));
     const series = (name = content.channels[0]) => TimeSeries.fromBuffers(buffers.get(name)!, name);

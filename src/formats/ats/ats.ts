@@ -5,6 +5,7 @@ import type { Content, Format, OpenOptions } from '../format.js';
 import { type ByteFile, sizeOf } from '../support/bytes.js';
 import { binaryOpener } from '../support/content.js';
 import { columnContent } from '../support/recordings/columns.js';
+import { warnOfNoLength } from '../support/recordings/cut.js';
 import { isPlausible, rateOf } from '../support/recordings/stamps.js';
 
 const HEADER = 1024;
@@ -21,7 +22,7 @@ const LONG_COUNT = 0xf0;
 /** The first version that may have 64-bit samples. */
 const WIDE_SINCE = 81;
 
-function atsContent(file: ByteFile, { calibrate }: OpenOptions): Content {
+function atsContent(file: ByteFile, options: OpenOptions): Content {
   const header = file.cursor(0, HEADER);
   const position = header.uint16();
   const version = header.int16();
@@ -33,8 +34,11 @@ function atsContent(file: ByteFile, { calibrate }: OpenOptions): Content {
     throw new StrainflowError(`${file.path} is a sliced ATS file, which strainflow does not read. Export its slices.`);
   }
   if (position !== HEADER || !isPlausible(hertz)) throw file.damaged(0, 'it does not start with an ATS header');
-  const length = count === 2 ** 32 - 1 ? header.seek(LONG_COUNT).uint64() : count;
+  const stated = count === 2 ** 32 - 1 ? header.seek(LONG_COUNT).uint64() : count;
   const type = version >= WIDE_SINCE && header.seek(BIT_INDICATOR).int16() === 1 ? 'int64' : 'int32';
+  // The logger fills in the count when it stops.
+  const length = stated || Math.floor((file.size - position) / sizeOf(type));
+  if (length > stated) warnOfNoLength(file.path, options);
   const channel = {
     name: header.seek(CHANNEL_TYPE).text(2),
     start: unixToGps(unix),
@@ -43,9 +47,9 @@ function atsContent(file: ByteFile, { calibrate }: OpenOptions): Content {
     position,
     littleEndian: true,
     stride: sizeOf(type),
-    ...(calibrate ? { unit: 'mV', scale: { slope: millivolts } } : { unit: 'ct' }),
+    ...(options.calibrate ? { unit: 'mV', scale: { slope: millivolts } } : { unit: 'ct' }),
   };
-  return columnContent(file, [{ ...channel, type }], {
+  return columnContent(file, [{ ...channel, type }], options, {
     logger: `${header.seek(SYSTEM).text(12)} ${header.seek(SERIAL).uint16()}`,
     sensor: header.seek(SENSOR).text(6),
     count: `${millivolts} mV`,

@@ -7,6 +7,7 @@ import type { Content, Format, OpenOptions, SaveOptions } from '../format.js';
 import { writeParts } from '../support/bytes.js';
 import { steps } from '../support/content.js';
 import { scaled } from '../support/recordings/columns.js';
+import { reportCut } from '../support/recordings/cut.js';
 import { Lines } from '../support/recordings/lines.js';
 import { BlockIndex } from '../support/recordings/blocks.js';
 import { type Codes, codesFor, nameOf } from '../support/recordings/seed-codes.js';
@@ -15,6 +16,7 @@ import { type ChannelProfile, profileChannel } from '../support/recordings/profi
 import { Cm6Encoder, decodeCm6 } from './cm6.js';
 
 const LINE = 80;
+const CHECKSUM_LINE = 13;
 const MAX_SAMPLES = 1e8 - 1;
 
 /** The instrument type by which we mark samples that were scaled to become whole numbers. */
@@ -33,9 +35,31 @@ function rateFrom(hertz: number): Ratio {
   return Ratio.from(hertz).simplified(Math.min(5e-7 / hertz, 0.1));
 }
 
-/** Adds the waveform whose WID2 is at `first`, and gives the line of its CHK2. */
-function readWaveform(lines: Lines, first: number, index: BlockIndex, { calibrate }: OpenOptions): number {
+/** The lines that follow a WID2. `end` is that of CHK2, or the count of lines if the file stops before it. */
+function bodyAfter(lines: Lines, first: number): { network: string; data?: number; end: number } {
   const { all } = lines;
+  let network = '';
+  let data: number | undefined;
+  let end = first + 1;
+  for (; end < all.length && !all[end].startsWith('CHK2 '); end++) {
+    if (/^(WID2 |STOP\s*$)/.test(all[end])) throw lines.damaged(end, 'a waveform ends without CHK2');
+    if (data === undefined && all[end].startsWith('STA2')) network = all[end].slice(5, 14);
+    if (data === undefined && all[end].trim() === 'DAT2') data = end + 1;
+  }
+  return { network, data, end };
+}
+
+/** Adds the waveform whose WID2 is at `first`, and gives the line of its CHK2. */
+function readWaveform(lines: Lines, first: number, index: BlockIndex, options: OpenOptions): number {
+  const { all } = lines;
+  const { calibrate } = options;
+  const { network, data, end } = bodyAfter(lines, first);
+  const isCut = end === all.length;
+  if (data === undefined) {
+    if (!isCut) throw lines.damaged(end, 'a waveform has no DAT2');
+    reportCut(lines, end, 'it lacks all the samples of its last waveform', index.isEmpty ? {} : options);
+    return end;
+  }
   const field = (from: number, to: number): string => all[first].slice(from, to).trim();
   const number = (from: number, to: number): number => lines.number(first, field(from, to));
   const start = fromDate(field(5, 28));
@@ -43,30 +67,24 @@ function readWaveform(lines: Lines, first: number, index: BlockIndex, { calibrat
   const hertz = number(56, 68);
   if (!start || !isPlausible(hertz)) throw lines.damaged(first, 'its time or sample rate is not valid');
 
-  let network = '';
-  let data = -1;
-  let end = first + 1;
-  for (; !/^CHK2 /.test(all[end]); end++) {
-    if (end >= all.length || all[end].startsWith('WID2 ')) throw lines.damaged(end, 'a waveform ends without CHK2');
-    if (data < 0 && all[end].startsWith('STA2')) network = all[end].slice(5, 14);
-    if (data < 0 && all[end].trim() === 'DAT2') data = end + 1;
-  }
-  if (data < 0) throw lines.damaged(end, 'a waveform has no DAT2');
   const coding = field(44, 47);
   if (coding !== 'CM6' && coding !== 'INT') {
     throw new StrainflowError(
-      `${lines.path} has the coding '${coding}' at line ${first + 1}, but strainflow reads CM6 and INT. Ask for one of those.`,
+      `${lines.path} has the coding '${coding}' at line ${first + 1}, which is not supported. Ask for CM6 or INT.`,
     );
   }
   const found =
-    coding === 'INT' ? lines.numbers(data, end) : decodeCm6(all.slice(data, end).join('').replace(/\s/g, ''));
-  if (!(found.length >= length && length >= 0)) {
+    coding === 'INT' ? lines.numbers(data, end, isCut) : decodeCm6(all.slice(data, end).join('').replace(/\s/g, ''));
+  if (!((isCut || found.length >= length) && length >= 0)) {
     throw lines.damaged(end, `a waveform has ${found.length} readable samples, not ${length}`);
   }
   const values = found.slice(0, length);
   // Programs differ on its sign.
-  if (Math.abs(extendChecksum(0, values)) !== Math.abs(lines.number(end, all[end].slice(4)))) {
-    throw lines.damaged(end, 'the checksum does not match');
+  if (isCut || Math.abs(extendChecksum(0, values)) !== Math.abs(Number(all[end].slice(4)))) {
+    const endsInChecksum = end === all.length - 1 && all[end].length < CHECKSUM_LINE;
+    if (!isCut && !endsInChecksum) throw lines.damaged(end, 'the checksum does not match');
+    const loss = `its last waveform lacks its checksum and ${length - values.length} of its ${length} samples`;
+    reportCut(lines, end, loss, options);
   }
   const scale = calibrate || field(88, 94) === SCALED ? { slope: number(68, 79) } : undefined;
   const rate = rateFrom(hertz);

@@ -143,7 +143,7 @@ export class ChannelReader {
     const { file } = this;
     file.fields(structure);
     return new BadVectorError(
-      `${name} in ${file.file.path} is damaged at byte ${structure.position}: ${fault}. Tell whoever wrote the file.`,
+      `${name} in ${file.file.path} has a vector that is not supported at byte ${structure.position}: ${fault}. Tell whoever wrote the file.`,
       fault,
     );
   }

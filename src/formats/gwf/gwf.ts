@@ -10,7 +10,7 @@ import { FrameFile, SIGNATURE } from './structures.js';
 import { saveFrames } from './write.js';
 
 function frameContent(bytes: ByteFile, options: OpenOptions): Content {
-  const file = new FrameFile(bytes);
+  const file = new FrameFile(bytes, options);
   const contents = readContents(file);
   const { frames, entries } = contents;
   if (entries.size === 0 || frames.length === 0) {

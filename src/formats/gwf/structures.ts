@@ -1,6 +1,8 @@
 // A frame file as a row of structures (LIGO-T970130), each with a length, a class and, from version 8, a checksum.
 import { StrainflowError } from '../../core/errors.js';
+import type { OpenOptions } from '../format.js';
 import { type ByteFile, Cursor, ReadAhead, startsWith } from '../support/bytes.js';
+import { reportCut } from '../support/recordings/cut.js';
 import { checksum } from './checksum.js';
 
 export const SIGNATURE = 'IGWD\0';
@@ -47,13 +49,16 @@ export function readPointer(cursor: Cursor): Pointer {
 export class FrameFile {
   readonly version: number;
   readonly littleEndian: boolean;
-  /** Position of the structure that ends the file. */
+  /** Position of the structure that ends the file or, if that is missing, of the end of the last whole frame. */
   readonly end: number;
   /** Position of the table of contents, if there is one. */
   readonly toc: number | undefined;
   private readonly ahead: ReadAhead;
 
-  constructor(readonly file: ByteFile) {
+  constructor(
+    readonly file: ByteFile,
+    options: OpenOptions = {},
+  ) {
     this.ahead = new ReadAhead(file, READ_AHEAD);
     const header = file.bytes(0, FILE_HEADER);
     if (!startsWith(header, SIGNATURE)) throw file.damaged(0, 'it does not start as a frame file does');
@@ -72,7 +77,18 @@ export class FrameFile {
 
     this.end = Math.max(file.size - length, FILE_HEADER);
     const last = this.cursor(this.end, length);
-    if (last.uint64() !== length) throw file.damaged(file.size, 'it is cut short, or is still being written');
+    if (last.uint64() !== length) {
+      const [frames, end] = options.onCut ? this.wholeFrames() : [0, 0];
+      if (frames === 0) throw file.damaged(file.size, 'it is cut short, or is still being written');
+      reportCut(
+        file,
+        end,
+        `it lacks what came after frame ${frames}, of which ${file.size - end} bytes are left`,
+        options,
+      );
+      this.end = end;
+      return;
+    }
     const size = last.seek(STRUCTURE_HEADER + 4).uint64();
     if (size !== 0 && size !== file.size) throw file.damaged(this.end, `it has ${file.size} bytes, not ${size}`);
     if (this.version === 6) this.verifyWhole(last.uint32() === 1 && header[6] >= CHECKSUMS_SINCE, last.uint32());
@@ -130,6 +146,24 @@ export class FrameFile {
       : this.cursor(position, length);
     if (hasChecksum) this.verify(position, cursor.data.subarray(0, -4), cursor.seek(length - 4).uint32());
     return cursor.seek(STRUCTURE_HEADER);
+  }
+
+  /** How many frames of a file that is cut short are whole, and where the last of them ends. */
+  private wholeFrames(): [count: number, end: number] {
+    const { size } = this.file;
+    let whole: [number, number] = [0, 0];
+    let endOfFrame: number | undefined;
+    for (let position = FILE_HEADER; position + STRUCTURE_HEADER <= size;) {
+      const length = this.cursor(position, 8).uint64();
+      if (length === 0 || position + length > size) break;
+      const structure = this.structure(position);
+      position += length;
+      if (structure.classId === endOfFrame) whole = [whole[0] + 1, position];
+      if (structure.classId !== FR_SH) continue;
+      const fields = this.fields(structure);
+      if (readString(fields) === 'FrEndOfFrame') endOfFrame = fields.uint16();
+    }
+    return whole;
   }
 
   private verify(position: number, bytes: Uint8Array, expected: number): void {

@@ -4,6 +4,7 @@ import { decodeText } from '../../core/text.js';
 import type { Content, Format, OpenOptions } from '../format.js';
 import { contentOf } from '../support/content.js';
 import { scaled } from '../support/recordings/columns.js';
+import { checkLength } from '../support/recordings/cut.js';
 import { Lines } from '../support/recordings/lines.js';
 import { nameOf } from '../support/recordings/seed-codes.js';
 import { fromDate, isPlausible } from '../support/recordings/stamps.js';
@@ -17,7 +18,8 @@ const TRIGGER_DELAY = 15;
 /** KiK-net numbers its directions from 1: in the borehole, then at the surface. */
 const DIRECTIONS = ['NS1', 'EW1', 'UD1', 'NS2', 'EW2', 'UD2'];
 
-function open(path: string, { calibrate }: OpenOptions): Content {
+function open(path: string, options: OpenOptions): Content {
+  const { calibrate } = options;
   const lines = new Lines(path);
   const field = (label: string, pattern: RegExp): string[] => {
     const line = lines.all.slice(0, HEADER_LINES).findIndex((text) => text.startsWith(label));
@@ -33,11 +35,10 @@ function open(path: string, { calibrate }: OpenOptions): Content {
   const trigger = fromDate(`${field('Record Time', /^(.+)$/)[0]} JST`);
   if (!trigger || !isPlausible(hertz)) throw lines.damaged(0, 'the record time or the sample rate is not valid');
 
-  const values = lines.numbers(HEADER_LINES);
+  const values = lines.wholeNumbers(HEADER_LINES, SAMPLE_WIDTH, 1);
   const length = Math.max(Math.round(duration * hertz), 1);
-  if (values.length !== length || lines.endsInNumber(SAMPLE_WIDTH, 1)) {
-    throw lines.damaged(Infinity, `it does not hold the ${length} whole samples that its header gives`);
-  }
+  if (values.length > length) throw lines.damaged(Infinity, `it has more than the ${length} samples of its header`);
+  checkLength(lines, Infinity, values.length, length, options);
   const data = scaled(values, calibrate ? { slope: gals / counts / 100 } : undefined);
   const name = nameOf(['BO', station, '', DIRECTIONS[Number(direction) - 1] ?? direction.replace('-', '')]);
   const offset = trigger.minus(TRIGGER_DELAY);

@@ -1,5 +1,4 @@
 // The headers of miniSEED 2 (SEED manual 2.4, chapter 8) and miniSEED 3 (FDSN specification).
-import { StrainflowError } from '../../core/errors.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { type Cursor, type ReadAhead, startsWith } from '../support/bytes.js';
 import { nameOf } from '../support/recordings/seed-codes.js';
@@ -10,7 +9,25 @@ export const HEADER_3 = 40;
 /** Where the checksum lies in a header of version 3. */
 export const CRC_AT = 28;
 
-export const ENCODINGS = { text: 0, int16: 1, int32: 3, float32: 4, float64: 5, steim1: 10, steim2: 11, opaque: 100 };
+export const ENCODINGS = {
+  text: 0,
+  int16: 1,
+  int32: 3,
+  float32: 4,
+  float64: 5,
+  steim1: 10,
+  steim2: 11,
+  geoscope3: 13,
+  geoscope4: 14,
+  cdsn: 16,
+  sro: 30,
+  dwwssn: 32,
+  opaque: 100,
+};
+
+/** The least size of a record of version 2, and so of the blank ones that pad a file. */
+export const MIN_RECORD = 128;
+const MAX_UNSTATED_RECORD = 2 ** 16;
 
 const CORRECTION_APPLIED = 2;
 
@@ -22,7 +39,8 @@ export interface RecordHeader {
   readonly rate: Ratio | undefined;
   /** Samples. */
   readonly length: number;
-  readonly encoding: number;
+  /** Undefined in a record from before SEED 2.3, which has no blockette 1000. */
+  readonly encoding: number | undefined;
   /** Of the samples. */
   readonly littleEndian: boolean;
   /** In bytes from the start of the record: where the samples begin, and where it ends. */
@@ -75,6 +93,16 @@ function checkedRate(header: Cursor, value: number): Ratio | undefined {
   return value < 0 ? rateOf(-value).inverse() : rateOf(value);
 }
 
+/** The size of a record that does not state it: the power of two after which another begins, or the file ends. */
+function sizeToNext(reader: ReadAhead, position: number): number {
+  for (let size = MIN_RECORD; size <= MAX_UNSTATED_RECORD; size *= 2) {
+    if (position + size + HEADER_2 > reader.file.size) return size;
+    const { data } = reader.cursor(position + size, HEADER_2);
+    if (startsVersion2(data) || /^\d{6}[VAST ][ *]/.test(data.toString('latin1', 0, 8))) return size;
+  }
+  throw reader.file.damaged(position, 'a record there has neither a length nor a successor');
+}
+
 export function readHeader2(reader: ReadAhead, position: number): RecordHeader {
   const header = reader.cursor(position, HEADER_2, false);
   header.littleEndian = !isDate(header.seek(20).uint16(), header.uint16());
@@ -104,12 +132,7 @@ export function readHeader2(reader: ReadAhead, position: number): RecordHeader {
     if (type !== 1000) continue;
     format = { encoding: blockette.uint8(), littleEndian: blockette.uint8() === 0, size: 2 ** blockette.uint8() };
   }
-  if (!format) {
-    throw new StrainflowError(
-      `${reader.file.path} has a record without blockette 1000 at byte ${position}, so it is damaged, or is cut from ` +
-        'a full SEED volume. Fetch it again as miniSEED.',
-    );
-  }
+  format ??= { encoding: undefined, littleEndian: header.littleEndian, size: sizeToNext(reader, position) };
   if (format.size < 64 || (length > 0 && rate && !(payload >= HEADER_2 && payload < format.size))) {
     throw header.damaged(`a record of ${format.size} bytes has its samples at byte ${payload}`);
   }

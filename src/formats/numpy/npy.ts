@@ -1,8 +1,10 @@
 // NumPy's .npy: a header that is a Python dict, then the elements.
 import { StrainflowError } from '../../core/errors.js';
+import type { OpenOptions } from '../format.js';
 import { asciiJson } from '../json/values.js';
 import { product, type StoredArray } from '../support/arrays/store.js';
 import { damaged, startsWith } from '../support/bytes.js';
+import { checkLength } from '../support/recordings/cut.js';
 import { type Descr, dtypeOf, storedArray } from './dtype.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
@@ -31,7 +33,7 @@ function parseHeader(text: string): Record<string, unknown> | undefined {
   }
 }
 
-export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
+export function openNpy(source: Bytes, options: OpenOptions = {}): StoredArray & { isFlag: boolean } {
   const { path, size } = source;
   const lead = source.bytes(0, Math.min(size, 12));
   if (lead.length < 12 || !startsWith(lead, NPY_MAGIC) || lead[6] < 1 || lead[6] > 3) {
@@ -56,13 +58,23 @@ export function openNpy(source: Bytes): StoredArray & { isFlag: boolean } {
   }
   const start = at + length;
   const total = product(shape) * dtype.size;
-  if (start + total !== size) {
+  const width = product(shape.slice(1));
+  if (start + total < size && startsWith(source.bytes(start + total, Math.min(size - start - total, 6)), NPY_MAGIC)) {
+    throw new StrainflowError(
+      `${path} holds several arrays in a row, which is not supported. Save them with numpy.savez.`,
+    );
+  }
+  // In Fortran order the end of the file is the last column, so no row is whole without it.
+  if (start + total > size && shape.length > 0 && (!isFortran || width <= 1)) {
+    const whole = Math.floor((size - start) / (width * dtype.size));
+    checkLength({ path, damaged: (place, problem) => damaged(path, place, problem) }, size, whole, shape[0], options);
+    shape[0] = whole;
+  } else if (start + total !== size) {
     const problem = `its shape needs ${total} bytes, but ${size - start} follow the header`;
     throw damaged(path, Math.min(size, start + total), problem);
   }
   if (isFortran && shape.length > 2)
     throw new StrainflowError(`${path} is in Fortran order. Save numpy.ascontiguousarray of it.`);
-  const width = product(shape.slice(1));
   const rows = (from: number, to: number): Buffer => {
     if (!isFortran || width <= 1)
       return source.bytes(start + from * width * dtype.size, (to - from) * width * dtype.size);

@@ -89,7 +89,7 @@ export function npzStore(file: ByteFile): Store {
 }
 
 function readNpy(file: ByteFile, options: OpenOptions): Content {
-  const array = openNpy(file);
+  const array = openNpy(file, options);
   const name = basename(file.path).replace(/\.npy$/i, '');
   if (array.kind === 'real' && array.shape.length === 2 && options.axis === 'frequency' && array.shape[1] === 2) {
     const rows = wholeArray(array, file.path);

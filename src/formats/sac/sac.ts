@@ -8,6 +8,7 @@ import type { Content, Format, OpenOptions, SaveOptions } from '../format.js';
 import { ByteFile, bytesOf, encodeNumbers, writeParts } from '../support/bytes.js';
 import { contentOf, steps } from '../support/content.js';
 import { type ColumnChannel, columnContent, scaled } from '../support/recordings/columns.js';
+import { checkLength, reportCut } from '../support/recordings/cut.js';
 import { Lines } from '../support/recordings/lines.js';
 import { codesFor, nameOf } from '../support/recordings/seed-codes.js';
 import * as stamps from '../support/recordings/stamps.js';
@@ -29,6 +30,7 @@ const NZMSEC = 5;
 const NVHDR = 6;
 const NPTS = 9;
 const IFTYPE = 15;
+const IDEP = 16;
 const LEVEN = 35;
 const KSTNM = 0;
 const KHOLE = 3;
@@ -39,6 +41,9 @@ const CODES = [KNETWK, KSTNM, KHOLE, KCMPNM];
 // Values of IFTYPE. The general kind, IXY, is used for time series too.
 const ITIME = 1;
 const IXY = 4;
+
+// The value of IDEP for volts. Those for ground motion mean nanometres to SAC, but metres in many files.
+const IVOLTS = 50;
 
 // The lines of the text form at which the integers, the texts and the samples start.
 const INTEGER_LINE = 14;
@@ -65,13 +70,15 @@ function traceOf(path: string, header: Header, options: OpenOptions, damaged: (p
   const step = floats[DELTA];
   const begin = floats[B] === UNSET ? 0 : floats[B];
   const length = integers[NPTS];
+  if (length === 0)
+    throw new StrainflowError(`${path} is a SAC header, and holds no samples. Give a file of waveforms.`);
   if (!stamps.isPlausible(step) || !(Math.abs(begin) < 2 ** 32) || !(length > 0)) {
     throw damaged(`it claims ${length} samples from ${begin} s on, ${step} s apart`);
   }
   const [year, day, hour, minute, second, milliseconds] = integers.subarray(NZYEAR, NZMSEC + 1);
   const whole = stamps.fromOrdinal([year < 100 ? 1900 + year : year, day, hour, minute, second]);
   const dated = whole?.plus(Ratio.from(milliseconds === UNSET ? 0 : milliseconds).over(1000));
-  const reference = year === UNSET ? (options.epoch ?? unixToGps(0)) : dated;
+  const reference = year === UNSET ? stamps.assumedEpoch(path, options, unixToGps(0)) : dated;
   if (!reference) throw damaged('its reference time is not on the calendar');
   const rate = stamps.rateOfStep(step);
   const stamp = reference.plus(Math.abs(begin) < 1e-18 ? 0 : stamps.shortestFloat32(begin));
@@ -80,7 +87,7 @@ function traceOf(path: string, header: Header, options: OpenOptions, damaged: (p
   const start = stamps.ontoAnchor(stamps.onGrid(stamp, rate, rounding), rate, name, options);
   stamps.warnOfShift(start.minus(stamp).times(rate).toNumber(), path, options);
   const scale = options.calibrate && floats[SCALE] !== UNSET && floats[SCALE] ? { slope: floats[SCALE] } : undefined;
-  return { name, start, rate, length, unit: '', scale };
+  return { name, start, rate, length, unit: integers[IDEP] === IVOLTS ? 'V' : '', scale };
 }
 
 /** True for little-endian; undefined if `head` is no binary SAC. */
@@ -89,7 +96,8 @@ function byteOrder(head: Buffer): boolean | undefined {
   return [true, false].find((littleEndian) => {
     const integer = (at: number): number => head[littleEndian ? 'readInt32LE' : 'readInt32BE'](4 * (FLOATS + at));
     const isVersion = integer(NVHDR) === 6 || integer(NVHDR) === 7;
-    return isVersion && [0, 1, UNSET].includes(integer(LEVEN)) && integer(NPTS) > 0 && integer(IFTYPE) !== 0;
+    const isCount = integer(NPTS) > 0 || (integer(NPTS) === 0 && head.length === HEADER);
+    return isVersion && [0, 1, UNSET].includes(integer(LEVEN)) && isCount && integer(IFTYPE) !== 0;
   });
 }
 
@@ -100,10 +108,14 @@ function openBinary(file: ByteFile, littleEndian: boolean, options: OpenOptions)
   const texts = Array.from({ length: TEXTS }, () => cursor.text(8));
   const end = HEADER + 4 * integers[NPTS];
   // Version 7 repeats its times after the samples, as float64.
-  if (integers[NVHDR] === 7) [floats[DELTA], floats[B]] = file.cursor(end, 16, littleEndian).numbers(2, 'float64');
+  if (integers[NVHDR] === 7 && end + 16 <= file.size) {
+    [floats[DELTA], floats[B]] = file.cursor(end, 16, littleEndian).numbers(2, 'float64');
+  } else if (integers[NVHDR] === 7 && end <= file.size) {
+    reportCut(file, end, 'it lacks the exact times that follow its samples', options);
+  }
   const trace = traceOf(file.path, { floats, integers, texts }, options, (problem) => file.damaged(0, problem));
   if (integers[NVHDR] === 6 && end < file.size) throw file.damaged(end, 'it goes on after its last sample');
-  return columnContent(file, [{ ...trace, type: 'float32', littleEndian, position: HEADER, stride: 4 }]);
+  return columnContent(file, [{ ...trace, type: 'float32', littleEndian, position: HEADER, stride: 4 }], options);
 }
 
 function isText(head: Buffer): boolean {
@@ -123,13 +135,13 @@ function openText(path: string, options: OpenOptions): Content {
   const rows = lines.all.slice(TEXT_LINE, SAMPLE_LINE);
   const texts = rows.flatMap((row) => [0, 8, 16].map((column) => row.slice(column, column + 8)));
   const header = { floats: floats.map(Math.fround), integers, texts };
-  const { name, start, rate, length, scale } = traceOf(path, header, options, (problem) => lines.damaged(0, problem));
-  const values = lines.numbers(SAMPLE_LINE);
-  if (values.length < length || lines.endsInNumber(SAMPLE_WIDTH)) {
-    throw lines.damaged(Infinity, `it ends before the last of its ${length} samples`);
-  }
+  const { name, start, rate, unit, length, scale } = traceOf(path, header, options, (problem) =>
+    lines.damaged(0, problem),
+  );
+  const values = lines.wholeNumbers(SAMPLE_LINE, SAMPLE_WIDTH);
+  checkLength(lines, Infinity, values.length, length, options);
   const data = scaled(values.subarray(0, length).map(Math.fround), scale);
-  return contentOf(new Map([[name, [new SeriesBuffer({ offset: start, rate, data })]]]));
+  return contentOf(new Map([[name, [new SeriesBuffer({ offset: start, rate, unit, data })]]]));
 }
 
 function save(target: string, content: Content, { warn }: SaveOptions): void {

@@ -77,6 +77,9 @@ export function damaged(path: string, position: number, problem: string): Strain
   return new StrainflowError(`${path} is damaged at byte ${position}: ${problem}. Fetch or export it again.`);
 }
 
+/** What reading past the end of a file throws. */
+export class CutShortError extends StrainflowError {}
+
 /** Runs `use`, and closes `resource` if that throws. On success, closing is left to the caller. */
 export function closeOnError<Outcome>(resource: { close?(): void }, use: () => Outcome): Outcome {
   try {
@@ -235,7 +238,8 @@ export class ByteFile {
   /** Fails unless the file has `length` bytes from `position` on. */
   check(position: number, length: number): void {
     if (Number.isInteger(position + length) && position >= 0 && length >= 0 && position + length <= this.size) return;
-    throw this.damaged(position, `${length} bytes are needed there, but the file is cut short at byte ${this.size}`);
+    const problem = `${length} bytes are needed there, but the file is cut short at byte ${this.size}`;
+    throw new CutShortError(this.damaged(position, problem).message);
   }
 
   /** `into`, if it is given, has room for them, and is used in place of new memory. */

@@ -38,6 +38,11 @@ function open(path: string, options: OpenOptions): Content {
   const text = (key: string): string => lines.all[lineOf(key)].slice(key.length).trim();
   const number = (key: string, word = text(key)): number => lines.number(lineOf(key), word);
   const invalid = (key: string): Error => lines.damaged(lineOf(key), `'${text(key).slice(0, 40)}' is no valid ${key}`);
+  const unsupported = (key: string): Error =>
+    new StrainflowError(
+      `${lines.path} has the ${key} '${text(key).slice(0, 40)}' at line ${lineOf(key) + 1}, which is not supported. ` +
+        "Export it as CSV with TEAC's software.",
+    );
   const list = (key: string): string[] => {
     const words = text(key).split(',');
     if (words.length !== number('NUM_SERIES')) throw invalid(key);
@@ -50,10 +55,10 @@ function open(path: string, options: OpenOptions): Content {
   const hertz = number('RATE');
   const length = number('NUM_SAMPS');
   if (!start) throw lines.damaged(lineOf('DATE'), 'its date and time are not on the calendar');
-  if (!type) throw invalid('FILE_TYPE');
+  if (!type) throw unsupported('FILE_TYPE');
   if (!isPlausible(hertz)) throw invalid('RATE');
   if (!Number.isInteger(length) || length < 0) throw invalid('NUM_SAMPS');
-  if (text('STORAGE_MODE') !== 'INTERLACED') throw invalid('STORAGE_MODE');
+  if (text('STORAGE_MODE') !== 'INTERLACED') throw unsupported('STORAGE_MODE');
 
   const [units, slopes, biases] = ['VERT_UNITS', 'SLOPE', 'Y_OFFSET'].map(list);
   const channels = list('SERIES').map((name, at, all): ColumnChannel => ({
@@ -71,7 +76,7 @@ function open(path: string, options: OpenOptions): Content {
   const samples = sibling(path, '.DAT');
   if (!samples)
     throw new StrainflowError(`${path} is a TAFFmat header without its samples. Put its .DAT file beside it.`);
-  return ByteFile.open(samples, (file) => columnContent(file, channels, { dataset: text('DATASET') }));
+  return ByteFile.open(samples, (file) => columnContent(file, channels, options, { dataset: text('DATASET') }));
 }
 
 export const taffmat: Format = {

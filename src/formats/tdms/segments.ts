@@ -1,8 +1,10 @@
 // The segments of a TDMS file (NI, "TDMS File Format Internal Structure"). Each says only what changed since the last.
+import { StrainflowError } from '../../core/errors.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { OpenOptions } from '../format.js';
 import { type ByteFile, type Cursor, type NumberType, ReadAhead, sizeOf } from '../support/bytes.js';
-import type { Column } from '../support/recordings/columns.js';
+import { type Column, samplesBefore } from '../support/recordings/columns.js';
+import { readRecords, reportCut, warnOfNoLength } from '../support/recordings/cut.js';
 
 export const SIGNATURE = 'TDSm';
 const LEAD_IN = 28;
@@ -22,6 +24,7 @@ const DAQMX_DIGITAL = 0x126a;
 
 const TEXT = 0x20;
 const TIMESTAMP = 0x44;
+const FIXED_POINT = 0x4f;
 const NUMBERS: Readonly<Record<number, NumberType>> = {
   1: 'int8',
   2: 'int16',
@@ -59,6 +62,13 @@ interface Index {
   };
 }
 
+/** The properties that time a channel. */
+export interface Waveform {
+  readonly step?: Property;
+  readonly stamp?: Property;
+  readonly delay?: Property;
+}
+
 /** Samples of a channel in one segment, as `count` in each of its chunks. */
 export interface Stretch extends Column {
   /** The index in the channel of its first sample, and of the one after its last. */
@@ -68,6 +78,8 @@ export interface Stretch extends Column {
   readonly chunkBytes: number;
   /** For a digital line, which bit it is. */
   readonly bit?: number;
+  /** As it was when the segment was written. */
+  readonly waveform: Waveform;
 }
 
 /** The file, a group or a channel. */
@@ -77,12 +89,20 @@ export interface TdmsObject {
   index?: Index;
 }
 
+export function waveformOf(properties: ReadonlyMap<string, Property>): Waveform {
+  const [step, stamp, delay] = ['wf_increment', 'wf_start_time', 'wf_start_offset'].map((key) => properties.get(key));
+  return { step, stamp, delay };
+}
+
 function readText(cursor: Cursor): string {
   return cursor.text(cursor.uint32(), 'utf8');
 }
 
 function sizeOfCode(cursor: Cursor, code: number): number {
   const size = NUMBERS[code] ? sizeOf(NUMBERS[code]) : OTHER_SIZES[code];
+  if (code === FIXED_POINT) {
+    throw new StrainflowError(`${cursor.path} has fixed-point numbers, which are not supported. Log them as floats.`);
+  }
   if (!size) throw cursor.damaged(`the data type ${code} is not known`);
   return size;
 }
@@ -127,13 +147,7 @@ function readMetadata(cursor: Cursor, objects: Map<string, TdmsObject>, listed: 
     if (kind !== NO_SAMPLES && kind !== SAME_INDEX) object.index = readIndex(cursor, kind);
     if (kind !== NO_SAMPLES && !object.index) throw cursor.damaged('a channel repeats a layout that it never had');
     listed.set(object, kind !== NO_SAMPLES);
-    for (let count = cursor.uint32(); count > 0; count--) {
-      const name = readText(cursor);
-      const value = readProperty(cursor);
-      // Some programs stamp each segment, but the channel starts with its first.
-      const isSettled = name.startsWith('wf_start_') && object.stretches.length > 0 && object.properties.has(name);
-      if (!isSettled) object.properties.set(name, value);
-    }
+    for (let count = cursor.uint32(); count > 0; count--) object.properties.set(readText(cursor), readProperty(cursor));
   }
 }
 
@@ -167,24 +181,35 @@ function addStretches(objects: readonly TdmsObject[], flags: number, position: n
   const indexes = objects.map(({ index }) => index as Index);
   const [places, chunkBytes, row] = layOut(indexes, (flags & INTERLEAVED) !== 0);
   if (!places.every(({ offset, stride }, at) => !indexes[at].type || Number.isInteger(offset + stride))) return NaN;
-  objects.forEach(({ stretches }, at) => {
+  objects.forEach(({ stretches, properties }, at) => {
     const { type, count, daqmx } = indexes[at];
-    const length = row ? Math.floor((end - position) / row) : count * Math.floor((end - position) / chunkBytes);
-    if (!type || !(length > 0)) return;
+    if (!type) return;
+    const { offset, stride } = places[at];
+    const column = { type, littleEndian: !(flags & BIG_ENDIAN), position: position + offset, stride };
+    const whole = Math.floor((end - position) / (row ?? chunkBytes));
+    // A chunk that is cut short still has the samples that come first in it.
+    const length = row ? whole : count * whole + Math.min(samplesBefore(end - whole * chunkBytes, column), count);
+    if (!(length > 0)) return;
     const from = stretches.at(-1)?.to ?? 0;
-    const column = { type, littleEndian: !(flags & BIG_ENDIAN), position: position + places[at].offset };
     const chunks = row ? { count: length, chunkBytes: 0 } : { count, chunkBytes };
-    stretches.push({ ...column, ...chunks, stride: places[at].stride, from, to: from + length, bit: daqmx?.bit });
+    stretches.push({
+      ...column,
+      ...chunks,
+      from,
+      to: from + length,
+      bit: daqmx?.bit,
+      waveform: waveformOf(properties),
+    });
   });
   return (end - position) % (row ?? chunkBytes);
 }
 
 /** Every object, by its path. */
-export function readSegments(file: ByteFile, { warn }: OpenOptions): Map<string, TdmsObject> {
+export function readSegments(file: ByteFile, options: OpenOptions): Map<string, TdmsObject> {
   const reader = new ReadAhead(file, 4096);
   const objects = new Map<string, TdmsObject>();
   const listed = new Map<TdmsObject, boolean>();
-  for (let position = 0; position < file.size;) {
+  readRecords(file, options, (position) => {
     const leadIn = reader.cursor(position, LEAD_IN);
     if (leadIn.text(4) !== SIGNATURE) throw file.damaged(position, 'no segment starts there');
     const flags = leadIn.uint32();
@@ -194,10 +219,12 @@ export function readSegments(file: ByteFile, { warn }: OpenOptions): Map<string,
     const metadata = leadIn.uint64();
     // The length is filled in last, so this is what a crash leaves.
     const isUnfinished = length === -1n;
-    if (isUnfinished)
-      warn?.(`${file.path} was not closed by the program that wrote it. Its last samples may be missing.`);
-    else file.check(start, Number(length));
-    const end = isUnfinished ? file.size : start + Number(length);
+    const missing = start + Number(length) - file.size;
+    const isWhole = !isUnfinished && missing <= 0;
+    const end = isWhole ? start + Number(length) : file.size;
+    if (!isWhole) file.check(start, metadata);
+    if (isUnfinished) warnOfNoLength(file.path, options);
+    else if (!isWhole) reportCut(file, file.size, `its last segment lacks ${missing} of its ${length} bytes`, options);
     if (start + metadata > end) throw file.damaged(position, 'the metadata of a segment reach beyond its end');
 
     if (flags & HAS_METADATA) {
@@ -207,11 +234,11 @@ export function readSegments(file: ByteFile, { warn }: OpenOptions): Map<string,
     if (flags & HAS_SAMPLES && start + metadata < end) {
       const present = [...listed.keys()].filter((object) => listed.get(object) && object.index?.count);
       const rest = present.length > 0 ? addStretches(present, flags, start + metadata, end) : NaN;
-      if (rest !== 0 && !(isUnfinished && rest > 0)) {
+      if (rest !== 0 && (isWhole || !(rest > 0))) {
         throw file.damaged(start + metadata, 'the samples of a segment do not fit its channels');
       }
     }
-    position = end;
-  }
+    return end;
+  });
   return objects;
 }

@@ -1,17 +1,19 @@
 // NI's TDMS. A channel is named GROUP/CHANNEL, is timed by its waveform properties, and comes scaled.
 import { listNames, StrainflowError } from '../../core/errors.js';
-import { unixToGps } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { firstWhere } from '../../dsp/arrays.js';
-import type { ChannelInfo, Content, Format, OpenOptions } from '../format.js';
+import type { Content, Format, OpenOptions } from '../format.js';
 import { type ByteFile, startsWith } from '../support/bytes.js';
-import { binaryOpener, readRange } from '../support/content.js';
+import { binaryOpener, steps } from '../support/content.js';
+import { BlockIndex } from '../support/recordings/blocks.js';
 import { readColumn } from '../support/recordings/columns.js';
-import { NotSeriesError, skipNonSeries } from '../support/recordings/no-series.js';
-import { isPlausible, rateOfStep } from '../support/recordings/stamps.js';
+import { NotSeriesError } from '../support/recordings/no-series.js';
 import { type Property, readSegments, type Stretch, SIGNATURE, type TdmsObject } from './segments.js';
+import { burstsOf } from './timing.js';
 
-const UNIX_IN_1904 = Date.UTC(1904, 0, 1) / 1000;
+// Samples that are decoded at a time.
+const BLOCK = 2 ** 16;
+
 const CHANNEL_PATH = /^(\/'((?:[^']|'')*)')\/'((?:[^']|'')*)'$/;
 
 type Properties = ReadonlyMap<string, Property>;
@@ -48,18 +50,6 @@ function applyPolynomial(values: Float64Array, terms: readonly number[]): Float6
   return values.map((value) => terms.reduceRight((sum, term) => sum * value + term));
 }
 
-function timing(where: string, { properties, stretches }: Channel, options: OpenOptions): ChannelInfo {
-  const [step, stamp, delay] = ['wf_increment', 'wf_start_time', 'wf_start_offset'].map((key) => properties.get(key));
-  const rate = typeof step === 'number' && isPlausible(step) ? rateOfStep(step) : options.rate;
-  if (!rate) throw new NotSeriesError(`${where} has no sample rate (wf_increment). Give one with 'rate'.`);
-  // A waveform with relative times has its stamp at zero.
-  const isDated = stamp instanceof Ratio && Ratio.ZERO.isBelow(stamp) && stamp.isBelow(2 ** 33);
-  const zero = isDated ? unixToGps(stamp.plus(UNIX_IN_1904)) : (options.epoch ?? Ratio.ZERO);
-  const start = zero.plus(typeof delay === 'number' && isPlausible(Math.abs(delay)) ? delay : 0);
-  const unit = String(properties.get('unit_string') ?? '');
-  return { rate, unit, start, end: start.plus(Ratio.of(stretches[stretches.length - 1].to).over(rate)) };
-}
-
 function readStretches(file: ByteFile, stretches: readonly Stretch[], from: number, to: number): Float64Array {
   const values = new Float64Array(to - from);
   for (let at = from, next = firstWhere(stretches.length, (index) => stretches[index].to > from); at < to;) {
@@ -80,6 +70,20 @@ function readStretches(file: ByteFile, stretches: readonly Stretch[], from: numb
   return values;
 }
 
+function addChannel(index: BlockIndex, file: ByteFile, name: string, channel: Channel, options: OpenOptions): void {
+  const bursts = burstsOf(name, channel, file.path, options);
+  const chain = polynomials(`${name} in ${file.path}`, channel.scales);
+  const unit = String(channel.properties.get('unit_string') ?? '');
+  for (const { rate, ...burst } of bursts) {
+    for (const [from, to] of steps(burst.from, burst.to, BLOCK)) {
+      const start = burst.start.plus(Ratio.of(from - burst.from).over(rate));
+      const decode = (): Float64Array =>
+        chain.reduce(applyPolynomial, readStretches(file, channel.stretches, from, to));
+      index.add(name, { start, rate, unit, length: to - from, decode });
+    }
+  }
+}
+
 function tdmsContent(file: ByteFile, options: OpenOptions): Content {
   const objects = readSegments(file, options);
   const channels = new Map<string, Channel>();
@@ -95,25 +99,19 @@ function tdmsContent(file: ByteFile, options: OpenOptions): Content {
     else others.push(name);
   }
   if (channels.size === 0) {
-    throw new StrainflowError(`${file.path} has no channel of real numbers. Check that it is the right file.`);
+    throw new StrainflowError(`${file.path} holds no channel of real numbers. Check that it is the right file.`);
   }
-  const prepare = (name: string): [Channel, ChannelInfo, number[][]] => {
-    const channel = channels.get(name) as Channel;
-    const where = `${name} in ${file.path}`;
-    return [channel, timing(where, channel, options), polynomials(where, channel.scales)];
-  };
-  const content: Content = {
-    channels: [...channels.keys()],
-    details: others.length > 0 ? { 'without numbers': listNames(others) } : undefined,
-    describe: (name) => prepare(name)[1],
-    read(name, span) {
-      const [{ stretches }, info, chain] = prepare(name);
-      return readRange(info, span, (from, to) =>
-        chain.reduce(applyPolynomial, readStretches(file, stretches, from, to)),
-      );
-    },
-  };
-  return skipNonSeries(content, options);
+  const index = new BlockIndex();
+  for (const [name, channel] of channels) {
+    try {
+      addChannel(index, file, name, channel, options);
+    } catch (error) {
+      if (!(error instanceof NotSeriesError)) throw error;
+      index.refuse(name, error);
+    }
+  }
+  const details = others.length > 0 ? { 'without numbers': listNames(others) } : undefined;
+  return { ...index.content(file.path, options), details };
 }
 
 export const tdms: Format = {

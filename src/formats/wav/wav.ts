@@ -1,21 +1,14 @@
 // WAV, with SciPy's values: integers as stored, at the high end of their word, and unsigned if they have 8 bits.
-import { z } from 'zod';
 import { StrainflowError } from '../../core/errors.js';
 import { rounded } from '../../core/text.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Content, Format, OpenOptions, SaveOptions } from '../format.js';
-import {
-  type ByteFile,
-  type Cursor,
-  encodeNumbers,
-  type NumberType,
-  ReadAhead,
-  sizeOf,
-  writeParts,
-} from '../support/bytes.js';
+import { type ByteFile, encodeNumbers, type NumberType, sizeOf, writeParts } from '../support/bytes.js';
 import { binaryOpener, steps } from '../support/content.js';
 import { type ColumnChannel, columnContent } from '../support/recordings/columns.js';
 import { type ChannelProfile, type ExactType, profileChannel } from '../support/recordings/profile.js';
+import { NO_SIZE, readChunks } from './chunks.js';
+import { type Labels, readLabels, recordedStart } from './notes.js';
 
 const PCM = 1;
 const FLOAT = 3;
@@ -23,48 +16,13 @@ const EXTENSIBLE = 0xfffe;
 
 /** By coding, then by bytes per sample. */
 const TYPES: Readonly<Record<number, Readonly<Record<number, NumberType>>>> = {
-  [PCM]: { 1: 'uint8', 2: 'int16', 3: 'int32', 4: 'int32' },
+  [PCM]: { 1: 'uint8', 2: 'int16', 3: 'int32', 4: 'int32', 5: 'int64', 6: 'int64', 7: 'int64', 8: 'int64' },
   [FLOAT]: { 4: 'float32', 8: 'float64' },
 };
 
-/** In place of a size: see RF64's own chunk or, from a recorder that could not go back, the end of the file. */
-const NO_SIZE = 2 ** 32 - 1;
-
-/** The start time, names and units go in the comment, since WAV has no fields for them. */
-const comment = z.object({
-  strainflow: z.object({ start: z.string(), channels: z.array(z.object({ name: z.string(), unit: z.string() })) }),
-});
-type Labels = z.infer<typeof comment>['strainflow'];
-
-function readLabels(list: Cursor): Labels | undefined {
-  const text = list.data.toString('utf8', 12).replace(/\0+$/, '');
-  if (!text.startsWith('{"strainflow"')) return undefined;
-  try {
-    return comment.parse(JSON.parse(text)).strainflow;
-  } catch {
-    throw list.damaged('the names of its channels cannot be read');
-  }
-}
-
-function waveContent(file: ByteFile, { epoch, calibrate }: OpenOptions): Content {
-  const reader = new ReadAhead(file, 4096);
-  const littleEndian = reader.cursor(0, 12).text(4) !== 'RIFX';
-  let format: Cursor | undefined;
-  let labels: Labels | undefined;
-  let position = 12;
-  let longSize: number | undefined;
-  let size: number;
-  for (; ; position += size + (size % 2)) {
-    const chunk = reader.cursor(position, 8, littleEndian);
-    const id = chunk.text(4);
-    position += 8;
-    size = chunk.uint32();
-    if (id === 'data') break;
-    if (id === '') throw file.damaged(position - 8, 'no chunk starts there');
-    if (id === 'fmt ') format = reader.cursor(position, size, littleEndian);
-    if (id === 'ds64') longSize = reader.cursor(position + 8, 8).uint64();
-    if (id === 'LIST') labels ??= readLabels(reader.cursor(position, size));
-  }
+function waveContent(file: ByteFile, options: OpenOptions): Content {
+  const { littleEndian, chunks, position, size } = readChunks(file, options);
+  const format = chunks.get('fmt ')?.[0];
   if (!format) throw file.damaged(position, 'its samples come before their description');
   const tag = format.uint16();
   const count = format.uint16();
@@ -75,8 +33,8 @@ function waveContent(file: ByteFile, { epoch, calibrate }: OpenOptions): Content
   const coding = tag === EXTENSIBLE ? format.seek(24).uint32() : tag;
   if (!TYPES[coding]) {
     throw new StrainflowError(
-      `${file.path} is compressed (WAV coding ${coding}), but strainflow reads only PCM and floats. ` +
-        'Convert it, for example with sox or ffmpeg.',
+      `${file.path} is compressed (WAV coding ${coding}), which is not supported. ` +
+        'Convert it to PCM or floats, for example with sox or ffmpeg.',
     );
   }
   const stored = stride / count;
@@ -85,18 +43,19 @@ function waveContent(file: ByteFile, { epoch, calibrate }: OpenOptions): Content
     const problem = `${count} channels of ${bits} bits at ${hertz} Hz do not make rows of ${stride} bytes`;
     throw format.seek(0).damaged(problem);
   }
-  if (size === NO_SIZE) size = longSize ?? file.size - position;
 
   const fullScale = 2 ** (8 * sizeOf(type) - 1);
-  const scale = calibrate && coding === PCM ? { slope: 1 / fullScale, bias: type === 'uint8' ? -1 : 0 } : undefined;
-  const start = epoch ?? Ratio.parse(labels?.start ?? '') ?? Ratio.ZERO;
+  const scale =
+    options.calibrate && coding === PCM ? { slope: 1 / fullScale, bias: type === 'uint8' ? -1 : 0 } : undefined;
+  const labels = readLabels(chunks);
+  const start = options.epoch ?? Ratio.parse(labels?.start ?? '') ?? recordedStart(file.path, chunks, hertz, options);
   const length = Math.floor(size / stride);
   const shared = { type, littleEndian, stride, stored, scale, start, length, rate: Ratio.of(hertz) };
   const channels = Array.from({ length: count }, (_, at): ColumnChannel => {
     const { name, unit } = labels?.channels[at] ?? { name: `channel_${at}`, unit: '' };
     return { ...shared, name, unit, position: position + at * stored };
   });
-  return columnContent(file, channels, { samples: `${bits}-bit ${coding === PCM ? 'integers' : 'floats'}` });
+  return columnContent(file, channels, options, { samples: `${bits}-bit ${coding === PCM ? 'integers' : 'floats'}` });
 }
 
 function word(value: number): Buffer {

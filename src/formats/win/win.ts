@@ -4,6 +4,7 @@ import type { Content, Format, OpenOptions } from '../format.js';
 import { type ByteFile, type Cursor, ReadAhead } from '../support/bytes.js';
 import { binaryOpener } from '../support/content.js';
 import { BlockIndex } from '../support/recordings/blocks.js';
+import { readRecords } from '../support/recordings/cut.js';
 import { clockZone, fromDate } from '../support/recordings/stamps.js';
 
 /** A block's length and time. */
@@ -39,7 +40,7 @@ function blockContent(file: ByteFile, options: OpenOptions): Content {
   const zone = clockZone(file.path, options);
   const reader = new ReadAhead(file, 2 ** 16);
   const index = new BlockIndex();
-  for (let position = 0; position < file.size;) {
+  readRecords(file, options, (position) => {
     const size = reader.cursor(position, 4, false).uint32();
     const block = reader.cursor(position, size, false);
     const start = timeOf(block.skip(4).bytes(6), zone);
@@ -55,8 +56,8 @@ function blockContent(file: ByteFile, options: OpenOptions): Content {
       const samples = (): Float64Array => decode(file.cursor(at, bytes), width, length);
       index.add(name, { start, rate: Ratio.of(length), length, unit: 'ct', decode: samples });
     }
-    position += size;
-  }
+    return position + size;
+  });
   return index.content(file.path, options);
 }
 

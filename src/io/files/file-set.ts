@@ -79,7 +79,8 @@ export class FileSet {
 
   /** The wanted channels of a file, from its headers. Any fault in it is met again, and told, when its time comes. */
   async channelsIn(path: string, wants: Wants): Promise<ReadonlyMap<string, ChannelInfo>> {
-    const content = await openRenamed(path, { ...this.options, wants }, this.names.get(path)).catch(() => undefined);
+    const options = { ...this.options, wants, onCut: (): void => undefined };
+    const content = await openRenamed(path, options, this.names.get(path)).catch(() => undefined);
     try {
       return content ? this.describe(content, wants, () => undefined) : new Map();
     } finally {
@@ -129,7 +130,7 @@ export class FileSet {
     try {
       const anchor = (name: string): Offset | undefined => this.anchors.get(name);
       const warn = (message: string): void => this.context.warn(message);
-      const options = this.usage.watch({ ...this.options, wants, anchor, warn, defers: true });
+      const options = this.usage.watch({ ...this.options, wants, anchor, warn, onCut: warn, defers: true });
       const content = await openRenamed(path, options, this.names.get(path));
       this.contents.add(content);
       return content;

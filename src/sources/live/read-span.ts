@@ -20,7 +20,8 @@ export async function readSpan(path: string, span: Segment, isWanted: IsWanted):
   const channels = new Map<string, SeriesBuffer[]>();
   let fault: string | undefined;
   try {
-    const content = await openFile(path, { wants: (name) => isWanted(name, false) });
+    const onCut = (message: string): void => void (fault = message);
+    const content = await openFile(path, { wants: (name) => isWanted(name, false), onCut });
     const names = [
       ...content.channels.filter((name) => isWanted(name, false)),
       ...(content.extras ?? []).filter((name) => isWanted(name, true)),

@@ -132,11 +132,23 @@ describe('TDMS', () => {
     expect(found).toEqual({ 'G/a': [1, 0], 'G/b': [0, 1] });
   });
 
-  test('a file left by a crash gives its whole chunks, with a warning', async () => {
-    const found = await load(
-      fileOf(segment(META | NEW, [object('a', shorts(2)), object('b', shorts(2))], [1, 2, 3, 4, 5], -1)),
-    );
-    expect([...found.series('G/b').data, ...found.warnings]).toEqual([3, 4, expect.stringContaining('was not closed')]);
+  test('stamps that jitter neither drop samples nor open gaps, but a pause does', async () => {
+    const stamped = (offset: number) =>
+      segment(META | NEW, [object('a', shorts(2), { wf_increment: 0.01, wf_start_offset: offset })], [1, 2]);
+    const path = fileOf(Buffer.concat([1, 1.03, 1.04, 1.04, 2].map(stamped)));
+    const { buffers, warnings } = await load(path, { epoch: Ratio.ZERO });
+    expect(buffers.get('G/a')!.map(({ offset, length }) => `${offset} ${length}`)).toEqual(['1 8', '2 2']);
+    expect(warnings).toEqual([expect.stringContaining('by up to 0.01 s')]);
+  });
+
+  test('a file left by a crash gives every whole sample, with a warning', async () => {
+    const bytes = segment(META | NEW, [object('a', shorts(2)), object('b', shorts(2))], [1, 2, 3, 4, 5], -1);
+    const { names, series, warnings } = await load(fileOf(bytes), { epoch: Ratio.ZERO });
+    expect(names.map((name) => [...series(name).data])).toEqual([
+      [1, 2, 5],
+      [3, 4],
+    ]);
+    expect(warnings).toEqual([expect.stringContaining('was not closed')]);
   });
 
   test('scales apply in a chain, and an unknown one is refused', async () => {

@@ -64,10 +64,14 @@ describeShared.each(FILES)('%s', (file, checked) => {
     return async (bytes: Uint8Array) => {
       writeFileSync(path, bytes);
       try {
-        const { buffers, values } = await load(path, { format });
+        const { buffers, values, warnings } = await load(path, { format });
         const all = [...[...buffers.values()].flat(), ...(values?.values() ?? [])] as { data?: Float64Array }[];
         const labels = [...buffers].map(([name, [first]]) => `${name} ${first?.offset} ${first?.rate} ${first?.unit}`);
-        return { labels, samples: Buffer.concat(all.map(({ data }) => bytesOf(data ?? new Float64Array(0)))) };
+        const isCut = warnings.some((text) => text.includes('is cut short'));
+        const joined = (parts: typeof all) =>
+          Buffer.concat(parts.map(({ data }) => bytesOf(data ?? new Float64Array(0))));
+        const channels = new Map([...buffers].map(([name, parts]) => [name, joined(parts)]));
+        return { labels, isCut, channels, samples: joined(all) };
       } catch (error) {
         if (!(error instanceof StrainflowError)) throw error;
         expect(error.message).toContain(join(folder, 'mutant'));
@@ -79,28 +83,36 @@ describeShared.each(FILES)('%s', (file, checked) => {
   test('with bytes changed, is read in bounded memory or refused', async () => {
     const [bytes, read] = [original(), reader()];
     const clean = (await read(bytes)) as { labels: string[]; samples: Buffer };
-    let refused = 0;
+    let noticed = 0;
     const property = fc.asyncProperty(positions(bytes.length), patches, async (position, patch) => {
       const mutant = Buffer.from(bytes);
       mutant.set(patch.subarray(0, bytes.length - position), position);
       const found = await read(mutant);
-      if (found instanceof Error) return void refused++;
+      if (found instanceof Error) return void noticed++;
+      if (found.isCut) noticed++;
       expect(found.samples.length).toBeLessThan(100 * bytes.length);
       if (checked === 'all') expect(found.labels).toEqual(clean.labels);
-      if (checked) expect(found.samples.equals(clean.samples)).toBe(true);
+      // A length that reaches beyond the file cannot be told from a cut.
+      const expected = found.isCut ? clean.samples.subarray(0, found.samples.length) : clean.samples;
+      if (checked) expect(found.samples.equals(expected)).toBe(true);
     });
     await fc.assert(property, { seed: 970130, numRuns: RUNS, unbiased: true });
-    expect(refused).toBeGreaterThan(0);
+    expect(noticed).toBeGreaterThan(0);
   });
 
-  test('cut short, is refused with the place, or loses only whole records', async () => {
+  test('cut short, is refused with the place, or gives its first samples', async () => {
     const [bytes, read] = [original(), reader()];
-    const clean = (await read(bytes)) as { samples: Buffer };
+    const clean = (await read(bytes)) as { samples: Buffer; channels: Map<string, Buffer> };
     const property = fc.asyncProperty(positions(bytes.length), async (length) => {
       const found = await read(bytes.subarray(0, length + 1));
-      if (found instanceof Error) expect(found.message).toMatch(/at (byte|line) \d+|holds no/);
-      else if (!/^(miniseed|win|tdms)/.test(file)) expect(found.samples.equals(clean.samples)).toBe(true);
-      else expect(found.samples.subarray(0, 64).equals(clean.samples.subarray(0, 64))).toBe(true);
+      if (found instanceof Error) expect(found.message).toMatch(/at (byte|line) \d+|holds no|has no sample rate/);
+      else {
+        // These formats cannot show a cut between two records.
+        if (!found.isCut && !/^(miniseed|win|tdms)/.test(file)) expect(found.samples.equals(clean.samples)).toBe(true);
+        for (const [name, samples] of found.channels) {
+          expect(samples.equals(clean.channels.get(name)!.subarray(0, samples.length))).toBe(true);
+        }
+      }
     });
     await fc.assert(property, { seed: 970130, numRuns: RUNS / 2, unbiased: true });
   });

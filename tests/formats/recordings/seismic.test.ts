@@ -61,23 +61,48 @@ describe('miniSEED', () => {
       record('100.2998', [9, 5]),
     );
     expect([...found.series().data]).toEqual([1, 2, 3, 4, 5]);
-    expect(found.warnings).toEqual([]);
+    expect(found.warnings).toEqual([expect.stringContaining('left out as overlaps: 3.')]);
   });
 
   test('a record after a restart is moved onto the grid, with a warning', async () => {
     const found = await joined(record('100', [1, 2]), record('100.43', [3]));
     expect([...found.series().data]).toEqual([1, 2, NaN, NaN, 3]);
-    expect(found.warnings).toEqual([expect.stringContaining('moved by up to 0.3 samples')]);
+    expect(found.warnings).toEqual([expect.stringMatching(/moved by up to 0.3 samples.*as gaps: 2/)]);
   });
 
-  test('a change of rate is refused with its time', async () => {
-    await expect(joined(record('100', [1]), record('101', [2], 20))).rejects.toThrow(
-      /from 10 to 20 Hz at 1980-01-06T00:01:41Z/,
-    );
+  test('a change of rate makes a second channel, and its time is told', async () => {
+    const found = await joined(record('100', [1]), record('101', [2], 20));
+    expect(found.names.map((name) => [name, ...found.series(name).data])).toEqual([
+      [NAME, 1],
+      [`${NAME}#2`, 2],
+    ]);
+    expect(found.warnings).toEqual([expect.stringContaining('from 10 to 20 Hz at 1980-01-06T00:01:41Z')]);
   });
 
-  test('an old encoding is refused by its number', async () => {
-    await expect(load(fileOf((await record('100', [1])).fill(30, 52, 53)))).rejects.toThrow(/has the encoding 30/);
+  test.each([
+    ['GEOSCOPE with 3 bits of gain', 13, 0xa803, 0.75],
+    ['GEOSCOPE with 4', 14, 0xa803, 3 / 1024],
+    ['CDSN', 16, 0xe001, 256],
+    ['SRO', 30, 0x8ffd, -12],
+    ['DWWSSN', 32, 0xfffd, -3],
+  ])('%s is expanded', async (_, encoding, word, value) => {
+    const bytes = (await record('100', [1])).fill(encoding, 52, 53);
+    bytes[bytes[53] ? 'writeUInt16BE' : 'writeUInt16LE'](word, bytes.readUInt16BE(44));
+    expect([...(await load(fileOf(bytes))).series().data]).toEqual([value]);
+  });
+
+  test('another encoding is refused by its number', async () => {
+    const path = fileOf((await record('100', [1])).fill(33, 52, 53));
+    await expect(load(path)).rejects.toThrow(/has the encoding 33 .* not supported/);
+  });
+
+  test('records are found after blank ones, and in a full SEED volume', async () => {
+    const volume = '000001V 010'.padEnd(512) + '000002S 050'.padEnd(512, 'x');
+    for (const lead of ['000001'.padEnd(256), volume]) {
+      const path = fileOf(Buffer.concat([Buffer.from(lead), await record('100', [1, 2])]));
+      expect([...(await load(path)).series().data]).toEqual([1, 2]);
+    }
+    await expect(load(fileOf(volume))).rejects.toThrow(/is dataless SEED/);
   });
 
   test('whole numbers come back as counts, and floats with no unit', async () => {
@@ -178,6 +203,16 @@ describeShared('real seismic files', () => {
     const { start, rate, data, name } = (await load(path)).series();
     const body = (file: string) => readFileSync(file, 'latin1').replace(/^[^]*DAT2|\s|STOP/g, '');
     expect(body((await store('gse2', { [name]: { offset: start, rate, data } })).path)).toBe(body(path));
+  });
+
+  test('a Steim record needs no blockette 1000', async () => {
+    const path = shared('data/miniseed/two_channels.mseed');
+    const bare = readFileSync(path).fill(0, 46, 48);
+    expect((await load(fileOf(bare))).series().data).toEqual((await load(path)).series().data);
+  });
+
+  test('the data of a full SEED volume are read', async () => {
+    expect((await load(shared('cases/files/volume.seed'))).series('XX.TEST..HHZ')).toHaveLength(100);
   });
 
   test('calibrated K-NET reaches the acceleration that its header gives', async () => {

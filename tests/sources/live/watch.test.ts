@@ -109,6 +109,19 @@ describe('watch', () => {
     expect(story(run.frames)).toEqual([[start, start + 2, 'data']]);
   });
 
+  it('waits for the rest of a recording that is cut short, though a file source would read it', async () => {
+    const { folder, follow } = site();
+    const path = join(folder, 'X-TEST-100-1.wav');
+    await formatNamed('wav').save!(path, contentOf(second(100, ['A']).channels), { path, warn() {} });
+    const whole = readFileSync(path);
+    writeFileSync(path, whole.subarray(0, -5));
+    const run = follow({ start: 100, end: 101, wait: 1000 });
+    await sleep(250);
+    appendFileSync(path, whole.subarray(-5));
+    await run.done;
+    expect(story(run.frames)).toEqual([[100, 101, 'data']]);
+  });
+
   it('does not take a number that is cut short', async () => {
     const { folder, follow } = site();
     const path = (start: number) => join(folder, `X-TEST-${start}-1.csv`);

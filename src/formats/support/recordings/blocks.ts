@@ -1,76 +1,81 @@
-// Channels that a file holds as many blocks, each stamped with its own time by a clock that jitters.
+// Channels that a file holds as many blocks, each stamped with its own time.
 import { StrainflowError } from '../../../core/errors.js';
-import { SeriesBuffer } from '../../../core/stream/buffer.js';
 import { toUtc } from '../../../core/time/gps.js';
-import type { Offset, Ratio } from '../../../core/time/ratio.js';
+import type { Ratio } from '../../../core/time/ratio.js';
 import { firstWhere } from '../../../dsp/arrays.js';
 import { cached } from '../../../dsp/cache.js';
 import type { Content, OpenOptions } from '../../format.js';
 import { appendTo } from '../content.js';
-import { NotSeriesError, skipNonSeries } from './no-series.js';
-import { ontoAnchor, warnOfShift } from './stamps.js';
-
-interface StampedBlock {
-  readonly start: Offset;
-  readonly rate: Ratio;
-  /** Samples: at least one. */
-  readonly length: number;
-  readonly unit?: string;
-  decode(): Float64Array;
-}
-
-/** A block's place on its channel's grid: the index of its first sample, and of the first that no earlier one has. */
-interface Placed {
-  readonly block: StampedBlock;
-  readonly origin: number;
-  readonly from: number;
-}
+import { type NotSeriesError, skipNonSeries } from './no-series.js';
+import { place, type StampedBlock } from './placing.js';
 
 // Loggers that measure their rate give one that wanders by less than this.
 const SAME_RATE = 1e-4;
 
-/** Puts blocks on the grid of the first. One that starts within half a sample of the last one's end follows on. */
-function place(blocks: StampedBlock[], name: string, path: string, options: OpenOptions): [SeriesBuffer, Placed[]] {
-  const [{ start: stamp, rate, unit }] = blocks.sort((a, b) => a.start.compare(b.start));
-  const start = ontoAnchor(stamp, rate, name, options);
-  const where = `${name} in ${path}`;
-  const placed: Placed[] = [];
-  let end = 0;
-  let lastShift = 0;
-  let mostShift = 0;
-  for (const block of blocks) {
-    if (!block.rate.equals(rate) && Math.abs(block.rate.over(rate).toNumber() - 1) > SAME_RATE) {
-      throw new NotSeriesError(
-        `The sample rate of ${where} changes from ${rate.toString()} to ${block.rate.toString()} Hz at ` +
-          `${toUtc(block.start)}. Split the file there.`,
+const MAX_RATES = 100;
+
+function isSameRate(a: Ratio, b: Ratio): boolean {
+  return a.equals(b) || Math.abs(a.over(b).toNumber() - 1) <= SAME_RATE;
+}
+
+/** A series has one rate, so the blocks at each further rate make a channel of their own: `NAME#2` and so on. */
+function byRate(name: string, blocks: StampedBlock[], path: string, options: OpenOptions): [string, StampedBlock[]][] {
+  const groups: StampedBlock[][] = [];
+  for (const block of blocks.sort((a, b) => a.start.compare(b.start))) {
+    const group = groups.find(([first]) => isSameRate(block.rate, first.rate));
+    if (group) group.push(block);
+    else groups.push([block]);
+    if (groups.length > MAX_RATES) {
+      throw new StrainflowError(`${name} in ${path} has over ${MAX_RATES} sample rates. Split the file.`);
+    }
+  }
+  return groups.map((group, at) => {
+    if (at === 0) return [name, group];
+    const [{ rate, start }] = group;
+    const own = `${name}#${at + 1}`;
+    if (options.wants?.(name) ?? true) {
+      options.warn?.(
+        `The sample rate of ${name} in ${path} changes from ${groups[0][0].rate.toString()} to ${rate.toString()} Hz ` +
+          `at ${toUtc(start)}. The samples at that rate are the channel ${own}.`,
       );
     }
-    const stamped = block.start.minus(start).times(rate).toNumber();
-    const followsOn = Math.abs(stamped - end - lastShift) <= 0.5 && Math.abs(stamped - end) < 1;
-    const origin = followsOn ? end : Math.round(stamped);
-    if (origin + block.length <= end) continue;
-    placed.push({ block, origin, from: Math.max(origin, end) });
-    end = origin + block.length;
-    lastShift = stamped - origin;
-    mostShift = Math.max(mostShift, Math.abs(lastShift));
-  }
-  warnOfShift(mostShift, where, options);
-  return [new SeriesBuffer({ offset: start, rate, unit, gap: '', length: end }), placed];
+    return [own, group];
+  });
 }
 
 /** Collects the blocks of a file, in any order. */
 export class BlockIndex {
   private readonly blocks = new Map<string, StampedBlock[]>();
+  private readonly refusals = new Map<string, NotSeriesError>();
+
+  get isEmpty(): boolean {
+    return this.blocks.size === 0;
+  }
 
   add(channel: string, block: StampedBlock): void {
     appendTo(this.blocks, channel, block);
   }
 
+  /** Lists a channel that is no series. Describing it throws `error`. */
+  refuse(channel: string, error: NotSeriesError): void {
+    this.blocks.set(channel, []);
+    this.refusals.set(channel, error);
+  }
+
   content(path: string, options: OpenOptions): Content {
-    if (this.blocks.size === 0) throw new StrainflowError(`${path} holds no samples. Check that it is the right file.`);
-    const of = cached((name: string) => place(this.blocks.get(name) ?? [], name, path, options), Infinity);
+    if (this.isEmpty) throw new StrainflowError(`${path} holds no samples. Check that it is the right file.`);
+    const channels = new Map(
+      [...this.blocks].flatMap(([name, blocks]): [string, StampedBlock[]][] =>
+        this.refusals.has(name) ? [[name, blocks]] : byRate(name, blocks, path, options),
+      ),
+    );
+    const of = cached((name: string) => {
+      const refusal = this.refusals.get(name);
+      if (refusal) throw refusal;
+      return place(channels.get(name) ?? [], name, path, options);
+    }, Infinity);
     const content: Content = {
-      channels: [...this.blocks.keys()],
+      channels: [...channels.keys()],
       describe(name) {
         const [{ rate, unit, offset, end }] = of(name);
         return { rate, unit, start: offset, end };

@@ -1,8 +1,10 @@
 // Samples stored row after row, with a column for each channel.
+import { StrainflowError } from '../../../core/errors.js';
 import { Ratio } from '../../../core/time/ratio.js';
-import type { ChannelInfo, Content } from '../../format.js';
+import type { ChannelInfo, Content, OpenOptions } from '../../format.js';
 import { type ByteFile, decodeNumbers, type NumberType, sizeOf } from '../bytes.js';
 import { readRange } from '../content.js';
+import { checkLength } from './cut.js';
 
 export interface Column {
   readonly type: NumberType;
@@ -56,16 +58,26 @@ export function scaled(values: Float64Array, scale?: Scale): Float64Array {
   return values.map((value) => value * slope + bias);
 }
 
-/** The content of a file of columns. Closing it closes `file`. */
-export function columnContent(file: ByteFile, all: readonly ColumnChannel[], details?: Content['details']): Content {
-  for (const { position, stride, length, type, stored = sizeOf(type) } of all) {
-    if (length === 0) throw file.damaged(position, 'it holds no samples');
-    file.check(position, (length - 1) * stride + stored);
-  }
+/** How many samples of a column lie wholly before the byte `end`. */
+export function samplesBefore(end: number, { type, position, stride, stored = sizeOf(type) }: Column): number {
+  return Math.max(Math.floor((end - position - stored) / stride) + 1, 0);
+}
+
+/** The content of a file of columns, which are equally long. Closing it closes `file`. */
+export function columnContent(
+  file: ByteFile,
+  all: readonly ColumnChannel[],
+  options: OpenOptions,
+  details?: Content['details'],
+): Content {
+  const [{ length: stated }] = all;
+  if (stated === 0) throw new StrainflowError(`${file.path} holds no samples. Check that it is the right file.`);
+  const length = all.reduce((least, column) => Math.min(least, samplesBefore(file.size, column)), stated);
+  checkLength(file, file.size, length, stated, options);
   const channels = new Map<string, ColumnChannel>();
   for (const [at, one] of all.entries()) channels.set(channels.has(one.name) ? `${one.name}#${at + 1}` : one.name, one);
   const describe = (name: string): ChannelInfo => {
-    const { start, rate, unit, length } = channels.get(name) as ColumnChannel;
+    const { start, rate, unit } = channels.get(name) as ColumnChannel;
     return { rate, unit, start, end: start.plus(Ratio.of(length).over(rate)) };
   };
   return {

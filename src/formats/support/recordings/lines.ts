@@ -17,10 +17,11 @@ export class Lines {
     return damagedLine(this.path, Math.min(line, this.all.length - 1), problem);
   }
 
-  /** True if the file stops inside a number, where each ends at a multiple of `width` columns, less `margin`. */
-  endsInNumber(width: number, margin = 0): boolean {
+  /** The numbers from a line on, but for one that the file stops inside. Each ends at a multiple of `width` columns, less `margin`. */
+  wholeNumbers(from: number, width: number, margin = 0): Float64Array {
     const last = this.all[this.all.length - 1];
-    return /\S$/.test(last) && (last.length + margin) % width !== 0;
+    const isCut = /\S$/.test(last) && (last.length + margin) % width !== 0;
+    return this.numbers(from, this.all.length, isCut);
   }
 
   /** `text` as a finite number. */
@@ -30,13 +31,14 @@ export class Lines {
     throw this.damaged(line, `'${text?.trim().slice(0, 40) ?? ''}' is not a number`);
   }
 
-  /** The numbers of the lines `from` up to `to`, separated by white space. */
-  numbers(from: number, to = this.all.length): Float64Array {
+  /** The numbers of the lines `from` up to `to`, separated by white space. If `isCut`, the last word is left out. */
+  numbers(from: number, to = this.all.length, isCut = false): Float64Array {
     const values: number[] = [];
     for (let line = from; line < to; line++) {
       // Columns of fixed width leave no space before a minus sign when they are full.
-      for (const word of this.all[line]?.split(/\s+|(?<=\d)(?=-)/) ?? [])
-        if (word) values.push(this.number(line, word));
+      const words = this.all[line]?.split(/\s+|(?<=\d)(?=-)/) ?? [];
+      if (isCut && line === to - 1) words.pop();
+      for (const word of words) if (word) values.push(this.number(line, word));
     }
     return new Float64Array(values);
   }

@@ -52,10 +52,15 @@ export function ontoAnchor(time: Offset, rate: Ratio, name: string, { anchor }: 
   return first ? first.plus(Ratio.of(time.minus(first).times(rate).round()).over(rate)) : time;
 }
 
-/** Tells the user of a move onto a grid that is more than a clock's jitter. `shift` is in samples. */
+/** A sentence on a move onto a grid that is more than a clock's jitter. `shift` is in samples. */
+export function describeShift(shift: number, where: string): string | undefined {
+  if (Math.abs(shift) <= 0.1) return undefined;
+  return `The times of ${where} are moved by up to ${rounded(Math.abs(shift), 2)} samples, to lie on one grid.`;
+}
+
 export function warnOfShift(shift: number, where: string, { warn }: OpenOptions): void {
-  if (Math.abs(shift) <= 0.1) return;
-  warn?.(`The times of ${where} are moved by up to ${rounded(Math.abs(shift), 2)} samples, to lie on one grid.`);
+  const message = describeShift(shift, where);
+  if (message) warn?.(message);
 }
 
 /** A UTC time as seismic headers give it. `day` counts through the year from 1. */
@@ -87,9 +92,18 @@ export function fromDate(date: string): Offset | undefined {
   }
 }
 
+/** Time 0 of a file that has no date: the user's `epoch`, or else what is `usual` for its format. */
+export function assumedEpoch(path: string, { epoch, warn }: OpenOptions, usual: Offset = Ratio.ZERO): Offset {
+  if (epoch) return epoch;
+  const from = usual.equals(0) ? 'GPS 0' : toUtc(usual);
+  warn?.(`${path} has no date, so its times count from ${from}. To date it, set epoch (--epoch).`);
+  return usual;
+}
+
 /** The zone to read a file's clock in, when the file names none. */
 export function clockZone(path: string, { timeZone, warn }: OpenOptions): string {
-  if (timeZone === undefined) warn?.(`${path} names no time zone, so its clock is taken as UTC. If not, set timeZone.`);
+  if (timeZone === undefined)
+    warn?.(`${path} names no time zone, so its clock is taken as UTC. If not, set timeZone (--time-zone).`);
   // A zone that is not known is the user's mistake, and must not pass for damage to the file.
   else toGps(`2000-01-01 00:00 ${timeZone}`);
   return timeZone ?? 'UTC';
