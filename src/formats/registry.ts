@@ -69,7 +69,8 @@ export function strictFormat(head: Buffer, path: string): Format | undefined {
 function whyUnknown(head: Buffer, path: string): string {
   if (isGzip(head)) return 'is gzipped, and holds no text. Unpack it first.';
   const expected = FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
-  if (expected) return `is damaged at byte 0: it does not begin as ${expected.title} does. Fetch or export it again.`;
+  if (expected)
+    return `does not begin as ${expected.title} does, so it is in another format or is damaged. Fetch or export it again.`;
   const names = FORMATS.filter((known) => 'open' in known).map(({ name }) => name);
   return `is in no format that strainflow reads, or its start is damaged. The formats are: ${listNames(names, 40)}.`;
 }
