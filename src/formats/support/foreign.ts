@@ -2,6 +2,8 @@
 /* eslint-disable no-control-regex */
 import { plainHead } from '../text/source.js';
 
+const WITH_OBSPY = 'Rewrite it as miniSEED with ObsPy.';
+
 const SIGNATURES: readonly [signature: RegExp, what: string, remedy: string][] = [
   [/^PAR1/, 'Parquet', 'Save it as Arrow, with to_feather in pandas or write_ipc in polars.'],
   [/^MATLAB 5/, 'a MATLAB file', 'Save it as CSV, or with -v7.3.'],
@@ -16,7 +18,14 @@ const SIGNATURES: readonly [signature: RegExp, what: string, remedy: string][] =
     'Export it as CSV.',
   ],
   [/^\$Common/, 'a Graphtec GBD log', "Export it as CSV with the maker's software."],
-  [/^\d{6}V[ *]010/, 'a full SEED volume', 'Extract its miniSEED with rdseed.'],
+  [/^(U:\x01\0|:U\0\x01)/, 'SEG-2', WITH_OBSPY],
+  [/^(\xc3[\x40\xf0]\xf1|C[ 0]1 [^]{76}C[ 0]2 )/, 'SEG-Y', WITH_OBSPY],
+  [/^EH[^]{22}Trigger Time/, 'a REFTEK 130 recording', WITH_OBSPY],
+  [/^K[^]{15}KMI/, 'a Kinemetrics EVT recording', WITH_OBSPY],
+  [/^I\x1f\0{6}/, 'a Nanometrics Y file', WITH_OBSPY],
+  [/^(P\0{3}(\0{4})?|\0{3}(\0{4})?P) [ -~]{40}/, 'a SEISAN waveform', WITH_OBSPY],
+  [/^DATASET \w+\s+FILE_TYPE /, 'a PDAS recording', WITH_OBSPY],
+  [/^43981 \d+ \d+\s/, "the header of Seismic Handler's Q format", WITH_OBSPY],
   [/^TDSh/, 'the index of a TDMS file', 'Give the .tdms file beside it.'],
   [/^(fLaC|OggS|ID3)/, 'compressed sound', 'Convert it to WAV.'],
   [/^(BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf)|^[^]{257}ustar/, 'an archive', 'Unpack it first.'],
@@ -38,6 +47,11 @@ const EXTENSIONS: readonly [extension: RegExp, what: string][] = [
   [/\.(wfm|isf|trc)$/i, "an oscilloscope's own file"],
   [/\.cnt$/i, 'a WIN32 record'],
   [/\.se?gy$/i, 'a SEG-Y survey'],
+  [/\.su$/i, 'a Seismic Unix survey'],
+  [/\.(se?gd|fcnt|rg16)$/i, 'a SEG-D survey'],
+  [/\.gcf$/i, 'a Güralp GCF recording'],
+  [/\.ah$/i, 'an AH seismogram'],
+  [/\.dmx$/i, 'a SUDS recording'],
   [/\.orf$/i, "a logger's own file"],
 ];
 
