@@ -13,7 +13,7 @@ import { file } from '../sources/file.js';
 import { warn } from './terminal.js';
 
 const FOR_NAMES = ['via', 'host', 'frametype', 'tape'];
-const FOR_FILES = ['format', 'rate', 'epoch', 'timeZone', 'dateOrder', 'axis', 'gap'];
+const FOR_FILES = ['format', 'rate', 'epoch', 'timeZone', 'dateOrder', 'axis', 'pairs', 'gap'];
 const TIMES = ['start', 'end', 'gps'] as const;
 
 type Flags = { channels?: string[] } & Partial<Record<(typeof TIMES)[number], string>>;

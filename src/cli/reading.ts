@@ -16,6 +16,7 @@ const KEYS = [
   'timeZone',
   'dateOrder',
   'axis',
+  'pairs',
   'calibrate',
   'via',
   'host',
@@ -60,8 +61,12 @@ export function withReadFlags(command: Command): Command {
     .option('--format <name>', 'the format of the input (default: detected from its content)')
     .option('--rate <hertz>', 'samples per second, for a file that does not say')
     .option('--epoch <time>', 'GPS time or date at which a file starts, if it does not say')
-    .option('--time-zone <zone>', 'the zone of dates in a file that names none, such as JST or +09:00')
+    .option('--time-zone <zone>', 'the zone of dates in a file that names none, such as Europe/Zurich or +09:00')
     .option('--date-order <order>', 'dmy or mdy, for dates such as 01/02/2024')
-    .option('--axis <kind>', 'what the first column of a text file is: gps, unix, seconds, index, frequency or none')
+    .option(
+      '--axis <kind>',
+      'what the first column of a text file is: gps, unix, seconds, index, frequency, none, or days: spreadsheet, datenum, mjd, jd',
+    )
+    .option('--pairs <form>', "a transfer function's two columns: re-im, mag-deg, mag-rad, db-deg, db-rad or none")
     .option('--calibrate', 'applies the slope and bias that a file gives for raw counts');
 }

@@ -46,10 +46,13 @@ export interface OpenOptions {
   readonly rate?: Ratio;
   /** GPS time of the first sample, for a file that does not say; or of time 0, for one whose times are relative. */
   readonly epoch?: Offset;
-  /** The zone of the clock in a file that names none, such as `JST` or `+09:00`. */
+  /** The zone of the clock in a file that names none, such as `Europe/Zurich`, `JST` or `+09:00`. */
   readonly timeZone?: string;
   /** What the first column of a text file is, if that cannot be told from the file. */
-  readonly axis?: 'gps' | 'unix' | 'seconds' | 'index' | 'frequency' | 'none';
+  readonly axis?:
+    'gps' | 'unix' | 'seconds' | 'index' | 'frequency' | 'none' | 'spreadsheet' | 'datenum' | 'mjd' | 'jd';
+  /** What each two columns beside frequencies are, if they are one complex spectrum. */
+  readonly pairs?: 're-im' | 'mag-deg' | 'mag-rad' | 'db-deg' | 'db-rad' | 'none';
   /** Applies the slope and bias that the file gives for raw counts. */
   readonly calibrate?: boolean;
   /** Whether `01/02/2024` has its day or its month first. */

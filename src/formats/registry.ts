@@ -9,10 +9,13 @@ import { graphFormats } from './graph/graph.js';
 import { gse2 } from './gse2/gse2.js';
 import { gwf } from './gwf/gwf.js';
 import { hdf5Formats } from './hdf5/index.js';
+import { iaga } from './iaga/iaga.js';
 import { knet } from './knet/knet.js';
+import { lvm } from './lvm/lvm.js';
 import { miniseed, miniseed3 } from './miniseed/miniseed.js';
 import { npy, npz } from './numpy/numpy.js';
 import { sac } from './sac/sac.js';
+import { slist } from './slist/slist.js';
 import { spoolFormat } from './spool/spool.js';
 import { ByteFile } from './support/bytes.js';
 import { foreignExtension, foreignSignature } from './support/foreign.js';
@@ -45,6 +48,9 @@ const STRICT: readonly Format[] = [
   miniseed3,
   gse2,
   knet,
+  lvm,
+  iaga,
+  slist,
   sac,
   win,
 ];
@@ -69,10 +75,10 @@ export function strictFormat(head: Buffer, path: string): Format | undefined {
 function whyUnknown(head: Buffer, path: string): string {
   if (isGzip(head)) return 'is gzipped, and holds no text. Unpack it first.';
   const expected = FORMATS.find(({ extensions }) => extensions.includes(extname(path).toLowerCase()));
-  if (expected)
-    return `does not begin as ${expected.title} does, so it is in another format or is damaged. Fetch or export it again.`;
+  if (expected && !textFormats.includes(expected))
+    return `does not begin as ${expected.title} does, nor as any other known format. Check what it is, or fetch it again.`;
   const names = FORMATS.filter((known) => 'open' in known).map(({ name }) => name);
-  return `is in no format that strainflow reads, or its start is damaged. The formats are: ${listNames(names, 40)}.`;
+  return `is not text, and is in no format that strainflow reads. The formats are: ${listNames(names, 40)}.`;
 }
 
 /** The format of a file, whatever it is called. */

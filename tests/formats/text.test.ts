@@ -137,11 +137,13 @@ describe('files without times', () => {
     expect(timing(await series('Sample Interval;0,25\nx\n0,5\n-1,5\n3,0\n'))).toEqual(['0', '4', 3]);
   });
 
-  test("GWOSC's text that is cut short is refused", async () => {
+  test("GWOSC's text that is cut short gives its good part", async () => {
     const header =
       '# Gravitational wave strain for GW150914 for H1 (see)\n# This file has 2 samples per second\n# starting GPS 1126259446 duration 2\n';
     expect((await series(`${header}1\n2\n3\n4\n`)).name).toBe('H1:STRAIN');
-    await expect(series(`${header}1\n2\n3\n`)).rejects.toThrow('its header promises 4');
+    const warn = vi.fn();
+    expect((await series(`${header}1\n2\n3\n`, { warn })).length).toBe(3);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('3 of the 4 samples')]]);
     await expect(series(gzipSync(`${header}1\n2\n3\n4\n`).subarray(0, -9))).rejects.toThrow(/damaged at byte \d+/);
   });
 

@@ -3,7 +3,9 @@ import type { Command } from 'commander';
 import { z } from 'zod';
 import { parseOptions } from '../../core/element/parse-options.js';
 import { listNames } from '../../core/errors.js';
+import { rounded } from '../../core/text.js';
 import { toUtc } from '../../core/time/gps.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { findFiles } from '../../io/files/find.js';
 import { readOptions } from '../../io/files/options.js';
@@ -15,11 +17,24 @@ import { aligned, indented, print, printJson } from '../terminal.js';
 // Up to this many files are each described. Of a longer list, only the first file is opened.
 const MAX_DESCRIBED = 8;
 
+/** A measured rate is a long fraction, which says less to a reader than six digits do. JSON keeps it exact. */
+function rateText(rate: string): string {
+  return /^\d+$/.test(rate) || rate.length <= 8 ? rate : rounded(Ratio.from(rate).toNumber(), 6);
+}
+
+/** The same for a time, to the nanosecond. */
+function shortened(time: Ratio): Ratio {
+  const text = time.toString();
+  return text.includes('/') && text.length > 8 ? Ratio.of(time.times(1e9).round(), 1e9) : time;
+}
+
 function spanLines({ start, end }: Partial<Segment>): string[] {
   if (!start || !end) return [];
   // Times near zero are relative to a trigger, and are not shown as dates.
   const date = start.isBelow(1e6) || !start.isBelow(1e11) ? '' : `, from ${toUtc(start)}`;
-  return [`span: ${describeSpan({ start, end })} (${end.minus(start).toString()} s${date})`];
+  return [
+    `span: ${describeSpan({ start: shortened(start), end: shortened(end) })} (${shortened(end.minus(start)).toString()} s${date})`,
+  ];
 }
 
 function fileLines(summary: FileSummary): string[] {
@@ -29,7 +44,8 @@ function fileLines(summary: FileSummary): string[] {
       bins ? `${kind} of ${bins} bins` : kind === 'complex' && kind,
       onRequest && 'read only when named',
     ];
-    return [name, rate, String(samples), start.toString(), end.toString(), unit, remarks.filter(Boolean).join(', ')];
+    const span = [start, end].map((time) => shortened(time).toString());
+    return [name, rateText(rate), String(samples), ...span, unit, remarks.filter(Boolean).join(', ')];
   });
   const lines = [
     `format: ${title}`,

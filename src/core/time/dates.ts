@@ -1,6 +1,7 @@
 // Dates as people write them. Date libraries stop at milliseconds and refuse 23:59:60, so none is used.
 import { StrainflowError } from '../errors.js';
 import { Ratio } from './ratio.js';
+import { isZoneName, offsetAt } from './zones.js';
 
 export interface WrittenDate {
   /** Unix time of the start of the minute. */
@@ -61,6 +62,11 @@ function minutesEast(text: string, zone = 'utc', shift = '+0'): number {
 
 export function parseDate(text: string): WrittenDate {
   if (text.length > 100) refuse(`${text.slice(0, 40)}…`, 'is not a time');
+  const last = text.trim().split(/\s/).at(-1)!;
+  if (isZoneName(last) && last !== text.trim()) {
+    const { minuteStart, seconds } = parseDate(text.trim().slice(0, -last.length));
+    return { minuteStart: minuteStart - offsetAt(last, minuteStart), seconds };
+  }
   const plain = text.trim().toLowerCase().replace(COMPACT, '$1-$2-$3 $4:$5:$6').replace(WEEKDAY, ' ');
   const [clock = '', hours = '0', minutes = '0', seconds = '0', half, zone, shift] = CLOCK.exec(plain) ?? [];
   const words = plain

@@ -2,7 +2,10 @@
 /* eslint-disable no-control-regex */
 import { plainHead } from '../text/source.js';
 
-const WITH_OBSPY = 'Rewrite it as miniSEED with ObsPy.';
+const NO_SAMPLES = 'It holds no samples: give a file of data.';
+const RESPONSE = 'It describes an instrument: give its poles and zeros to zpk.';
+const BULLETIN = 'Export its events as CSV, with ObsPy.';
+const CONVERT = 'Convert it to miniSEED with ObsPy.';
 
 const SIGNATURES: readonly [signature: RegExp, what: string, remedy: string][] = [
   [/^PAR1/, 'Parquet', 'Save it as Arrow, with to_feather in pandas or write_ipc in polars.'],
@@ -18,14 +21,34 @@ const SIGNATURES: readonly [signature: RegExp, what: string, remedy: string][] =
     'Export it as CSV.',
   ],
   [/^\$Common/, 'a Graphtec GBD log', "Export it as CSV with the maker's software."],
-  [/^(U:\x01\0|:U\0\x01)/, 'SEG-2', WITH_OBSPY],
-  [/^(\xc3[\x40\xf0]\xf1|C[ 0]1 [^]{76}C[ 0]2 )/, 'SEG-Y', WITH_OBSPY],
-  [/^EH[^]{22}Trigger Time/, 'a REFTEK 130 recording', WITH_OBSPY],
-  [/^K[^]{15}KMI/, 'a Kinemetrics EVT recording', WITH_OBSPY],
-  [/^I\x1f\0{6}/, 'a Nanometrics Y file', WITH_OBSPY],
-  [/^(P\0{3}(\0{4})?|\0{3}(\0{4})?P) [ -~]{40}/, 'a SEISAN waveform', WITH_OBSPY],
-  [/^DATASET \w+\s+FILE_TYPE /, 'a PDAS recording', WITH_OBSPY],
-  [/^43981 \d+ \d+\s/, "the header of Seismic Handler's Q format", WITH_OBSPY],
+  [/^(U:\x01\0|:U\0\x01)/, 'SEG-2', CONVERT],
+  [/^(\xc3[\x40\xf0]\xf1|C[ 0]1 [^]{76}C[ 0]2 )/, 'SEG-Y', CONVERT],
+  [/^EH[^]{22}Trigger Time/, 'a REFTEK 130 recording', CONVERT],
+  [/^K[^]{15}KMI/, 'a Kinemetrics EVT recording', CONVERT],
+  [/^I\x1f\0{6}/, 'a Nanometrics Y file', CONVERT],
+  [/^(P\0{3}(\0{4})?|\0{3}(\0{4})?P) [ -~]{40}/, 'a SEISAN waveform', CONVERT],
+  [/^43981 \d+ \d+\s/, "the header of Seismic Handler's Q format", CONVERT],
+  [
+    /^# FILTERS FOR ONLINE SYSTEM/m,
+    'a Foton filter file',
+    "Export a filter's response from Foton, or give its design to zpk.",
+  ],
+  [/^--- Start BURT header/m, 'an SDF or BURT snapshot of settings', NO_SAMPLES],
+  [/<(\w+:)?FDSNStationXML\b/, 'StationXML', RESPONSE],
+  [/^B0[3-6]\dF\d\d[ -]/m, 'a SEED RESP file', RESPONSE],
+  [/^[ \t]*(ZEROS|POLES)[ \t]+\d+\s[^]*^[ \t]*(ZEROS|POLES|CONSTANT)[ \t]+[\d+-]/im, 'a SAC pole-zero file', RESPONSE],
+  [/^(CAL[12] |PAZ2 )/m, 'a GSE response', RESPONSE],
+  [/<(\w+:)?quakeml\b/i, 'QuakeML', BULLETIN],
+  [/<seiscomp\b/, 'SeisComP XML', NO_SAMPLES],
+  [/^(DATA_TYPE +(BULLETIN|ARRIVAL|EVENT|ORIGIN)|BEGIN +(IMS|GSE)\d)/im, 'an IMS or GSE bulletin', BULLETIN],
+  [/^ \d{4} [ \d]{4}.[ \d]{4} [ \d.]{4}.[LRD ].{57}1\r?$/m, 'a Nordic bulletin', BULLETIN],
+  [/^CENTROID: /m, 'an NDK catalogue of moment tensors', BULLETIN],
+  [/^event name:.*\s+time shift:/m, 'a CMTSOLUTION file', BULLETIN],
+  [/^NLLOC "/m, 'a NonLinLoc location', BULLETIN],
+  [/^(WID1|XW01)\b/, 'GSE1', CONVERT],
+  [/^DELTA: [^]*^LENGTH: /m, 'Seismic Handler text', CONVERT],
+  [/^DATASET [^]*^FILE_TYPE /m, 'a PDAS record', CONVERT],
+  [/^#[ \t]*[kmg]?hz[ \t]+[syzgh][ \t]+(ma|db|ri)\b/im, 'a Touchstone file', 'Export it as CSV, with headings.'],
   [/^TDSh/, 'the index of a TDMS file', 'Give the .tdms file beside it.'],
   [/^(fLaC|OggS|ID3)/, 'compressed sound', 'Convert it to WAV.'],
   [/^(BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf)|^[^]{257}ustar/, 'an archive', 'Unpack it first.'],

@@ -1,13 +1,14 @@
 // How a text is set out: its separator and decimal mark, where its rows begin, and its headings.
 import type Papa from 'papaparse';
-import { StrainflowError } from '../../core/errors.js';
 import type { OpenOptions } from '../format.js';
 import { LIMITS, overLimit } from '../support/limits.js';
 import { splitHeading } from '../support/tables/headings.js';
 import type { SheetColumn } from '../support/tables/store.js';
-import { type DecimalMark, isClock, isDate, numberIn, plainNumber } from './cells.js';
-
-type CellKind = 'number' | 'date' | 'clock' | 'text';
+import { type CellKind, type DecimalMark, isComment, kindOf, plainNumber } from './cells.js';
+import { withComplexSplit } from './complex.js';
+import { notTable, whyNoTable } from './plain.js';
+import { rowsOf, SAMPLE, separatorOf, SPACES, splitter } from './separator.js';
+import { sideSettingsOf } from './side-settings.js';
 
 export interface Dialect {
   /** The cells of each line of a text. A comment is one cell. */
@@ -17,51 +18,14 @@ export interface Dialect {
   readonly skipped: number;
   /** Their cells. */
   readonly preamble: readonly (readonly string[])[];
+  /** Labels and values that stand beside the rows. */
+  readonly settings: readonly (readonly string[])[];
   readonly sample: readonly (readonly string[])[];
   readonly columns: readonly (SheetColumn & { readonly kind: CellKind })[];
 }
 
-const SPACES = ' ';
-// A separator that no text has, for a single column.
-const NONE = '\x1f';
-const COMMENT = /^\s*(#(?![,;\t]|N\/A)|%|\/\/)/;
 const UNIT =
   /^([[(].*[\])]|sequence|strain|counts?|volts?|amps?|amperes?|watts?|sec(ond)?s?|deg(rees?|[CF])?|rad|dB\w*|%\w*|°?[CFK]|gps( s)?|utc|[kMmµμunp]?(s|V|A|W|Hz|m|g|Pa|T|N|bar|Ohm)([\s/^*].*|\d)?|(1|strain)\s?\/.*|-|)$/i;
-const SAMPLE = 200;
-
-export const isComment = (cells: readonly string[]): boolean =>
-  cells.length === 0 || (cells.length === 1 && COMMENT.test(cells[0]));
-
-function trimmed(cells: string[]): string[] {
-  for (let at = 0; at < cells.length; at++) cells[at] = cells[at].trim();
-  while (cells.at(-1) === '') cells.pop();
-  return cells;
-}
-
-function splitter(papa: typeof Papa, separator: string): Dialect['split'] {
-  const unquoted = (word: string): string => (word.startsWith('"') ? word.slice(1, -1).replaceAll('""', '"') : word);
-  const cellsOf = (line: string): string[] => {
-    if (COMMENT.test(line)) return [line];
-    if (separator !== SPACES) return trimmed(line.split(separator));
-    const words = line.match(/"(?:[^"]|"")*"|(?<=\s)#.*|\S+/g) ?? [];
-    return words.filter((word, at) => at === 0 || !word.startsWith('#')).map(unquoted);
-  };
-  return (text) => {
-    if (separator === SPACES || !text.includes('"')) return text.split('\n').map(cellsOf);
-    // Comments pass through as one quoted cell, whatever quotes they have.
-    const guarded = text.replace(/"[^"]*"|^[ \t]*(?:#(?![,;\t]|N\/A)|%|\/\/).*$/gm, (part) =>
-      part.startsWith('"') ? part : `"${part.replaceAll('"', '""')}"`,
-    );
-    const tight = guarded.replace(/"[^"]*"|([,;|]) +(?=")/g, (part, mark?: string) => mark ?? part);
-    return papa.parse<string[]>(tight, { delimiter: separator, newline: '\n' }).data.map(trimmed);
-  };
-}
-
-function kindOf(cell: string): CellKind | undefined {
-  if (isDate(cell)) return 'date';
-  if (plainNumber(cell, '.') ?? plainNumber(cell, ',')) return 'number';
-  return isClock(cell) ? 'clock' : numberIn(cell, '.') === undefined ? 'text' : undefined;
-}
 
 function commonest<Item>(items: readonly Item[]): Item | undefined {
   const counts = new Map<Item, number>();
@@ -71,42 +35,6 @@ function commonest<Item>(items: readonly Item[]): Item | undefined {
 
 function columnKind(rows: readonly string[][], column: number): CellKind {
   return commonest(rows.flatMap((cells) => kindOf(cells[column] ?? '') ?? [])) ?? 'number';
-}
-
-const rowsOf = (lines: readonly string[][]): string[][] => lines.filter((cells) => !isComment(cells));
-
-/** Lines such as `1,5` are one number or two. */
-function isOneColumn(rows: readonly string[][], path: string): boolean {
-  const pairs = rows.filter((cells) => /^[+-]?\d+(,\d+(e[+-]?\d+)?)?$/i.test(cells.join(',')));
-  const others = rows.filter((cells) => !pairs.includes(cells));
-  if (pairs.length <= others.length || (others.at(-1)?.length ?? 0) > 1) return false;
-  if (others.length > 0 || pairs.some(([whole, part]) => whole === '-0' || part === undefined || /^0\d|e/i.test(part)))
-    return true;
-  if (pairs.every(([whole], at) => at === 0 || Number(whole) > Number(pairs[at - 1][0]))) return false;
-  throw new StrainflowError(
-    `${path}: '${pairs[0].join(',')}' may be two numbers, or one with a decimal comma. Put a line of headings above the rows.`,
-  );
-}
-
-/** The separator that leaves the fewest cells that are no number or date. */
-function separatorOf(papa: typeof Papa, text: string, path: string): string {
-  const [, declared] = /^"?sep=(.)"?\n/i.exec(text) ?? [];
-  if (declared) return declared;
-  const scored = ['\t', ';', '|', ',', SPACES].flatMap((separator) => {
-    const all = rowsOf(splitter(papa, separator)(text));
-    const rows = all.slice(-Math.min(SAMPLE / 4, Math.ceil(all.length / 2)));
-    const isSplit = rows.filter((cells) => cells.length > 1).length * 2 > rows.length;
-    if (!isSplit || (separator === ',' && isOneColumn(all.slice(0, SAMPLE), path))) return [];
-    const cells = rows.flat();
-    // `1,5 2,5` is two numbers, though at its commas it has three parts that look like numbers.
-    const isLoose = (cell: string): boolean =>
-      kindOf(cell) === 'text' || (separator === ',' && /^\d+\s+[+-]?\d+$/.test(cell));
-    return { separator, loose: cells.filter(isLoose).length / cells.length };
-  });
-  const marked = scored.find(({ separator }) => separator !== SPACES);
-  const spaced = scored.find(({ separator }) => separator === SPACES);
-  const isSpacedBetter = marked && spaced && spaced.loose < 0.2 && marked.loose > spaced.loose + 0.2;
-  return (isSpacedBetter ? spaced : (marked ?? spaced))?.separator ?? NONE;
 }
 
 function markOf(cells: readonly string[], separator: string, path: string, { warn }: OpenOptions): DecimalMark {
@@ -168,17 +96,22 @@ export function dialectOf(papa: typeof Papa, text: string, path: string, options
   const head = stop < 0 ? text : text.slice(0, stop);
   checkWidth(head, path);
   const separator = separatorOf(papa, head, path);
-  const split = splitter(papa, separator);
+  const whole = splitter(papa, separator);
+  const side = sideSettingsOf(rowsOf(whole(head)));
+  const split: Dialect['split'] = side ? (part) => whole(part).map((cells) => side.samplesOf(cells)) : whole;
   const lines = split(head);
   const rows = rowsOf(lines);
   // Headings and titles are at the top, so the end shows what the rows are like.
   const tail = rows.slice(rows.length > 1 ? Math.max(rows.length - SAMPLE, Math.floor(rows.length / 2)) : 0);
   const usual = commonest(tail.map(({ length }) => length)) ?? 0;
   const kinds = Array.from({ length: usual }, (_, at) => columnKind(tail, at));
+  // A complex column may begin with a real number.
+  const isOfFirstKind = (cell: string): boolean =>
+    kindOf(cell) === kinds[0] || (kinds[0] === 'complex' && kindOf(cell) === 'number');
   const isData = (cells: readonly string[]): boolean =>
     !isComment(cells) &&
     cells.length >= Math.min(usual, 2) &&
-    (kinds[0] === 'text' || kindOf(cells[0]) === kinds[0] || (usual === 1 && kindOf(cells[0]) === undefined)) &&
+    (kinds[0] === 'text' || isOfFirstKind(cells[0]) || (usual === 1 && kindOf(cells[0]) === undefined)) &&
     kinds.filter((kind, at) => kind !== 'text' && kindOf(cells[at] ?? '') === 'text').length * 2 <=
       (kinds[0] === 'text' ? 0 : usual);
   const isAllText = kinds.every((kind) => kind === 'text');
@@ -186,7 +119,7 @@ export function dialectOf(papa: typeof Papa, text: string, path: string, options
     ? lines.indexOf(rows.find(({ length }) => length === usual) ?? []) + 1
     : lines.findIndex(isData);
   if (skipped < 0 || rows.length === 0)
-    throw new StrainflowError(`${path} has no rows of numbers. Check the path, or export it again.`);
+    throw notTable(path, 'it has no rows of numbers', 'Check the path, or export it as CSV.');
   const preamble = lines.slice(0, skipped);
   const sample = rowsOf(lines.slice(skipped));
   const widest = sample.slice(0, -1).reduce((most, { length }) => Math.max(most, length), usual);
@@ -204,7 +137,11 @@ export function dialectOf(papa: typeof Papa, text: string, path: string, options
     return { name, unit: units[at]?.replace(/^[[(](.*)[\])]$|^-$/, '$1') || unit, kind };
   });
   const numbers = sample.slice(0, SAMPLE).flatMap((cells) => cells.filter((_, at) => columns[at]?.kind === 'number'));
-  return { split, mark: markOf(numbers, separator, path, options), skipped, preamble, sample, columns };
+  const mark = markOf(numbers, separator, path, options);
+  const dialect = { split, mark, skipped, preamble, settings: side?.settings ?? [], sample, columns };
+  const why = options.axis === 'none' ? undefined : whyNoTable(dialect, separator === SPACES, path);
+  if (why) throw notTable(path, why, 'Export it as CSV, or set axis to none to read it as a table all the same.');
+  return withComplexSplit(dialect);
 }
 
 /** Takes away the apostrophe that keeps a spreadsheet from running text as a formula. */

@@ -6,10 +6,12 @@ import { clockZone } from '../support/recordings/stamps.js';
 import { axisOfHeading } from '../support/tables/headings.js';
 import { EVENT_COLUMN, interpret } from '../support/tables/interpret.js';
 import { BLANK, ColumnStore, type Sheet } from '../support/tables/store.js';
-import { AxisReader, dateOrderOf, hasZone, numberIn } from './cells.js';
-import { type Dialect, dialectOf, isComment, unescaped } from './dialect.js';
+import { AxisReader } from './axis.js';
+import { dateOrderOf, hasZone, isComment, kindOf, numberIn } from './cells.js';
+import { type Dialect, dialectOf, unescaped } from './dialect.js';
+import { checkText, cutWarning, isCutRow } from './plain.js';
 import { textChunks } from './source.js';
-import { statedIn } from './stated.js';
+import { labelledColumns, statedIn } from './stated.js';
 
 /** The index of the time column: the first, unless exactly one other is named or typed as a time. */
 function timeColumnOf(columns: Dialect['columns']): number {
@@ -69,6 +71,7 @@ class SheetReader {
     const timeZone = kind === 'date' && !hasZone(firsts[0] ?? '') ? clockZone(path, options) : undefined;
     const isAxis =
       kind !== 'text' &&
+      kind !== 'complex' &&
       this.columns.length > 1 &&
       firsts.every((cell) => kind !== 'number' || Number.isFinite(numberIn(cell, mark) ?? 0));
     this.axis =
@@ -81,7 +84,9 @@ class SheetReader {
   async add(text: string): Promise<void> {
     const { dialect, columns } = this;
     const lines = dialect.split(text);
+    // Only the end of a file lacks a line break.
     if (text.endsWith('\n')) lines.pop();
+    else this.dropCutRow(lines);
     const textColumns = columns.filter(({ texts }) => texts).length;
     if (textColumns > 0) checkTableSize(this.path, this.rows, textColumns);
     const values = [...columns, 'axis'].map(() => new Float64Array(lines.length));
@@ -97,13 +102,37 @@ class SheetReader {
     await this.store.append(values.slice(0, this.axis ? undefined : -1).map((column) => column.subarray(0, count)));
   }
 
+  private dropCutRow(lines: string[][]): void {
+    const { path, dialect, options } = this;
+    const last = lines[lines.length - 1];
+    const above = lines.slice(Math.max(dialect.skipped - this.line, 0), -1).filter((cells) => !isComment(cells));
+    const isRemark = isComment(last) || (kindOf(last[0]) === 'text' && /^\p{L}/u.test(last[0]) && this.axis);
+    if (isRemark || !isCutRow(last, this.rows > 0 && above.length < 8 ? dialect.sample : above)) return;
+    options.warn?.(cutWarning(path, this.line + lines.length));
+    lines.pop();
+  }
+
   finish(): Sheet {
     const { path, store, axis, jumps, stray, unread, options } = this;
     if (stray) options.warn?.(`${path}: what follows the rows is left out, from ${stray}.`);
     if (unread)
       options.warn?.(`${path}: cells that are no number become gaps: ${unread.count}, the first on ${unread.first}.`);
-    const { channel, ...stated } = statedIn(this.dialect);
-    const columns = channel && this.columns.length === 1 ? [{ name: channel, unit: 'strain' }] : this.columns;
+    if (axis?.zone?.doubt) options.warn?.(`${path}: ${axis.zone.doubt}`);
+    const isNumbers = (cells: readonly string[]): boolean =>
+      cells.length > 0 && cells.every((cell) => kindOf(cell) === 'number');
+    const passed = this.dialect.preamble.filter(isNumbers).length;
+    if (passed > 0)
+      options.warn?.(
+        `${path}: ${passed} lines of numbers above line ${this.dialect.skipped + 1} are unlike the rows, and are left out.`,
+      );
+    const { channel, rows, ...stated } = statedIn(path, this.dialect, options);
+    const isCut = rows !== undefined && store.length < rows;
+    if (isCut)
+      options.warn?.(`${path} is cut short: it has ${store.length} of the ${rows} samples that its header gives.`);
+    const columns =
+      channel && this.columns.length === 1
+        ? [{ name: channel, unit: 'strain' }]
+        : labelledColumns(this.dialect, this.columns, axis !== undefined);
     const kind = axis?.kind === 'date' ? 'gps' : axis?.kind === 'clock' ? 'seconds' : undefined;
     const placeOf = (row: number): string => {
       const [from, line] = jumps.findLast(([first]) => first <= row) ?? [0, 1];
@@ -111,7 +140,7 @@ class SheetReader {
     };
     const placed =
       axis?.origin && ({ origin: axis.origin, column: columns.length, resolution: axis.resolution, kind } as const);
-    return { path, columns, store, axis: placed, stated, placeOf };
+    return { path, columns, store, axis: placed, stated: { ...stated, rows: isCut ? undefined : rows }, placeOf };
   }
 
   private arranged(cells: string[]): string[] {
@@ -165,6 +194,7 @@ export async function readText(path: string, options: OpenOptions): Promise<Cont
   let reader: SheetReader | undefined;
   try {
     for await (const text of textChunks(path)) {
+      checkText(path, text);
       reader ??= new SheetReader(path, dialectOf(papa, text, path, options), options);
       await reader.add(text);
     }

@@ -38,10 +38,17 @@ export const readOptions = {
   epoch: gpsTime(
     'The time of the first sample of a file that does not say, or time 0 of one whose times are relative.',
   ).optional(),
-  timeZone: z.string().optional().describe('The zone of dates in a file that names none, such as `JST` or `+09:00`.'),
+  timeZone: z
+    .string()
+    .optional()
+    .describe('The zone of dates in a file that names none, such as `Europe/Zurich`, `JST` or `+09:00`.'),
   axis: choice(
-    ['gps', 'unix', 'seconds', 'index', 'frequency', 'none'],
-    'What the first column of a text file is. `none` makes it data. Default: told from its heading and values.',
+    ['gps', 'unix', 'seconds', 'index', 'frequency', 'none', 'spreadsheet', 'datenum', 'mjd', 'jd'],
+    'What the first column of a text file is. `none` makes it data, and the last four count days. Default: told from its heading and values.',
+  ).optional(),
+  pairs: choice(
+    ['re-im', 'mag-deg', 'mag-rad', 'db-deg', 'db-rad', 'none'],
+    'What each two columns of a transfer function are. `none` keeps them apart. Default: told from their headings.',
   ).optional(),
   dateOrder: choice(['dmy', 'mdy'], 'Whether a date such as 01/02/2024 has its day or its month first.').optional(),
   calibrate: z.boolean().optional().describe('Applies the slope and bias that a file gives for raw counts.'),

@@ -8,6 +8,7 @@ const IDLE = {
   timeZone: 'on files without dates in a zone that is not named',
   dateOrder: 'on files without dates that read two ways',
   axis: 'on files that describe their own axes',
+  pairs: 'on files without columns of frequencies',
   calibrate: 'on files of a format without a calibration',
 } as const;
 

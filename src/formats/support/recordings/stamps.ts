@@ -4,6 +4,7 @@ import { rounded } from '../../../core/text.js';
 import { toGps, toUtc, unixToGps } from '../../../core/time/gps.js';
 import { type Offset, Ratio } from '../../../core/time/ratio.js';
 import { snapRate } from '../../../core/time/snap.js';
+import { unknownZone, ZoneError } from '../../../core/time/zones.js';
 import type { OpenOptions } from '../../format.js';
 
 export const FLOAT32_ROUNDING = 2 ** -23;
@@ -87,7 +88,7 @@ export function fromDate(date: string): Offset | undefined {
   try {
     return /^\d{4}\D/.test(date) ? toGps(date) : undefined;
   } catch (error) {
-    if (error instanceof StrainflowError) return undefined;
+    if (error instanceof StrainflowError && !(error instanceof ZoneError)) return undefined;
     throw error;
   }
 }
@@ -105,6 +106,6 @@ export function clockZone(path: string, { timeZone, warn }: OpenOptions): string
   if (timeZone === undefined)
     warn?.(`${path} names no time zone, so its clock is taken as UTC. If not, set timeZone (--time-zone).`);
   // A zone that is not known is the user's mistake, and must not pass for damage to the file.
-  else toGps(`2000-01-01 00:00 ${timeZone}`);
+  else if (!fromDate(`2000-01-01 00:00 ${timeZone}`)) throw unknownZone(timeZone);
   return timeZone ?? 'UTC';
 }

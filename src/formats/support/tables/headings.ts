@@ -1,7 +1,9 @@
+import { listNames } from '../../../core/errors.js';
 import { parseHertz, parseSeconds } from '../../../core/element/options.js';
 import { Ratio } from '../../../core/time/ratio.js';
 import type { OpenOptions } from '../../format.js';
-import type { SheetColumn } from './store.js';
+import { freeName } from '../arrays/store.js';
+import type { Sheet, SheetColumn } from './store.js';
 
 export type AxisKind = NonNullable<OpenOptions['axis']>;
 
@@ -26,6 +28,8 @@ export function axisOfHeading({ name, unit }: SheetColumn): AxisKind | 'time' | 
   const has = (pattern: string): boolean => new RegExp(`(?<![a-z])(${pattern})(?![a-z])`).test(words);
   // A channel's name may hold any of these words.
   if (/^[A-Z]\d:/.test(name)) return undefined;
+  const days = ['mjd', 'jd', 'datenum'] as const;
+  if (days.some(has)) return days.find(has);
   if (has('gps|gpstime')) return 'gps';
   if (has('unix|unixtime|posix|epoch')) return 'unix';
   if (/^(f|freq\w*)$/i.test(name) || has('freq\\w*') || (/^[km]?hz$/i.test(unit) && /^x?$/i.test(name)))
@@ -58,7 +62,7 @@ export interface Group {
 }
 
 /** Joins `X real` with `X imaginary`, and `X at 10 Hz` with `X at 20 Hz`, as our own files have them. */
-export function groupColumns(columns: readonly (SheetColumn & { at: number })[]): Group[] {
+function groupColumns(columns: readonly (SheetColumn & { at: number })[]): Group[] {
   const groups: Group[] = [];
   for (let next = 0; next < columns.length;) {
     const { name: heading, unit, at } = columns[next++];
@@ -76,4 +80,17 @@ export function groupColumns(columns: readonly (SheetColumn & { at: number })[])
     } else groups.push({ name, unit, columns: own, complex, frequencies });
   }
   return groups;
+}
+
+/** The columns of numbers from `first` on. Those without a heading are `fallback`, numbered if there are several. */
+export function groupsOf({ columns, path }: Sheet, first: number, fallback: string, { warn }: OpenOptions): Group[] {
+  const rest = columns.map((column, at) => ({ ...column, at })).slice(first);
+  const texts = rest.filter(({ texts }) => texts).map(({ name, at }) => name || `column ${at + 1}`);
+  if (texts.length > 0) warn?.(`${path}: columns of text are left out: ${listNames(texts)}.`);
+  const groups = groupColumns(rest.filter(({ texts }) => !texts));
+  const taken = new Set<string>();
+  return groups.map((group, at) => ({
+    ...group,
+    name: freeName(group.name || (groups.length > 1 ? `${fallback}_${at + 1}` : fallback), taken),
+  }));
 }

@@ -1,12 +1,14 @@
 // Columns of numbers that are parsed once and then read in slices. Large ones spill to a temporary file.
 import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import { basename } from 'node:path';
 import { fileError } from '../../../core/files.js';
-import type { Ratio } from '../../../core/time/ratio.js';
+import type { Offset, Ratio } from '../../../core/time/ratio.js';
 import { concatenate, firstWhere } from '../../../dsp/arrays.js';
 import { bytesOf } from '../bytes.js';
 import { steps } from '../content.js';
 import { withScratchFile } from '../scratch.js';
+import type { Times } from './grid.js';
 
 /** An empty cell, as against one that says NaN. A slow channel has these between its samples. */
 export const BLANK = -Number.MAX_VALUE;
@@ -104,8 +106,41 @@ export interface Sheet {
     /** Set if the cells are dates, or times of day, and so are seconds already. */
     readonly kind?: 'gps' | 'seconds';
   };
-  /** What the file says apart from its rows. `start` is the time of the first row, or of index 0. */
-  readonly stated: { readonly rate?: Ratio; readonly start?: Ratio; readonly rows?: number };
+  /** What the file says apart from its rows. */
+  readonly stated: {
+    readonly rate?: Ratio;
+    /** The time of the first row. */
+    readonly start?: Ratio;
+    readonly rows?: number;
+    /** The date that relative times count from. It is asked for only when it is needed, since it may warn. */
+    readonly epoch?: () => Offset | undefined;
+    /** The text above the rows. */
+    readonly notes?: string;
+  };
   /** Such as `line 7`. */
   placeOf(row: number): string;
+}
+
+export function stemOf(path: string): string {
+  return basename(path).replace(/(\.[a-z]\w*)?(\.gz)?$/i, '');
+}
+
+export function timesOf({ store, axis }: Sheet, scale = 1): Times {
+  const { column, resolution } = axis!;
+  return {
+    length: store.length,
+    resolution: resolution * scale,
+    each: (visit) => store.each(column, (time, row) => visit(time * scale, row)),
+  };
+}
+
+/** The least and the greatest of a column's numbers. */
+export function rangeOf(store: ColumnStore, column: number): [least: number, most: number] {
+  let least = Infinity;
+  let most = -Infinity;
+  store.each(column, (value) => {
+    if (value < least && value !== BLANK) least = value;
+    if (value > most && value !== BLANK) most = value;
+  });
+  return [least, most];
 }
