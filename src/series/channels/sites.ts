@@ -1,6 +1,7 @@
 // Local time at the detectors, which human-made noise follows.
 import { StrainflowError } from '../../core/errors.js';
 import { gpsToUnix, type TimeLike, toGps } from '../../core/time/gps.js';
+import { zoneOffset } from '../../core/time/zones.js';
 
 const TIME_ZONES: ReadonlyMap<string, string> = new Map([
   ['C1', 'America/Los_Angeles'],
@@ -22,8 +23,5 @@ export function siteTimeZone(ifo: string): string {
 
 /** Seconds by which a detector's clocks are ahead of UTC at a time, summer time included. */
 export function siteUtcOffset(ifo: string, time: TimeLike = 'now'): number {
-  const format = new Intl.DateTimeFormat('en-US', { timeZone: siteTimeZone(ifo), timeZoneName: 'longOffset' });
-  const written = format.format(gpsToUnix(toGps(time)).floor() * 1000);
-  const [, sign = '+', hours = '0', minutes = '0'] = /GMT([+-])(\d\d):(\d\d)/.exec(written) ?? [];
-  return Number(`${sign}60`) * (60 * Number(hours) + Number(minutes));
+  return zoneOffset(siteTimeZone(ifo), gpsToUnix(toGps(time)).floor());
 }
