@@ -35,7 +35,8 @@ function open(path: string, options: OpenOptions): Content {
     const data = Float64Array.from(cells, ([line, text]) =>
       /^[+-]?nan$/i.test(text) ? NaN : lines.number(line, text),
     );
-    const unit = /^(counts?)?$/i.test(label.trim()) ? 'ct' : label.trim();
+    // Some writers repeat the type of the samples in place of their unit.
+    const unit = /^(counts?|float|integer)?$/i.test(label.trim()) ? 'ct' : label.trim();
     if (data.length > 0)
       index.add(name, { start, rate: rateOf(Number(hertz)), length: data.length, unit, decode: () => data.slice() });
   }

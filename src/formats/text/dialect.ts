@@ -61,6 +61,8 @@ function headingsIn(
   separator: string,
   split: Dialect['split'],
 ): string[] | undefined {
+  // GMT begins each segment of a line so.
+  if (line[0] === '>') return undefined;
   const isBare = !isComment(line);
   const text = isBare ? undefined : line[0].replace(/^\s*(#+|%+|\/\/)\s*/, '');
   let cells = text === undefined ? [...line] : split(text)[0];

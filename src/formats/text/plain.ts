@@ -51,6 +51,8 @@ export function whyNoTable(
   };
   if (numbers === 0 && (isSpaced || (columns.length === 1 && !/\.[ct]sv(\.gz)?$/i.test(path))))
     return 'it has no column of numbers';
+  if (numbers === 0 && sample.length > 0 && columns.some(({ name }) => /\s\s|(\S+\s){8}/.test(name)))
+    return 'it has neither numbers nor headings';
   if (isLabelled && numbers < 2 && !isHeaded) return 'its lines are labels, with no headings above them';
   const isSetting = ([label, sign]: readonly string[]): boolean =>
     /[:=]$|\s=\s/.test(label) || sign === '=' || sign === ':';

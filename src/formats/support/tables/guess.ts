@@ -95,10 +95,12 @@ export function guessAxis(sheet: Sheet, options: OpenOptions): Declared {
   const { rate = stated.rate } = options;
   let isRising = true;
   let isCounting = true;
+  let repeats = 0;
   let previous = 0;
   store.each(axis!.column, (value, row) => {
     isRising &&= value >= previous;
     isCounting &&= row === 0 || value === previous + 1;
+    if (row > 0 && value === previous) repeats++;
     previous = value;
   });
   const first = axis!.origin.toNumber();
@@ -119,7 +121,8 @@ export function guessAxis(sheet: Sheet, options: OpenOptions): Declared {
   if (first < 0) return 'unlabelled';
   const isNamed = /(?<![a-z])([ap]sd|spec)/i.test(stemOf(path));
   if ('problem' in grid) {
-    if (!/^x?$/i.test(columns[0].name)) return 'none';
+    // A spectrum may repeat a frequency where two spans are joined, but not all along.
+    if (!/^x?$/i.test(columns[0].name) || repeats > Math.max(store.length / 20, 1)) return 'none';
     const isSaid = isNamed || /\bfreq|\bHz\b/i.test(stated.notes ?? '');
     return isSaid ? 'frequency' : taken('frequency', 'seconds or none');
   }

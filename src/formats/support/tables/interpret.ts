@@ -76,7 +76,10 @@ function meaningOf(sheet: Sheet, options: OpenOptions): Content {
   const isListing = isDayCount(declared) || columns.slice(1).some(({ texts }) => texts);
   if (isListing && !options.axis && !options.rate) return asTable(sheet);
   const isDisordered = /before|after/.test(timed.problem);
-  const remedy = isDisordered ? 'Mend or sort the rows,' : 'Give the rate, to put each row on its nearest sample;';
+  const zone = axis?.kind === 'gps' && !options.timeZone ? ' name the timeZone if its clocks changed there,' : '';
+  const remedy = isDisordered
+    ? `Mend or sort the rows,${zone}`
+    : 'Give the rate, to put each row on its nearest sample;';
   const place = `${path}, ${sheet.placeOf(timed.row)}`;
   throw new StrainflowError(`${place}: the time ${timed.problem}. ${remedy} or set axis to none, to read a table.`);
 }

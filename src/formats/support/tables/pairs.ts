@@ -1,4 +1,5 @@
 // Transfer functions that are written as two columns: real and imaginary parts, or magnitude and phase.
+import { basename } from 'node:path';
 import { StrainflowError } from '../../../core/errors.js';
 import type { OpenOptions } from '../../format.js';
 import type { Group } from './headings.js';
@@ -24,12 +25,12 @@ const REAL = word('re|real(?: part)?');
 const IMAGINARY = word('im|imag|imaginary(?: part)?');
 const MAGNITUDE = word(String.raw`mag|magnitude|abs|amp|ampl|amplitude|gain|modulus|db|\|\w+\|`);
 const PHASE = word('phase|phs|pha|phi|angle|arg|deg|degrees?');
-const RESPONSE = word('tf|[oc]ltf|olg|xfer|transfer|bode|frf|sweep');
+const RESPONSE = word('tf|[oc]ltf|olg|xfer|transfer|bode|frf|sweep|(?<!(?:step|impulse).)resp(?:onse)?');
 
 /** True if a file without headings has a pair of columns, and its name or notes speak of a transfer function. */
 export function isResponse({ path, columns, stated }: Sheet): boolean {
   const isBare = columns.length === 3 && columns.every(({ name }) => name === '');
-  return isBare && RESPONSE.test(`${stemOf(path)} ${stated.notes ?? ''}`);
+  return isBare && RESPONSE.test(`${basename(path).replace(/([a-z])([A-Z])/g, '$1 $2')} ${stated.notes ?? ''}`);
 }
 
 /** The real and imaginary parts of a pair of cells. */

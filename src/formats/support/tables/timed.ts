@@ -40,7 +40,7 @@ export function asCounted(sheet: Sheet, isIndexed: boolean, options: OpenOptions
   const rate = options.rate ?? stated.rate;
   if (!rate)
     throw new StrainflowError(
-      `${path} does not say how fast it was sampled. Give the rate (--rate, or the option rate).`,
+      `${path} does not say how fast it was sampled. Give the rate (--rate, or the option rate), or set axis to none to read a table.`,
     );
   const whole = { stretches: [{ row: 0, index: 0, length: store.length }], jitter: 0, repeats: 0 };
   const grid = isIndexed ? gridOfTimes({ ...timesOf(sheet), resolution: 0 }, Ratio.of(1)) : whole;
