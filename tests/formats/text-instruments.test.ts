@@ -169,6 +169,19 @@ test.each([
   [`${rows(2000, (at) => `${at},1`)}${'\x01\x02a'.repeat(20)}`, 'binary data'],
 ])('what is no table is refused: %#', (text, message) => expect(read(fileOf(text, 'a.txt'))).rejects.toThrow(message));
 
+test.each([
+  '#1,23-Mar-2020 12:00:07,0',
+  '# Start time: 2020-03-23 12:00:07',
+  'Start date,2020-03-23\nStart time,12:00:07',
+])('a header dates time 0: %j', async (header) => {
+  const [found, warnings] = await opened(
+    TimeSeries,
+    fileOf(`${header}\nTime,Ampl\n${rows(9, (at) => `${at - 2},1`)}`),
+    { timeZone: 'UTC' },
+  );
+  expect([`${found.start}`, warnings]).toEqual([gps('2020-03-23 12:00:05'), '']);
+});
+
 test('a table of texts is still a table', async () => {
   expect((await opened(Table, fileOf('name,site\nA,LHO\nB,LLO\n')))[0].length).toBe(2);
 });

@@ -8,13 +8,14 @@ import { clockZone } from '../support/recordings/stamps.js';
 import { hasZone, inOrder, isClock, isDate } from './cells.js';
 
 // These labels name the start of the data. The others may as well name the time at which the file was saved.
+// `#1` is LeCroy's first segment.
 const START = String.raw`acquired|(?:(?:acquisition|recording|measurement|log|test)[ _])?start(?:ed)?(?:[ _]?(?:date[ _/]?time|time|date))?|trig(?:ger)?[ _]?time|t0|#1`;
 const VAGUE = String.raw`date(?:[ _/]?(?:and |& )?time)?|time(?:[ _]?stamp)?|recorded|(?:acquisition|measurement)[ _](?:date|time)`;
 
 /** What follows the labels, with a space for each separator. */
 function valuesAfter(labels: string, text: string): string[] {
   const pattern = new RegExp(
-    String.raw`^[#%/ \t]*?(?:${labels})(?: (?:at|on))?(?: ?[[(](\w+)[\])])?[:=\t ]+(.+)$`,
+    String.raw`^[#%/ \t]*?(?:${labels})(?: (?:at|on))?(?: ?[[(](\w+)[\])])?[:=,;\t ]+(.+)$`,
     'gim',
   );
   return Array.from(text.matchAll(pattern), ([, zone = '', value]) => {

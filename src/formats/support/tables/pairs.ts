@@ -103,7 +103,7 @@ export function pairUp(sheet: Sheet, groups: readonly Group[], options: OpenOpti
       continue;
     }
     const heading = columns[first.columns[0]].name;
-    const name = heading.replace(form === 're-im' ? REAL : MAGNITUDE, '').replace(word('db'), '');
+    const name = heading.replace(new RegExp(form === 're-im' ? REAL : MAGNITUDE, 'gi'), '');
     found.push(joined(first, second, form, name.replace(/^[\s_.:-]+|[\s_.:-]+$/g, '') || stemOf(path)));
     at++;
   }
