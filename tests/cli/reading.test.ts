@@ -31,7 +31,7 @@ it('every command that reads takes --segments', async () => {
   expect(inSegments).toMatchObject({ code: 0, stdout: cropped.stdout });
   expect(JSON.parse(scan.stdout).snr).toBeLessThan(6);
   expect(outside).toMatchObject({ code: 1, stderr: expect.stringContaining('is in no segment of quiet.txt') });
-  expect([plot.code, info.code]).toEqual([0, 0]);
+  expect([plot.code, info.stdout]).toEqual([0, expect.stringContaining('in the segments: 32 s')]);
 });
 
 it('redirected output gives a warning once, also if the run fails', async () => {

@@ -234,3 +234,8 @@ test.each([
     await read(path, span).catch((error) => expect(error).toBeInstanceOf(StrainflowError));
   }
 });
+
+test('a magnitude that is asked for by its heading stays a real spectrum', async () => {
+  const path = fileOf('frequency [Hz],magnitude,phase [deg]\n1,2,90\n2,4,180\n5,8,0\n');
+  expect([...(await read(path, { channels: 'magnitude', as: FrequencySeries })).data]).toEqual([2, 4, 8]);
+});

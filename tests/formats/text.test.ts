@@ -143,7 +143,7 @@ describe('files without times', () => {
     expect((await series(`${header}1\n2\n3\n4\n`)).name).toBe('H1:STRAIN');
     const warn = vi.fn();
     expect((await series(`${header}1\n2\n3\n`, { warn })).length).toBe(3);
-    expect(warn.mock.calls).toEqual([[expect.stringContaining('3 of the 4 samples')]]);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('lacks the last 1 of its 4 samples')]]);
     await expect(series(gzipSync(`${header}1\n2\n3\n4\n`).subarray(0, -9))).rejects.toThrow(/damaged at byte \d+/);
   });
 

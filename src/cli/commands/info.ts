@@ -8,11 +8,12 @@ import { toUtc } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { findFiles } from '../../io/files/find.js';
-import { readOptions } from '../../io/files/options.js';
+import { readOptions, type ReadSettings } from '../../io/files/options.js';
+import { readSegments } from '../../io/segments/read.js';
 import { type FileSummary, summariseFile, summariseList } from '../../io/summary.js';
 import { passingFlags } from '../flags.js';
 import { type ReadFlags, withReadFlags } from '../reading.js';
-import { aligned, indented, print, printJson } from '../terminal.js';
+import { aligned, indented, print, printJson, warn } from '../terminal.js';
 
 // Up to this many files are each described. Of a longer list, only the first file is opened.
 const MAX_DESCRIBED = 8;
@@ -70,13 +71,21 @@ function listLines(list: ReturnType<typeof summariseList>, absent: number): stri
   return [`${list.files} files`, ...indented(lines)];
 }
 
+/** Adds how much of a file's span the `segments` keep. */
+async function withKeptTime(summary: FileSummary, { segments, flag }: ReadSettings): Promise<FileSummary> {
+  const { start, end, details } = summary;
+  if (!segments || !start || !end) return summary;
+  const { duration } = await readSegments(segments, { start, end, flag, warn });
+  return { ...summary, details: { ...details, 'in the segments': `${shortened(duration).toString()} s` } };
+}
+
 async function info(paths: string[], { json, ...flags }: ReadFlags & { json?: boolean }): Promise<void> {
   const options = parseOptions('info', z.strictObject(readOptions), flags);
   const entries = await findFiles(paths);
   const present = entries.length === 1 ? entries : entries.filter(({ path }) => existsSync(path));
   const files: FileSummary[] = [];
   for (const { path } of present.slice(0, entries.length > MAX_DESCRIBED ? 1 : MAX_DESCRIBED))
-    files.push(await summariseFile(path, options));
+    files.push(await withKeptTime(await summariseFile(path, options), options));
   const list = entries.length > 1 ? summariseList(entries) : undefined;
   const absent = entries.length - present.length;
   if (json) return printJson(list ? { ...list, absent, described: files } : files[0]);

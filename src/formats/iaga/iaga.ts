@@ -5,7 +5,7 @@ import { Lines } from '../support/recordings/lines.js';
 import { interpret } from '../support/tables/interpret.js';
 import { BLANK, ColumnStore } from '../support/tables/store.js';
 import { AxisReader } from '../text/axis.js';
-import { cutWarning, isCutRow } from '../text/plain.js';
+import { isCutRow, reportCutLine } from '../text/plain.js';
 import { headText } from '../text/source.js';
 
 // Cells before the elements.
@@ -29,7 +29,7 @@ function open(path: string, options: OpenOptions): Content {
   const rows = [...all.keys()].filter((line) => line > top && /^\s*[^\s#]/.test(all[line]));
   const last = all.length - 1;
   if (rows.at(-1) === last && isCutRow(wordsOf(last), rows.slice(-20, -1).map(wordsOf))) {
-    options.warn?.(cutWarning(path, rows.pop()! + 1));
+    reportCutLine(path, rows.pop()! + 1, options);
   }
   const axis = new AxisReader('date', '.', {});
   const times = new Float64Array(rows.length);

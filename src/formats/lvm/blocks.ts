@@ -2,7 +2,7 @@
 import { StrainflowError } from '../../core/errors.js';
 import type { OpenOptions } from '../format.js';
 import type { Lines } from '../support/recordings/lines.js';
-import { cutWarning, isCutRow } from '../text/plain.js';
+import { isCutRow, reportCutLine } from '../text/plain.js';
 
 export interface Block {
   /** The line of its headings. */
@@ -21,7 +21,7 @@ export interface Layout {
   cellsOf(line: number): string[];
 }
 
-export function layoutOf(lines: Lines, { warn }: OpenOptions): Layout {
+export function layoutOf(lines: Lines, options: OpenOptions): Layout {
   const { all, path } = lines;
   const named = all.slice(0, 20).find((text) => /^Separator\b/.test(text));
   const separator = /^Separator(.)/.exec(named ?? '')?.[1] ?? (all[0].includes(',') ? ',' : '\t');
@@ -49,7 +49,7 @@ export function layoutOf(lines: Lines, { warn }: OpenOptions): Layout {
   }
   const last = blocks.at(-1)?.rows ?? [];
   if (last.at(-1) === all.length - 1 && isCutRow(cellsOf(all.length - 1), last.slice(-20, -1).map(cellsOf))) {
-    warn?.(cutWarning(path, last.pop()! + 1));
+    reportCutLine(path, last.pop()! + 1, options);
   }
   const filled = blocks.filter((block) => block.rows.length > 0);
   if (filled.length === 0)

@@ -1,6 +1,7 @@
 // The seismic texts SLIST and TSPAIR: for each trace a header line, then its samples, bare or each after its time.
 import type { Content, Format, OpenOptions } from '../format.js';
 import { BlockIndex } from '../support/recordings/blocks.js';
+import { checkLength } from '../support/recordings/cut.js';
 import { Lines } from '../support/recordings/lines.js';
 import { nameOf } from '../support/recordings/seed-codes.js';
 import { fromDate, isPlausible, rateOf } from '../support/recordings/stamps.js';
@@ -26,9 +27,7 @@ function open(path: string, options: OpenOptions): Content {
     if (cells.length < Number(count) && end === all.length) {
       // Without a line break after it, the last number may be cut too.
       if (cells.at(-1)?.[0] === end - 1) cells.pop();
-      options.warn?.(
-        `${path} is cut short: ${name} has ${cells.length} of the ${count} samples that its header gives.`,
-      );
+      checkLength(lines, Infinity, cells.length, Number(count), options);
     } else if (cells.length !== Number(count)) {
       throw lines.damaged(header, `the trace has ${cells.length} samples, but its header gives ${count}`);
     }

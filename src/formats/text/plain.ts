@@ -1,5 +1,6 @@
 // Tells a table from prose, settings, bulletins and binary data, in which some rows and columns can always be found.
 import { StrainflowError } from '../../core/errors.js';
+import type { OpenOptions } from '../format.js';
 import { foreignExtension } from '../support/foreign.js';
 import { isComment, kindOf } from './cells.js';
 import type { Dialect } from './dialect.js';
@@ -84,6 +85,7 @@ export function isCutRow(cells: readonly string[], above: readonly (readonly str
   return isShorter(/e.*/i) || (!/e/i.test(last) && digits(others[0], /[.,]\d*/) > 2 && isShorter(/[.,]\d*/));
 }
 
-export function cutWarning(path: string, line: number): string {
-  return `${path} is cut short within line ${line}, which is left out.`;
+/** It is never an error, since a last line may only seem to be cut. */
+export function reportCutLine(path: string, line: number, { onCut, warn }: OpenOptions): void {
+  (onCut ?? warn)?.(`${path} is cut short within line ${line}, which is left out.`);
 }

@@ -2,6 +2,8 @@
 import { located, StrainflowError } from '../../core/errors.js';
 import type { Content, OpenOptions } from '../format.js';
 import { checkTableSize } from '../support/limits.js';
+import { checkLength } from '../support/recordings/cut.js';
+import { damagedLine } from '../support/recordings/lines.js';
 import { clockZone } from '../support/recordings/stamps.js';
 import { axisOfHeading } from '../support/tables/headings.js';
 import { EVENT_COLUMN, interpret } from '../support/tables/interpret.js';
@@ -9,7 +11,7 @@ import { BLANK, ColumnStore, type Sheet } from '../support/tables/store.js';
 import { AxisReader } from './axis.js';
 import { dateOrderOf, hasZone, isComment, kindOf, numberIn } from './cells.js';
 import { type Dialect, dialectOf, unescaped } from './dialect.js';
-import { checkText, cutWarning, isCutRow } from './plain.js';
+import { checkText, isCutRow, reportCutLine } from './plain.js';
 import { textChunks } from './source.js';
 import { labelledColumns, statedIn } from './stated.js';
 
@@ -108,7 +110,7 @@ class SheetReader {
     const above = lines.slice(Math.max(dialect.skipped - this.line, 0), -1).filter((cells) => !isComment(cells));
     const isRemark = isComment(last) || (kindOf(last[0]) === 'text' && /^\p{L}/u.test(last[0]) && this.axis);
     if (isRemark || !isCutRow(last, this.rows > 0 && above.length < 8 ? dialect.sample : above)) return;
-    options.warn?.(cutWarning(path, this.line + lines.length));
+    reportCutLine(path, this.line + lines.length, options);
     lines.pop();
   }
 
@@ -127,8 +129,8 @@ class SheetReader {
       );
     const { channel, rows, ...stated } = statedIn(path, this.dialect, options);
     const isCut = rows !== undefined && store.length < rows;
-    if (isCut)
-      options.warn?.(`${path} is cut short: it has ${store.length} of the ${rows} samples that its header gives.`);
+    const damaged = (line: number, problem: string): StrainflowError => damagedLine(path, line, problem);
+    if (isCut) checkLength({ path, damaged }, this.line - 1, store.length, rows, options);
     const columns =
       channel && this.columns.length === 1
         ? [{ name: channel, unit: 'strain' }]

@@ -93,18 +93,23 @@ export function pairUp(sheet: Sheet, groups: readonly Group[], options: OpenOpti
       `${path} has one column beside its frequencies, so it has no pairs. Leave that option out.`,
     );
   const found: Paired[] = [];
+  const { wants = (): boolean => true } = options;
   for (let at = 0; at < groups.length; at++) {
     const first = groups[at];
     const second = groups.at(at + 1);
-    const isOpen = second && !first.complex && !second.complex;
+    // Beside real and imaginary parts, magnitude and phase only repeat them.
+    const isOpen = second && !first.complex && !second.complex && (pairs || !groups.some(({ complex }) => complex));
     const form = isOpen && (pairs ?? (isResponse(sheet) ? bareForm : headedForm)(sheet, first, second, options));
     if (!form) {
       found.push(first);
       continue;
     }
     const heading = columns[first.columns[0]].name;
-    const name = heading.replace(new RegExp(form === 're-im' ? REAL : MAGNITUDE, 'gi'), '');
-    found.push(joined(first, second, form, name.replace(/^[\s_.:-]+|[\s_.:-]+$/g, '') || stemOf(path)));
+    const rest = heading.replace(new RegExp(form === 're-im' ? REAL : MAGNITUDE, 'gi'), '');
+    const name = rest.replace(/^[\s_.:-]+|[\s_.:-]+$/g, '') || stemOf(path);
+    // A column that is asked for by its own heading stays as it is.
+    if (!wants(name) && (wants(first.name) || wants(second.name))) found.push(first, second);
+    else found.push(joined(first, second, form, name));
     at++;
   }
   const isBare = found.length === 2 && columns.every(({ name }) => name === '');
