@@ -41,11 +41,16 @@ export class Table<Row = unknown> {
     return new Table(names.map((name) => ({ name, unit: units[name], values: rows.map((row) => row[name]) })));
   }
 
-  /** The rows of tables with the same columns, one table after another. */
+  /** The rows of several tables, one table after another. Where one lacks a column, its rows have NaN or ''. */
   static concatenate(tables: readonly Table[]): Table {
-    const columns = tables[0]?.columns ?? [];
+    const columns = new Map<string, Column>();
+    for (const one of tables.flatMap((table) => table.columns)) if (!columns.has(one.name)) columns.set(one.name, one);
+    const cellsOf = (table: Table, { name, values }: Column): Cell[] => {
+      const own = table.columns.find((column) => column.name === name);
+      return own ? [...own.values] : new Array<Cell>(table.length).fill(typeof values[0] === 'string' ? '' : NaN);
+    };
     return new Table(
-      columns.map((one) => ({ ...one, values: tables.flatMap((table) => [...table.column(one.name)]) })),
+      Array.from(columns.values(), (one) => ({ ...one, values: tables.flatMap((table) => cellsOf(table, one)) })),
     );
   }
 
