@@ -1,6 +1,7 @@
 // The headers of miniSEED 2 (SEED manual 2.4, chapter 8) and miniSEED 3 (FDSN specification).
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { type Cursor, type ReadAhead, startsWith } from '../support/bytes.js';
+import { crc32c } from '../support/crc32c.js';
 import { nameOf } from '../support/recordings/seed-codes.js';
 import { fromOrdinal, isPlausible, rateOf } from '../support/recordings/stamps.js';
 
@@ -48,18 +49,9 @@ export interface RecordHeader {
   readonly size: number;
 }
 
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  for (let bit = 0; bit < 8; bit++) byte = (byte >>> 1) ^ (byte & 1 ? 0x82f63b78 : 0);
-  return byte;
-});
-
 /** The CRC-32C of a record, taking the place of the checksum itself as zeros. */
 export function recordChecksum(record: Uint8Array): number {
-  let crc = -1;
-  for (let at = 0; at < record.length; at++) {
-    crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ (at >> 2 === CRC_AT >> 2 ? 0 : record[at])) & 255];
-  }
-  return ~crc >>> 0;
+  return crc32c(record.subarray(0, CRC_AT), new Uint8Array(4), record.subarray(CRC_AT + 4));
 }
 
 function isDate(year: number, day: number): boolean {
