@@ -1,7 +1,7 @@
 // The contract between the registry and the formats. Reading gives a `Content`, and writing takes one.
 import type { Sampling, SeriesBuffer } from '../core/stream/buffer.js';
 import type { Offset, Ratio } from '../core/time/ratio.js';
-import type { Segment } from '../core/time/segments.js';
+import type { Segment, SegmentList } from '../core/time/segments.js';
 import type { FrequencySeries } from '../series/frequency-series.js';
 import type { Result } from '../series/result.js';
 import type { Table } from '../series/table.js';
@@ -27,6 +27,8 @@ export interface Content {
   readonly span?: Segment;
   /** Spectra, tables and results, by channel. The name of one that belongs to no channel is ''. */
   readonly values?: ReadonlyMap<string, Value>;
+  /** For a table of triggers: the times that were searched in each channel, if the file gives them. */
+  readonly analysed?: ReadonlyMap<string, SegmentList>;
   /** Lines for `info`, such as the version of the format or the station. */
   readonly details?: Readonly<Record<string, string>>;
   describe(channel: string): ChannelInfo;

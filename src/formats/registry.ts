@@ -12,8 +12,10 @@ import { hdf5Formats } from './hdf5/index.js';
 import { iaga } from './iaga/iaga.js';
 import { knet } from './knet/knet.js';
 import { lvm } from './lvm/lvm.js';
+import { matlab } from './matlab/matlab.js';
 import { miniseed, miniseed3 } from './miniseed/miniseed.js';
 import { npy, npz } from './numpy/numpy.js';
+import { parquet } from './parquet/parquet.js';
 import { sac } from './sac/sac.js';
 import { slist } from './slist/slist.js';
 import { spoolFormat } from './spool/spool.js';
@@ -23,6 +25,7 @@ import { taffmat } from './taffmat/taffmat.js';
 import { tdms } from './tdms/tdms.js';
 import { textFormats } from './text/index.js';
 import { isGzip } from './text/source.js';
+import { ligoLwTriggers } from './triggers/ligolw.js';
 import { wav } from './wav/wav.js';
 import { weewx } from './weewx/weewx.js';
 import { win } from './win/win.js';
@@ -31,11 +34,14 @@ import { zarr } from './zarr/zarr.js';
 
 // Strict formats are detected by a signature. Loose ones would accept any ZIP archive, or any text.
 const STRICT: readonly Format[] = [
+  // Before HDF5, which a MATLAB 7.3 file also is.
+  matlab,
   ...hdf5Formats,
   gwf,
   npy,
   arrowFile,
   arrowStream,
+  parquet,
   zarr,
   spoolFormat,
   wav,
@@ -43,6 +49,7 @@ const STRICT: readonly Format[] = [
   ats,
   weewx,
   dtt,
+  ligoLwTriggers,
   taffmat,
   miniseed,
   miniseed3,

@@ -5,23 +5,12 @@ import { loadLibrary } from '../../src/formats/hdf5/library.js';
 import { openStore } from '../../src/formats/hdf5/store.js';
 import { read, StrainflowError, TimeSeriesDict, write } from '../../src/index.js';
 import { ramp } from '../support/files.js';
+import { mutants } from '../support/mutants.js';
 import { scratch } from '../support/scratch.js';
 
 const given = new TimeSeriesDict([ramp(0, 8, 4, 'a'), ramp(0, 8, 1, 'b')]);
 
 const RUNS = Number(process.env.MUTATIONS ?? 400);
-
-/** Files cut short, and files with a few bytes changed. */
-function* mutants(bytes: Buffer, count: number) {
-  let seed = 1;
-  const below = (limit: number) => Math.floor(((seed = (seed * 48271) % 2147483647) / 2147483647) * limit);
-  for (let round = 0; round < count; round++) {
-    const copy = Buffer.from(bytes);
-    for (let changes = 1 + below(3); changes > 0; changes--)
-      copy[below(copy.length)] = [0, 255, 57, below(256)][below(4)];
-    yield round % 4 === 0 ? bytes.subarray(0, below(bytes.length)) : copy;
-  }
-}
 
 test.each([
   ['a.npz', '', true],
@@ -29,6 +18,7 @@ test.each([
   ['a.h5', '', false],
   ['a.arrow', '', false],
   ['a.arrows', '', false],
+  ['a.parquet', '', false],
   ['a.npy', '', false],
   ['a.csv', '', false],
   ['a.json', '', false],

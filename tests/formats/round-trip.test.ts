@@ -16,7 +16,7 @@ import { noise } from '../support/numbers.js';
 import { scratch } from '../support/scratch.js';
 
 const STORES = ['h5', 'npz', 'json', 'zarr'];
-const ROWS = ['csv', 'tsv', 'txt', 'csv.gz', 'arrow'];
+const ROWS = ['csv', 'tsv', 'txt', 'csv.gz', 'arrow', 'parquet'];
 
 async function back(extension: string, what: Parameters<typeof write>[1], options = {}) {
   const path = join(scratch(), `out.${extension}`);
@@ -178,7 +178,7 @@ test('what cannot be written is refused, and spoils nothing', async () => {
 });
 
 test.each([
-  ['PAR1\0\0\0', 'a.dat', 'is Parquet, which strainflow does not read'],
+  ['root\0\0\0', 'a.dat', 'is a ROOT file, which strainflow does not read'],
   ['<!DOCTYPE html><p>404', 'a.hdf5', 'download probably failed'],
   ['\x01\x02\x03\x04\x05', 'a.wdf', 'Yokogawa'],
   ['\x01\x02\x03\x04\x05', 'a.h5', 'does not begin as HDF5 does'],

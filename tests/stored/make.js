@@ -36,7 +36,7 @@ const plain = new sf.TimeSeries([1, 2, -3], { name: 'X1:PLAIN', unit: 'ct', rate
 for (const type of ['h5', 'npz', 'zarr', 'json'])
   await store(`series/all.${type}`, (path) => sf.write(path, everything));
 await store('series/frames.arrows', (path) => sf.write(path, series));
-for (const type of ['arrow', 'csv']) await store(`series/rows.${type}`, (path) => sf.write(path, gappy));
+for (const type of ['arrow', 'parquet', 'csv']) await store(`series/rows.${type}`, (path) => sf.write(path, gappy));
 for (const type of ['wav', 'mseed3']) await store(`series/labelled.${type}`, (path) => sf.write(path, plain));
 
 // Results, each as HDF5 and as JSON.

@@ -66,7 +66,7 @@ describe('series', () => {
       (type) => [`all.${type}`, { ...series, 'X1:ASD': spectrum, events: { columns } }] as const,
     ),
     ['frames.arrows', series],
-    ...['arrow', 'csv'].map((type) => [`rows.${type}`, { 'X1:A/B': gappy }] as const),
+    ...['arrow', 'parquet', 'csv'].map((type) => [`rows.${type}`, { 'X1:A/B': gappy }] as const),
     ...['wav', 'mseed3'].map((type) => [`labelled.${type}`, { 'X1:PLAIN': plain }] as const),
   ])('%s', async (name, expected) => {
     const found = await read(stored(`series/${name}`), { as: Map });
@@ -188,6 +188,8 @@ describe('a later version is refused', () => {
     opened.create_attribute('format_version', 9);
     opened.close();
   }
+  const inParquet = (path: string) =>
+    writeFileSync(path, readFileSync(path, 'latin1').replace(/(strainflow\.table..)1/s, '$19'), 'latin1');
   const inArrow = (key: string) => (path: string) => {
     const table = tableFromIPC(readFileSync(path));
     expect(table.schema.metadata.get(key)).toBe('1');
@@ -201,6 +203,7 @@ describe('a later version is refused', () => {
     ['series/all.zarr', inJson('.zattrs')],
     ['series/frames.arrows', inArrow('strainflow.frames')],
     ['series/rows.arrow', inArrow('strainflow.table')],
+    ['series/rows.parquet', inParquet],
     ['results/bruco.1.h5', inHdf5],
     ['results/linear_model.1.json', inJson()],
     ['shards/scan/scan.shard-0-of-2.h5', inHdf5],

@@ -1,17 +1,15 @@
-// The XML of LIGO's Diagnostic Test Tools (diaggui): its spectra, transfer functions and coherences, with references.
+// The XML of LIGO's Diagnostic Test Tools (diaggui): its spectra, transfer functions, coherences and time series.
 import { StrainflowError } from '../../core/errors.js';
 import { decodeText } from '../../core/text.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
-import type { Content, Format } from '../format.js';
-import { decodeNumbers } from '../support/bytes.js';
-import { valuesContent } from '../support/content.js';
+import type { Content, Format, OpenOptions } from '../format.js';
 import { damagedLine } from '../support/recordings/lines.js';
-import { XML_OPTIONS, type XmlNode } from '../support/xml.js';
+import { XML_OPTIONS } from '../support/xml.js';
 import { wholeText } from '../text/source.js';
-
-type Node = XmlNode<'Name' | 'Type' | 'Encoding', 'LIGO_LW' | 'Param' | 'Time' | 'Array' | 'Stream'>;
+import { type Damaged, type Node, paramsOf, referenceMark, valuesOf } from './nodes.js';
+import { timeSeriesContent } from './time-series.js';
 
 interface Product {
   readonly quantity: string;
@@ -46,9 +44,9 @@ function sortedBins(frequencies: Float64Array, isSweep: boolean): number[] {
   return bins.filter((bin, at) => at === 0 || frequencies[bin] > frequencies[bins[at - 1]]);
 }
 
-function readResult(node: Node, damaged: (problem: string) => Error): FrequencySeries[] {
+function readResult(node: Node, damaged: Damaged): FrequencySeries[] {
   const products = node.Type === 'Spectrum' ? SPECTRA : TRANSFER_FUNCTIONS;
-  const params = new Map([...(node.Param ?? []), ...(node.Time ?? [])].map((param) => [param.Name, param['#text']]));
+  const params = paramsOf(node);
   const [subtype, bins, rows, f0, df, averages] = ['Subtype', 'N', 'M', 'f0', 'df', 'Averages'].map((key) =>
     Number(params.get(key)),
   );
@@ -57,14 +55,11 @@ function readResult(node: Node, damaged: (problem: string) => Error): FrequencyS
   if (!product) throw damaged(`has the unknown subtype ${subtype}`);
   const { quantity, complex } = product;
 
-  const stream = node.Array?.[0].Stream?.[0];
-  const text = stream?.['#text']?.replace(/\s/g, '') ?? '';
-  const type = node.Array?.[0].Type?.startsWith('double') ? 'float64' : 'float32';
-  const values = decodeNumbers(Buffer.from(text, 'base64'), type, !stream?.Encoding?.includes('BigEndian'));
+  const values = valuesOf(node);
   const width = complex ? 2 : 1;
   const isWhole =
-    Number.isInteger(bins) && bins > 0 && values.length === (rows + Number(hasFrequencies)) * bins * width;
-  if (!isWhole || /[^\w+/=]/.test(text)) throw damaged(`does not hold ${rows} rows of ${bins} values`);
+    Number.isInteger(bins) && bins > 0 && values?.length === (rows + Number(hasFrequencies)) * bins * width;
+  if (!isWhole) throw damaged(`does not hold ${rows} rows of ${bins} values`);
   if (!hasFrequencies && !(df > 0 && Number.isFinite(f0 + df))) throw damaged('has no frequency step');
   const stored = tabulate(bins, (bin) => (hasFrequencies ? values[bin * width] : f0 + bin * df));
   const order = sortedBins(stored, hasFrequencies && node.Type === 'TransferFunction');
@@ -72,14 +67,13 @@ function readResult(node: Node, damaged: (problem: string) => Error): FrequencyS
   const a = params.get('ChannelA') ?? '';
   const numberOf = (key = ''): number => Number(/^ChannelB\[(\d+)\]$/.exec(key)?.[1]);
   const others = [...params.keys()].filter((key) => numberOf(key) >= 0).sort((x, y) => numberOf(x) - numberOf(y));
-  const reference = /^Reference\[(\d+)\]/.exec(node.Name ?? '')?.[1];
   return Array.from({ length: order.length > 0 ? rows : 0 }, (_, row) => {
     const first = (row + Number(hasFrequencies)) * bins;
     const name = product.name(params.get(others[row]) ?? params.get('ChannelB') ?? a, a);
     const placeOf = (at: number): number => (first + order[Math.floor(at / width)]) * width + (at % width);
     const data = tabulate(order.length * width, (at) => values[placeOf(at)]);
     return new FrequencySeries(data, {
-      name: reference === undefined ? name : `${name} (REF${reference})`,
+      name: name + referenceMark(node),
       frequencies: order.map((bin) => stored[bin]),
       quantity,
       complex,
@@ -90,7 +84,7 @@ function readResult(node: Node, damaged: (problem: string) => Error): FrequencyS
   });
 }
 
-async function open(path: string): Promise<Content> {
+async function open(path: string, options: OpenOptions): Promise<Content> {
   const { XMLParser, XMLValidator } = await import('fast-xml-parser');
   // Its document type declares nothing that we need. Blanking it keeps the lines in place.
   const text = wholeText(path).replace(/<!DOCTYPE[^[>]*(\[[^\]]*\])?\s*>/, (type) => type.replace(/[^\n]/g, ''));
@@ -114,22 +108,27 @@ async function open(path: string): Promise<Content> {
   }
 
   const values = new Map<string, FrequencySeries>();
-  for (const node of root.LIGO_LW?.[0].LIGO_LW ?? []) {
-    if (node.Type !== 'Spectrum' && node.Type !== 'TransferFunction') continue;
-    const damaged = (problem: string): Error =>
+  const nodes = root.LIGO_LW?.[0].LIGO_LW ?? [];
+  const damagedIn =
+    (node: Node): Damaged =>
+    (problem) =>
       damagedLine(path, lineAt(text.indexOf(`<LIGO_LW Name="${node.Name}"`)), `${node.Name} ${problem}`);
-    for (const series of readResult(node, damaged)) {
+  for (const node of nodes) {
+    if (node.Type !== 'Spectrum' && node.Type !== 'TransferFunction') continue;
+    for (const series of readResult(node, damagedIn(node))) {
       const name = values.has(series.name) ? `${series.name} (${node.Name})` : series.name;
       values.set(name, series.with(series.data, { name }));
     }
   }
-  if (values.size === 0) {
+  const warn = (message: string): void => options.warn?.(`${path}: ${message}`);
+  const series = timeSeriesContent(nodes, { hasSpectra: values.size > 0, damagedIn, warn });
+  if (values.size + series.channels.length === 0) {
     throw new StrainflowError(
-      `${path} holds no spectrum or transfer function: it is a template, or has only time series. ` +
+      `${path} holds no spectrum, transfer function or time series: it is a template. ` +
         'Run the measurement in diaggui, and save it with its results.',
     );
   }
-  return valuesContent(values);
+  return { ...series, values };
 }
 
 export const dtt: Format = {

@@ -15,9 +15,11 @@ export function isGwosc({ paths }: Store): boolean {
   return paths.includes(STRAIN) && paths.includes('meta/Detector');
 }
 
-function seriesAt(store: Store, path: string, unit: string): StoredSeries {
+/** `usual` stands in for the attributes that the dataset lacks. */
+function seriesAt(store: Store, path: string, unit: string, usual: { start?: number; step?: number }): StoredSeries {
   const array = store.array(path);
-  const { Xstart: start, Xspacing: step, Yunits } = store.attributes(path, ['Xstart', 'Xspacing', 'Yunits']);
+  const attributes = store.attributes(path, ['Xstart', 'Xspacing', 'Yunits']);
+  const { Xstart: start = usual.start, Xspacing: step = usual.step, Yunits } = attributes;
   const isTimed = typeof start === 'number' && Number.isFinite(start) && typeof step === 'number' && step > 0;
   if (!isTimed || array?.shape.length !== 1 || !isNumeric(array)) {
     throw new StrainflowError(`${store.path}: ${path} is no series with Xstart and Xspacing. Fetch the file again.`);
@@ -28,11 +30,12 @@ function seriesAt(store: Store, path: string, unit: string): StoredSeries {
 
 export function readGwosc(store: Store): Content {
   const [detector = 'X1'] = textsAt(store, 'meta/Detector');
-  const series = new Map([[`${detector}:STRAIN`, seriesAt(store, STRAIN, 'strain')]]);
+  const samples = seriesAt(store, STRAIN, 'strain', {});
+  const series = new Map([[`${detector}:STRAIN`, samples]]);
   const details: Record<string, string> = { layout: 'GWOSC' };
   for (const { suffix, path, bits } of MASKS) {
     if (!store.paths.includes(path)) continue;
-    series.set(`${detector}:${suffix}`, seriesAt(store, path, ''));
+    series.set(`${detector}:${suffix}`, seriesAt(store, path, '', { start: samples.start.toNumber(), step: 1 }));
     const names = textsAt(store, bits).map((name, bit) => `${bit} ${name}`);
     details[`bits of ${suffix}`] = names.join(', ');
   }

@@ -1,7 +1,7 @@
 import { type Content, EVERYTHING, type Format, type OpenOptions } from '../format.js';
-import { readLayout } from '../support/arrays/read-layout.js';
 import { layoutOf } from '../support/arrays/write-layout.js';
 import { closeOnError } from '../support/bytes.js';
+import { readWithTriggers } from '../triggers/stores.js';
 import { isGwosc, readGwosc } from './gwosc.js';
 import { loadLibrary } from './library.js';
 import { isNdscope, ndscopeLayout, readNdscope } from './ndscope.js';
@@ -16,10 +16,10 @@ export function isHdf5(head: Buffer): boolean {
 }
 
 async function open(path: string, options: OpenOptions): Promise<Content> {
-  const store = await openStore(path, options.defers);
+  const store = await openStore(path, options.defers, options.warn);
   const content = closeOnError(store, () => {
     if (isGwosc(store)) return readGwosc(store);
-    return isNdscope(store) ? readNdscope(store, options) : readLayout(store, options);
+    return isNdscope(store) ? readNdscope(store, options) : readWithTriggers(store, options);
   });
   return { ...content, close: () => store.close?.() };
 }

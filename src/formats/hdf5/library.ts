@@ -2,6 +2,7 @@
 import type * as H5 from 'h5wasm/node';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import { fileError } from '../../core/files.js';
+import { packageFile } from '../../dsp/package-file.js';
 import { bytesOf, damaged, startsWith } from '../support/bytes.js';
 
 export type Library = typeof H5;
@@ -76,6 +77,7 @@ async function startLibrary(): Promise<Library> {
     const { FS } = await library.ready;
     // By default it prints its errors, and then returns whatever was in its memory as data.
     library.Module.activate_throwing_error_handler();
+    library.Module.insert_plugin_search_path(packageFile('dist/hdf5-filters/plugins'), 0);
     adapt(FS as unknown as FileSystem);
     return library;
   } catch (cause) {

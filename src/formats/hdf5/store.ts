@@ -1,51 +1,28 @@
 import { resolve } from 'node:path';
-import type { Dataset, File, Metadata, OutputData } from 'h5wasm/node';
-import { StrainflowError } from '../../core/errors.js';
+import type { Dataset, File, OutputData, Reference } from 'h5wasm/node';
+import { listNames, messageOf, StrainflowError } from '../../core/errors.js';
 import { type Deferred, samplesOf } from '../../core/stream/deferred.js';
 import { type Samples, toFloat64 } from '../../dsp/arrays.js';
 import { type Cell, Table } from '../../series/table.js';
+import type { OpenOptions } from '../format.js';
 import {
   type Attribute,
   checkChunks,
   checkRows,
   product,
-  type ArrayKind,
-  splitPath,
   type Store,
   type StoredArray,
 } from '../support/arrays/store.js';
-import { ByteFile, closeOnError, decodeSamples, type NumberType, toNumbers } from '../support/bytes.js';
+import { ByteFile, closeOnError, toNumbers } from '../support/bytes.js';
 import { steps } from '../support/content.js';
-import { checkLimit, LIMITS } from '../support/limits.js';
-import { attempt, type Library, loadLibrary, withoutUnwinding } from './library.js';
+import { openToRead, withRows } from './access.js';
+import { cellsIn, isColumn, kindOf, numbersIn, REFERENCE } from './elements.js';
+import { attempt, type Library, loadLibrary } from './library.js';
+import { LinkedFiles, type Listing, listingOf } from './links.js';
 import { type PlainDataset, PlainDatasets } from './plain-datasets.js';
 
-// HDF5's classes of type.
-const INTEGER = 0;
-const FLOAT = 1;
-const STRING = 3;
-const COMPOUND = 6;
-const ENUM = 8;
-// The library makes an array of each row of a table.
+// Of a table.
 const ROWS_AT_ONCE = 2 ** 16;
-
-/** The type of each number in the dataset, if all are of one: h5py keeps a complex number as a pair, `r` and `i`. */
-function numberTypeOf({ type, size, signed, compound_type: compound }: Metadata): NumberType | undefined {
-  if (type === FLOAT) return size === 4 || size === 8 ? (`float${8 * size}` as NumberType) : undefined;
-  if (type === INTEGER || type === ENUM) {
-    return [1, 2, 4, 8].includes(size) ? (`${signed ? '' : 'u'}int${8 * size}` as NumberType) : undefined;
-  }
-  const members = compound?.members ?? [];
-  const isComplex = members.map(({ name }) => name).join() === 'r,i' && members[0].size * 2 === size;
-  return isComplex ? numberTypeOf(members[0]) : undefined;
-}
-
-function kindOf(metadata: Metadata): ArrayKind | undefined {
-  const { type } = metadata;
-  if (type === STRING) return 'text';
-  if (!numberTypeOf(metadata)) return type === COMPOUND && metadata.shape?.length === 1 ? 'table' : undefined;
-  return type === COMPOUND ? 'complex' : type === FLOAT ? 'real' : 'integer';
-}
 
 function attributeOf(value: OutputData | null, isFlag: () => boolean): Attribute | undefined {
   if (typeof value === 'number') return (value === 0 || value === 1) && isFlag() ? value === 1 : value;
@@ -55,9 +32,11 @@ function attributeOf(value: OutputData | null, isFlag: () => boolean): Attribute
   return typeof value === 'string' ? value : undefined;
 }
 
-class Hdf5Store implements Store {
+export class Hdf5Store implements Store {
   readonly paths: readonly string[];
   private readonly file: File;
+  private readonly listing: Listing;
+  private readonly others: LinkedFiles;
   /** The same file, for what is read without the library. */
   private direct: { bytes: ByteFile; datasets: PlainDatasets } | undefined;
   private readonly plain = new Map<string, PlainDataset>();
@@ -66,33 +45,51 @@ class Hdf5Store implements Store {
     private readonly library: Library,
     readonly path: string,
     private readonly defers: boolean,
+    private readonly warn: OpenOptions['warn'],
   ) {
-    this.file = this.attempt('its header', () => withoutUnwinding(library, () => new library.File(resolve(path), 'r')));
-    const all = closeOnError(this, () => this.attempt('its list of datasets', () => this.file.paths()));
-    const groups = new Set(all.map((one) => splitPath(one)[0]));
-    this.paths = all.filter((one) => !groups.has(one));
+    this.others = new LinkedFiles(library);
+    this.file = this.attempt('its header', () => openToRead(library, resolve(path)));
+    if (this.file.mode === 'Sr') warn?.(`${path} is still open for writing. It is read as far as it has come.`);
+    this.listing = closeOnError(this, () => this.attempt('its list of datasets', () => listingOf(library, this.file)));
+    this.paths = this.listing.paths;
+    if (this.listing.broken.length === 0) return;
+    const problem = `${path} has links that lead nowhere: ${listNames(this.listing.broken)}.`;
+    if (this.paths.length === 0) {
+      this.close();
+      throw new StrainflowError(`${problem} Put the files that they name beside it.`);
+    }
+    warn?.(`${problem} They are left out.`);
   }
 
   attributes(path: string, names?: readonly string[]): Record<string, Attribute | undefined> {
     const known = names && this.plain.get(path)?.attributes(names);
     if (known) return known;
     const { Module, Group } = this.library;
-    const node = new Group(this.file.file_id, `/${path}`);
-    return this.attempt(`the attributes of ${node.path}`, () => {
+    return this.attempt(`the attributes of /${path}`, () => {
+      const [file, inner] = this.locate(path);
+      const node = new Group(file.file_id, inner);
       const present = Module.get_attribute_names(node.file_id, node.path);
       const wanted = names ? present.filter((name) => names.includes(name)) : present;
-      const isFlag = (name: string): boolean => Module.get_attribute_metadata(node.file_id, node.path, name).size === 1;
-      return Object.fromEntries(
-        wanted.map((name) => [name, attributeOf(node.get_attribute(name, false), () => isFlag(name))]),
-      );
+      const valueOf = (name: string): Attribute | undefined => {
+        const size = (): number => Module.get_attribute_metadata(node.file_id, node.path, name).size;
+        try {
+          return attributeOf(node.get_attribute(name, false), () => size() === 1);
+        } catch (error) {
+          // The library decodes attributes of float32 and float64 only.
+          if (/^Float\d+ not supported/.test(messageOf(error))) return undefined;
+          throw error;
+        }
+      };
+      return Object.fromEntries(wanted.map((name) => [name, valueOf(name)]));
     });
   }
 
   array(path: string): StoredArray | undefined {
     return this.attempt(`the dataset /${path}`, () => {
-      const dataset = this.file.get(path);
+      const [file, inner] = this.locate(path);
+      const dataset = file.get(inner);
       if (!(dataset instanceof this.library.Dataset)) return undefined;
-      const plain = this.plainDataset(dataset);
+      const plain = this.plainDataset(path, dataset);
       if (plain) return this.plainArray(path, dataset, plain);
       const { shape, chunks } = dataset.metadata;
       const kind = kindOf(dataset.metadata);
@@ -101,7 +98,7 @@ class Hdf5Store implements Store {
       const packed = chunks && dataset.filters.length > 0 ? chunks : [1];
       checkChunks(`${this.path}: ${path}`, packed, dataset.metadata.size);
       const raw = (from: number, to: number): Samples =>
-        this.attempt(`rows ${from} to ${to} of /${path}`, () => this.rows(dataset, from, to));
+        this.rows(dataset, from, to, (bytes) => numbersIn(bytes, dataset.metadata));
       return {
         shape,
         kind,
@@ -114,14 +111,41 @@ class Hdf5Store implements Store {
     });
   }
 
-  close(): void {
-    this.direct?.bytes.close();
-    this.attempt('its header', () => this.file.close());
+  /** The paths that a dataset of references points to; undefined for anything else. */
+  references(path: string): string[] | undefined {
+    return this.attempt(`the dataset /${path}`, () => {
+      const dataset = this.file.get(path);
+      if (!(dataset instanceof this.library.Dataset) || dataset.metadata.type !== REFERENCE) return undefined;
+      checkRows(`${this.path}: ${path}`, dataset.metadata.shape ?? [], 1, dataset.metadata.size);
+      return ((dataset.value ?? []) as Reference[]).map(({ ref_data: address }) =>
+        this.library.Module.get_referenced_name(dataset.file_id, address, true).slice(1),
+      );
+    });
   }
 
-  private plainDataset(dataset: Dataset): PlainDataset | undefined {
-    // A link may lead into another file, whose addresses mean nothing in this one.
-    if (this.library.Module.get_symbolic_link(dataset.file_id, dataset.path) !== null) return undefined;
+  /** The names in a group; undefined for anything else. */
+  members(path: string): string[] | undefined {
+    return this.attempt(`the group /${path}`, () => {
+      const group = this.file.get(`/${path}`);
+      return group instanceof this.library.Group ? group.keys() : undefined;
+    });
+  }
+
+  close(): void {
+    this.direct?.bytes.close();
+    this.attempt('its header', () => {
+      this.others.close();
+      this.file.close();
+    });
+  }
+
+  private locate(path: string): [File, string] {
+    return this.listing.linked.size > 0 ? this.others.locate(this.file, path) : [this.file, `/${path}`];
+  }
+
+  private plainDataset(path: string, dataset: Dataset): PlainDataset | undefined {
+    // The addresses of another file mean nothing in this one, and a file that is being written keeps changing.
+    if (this.listing.linked.has(path) || this.file.mode === 'Sr') return undefined;
     const bytes = this.direct?.bytes ?? new ByteFile(this.path);
     this.direct ??= { bytes, datasets: new PlainDatasets(bytes) };
     return this.direct.datasets.at(Number(Buffer.from(dataset.create_reference().ref_data).readBigUInt64LE()));
@@ -143,32 +167,11 @@ class Hdf5Store implements Store {
     };
   }
 
-  /** Not `Dataset.slice`, which makes an array of each complex number. */
-  private rows({ file_id: file, path, metadata }: Dataset, from: number, to: number): Samples {
-    const { Module } = this.library;
-    const shape = metadata.shape as number[];
-    const counts = shape.map((length, axis) => (axis === 0 ? to - from : length));
-    const size = product(counts) * metadata.size;
-    if (size === 0) return new Float64Array(0);
-    checkLimit(`${this.path}: ${path} would be read in a chunk of`, size, LIMITS.chunk, 'Shorten bufferDuration.');
-    const pointer = Module._malloc(size);
-    if (pointer === 0)
-      throw new StrainflowError(
-        `${this.path}: there is no memory for ${size} bytes of ${path}. Shorten bufferDuration.`,
-      );
-    try {
-      const along = (values: number[]): bigint[] | null => (shape.length > 0 ? values.map(BigInt) : null);
-      const offsets = shape.map((_, axis) => (axis === 0 ? from : 0));
-      const strides = shape.map(() => 1);
-      withoutUnwinding(this.library, () =>
-        Module.get_dataset_data(file, path, along(counts), along(offsets), along(strides), BigInt(pointer)),
-      );
-      // The library turns plain numbers to little-endian, but not the members of a pair.
-      const isLittleEndian = metadata.compound_type?.members[0].littleEndian ?? true;
-      return decodeSamples(Module.HEAPU8.slice(pointer, pointer + size), numberTypeOf(metadata)!, isLittleEndian);
-    } finally {
-      Module._free(pointer);
-    }
+  private rows<Outcome>(dataset: Dataset, from: number, to: number, decode: (bytes: Buffer) => Outcome): Outcome {
+    const where = `${this.path}: ${dataset.path}`;
+    return this.attempt(`rows ${from} to ${to} of ${dataset.path}`, () =>
+      withRows(this.library, dataset, { from, to, where }, decode),
+    );
   }
 
   private texts(dataset: Dataset): string[] {
@@ -183,15 +186,17 @@ class Hdf5Store implements Store {
     const [length] = shape as number[];
     const members = compound?.members ?? [];
     checkRows(`${this.path}: ${dataset.path}`, [length], members.length, size);
-    const columns = members.flatMap(({ name, type }, at) =>
-      [STRING, INTEGER, FLOAT, ENUM].includes(type) ? { name, at, isText: type === STRING, values: [] as Cell[] } : [],
-    );
-    for (const span of steps(0, length, ROWS_AT_ONCE)) {
-      for (const row of this.attempt(`the dataset ${dataset.path}`, () => dataset.slice([span])) as unknown[][]) {
-        for (const { at, isText, values } of columns) values.push(isText ? (row[at] as string) : Number(row[at]));
-      }
+    const others = members.filter((member) => !isColumn(member)).map(({ name }) => name);
+    if (others.length > 0)
+      this.warn?.(`${this.path}: columns that are no real numbers or texts are left out: ${listNames(others)}.`);
+    const columns = members.filter(isColumn).map((member) => ({ member, values: [] as Cell[] }));
+    for (const [from, to] of steps(0, length, ROWS_AT_ONCE)) {
+      this.rows(dataset, from, to, (rows) => {
+        for (const { member, values } of columns)
+          for (const cell of cellsIn(this.library, rows, dataset.metadata, member)) values.push(cell);
+      });
     }
-    return new Table(columns.map(({ name, values }) => ({ name, values })));
+    return new Table(columns.map(({ member, values }) => ({ name: member.name, values })));
   }
 
   private attempt<Outcome>(where: string, step: () => Outcome): Outcome {
@@ -200,6 +205,6 @@ class Hdf5Store implements Store {
 }
 
 /** If it `defers`, samples may be read when they are first used. */
-export async function openStore(path: string, defers = false): Promise<Store> {
-  return new Hdf5Store(await loadLibrary(), path, defers);
+export async function openStore(path: string, defers = false, warn?: OpenOptions['warn']): Promise<Hdf5Store> {
+  return new Hdf5Store(await loadLibrary(), path, defers, warn);
 }

@@ -1,7 +1,8 @@
 // NumPy's types of element, which .npy files and Zarr share.
 import { type Cell, Table } from '../../series/table.js';
-import { type ArrayKind, checkRows, type Elements, type StoredArray } from '../support/arrays/store.js';
-import { bytesOf, decodeNumbers, type NumberType } from '../support/bytes.js';
+import { decodeElements, type ElementType } from '../support/arrays/halves.js';
+import { type ArrayKind, checkRows, type Elements, fieldBytes, type StoredArray } from '../support/arrays/store.js';
+import { bytesOf, decodeNumbers } from '../support/bytes.js';
 import { textColumn } from '../support/content.js';
 
 /** Such as `<f8`; or, for a table, a name and a type for each column. */
@@ -50,9 +51,9 @@ export function dtypeOf(descr: unknown): Dtype | undefined {
   }
   const type =
     { b: 'uint', u: 'uint', i: 'int', f: 'float', c: 'float' }[letter] + String((letter === 'c' ? 4 : 8) * size);
-  if (!/^(u?int(8|16|32|64)|float(32|64))$/.test(type)) return undefined;
+  if (!/^(u?int(8|16|32|64)|float(16|32|64))$/.test(type)) return undefined;
   const kind = letter === 'c' ? 'complex' : letter === 'f' ? 'real' : 'integer';
-  return { kind, size, cells: (bytes) => decodeNumbers(bytes, type as NumberType, isLittle) };
+  return { kind, size, cells: (bytes) => decodeElements(bytes, type as ElementType, isLittle) };
 }
 
 /** An array whose rows `from` up to `to` are given, last axis fastest, by `bytes`. */
@@ -73,13 +74,10 @@ export function storedArray(
     texts: () => dtype.cells(all()) as string[],
     table(): Table {
       const rows = all();
-      const length = rows.length / dtype.size;
-      const columns = (dtype.fields ?? []).map(({ name, offset, dtype: { size, cells } }) => {
-        const packed = Buffer.alloc(length * size);
-        for (let row = 0; row < length; row++)
-          rows.copy(packed, row * size, row * dtype.size + offset, row * dtype.size + offset + size);
-        return { name, values: [...cells(packed)] as Cell[] };
-      });
+      const columns = (dtype.fields ?? []).map(({ name, offset, dtype: { size, cells } }) => ({
+        name,
+        values: [...cells(fieldBytes(rows, dtype.size, offset, size))] as Cell[],
+      }));
       return new Table(columns);
     },
   };

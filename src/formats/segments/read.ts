@@ -20,7 +20,7 @@ function listsOf({ active, known }: StoredFlag): Lists {
 }
 
 async function parseSegments(text: string, flag: string | undefined): Promise<StoredFlag> {
-  if (/^\s*</.test(text)) return parseLigoLwSegments(text.trimStart(), flag);
+  if (/^\s*</.test(text)) return parseLigoLwSegments(text, flag);
   return /^\s*(\{|\[\s*[[{\]])/.test(text) ? parseSegmentJson(text) : { active: parseSegmentText(text) };
 }
 

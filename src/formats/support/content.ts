@@ -60,6 +60,18 @@ export function valuesContent(values: Iterable<readonly [string, Value]>): Conte
   return { ...contentOf(new Map()), values: new Map(values) };
 }
 
+/** The series and values of several contents, whose names differ. */
+export function joinContents(parts: readonly Content[]): Content {
+  const holders = new Map(parts.flatMap((part) => part.channels.map((name) => [name, part] as const)));
+  return {
+    channels: [...holders.keys()],
+    values: new Map(parts.flatMap(({ values = [] }) => [...values])),
+    describe: (name) => holders.get(name)!.describe(name),
+    read: (name, span) => holders.get(name)!.read(name, span),
+    close: () => parts.forEach((part) => part.close?.()),
+  };
+}
+
 /** Adds `item` to the list under `key`. */
 export function appendTo<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
   const list = lists.get(key);

@@ -8,8 +8,7 @@ const BULLETIN = 'Export its events as CSV, with ObsPy.';
 const CONVERT = 'Convert it to miniSEED with ObsPy.';
 
 const SIGNATURES: readonly [signature: RegExp, what: string, remedy: string][] = [
-  [/^PAR1/, 'Parquet', 'Save it as Arrow, with to_feather in pandas or write_ipc in polars.'],
-  [/^MATLAB 5/, 'a MATLAB file', 'Save it as CSV, or with -v7.3.'],
+  [/^PARE/, 'encrypted Parquet', 'Save it without encryption.'],
   [/^CDF[\x01\x02\x05]/, 'classic NetCDF', 'Save it as Zarr, with to_zarr in xarray.'],
   [/^root\0/, 'a ROOT file', 'Export its arrays to .npz with uproot.'],
   [/^SIMPLE {2}=/, 'FITS', 'Export its arrays to .npz with astropy.'],
@@ -61,7 +60,7 @@ const SIGNATURES: readonly [signature: RegExp, what: string, remedy: string][] =
   [
     /^(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|LIGO_LW)/,
     'XML',
-    'Of XML only DTT results are data; a segment file goes in the segments option.',
+    'Of XML only DTT results and LIGO_LW triggers are data; a segment file goes in the segments option.',
   ],
 ];
 

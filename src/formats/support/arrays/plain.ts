@@ -8,7 +8,7 @@ import { spanInName } from '../file-name.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { axisOfHeading, scaleOf } from '../tables/headings.js';
 import { interpret } from '../tables/interpret.js';
-import { ColumnStore } from '../tables/store.js';
+import { ColumnStore, type SheetColumn } from '../tables/store.js';
 import { seriesContent, type StoredSeries, wholeArray } from './series.js';
 import { nameOf, type Store, type StoredArray } from './store.js';
 
@@ -51,8 +51,17 @@ function withAxisArray(store: Store, arrays: Map<string, StoredArray>, options: 
   if (!found || others.length === 0) return undefined;
   const columns = [found, ...others].map(([path]) => headingOf(path));
   const cells = [found, ...others].map(([path, array]) => wholeArray(array, `${store.path}: ${path}`));
+  return Number.isFinite(cells[0][0]) ? columnsContent(store.path, columns, cells, options) : undefined;
+}
+
+/** Arrays of one length as the columns of a sheet. The first is their axis, and begins with a finite number. */
+export function columnsContent(
+  path: string,
+  columns: readonly SheetColumn[],
+  cells: readonly Float64Array[],
+  options: OpenOptions,
+): Content {
   const [first] = cells[0];
-  if (!Number.isFinite(first)) return undefined;
   // xarray keeps dates as `milliseconds since 2015-09-14`.
   const [, unit, date] = /^(\w+) since (.+)$/.exec(columns[0].unit) ?? [];
   const scale = date ? scaleOf({ name: '', unit }, false) : Ratio.of(1);
@@ -61,7 +70,7 @@ function withAxisArray(store: Store, arrays: Map<string, StoredArray>, options: 
   const axis = { origin, column: cells.length, resolution: 0, kind: date ? ('gps' as const) : undefined };
   const values = new ColumnStore([...cells, cells[0].map((time) => (time - first) * step)]);
   const placeOf = (row: number): string => `index ${row}`;
-  return interpret({ path: store.path, columns, store: values, axis, stated: {}, placeOf }, options);
+  return interpret({ path, columns, store: values, axis, stated: {}, placeOf }, options);
 }
 
 /** Undefined if neither an array of times nor the user gives their rate. */

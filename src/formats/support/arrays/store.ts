@@ -109,6 +109,14 @@ export function checkRows(where: string, shape: readonly number[], columns: numb
   checkLimit(`${where} takes`, product(shape) * size, LIMITS.chunk, 'Split it.');
 }
 
+/** The `width` bytes at `offset` of each row of `size` bytes, packed together. */
+export function fieldBytes(rows: Buffer, size: number, offset: number, width: number): Buffer {
+  const packed = Buffer.alloc((rows.length / size) * width);
+  for (let from = offset, to = 0; to < packed.length; from += size)
+    for (let byte = 0; byte < width; byte++) packed[to++] = rows[from + byte];
+  return packed;
+}
+
 export function joinPath(group: string, key: string): string {
   return group === '' ? key : `${group}/${key}`;
 }
