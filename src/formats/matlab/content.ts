@@ -5,6 +5,7 @@ import { Table } from '../../series/table.js';
 import type { Content, OpenOptions } from '../format.js';
 import { columnsContent } from '../support/arrays/plain.js';
 import { seriesContent, type StoredSeries } from '../support/arrays/series.js';
+import { freeName } from '../support/arrays/store.js';
 import { appendTo, joinContents, valuesContent } from '../support/content.js';
 import { axisHeading, Candidates, clockFinder, type Guesses } from './roles.js';
 import type { Variable, Variables } from './variables.js';
@@ -110,6 +111,7 @@ export function matlabContent(variables: Variables, options: OpenOptions): Conte
 
   const clockOf = clockFinder(variables, options, guesses);
   const rest = arrays.filter((array) => !placed.has(array));
+  const taken = new Set(parts.flatMap(({ channels }) => channels));
   const asked = parts.length === 0 && !options.rate ? asAsked(path, rest, options, guesses) : undefined;
   const series = new Map<string, StoredSeries>();
   const untimed: string[] = [];
@@ -120,7 +122,7 @@ export function matlabContent(variables: Variables, options: OpenOptions): Conte
       const width = complex ? 2 : 1;
       const rows = (from: number, to: number): Float64Array => values.slice(from * width, to * width);
       const stored = { kind: complex ? 'complex' : 'real', shape: [values.length / width], rows } as const;
-      series.set(name, { ...clock!, unit: '', array: stored });
+      series.set(freeName(name, taken), { ...clock!, unit: '', array: stored });
     }
   }
 

@@ -1,6 +1,6 @@
 // What a MATLAB file holds, whatever its version.
 import { StrainflowError } from '../../core/errors.js';
-import { product } from '../support/arrays/store.js';
+import { freeName, product } from '../support/arrays/store.js';
 import { checkLimit, LIMITS } from '../support/limits.js';
 
 // Structs and cells within each other.
@@ -21,6 +21,7 @@ export class Variables {
   readonly arrays: Variable[] = [];
   /** Each with the reason, as in `t (a table)`. */
   readonly leftOut: string[] = [];
+  private readonly names = new Set<string>();
   private visited = 0;
 
   constructor(readonly path: string) {}
@@ -41,7 +42,8 @@ export class Variables {
       checkLimit(`${this.path}: ${name} has`, product(shape), LIMITS.array, 'Split it, or write it with h5write.');
       return (decoded ??= decode());
     };
-    this.arrays.push({ name, shape, complex, values });
+    // A struct may have several fields of one name.
+    this.arrays.push({ name: freeName(name, this.names), shape, complex, values });
   }
 
   leaveOut(name: string, what: string): void {

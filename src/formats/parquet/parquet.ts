@@ -16,7 +16,9 @@ async function save(target: string, content: Content, options: SaveOptions): Pro
   const rows = rowsOf(content, options);
   const isText = textColumnsOf(rows);
   const taken = new Set<string>();
-  const names = rows.headings.map(({ name }) => freeName(name || 'data', taken));
+  const names = rows.headings.map(({ name }, at) => (rows.clock && at === 0 ? '' : freeName(name || 'data', taken)));
+  // Names must differ, and a channel keeps its own.
+  names[0] ||= freeName('time', taken);
   const fields = names.map((name, at) => ({
     name,
     repetition_type: 'OPTIONAL' as const,

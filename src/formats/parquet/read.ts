@@ -13,6 +13,7 @@ import { checkLimit, LIMITS } from '../support/limits.js';
 import { BLANK } from '../support/tables/store.js';
 import { withTriggerColumns } from '../triggers/columns.js';
 import { fieldOf, unitsIn } from './fields.js';
+import { checkPages } from './pages.js';
 
 export const MAGIC = 'PAR1';
 
@@ -75,16 +76,10 @@ async function* batchesOf(
       LIMITS.block,
       'Write smaller groups.',
     );
-    for (const { meta_data: column } of group.columns) {
-      if (column?.codec === 'LZO')
-        throw new StrainflowError(`${file.path} is compressed with LZO, which is not read. Write it with Snappy.`);
-      // The library reads ahead, and would leave a failure of that unhandled.
-      file.check(
-        Number(column?.dictionary_page_offset || column?.data_page_offset),
-        Number(column?.total_compressed_size),
-      );
-    }
+    if (length === 0) continue;
     const parts = new Map(fields.map(({ name }) => [name, [] as Library.DecodedArray[]]));
+    for (const { meta_data: column } of group.columns)
+      if (column && parts.has(column.path_in_schema[0])) await checkPages(file, column, length);
     await library.parquetRead({
       file: { byteLength: file.size, slice },
       metadata: { ...metadata, row_groups: [group], num_rows: group.num_rows },
@@ -107,7 +102,10 @@ async function* batchesOf(
   }
 }
 
-function footerOf(library: typeof Library, file: ByteFile): [Library.FileMetaData, Library.SchemaTree[]] {
+function footerOf(
+  library: typeof Library,
+  file: ByteFile,
+): [Library.FileMetaData, Library.SchemaTree[], Map<string, string>] {
   const end = file.cursor(Math.max(file.size - 8, 0), 8);
   const length = end.uint32() + 8;
   if (end.text(4) !== MAGIC || length > file.size) throw file.damaged(file.size, 'it is cut short, before its footer');
@@ -115,7 +113,8 @@ function footerOf(library: typeof Library, file: ByteFile): [Library.FileMetaDat
     const metadata = library.parquetMetadata(file.bytes(file.size - length, length).buffer as ArrayBuffer);
     if (metadata.row_groups.reduce((sum, group) => sum + group.num_rows, 0n) < metadata.num_rows)
       throw new Error('its groups lack some of its rows');
-    return [metadata, library.parquetSchema(metadata).children];
+    const pairs = new Map(metadata.key_value_metadata?.map(({ key, value = '' }) => [key, value]));
+    return [metadata, library.parquetSchema(metadata).children, pairs];
   } catch (error) {
     throw file.damaged(file.size - length, messageOf(error));
   }
@@ -125,8 +124,7 @@ export async function openParquet(path: string, options: OpenOptions): Promise<C
   const library = await import('hyparquet');
   const file = new ByteFile(path);
   try {
-    const [footer, columns] = footerOf(library, file);
-    const metadata = new Map(footer.key_value_metadata?.map(({ key, value = '' }) => [key, value]));
+    const [footer, columns, metadata] = footerOf(library, file);
     const isFlat = ({ children, element }: Library.SchemaTree): boolean =>
       children.length === 0 &&
       element.repetition_type !== 'REPEATED' &&
