@@ -51,7 +51,8 @@ export interface RecordHeader {
 
 /** The CRC-32C of a record, taking the place of the checksum itself as zeros. */
 export function recordChecksum(record: Uint8Array): number {
-  return crc32c(record.subarray(0, CRC_AT), new Uint8Array(4), record.subarray(CRC_AT + 4));
+  const zeros = new Uint8Array(record.subarray(CRC_AT, CRC_AT + 4).length);
+  return crc32c(record.subarray(0, CRC_AT), zeros, record.subarray(CRC_AT + 4));
 }
 
 function isDate(year: number, day: number): boolean {
