@@ -34,7 +34,7 @@ describeShared('files that were misread', () => {
   test('triggers of an excess-power search, whose summary covers the whole job', async () => {
     const path = shared('data/triggers/H1-LDAS_STRAIN-968654552-10.xml.gz');
     const table = await read(path, { as: Table });
-    const first = { time: 968654557.783203126, frequency: 162, snr: 0.69409615, duration: 1, bandwidth: 256 };
+    const first = { time: 968654557 + 0.783203126, frequency: 162, snr: 0.69409615, duration: 1, bandwidth: 256 };
     expect(table.length).toBe(2052);
     expect(table.rows()[0]).toMatchObject({ ...first, channel: 'H1:LDAS-STRAIN', confidence: 16.811825 });
     expect((await readAnalysed([path])).analysed.get('H1:LDAS-STRAIN')?.duration.toNumber()).toBe(10);
