@@ -4,3 +4,4 @@ import { cpSync } from 'node:fs';
 
 for (const name of ['plugins/libH5Zlzf.so', 'LICENSE', 'COPYING'])
   cpSync(`node_modules/h5wasm-plugins/${name}`, `dist/hdf5-filters/${name}`);
+cpSync('scripts/LZF-LICENSE.txt', 'dist/hdf5-filters/LZF-LICENSE.txt');

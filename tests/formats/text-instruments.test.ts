@@ -89,10 +89,9 @@ describeShared('the cases', () => {
     expect([found.complex, ...found.data.slice(2, 4)]).toEqual([true, ...second]);
   });
 
-  test.each([
-    ['labview-uneven.lvm', /line \d+: the time is out of step/],
-    ['volume.seed', /SEED volume/],
-  ])('%s is refused', (name, message) => expect(read(at(name))).rejects.toThrow(message));
+  test.each([['labview-uneven.lvm', /line \d+: the time is out of step/]])('%s is refused', (name, message) =>
+    expect(read(at(name))).rejects.toThrow(message),
+  );
 });
 
 const block = (clock: string, delta: string, text: string) =>

@@ -17,6 +17,8 @@ export function isHdf5(head: Buffer): boolean {
 
 async function open(path: string, options: OpenOptions): Promise<Content> {
   const store = await openStore(path, options.defers, options.warn);
+  const { onCut = options.warn } = options;
+  if (store.isBeingWritten) onCut?.(`${path} is still open for writing. It is read as far as it has come.`);
   const content = closeOnError(store, () => {
     if (isGwosc(store)) return readGwosc(store);
     return isNdscope(store) ? readNdscope(store, options) : readWithTriggers(store, options);

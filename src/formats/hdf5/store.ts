@@ -49,7 +49,6 @@ export class Hdf5Store implements Store {
   ) {
     this.others = new LinkedFiles(library);
     this.file = this.attempt('its header', () => openToRead(library, resolve(path)));
-    if (this.file.mode === 'Sr') warn?.(`${path} is still open for writing. It is read as far as it has come.`);
     this.listing = closeOnError(this, () => this.attempt('its list of datasets', () => listingOf(library, this.file)));
     this.paths = this.listing.paths;
     if (this.listing.broken.length === 0) return;
@@ -59,6 +58,11 @@ export class Hdf5Store implements Store {
       throw new StrainflowError(`${problem} Put the files that they name beside it.`);
     }
     warn?.(`${problem} They are left out.`);
+  }
+
+  /** True if its writer still has it open, and shares it with readers. */
+  get isBeingWritten(): boolean {
+    return this.file.mode === 'Sr';
   }
 
   attributes(path: string, names?: readonly string[]): Record<string, Attribute | undefined> {
@@ -145,7 +149,7 @@ export class Hdf5Store implements Store {
 
   private plainDataset(path: string, dataset: Dataset): PlainDataset | undefined {
     // The addresses of another file mean nothing in this one, and a file that is being written keeps changing.
-    if (this.listing.linked.has(path) || this.file.mode === 'Sr') return undefined;
+    if (this.listing.linked.has(path) || this.isBeingWritten) return undefined;
     const bytes = this.direct?.bytes ?? new ByteFile(this.path);
     this.direct ??= { bytes, datasets: new PlainDatasets(bytes) };
     return this.direct.datasets.at(Number(Buffer.from(dataset.create_reference().ref_data).readBigUInt64LE()));

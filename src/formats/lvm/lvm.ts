@@ -3,6 +3,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { toGps, unixToGps } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Content, Format, OpenOptions } from '../format.js';
+import { joinContents } from '../support/content.js';
 import { Lines } from '../support/recordings/lines.js';
 import { clockZone } from '../support/recordings/stamps.js';
 import { interpret } from '../support/tables/interpret.js';
@@ -58,16 +59,10 @@ function open(path: string, given: OpenOptions): Content {
   }
   if (groups.length === 0) throw new StrainflowError(`${path} holds no samples. Check that it is the right file.`);
   const parts = groups.map((traces) => interpret(sheetOf(path, traces, options), options));
-  const owners = new Map(parts.flatMap((part) => part.channels.map((name) => [name, part] as const)));
   const values = parts.flatMap((part, at) =>
     Array.from(part.values ?? [], ([name, value]) => [name || (at > 0 ? groups[at][0].name : ''), value] as const),
   );
-  return {
-    channels: [...owners.keys()],
-    values: new Map(values),
-    describe: (name) => owners.get(name)!.describe(name),
-    read: (name, span) => owners.get(name)!.read(name, span),
-  };
+  return { ...joinContents(parts), values: new Map(values) };
 }
 
 export const lvm: Format = {

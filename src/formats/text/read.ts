@@ -8,6 +8,7 @@ import { clockZone } from '../support/recordings/stamps.js';
 import { axisOfHeading } from '../support/tables/headings.js';
 import { EVENT_COLUMN, interpret } from '../support/tables/interpret.js';
 import { BLANK, ColumnStore, type Sheet } from '../support/tables/store.js';
+import { withTriggerColumns } from '../triggers/columns.js';
 import { AxisReader } from './axis.js';
 import { dateOrderOf, hasZone, isComment, kindOf, numberIn } from './cells.js';
 import { type Dialect, dialectOf, unescaped } from './dialect.js';
@@ -200,7 +201,7 @@ export async function readText(path: string, options: OpenOptions): Promise<Cont
       reader ??= new SheetReader(path, dialectOf(papa, text, path, options), options);
       await reader.add(text);
     }
-    return interpret(reader!.finish(), options);
+    return withTriggerColumns(path, interpret(reader!.finish(), options), options);
   } catch (error) {
     reader?.store.close();
     throw error;

@@ -128,5 +128,9 @@ export function triggersContent(path: string, sources: readonly TriggerSource[],
 /** The same content, unless it is one table of triggers, which then gains the columns of `triggers`. */
 export function withTriggerColumns(path: string, content: Content, options: OpenOptions): Content {
   const table = content.values?.get('');
-  return table instanceof Table && isTriggerTable(table) ? triggersContent(path, [{ table }], options) : content;
+  if (!(table instanceof Table) || !isTriggerTable(table)) return content;
+  const isOurs = ['time', 'frequency', 'snr', 'channel'].every((name) =>
+    table.columns.some((one) => one.name === name),
+  );
+  return isOurs ? content : triggersContent(path, [{ table }], options);
 }

@@ -73,6 +73,9 @@ export function readWithTriggers(store: Store, options: OpenOptions): Content {
   );
   // Our own files are read as they were written.
   if (tables.length === 0 || 'format_version' in store.attributes('', ['format_version'])) return content;
+  // So is a table that is asked for by its own name.
+  const { wants } = options;
+  if (wants && !wants('*') && tables.some(([name]) => name !== '' && wants(name))) return content;
   const places = new Map(store.paths.map((path) => [path === UNNAMED.table ? '' : nameOf(path), path]));
   const sources = tables.map(([name, table]) => sourceAt(store, places.get(name)!, table));
   const channels = sources.map(({ channel }) => channel ?? '');
