@@ -27,6 +27,8 @@ export interface Content {
   readonly span?: Segment;
   /** Spectra, tables and results, by channel. The name of one that belongs to no channel is ''. */
   readonly values?: ReadonlyMap<string, Value>;
+  /** The values that a picture shows, if the others would only clutter it. */
+  readonly shown?: ReadonlySet<string>;
   /** For a table of triggers: the times that were searched in each channel, if the file gives them. */
   readonly analysed?: ReadonlyMap<string, SegmentList>;
   /** Lines for `info`, such as the version of the format or the station. */

@@ -1,6 +1,6 @@
 // How a picture looks. The `plot` sink, the `plot` command and `writePlot` take the same options.
 import { z } from 'zod';
-import { choice, gpsTime, hertz, interval } from '../core/element/options.js';
+import { choice, gpsTime, hertz, interval, textList } from '../core/element/options.js';
 import { UsageError } from '../core/errors.js';
 import type { Segment } from '../core/time/segments.js';
 import type { Gap } from '../series/series.js';
@@ -53,6 +53,8 @@ export const styleOptions = {
   ).optional(),
   ylim: interval(z.number(), 'The limits of the y axis.').optional(),
   clim: interval(z.number(), 'The limits of the colour bar.').optional(),
+  ratio: choice(['median', 'mean'], 'Divides a spectrogram by this average over time, at each frequency.').optional(),
+  overlay: textList('Names or globs of time series to draw over a spectrogram. One in Hz lies on its axis.').optional(),
   xlabel: label('the x axis'),
   ylabel: label('the y axis'),
   clabel: label('the colour bar'),

@@ -38,7 +38,7 @@ export function styled(figure: Figure, style: Style): Figure {
       ),
       y: isMain ? changed(y, style.ylim ?? bandOf(y, style, isImage), style.yscale, style.ylabel) : y,
       marks: marks.map((mark) =>
-        mark.type === 'image'
+        'z' in mark && mark.z
           ? {
               ...mark,
               z: changed(mark.z, style.clim, style.cscale, style.clabel),

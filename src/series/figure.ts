@@ -50,13 +50,24 @@ export type Mark = Styled &
         readonly width?: number;
         readonly dashed?: boolean;
       }
-    /** `error` is half the length of each point's bar in y. */
+    /** `error` is half the length of each point's bar in y. With `values` and the colour bar `z`, each has its own colour. */
     | {
         readonly type: 'points';
         readonly x: Values;
         readonly y: Values;
         readonly error?: Values;
         readonly shape?: 'circle' | 'down';
+        readonly values?: Values;
+        readonly z?: Axis;
+        readonly colormap?: string;
+      }
+    /** Bars along x, in one row. Each shows, however short it is. The default `height` is 0.7. */
+    | {
+        readonly type: 'bars';
+        readonly from: Values;
+        readonly to: Values;
+        readonly y: number;
+        readonly height?: number;
       }
     /** One more edge than values, as for a histogram. */
     | { readonly type: 'steps'; readonly edges: Values; readonly y: Values; readonly filled?: boolean }

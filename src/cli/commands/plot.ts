@@ -1,19 +1,23 @@
 import { statSync } from 'node:fs';
-import { extname } from 'node:path';
+import { extname, join } from 'node:path';
 import type { Command } from 'commander';
 import { StrainflowError, UsageError } from '../../core/errors.js';
 import { Pipeline } from '../../core/run/pipeline.js';
 import type { Segment } from '../../core/time/segments.js';
+import type { Flag } from '../../io/segments/flag.js';
+import { spanBetween } from '../../io/segments/read.js';
+import { writePlot } from '../../plot/save.js';
 import { marginFor } from '../../sinks/figures/analysers.js';
-import { PLOT_TYPES, type PlotSettings, type PlotType } from '../../sinks/figures/plot-options.js';
+import { PLOT_TYPES, type PlotSettings, type PlotType, withPlotType } from '../../sinks/figures/plot-options.js';
 import { plot } from '../../sinks/figures/plot.js';
 import { execute } from '../execute.js';
 import { sourceOf, takingNames, withFetchFlags } from '../fetching.js';
-import { number, numberPair, pair, passingFlags } from '../flags.js';
+import { channelList, number, numberPair, pair, passingFlags } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
 import { recordingsIn } from '../recordings.js';
+import { flagsIn } from '../segment-files.js';
 import { summaryOf } from '../summary.js';
-import { print } from '../terminal.js';
+import { indented, print } from '../terminal.js';
 
 /** The flags that are not named here are options of the `plot` element. */
 interface Flags extends ReadFlags, SpanFlags {
@@ -22,12 +26,30 @@ interface Flags extends ReadFlags, SpanFlags {
   stride?: string;
   title?: string;
   whiten: boolean;
+  overlay?: string[];
 }
 
 const RENAMED = { plotType: '--type', plotStride: '--stride', titleTemplate: '--title', path: '--output' };
 
+async function drawSegments(
+  flags: readonly Flag[],
+  path: string,
+  settings: PlotSettings,
+  title?: string,
+): Promise<void> {
+  const { figsize, dpi, xlabel } = settings;
+  const shown = [spanBetween(settings)];
+  const rows = flags.map(({ name, active, known }) => ({
+    name,
+    active: active.intersection(shown),
+    known: known.intersection(shown),
+  }));
+  print(['Files:', ...indented(await writePlot(path, rows, { title, figsize, dpi, xlabel }))]);
+}
+
 async function draw(paths: string[], flags: Flags): Promise<void> {
-  const [reading, { type, output, stride, title, start, end, whiten, ...style }] = splitFlags(flags);
+  const [given, { type, output, stride, title, start, end, whiten, ...style }] = splitFlags(flags);
+  const reading = { ...given, channels: given.channels && [...given.channels, ...(style.overlay ?? [])] };
   const isFolder = statSync(output, { throwIfNoEntry: false })?.isDirectory() ?? extname(output) === '';
   if (stride && !isFolder) throw new UsageError('--stride draws many figures. Give -o a folder for them.');
   const sink = plot({
@@ -38,8 +60,16 @@ async function draw(paths: string[], flags: Flags): Promise<void> {
     titleTemplate: title,
     whiten: whiten && undefined,
   });
+  const segments = type || stride || reading.axis ? undefined : await flagsIn(paths, reading.flag);
+  if (segments)
+    return drawSegments(
+      segments,
+      isFolder ? join(output, 'segments.png') : output,
+      sink.options as PlotSettings,
+      title,
+    );
   // A Q-transform needs data beyond the span that it shows.
-  const settings = sink.options as PlotSettings;
+  const settings = withPlotType(sink.options as PlotSettings);
   const margin = marginFor(settings);
   const span = stride ? { start, end } : { start: settings.start?.minus(margin), end: settings.end?.plus(margin) };
   const pipeline = new Pipeline();
@@ -64,6 +94,8 @@ export function define(command: Command): void {
     .option('--frange <low,high>', 'the frequencies shown, in hertz', pair)
     .option('--qrange <low,high>', 'the Q values searched (default: 4,64)', numberPair)
     .option('--no-whiten', 'takes a Q-transform of the data as it is')
+    .option('--ratio <average>', 'draws a spectrogram over its median or mean at each frequency')
+    .option('--overlay <name>', 'a time series to draw over the spectrogram; may be repeated', channelList)
     .option('--layout <layout>', 'for several channels: overlay, stack, or separate files')
     .option('--title <text>', 'may hold {ifo}, {channel}, {gps_start}, {duration} or {utc}')
     .option('--ylim <low,high>', 'the limits of the y axis', numberPair)

@@ -11,6 +11,8 @@ export interface TimedRecord<Value = unknown> extends Segment {
   readonly channel?: string;
   /** The file that it is from, if other files of the run hold a result of the same name. @internal */
   readonly file?: string;
+  /** Set if its file holds many results, and a picture shows this one only when it is named. @internal */
+  readonly isMinor?: boolean;
   /** The result itself. */
   readonly value: Value;
 }

@@ -9,6 +9,7 @@ import { damagedLine } from '../support/recordings/lines.js';
 import { XML_OPTIONS } from '../support/xml.js';
 import { wholeText } from '../text/source.js';
 import { type Damaged, type Node, paramsOf, referenceMark, valuesOf } from './nodes.js';
+import { shownResults } from './shown.js';
 import { timeSeriesContent } from './time-series.js';
 
 interface Product {
@@ -128,7 +129,7 @@ async function open(path: string, options: OpenOptions): Promise<Content> {
         'Run the measurement in diaggui, and save it with its results.',
     );
   }
-  return { ...series, values };
+  return { ...series, values, shown: shownResults(nodes, values) };
 }
 
 export const dtt: Format = {

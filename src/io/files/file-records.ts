@@ -39,7 +39,16 @@ export class FileRecords {
       const value = this.within(asked, whole, opened);
       const time = (value instanceof FrequencySeries ? value.epoch : undefined) ?? this.options.start ?? Ratio.ZERO;
       const kind = kindOf(value);
-      const record = { start: time, end: time, ...span, kind, channel: name || undefined, value };
+      const isMinor = content.shown?.has(name) === false && !this.options.channels;
+      const record = {
+        start: time,
+        end: time,
+        ...span,
+        kind,
+        channel: name || undefined,
+        value,
+        ...(isMinor && { isMinor }),
+      };
       return (this.holders.get(`${kind} ${name}`)?.size ?? 0) > 1 ? { ...record, file: path } : record;
     });
   }

@@ -18,12 +18,18 @@ const SCHEMES: Readonly<Record<(typeof COLORMAPS)[number], (level: number) => st
   RdBu: (level) => chromatic.interpolateRdBu(1 - level),
 };
 
-/** Red, green, blue and opacity of each level, from the lowest to the highest. */
-export function colorTable(colormap = 'viridis'): Uint32Array {
+/** Gives the CSS colour of a level from 0 to 1. */
+export function colorFunction(colormap = 'viridis'): (level: number) => string {
   const name = COLORMAPS.find((known) => foldName(known) === foldName(colormap));
   if (!name) throw new UsageError(`There is no colormap '${colormap}'. ${suggest(colormap, COLORMAPS)}`);
+  return SCHEMES[name];
+}
+
+/** Red, green, blue and opacity of each level, from the lowest to the highest. */
+export function colorTable(colormap?: string): Uint32Array {
+  const colorAt = colorFunction(colormap);
   const bytes = Array.from({ length: LEVELS }, (_, level) => {
-    const color = SCHEMES[name](level / (LEVELS - 1));
+    const color = colorAt(level / (LEVELS - 1));
     const isHex = color.startsWith('#');
     return [...(color.match(isHex ? /\w\w/g : /\d+/g) ?? []).map((part) => parseInt(part, isHex ? 16 : 10)), 255];
   });

@@ -105,7 +105,7 @@ export function drawImage(ctx: Context2D, image: Image, box: Box, scales: readon
   paint(ctx, box, width, levels, image.colormap);
 }
 
-export function drawColorBar(ctx: Context2D, { colormap }: Image, box: Box): void {
+export function drawColorBar(ctx: Context2D, colormap: string | undefined, box: Box): void {
   const levels = tabulate(256, (row) => 1 - (row + 0.5) / 256);
   paint(ctx, box, 1, levels, colormap);
 }

@@ -24,6 +24,7 @@ export function horizontalScale({ x: axis, marks }: Panel): Scale {
       if (mark.y.length > 0) extent.addAll([first, last, first <= 0 && last > 0 ? firstPositive : first]);
     } else if (mark.type === 'image') extent.addAll(cellEdges(mark.x, mark.cellWidth));
     else if (mark.type === 'steps') extent.addAll(mark.edges);
+    else if (mark.type === 'bars') extent.addAll(mark.from).addAll(mark.to);
     else if (mark.type === 'text') extent.add(mark.x);
     else if ('x' in mark) extent.addAll(mark.x as ArrayLike<number>);
     else if (mark.type === 'rule' && mark.axis === 'x') extent.add(mark.at);
@@ -94,6 +95,7 @@ export function verticalScale(axis: Axis, marks: readonly Mark[], xScale: Scale)
       }
     } else if (mark.type === 'steps') extent.addAll(mark.y).addAll(mark.filled ? [0] : []);
     else if (mark.type === 'image') extent.addAll(cellEdges(mark.y));
+    else if (mark.type === 'bars') extent.addAll([mark.y - 0.5, mark.y + 0.5]);
     else if (mark.type === 'text') extent.add(mark.y);
     else if (mark.type === 'rule' && mark.axis === 'y') extent.add(mark.at);
   }

@@ -1,6 +1,7 @@
 // Draws every kind of mark except images.
 import type { Mark } from '../../series/figure.js';
 import { type Box, clipTo, FOREGROUND, type Context2D, SIZES, strokeLines, drawText } from './canvas.js';
+import { colorFunction } from './colors.js';
 import type { Scale } from './scale.js';
 
 /** A panel's data area, and where values fall in it. */
@@ -88,6 +89,40 @@ function drawPoints(ctx: Context2D, { x, y, error, shape }: Of<'points'>, area: 
   }
 }
 
+/** The greatest values lie on top, and are the largest. */
+export function drawColoredPoints(
+  ctx: Context2D,
+  { x, y, values = [], colormap }: Of<'points'>,
+  area: Area,
+  z: Scale,
+): void {
+  const colorAt = colorFunction(colormap);
+  const places = new Map<string, { point: Point; level: number }>();
+  for (const index of Array.from(values, (_, at) => at).sort((a, b) => values[b] - values[a])) {
+    const point = [area.x(x[index]), area.y(y[index])] as const;
+    const level = Math.min(Math.max(z.fraction(values[index]), 0), 1);
+    const place = point.map(Math.round).join();
+    if (!Number.isNaN(point[0] + point[1] + level) && !places.has(place)) places.set(place, { point, level });
+  }
+  ctx.save();
+  ctx.strokeStyle = FOREGROUND;
+  ctx.lineWidth = 0.3;
+  for (const { point, level } of [...places.values()].reverse()) {
+    ctx.fillStyle = colorAt(level);
+    dot(ctx, point, (places.size > 500 ? 1.5 : 2.8) + 2 * level);
+    ctx.stroke();
+  }
+  ctx.restore();
+}
+
+function drawBars(ctx: Context2D, { from, to, y, height = 0.7 }: Of<'bars'>, area: Area): void {
+  const top = area.y(y + height / 2);
+  for (let index = 0; index < from.length; index++) {
+    const left = area.x(from[index]);
+    ctx.fillRect(left, top, Math.max(area.x(to[index]) - left, 1), area.y(y - height / 2) - top);
+  }
+}
+
 function drawSteps(ctx: Context2D, { edges, y, filled }: Of<'steps'>, area: Area): void {
   const runs = runsOf(y.length, (index) => [0, 1].map((side) => [area.x(edges[index + side]), area.y(y[index])]));
   const opacity = ctx.globalAlpha;
@@ -143,6 +178,7 @@ export function drawMark(ctx: Context2D, mark: Mark, color: string, area: Area):
   ctx.globalAlpha = mark.opacity ?? (mark.type === 'band' ? 0.3 : mark.type === 'span' ? 0.14 : 1);
   if (mark.type === 'line') drawLine(ctx, mark, area);
   else if (mark.type === 'points') drawPoints(ctx, mark, area);
+  else if (mark.type === 'bars') drawBars(ctx, mark, area);
   else if (mark.type === 'steps') drawSteps(ctx, mark, area);
   else if (mark.type === 'band') drawBand(ctx, mark, area);
   else if (mark.type === 'span') drawSpan(ctx, mark, area);
@@ -168,6 +204,7 @@ export function drawSample(ctx: Context2D, mark: Mark, color: string, box: Box):
   const x = [0, 1];
   const y = [0.5, 0.5];
   if (mark.type === 'points') drawMark(ctx, { ...mark, x: [0.5], y: [0.5], error: undefined }, color, area);
+  else if (mark.type === 'bars') drawMark(ctx, { ...mark, from: [0], to: [1], y: 0.5 }, color, area);
   else if (mark.type === 'span') drawMark(ctx, { ...mark, axis: 'x', from: 0, to: 1 }, color, area);
   else if (mark.type === 'band') drawMark(ctx, { ...mark, x, low: [0, 0], high: [1, 1] }, color, area);
   else if (mark.type === 'steps' && mark.filled) drawMark(ctx, { ...mark, edges: x, y: [1] }, color, area);

@@ -1,18 +1,24 @@
 // Prepares, measures and draws one panel.
-import type { Panel } from '../../series/figure.js';
+import type { Mark, Panel } from '../../series/figure.js';
 import { colorsOf } from './colors.js';
 import { decimate } from './decimate.js';
-import { colorScale, drawColorBar, drawImage, type Image } from './image.js';
+import { colorScale, drawColorBar, drawImage } from './image.js';
 import { drawLegend, type Legend, type PanelContents } from './legend.js';
 import { horizontalScale, verticalScale } from './limits.js';
-import { areaOf, drawMark } from './marks.js';
+import { areaOf, drawColoredPoints, drawMark } from './marks.js';
 import { type Box, clipTo, FOREGROUND, type Context2D, SIZES, strokeLines, textWidth, drawText } from './canvas.js';
-import type { Scale } from './scale.js';
+import { Extent, type Scale } from './scale.js';
 import { type Ticks, ticksOf } from './ticks.js';
+
+interface ColorBar {
+  readonly scale: Scale;
+  readonly colormap?: string;
+  readonly isShown: boolean;
+}
 
 /** A panel with its limits settled and its lines decimated. */
 export interface Plot extends PanelContents {
-  readonly bar?: { readonly image: Image; readonly scale: Scale };
+  readonly bar?: ColorBar;
   /** True if the panel below has the same x axis, and labels it for both. */
   sharesX?: boolean;
   legend?: Legend;
@@ -29,6 +35,13 @@ const BAR_WIDTH = 11;
 const LINE = SIZES.label + 6;
 const LONGEST_TICK = 190;
 
+function colorBarOf(mark: Mark, xScale: Scale, yScale: Scale): ColorBar | undefined {
+  if (mark.type === 'image')
+    return { scale: colorScale(mark, xScale, yScale), colormap: mark.colormap, isShown: mark.colorbar !== false };
+  if (mark.type !== 'points' || !mark.z || !mark.values) return undefined;
+  return { scale: new Extent(mark.z).addAll(mark.values).toScale(), colormap: mark.colormap, isShown: true };
+}
+
 /** Settles a panel's limits and decimates its lines. `columns` is its greatest possible width in pixels. */
 export function plotOf(panel: Panel, columns: number, previous?: Plot): Plot {
   const xScale = horizontalScale(panel);
@@ -37,8 +50,7 @@ export function plotOf(panel: Panel, columns: number, previous?: Plot): Plot {
   );
   const matched = panel.matchesColors ? previous?.bar?.scale : undefined;
   const yScale = verticalScale(matched ? { ...panel.y, limits: [matched.low, matched.high] } : panel.y, marks, xScale);
-  const image = marks.find((mark) => mark.type === 'image');
-  const bar = image && { image, scale: colorScale(image, xScale, yScale) };
+  const bar = marks.map((mark) => colorBarOf(mark, xScale, yScale)).find(Boolean);
   return { title: panel.title, marks, colors: colorsOf(marks), xScale, yScale, bar };
 }
 
@@ -60,7 +72,7 @@ function sideRoom(ctx: Context2D, ticks: Ticks): number {
 }
 
 function barRoom(ctx: Context2D, { bar }: Plot, box: Box): number {
-  return bar && bar.image.colorbar !== false ? BAR_GAP + BAR_WIDTH + sideRoom(ctx, verticalTicks(bar.scale, box)) : 0;
+  return bar?.isShown ? BAR_GAP + BAR_WIDTH + sideRoom(ctx, verticalTicks(bar.scale, box)) : 0;
 }
 
 /** The room that a panel needs around a data area of about this size. */
@@ -118,13 +130,14 @@ export function drawPanel(ctx: Context2D, plot: Plot, box: Box, margins: Margins
 
   ctx.save();
   clipTo(ctx, box);
-  if (!bar) {
+  if (!marks.some(({ type }) => type === 'image')) {
     grid(xScale.isLog ? xTicks.minor : [], yScale.isLog ? yTicks.minor : [], '#eeeeee');
     const [xs, ys] = [xTicks, yTicks].map(({ major }) => major.map(({ value }) => value));
     grid(xs, ys, '#d6d6d6');
   }
   marks.forEach((mark, at) => {
     if (mark.type === 'image' && bar) drawImage(ctx, mark, box, [xScale, yScale, bar.scale], density);
+    else if (mark.type === 'points' && mark.values && bar) drawColoredPoints(ctx, mark, area, bar.scale);
     else drawMark(ctx, mark, colors[at], area);
   });
   ctx.restore();
@@ -140,9 +153,9 @@ export function drawPanel(ctx: Context2D, plot: Plot, box: Box, margins: Margins
     const room = box.width + 2 * Math.min(margins.left, margins.right);
     drawText(ctx, title, middle, bottom + margins.bottom - SIZES.label / 2, { size: SIZES.label, room });
   }
-  if (bar && bar.image.colorbar !== false) {
+  if (bar?.isShown) {
     const strip = { ...box, left: right + BAR_GAP, width: BAR_WIDTH };
-    drawColorBar(ctx, bar.image, strip);
+    drawColorBar(ctx, bar.colormap, strip);
     outline(ctx, strip);
     drawSide(ctx, bar.scale, box, strip.left + BAR_WIDTH, 1, sideRoom(ctx, verticalTicks(bar.scale, box)));
   }

@@ -30,7 +30,7 @@ function percentilePanel(spectrogram: Spectrogram, frequencies: Panel['y'], styl
 export function summaryFigure(spectrograms: readonly Spectrogram[], style: Style): Figure {
   const x = timeAxis(spectrograms, style);
   const panels = spectrograms.flatMap((one) => {
-    const image = { ...imagePanel(one, x, style), title: one.name };
+    const image = { ...imagePanel(one, x, { ...style, ratio: undefined }), title: one.name };
     return [image, percentilePanel(one, image.y, style)];
   });
   return { name: 'summary', panels, columns: 2, widths: [2, 1], size: [15, 1 + 3 * spectrograms.length] };

@@ -96,7 +96,7 @@ export function marginFor(settings: PlotSettings): Ratio {
 
 /** Undefined if time series are drawn as they are. `shown` is absent for a whole run, whose length is not known. */
 export function analyserFor(settings: PlotSettings, shown?: Segment): Processor | undefined {
-  const { plotType, fftLength, medianLimit } = settings;
+  const { plotType, fftLength, medianLimit, ratio } = settings;
   if (plotType === 'qtransform') return qScans(settings, shown);
   if (plotType === 'histogram') return accumulateChannels('histogram', {}, wideningHistogram);
   if (plotType === 'asd' || plotType === 'psd' || plotType === 'spectrum') {
@@ -106,7 +106,7 @@ export function analyserFor(settings: PlotSettings, shown?: Segment): Processor 
     );
   }
   if (plotType !== 'spectrogram' && plotType !== 'summary') return undefined;
-  return withFftLength(fftLength, { usual: shown ? 0.5 : 1, samples: 64, shown }, (fftLength, duration) => {
+  return withFftLength(fftLength, { usual: shown && !ratio ? 0.5 : 1, samples: 64, shown }, (fftLength, duration) => {
     // A short picture slides its FFT in small steps, and a long one is averaged as it goes.
     const fine = duration && Ratio.max(powerOfTwoBelow(duration.toNumber() / COLUMNS), fftLength.over(16));
     const stride = Ratio.min(fine ?? fftLength, fftLength.over(2));

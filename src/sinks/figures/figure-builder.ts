@@ -1,4 +1,5 @@
 // Turns the samples of one stride, or of a whole run, into the values that its figures show.
+import { channelMatcher } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
 import type { Processor } from '../../core/element/element.js';
 import { StrainflowError } from '../../core/errors.js';
@@ -12,6 +13,7 @@ import { Gatherer } from '../../series/gather.js';
 import { Spectrogram } from '../../series/spectrogram.js';
 import { raiseUnit } from '../../series/units.js';
 import { analyserFor, marginFor } from './analysers.js';
+import { withCoarseBins } from './coarse-bins.js';
 import type { FigureContent } from './figure-files.js';
 import { Overview } from './overview.js';
 import { type PlotSettings, type PlotType, withinLimits } from './plot-options.js';
@@ -41,6 +43,7 @@ export class FigureBuilder implements Stateful {
     span: undefined as Segment | undefined,
   };
   private readonly analyser: Processor | undefined;
+  private readonly isOverlaid: (channel: string) => boolean;
 
   /** `shown` is the span that is drawn, if the samples come with margins around it. */
   constructor(
@@ -48,7 +51,8 @@ export class FigureBuilder implements Stateful {
     private readonly context: Context,
     private readonly shown?: Segment,
   ) {
-    const { start, end } = settings;
+    const { start, end, plotType, overlay } = settings;
+    this.isOverlaid = channelMatcher((['spectrogram', 'qtransform'].includes(plotType ?? '') && overlay) || []);
     this.analyser = analyserFor(settings, shown ?? (start && end && { start, end }));
     this.state = stateOf({ own: { state: this.own }, analyser: this.analyser ?? {} });
   }
@@ -60,14 +64,17 @@ export class FigureBuilder implements Stateful {
     const frame = cropFrame(given, start?.minus(margin) ?? given.start, end?.plus(margin) ?? given.end);
     if (frame.channels.size === 0 || !frame.start.isBelow(frame.end)) return;
     own.span = { start: own.span?.start ?? frame.start, end: frame.end };
-    const only = (isImage: boolean): Frame => ({
+    const only = (isReady: boolean): Frame => ({
       ...frame,
-      channels: new Map([...frame.channels].filter(([, [{ frequencies }]]) => (frequencies !== undefined) === isImage)),
+      channels: new Map(
+        [...frame.channels].filter(
+          ([name, [{ frequencies }]]) => (frequencies !== undefined || this.isOverlaid(name)) === isReady,
+        ),
+      ),
       records: [],
     });
-    const images = only(true);
     const series = only(false);
-    own.overview.add(images);
+    this.take([only(true)]);
     if (series.channels.size === 0) return;
     for (const name of series.channels.keys()) own.analysed.add(name);
     if (plotType === 'pair') this.pair(series);
@@ -89,12 +96,12 @@ export class FigureBuilder implements Stateful {
     const items = [...series, ...own.results];
     const { overview, captions } = own;
     const content = { items, span, view: viewOf(plotType), gaps: overview.gaps, captions };
-    return items.length > 0 ? content : undefined;
+    return items.some(({ channel = '' }) => !this.isOverlaid(channel)) ? content : undefined;
   }
 
   private take(frames: readonly Frame[]): void {
     for (const frame of frames) {
-      this.own.overview.add(frame);
+      this.own.overview.add(this.settings.ratio ? withCoarseBins(frame, this.settings.frange) : frame);
       for (const record of frame.records) {
         if (record.kind === 'caption') this.own.captions.set(record.channel ?? '', record.value as string);
         else this.own.results.push(record);

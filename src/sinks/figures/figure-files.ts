@@ -1,6 +1,7 @@
 // Renders, names and writes the files of one plot sink.
 import { rmSync } from 'node:fs';
 import { basename, dirname, extname, isAbsolute, join } from 'node:path';
+import { channelMatcher } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
 import { checkWritable, checkWritableFile, fileNamePart, writeAtomically } from '../../core/files.js';
 import { Ratio } from '../../core/time/ratio.js';
@@ -52,8 +53,11 @@ export class FigureFiles {
   }
 
   async draw(content: FigureContent): Promise<void> {
-    if (this.settings.layout !== 'separate') await this.drawTogether(content);
-    else for (const item of content.items) await this.drawTogether({ ...content, items: [item] });
+    if (this.settings.layout !== 'separate') return this.drawTogether(content);
+    const isOverlaid = channelMatcher(this.settings.overlay ?? []);
+    const overlaid = content.items.filter(({ channel = '' }) => isOverlaid(channel));
+    for (const item of content.items.filter((one) => !overlaid.includes(one)))
+      await this.drawTogether({ ...content, items: [item, ...overlaid] });
   }
 
   private async drawTogether({
@@ -66,7 +70,8 @@ export class FigureFiles {
   }: FigureContent): Promise<void> {
     const { settings } = this;
     const { layout, titleTemplate, path, dpi } = settings;
-    const channels = items.flatMap(({ channel }) => channel ?? []);
+    const isOverlaid = channelMatcher(settings.overlay ?? []);
+    const channels = items.flatMap(({ channel }) => (channel === undefined || isOverlaid(channel) ? [] : channel));
     const style = { ...settings, layout: layout === 'separate' ? undefined : layout, span, ...notes };
     const values = items.map(labelled);
     const figures = figuresOf(values, style, view);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { choice, converted, gpsTime, seconds } from '../../core/element/options.js';
+import { withValues } from '../../core/element/parse-options.js';
 import { messageOf } from '../../core/errors.js';
 import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
@@ -100,6 +101,12 @@ export const plotOptions = z
   );
 
 export type PlotSettings = z.output<typeof plotOptions>;
+
+/** `ratio` and `overlay` are for spectrograms, so they need not be told that. */
+export function withPlotType(settings: PlotSettings): PlotSettings {
+  const isImplied = !settings.plotType && (settings.ratio ?? settings.overlay);
+  return isImplied ? withValues(settings, { plotType: 'spectrogram' }) : settings;
+}
 
 /** The part of a span that `start` and `end` leave in view, if any. */
 export function withinLimits(span: Segment, { start = span.start, end = span.end }: PlotSettings): Segment | undefined {

@@ -16,7 +16,7 @@ import { marginFor } from './analysers.js';
 import { asAmplitude, FigureBuilder, viewOf } from './figure-builder.js';
 import { type FigureContent, FigureFiles } from './figure-files.js';
 import { firstChannels } from './kept.js';
-import { PLOT_TYPES, plotOptions, type PlotSettings, type PlotType } from './plot-options.js';
+import { PLOT_TYPES, plotOptions, type PlotSettings, type PlotType, withPlotType } from './plot-options.js';
 import { RecordFigures } from './record-figures.js';
 
 const SHOWN_BY: Readonly<Record<'time series' | 'spectrum' | 'spectrogram', readonly PlotType[]>> = {
@@ -83,8 +83,13 @@ class Plotter implements Writer {
   }
 
   /** The records with only the rows from `start` to `end`, and with the results of several files side by side. */
-  private shownRecords({ records }: Frame): TimedRecord[] {
-    const { start, end, plotStride, path } = this.settings;
+  private shownRecords({ records: all }: Frame): TimedRecord[] {
+    const { start, end, plotStride, path, channels } = this.settings as PlotSettings & { channels?: string[] };
+    const records = channels ? all : all.filter(({ isMinor }) => !isMinor);
+    if (records.length < all.length)
+      this.context.warn(
+        `The ${records.length} main results of ${all.length} are drawn. Name others with channels (--channels).`,
+      );
     const isShown = (time: Offset): boolean => !(start && time.isBelow(start)) && (!end || time.isBelow(end));
     const cropped = records.map((record) =>
       (start ?? end) && record.value instanceof Table
@@ -168,7 +173,7 @@ const declared = defineSink({
   options: plotOptions,
   example: { plotType: 'qtransform', plotStride: 2, outputDir: 'plots' },
   open(settings, context) {
-    const plotter = new Plotter(settings, context);
+    const plotter = new Plotter(withPlotType(settings), context);
     filesBySink.set(settings, plotter.files);
     return plotter;
   },

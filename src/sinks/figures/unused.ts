@@ -21,6 +21,7 @@ export class PlotUsage {
     timeAxis: false,
     plainAxis: false,
     phase: false,
+    overlay: false,
   };
 
   fed({ channels, records }: Frame): void {
@@ -34,8 +35,9 @@ export class PlotUsage {
   drew({ panels }: Figure): void {
     const { had } = this;
     for (const { x, y, marks } of panels) {
-      had.image ||= marks.some(({ type }) => type === 'image');
+      had.image ||= marks.some((mark) => 'z' in mark);
       had.frequencyAxis ||= isFrequencyAxis(x) || isFrequencyAxis(y);
+      had.overlay ||= marks[0]?.type === 'image' && marks.some(({ type }) => type === 'line');
       had.phase ||= y.label === 'Phase';
       had.timeAxis ||= x.epoch !== undefined;
       had.plainAxis ||= x.epoch === undefined && x.categories === undefined;
@@ -61,6 +63,8 @@ export class PlotUsage {
       clim: noImage,
       cscale: noImage,
       clabel: noImage,
+      ratio: noImage,
+      overlay: !had.overlay && 'unless it names a time series that is fed beside a spectrogram',
       colormap: noImage,
       margins: !had.phase && 'on a figure that is no Bode plot',
       feedback: !settings.margins && 'without margins',
