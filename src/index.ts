@@ -19,7 +19,7 @@ export { chain } from './core/element/chain.js';
 export type { Logger } from './core/element/context.js';
 export { join } from './core/stream/join.js';
 export type { Journal, JournalEntry } from './core/element/journal.js';
-export type { Emitted, Workable } from './core/element/kinds.js';
+export type { Accepted, Emitted, EmittedRow, Workable } from './core/element/kinds.js';
 export { Pipeline, type Stream } from './core/run/pipeline.js';
 export type { Checkpoints, RunOptions } from './core/run/options.js';
 export type { PlotSink } from './sinks/figures/plot.js';
