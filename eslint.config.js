@@ -33,17 +33,23 @@ const layering = ROWS.flatMap((row, depth) =>
   }),
 );
 
+/** The pages run in a browser, so only types pass between them and the rest. */
+function typesOnly(files, regex, ignores) {
+  const patterns = [{ regex, allowTypeImports: true, message: 'src/web shares only types with the rest.' }];
+  return { files: [files], ignores, rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] } };
+}
+
 export default defineConfig(
   { ignores: ['dist', 'build', 'output'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
   },
   {
-    files: ['{src,kernels,bench}/**/*.ts'],
+    files: ['{src,kernels,bench}/**/*.{ts,tsx}'],
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       'no-restricted-syntax': [
@@ -58,4 +64,6 @@ export default defineConfig(
   },
   { files: ['scripts/**/*.js'], languageOptions: { globals: { URL: 'readonly' } } },
   layering,
+  typesOnly('src/web/**/*.{ts,tsx}', '^\\.\\./\\.\\./', []),
+  typesOnly('src/**/*.ts', '^(\\.\\.?/)+web/', ['src/web/**']),
 );

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build } from 'rolldown';
 import { cacheCode } from './code-cache.js';
+import { bundlePages } from './pages.js';
 
 // Every command loads these packages, so they go into the chunks too.
 const BUNDLED = [
@@ -87,5 +88,5 @@ const { output } = await build({
     codeSplitting: { groups },
   },
 });
-writeLicences(output.flatMap(({ moduleIds = [] }) => moduleIds));
+writeLicences([...output.flatMap(({ moduleIds = [] }) => moduleIds), ...(await bundlePages())]);
 await cacheCode();

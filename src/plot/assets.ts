@@ -12,6 +12,12 @@ export function asset(name: string): string {
   return read(packageFile(`assets/${name}`));
 }
 
+/** What the build made of a page of `src/web`. The script can stand inside a `<script>` element. */
+export function pageAssets(page: 'report' | 'dashboard'): { style: string; script: string } {
+  const script = read(packageFile(`dist/web/${page}.js`)).replace(/<(?=\/script|!--)/gi, '\\x3c');
+  return { style: read(packageFile(`dist/web/${page}.css`)), script };
+}
+
 export function uplot(): { style: string; script: string } {
   const part = (name: string): string => read(createRequire(import.meta.url).resolve(`uplot/dist/${name}`));
   return { style: part('uPlot.min.css'), script: part('uPlot.iife.min.js') };
