@@ -16,6 +16,18 @@ export const describePeers = describe.skipIf(!present);
 export const peerPython = (folder: string, script: string, given?: unknown) =>
   python(script, given, { program: join(PEERS, 'python'), cwd: folder, env: { HOME: folder, PATH: process.env.PATH } });
 
+const DETCHAR = fileURLToPath(new URL('../../build/detchar/bin', import.meta.url));
+if (!existsSync(DETCHAR) && process.env.CI) throw new Error(`CI needs the programs of .ci/detchar.yml in ${DETCHAR}.`);
+
+/** `describePeers` and `peerPython` for gwdetchar. */
+export const describeDetchar = describe.skipIf(!existsSync(DETCHAR));
+export const detcharPython = (folder: string, script: string, given?: unknown) =>
+  python(script, given, {
+    program: join(DETCHAR, 'python'),
+    cwd: folder,
+    env: { HOME: folder, PATH: process.env.PATH },
+  });
+
 /** A page's example that is marked `shown`, the first one in that language by default. */
 export function shownIn(page: string, language: string, index = 0) {
   const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8');
