@@ -33,6 +33,10 @@ export interface ElementStatus {
   readonly inputs: readonly string[];
   /** @internal */
   readonly options?: Element['options'];
+  /** The most seconds by which its output lags its input, as it declares. @internal */
+  readonly latency?: () => number;
+  /** False if its output stays on other threads. @internal */
+  readonly isLocal?: boolean;
   /** The end of what it has emitted or, for a sink, written. */
   position?: Offset;
   /** Seconds spent in it. */

@@ -78,6 +78,8 @@ export interface Reader extends Partial<Stateful> {
 export interface Writer extends Partial<Stateful> {
   /** `input` names the element that the frame came from, if the sink is `unaligned`. */
   write(frame: Frame, input?: string): void | Promise<void>;
+  /** Elements of this thread whose frames an `unaligned` sink takes too, though they are not its inputs. @internal */
+  readonly taps?: readonly string[];
   /** Makes what was written so far survive a crash. Called before `state` is saved. */
   sync?(): void | Promise<void>;
   /** Called on every way out, also after a failure. */

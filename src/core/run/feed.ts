@@ -7,7 +7,7 @@ import { START_AFRESH } from '../state/run-state.js';
 import { declareState, snapshot, type Stateful, stateOf } from '../state/state.js';
 import { type Frame, rowChannelsOf, selectFrame } from '../stream/frame.js';
 import { Tiler } from '../stream/tiler.js';
-import type { Offset } from '../time/ratio.js';
+import type { Offset, Ratio } from '../time/ratio.js';
 import { LiveGapCounter, SILENT } from './live-gaps.js';
 
 type Arrival = { frame?: Frame } | { error: unknown };
@@ -44,7 +44,7 @@ export class Feed implements Stateful {
     this.matches = patterns ? channelMatcher(patterns) : (): boolean => true;
     this.selected = cached((channel: string) => this.matches(channel) && inShard(channel), Infinity);
     this.status = context.run.elements.find(({ name }) => name === context.name);
-    this.gapCounter = reader.timeout === undefined ? undefined : new LiveGapCounter(context, this.status);
+    this.gapCounter = reader.timeout === undefined ? undefined : new LiveGapCounter(context);
     this.state = Object.defineProperty(
       stateOf({ own: { state: this.own }, reader, lost: this.gapCounter ?? {} }),
       'reader',
@@ -60,6 +60,11 @@ export class Feed implements Stateful {
 
   get ended(): boolean {
     return this.own.ended;
+  }
+
+  /** By reason. Undefined for recorded data. */
+  get secondsLost(): ReadonlyMap<string, Ratio> | undefined {
+    return this.gapCounter?.state.seconds;
   }
 
   /** Milliseconds until it counts as silent: negative once it does, infinite for recorded data. */

@@ -1,5 +1,5 @@
 // What a live input loses, and why. Trouble that would end a run on recorded data is only a gap here.
-import type { Context, ElementStatus } from '../element/context.js';
+import type { Context } from '../element/context.js';
 import type { Stateful } from '../state/state.js';
 import { type SeriesBuffer, widthOf } from '../stream/buffer.js';
 import { type Frame, mapChannels, recordFrame } from '../stream/frame.js';
@@ -39,10 +39,7 @@ export class LiveGapCounter implements Stateful {
   };
   private isSilent = false;
 
-  constructor(
-    private readonly context: Context,
-    private readonly status?: ElementStatus,
-  ) {}
+  constructor(private readonly context: Context) {}
 
   tile(given: ExplainedFrame, tiler: Tiler): Frame {
     const { state } = this;
@@ -77,7 +74,6 @@ export class LiveGapCounter implements Stateful {
   /** Adds to the seconds lost for one reason. Only the count of silence can fall, when its data turns out late. */
   count(reason: string, change: Ratio): void {
     const { seconds } = this.state;
-    if (this.status) this.status.secondsLost = seconds;
     if (change.equals(0) || (change.isBelow(0) && reason !== SILENT)) return;
     seconds.set(reason, Ratio.max(change.plus(seconds.get(reason) ?? 0), Ratio.ZERO));
     const lost = [...seconds].filter(([, total]) => !total.equals(0));

@@ -25,8 +25,9 @@ import { mendedAtEnd, metered } from './stages.js';
 
 const ROLES = ['source', 'transform', 'sink'] as const;
 
-function statusOf({ name, element: { declaration, role, options }, inputs }: Node): ElementStatus {
-  return { name, type: declaration.type, role, inputs, options, busy: 0 };
+function statusOf({ name, element: { declaration, role, options }, inputs }: Node, isLocal = true): ElementStatus {
+  const latency = (): number => declaration.latency?.(options) ?? 0;
+  return { name, type: declaration.type, role, inputs, options, latency, isLocal, busy: 0 };
 }
 
 class Run implements Surroundings {
@@ -61,7 +62,9 @@ class Run implements Surroundings {
     this.signal = options.signal ? AbortSignal.any([options.signal, this.stop.signal]) : this.stop.signal;
     const { checkpoints, whole = nodes } = options;
     this.live = options.live ?? false;
-    this.elements = ROLES.flatMap((role) => whole.filter(({ element }) => element.role === role).map(statusOf));
+    const local = new Set(nodes.map(({ name }) => name));
+    const inOrder = ROLES.flatMap((role) => whole.filter(({ element }) => element.role === role));
+    this.elements = inOrder.map((node) => statusOf(node, local.has(node.name)));
     this.state = new RunState(nodes, checkpoints);
     this.outputs = new Outputs(whole, this.state.isRestored, checkpoints?.folder);
     this.state.keep('journal', { state: this.journal });
@@ -122,6 +125,9 @@ class Run implements Surroundings {
     const feed = new Feed(reader, context, options.channels, inShard, takesLongFrames);
     this.feeds.set(feed, status);
     this.state.keep(`source ${status.name}`, feed);
+    // A restored source has come some way, and has lost what it has lost, before it gives another frame.
+    status.position = feed.position;
+    status.secondsLost = feed.secondsLost;
     this.live ||= reader.timeout !== undefined;
   }
 
@@ -201,8 +207,11 @@ class Run implements Surroundings {
       this.outputs.starved.add(status.name);
       this.fail(error);
     };
-    if (declaration.unaligned)
-      return status.inputs.forEach((input) => outlet.listen(this.outputOf(input), onError, input));
+    if (declaration.unaligned) {
+      for (const input of new Set([...status.inputs, ...(writer.taps ?? [])]))
+        outlet.listen(this.outputOf(input), onError, input);
+      return;
+    }
     const selection = options.channels && this.state.keep(`selection ${status.name}`, selectChannels(options.channels));
     outlet.listen(selection ? this.inputOf(status).pipe(operator(selection, context)) : this.inputOf(status), onError);
   }
