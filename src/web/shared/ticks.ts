@@ -9,11 +9,13 @@ function multiples([low, high]: Range, step: number): number[] {
   return Array.from({ length: Math.max(Math.floor(high / step) - first + 1, 0) }, (_, at) => (first + at) * step);
 }
 
-/** At most about `count` round values. */
+/** At most about `count` round values, but at least the two that give an axis its scale. */
 export function linearTicks(range: Range, count: number): number[] {
   const least = (range[1] - range[0]) / count;
   const power = 10 ** Math.floor(Math.log10(least));
-  return least > 0 ? multiples(range, power * ([1, 2, 5].find((one) => one * power >= least) ?? 10)) : [];
+  if (!(least > 0)) return [];
+  const ticks = multiples(range, power * ([1, 2, 5].find((one) => one * power >= least) ?? 10));
+  return ticks.length < 2 && count < 5 ? linearTicks(range, count + 1) : ticks;
 }
 
 export function logTicks(range: Range, count: number): number[] {
