@@ -136,7 +136,7 @@ test("the dashboard's page, events and metrics", async () => {
   for await (const { about, strips } of updates(events)) {
     if (about) expect(about.title).toBe(TITLE);
     if (strips.length === 0) continue;
-    expect(strips.map(([name]: string[]) => name)).toEqual(NAMES);
+    expect(strips.map(({ name }: { name: string }) => name)).toEqual(NAMES);
     break;
   }
   events.destroy();

@@ -1,4 +1,4 @@
-// The largest value of each channel in a band, which is what alerts and rankings go by.
+// The largest value of each channel in a band, which is what alerts go by.
 import type { TimedRecord } from '../../core/stream/frame.js';
 import { FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
 import { binsBetween, FrequencySeries } from '../../series/frequency-series.js';

@@ -52,6 +52,15 @@ export function conditionTest(condition: Condition): (value: number) => number {
   return (value) => (Number.isNaN(wordOf(value)) ? NaN : Number((value & (on | off)) === on));
 }
 
+/** The condition in words, such as `bits 0, 1 on and bit 5 off`. */
+export function conditionText(condition: Condition): string {
+  const parts = masksOf(condition).map((mask, at) => {
+    const bits = Array.from({ length: 32 }, (_, bit) => bit).filter((bit) => mask & (1 << bit));
+    return bits.length > 0 && `${bits.length > 1 ? 'bits' : 'bit'} ${bits.join(', ')} ${at === 0 ? 'on' : 'off'}`;
+  });
+  return parts.filter(Boolean).join(' and ');
+}
+
 /** The time for which a state holds: up to the next sample after its last. */
 export interface StateRun extends Segment {
   /** NaN in a gap. */

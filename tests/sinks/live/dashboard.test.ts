@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { dashboard, FrequencySeries, Ratio, SeriesBuffer } from '../../../src/index.js';
-import { curveOf } from '../../../src/sinks/live/dashboard/spectra.js';
+import { curveOf } from '../../../src/sinks/live/dashboard/curves.js';
 import { Strip } from '../../../src/sinks/live/dashboard/strips.js';
 import { serve } from '../../support/dashboard.js';
 import { second, until } from '../../support/live.js';
@@ -51,6 +51,26 @@ describe('dashboard', () => {
     expect(run.log.join()).not.toContain('sesame');
   });
 
+  it('sends a page only the traces that it shows, of thousands', async () => {
+    const { queue, seen, look } = await serve();
+    queue.push(
+      second(
+        1,
+        Array.from({ length: 2000 }, (_, at) => `H1:SUS-${at}_DQ`),
+      ),
+    );
+    await until(() => seen.position() === 2);
+    const { strips, traces } = await look('find=sus+99_&first=6&count=3&pin=H1:SUS-1234_DQ&pin=NONE');
+    // Twenty channels match, and so do their trends.
+    expect(traces).toMatchObject({ first: 6, found: 40 });
+    expect(strips.map(({ name }) => name)).toEqual([1234, 699, 799, 899].map((at) => `H1:SUS-${at}_DQ`));
+  });
+
+  it('refuses a state or a range that the pipeline does not have', async () => {
+    await expect(serve({ state: 'alert' })).rejects.toThrow(/'alert' is no stateGate or stateSegments/);
+    await expect(serve({ range: 'bns' })).rejects.toThrow(/'bns' does not feed the dashboard/);
+  });
+
   it('says when its port is taken', async () => {
     const { url } = await serve();
     await expect(serve({ port: Number(new URL(url).port) })).rejects.toThrow(/the port is in use/);
@@ -60,9 +80,9 @@ describe('dashboard', () => {
 describe('what the dashboard keeps', () => {
   it('of a trace is the extremes of each column, with gaps, for a bounded time', () => {
     const buffer = new SeriesBuffer({ offset: 0.5, rate: 2, data: [1, 2, 9, 4, 3] });
-    const strip = new Strip(buffer, Ratio.of(600), 0);
+    const strip = new Strip(buffer, Ratio.of(600), Ratio.of(1440));
     for (const part of [buffer.slice(0, 2), buffer.slice(2, 5), buffer.at(5, { gap: 'x', length: 2 })]) strip.add(part);
-    expect(strip.since()).toMatchObject({
+    expect(strip.since('recent')).toMatchObject({
       step: 1,
       first: 0,
       columns: [
@@ -72,8 +92,17 @@ describe('what the dashboard keeps', () => {
         [NaN, NaN],
       ],
     });
+    expect(strip.since('trend')).toMatchObject({
+      step: 2,
+      first: 0,
+      columns: [
+        [1, 9],
+        [3, 4],
+      ],
+    });
     strip.add(buffer.at(7, { gap: 'x', length: 1e12 }));
-    expect(strip.since().columns).toEqual(Array(601).fill([NaN, NaN]));
+    expect(strip.since('recent').columns).toEqual(Array(601).fill([NaN, NaN]));
+    expect(strip.since('trend').columns).toEqual(Array(721).fill([NaN, NaN]));
   });
 
   it('of a spectrum still has its lines, and a PSD serves as the reference of an ASD', () => {

@@ -149,6 +149,19 @@ const RULES: Readonly<Record<string, Rule>> = {
   'count end waiting': ({ count, ...rest }) => ({ ...rest, counts: new Map([['', count]]) }),
   isCheckpointed: withIsLast,
   'current isCheckpointed': withIsLast,
+  // The dashboard kept only its events and its reference spectra.
+  'counts events raised references serial': ({ references, serial, ...events }) => ({
+    own: { serial, time: undefined, movedAt: undefined, gapSeconds: AS_CREATED },
+    events: { ...events, ages: AS_CREATED },
+    spectra: {
+      latest: AS_CREATED,
+      references: new Map(entriesOf(references).map(([name, spectrum]) => [name, { spectrum, time: undefined }])),
+    },
+    detector: AS_CREATED,
+    gaps: AS_CREATED,
+    panels: AS_CREATED,
+    traces: AS_CREATED,
+  }),
   'count isCheckpointed isSecond tags': ({ count, isSecond, tags }) => ({ count, isSecond, tags }),
   'album own wholeRun': ({ album, ...rest }) => ({ ...rest, files: album }),
   'next track': (saved) =>

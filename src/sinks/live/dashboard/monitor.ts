@@ -1,25 +1,11 @@
 // The pipeline's health, load and lag, for the page, for /healthz and for Prometheus.
 import type { ElementStatus } from '../../../core/element/context.js';
-import { rounded } from '../../../core/text.js';
 import { Ratio } from '../../../core/time/ratio.js';
 import type { DashboardData } from './data.js';
+import type { ElementMetrics, Health } from './messages.js';
 
 // Milliseconds over which load is averaged.
 const LOAD_WINDOW = 5000;
-
-export interface Health {
-  readonly ok: boolean;
-  readonly message: string;
-}
-
-export interface ElementMetrics extends Pick<ElementStatus, 'name' | 'type' | 'role' | 'inputs'> {
-  /** The share of one core that it takes. */
-  readonly load: number;
-  /** Seconds of data by which it is behind the source that is furthest ahead. */
-  readonly lag?: number;
-  /** Seconds of data lost, for each reason. */
-  readonly lost: [string, number][];
-}
 
 export class PipelineMonitor {
   private readonly startedAt = performance.now();
@@ -32,16 +18,8 @@ export class PipelineMonitor {
     private readonly staleAfter: number,
   ) {}
 
-  /** Seconds since data came or, if none has, since the start. */
-  get age(): number {
-    return (performance.now() - (this.data.freshAt ?? this.startedAt)) / 1000;
-  }
-
   get health(): Health {
-    if (this.data.freshAt === undefined) return { ok: false, message: 'no data has come yet' };
-    return this.age > this.staleAfter
-      ? { ok: false, message: `stale: no data for ${rounded(this.age)} s` }
-      : { ok: true, message: 'ok' };
+    return this.data.freshness.health(this.staleAfter);
   }
 
   /** Call this regularly, so that the load is that of the last few seconds. */
@@ -86,17 +64,18 @@ export class PipelineMonitor {
     const busy = statuses.map(({ name, busy }): Sample => [busy, name]);
     const lags = elements.map(({ name, lag }): Sample => [lag, name]);
     const lost = elements.flatMap(({ name, lost }) => lost.map(([reason, time]): Sample => [time, name, reason]));
-    const newest = Array.from(data.strips, ([name, { latest }]): Sample => [latest, name]);
+    const newest = Array.from(data.traces.all, ([name, { strip }]): Sample => [strip.latest, name]);
     add('healthy', '1 while data is fresh.', [[Number(this.health.ok)]]);
-    add('data_age_seconds', 'Time since data last came.', [[this.age]]);
-    add('position_gps_seconds', 'The end of the newest frame.', [[data.time?.toNumber()]]);
+    add('data_age_seconds', 'Time since data last came.', [[this.health.age]]);
+    add('position_gps_seconds', 'The end of the newest frame.', [[data.time]]);
+    add('clock_lag_seconds', 'How far the newest data is behind the clock.', [[data.freshness.lag]]);
     add('resident_memory_bytes', 'Memory of the process.', [[process.memoryUsage.rss()]]);
-    add('alerts_raised', 'Alerts that have not cleared.', [[data.state.raised.size]]);
+    add('alerts_raised', 'Alerts that have not cleared.', [[data.events.state.raised.size]]);
     add('element_busy_seconds_total', 'Time spent in each element.', busy, 'element');
     add('element_lag_seconds', 'How far each element is behind the sources.', lags, 'element');
     add('lost_seconds', 'Data that each live source has lost.', lost, 'element', 'reason');
     add('gap_seconds_total', 'Gaps, summed over the channels.', byKey(data.gapSeconds), 'reason');
-    add('events_total', 'Rows of each kind of table.', byKey(data.state.counts), 'kind');
+    add('events_total', 'Rows of each kind of table.', byKey(data.events.state.counts), 'kind');
     add('channel_value', 'The newest sample of each trace.', newest, 'channel');
     return { type: registry.contentType, body: await registry.metrics() };
   }

@@ -4,9 +4,11 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, BlockList, isIP } from 'node:net';
 import { messageOf, StrainflowError } from '../../../core/errors.js';
-import type { DashboardData, Cursor } from './data.js';
+import type { DashboardData } from './data.js';
+import type { About } from './messages.js';
 import type { PipelineMonitor } from './monitor.js';
 import { dashboardPage } from './page.js';
+import { Subscription } from './subscription.js';
 
 export const DEFAULT_PORT = 8150;
 const MAX_PAGES = 100;
@@ -36,8 +38,7 @@ export class DashboardServer {
     this.answer(request, response).catch(() => response.destroy());
   });
   private readonly page = dashboardPage();
-  /** The open pages, and how much each has been sent. */
-  private readonly pages = new Map<ServerResponse, Cursor | undefined>();
+  private readonly pages = new Map<ServerResponse, Subscription>();
   private heartbeat: NodeJS.Timeout | undefined;
   private scheduled: NodeJS.Timeout | undefined;
   private sentAt = 0;
@@ -46,7 +47,7 @@ export class DashboardServer {
     private readonly data: DashboardData,
     private readonly monitor: PipelineMonitor,
     /** `about` is sent to each page once, with its first update. */
-    private readonly options: { token?: string; about: object },
+    private readonly options: { token?: string; about: About },
   ) {}
 
   /** Starts to listen, and gives the address. Without `port` it takes the default one or, if that is in use, any. */
@@ -91,18 +92,10 @@ export class DashboardServer {
   private sendUpdates(): void {
     clearTimeout(this.scheduled);
     this.scheduled = undefined;
-    const { data, monitor } = this;
-    const { cursor: present } = data;
-    const messages = new Map<Cursor | undefined, string>();
-    for (const [page, cursor] of this.pages) {
-      if (page.writableNeedDrain) continue;
-      if (!messages.has(cursor)) {
-        const about = cursor ? undefined : this.options.about;
-        const update = { about, ...data.since(cursor), health: monitor.health, elements: monitor.elements() };
-        messages.set(cursor, `data: ${JSON.stringify(update)}\n\n`);
-      }
-      page.write(messages.get(cursor));
-      this.pages.set(page, present);
+    const { health } = this.monitor;
+    const elements = this.monitor.elements();
+    for (const [page, subscription] of this.pages) {
+      if (!page.writableNeedDrain) page.write(`data: ${JSON.stringify(subscription.next({ health, elements }))}\n\n`);
     }
     this.sentAt = performance.now();
   }
@@ -144,11 +137,20 @@ export class DashboardServer {
     else if (url.pathname === '/metrics') {
       const { type, body } = await this.monitor.metrics();
       begin(200, type).end(body);
+    } else if (url.pathname === '/trigger') {
+      const scan = await this.data.triggers.scan(
+        url.searchParams.get('channel') ?? '',
+        Number(url.searchParams.get('time')),
+      );
+      begin(200, 'application/json').end(JSON.stringify(scan));
     } else if (url.pathname !== '/events') sendText(404, 'There are /, /events, /metrics and /healthz.');
     else if (request.method === 'HEAD') begin(200, 'text/event-stream').end();
     else if (this.pages.size >= MAX_PAGES) sendText(503, `${MAX_PAGES} pages are open already.`);
     else {
-      this.pages.set(begin(200, 'text/event-stream'), undefined);
+      this.pages.set(
+        begin(200, 'text/event-stream'),
+        new Subscription(this.data, this.options.about, url.searchParams),
+      );
       response.on('close', () => this.pages.delete(response));
       // TCP keep-alive detects a page whose machine has gone away.
       request.socket.setKeepAlive(true, 60_000);

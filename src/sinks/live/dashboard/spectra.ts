@@ -1,73 +1,74 @@
-// Spectra, thinned to what a screen can show.
-import { StrainflowError } from '../../../core/errors.js';
-import { geometricSpace, interpolate } from '../../../dsp/arrays.js';
-import { openFile } from '../../../formats/registry.js';
-import { FrequencySeries } from '../../../series/frequency-series.js';
-import { prettyUnit } from '../../../series/unit-text.js';
+// The newest spectrum of each channel, and the one that it is compared with.
+import { basename } from 'node:path';
+import type { Context } from '../../../core/element/context.js';
+import type { FrequencySeries } from '../../../series/frequency-series.js';
+import { curveOf } from './curves.js';
+import { hasRoom } from './limits.js';
+import type { Age, SpectrumUpdate } from './messages.js';
 
-const BANDS = 800;
-const POWERS: Readonly<Record<string, number | undefined>> = { asd: 1, psd: 2 };
+// The run's own reference spectrum is replaced by newer ones until it has this many averages.
+const REFERENCE_AVERAGES = 16;
+const ROUNDING = 1e-9;
 
-export interface Curve {
-  readonly unit: string;
-  readonly quantity?: string;
-  readonly averages?: number;
-  readonly frequencies: number[];
-  readonly values: number[];
-  readonly reference?: number[];
+/**
+ * An average goes on giving results while other channels have data. One that takes in nothing new stays as it was, or
+ * only loses FFT segments.
+ */
+function hasNewData(now: FrequencySeries, before: FrequencySeries): boolean {
+  if ((now.averages ?? 0) < (before.averages ?? 0) * (1 - ROUNDING)) return false;
+  if ((now.averages ?? 0) * (1 - ROUNDING) > (before.averages ?? 0)) return true;
+  return now.data.some((value, bin) => Math.abs(value - before.data[bin]) > ROUNDING * Math.abs(value));
 }
 
-/** The bins at which up to `count` bands of equal width on a log axis begin, then the end of the last. 0 Hz is left out. */
-export function binsOnLogAxis(frequencies: Float64Array, count: number): number[] {
-  let bin = frequencies.findIndex((frequency) => frequency > 0);
-  if (bin < 0) return [0, frequencies.length];
-  const starts = Array.from(geometricSpace(frequencies[bin], frequencies[frequencies.length - 1], count), (edge) => {
-    while (frequencies[bin] < edge) bin++;
-    return bin;
-  });
-  return [...new Set([...starts, frequencies.length])];
-}
-
-/** Thins a spectrum to the lowest and highest bin of each band, so that it looks the same, spectral lines included. */
-export function curveOf(spectrum: FrequencySeries, reference: FrequencySeries | undefined): Curve {
-  const { data, frequencies, unit, quantity, averages } = spectrum;
-  const starts = binsOnLogAxis(frequencies, BANDS);
-  const bins = starts.slice(1).flatMap((end, band) => {
-    let low = starts[band];
-    let high = starts[band];
-    for (let bin = low; bin < end; bin++) {
-      if (data[bin] < data[low]) low = bin;
-      if (data[bin] > data[high]) high = bin;
-    }
-    return low === high ? low : [Math.min(low, high), Math.max(low, high)];
-  });
-  const kept = Float64Array.from(bins, (bin) => frequencies[bin]);
-  const power = (POWERS[quantity ?? ''] ?? NaN) / (POWERS[reference?.quantity ?? ''] ?? NaN) || 1;
-  const isCovered = (frequency: number, { frequencies: all }: FrequencySeries): boolean =>
-    frequency >= all[0] && frequency <= all[all.length - 1];
-  return {
-    unit: prettyUnit(unit),
-    quantity,
-    averages,
-    frequencies: [...kept],
-    values: bins.map((bin) => data[bin]),
-    reference:
-      reference &&
-      Array.from(interpolate(kept, reference.frequencies, reference.data), (value, at) =>
-        isCovered(kept[at], reference) ? value ** power : NaN,
-      ),
+export class Spectra {
+  readonly state = {
+    latest: new Map<string, Age & { serial: number; spectrum: FrequencySeries }>(),
+    references: new Map<string, { spectrum: FrequencySeries; time: number | undefined }>(),
   };
-}
 
-/** The spectra of a file, by channel. */
-export async function readReferences(path: string): Promise<Map<string, FrequencySeries>> {
-  const content = await openFile(path, { axis: 'frequency' });
-  content.close?.();
-  const spectra = [...(content.values ?? [])].flatMap(([name, value]) =>
-    value instanceof FrequencySeries ? [[name, value.complex ? value.abs() : value] as const] : [],
-  );
-  if (spectra.length > 0) return new Map(spectra);
-  throw new StrainflowError(
-    `${path} holds no spectrum. For reference, name a file that asd wrote, or columns of frequency and value.`,
-  );
+  constructor(
+    private readonly file: { path: string; spectra: ReadonlyMap<string, FrequencySeries> } | undefined,
+    private readonly context: Context,
+  ) {}
+
+  /** True if it rests on newer data than the one before. */
+  add(name: string, given: FrequencySeries, age: Age, serial: number): boolean {
+    const { latest, references } = this.state;
+    const before = latest.get(name);
+    if (!before && !hasRoom('spectra', latest.size, this.context)) return true;
+    const spectrum = given.complex ? given.abs() : given;
+    const kept = references.get(name)?.spectrum.averages ?? Infinity;
+    if (!references.has(name) || (kept < REFERENCE_AVERAGES && kept < (spectrum.averages ?? 0)))
+      references.set(name, { spectrum, time: age.time });
+    const isNew = !before || hasNewData(spectrum, before.spectrum);
+    latest.set(name, { ...age, time: isNew ? age.time : before.time, serial, spectrum });
+    return isNew;
+  }
+
+  /** The spectrum of that name, or else the first, if it is newer than `serial`. */
+  since(wanted: string, serial: number): SpectrumUpdate | undefined {
+    const { latest } = this.state;
+    const [name] = latest.has(wanted) ? [wanted] : latest.keys();
+    const entry = latest.get(name);
+    if (!entry || entry.serial <= serial) return undefined;
+    const { spectrum, time, allowed } = entry;
+    const { reference, origin } = this.referenceFor(name, spectrum);
+    return { ...curveOf(spectrum, reference), name, time, allowed, origin };
+  }
+
+  /** A reference from a file goes with the channel of its name, or with the first channel if no name matches. */
+  private referenceFor(
+    key: string,
+    { name }: FrequencySeries,
+  ): Pick<SpectrumUpdate, 'origin'> & { reference?: FrequencySeries } {
+    const { latest, references } = this.state;
+    if (this.file) {
+      const { path, spectra } = this.file;
+      const isNamed = [...latest.values()].some(({ spectrum }) => spectra.has(spectrum.name));
+      const [channel] = !isNamed && key === latest.keys().next().value ? spectra.keys() : [name];
+      if (spectra.has(channel)) return { reference: spectra.get(channel), origin: { file: basename(path), channel } };
+    }
+    const own = references.get(key);
+    return { reference: own?.spectrum, origin: { averages: own?.spectrum.averages, time: own?.time } };
+  }
 }
