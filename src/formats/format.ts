@@ -33,6 +33,8 @@ export interface Content {
   readonly analysed?: ReadonlyMap<string, SegmentList>;
   /** Lines for `info`, such as the version of the format or the station. */
   readonly details?: Readonly<Record<string, string>>;
+  /** What made it, as JSON. */
+  readonly provenance?: string;
   describe(channel: string): ChannelInfo;
   /**
    * The samples whose times lie in `span`, in order of time. Buffers may reach beyond it, so give whole blocks as they

@@ -97,13 +97,13 @@ async function openArrow(path: string, options: OpenOptions): Promise<Content> {
   }
 }
 
-function* tableParts(arrow: Arrow, rows: Rows): Generator<Uint8Array> {
+function* tableParts(arrow: Arrow, rows: Rows, content: Content): Generator<Uint8Array> {
   const isText = textColumnsOf(rows);
   const fields = rows.headings.map(({ name, unit }, at) => {
     const type = isText[at] ? new arrow.Utf8() : new arrow.Float64();
     return new arrow.Field(name, type, true, new Map(unit ? [['unit', unit]] : []));
   });
-  const writer = batchWriter(arrow, 'file', new arrow.Schema(fields, metadataOf(rows)));
+  const writer = batchWriter(arrow, 'file', new arrow.Schema(fields, metadataOf(rows, content)));
   for (const [, columns] of batchesOfRows(rows, BATCH)) {
     const children = columns.map((cells, at) => {
       if (isText[at]) return arrow.vectorFromArray(Array.from(cells as string[], String), new arrow.Utf8()).data[0];
@@ -141,7 +141,8 @@ export const arrowFile: Format = {
   detect: (head) => startsWith(head, FILE_MAGIC),
   open: openArrow,
   holds: EVERYTHING,
-  save: async (target, content, options) => writeParts(target, tableParts(await loadArrow(), rowsOf(content, options))),
+  save: async (target, content, options) =>
+    writeParts(target, tableParts(await loadArrow(), rowsOf(content, options), content)),
 };
 
 export const arrowStream: Format = {

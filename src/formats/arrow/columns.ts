@@ -15,6 +15,7 @@ export const BATCH = 2 ** 20;
 export const VERSION_KEY = 'strainflow.table';
 const VERSION = 1;
 const CLOCK_KEY = 'strainflow.clock';
+const PROVENANCE_KEY = 'strainflow.provenance';
 
 export interface TypedField {
   readonly name: string;
@@ -46,9 +47,10 @@ export interface TypedTable {
 }
 
 /** What we keep beside the rows that we write. */
-export function metadataOf({ clock, length }: Rows): Map<string, string> {
+export function metadataOf({ clock, length }: Rows, { provenance }: Content): Map<string, string> {
   const metadata = new Map([[VERSION_KEY, String(VERSION)]]);
   if (clock) metadata.set(CLOCK_KEY, `${clock.start.toString()} ${clock.rate.toString()} ${length}`);
+  if (provenance) metadata.set(PROVENANCE_KEY, provenance);
   return metadata;
 }
 
@@ -118,5 +120,6 @@ export async function readTyped(table: TypedTable, options: OpenOptions): Promis
   const kind = fields[0]?.perSecond ? ('gps' as const) : undefined;
   const axis = written && { origin: kind ? toGps(written) : written, column: columns.length, resolution: 0, kind };
   const stated = statedIn(metadata, store.length);
-  return interpret({ path, columns, store, axis, stated, placeOf: (row) => `row ${row + 1}` }, options);
+  const sheet: Sheet = { path, columns, store, axis, stated, placeOf: (row) => `row ${row + 1}` };
+  return { ...(await interpret(sheet, options)), provenance: metadata.get(PROVENANCE_KEY) };
 }

@@ -25,7 +25,7 @@ async function save(target: string, content: Content, options: SaveOptions): Pro
     ...(isText[at] ? TEXT : NUMBER),
   }));
   const units = rows.headings.flatMap(({ unit }, at) => (unit ? [[names[at], unit] as const] : []));
-  const metadata = metadataOf(rows).set(UNITS_KEY, JSON.stringify(Object.fromEntries(units)));
+  const metadata = metadataOf(rows, content).set(UNITS_KEY, JSON.stringify(Object.fromEntries(units)));
   const writer = new ParquetWriter({
     writer: fileWriter(target),
     schema: [{ name: 'schema', num_children: fields.length }, ...fields],

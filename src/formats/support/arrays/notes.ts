@@ -6,6 +6,8 @@ import { checkVersion } from '../content.js';
 import type { Store } from './store.js';
 
 export const NOTES = '_strainflow';
+/** The attribute of the root that says what made the file. */
+export const PROVENANCE = '_provenance';
 export const LAYOUT_VERSION = 1;
 
 const exact = z.string().refine((text) => Ratio.parse(text) !== undefined);

@@ -8,7 +8,7 @@ import { isSavedResult, type Leaf, loadResult, type Result, type Tree } from '..
 import { Table } from '../../../series/table.js';
 import type { Content, OpenOptions, Value } from '../../format.js';
 import { checkLimit, LIMITS } from '../limits.js';
-import { type Note, NOTES, notesOf } from './notes.js';
+import { type Note, NOTES, notesOf, PROVENANCE } from './notes.js';
 import { plainContent } from './plain.js';
 import { seriesContent, type StoredSeries, wholeArray } from './series.js';
 import { type Attribute, type Attributes, nameOf, splitPath, type Store, type StoredArray, textOf } from './store.js';
@@ -77,6 +77,7 @@ function leafOf(array: StoredArray, where: string): Leaf {
 function resultIn(store: Store, group: string, leaves: readonly string[]): Result {
   const tree = { ...store.attributes(group) } as Record<string, Leaf>;
   delete tree[NOTES];
+  delete tree[PROVENANCE];
   for (const path of leaves) tree[splitPath(path)[1]] = leafOf(store.array(path)!, `${store.path}: ${path}`);
   try {
     return loadResult(tree);
@@ -140,7 +141,7 @@ export function readLayout(store: Store, options: OpenOptions): Content {
     if (paths) values.set(group === UNNAMED.result ? '' : nameOf(group), resultIn(store, group, paths));
   }
   if (series.size + values.size > 0 || (!isWhole && 'dx' in store.attributes(store.paths[0], ['dx'])))
-    return { ...seriesContent(series), values };
+    return { ...seriesContent(series), values, provenance: textOf(store.attributes('', [PROVENANCE])[PROVENANCE]) };
   // Arrays that are not wanted may still be the axis of those that are.
   if (!isWhole) return readLayout(store, { ...options, wants: undefined });
   const content = plain.length > 0 ? plainContent(store, plain, options) : undefined;

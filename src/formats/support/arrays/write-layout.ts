@@ -8,7 +8,7 @@ import { Table } from '../../../series/table.js';
 import type { ChannelInfo, Content, SampleType } from '../../format.js';
 import { bytesOf } from '../bytes.js';
 import { lengthOf, steps, valueSlices } from '../content.js';
-import { LAYOUT_VERSION, type Note, NOTES } from './notes.js';
+import { LAYOUT_VERSION, type Note, NOTES, PROVENANCE } from './notes.js';
 import { UNNAMED } from './read-layout.js';
 import {
   type ArrayEntry,
@@ -145,6 +145,7 @@ export function layoutOf(content: Content, dtype?: SampleType): Layout {
     else if (value instanceof Table) add(name || UNNAMED.table, describeTable(value));
   }
   if (notes.size > 0 || !atRoot) root[NOTES] = JSON.stringify(Object.fromEntries(notes));
+  if (content.provenance) root[PROVENANCE] = content.provenance;
   return { groups, arrays };
 }
 
