@@ -5,6 +5,7 @@ import type { Content, Value } from '../formats/format.js';
 import { detectFormat, formatNamed, openFile } from '../formats/registry.js';
 import { kindOf, lengthOf } from '../formats/support/content.js';
 import { FrequencySeries } from '../series/frequency-series.js';
+import { parseProvenance, type Provenance } from '../series/provenance.js';
 import { Table } from '../series/table.js';
 import type { FileEntry } from './files/find.js';
 import type { ReadSettings } from './files/options.js';
@@ -36,6 +37,7 @@ export interface FileSummary extends Partial<Segment> {
   readonly details: Readonly<Record<string, string>>;
   readonly channels: readonly ChannelSummary[];
   readonly values: readonly ValueSummary[];
+  readonly provenance?: Provenance;
   readonly warnings: readonly string[];
 }
 
@@ -84,6 +86,7 @@ export async function summariseFile(path: string, options: Partial<ReadSettings>
       details,
       channels,
       values,
+      provenance: content.provenance ? parseProvenance(content.provenance) : undefined,
       warnings: [...new Set(warnings)],
     };
   } finally {

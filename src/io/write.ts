@@ -12,6 +12,7 @@ import { freeName } from '../formats/support/arrays/store.js';
 import { checkLimit, LIMITS } from '../formats/support/limits.js';
 import { isZarr } from '../formats/zarr/folder.js';
 import { FrequencySeries } from '../series/frequency-series.js';
+import type { Provenance } from '../series/provenance.js';
 import { isResult } from '../series/result.js';
 import { Series } from '../series/series.js';
 import { Table } from '../series/table.js';
@@ -141,13 +142,15 @@ export interface WriteOptions {
   readonly dtype?: 'float32' | 'float64';
   /** Told of whatever the format cannot keep, and of an unknown option. */
   readonly warn?: (message: string) => void;
+  /** @internal */
+  readonly provenance?: Provenance;
 }
 
 /** Writes a series, spectrum, spectrogram, table or result, or a list or `Map` of them. The extension picks the format. */
 export async function save(
   path: string,
   what: Stored | readonly Stored[] | ReadonlyMap<string, Stored>,
-  { format, dtype: typeName, warn: given, ...unknown }: WriteOptions = {},
+  { format, dtype: typeName, warn: given, provenance, ...unknown }: WriteOptions = {},
 ): Promise<void> {
   // What a format cannot keep is told only on request, but a slip of the pen always is.
   const warn = given ?? ((): void => undefined);
@@ -159,5 +162,6 @@ export async function save(
     item instanceof Series || item instanceof FrequencySeries ? item.name : '';
   const items =
     what instanceof Map ? (what as Map<string, unknown>) : [what].flat().map((item) => [nameOf(item), item] as const);
-  await saveContent(formatForWriting(path, format), contentFrom(items), { path, dtype, warn: dtype ? tell : warn });
+  const content = { ...contentFrom(items), provenance: provenance && JSON.stringify(provenance) };
+  await saveContent(formatForWriting(path, format), content, { path, dtype, warn: dtype ? tell : warn });
 }

@@ -9,6 +9,7 @@ import { StrainflowError, UsageError } from '../core/errors.js';
 import { checkWritableFile, hiddenPath, writeThrough } from '../core/files.js';
 import { lockOutput } from '../core/lock.js';
 import type { Checkpoints, RunOptions } from '../core/run/options.js';
+import { type Origin, originOf } from '../core/run/origin.js';
 import { ownSink } from '../core/run/own-sink.js';
 import { type SavedRun, START_AFRESH } from '../core/state/run-state.js';
 import type { TimedRecord } from '../core/stream/frame.js';
@@ -50,12 +51,14 @@ async function runPart(
   );
   const synced: Checkpoints['save'] = (state) => (log.sync(), checkpoints?.save(state));
   const partition = new Partition(graph, share);
+  let origin: Origin | undefined;
   try {
     const own = checkpoints && (Object.create(checkpoints, { save: { value: synced } }) as Checkpoints);
     await partition.run({ ...options, checkpoints: own, layout: progress }, ({ run }) => {
       if (run.live) throw cannotShard('its source is live, and shards merge only at the end. Use --workers.');
       if (streams) log.add([partition.report()]);
       progress.logSize = log.size;
+      origin = originOf(run.journal);
     });
     // A file would pass for a finished shard, and then be merged with whole ones.
     if (signal?.aborted)
@@ -63,7 +66,7 @@ async function runPart(
     const isEmbedded = log.size <= MAX_EMBEDDED;
     if (!isEmbedded) writeThrough(streamPath(path), (temporary) => copyFileSync(log.path, temporary), true);
     const stream = isEmbedded ? new Uint8Array(readFileSync(log.path)) : undefined;
-    return { merge, stream, streamSize: log.size, last: partition.report() };
+    return { merge, stream, streamSize: log.size, last: partition.report(), origin };
   } finally {
     log.close();
     if (!checkpoints || log.size === 0) rmSync(log.path, { force: true });
@@ -150,7 +153,7 @@ export async function mergeShards(
   const keep = ownSink('merge', ({ records }) => (record = records.at(-1) ?? record));
   const split = { ...(shards[0].merge.split ?? releasedSplit(graph)), exports: [name] };
   const nodes = [scans[0], { name: `${name} merge`, element: keep, inputs: [name] }];
-  const journal = await runRest(graph, [stageOf(graph, shards, split)], {}, nodes);
+  const journal = await runRest(graph, [stageOf(graph, shards, split)], { origin: shards[0].part.origin }, nodes);
   if (!record) throw new StrainflowError('No shard holds a result. Check the logs of their runs.');
   return { record, journal };
 }
@@ -163,5 +166,6 @@ export async function finishSpec(spec: Spec, shards: readonly ShardFile[], optio
     );
   }
   const graph = await inspect(spec.pipeline.nodes);
-  return runRest(graph, [stageOf(graph, shards, shards[0].merge.split ?? releasedSplit(graph))], options);
+  const stage = stageOf(graph, shards, shards[0].merge.split ?? releasedSplit(graph));
+  return runRest(graph, [stage], { ...options, origin: shards[0].part.origin });
 }

@@ -1,6 +1,7 @@
 // The records of all partitions, in the order and the form in which one run gives them.
 import type { Context } from '../core/element/context.js';
 import type { TimedRecord } from '../core/stream/frame.js';
+import { joinGaps } from '../core/stream/gap-list.js';
 import { Ratio } from '../core/time/ratio.js';
 import type { Segment } from '../core/time/segments.js';
 import { groupBy } from '../series/group-by.js';
@@ -46,7 +47,8 @@ export function joinResults(
     const values = group.map(({ value }) => value);
     const value =
       sharding?.merge(values, context, final) ?? (values.length > 1 ? merging?.joinSpans?.(values) : values[0]);
-    return { ...group[0], start, end, value };
+    const gaps = group.flatMap((record) => record.gaps ?? []);
+    return { ...group[0], start, end, value, ...(gaps.length > 0 && { gaps: joinGaps(gaps) }) };
   });
   joined.sort((a, b) => rankOf(a.channel ?? '') - rankOf(b.channel ?? ''));
   const results = merging?.conclude?.(joined, context) ?? joined;

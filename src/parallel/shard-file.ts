@@ -7,6 +7,7 @@ import type { Shard } from '../core/element/context.js';
 import type { EventCounts, JournalEntry } from '../core/element/journal.js';
 import { StrainflowError } from '../core/errors.js';
 import { fileNamePart, sizeOf } from '../core/files.js';
+import type { Origin } from '../core/run/origin.js';
 import { migrateShard, STATE_VERSION } from '../core/state/migrations/migrate.js';
 import { deserialized, revive, snapshot } from '../core/state/state.js';
 import { recordFrame, type TimedRecord } from '../core/stream/frame.js';
@@ -33,6 +34,8 @@ export interface Part {
   readonly stream?: Uint8Array;
   readonly streamSize: number;
   readonly last: Report;
+  /** Absent from a shard of the first release. */
+  readonly origin?: Origin;
 }
 
 /** What a shard held while only a scan could be split. */

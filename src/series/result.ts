@@ -1,7 +1,9 @@
 // The contract between analyses and sinks: `write`, `plot` and `report` depend on it, and on no particular analysis.
 import { StrainflowError } from '../core/errors.js';
 import { storable } from '../core/state/state.js';
+import type { Segment } from '../core/time/segments.js';
 import type { Figure } from './figure.js';
+import type { Gap } from './series.js';
 import type { Table } from './table.js';
 
 /** An array of any shape, last axis fastest. Complex values are pairs, which `shape` does not count. */
@@ -19,13 +21,21 @@ export type Leaf = number | string | boolean | readonly string[] | Float64Array 
 /** Named arrays and scalars, as HDF5, `.npz` and JSON all can hold them. Names are ours, never users' text. */
 export type Tree = Readonly<Record<string, Leaf>>;
 
-/** A part of a report. A widget is a script of `assets/widgets/`, which is given its data in the page. */
+/** A part of a report. A widget is an interactive view that ships with strainflow, such as `bruco`. */
 export type ReportBlock =
   | { readonly heading: string }
   | { readonly text: string }
   | { readonly table: Table }
   | { readonly figure: Figure }
   | { readonly widget: string; readonly data: unknown };
+
+/** The span that a result is about. @internal */
+export interface TimesUsed extends Segment {
+  /** What has these times, such as a channel. */
+  readonly name: string;
+  /** In order of time. */
+  readonly leftOut: readonly Gap[];
+}
 
 /** The value of a record. Its fields are all data, so that checkpoints and shards can carry it. */
 export interface Result {
@@ -37,8 +47,10 @@ export interface Result {
   figures?(): Figure[];
   /** A few lines of findings. */
   summary?(): string[];
-  /** Its section of a report. Default: the summary, then the figures. */
+  /** Its section of a report, which opens the page and stands for the summary. Default: the summary and the figures. */
   report?(): ReportBlock[];
+  /** For what made it, if it chooses its own times. @internal */
+  timesUsed?(): TimesUsed | undefined;
 }
 
 /** A class of results. */

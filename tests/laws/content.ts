@@ -45,7 +45,8 @@ export function content(frames: Frame[]) {
     series: grouped(frames.flatMap(({ channels }) => [...channels])).map(([name, parts]) =>
       seriesOf(name, parts.flat()),
     ),
-    records: all.filter(({ value }) => !(value instanceof Table)),
+    // The list of gaps beside a result is no part of it.
+    records: all.filter(({ value }) => !(value instanceof Table)).map((record) => ({ ...record, gaps: undefined })),
     tables: grouped(tables).map(([channel, parts]) => ({ channel, value: Table.concatenate(parts) })),
   };
 }

@@ -12,6 +12,7 @@ import { readOptions, type ReadSettings } from '../../io/files/options.js';
 import { readSegments } from '../../io/segments/read.js';
 import { type FileSummary, summariseFile, summariseList } from '../../io/summary.js';
 import { passingFlags } from '../flags.js';
+import { provenanceLines } from '../provenance.js';
 import { type ReadFlags, withReadFlags } from '../reading.js';
 import { aligned, indented, print, printJson, warn } from '../terminal.js';
 
@@ -39,7 +40,7 @@ function spanLines({ start, end }: Partial<Segment>): string[] {
 }
 
 function fileLines(summary: FileSummary): string[] {
-  const { path, title, details, channels, values, warnings } = summary;
+  const { path, title, details, channels, values, provenance, warnings } = summary;
   const rows = channels.map(({ name, rate, samples, start, end, unit, kind, bins, onRequest }) => {
     const remarks = [
       bins ? `${kind} of ${bins} bins` : kind === 'complex' && kind,
@@ -57,6 +58,7 @@ function fileLines(summary: FileSummary): string[] {
       `${`${kind} ${name}`.trim()}: ${first}`,
       ...indented(rest),
     ]),
+    ...(provenance ? provenanceLines(provenance) : []),
     ...warnings.map((warning) => `warning: ${warning}`),
   ];
   return [path, ...indented(lines)];

@@ -3,11 +3,13 @@ import type { Command } from 'commander';
 import type { Journal } from '../../core/element/journal.js';
 import { noEffect } from '../../core/element/unused.js';
 import { UsageError } from '../../core/errors.js';
+import { originOf } from '../../core/run/origin.js';
 import { isSameFile } from '../../core/run/outputs.js';
 import { save } from '../../io/write.js';
 import { finishSpec, mergeShards } from '../../parallel/jobs.js';
 import { readShards, type ShardFile, shardsIn } from '../../parallel/shard-file.js';
 import { writeReport } from '../../plot/report.js';
+import { coverageOf, provenanceOf, upTo } from '../../series/provenance.js';
 import type { Result } from '../../series/result.js';
 import { loadPlugins } from '../../spec/plugins.js';
 import { execute } from '../execute.js';
@@ -26,11 +28,13 @@ interface Flags extends SpecFlags {
 async function writeMerged(shards: readonly ShardFile[], flags: Flags): Promise<Journal> {
   const { output, report } = flags;
   const { record, journal } = await mergeShards(shards, await loadPlugins(flags.plugin));
+  const { name } = shards[0].label;
+  const provenance = provenanceOf(upTo(originOf(journal), [name]), coverageOf(record));
   for (const path of [output ?? [], report ?? []].flat()) {
     if (/\.html?$/i.test(path) || path === report) {
-      const title = `${shards[0].label.name}, from ${shards.length} shards`;
+      const title = `${name}, from ${shards.length} shards`;
       await writeReport(path, { title, records: [record], journal, span: record });
-    } else await save(path, record.value as Result);
+    } else await save(path, record.value as Result, { provenance });
     journal.addFile('merge', resolve(path));
   }
   return journal;

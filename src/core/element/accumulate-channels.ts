@@ -71,6 +71,8 @@ export function summarised<Value extends { summary?(): string[] }>(
 
 export interface AccumulateChannelsOptions<Value> extends ChannelMapOptions {
   readonly outputStride?: Ratio;
+  /** Set if it forgets, and so does not rest on all the times that it has seen. @internal */
+  readonly averagingTime?: Ratio;
   /** Has the last word on each set of results, as `summarised` does. */
   readonly report?: (results: ChannelResult<Value>[], context: Context) => ChannelResult<Value>[];
   /** With a lead-in for each channel, this lets the run be cut in time. */
@@ -90,6 +92,7 @@ export function accumulateChannels<Value>(
   const channels = new ChannelMap(open, options);
   const processor = accumulate(kind, options, {
     state: channels.state,
+    restsOn: options.averagingTime ? undefined : (channel): string[] => [channel].concat(reference ?? []),
     add(frame, context): void {
       const others = reference === undefined ? undefined : frame.channels.get(reference);
       for (const [name, buffers] of channels.admit(frame, context).channels) {

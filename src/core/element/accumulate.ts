@@ -1,7 +1,9 @@
 import { type Stateful, stateOf } from '../state/state.js';
 import { cropFrame, type Frame, hasData, recordFrame, type TimedRecord } from '../stream/frame.js';
+import { type GapList, NO_GAPS, withGap } from '../stream/gap-list.js';
 import { Strides } from '../stream/strides.js';
-import { Ratio } from '../time/ratio.js';
+import { NO_DATA } from '../stream/track.js';
+import { type Offset, Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
 import type { Context } from './context.js';
 import type { Kind, Processor } from './element.js';
@@ -13,6 +15,8 @@ export interface Accumulator extends Stateful {
   add(frame: Frame, context: Context): void;
   /** So many `outputStride`s have begun since the last data. An average that forgets does so here. @internal */
   age?(strides: number): void;
+  /** The channels that the result for one rests on. With this, the last records list their gaps. @internal */
+  readonly restsOn?: (channel: string) => string[];
   /** The results so far, which later frames must leave unchanged. `final` is true at the end of the stream. */
   results(span: Segment, final: boolean, context: Context): Pick<TimedRecord, 'channel' | 'value'>[];
 }
@@ -26,16 +30,44 @@ export function accumulatorLatency({ outputStride }: { outputStride?: Ratio }): 
   return outputStride?.toNumber() ?? Infinity;
 }
 
+interface Clock {
+  span: Segment | undefined;
+  isFresh: boolean;
+  stride: number;
+  /** By channel. It is added with the first frame, so a run that an earlier release began has none. */
+  gaps?: Map<string, GapList>;
+}
+
+/** `origin` is the start of the stream. A part of a run that is cut in time notes only the gaps before its `until`. */
+function noteGaps(gaps: Map<string, GapList>, frame: Frame, origin: Offset, until?: Offset): void {
+  for (const [name, buffers] of frame.channels) {
+    let list = gaps.get(name) ?? withGap(NO_GAPS, { start: origin, end: frame.start, reason: NO_DATA });
+    for (const buffer of buffers) {
+      if (buffer.gap === undefined) continue;
+      const { offset, end } = until ? buffer.crop(buffer.offset, until) : buffer;
+      list = withGap(list, { start: offset, end, reason: buffer.gap });
+    }
+    gaps.set(name, list);
+  }
+}
+
 /** Makes a transform that emits an accumulator's results as records: every `outputStride`, and at the end. */
 export function accumulate(
   kind: Kind,
   { outputStride }: { outputStride?: Ratio },
   accumulator: Accumulator,
 ): Processor {
-  const clock = { span: undefined as Segment | undefined, isFresh: false, stride: 0 };
+  const clock: Clock = { span: undefined, isFresh: false, stride: 0 };
+  // Earlier records list none: a partition without new data gives no new record, though its gaps have grown.
+  const gapsOf = (channel = ''): Pick<TimedRecord, 'gaps'> => {
+    const names = clock.gaps && accumulator.restsOn?.(channel);
+    return names ? { gaps: new Map(names.map((name) => [name, clock.gaps?.get(name) ?? NO_GAPS])) } : {};
+  };
   const records = (span: Segment, final: boolean, context: Context): TimedRecord[] => {
     clock.isFresh = false;
-    return accumulator.results(span, final, context).map((result) => ({ kind, ...span, ...result }));
+    return accumulator
+      .results(span, final, context)
+      .map((result) => ({ kind, ...span, ...(final && gapsOf(result.channel)), ...result }));
   };
 
   return {
@@ -45,6 +77,7 @@ export function accumulate(
       // The data of any channel moves the clock, also if that channel is in another partition.
       const isFed = (part: Frame): boolean => context.run.shard?.hasData?.(part) ?? hasData(part);
       const origin = clock.span?.start ?? frame.start;
+      if (!clock.span && accumulator.restsOn) clock.gaps = new Map();
       const strides = outputStride && new Strides(origin, outputStride);
       const emitted: TimedRecord[] = [];
       for (let rest = frame; rest.start.isBelow(rest.end);) {
@@ -62,6 +95,7 @@ export function accumulate(
           clock.stride = stride;
         }
         accumulator.add(part, context);
+        if (clock.gaps) noteGaps(clock.gaps, part, origin, context.run.shard?.span?.end);
         if (end.equals(rest.end)) break;
         rest = cropFrame(rest, end, rest.end);
       }

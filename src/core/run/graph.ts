@@ -2,7 +2,10 @@
 import type { Node } from '../element/element.js';
 
 /** The `ends` and every node that feeds them, in their order. */
-export function feeding(nodes: readonly Node[], ends: readonly Node[]): Node[] {
+export function feeding<One extends Pick<Node, 'name' | 'inputs'>>(
+  nodes: readonly One[],
+  ends: readonly NoInfer<One>[],
+): One[] {
   const needed = new Set(ends.map(({ name }) => name));
   for (const { name, inputs } of nodes.toReversed()) {
     if (needed.has(name)) for (const input of inputs) needed.add(input);

@@ -4,6 +4,7 @@ import type { Node } from '../element/element.js';
 import type { Frame } from '../stream/frame.js';
 import type { Offset, Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
+import type { Origin } from './origin.js';
 import type { Remote } from './remote.js';
 
 /** Where a run keeps its state, so that another run of the same pipeline can go on from it. */
@@ -50,6 +51,8 @@ export interface RunOptions {
   readonly shard?: Shard;
   /** The whole pipeline, if the run is a part of it. @internal */
   readonly whole?: readonly Node[];
+  /** What shards were made of, which their merge may no longer be able to find out. @internal */
+  readonly origin?: Origin;
   /** False for channels that the named source need not read. @internal */
   readonly wants?: (channel: string, source: string) => boolean;
   /** Set if the run is fed from a live one. @internal */

@@ -8,6 +8,7 @@ import { isGiven } from '../element/parse-options.js';
 import { optionsToSave } from '../state/options.js';
 import { Ratio } from '../time/ratio.js';
 import { feeding } from './graph.js';
+import { isSecret } from './shown-options.js';
 
 /** What a link and its target have in common; undefined if there is no such file. */
 function identityOf(path: string): string | undefined {
@@ -32,6 +33,8 @@ export class Outputs {
   hasNewData = false;
   /** The files that the run reads. */
   inputs: string[] = [];
+  /** By element: those that may be named to others. */
+  readonly namedInputs = new Map<string, readonly string[]>();
   /** Live sources add a test here for the files that they take. */
   readonly inputTests: ((path: string) => boolean)[] = [];
   private identities: Set<string | undefined> | undefined;
@@ -44,13 +47,16 @@ export class Outputs {
   ) {}
 
   async findInputs(): Promise<void> {
-    for (const { element } of this.nodes) {
+    for (const { name, element } of this.nodes) {
       const { declaration, options } = element;
       const named = Object.keys(options).filter((key) => metaOf(declaration.options.shape[key] as z.ZodType).inputPath);
-      const paths = named.flatMap((key) => options[key]).filter((path) => typeof path === 'string');
+      const pathsOf = (keys: string[]): string[] =>
+        keys.flatMap((key) => options[key]).filter((path) => typeof path === 'string');
       // The source itself tells of a fault, in its own words.
       const found = element.role === 'source' ? await element.declaration.files?.(options).catch(() => []) : [];
-      this.inputs = this.inputs.concat(paths, found ?? []);
+      this.inputs = this.inputs.concat(pathsOf(named), found ?? []);
+      const open = pathsOf(named.filter((key) => !isSecret(key))).filter(identityOf);
+      this.namedInputs.set(name, found?.length ? found : open);
     }
   }
 

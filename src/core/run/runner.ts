@@ -16,6 +16,7 @@ import { Feed } from './feed.js';
 import { keepFreedPages } from './freed-pages.js';
 import { feeding, feedsOnlyScans, unwanted } from './graph.js';
 import type { RunOptions } from './options.js';
+import { describeRun, setOrigin } from './origin.js';
 import { Outlet } from './outlet.js';
 import { Outputs } from './outputs.js';
 import { pace } from './pacer.js';
@@ -74,12 +75,16 @@ class Run implements Surroundings {
     const { nodes } = this;
     await this.attempt(async () => {
       await this.outputs.findInputs();
+      const { whole, origin } = this.options;
+      const opened = new Map<string, Node>();
       // Sinks open last, so that a bad input or option leaves no file behind.
       for (const { name } of nodes) this.subjects.set(name, new Subject());
       for (const role of ROLES) {
-        for (const node of nodes) if (node.element.role === role) await this.open(node);
+        for (const node of nodes) if (node.element.role === role) opened.set(node.name, await this.open(node));
       }
       this.state.endRestoring();
+      const running = whole ?? nodes.map(({ name }) => opened.get(name) as Node);
+      setOrigin(this.journal, origin ?? describeRun(running, this.outputs.namedInputs));
       // A monitor has time to spare, and should give memory back.
       if (!this.live) keepFreedPages();
       await this.flow();
@@ -101,17 +106,19 @@ class Run implements Surroundings {
     return this.journal;
   }
 
-  private async open(node: Node): Promise<void> {
+  /** Gives the node with the options that it runs with, which a checkpoint may have set. */
+  private async open(node: Node): Promise<Node> {
     const { name } = node;
     const status = this.elements.find((one) => one.name === name) ?? statusOf(node);
     const context = new Context(name, this);
     const remote = this.options.remotes?.get(name);
-    if (remote) return this.openRemote(remote, node, context);
+    if (remote) return this.openRemote(remote, node, context).then(() => node);
     try {
       const element = this.state.configure(node.element, context);
       if (element.role === 'source') await this.openSource(element, context, status);
       else if (element.role === 'transform') await this.openTransform({ ...node, element }, context, status);
       else await this.openSink(element, context, status);
+      return { ...node, element };
     } catch (error) {
       throw located(name, error);
     }

@@ -21,7 +21,7 @@ function isSimple(value: unknown): boolean {
 }
 
 /** A chain's stages are elements with options of their own. */
-function isStages(value: unknown): value is Configured[] {
+export function isStages(value: unknown): value is Configured[] {
   return Array.isArray(value) && value.length > 0 && value.every((one: Partial<Configured> | null) => one?.declaration);
 }
 

@@ -1,6 +1,7 @@
 import { type Offset, Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
 import type { SeriesBuffer } from './buffer.js';
+import type { GapList } from './gap-list.js';
 import { RawChannels } from './raw-channels.js';
 
 /** A result that belongs to a span of time, such as a spectrum, a scan or a table of triggers. */
@@ -13,6 +14,8 @@ export interface TimedRecord<Value = unknown> extends Segment {
   readonly file?: string;
   /** Set if its file holds many results, and a picture shows this one only when it is named. @internal */
   readonly isMinor?: boolean;
+  /** The gaps in each channel that it rests on, if they are known. @internal */
+  readonly gaps?: ReadonlyMap<string, GapList>;
   /** The result itself. */
   readonly value: Value;
 }

@@ -1,10 +1,12 @@
 // One file of the `write` sink, while it is being written.
 import { hiddenPath } from '../../core/files.js';
 import type { Frame, TimedRecord } from '../../core/stream/frame.js';
+import type { Ratio } from '../../core/time/ratio.js';
+import type { Segment } from '../../core/time/segments.js';
 import type { Format, SampleType } from '../../formats/format.js';
 
 /** What a checkpoint keeps of a draft. */
-export interface DraftState {
+export interface DraftState extends Segment {
   /** Bytes that are safely on the disk. */
   size: number;
   /** For rows that a killed run wrote after its checkpoint: where those begin that have not yet come again. */
@@ -16,6 +18,7 @@ export interface DraftState {
 export interface DraftOptions {
   readonly format: Format;
   readonly trim: boolean;
+  readonly rotate?: Ratio;
   readonly dtype?: SampleType;
   /** Set if an earlier run may have saved this span from data that has since expired. Its file then stays. */
   readonly keepsFuller: boolean;

@@ -19,9 +19,8 @@ import { cutBySpan } from './rotation.js';
 import { SpooledDraft } from './spooled-draft.js';
 import { removeIfSuperseded } from './superseded.js';
 
-export interface FileWriterOptions extends Pick<DraftOptions, 'format' | 'trim' | 'dtype'> {
+export interface FileWriterOptions extends Pick<DraftOptions, 'format' | 'trim' | 'dtype' | 'rotate'> {
   readonly path: string;
-  readonly rotate?: Ratio;
   readonly keep?: number;
 }
 

@@ -16,6 +16,7 @@ import { IN_NO_FILE } from '../files/file-channels.js';
 import { isValue, saveContent } from '../write.js';
 import { type Draft, type DraftOptions, type DraftState, fullerFileStays, spoolPath } from './draft.js';
 import { GrowingFile } from './growing-file.js';
+import { fileProvenance } from './provenance.js';
 
 // Bytes that wait in memory, so that a channel's samples lie together in the spool.
 const BLOCK = 2 ** 24;
@@ -97,12 +98,17 @@ export class SpooledDraft implements Draft {
     try {
       const values = new Map(spooled.values);
       const taken = new Set(values.keys());
-      for (const { kind, channel = '', value } of [...state.latest.values()].sort(byKind)) {
+      const records = [...state.latest.values()].sort(byKind);
+      for (const { kind, channel = '', value } of records) {
         const name = taken.has(channel) ? `${channel}.${kind}`.replace(/^\./, '') : channel;
         values.set(freeName(name, taken), value as Value);
       }
       if (spooled.channels.length + values.size === 0) return undefined;
-      const content = { ...spooled, values };
+      const provenance = fileProvenance(context, spooled, records, {
+        ...state,
+        isRotated: options.rotate !== undefined,
+      });
+      const content = { ...spooled, values, provenance: JSON.stringify(provenance) };
       const path = context.resultPath(wanted);
       const warn = (message: string): void => context.warn(message);
       if (options.keepsFuller && existsSync(path) && (await holdsMore(path, content))) warn(fullerFileStays(path));

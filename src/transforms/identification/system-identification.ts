@@ -75,6 +75,7 @@ function byWelch(given: Options): Processor {
   const sums = new CrossSums({ ...given, reference: given.input, method: 'mean', medianLimit: 3 });
   return accumulate('frequencyResponse', given, {
     state: sums.state,
+    restsOn: (output) => [output, given.input],
     add: (frame, context) => sums.add(frame, context),
     results(span, final, context) {
       const input = sums.flush(final, context);
