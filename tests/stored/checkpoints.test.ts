@@ -24,6 +24,7 @@ const UNCOVERED = {
   nds: 'It needs a server, and keeps only the position that every source has.',
   byName: 'It needs a server, and keeps only the position that every source has.',
   kafkaSource: 'It needs a broker. Its group and offsets are in no fixture.',
+  noiseReduction: 'It is stateless.',
   kafkaSink: 'It is stateless, and needs a broker.',
   stdin: 'It is stateless, but for the counters that every live source has.',
   stdout: 'It is stateless.',

@@ -79,6 +79,8 @@ const results = [
   y.crop(1e9, 1e9 + 8).apply(sf.arima({ order: [1, 0, 0], steps: 4 })),
   x.apply(sf.asd(welch), sf.fitCurve({ model: 'linear' })),
   pair.apply(sf.moments()),
+  y.apply(sf.rangeSummary()),
+  pair.apply(sf.asd(welch), sf.noiseReduction()),
   pair.apply(sf.fitModel({ method: 'zca' })),
   pair.apply(sf.bruco({ target: 'X1:Y', ...welch })),
   pair.apply(sf.coupling({ witness: 'X1:X', background: [1e9, 1e9 + 16], injection: [1e9 + 16, 1e9 + 32], ...welch })),

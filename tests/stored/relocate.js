@@ -17,6 +17,7 @@ function withTexts(value, change) {
 /** Changes a folder in the paths that a checkpoint holds, and nothing else. One that holds none is not touched. */
 export function relocate(checkpoint, from, to) {
   const bytes = readFileSync(checkpoint);
+  if (!bytes.includes(from)) return;
   const [line, label] = /^(.* )[\da-f]{64}\n/.exec(bytes.toString('latin1', 0, 200));
   let isChanged = false;
   const moved = withTexts(deserialize(bytes.subarray(line.length)), (text) => {
