@@ -22,4 +22,4 @@ elements:
   graph: { type: write, path: links.graphml }
   arcs: { type: plot, path: links.png }
 
-  report: { type: report, from: [ranking, partial, links], path: association.html, title: Association }
+  report: { type: report, from: [ranking, partial, links], path: association.html, title: 'What goes with ${target}' }

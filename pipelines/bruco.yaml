@@ -12,4 +12,4 @@ elements:
   scan: { type: bruco, target: '${target}', fftLength: '${fftLength}' }
   save: { type: write, path: bruco.h5 }
   table: { type: write, path: findings.csv }
-  page: { type: report, path: bruco.html }
+  page: { type: report, path: bruco.html, title: 'What explains the noise of ${target}' }

@@ -9,4 +9,4 @@ elements:
   measured: { type: asd, channels: X1:STRAIN, fftLength: 2 }
   compared: { type: budget, model: '${model}' }
   save: { type: write, path: budget.h5 }
-  page: { type: report, path: budget.html }
+  page: { type: report, path: budget.html, title: Noise budget against the measurement }

@@ -20,4 +20,4 @@ elements:
     overlap: 1.5
     frange: [10, 500]
   save: { type: write, path: coupling.h5 }
-  page: { type: report, path: coupling.html }
+  page: { type: report, path: coupling.html, title: Coupling from a microphone to the strain }

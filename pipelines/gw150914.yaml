@@ -16,4 +16,5 @@ elements:
   qscans: { type: plot, description: GW150914_QSCAN }
 
   noise: { type: asd, from: strain, fftLength: 4 }
-  report: { type: report, title: GW150914 }
+  events: { type: triggers, from: strain, frange: [20, 500] }
+  report: { type: report, from: [events, noise], lead: qscans, title: GW150914 }

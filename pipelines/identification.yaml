@@ -22,4 +22,4 @@ elements:
   result: { type: write, path: response.h5 }
   table: { type: write, path: response.csv }
   figures: { type: plot, path: response.png }
-  report: { type: report, path: identification.html, title: System identification }
+  report: { type: report, path: identification.html, title: 'Response from ${input} to ${output}' }

@@ -10,5 +10,6 @@ elements:
   power: { type: spectrogram, channels: X1:STRAIN, stride: '${stride}', fftLength: 4 }
   reach: { type: range, measure: '${measure}', fmin: 10 }
   save: { type: write, path: range.csv }
+  typical: { type: rangeSummary }
   byFrequency: { type: rangeSpectrogram, from: power, measure: '${measure}', fmin: 10, fmax: 1000 }
-  page: { type: report, from: [reach, byFrequency], path: range.html }
+  page: { type: report, from: [typical, byFrequency], path: range.html, title: How far the detector sees }

@@ -30,5 +30,8 @@ elements:
   noise: { type: asd, from: data, fftLength: 4 }
   save: { type: write, path: asd.h5 }
 
-  # One page, with the spectrum and every figure above.
-  report: { type: report, title: My first pipeline }
+  # A fourth: a search for bursts, such as the chirp.
+  events: { type: triggers, from: data }
+
+  # One page, which opens with the loudest burst and the waveform, and has the spectrum and every figure above.
+  report: { type: report, from: [events, noise], lead: waveform, title: My first pipeline }

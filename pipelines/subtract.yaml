@@ -10,5 +10,6 @@ elements:
   save: { type: write, path: cleaned.h5 }
   raw: { type: select, from: detector, channels: '${target}' }
   spectra: { type: asd, from: [raw, cleaned], fftLength: 4 }
-  reach: { type: range, from: [raw, cleaned], stride: 32, fmin: 10 }
-  page: { type: report, from: [spectra, reach], path: subtract.html }
+  removed: { type: noiseReduction }
+  reach: { type: range, from: [raw, cleaned], measure: sensemon, stride: 32, fmin: 10 }
+  page: { type: report, from: [removed, reach], path: subtract.html, title: 'Noise subtracted from ${target}' }

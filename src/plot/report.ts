@@ -2,22 +2,19 @@
 import { dirname, resolve } from 'node:path';
 import type { Journal } from '../core/element/journal.js';
 import { writeAtomically } from '../core/files.js';
+import { originOf } from '../core/run/origin.js';
 import { describeSpan, type Segment } from '../core/time/segments.js';
+import { provenanceOf } from '../series/provenance.js';
 import type { ReportBlock } from '../series/result.js';
 import { decimal, utcLabel } from './labels.js';
 import type { Style } from './options.js';
-import { type Content, type Html, markup, pictureOf, tableOf } from './report/html.js';
-import {
-  figuresSection,
-  filesSection,
-  findingsSection,
-  MAX_FIGURES,
-  skippedSection,
-  warningsSection,
-} from './report/journal.js';
-import { partsOf, type Reported } from './report/records.js';
-import { assetsOf, widgetOf } from './report/widgets.js';
-import { renderFigure } from './save.js';
+import { type Content, type Html, markup } from './report/html.js';
+import { filesByElement, filesSection, findingsSection, skippedSection, warningsSection } from './report/journal.js';
+import { figureOf, galleriesOf, MAX_FIGURES } from './report/pictures.js';
+import { provenanceSection, reportedCoverage } from './report/provenance.js';
+import { answersOf, type Part, partsOf, type Reported } from './report/records.js';
+import { pageParts, widgetOf } from './report/scripts.js';
+import { tableOf } from './report/tables.js';
 
 /** What a report page shows. */
 export interface Report {
@@ -35,41 +32,76 @@ export interface Report {
   readonly maxFigures?: number;
   /** @internal */
   readonly gaps?: Style['gaps'];
+  /** The element whose pictures open the page. @internal */
+  readonly lead?: string;
+  /** The elements whose pictures show only what the page draws itself. @internal */
+  readonly repeating?: readonly string[];
 }
 
-const PAGE_DPI = 130;
+type Section = [title: string, contents: Content[]];
 
-async function blockOf(block: ReportBlock): Promise<Html> {
-  if ('heading' in block) return markup`<h3>${block.heading}</h3>`;
-  if ('text' in block) return markup`<p>${block.text}</p>`;
-  if ('table' in block) return tableOf(block.table);
-  if ('widget' in block) return widgetOf(block.widget, block.data);
-  return pictureOf(await renderFigure(block.figure, 'png', PAGE_DPI), 'png', block.figure.title || block.figure.name);
+/** A table's file is named after the heading above it, which at first is `title`. */
+async function contentsOf(blocks: readonly ReportBlock[], title: string): Promise<Html[]> {
+  const contents: Html[] = [];
+  let heading = title;
+  for (const block of blocks) {
+    if ('heading' in block) contents.push(markup`<h3>${(heading = block.heading)}</h3>`);
+    else if ('text' in block) contents.push(markup`<p>${block.text}</p>`);
+    else if ('table' in block) contents.push(tableOf(block.table, heading));
+    else if ('widget' in block) contents.push(widgetOf(block.widget, block.data));
+    else contents.push(await figureOf(block.figure));
+  }
+  return contents;
+}
+
+/** The answer first, then what else was found and drawn, and last what it rests on. */
+async function sectionsOf(report: Report, folder: string): Promise<Section[]> {
+  const { journal, span, gaps, lead = '', repeating = [], maxFigures = MAX_FIGURES } = report;
+  const records = [...report.records];
+  const parts = partsOf(records, { gaps });
+  const sectionsFrom = async (some: readonly Part[]): Promise<Section[]> => {
+    const sections: Section[] = [];
+    for (const { title, blocks } of some) sections.push([title, await contentsOf(blocks, title)]);
+    return sections;
+  };
+  const pictures = journal ? filesByElement(journal, /\.(png|svg)$/i) : [];
+  const isShown = ([{ element }]: (typeof pictures)[number]): boolean =>
+    element === lead || !repeating.includes(element);
+  const galleries = await galleriesOf(pictures.filter(isShown), maxFigures);
+  const opening = [...(await contentsOf(answersOf(records), '')), galleries.get(lead) ?? []].flat();
+  galleries.delete(lead);
+
+  const results = await sectionsFrom(parts.filter(({ isResult }) => isResult));
+  const texts = parts.flatMap(({ blocks }) => blocks.flatMap((block) => ('text' in block ? block.text : [])));
+  const said = new Set([...texts, ...parts.flatMap(({ summary }) => summary)]);
+  const findings = journal ? findingsSection(journal, said) : [];
+  const coverage = records.flatMap((record) => reportedCoverage(record, span, gaps));
+  const leads = opening.length > 0 && (results.length === 0 || lead !== '');
+  const sections: Section[] = [
+    ['Result', leads ? opening : []],
+    ...results,
+    [leads || results.length > 0 ? 'Other findings' : 'Findings', leads ? findings : [...opening, ...findings]],
+    ...(await sectionsFrom(parts.filter(({ isResult }) => !isResult))),
+    ['Figures', Array.from(galleries, ([element, gallery]) => markup`<h3>${element}</h3>${gallery}`)],
+    ['Skipped', skippedSection(journal, records)],
+    ['Warnings', journal ? warningsSection(journal, new Set(texts)) : []],
+    ['What made it', provenanceSection(provenanceOf(originOf(journal), coverage))],
+    ['Files', journal ? filesSection(journal, folder) : []],
+  ];
+  return sections.filter(([, contents]) => contents.length > 0);
 }
 
 function spanLine(span: Segment): string {
   return `${describeSpan(span)}: ${decimal(span.end.minus(span.start), 6)} s from ${utcLabel(span.start)}`;
 }
 
-/** The page as text. Links to the run's files are relative to `folder`. */
+/** The page as text. The run's files are named from `folder`. */
 export async function reportPage(report: Report, folder = '.'): Promise<string> {
-  const { title, records, journal, span, notices = [], maxFigures = MAX_FIGURES } = report;
-  const parts = partsOf([...records], { gaps: report.gaps });
-  const all: [string, Content[]][] = journal ? [['Findings', findingsSection(journal)]] : [];
-  for (const { title, blocks } of parts) {
-    const contents: Content[] = [];
-    for (const block of blocks) contents.push(await blockOf(block));
-    all.push([title, contents]);
-  }
-  if (journal) {
-    all.push(['Figures', figuresSection(journal, maxFigures)], ['Skipped', skippedSection(journal)]);
-    all.push(['Warnings', warningsSection(journal)], ['Files', filesSection(journal, folder)]);
-  }
-  const sections = all.filter(([, contents]) => contents.length > 0);
-  const widgets = parts.flatMap(({ blocks }) => blocks.flatMap((block) => ('widget' in block ? block.widget : [])));
+  const { title, span, notices = [] } = report;
+  const sections = await sectionsOf(report, folder);
   // Times that start at zero count runs or seconds, and are no date.
   const dated = span && !span.start.equals(0) ? span : undefined;
-  const { head, foot } = assetsOf(new Set(widgets));
+  const { head, foot } = pageParts();
   return markup`<!doctype html>
 <html lang="en">
 <head>

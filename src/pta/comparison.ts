@@ -100,7 +100,15 @@ export class PtaComparison implements Result {
 
   report(): ReportBlock[] {
     const figures = this.figures().slice(0, -1);
-    return reportBlocks(this.summary(), this.table(), figures);
+    const lines = this.summary();
+    const count = this.results.length;
+    // Each harmonic has a line for each study. The monopole comes first, and matters least.
+    const [monopole, ...others] = Array.from(
+      { length: lines.length / count - 1 },
+      (_, at) => `${lines.slice((at + 1) * count, (at + 2) * count).join('. ')}.`,
+    );
+    const answer = others.concat(monopole ?? []);
+    return reportBlocks(answer, lines.slice(0, count), this.table(), figures);
   }
 }
 defineResult(PtaComparison);

@@ -184,6 +184,12 @@ export function biasFigure(results: readonly StudyResult[]): Figure {
   return { name: 'bias', title: titleOf(results, 'Bias and pull'), panels: [panel], size };
 }
 
-export function reportBlocks(lines: readonly string[], table: Table, figures: readonly Figure[]): ReportBlock[] {
-  return [...lines.map((text) => ({ text })), { table }, ...figures.map((figure) => ({ figure }))];
+export function reportBlocks(
+  answer: readonly string[],
+  about: readonly string[],
+  table: Table,
+  figures: readonly Figure[],
+): ReportBlock[] {
+  const [main, ...others] = figures.map((figure) => ({ figure }));
+  return [...answer.map((text) => ({ text })), main, { text: about.join(' ') }, { table }, ...others];
 }

@@ -7,7 +7,7 @@ import type { Result } from '../series/result.js';
 
 export interface RecordGatherer extends Stateful {
   add(record: TimedRecord): void;
-  result(context: Context): Required<Result> | undefined;
+  result(context: Context): (Result & Required<Pick<Result, 'summary'>>) | undefined;
 }
 
 /** Makes a transform that takes in records, and emits one result when the stream ends. */

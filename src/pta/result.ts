@@ -192,7 +192,11 @@ export class PtaResult implements Result {
 
   report(): ReportBlock[] {
     const figures = this.figures().filter(({ name }) => name !== 'bias');
-    return reportBlocks(this.description(), this.table(), figures);
+    // The study is about anisotropy, so the monopole leads only if there is nothing else.
+    const harmonic = leadingHarmonics(this.study.injected, 2).find((one) => one > 0) ?? 0;
+    const { name, mean, scatter, expected, bias, error } = this.statistics()[harmonic];
+    const answer = `${name} is recovered as ${fixed(mean)} ± ${fixed(scatter)}, where ${fixed(expected)} is expected: a bias of ${fixed(bias)} ± ${fixed(error)}.`;
+    return reportBlocks([answer], this.description(), this.table(), figures);
   }
 
   private description(): string[] {

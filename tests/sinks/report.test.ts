@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Context } from '../../src/core/element/context.js';
+import { Journal } from '../../src/core/element/journal.js';
 import { asd, bruco, Pipeline, plot, Ratio, report, signal, simulate, Table } from '../../src/index.js';
 import { reportPage } from '../../src/plot/report.js';
 import { KeptRecords, MAX_EVENTS } from '../../src/sinks/figures/kept.js';
@@ -24,9 +25,11 @@ it("holds a scan, the other sinks' last figures, and what was skipped and why", 
     data.pipe(bruco({ target: 'X1:STRAIN', fftLength: 0.5 })).to(report());
     data.pipe(asd({ channels: ['X1:STRAIN', 'X1:ABSENT'] })).to(plot(SMALL));
   });
-  expect(headings(page)).toEqual(expect.arrayContaining(['Findings', 'Bruco', 'Figures', 'Skipped', 'Files']));
+  expect(headings(page)).toEqual(['Coherence scan', 'Figures', 'Skipped', 'What made it', 'Files']);
   expect(page).toContain('X1:PEM-TABLE_ACC');
-  expect(page).toMatch(/<td>X1:ABSENT<\/td><td>asd<\/td><td>not in the data<\/td>/);
+  expect(page).toMatch(/>X1:ABSENT<\/td><td[^>]*>not in the data<\/td><td[^>]*>asd</);
+  expect(page.match(/findings? in \d+ channels|Nothing is significant/g)).toHaveLength(1);
+  expect(page).not.toMatch(/<a href="(?!#)/);
   expect(captions(page)).toEqual([expect.stringMatching(/^X1-STRAIN_ASD-\d+-16\.png$/)]);
   expect(page).not.toMatch(/<(img|script|link)[^>]* (src|href)="(?!data:)/);
 });
@@ -52,6 +55,32 @@ it('passes over figures that were deleted since', async () => {
   expect(captions(page)).toEqual(['X1-SIGNAL-2-1.png']);
 });
 
+it('leads with a result that has its own report, and repeats neither its summary nor its figure', async () => {
+  const value = { toTree: () => ({}), summary: () => ['The cause is wind.'], report: () => [{ text: 'Wind did it.' }] };
+  const journal = new Journal();
+  journal.findings.set('survey', value.summary()).set('other', ['Triggers: 3']);
+  const table = { kind: 'table', value: Table.fromRows({ level: '' }, []) };
+  const page = await reportPage({ title: '', journal, records: [table, { kind: 'causes', value }] });
+  expect([headings(page).slice(0, 2), page.includes('The cause is')]).toEqual([['Causes', 'Other findings'], false]);
+
+  const drawn = await pageOf((pipeline) => {
+    const spectrum = pipeline.from(signal({ duration: 4, rate: 64 })).pipe(asd({ fftLength: 1 }));
+    spectrum.to(plot({ path: 'same.png' }));
+    spectrum.to(report());
+  });
+  expect(drawn.match(/<img/g)).toHaveLength(1);
+});
+
+it('opens with the pictures of its lead, which must be a sink', async () => {
+  const build = (lead: string) => (pipeline: Pipeline) => {
+    const data = pipeline.from(signal({ duration: 1, rate: 64 }));
+    data.to(plot(SMALL));
+    data.to(report({ lead }));
+  };
+  expect(await pageOf(build('plot'))).toMatch(/<main>\s*<section[^>]*><h2>Result<\/h2>\s*<div class="pictures">/);
+  await expect(pageOf(build('plots'))).rejects.toThrow("The lead 'plots' is no sink");
+});
+
 it('says when the run was stopped', async () => {
   const stop = new AbortController();
   const page = await pageOf((pipeline) => pipeline.from(signal()).to(report()), {
@@ -70,13 +99,13 @@ it('is there while the run goes on, with outputStride', async () => {
 });
 
 it('keeps every digit of a time, and cuts a long table short', async () => {
-  const rows = Array.from({ length: 2500 }, (_, row) => ({ time: 1126259462.4219 + row }));
+  const rows = Array.from({ length: 10_001 }, (_, row) => ({ time: 1126259462.4219 + row }));
   const page = await reportPage({
     title: '',
     records: [{ kind: 'table', value: Table.fromRows({ time: 's' }, rows) }],
   });
   expect(page).toContain('>1126259462.4219<');
-  expect(page).toContain('The first 2000 of 2500 rows');
+  expect(page).toContain('The first 10000 of 10001 rows');
 });
 
 it('forgets the oldest rows of an endless table', () => {
@@ -89,7 +118,7 @@ it('forgets the oldest rows of an endless table', () => {
   expect([table.length, table.column('part')[0], context.run.journal.warnings.size]).toEqual([MAX_EVENTS, 3, 1]);
 });
 
-it('refuses a path that is no page, and a widget outside its folder', async () => {
+it('refuses a path that is no page, and a widget that there is not', async () => {
   expect(() => report({ path: 'report.pdf' })).toThrow('end its name in .html');
   const value = { toTree: () => ({}), report: () => [{ widget: '../report', data: 0 }] };
   await expect(reportPage({ title: '', records: [{ kind: 'own', value }] })).rejects.toThrow("no widget '../report'");

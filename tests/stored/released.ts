@@ -61,6 +61,11 @@ export const NOT_IN_SHARDS = anyOf(
 /** Takes out of a case's outputs what the release had written or left unnoted, and that is now given otherwise. */
 export function removeCorrected(name: string, folder: string, findings: Map<string, unknown>) {
   if (name === 'plot-strides') rmSync(join(folder, 'scan-history.png'));
+  if (name === 'report') {
+    // The release did not note the gaps under a spectrum, so the page says so in place of listing them.
+    const path = join(folder, 'report.html');
+    writeFileSync(path, readFileSync(path, 'utf8').replace(/<h3>Times used<[^]*?<h3>Spec</, ''));
+  }
   if (name !== 'states') return;
   findings.delete('coherent');
   // Before its checkpoint, the release raised an alert on a coherence that was under the threshold.

@@ -1,7 +1,5 @@
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import {
   bruco,
   BrucoResult,
@@ -11,58 +9,12 @@ import {
   read,
   readCurves,
   write,
-  writeReport,
 } from '../../src/index.js';
 import { expectClose } from '../support/numbers.js';
 import { python } from '../support/python.js';
 import { scratch } from '../support/scratch.js';
 import { shared } from '../support/shared.js';
 import { scenery } from '../support/witnessed.js';
-
-const MARKUP = `</script><img src=x onerror="document.title = 'ran'">`;
-
-it("Bruco's view zooms, points, searches and sorts 10,000 channels, with few rows in the page", async () => {
-  const { white, band, mix, dict } = scenery(24, 64);
-  const [low, high] = [white('low'), white('high')];
-  const y = mix([1, white('y')], [5, band(low, 3, 6)], [5, band(high, 15, 25)]);
-  const value = dict({ y, low, [MARKUP]: high }, 9998).apply(bruco({ target: 'y', fftLength: 1 }));
-  const path = join(scratch(), 'bruco.html');
-  await writeReport(path, { title: 'Scan', records: [{ kind: 'bruco', value }] });
-
-  const browser = await chromium.launch({ executablePath: '/usr/bin/chromium' });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage({ offline: true });
-  const problems: string[] = [];
-  page
-    .on('console', (message) => problems.push(message.text()))
-    .on('pageerror', ({ message }) => problems.push(message));
-  await page.goto(pathToFileURL(path).href);
-  const names = () => page.locator('.channels td:first-child').allTextContents();
-  expect(await page.locator('.count').textContent()).toMatch('200 of 10000 channels, 1 to 32 Hz');
-  expect((await names()).slice(0, 2).sort()).toEqual([MARKUP, 'low']);
-
-  const chart = page.locator('.u-over').first();
-  await chart.scrollIntoViewIfNeeded();
-  const box = (await chart.boundingBox())!;
-  const moveTo = (hertz: number) =>
-    page.mouse.move(box.x + (box.width * Math.log2(hertz)) / 5, box.y + box.height / 2, { steps: 2 });
-  await moveTo(20);
-  await expect.poll(() => page.locator('.bin p').textContent()).toMatch(/^20 Hz: 9\d% of the noise/);
-  expect(await page.locator('.bin td').first().textContent()).toBe(MARKUP);
-
-  await moveTo(2);
-  await page.mouse.down();
-  await moveTo(8);
-  await page.mouse.up();
-  await expect.poll(() => page.locator('.channels td:text-is("found")').count()).toBe(1);
-  await page.locator('.channels tbody tr').first().click();
-  expect(await page.locator('.chosen td').first().textContent()).toBe('low');
-
-  await page.getByLabel('Search channels').fill('PLAIN*999');
-  await page.locator('.channels th').first().click();
-  expect((await names()).slice(0, 3)).toEqual(['plain1999', 'plain2999', 'plain3999']);
-  expect([await page.title(), problems]).toEqual(['Scan', []]);
-});
 
 it.each(['h5', 'npz', 'json'])('a Bruco result with no findings comes back from %s', async (extension) => {
   const { white, dict } = scenery(8);

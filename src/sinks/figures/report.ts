@@ -1,7 +1,10 @@
 import { rmSync } from 'node:fs';
 import { z } from 'zod';
+import type { Context } from '../../core/element/context.js';
 import { defineSink } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
+import { isGiven } from '../../core/element/parse-options.js';
+import { suggest, UsageError } from '../../core/errors.js';
 import { checkWritableFile, partialPath } from '../../core/files.js';
 import { Strides } from '../../core/stream/strides.js';
 import type { Offset } from '../../core/time/ratio.js';
@@ -9,7 +12,7 @@ import type { Segment } from '../../core/time/segments.js';
 import { namedByFile } from '../../io/files/apart.js';
 import { MAX_CHANNELS } from '../../plot/defaults.js';
 import { writeReport } from '../../plot/report.js';
-import { MAX_FIGURE_BYTES, MAX_FIGURES } from '../../plot/report/journal.js';
+import { MAX_FIGURE_BYTES, MAX_FIGURES } from '../../plot/report/pictures.js';
 import { Spectrogram } from '../../series/spectrogram.js';
 import { firstChannels, KeptRecords } from './kept.js';
 import { Overview } from './overview.js';
@@ -25,19 +28,38 @@ const options = z.strictObject({
     .default('report.html')
     .describe('The page to write.'),
   title: z.string().default('strainflow report').describe('The heading of the page.'),
+  lead: z.string().min(1).optional().describe('A `plot` sink whose pictures open the page.'),
   maxFigures: z.int().min(0).max(1000).default(MAX_FIGURES).describe("The most of the run's pictures to embed."),
   outputStride: seconds(
     'Also writes the page, with fewer pictures, at this interval of data, as far as that takes under a tenth of the time. Default: only at the end.',
   ).optional(),
 });
 
+function checkLead(lead: string | undefined, { run }: Context): void {
+  const sinks = run.elements.filter(({ role }) => role === 'sink').map(({ name }) => name);
+  if (lead !== undefined && !sinks.includes(lead))
+    throw new UsageError(`The lead '${lead}' is no sink of this pipeline. ${suggest(lead, sinks)}`);
+}
+
+/** The `plot` sinks that draw the page's own inputs just as it does. */
+function repeatingPlots({ name, run: { elements } }: Context): string[] {
+  const page = elements.find((element) => element.name === name);
+  const isPlain = (options: object): boolean =>
+    Object.keys(options).every((key) => ['path', 'outputDir'].includes(key) || !isGiven(options, key));
+  const repeats = elements.filter(
+    ({ type, inputs, options = {} }) =>
+      type === 'plot' && isPlain(options) && inputs.every((input) => page?.inputs.includes(input)),
+  );
+  return page?.options?.channels ? [] : repeats.map((element) => element.name);
+}
+
 /** One offline HTML page with the run's results and figures, and what was skipped. */
 export const report = defineSink({
   type: 'report',
   summary: "One offline HTML page with the run's results and figures, and what was skipped and why.",
   details:
-    'It shows the last result of each kind that it is fed, and an overview of any series. It also embeds the PNG and ' +
-    `SVG files that other sinks wrote, up to maxFigures and ${MAX_FIGURE_BYTES / 2 ** 20} MiB.`,
+    'It shows the last result of each kind that it is fed, an overview of any series, and what made them. It also embeds ' +
+    `the PNG and SVG files that other sinks wrote, up to maxFigures and ${MAX_FIGURE_BYTES / 2 ** 20} MiB of files.`,
   options,
   example: { path: 'report.html', title: 'Noise survey' },
   closesLast: true,
@@ -45,6 +67,8 @@ export const report = defineSink({
     const path = context.outputPath(page.path);
     checkWritableFile(path);
     context.checkNotInput(path);
+    checkLead(page.lead, context);
+    const repeating = repeatingPlots(context);
     let pausedUntil = 0;
     const state = {
       records: new KeptRecords(),
@@ -64,7 +88,16 @@ export const report = defineSink({
       const target = context.resultPath(path, isUnfinished);
       const { journal } = context.run;
       const maxFigures = isUnfinished ? Math.min(page.maxFigures, UNFINISHED_FIGURES) : page.maxFigures;
-      await writeReport(target, { ...page, maxFigures, records, gaps: overview.gaps, journal, span, notices });
+      await writeReport(target, {
+        ...page,
+        maxFigures,
+        repeating,
+        records,
+        gaps: overview.gaps,
+        journal,
+        span,
+        notices,
+      });
       context.wrote(target);
       // The finished page replaces the unfinished one that had to stand beside an earlier run's.
       if (target === path && journal.files.delete(partialPath(path))) rmSync(partialPath(path), { force: true });

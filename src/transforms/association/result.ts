@@ -244,15 +244,14 @@ export class Association implements Result {
   }
 
   report(): ReportBlock[] {
-    const skipped = Table.fromRows(
-      { channel: '', reason: '' },
-      Array.from(this.skipped, ([channel, reason]) => ({ channel, reason })),
-    );
+    const [about, best] = this.summary();
+    const answer =
+      this.ranking.length > 0 ? [{ text: `The channel that goes most with ${this.target} is ${best}.` }] : [];
     return [
-      { text: [this.summary()[0], ...this.chanceLines()].join(' ') },
+      ...answer,
       ...this.figures().map((figure) => ({ figure })),
+      { text: [about, ...this.chanceLines()].join(' ') },
       { table: this.table() },
-      ...(skipped.length > 0 ? [{ heading: 'Left out' }, { table: skipped }] : []),
     ];
   }
 

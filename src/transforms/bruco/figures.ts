@@ -1,9 +1,11 @@
 import { tabulate } from '../../dsp/arrays.js';
-import { extremes } from '../../dsp/statistics.js';
 import type { Axis, Figure, Mark } from '../../series/figure.js';
 import type { FrequencySeries } from '../../series/frequency-series.js';
+import { strainRange } from '../range/gain.js';
+import { shownBand } from '../support/shown-band.js';
 import type { BrucoData } from './data.js';
-import { bandOf } from './words.js';
+import { safeTop } from './safe-top.js';
+import { bandOf, ordered } from './words.js';
 
 /** What `findingsFigure` needs of a `BrucoResult`. */
 interface Projections {
@@ -33,19 +35,27 @@ export function spectrumFigure(
 }
 
 /** In each bin, the largest coherence of a channel that is not unsafe. */
-function bestSafe({ top, channels, unsafe }: BrucoData): Float64Array {
-  const isSafe = channels.map((name) => !unsafe.includes(name));
-  return tabulate(top.channel.length / top.topN, (bin) => {
-    const rank = top.channel.subarray(bin * top.topN, (bin + 1) * top.topN).findIndex((index) => isSafe[index]);
-    return rank < 0 ? NaN : top.coherence[bin * top.topN + rank];
-  });
+function bestSafe(data: BrucoData): Float64Array {
+  const { topN, channel, coherence } = safeTop(data);
+  return tabulate(data.target.length, (bin) => (channel[bin * topN] < 0 ? NaN : coherence[bin * topN]));
+}
+
+/** The findings' channels, the costliest first: those that have a curve in the main figure, and the others. */
+export function channelsOfFigure(data: BrucoData): { drawn: string[]; leftOut: string[] } {
+  const all = [...new Set(ordered(data, strainRange(data.target)).map(({ channel }) => channel))];
+  return { drawn: all.slice(0, MOST_CHANNELS), leftOut: all.slice(MOST_CHANNELS) };
+}
+
+/** Such as `the 8 costliest of 12`. */
+function firstOf(count: number, all: number, { target }: BrucoData): string {
+  return `the ${count} ${strainRange(target) ? 'costliest' : 'clearest'} of ${all}`;
 }
 
 /** The target's spectrum with what each finding explains, above the coherence that shows it. */
 export function findingsFigure(result: Projections): Figure {
   const { target, findings, threshold } = result.data;
   const { frequencies } = target;
-  const channels = [...new Set(findings.map(({ channel }) => channel))].slice(0, MOST_CHANNELS);
+  const { drawn: channels, leftOut } = channelsOfFigure(result.data);
   const found = ({ name, data }: FrequencySeries, color: number, label?: string): Mark[] => {
     const bands = findings.filter(({ channel }) => channel === name);
     const isFound = (at: number): boolean => bands.some(({ low, high }) => at >= low && at <= high);
@@ -57,15 +67,13 @@ export function findingsFigure(result: Projections): Figure {
       { type: 'points', x: frequencies, y: alone, color },
     ];
   };
-  // The axis starts an octave below the lowest finding, as the seismic wall further down would squash the rest.
-  const highest = frequencies[frequencies.length - 1];
-  const lowest = findings.reduce((least, { low }) => Math.min(least, low / 2), highest / 200);
-  const band = [Math.min(Math.max(lowest, frequencies[1]), highest / 2), highest] as const;
+  const best = bestSafe(result.data);
+  // Above the fastest channel's Nyquist frequency nothing was compared.
+  const { band, limits } = shownBand(target, findings, frequencies[best.findLastIndex((value) => value >= 0)]);
   const asd = target.data.map(Math.sqrt);
   const total = result.totalProjection();
-  const [least, most] = extremes(asd.filter((value, bin) => value > 0 && frequencies[bin] >= band[0]));
   const high = total.data.map((value) => value || NaN);
-  const low = high.map((value) => Math.min(value, least / 5));
+  const low = high.map((value) => Math.min(value, limits?.[0] ?? value));
   const together: Mark = { type: 'band', label: 'All together', x: frequencies, low, high, color: 'gray' };
   const spectra: Mark[] = [
     { type: 'line', label: target.name, x: frequencies, y: asd, color: 'black' },
@@ -73,27 +81,34 @@ export function findingsFigure(result: Projections): Figure {
     ...channels.flatMap((name, index) => found(result.projection(name, { threshold: threshold ** 0.5 }), index, name)),
   ];
   const coherences: Mark[] = [
-    { type: 'line', label: 'Best channel', x: frequencies, y: bestSafe(result.data), color: 'silver' },
+    { type: 'line', label: 'Best channel', x: frequencies, y: best, color: 'silver' },
     { type: 'line', label: 'Significant above', x: band, y: [threshold, threshold], color: 'black', dashed: true },
     ...channels.flatMap((name, index) => found(result.coherence(name, { asd: false, threshold }), index)),
   ];
   const x = { ...FREQUENCY, limits: band };
-  const limits = least <= most ? ([least / 5, most * 3] as const) : undefined;
+  const some = `Curves for ${firstOf(channels.length, channels.length + leftOut.length, result.data)} channels. The grey area has all.`;
   return {
     name: 'projection',
     title: `Noise projection onto ${target.name}`,
-    size: [11, 8],
+    size: [12, 6.5],
     panels: [
-      { x, y: { label: 'ASD', unit: total.unit, scale: 'log', limits }, marks: spectra },
+      {
+        title: leftOut.length > 0 ? some : undefined,
+        x,
+        y: { label: 'ASD', unit: total.unit, scale: 'log', limits },
+        marks: spectra,
+      },
       { x, y: { label: 'Coherence', limits: [0, 1.02] }, marks: coherences },
     ],
   };
 }
 
 /** A row for each finding: its coherence against time, and a bar where it counts as present. */
-export function historyFigure({ findings, historyEdges: edges, start }: BrucoData): Figure[] {
+export function historyFigure(data: BrucoData): Figure[] {
+  const { findings, historyEdges: edges, start } = data;
   if (findings.length === 0 || edges.length < 3) return [];
-  const rows = findings.slice(0, MOST_ROWS).toReversed();
+  const rows = ordered(data, strainRange(data.target)).slice(0, MOST_ROWS).toReversed();
+  const some = rows.length < findings.length ? `: ${firstOf(rows.length, findings.length, data)}` : '';
   // An image has even cells, and the intervals need not be even.
   const columns = 512;
   const duration = edges[edges.length - 1];
@@ -113,7 +128,7 @@ export function historyFigure({ findings, historyEdges: edges, start }: BrucoDat
   return [
     {
       name: 'history',
-      title: 'When each coupling was present (red)',
+      title: `When each coupling was present (red)${some}`,
       size: [11, 2 + 0.35 * rows.length],
       panels: [{ x: { epoch: start, limits: [0, duration] }, y, marks }],
     },

@@ -2,14 +2,14 @@ import { StrainflowError, suggest } from '../../core/errors.js';
 import { SegmentList } from '../../core/time/segments.js';
 import type { Figure } from '../../series/figure.js';
 import { binsBetween, type FrequencySeries } from '../../series/frequency-series.js';
-import { defineResult, type ReportBlock, type Result, type Tree } from '../../series/result.js';
+import { defineResult, type ReportBlock, type Result, type TimesUsed, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 import { raiseUnit } from '../../series/units.js';
 import { curveOf, peaksOf } from './curves.js';
 import { type BrucoData, mergeData } from './data.js';
 import { findingsFigure, historyFigure, spectrumFigure } from './figures.js';
 import type { Finding } from './findings.js';
-import { reportOf } from './report.js';
+import { reportOf, timesUsedBy } from './report.js';
 import { summaryOf } from './summary.js';
 import { findingsTable } from './tables.js';
 import type { LoudTime } from './times.js';
@@ -215,6 +215,11 @@ export class BrucoResult implements Result {
 
   report(): ReportBlock[] {
     return reportOf(this.data, this.figures());
+  }
+
+  /** @internal */
+  timesUsed(): TimesUsed | undefined {
+    return timesUsedBy(this.data);
   }
 
   private selected({ channels, ranks, maxChannels = 3, frange }: BrucoSelection): readonly (string | number)[] {

@@ -34,15 +34,20 @@ function andMore(lines: readonly string[], count: number): string[] {
   return [...lines, ...(count > lines.length ? [`and ${count - lines.length} more`] : [])];
 }
 
-export function verdict(data: BrucoData): string {
-  const { channels, target, threshold, falseAlarm, effectiveAverages, findings, unsafe } = data;
+export function outcomeOf(data: BrucoData): string {
+  const { channels, target, findings, unsafe } = data;
   const nothing = unsafe.length > 0 ? 'Only unsafe channels are coherent' : 'Nothing is significant';
   const scanned = `${counted(channels.length, 'channel')} against ${target.name}`;
+  return `${findings.length > 0 ? counted(findings.length, 'finding') : nothing} in ${scanned}, over ${secondsIn(data.spans)} s of ${describeSpan(data)}.`;
+}
+
+export function chanceOf({ threshold, falseAlarm, effectiveAverages }: BrucoData): string {
   const odds = `unrelated channels would pass it in ${rounded(100 * falseAlarm)}% of scans`;
-  return (
-    `${findings.length > 0 ? counted(findings.length, 'finding') : nothing} in ${scanned}, over ${secondsIn(data.spans)} s of ${describeSpan(data)}. ` +
-    `With ${rounded(effectiveAverages)} effective averages the threshold is a coherence of ${rounded(threshold, 2)}: ${odds}.`
-  );
+  return `With ${rounded(effectiveAverages)} effective averages the threshold is a coherence of ${rounded(threshold, 2)}: ${odds}.`;
+}
+
+function verdict(data: BrucoData): string {
+  return `${outcomeOf(data)} ${chanceOf(data)}`;
 }
 
 /** What a reader must know beside the findings. */

@@ -4,7 +4,7 @@ import { describeSpan } from '../../core/time/segments.js';
 import { Table } from '../../series/table.js';
 import { strainRange } from '../range/gain.js';
 import type { BrucoData } from './data.js';
-import { bandOf, ordered, presenceOf, timesOf, whyLoud } from './words.js';
+import { ordered, presenceOf, timesOf, whyLoud } from './words.js';
 
 export function findingsTable(data: BrucoData): Table {
   const range = strainRange(data.target);
@@ -46,18 +46,21 @@ export function findingsTable(data: BrucoData): Table {
 
 /** The findings as people read them. */
 export function shownTable(data: BrucoData, range: number | undefined): Table {
-  const short = (value: number): number => Number(value.toPrecision(2));
   const rows = ordered(data, range).map((finding) => ({
-    Band: bandOf(finding),
     Channel: finding.channel,
-    'Also seen by': listNames(finding.witnesses, 4).replace(/^none$/, ''),
-    Coherence: short(finding.coherence),
-    'Share of noise': short(100 * finding.share),
-    'Range gained': short(finding.rangeGain * (range ?? NaN)),
+    Peak: finding.frequency,
+    'Range gained': finding.rangeGain * (range ?? NaN),
+    From: finding.low,
+    To: finding.high,
+    Kind: finding.kind,
+    Coherence: finding.coherence,
+    'Share of noise': 100 * finding.share,
     Present: presenceOf(finding, data),
+    'Also seen by': listNames(finding.witnesses, 4).replace(/^none$/, ''),
   }));
-  const units = { Band: '', Channel: '', 'Also seen by': '', Coherence: '', 'Share of noise': '%' };
-  const { columns } = Table.fromRows({ ...units, 'Range gained': 'Mpc', Present: '' }, rows);
+  const band = { Kind: '', From: 'Hz', To: 'Hz', Peak: 'Hz' };
+  const cost = { 'Range gained': 'Mpc', 'Share of noise': '%', Coherence: '' };
+  const { columns } = Table.fromRows({ Channel: '', ...band, ...cost, Present: '', 'Also seen by': '' }, rows);
   return new Table(columns.filter(({ unit }) => range ?? unit !== 'Mpc'));
 }
 
@@ -78,10 +81,11 @@ export function loudTable({ loudTimes }: BrucoData): Table {
 /** The couplings of a whole sliding run. */
 export function episodeTable({ episodes }: BrucoData): Table {
   const rows = episodes.map((episode) => ({
-    Band: bandOf(episode),
     Channel: episode.channel,
-    'Largest coherence': Number(episode.coherence.toPrecision(2)),
+    From: episode.low,
+    To: episode.high,
+    'Largest coherence': episode.coherence,
     Present: timesOf(episode),
   }));
-  return Table.fromRows({ Band: '', Channel: '', 'Largest coherence': '', Present: '' }, rows);
+  return Table.fromRows({ Channel: '', From: 'Hz', To: 'Hz', 'Largest coherence': '', Present: '' }, rows);
 }

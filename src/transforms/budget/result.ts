@@ -132,7 +132,7 @@ export class NoiseBudget implements Result {
     const [, most] = extremes(finiteValues(data));
     const worst = `at most ${rounded(most)} times, at ${rounded(frequencies[data.indexOf(most)], 4)} Hz`;
     const typical = rounded(median(finiteValues(data)));
-    return [...lines, `${measured.name} is typically ${typical} times the total, and ${worst}.`];
+    return [`${measured.name} is typically ${typical} times the total, and ${worst}.`, ...lines];
   }
 
   figures(): Figure[] {

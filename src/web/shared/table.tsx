@@ -139,7 +139,7 @@ export function DataTable<Row>(props: TableProps<Row>): JSX.Element {
             {visible.map((row) => (
               <tr class={classOf?.(row)} onClick={onChoose && ((): void => onChoose(row))}>
                 {columns.map((column, at) => (
-                  <td class={classes[at]}>
+                  <td class={classes[at]} data-title={column.title}>
                     {onChoose && at === 0 ? <button>{shown(column, row)}</button> : shown(column, row)}
                   </td>
                 ))}
