@@ -65,7 +65,7 @@ it('has its figures and the first page of each table without scripts', async () 
 });
 
 /** Two witnesses of bands, more copies of the target than a bin has places, a dead sensor and plain noise. */
-function scanOf(plain: number, rate: number) {
+function scanOf(plain: number, rate: number, fftLength: number) {
   const { white, band, mix, dict } = scenery(24, rate);
   const [low, high] = [white('low'), white('high')];
   const y = mix([1, white('y')], [5, band(low, 3, 6)], [5, band(high, 15, 25)]);
@@ -73,13 +73,13 @@ function scanOf(plain: number, rate: number) {
     [1, 2, 3, 4, 5, 6].map((at) => [`copy${at}`, mix([1, y], [0.01, white(`copy${at}`)])]),
   );
   const value = dict({ y, low, [MARKUP]: high, ...copies, dead: y.map(() => 1) }, plain).apply(
-    bruco({ target: 'y', fftLength: 1 }),
+    bruco({ target: 'y', fftLength }),
   );
   return { value, report: { title: 'Scan', records: [{ kind: 'bruco', value }] } };
 }
 
 it("Bruco's view pins a bin by touch, key and number, and unsafe channels hide no other", async () => {
-  const { value, report } = scanOf(10, 64);
+  const { value, report } = scanOf(10, 64, 1);
   const { page } = await opened(report, PHONE);
   const pinned = page.getByLabel('Frequency of the pinned bin');
   const chart = page.locator('.u-over').first();
@@ -102,14 +102,14 @@ it("Bruco's view pins a bin by touch, key and number, and unsafe channels hide n
 });
 
 it('draws any of 10,000 channels with its true peak, from a page that can be mailed', async () => {
-  const { value, report } = scanOf(9992, 512);
+  const { value, report } = scanOf(9992, 512, 2);
   const { page, size } = await opened(report);
   expect(size).toBeLessThan(5e6);
   const names = page.locator('.channels td:first-child');
   await expect.poll(() => names.count()).toBe(10);
   expect((await names.allTextContents()).slice(0, 2).sort()).toEqual([MARKUP, 'low']);
 
-  const { channel, coherence, frequency } = value.ranked(Infinity, [1, Infinity]).at(-1)!;
+  const { channel, coherence, frequency } = value.ranked(Infinity, [0.5, Infinity]).at(-1)!;
   await page.getByLabel('Search Channels', { exact: true }).fill(channel);
   await page.locator('.channels').getByRole('button', { name: channel, exact: true }).press('Enter');
   await expect
@@ -121,7 +121,7 @@ it('draws any of 10,000 channels with its true peak, from a page that can be mai
   await page.getByLabel('Search Channels', { exact: true }).fill('in a finding');
   const chart = page.locator('.u-over').first();
   const { width } = (await chart.boundingBox())!;
-  const [sourcePosition, targetPosition] = [2, 8].map((hertz) => ({ x: (width * Math.log2(hertz)) / 8, y: 100 }));
+  const [sourcePosition, targetPosition] = [2, 8].map((hertz) => ({ x: (width * Math.log2(2 * hertz)) / 9, y: 100 }));
   await chart.dragTo(chart, { sourcePosition, targetPosition });
   await expect.poll(() => names.allTextContents()).toEqual(['low']);
 });
