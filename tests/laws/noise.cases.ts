@@ -33,7 +33,10 @@ const SINCE_START = 'These are seconds from the start of the run.';
 export default {
   range: flatSpace,
   rangeSpectrogram: flatSpace,
-  rangeSummary: { timedFields: { duration: SINCE_START, times: SINCE_START } },
+  rangeSummary: {
+    poolsSamples: 'Its statistics are of the values that there are.',
+    timedFields: { duration: SINCE_START, times: SINCE_START },
+  },
   budget: { options: { model: [curve(false)], unit: '' } },
   compareResponse: { options: { model: curve(true), response: undefined }, input: response },
   frd: { input: response },

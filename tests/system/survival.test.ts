@@ -5,6 +5,7 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from '
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { read } from '../../src/index.js';
 import { CLI, start, strainflow } from '../support/cli.js';
 import { until } from '../support/live.js';
 import { noise } from '../support/numbers.js';
@@ -177,14 +178,15 @@ describe('standard input and output', () => {
           this.stdout.pipe(reader.child.stdin, { end });
         },
       );
-    return { cwd, reader, send, file: (name: string) => readFileSync(join(cwd, 'output', name)) };
+    return { cwd, reader, send, file: (name: string) => read(join(cwd, 'output', name)) };
   };
 
   it('carry frames and gaps from one run to another', async () => {
     const { reader, send, file } = specs();
     await once(send(true), 'close');
     expect((await reader.done).code).toBe(0);
-    expect(file('got.h5').equals(file('sent.h5'))).toBe(true);
+    // The files differ in what made them.
+    expect(await file('got.h5')).toEqual(await file('sent.h5'));
   });
 
   it('let a run stop and flush while its input stays open', async () => {

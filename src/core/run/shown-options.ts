@@ -84,7 +84,9 @@ export function shownOptions(element: Pick<Element, 'role' | 'declaration' | 'op
     const isPath = metaOf(schema).inputPath && texts.every((one) => typeof one === 'string' && !one.includes('://'));
     const paths = isPath ? withoutFolder(texts as string[]) : undefined;
     // Law 2: how a stream is cut never shows, so it must not show here either.
-    return value === undefined || key === 'bufferDuration' ? [] : [[key, shown(paths?.length === 1 ? paths[0] : (paths ?? value), key, role, 0)]];
+    return value === undefined || key === 'bufferDuration'
+      ? []
+      : [[key, shown(paths?.length === 1 ? paths[0] : (paths ?? value), key, role, 0)]];
   });
   return Object.fromEntries(entries) as Record<string, Shown>;
 }
