@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
 
-const BANNER = '/*! Holds Preact, uPlot and Papa Parse, each under the MIT licence. */';
+const BANNER = '/*! May hold Preact, uPlot and Papa Parse (MIT licence), and parts of D3 (ISC licence). */';
 
 function stylesIn(folder) {
   const names = readdirSync(folder).filter((name) => name.endsWith('.css'));

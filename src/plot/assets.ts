@@ -1,26 +1,15 @@
 // The styles and scripts that pages carry inside them, so that they need no network.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { packageFile } from '../dsp/package-file.js';
 
 // A browser normalizes a script's line breaks before it hashes it for the content security policy.
 const read = (path: string): string => readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
 
-/** The text of a file in `assets/`. */
-export function asset(name: string): string {
-  return read(packageFile(`assets/${name}`));
-}
-
 /** What the build made of a page of `src/web`. The script can stand inside a `<script>` element. */
 export function pageAssets(page: 'report' | 'dashboard'): { style: string; script: string } {
   const script = read(packageFile(`dist/web/${page}.js`)).replace(/<(?=\/script|!--)/gi, '\\x3c');
   return { style: read(packageFile(`dist/web/${page}.css`)), script };
-}
-
-export function uplot(): { style: string; script: string } {
-  const part = (name: string): string => read(createRequire(import.meta.url).resolve(`uplot/dist/${name}`));
-  return { style: part('uPlot.min.css'), script: part('uPlot.iife.min.js') };
 }
 
 /** A content security policy under which a page runs these scripts and no other, and fetches nothing. */
