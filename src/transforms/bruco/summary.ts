@@ -46,7 +46,7 @@ export function chanceOf({ threshold, falseAlarm, effectiveAverages }: BrucoData
   return `With ${rounded(effectiveAverages)} effective averages the threshold is a coherence of ${rounded(threshold, 2)}: ${odds}.`;
 }
 
-function verdict(data: BrucoData): string {
+export function verdict(data: BrucoData): string {
   return `${outcomeOf(data)} ${chanceOf(data)}`;
 }
 
