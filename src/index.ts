@@ -140,6 +140,7 @@ export type {
   SourceDeclaration,
   Transform,
   TransformDeclaration,
+  WhenOption,
   Writer,
 } from './core/element/element.js';
 export { type Bounds, gpsTime, hertz, seconds } from './core/element/options.js';

@@ -96,7 +96,7 @@ export function sourceOf<Options extends DataFlags>(paths: readonly string[], gi
   return (type === 'file' ? file : byName)(options as never);
 }
 
-/** For a command that prints no summary: says on standard error where the data came from. */
+/** For a command that prints no summary: says on standard error where the data came from, and how much was kept. */
 export function tellSource({ findings }: Journal): void {
-  findings.get('byName')?.forEach(warn);
+  for (const source of ['byName', 'file']) findings.get(source)?.forEach(warn);
 }

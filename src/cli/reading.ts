@@ -10,6 +10,7 @@ const KEYS = [
   'channels',
   'segments',
   'flag',
+  'when',
   'format',
   'rate',
   'epoch',
@@ -58,6 +59,7 @@ export function withReadFlags(command: Command): Command {
     .option('-c, --channels <name>', 'a channel or glob to read; may be repeated', channelList)
     .option('--segments <file>', 'reads only the times in this segment file or DQSegDB flag')
     .option('--flag <name>', 'which flag of the segment file to take, if it has several')
+    .option('--when <condition>', "keeps only the times at which this is true, such as '{H1:STATE} == 600'")
     .option('--format <name>', 'the format of the input (default: detected from its content)')
     .option('--rate <hertz>', 'samples per second, for a file that does not say')
     .option('--epoch <time>', 'GPS time or date at which a file starts, if it does not say')

@@ -4,8 +4,10 @@ import { Context } from '../core/element/context.js';
 import { textList } from '../core/element/options.js';
 import { parseOptions } from '../core/element/parse-options.js';
 import { listNames, located, StrainflowError, suggest } from '../core/errors.js';
+import { When } from '../core/run/when.js';
 import type { SeriesBuffer } from '../core/stream/buffer.js';
 import { selectFrame } from '../core/stream/frame.js';
+import { Tiler } from '../core/stream/tiler.js';
 import type { Value } from '../formats/format.js';
 import { TimeSeriesDict } from '../series/dict.js';
 import { FrequencySeries } from '../series/frequency-series.js';
@@ -48,14 +50,23 @@ async function gather(options: z.output<typeof schema>): Promise<[string, Stored
   const context = new Context('read');
   const matches = options.channels ? channelMatcher(options.channels) : (): boolean => true;
   const offered = new Set<string>();
-  const wants = (name: string): boolean => offered.add(name) && matches(name);
+  const when = options.when === undefined ? undefined : new When(options.when, options.channels);
+  const wants = (name: string, isOnRequest?: boolean): boolean =>
+    offered.add(name) && (when?.needs(name, isOnRequest) || matches(name));
+  const tiler = new Tiler();
   const gatherer = new Gatherer();
-  const reader = await streamFiles(await findFiles(options.path), options, context);
+  const reader = await streamFiles(
+    await findFiles(options.path),
+    { ...options, channels: when?.channels ?? options.channels },
+    context,
+  );
   for await (const frame of reader.frames({ wants })) {
     if (options.channels) noteRows(frame.records, offered, context);
     warnOfReplaced(frame.records, context);
-    gatherer.add(selectFrame(frame, matches));
+    gatherer.add(selectFrame(when?.restrict(tiler.tile(frame), matches, context) ?? frame, matches));
   }
+  when?.checkChannels(offered, true, context);
+  when?.tell(true, context);
   if (options.channels) checkSelection(options.channels, [...offered], context);
   const { skipped, warnings } = context.run.journal;
   for (const name of skipped.keys())

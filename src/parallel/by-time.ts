@@ -2,7 +2,7 @@
 import { Context } from '../core/element/context.js';
 import { createProcessor } from '../core/element/define.js';
 import type { Survey } from '../core/element/element.js';
-import { type LeadIn, leadInOfSeries, longestLeadIn, NO_LEAD_IN } from '../core/element/lead-in.js';
+import { type LeadIn, leadInOfSeries, longestLeadIn } from '../core/element/lead-in.js';
 import { UsageError, within } from '../core/errors.js';
 import { feeding } from '../core/run/graph.js';
 import { SeriesBuffer } from '../core/stream/buffer.js';
@@ -36,12 +36,12 @@ function cannotCut(reason: string): UsageError {
   return new UsageError(`This pipeline cannot be cut in time: ${reason}`);
 }
 
-function streamOf({ span: { start, end }, channels }: Survey): Stream {
+function streamOf({ span: { start, end }, channels, leadIn = Ratio.ZERO }: Survey): Stream {
   const gaps = Array.from(channels, ([name, sampling]) => {
     const length = end.minus(start).times(sampling.rate).ceil();
     return [name, [new SeriesBuffer({ ...sampling, offset: start, gap: '', length })]] as const;
   });
-  return { channels: new Map(gaps), leadIn: NO_LEAD_IN, isReduced: false };
+  return { channels: new Map(gaps), leadIn: { seconds: leadIn }, isReduced: false };
 }
 
 function fastestIn(channels: Frame['channels']): number {

@@ -4,6 +4,7 @@ import { Context, type Surroundings } from '../core/element/context.js';
 import type { Node, Processor } from '../core/element/element.js';
 import type { EventCounts } from '../core/element/journal.js';
 import { within } from '../core/errors.js';
+import { addKeptTimes, type KeptTime, tellKeptTime } from '../core/run/kept-time.js';
 import type { Stateful } from '../core/state/state.js';
 import { Ratio } from '../core/time/ratio.js';
 import { mergeCounts } from '../transforms/transients/searched.js';
@@ -18,6 +19,7 @@ interface Told {
   findings?: readonly string[];
   fault?: string;
   isIdle?: boolean;
+  keptTime?: KeptTime;
 }
 
 export class JournalMerger implements Stateful {
@@ -51,6 +53,8 @@ export class JournalMerger implements Stateful {
       for (const [name, report] of elements) this.note(index, report, new Context(name, run));
     }
     for (const node of this.nodes) within(node.name, () => this.checkSelection(node, sources, run));
+    // A condition that is never true is the cause of whatever the later elements lack, so it is told first.
+    for (const [name, told] of this.state.told) within(name, () => this.tellKeptTime(told, new Context(name, run)));
     for (const [name, told] of this.state.told) within(name, () => this.checkFaults(told, new Context(name, run)));
   }
 
@@ -73,7 +77,8 @@ export class JournalMerger implements Stateful {
     const { count, byTime } = this.partitioning;
     const all = this.state.told.get(name) ?? Array.from({ length: count }, (): Told => ({}));
     const { names = all[index].names, counts = all[index].counts, findings = all[index].findings } = report;
-    all[index] = { names, counts, findings, fault: report.fault ?? all[index].fault, isIdle: report.isIdle };
+    const { keptTime = all[index].keptTime, fault = all[index].fault, isIdle } = report;
+    all[index] = { names, counts, findings, fault, isIdle, ...(keptTime && { keptTime }) };
     this.state.told.set(name, all);
     if (report.counts)
       mergeCounts(
@@ -106,6 +111,16 @@ export class JournalMerger implements Stateful {
     const names = namesIn(inputs, (input) => listsOf(input).flatMap((list) => list ?? []));
     const frame = { start: Ratio.ZERO, end: Ratio.ZERO, channels: new Map(names.map((one) => [one, []])), records: [] };
     own.selection.push(frame, new Context(name, run));
+  }
+
+  /** Partitions by channel all count the same times. */
+  private tellKeptTime(told: readonly Told[], context: Context): void {
+    const times = told.flatMap(({ keptTime }) => keptTime ?? []);
+    if (times.length === 0) return;
+    const time = times.reduce(
+      this.partitioning.byTime ? addKeptTimes : (a, b): KeptTime => (a.total.isBelow(b.total) ? b : a),
+    );
+    tellKeptTime({ ...time, isWhole: times.length === told.length && times.every(({ isWhole }) => isWhole) }, context);
   }
 
   private checkFaults(told: readonly Told[], context: Context): void {

@@ -1,5 +1,6 @@
 // What the main thread asks of a partition, and what a partition answers. A shard stores its answers for `merge`.
 import type { EventCounts, JournalEntry } from '../core/element/journal.js';
+import type { KeptTime } from '../core/run/kept-time.js';
 import { pack, unpack } from '../core/state/arrays-apart.js';
 import { deserialized, revive, snapshot } from '../core/state/state.js';
 import type { SeriesBuffer } from '../core/stream/buffer.js';
@@ -62,6 +63,8 @@ export interface ElementReport {
   /** Its count of events or else its findings, if they have changed. */
   readonly counts?: EventCounts;
   readonly findings?: readonly string[];
+  /** For a source with `when`. */
+  readonly keptTime?: KeptTime;
   /** Why it has no result here. */
   readonly fault?: string;
   /** True if it has had frames, but no channel. */

@@ -55,7 +55,7 @@ export class Output {
 
   take({ elements, journal }: Surroundings): ElementReport {
     const { name, told, names, hasEnded, isIdle } = this;
-    const { busy = 0, position } = elements.find((status) => status.name === name) ?? {};
+    const { busy = 0, position, keptTime } = elements.find((status) => status.name === name) ?? {};
     const counts = journal.eventCounts.get(name);
     const findings = counts || this.isAccumulator ? undefined : journal.findings.get(name);
     this.told = { busy, names, counts, findings };
@@ -68,6 +68,7 @@ export class Output {
       names: names === told.names ? undefined : names,
       counts: counts === told.counts ? undefined : counts,
       findings: findings === told.findings ? undefined : findings,
+      ...(keptTime && { keptTime }),
     };
   }
 

@@ -1,10 +1,11 @@
 // What a pipeline's sources hold, found once before the partitions start.
 import { channelMatcher } from '../core/element/channels.js';
 import { Context } from '../core/element/context.js';
-import type { Node, Survey } from '../core/element/element.js';
+import type { Node, ReadRequest, Survey } from '../core/element/element.js';
 import { located } from '../core/errors.js';
 import { feedsOnlyScans } from '../core/run/graph.js';
 import type { RunOptions } from '../core/run/options.js';
+import { openReader, type When, whenOf } from '../core/run/when.js';
 import { Ratio } from '../core/time/ratio.js';
 import { type Segment, SegmentList } from '../core/time/segments.js';
 import { powerOfTwoBelow } from '../formats/support/content.js';
@@ -36,6 +37,16 @@ export function isRepeatable(node: Node): boolean {
   return node.element.role === 'source' && (node.element.declaration.isRepeatable === true || splitsWork(node));
 }
 
+/** Every partition reads the condition's channels for itself. A part in time needs the samples that hold at its start. */
+function withCondition(survey: Survey, when: When, matches: (channel: string) => boolean): Survey {
+  const spacings = when.names.flatMap((name) => survey.channels.get(name)?.rate.inverse() ?? []);
+  return {
+    ...survey,
+    channels: new Map([...survey.channels].filter(([name]) => matches(name) && when.isAsked(name))),
+    leadIn: spacings.reduce((a, b) => Ratio.max(a, b), Ratio.ZERO),
+  };
+}
+
 /** Surveys the sources of a pipeline, or those of them that are among `names`. */
 export async function surveySources(
   nodes: readonly Node[],
@@ -54,17 +65,21 @@ export async function surveySources(
     };
     const { run } = new Context(name);
     try {
-      const reader = await element.declaration.open(
-        element.options,
+      const when = whenOf(element);
+      const reader = await openReader(
+        element,
+        when,
         new Context(name, { ...run, logger: quiet, signal: signal ?? run.signal }),
       );
       try {
         const { span } = reader;
-        const wants = channelMatcher(element.options.channels ?? ['*']);
+        const matches = channelMatcher(element.options.channels ?? ['*']);
+        const wants: ReadRequest['wants'] = (channel, isOnRequest) =>
+          when?.needs(channel, isOnRequest) || matches(channel);
         const survey = splitsWork(node)
           ? span && { span, channels: new Map(), frameDuration: Ratio.of(1) }
           : await reader.survey?.({ wants, takesLongFrames: !checkpoints && feedsOnlyScans(nodes, name) });
-        if (survey) surveys.set(name, survey);
+        if (survey) surveys.set(name, when ? withCondition(survey, when, matches) : survey);
       } finally {
         await reader.close?.();
       }

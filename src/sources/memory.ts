@@ -31,7 +31,7 @@ const memory = defineSource({
 /** A source that emits a series or a dict, in frames of `bufferDuration` seconds (default 1). NaN becomes a gap. */
 export function fromSeries(
   series: Series | ReadonlyMap<string, Series>,
-  options: { bufferDuration?: RatioLike; channels?: string | readonly string[] } = {},
+  options: { bufferDuration?: RatioLike; channels?: string | readonly string[]; when?: string } = {},
 ): Source {
   return memory({ ...options, series: series instanceof Series ? new Map([[series.name, series]]) : series });
 }

@@ -60,7 +60,7 @@ export function parseYaml(text: string, problems: Problems): Item {
   const size = new SizeCounter(problems);
 
   const convert = (node: unknown, depth: number, near: Place): Item => {
-    const { range, anchor } = (node ?? {}) as { range?: number[]; anchor?: string };
+    const { range, anchor, tag } = (node ?? {}) as { range?: number[]; anchor?: string; tag?: string };
     const place = range ? placeAt(range[0]) : near;
     if (isAlias(node)) {
       const advice = `There is no anchor &${node.source} before this. If it is a glob, put it in quotes.`;
@@ -68,6 +68,12 @@ export function parseYaml(text: string, problems: Problems): Item {
       size.add(known, place, depth);
       return known;
     }
+    // Otherwise `! snr > 8` would lose its first sign, and mean the opposite.
+    if (tag === '!' || /^!\w*\(/.test(tag ?? ''))
+      problems.refuse(
+        place,
+        "YAML takes a ! at the start of a value for a tag. Put the value in quotes, or write 'not'.",
+      );
     if (depth > SPEC_LIMITS.depth) problems.refuse(place, TOO_DEEP);
     size.count(isScalar(node) ? (node.source ?? '') : '', place);
     const item = content(node, depth + 1, place);

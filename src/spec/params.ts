@@ -70,6 +70,7 @@ export class Params {
   }
 
   private hint(name: string): string {
+    if (/^[A-Z]\d:/.test(name)) return `A channel in an expression has no $: write {${name}}.`;
     return this.names.length > 0 ? suggest(name, this.names) : "Declare it under 'params:', and use it as ${name}.";
   }
 

@@ -1,5 +1,6 @@
 // Parses text into the YAML library's nodes, within size limits and with advice on common mistakes.
 import { Composer, type CST, Lexer, LineCounter, Parser, type YAMLError } from 'yaml';
+import { IN_QUOTES } from '../core/expression/options.js';
 import { type Place, type Problems, SPEC_LIMITS, TOO_DEEP, TOO_LARGE } from './problems.js';
 
 // A list item is six lexemes, counting its dash, spaces and line break.
@@ -17,9 +18,13 @@ const ADVICE: Readonly<Record<string, string>> = {
   MISSING_CHAR: "This is not valid YAML. Look here and above for a missing quote, bracket, comma or ': '.",
 };
 
+// A value that has a name in braces, with an operator after it or a bracket or operator before it.
+const UNQUOTED_EXPRESSION = /: +(?:\{[^\s{}]+\}\s*[-+*/%^<>=!&|a-z]|[^\s"'{[][^"',:]*\{[^\s{}]+\})/;
+
 function explain({ code, message }: YAMLError, line: string): string {
   if (/[{[,][^"']*\$\{/.test(line.slice(0, 1000)))
     return 'Inside { } or [ ], a param must be in quotes, as in "${data}".';
+  if (UNQUOTED_EXPRESSION.test(line.slice(0, 1000))) return IN_QUOTES;
   if (/^ *\t/.test(line)) return ADVICE.TAB_AS_INDENT;
   if (code === 'BAD_INDENT')
     return message.startsWith('Flow') ? 'A { or [ before this is not closed. Close it.' : INDENT;

@@ -3,6 +3,9 @@ import type { Command } from 'commander';
 import { z } from 'zod';
 import { parseOptions } from '../../core/element/parse-options.js';
 import { listNames } from '../../core/errors.js';
+import { ownSink } from '../../core/run/own-sink.js';
+import { Pipeline } from '../../core/run/pipeline.js';
+import { When } from '../../core/run/when.js';
 import { rounded } from '../../core/text.js';
 import { toUtc } from '../../core/time/gps.js';
 import { Ratio } from '../../core/time/ratio.js';
@@ -11,6 +14,8 @@ import { findFiles } from '../../io/files/find.js';
 import { readOptions, type ReadSettings } from '../../io/files/options.js';
 import { readSegments } from '../../io/segments/read.js';
 import { type FileSummary, summariseFile, summariseList } from '../../io/summary.js';
+import { file } from '../../sources/file.js';
+import { execute } from '../execute.js';
 import { passingFlags } from '../flags.js';
 import { provenanceLines } from '../provenance.js';
 import { type ReadFlags, withReadFlags } from '../reading.js';
@@ -81,6 +86,14 @@ async function withKeptTime(summary: FileSummary, { segments, flag }: ReadSettin
   return { ...summary, details: { ...details, 'in the segments': `${shortened(duration).toString()} s` } };
 }
 
+/** How much of all the files a condition keeps. Only its own channels are read. */
+async function keptLine(path: string[], flags: ReadFlags & { when: string }): Promise<string | undefined> {
+  const pipeline = new Pipeline();
+  pipeline.from(file({ ...flags, path, channels: new When(flags.when).names })).to(ownSink('info'));
+  const { findings } = await execute((options) => pipeline.run(options), { hasSummary: false });
+  return findings.get('file')?.at(-1);
+}
+
 async function info(paths: string[], { json, ...flags }: ReadFlags & { json?: boolean }): Promise<void> {
   const options = parseOptions('info', z.strictObject(readOptions), flags);
   const entries = await findFiles(paths);
@@ -90,8 +103,9 @@ async function info(paths: string[], { json, ...flags }: ReadFlags & { json?: bo
     files.push(await withKeptTime(await summariseFile(path, options), options));
   const list = entries.length > 1 ? summariseList(entries) : undefined;
   const absent = entries.length - present.length;
-  if (json) return printJson(list ? { ...list, absent, described: files } : files[0]);
-  print([...(list ? listLines(list, absent) : []), ...files.flatMap(fileLines)]);
+  const when = options.when === undefined ? undefined : await keptLine(paths, { ...flags, when: options.when });
+  if (json) return printJson({ ...(list ? { ...list, absent, described: files } : files[0]), when });
+  print([...(list ? listLines(list, absent) : []), ...files.flatMap(fileLines), ...(when ? [when] : [])]);
 }
 
 export function define(command: Command): void {

@@ -60,7 +60,7 @@ async function draw(paths: string[], flags: Flags): Promise<void> {
     titleTemplate: title,
     whiten: whiten && undefined,
   });
-  const segments = type || stride || reading.axis ? undefined : await flagsIn(paths, reading.flag);
+  const segments = type || stride || reading.axis || reading.when ? undefined : await flagsIn(paths, reading.flag);
   if (segments)
     return drawSegments(
       segments,

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { StrainflowError, UsageError } from '../errors.js';
 import { partialPath } from '../files.js';
+import type { KeptTime } from '../run/kept-time.js';
 import { Outputs } from '../run/outputs.js';
 import type { Offset, Ratio } from '../time/ratio.js';
 import type { Segment } from '../time/segments.js';
@@ -43,6 +44,8 @@ export interface ElementStatus {
   busy: number;
   /** For a live source: the seconds that it has lost, by reason. */
   secondsLost?: ReadonlyMap<string, Ratio>;
+  /** For a source with `when`, in a partition. @internal */
+  keptTime?: KeptTime;
 }
 
 /** What all the elements of one run share. */

@@ -1,6 +1,7 @@
 import { concatWith, defer, map, mergeAll, type Observable, type OperatorFunction, takeWhile } from 'rxjs';
 import type { z } from 'zod';
 import { located, UsageError } from '../errors.js';
+import { whenOption } from '../expression/options.js';
 import { stateOf } from '../state/state.js';
 import { type Frame, isEmpty } from '../stream/frame.js';
 import { selectChannels } from './channels.js';
@@ -25,9 +26,20 @@ import { unusedOptions } from './unused.js';
 
 const channels = textList('Names or globs of the channels that the element sees. Default: all.').optional();
 
+const mayBeSeries = (kind: Kind = 'timeseries'): boolean =>
+  ['timeseries', 'complex', 'spectrogram', 'any'].includes(kind);
+
+/** Adds the options that the framework sees to, unless the element has its own of those names. */
+function withCommonOptions(own: z.ZodObject, takesWhen: boolean): z.ZodObject {
+  const lacking = Object.entries({ channels, ...(takesWhen && { when: whenOption }) }).filter(
+    ([key]) => !(key in own.shape),
+  );
+  return lacking.length > 0 ? own.safeExtend(Object.fromEntries(lacking)) : own;
+}
+
 function define<Schema extends z.ZodObject, Made extends Element>(
   role: Made['role'],
-  given: { type: string; options: Schema },
+  given: { type: string; options: Schema; emits?: Kind },
   complete: (element: Made) => Made = (element) => element,
 ): Factory<Schema, Made> {
   // A plugin in JavaScript has no compiler to tell it.
@@ -39,7 +51,7 @@ function define<Schema extends z.ZodObject, Made extends Element>(
     ...given,
     // A run uses few of the elements, so each schema is completed only when it is asked for.
     get options(): z.ZodObject {
-      return (schema ??= 'channels' in given.options.shape ? given.options : given.options.safeExtend({ channels }));
+      return (schema ??= withCommonOptions(given.options, role === 'source' && mayBeSeries(given.emits)));
     },
   } as unknown as Made['declaration'];
   const factory = (options: object = {}): Made =>

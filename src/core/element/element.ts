@@ -40,8 +40,11 @@ export interface Merging {
 export interface ReadRequest {
   /** Where a restored run goes on. Earlier samples are dropped, so a reader need not be exact. */
   readonly from?: Offset;
-  /** False for channels that nobody will look at, which a reader need not decode. */
-  readonly wants: (channel: string) => boolean;
+  /**
+   * False for channels that nobody will look at, which a reader need not decode. `isOnRequest` tells of one that the
+   * reader offers only because `channels` names it, such as a quality mask.
+   */
+  readonly wants: (channel: string, isOnRequest?: boolean) => boolean;
   /** The length of the frames of a run that reads every channel, so that its partitions are cut alike. @internal */
   readonly frameDuration?: Ratio;
   /** Set if nothing is lost by frames that are far longer than usual, which cost less. @internal */
@@ -56,6 +59,8 @@ export interface Survey {
   readonly frameDuration: Ratio;
   /** True if the samples need no decoding, so that reading them costs next to nothing. */
   readonly isPlain?: boolean;
+  /** How much earlier than its own span a part that is cut in time must begin to read. @internal */
+  readonly leadIn?: Ratio;
 }
 
 /** An open source. Its frames may have holes, lack channels and hold NaN: the runner makes those gaps. */
@@ -231,10 +236,22 @@ export type GivenOptions<Schema extends z.ZodObject> = (keyof Schema['shape'] ex
   channels?: string | readonly string[];
 };
 
+/** The option that every source of series has. */
+export interface WhenOption {
+  /** Keeps only the times at which this condition is true, such as `{H1:GRD-ISC_LOCK_STATE_N} == 600`. */
+  when?: string;
+}
+
+type FactoryOptions<Schema extends z.ZodObject, Made extends Element> = Made['role'] extends 'source'
+  ? GivenOptions<Schema> & ('when' extends keyof Schema['shape'] ? unknown : WhenOption)
+  : GivenOptions<Schema>;
+
 /** Takes options and gives an element. */
 export interface Factory<Schema extends z.ZodObject, Made extends Element> {
   (
-    ...options: object extends GivenOptions<Schema> ? [options?: GivenOptions<Schema>] : [options: GivenOptions<Schema>]
+    ...options: object extends GivenOptions<Schema>
+      ? [options?: FactoryOptions<Schema, Made>]
+      : [options: FactoryOptions<Schema, Made>]
   ): Made;
   /** What its elements do in a pipeline. */
   readonly role: Made['role'];

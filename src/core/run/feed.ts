@@ -9,6 +9,7 @@ import { type Frame, rowChannelsOf, selectFrame } from '../stream/frame.js';
 import { Tiler } from '../stream/tiler.js';
 import type { Offset, Ratio } from '../time/ratio.js';
 import { LiveGapCounter, SILENT } from './live-gaps.js';
+import type { When } from './when.js';
 
 type Arrival = { frame?: Frame } | { error: unknown };
 
@@ -40,13 +41,14 @@ export class Feed implements Stateful {
     private readonly patterns: readonly string[] | undefined,
     inShard: (channel: string) => boolean = () => true,
     private readonly takesLongFrames = false,
+    private readonly when?: When,
   ) {
     this.matches = patterns ? channelMatcher(patterns) : (): boolean => true;
     this.selected = cached((channel: string) => this.matches(channel) && inShard(channel), Infinity);
     this.status = context.run.elements.find(({ name }) => name === context.name);
     this.gapCounter = reader.timeout === undefined ? undefined : new LiveGapCounter(context);
     this.state = Object.defineProperty(
-      stateOf({ own: { state: this.own }, reader, lost: this.gapCounter ?? {} }),
+      stateOf({ own: { state: this.own }, reader, lost: this.gapCounter ?? {}, ...(when && { when }) }),
       'reader',
       {
         get: () => this.delivered,
@@ -105,11 +107,14 @@ export class Feed implements Stateful {
       if ('error' in arrival) throw arrival.error;
       const { tiler } = this.own;
       const selected = arrival.frame && this.select(arrival.frame);
-      const frame = selected && (this.gapCounter?.tile(selected, tiler) ?? tiler.tile(selected));
+      const tiled = selected && (this.gapCounter?.tile(selected, tiler) ?? tiler.tile(selected));
+      const frame = tiled && this.restrict(tiled);
+      const isFinal = !frame || !Number.isFinite(this.reader.timeout);
       // A slip of the pen selects nothing, and need not wait for the end of the data.
       // That does not hold for tables, because later ones may bring the rows of other channels.
       const isBare = frame?.channels.size === 0 && !frame.records.some(rowChannelsOf);
-      if (!frame || isBare) this.checkPatterns(!frame || !Number.isFinite(this.reader.timeout));
+      if (!frame || isBare) this.checkPatterns(isFinal);
+      this.checkCondition(tiled, isFinal);
       return frame;
     } catch (error) {
       throw located(this.context.name, error);
@@ -122,7 +127,9 @@ export class Feed implements Stateful {
     if (!end || (this.position && !this.position.isBelow(end))) return undefined;
     const frame = this.own.tiler.gapUntil(end, SILENT);
     this.gapCounter?.count(SILENT, frame.end.minus(frame.start));
-    return frame;
+    const restricted = this.restrict(frame);
+    this.when?.tell(false, this.context);
+    return restricted;
   }
 
   /** Tells the reader that a checkpoint now holds its state. */
@@ -154,7 +161,11 @@ export class Feed implements Stateful {
   private async read(): Promise<Frame | undefined> {
     if (!this.frames) {
       const { position: from, takesLongFrames } = this;
-      const frames = this.reader.frames({ from, takesLongFrames, wants: (channel) => this.wants(channel) });
+      const frames = this.reader.frames({
+        from,
+        takesLongFrames,
+        wants: (channel, isOnRequest) => this.wants(channel, isOnRequest),
+      });
       this.frames = Symbol.asyncIterator in frames ? frames[Symbol.asyncIterator]() : frames[Symbol.iterator]();
     }
     const next = await this.frames.next();
@@ -167,9 +178,23 @@ export class Feed implements Stateful {
     return selectFrame(frame, (channel) => this.wants(channel), this.matches);
   }
 
-  private wants(channel: string): boolean {
+  private wants(channel: string, isOnRequest?: boolean): boolean {
     this.own.offered.add(channel);
-    return this.selected(channel);
+    return this.when?.needs(channel, isOnRequest) || this.selected(channel);
+  }
+
+  private restrict(frame: Frame): Frame {
+    return this.when?.restrict(frame, this.selected, this.context) ?? frame;
+  }
+
+  /** Without a frame, the source has ended. */
+  private checkCondition(frame: Frame | undefined, isFinal: boolean): void {
+    const { when, context } = this;
+    if (!when || context.run.signal.aborted) return;
+    // A part that is cut in time may begin after its source has ended, or be stopped before that.
+    const span = context.run.shard?.span;
+    if (frame ? frame.channels.size > 0 : !span) when.checkChannels(this.own.offered, isFinal, context);
+    when.tell(!frame || (span?.end !== undefined && !frame.end.isBelow(span.end)), context);
   }
 
   /** A live feed may yet bring the channels, so it only warns. */

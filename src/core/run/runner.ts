@@ -23,6 +23,7 @@ import { pace } from './pacer.js';
 import type { Remote } from './remote.js';
 import { repeated } from './repeat.js';
 import { mendedAtEnd, metered } from './stages.js';
+import { openReader, whenOf } from './when.js';
 
 const ROLES = ['source', 'transform', 'sink'] as const;
 
@@ -124,12 +125,13 @@ class Run implements Surroundings {
     }
   }
 
-  private async openSource({ declaration, options }: Source, context: Context, status: ElementStatus): Promise<void> {
-    const reader = await declaration.open(options, context);
+  private async openSource(source: Source, context: Context, status: ElementStatus): Promise<void> {
+    const when = whenOf(source);
+    const reader = await openReader(source, when, context);
     const { wants, checkpoints, whole = this.nodes } = this.options;
     const inShard = (name: string): boolean => wants?.(name, status.name) ?? true;
     const takesLongFrames = !checkpoints && feedsOnlyScans(whole, status.name);
-    const feed = new Feed(reader, context, options.channels, inShard, takesLongFrames);
+    const feed = new Feed(reader, context, source.options.channels, inShard, takesLongFrames, when);
     this.feeds.set(feed, status);
     this.state.keep(`source ${status.name}`, feed);
     // A restored source has come some way, and has lost what it has lost, before it gives another frame.

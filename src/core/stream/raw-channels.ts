@@ -28,6 +28,10 @@ export class RawChannel {
     private readonly masksNonFinite = false,
   ) {}
 
+  withPieces(pieces: readonly Piece<Raw>[]): RawChannel {
+    return new RawChannel(this.grid, this.from, pieces, this.masksNonFinite);
+  }
+
   get buffers(): readonly SeriesBuffer[] {
     if (this.made) return this.made;
     const { rate, unit, quantity, complex, frequencies } = this.grid;

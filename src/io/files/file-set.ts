@@ -1,6 +1,7 @@
 // The files of a list that are open, and what is wanted of each.
 import { channelMatcher } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
+import type { ReadRequest } from '../../core/element/element.js';
 import { located, StrainflowError } from '../../core/errors.js';
 import type { Offset } from '../../core/time/ratio.js';
 import { type Segment, SegmentList } from '../../core/time/segments.js';
@@ -9,7 +10,7 @@ import type { ReadSettings } from './options.js';
 import { openRenamed, type StreamNames } from './renamed.js';
 import { OptionUsage } from './unused.js';
 
-type Wants = (name: string) => boolean;
+type Wants = ReadRequest['wants'];
 
 const UNREADABLE = 'unreadable file';
 
@@ -73,7 +74,7 @@ export class FileSet {
     this.probed.delete(path);
     if (!content) return undefined;
     const selected = this.describe(content, either, (error) => this.onDamage(error));
-    const channels = new Map([...selected].filter(([name]) => wants(name)));
+    const channels = new Map([...selected].filter(([name]) => wants(name, content.extras?.includes(name))));
     return { path, content, channels, span: new SegmentList(selected.values()).extent };
   }
 

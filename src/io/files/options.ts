@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { choice, converted, gpsTime, sampleRate, textList } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
+import { whenOption } from '../../core/expression/options.js';
 import { formatNamed } from '../../formats/registry.js';
 import { segmentsOption } from '../segments/read.js';
 
@@ -22,6 +23,7 @@ export const readOptions = {
   end: gpsTime('Reads up to this time.').optional(),
   segments: segmentsOption('Reads only these times.').optional(),
   flag: z.string().optional().describe('Which flag of the segment file to take, if it has several.'),
+  when: whenOption,
   gap: converted(
     {
       description: 'For times that no file covers: `gap`, `error`, or a value to pad with.',

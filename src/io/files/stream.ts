@@ -7,7 +7,7 @@ import { noEffect } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
 import { widthOf } from '../../core/stream/buffer.js';
 import { type Frame, recordFrame, type TimedRecord } from '../../core/stream/frame.js';
-import { RawChannel, RawChannels, type RawFrame } from '../../core/stream/raw-channels.js';
+import { type RawChannel, RawChannels, type RawFrame } from '../../core/stream/raw-channels.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { describeSpan, OUTSIDE, type Segment, SegmentList } from '../../core/time/segments.js';
 import { snapToSample } from '../../core/time/snap.js';
@@ -41,8 +41,7 @@ function shareSamples(a: OpenFile, b: OpenFile): boolean {
 /** The same frame with other pieces, none of which it decodes. */
 function mapPieces(frame: RawFrame, change: (channel: RawChannel, name: string) => RawChannel['pieces']): RawFrame {
   const channels = new RawChannels();
-  for (const [name, one] of frame.channels.rawEntries())
-    channels.add(name, new RawChannel(one.grid, one.from, change(one, name)));
+  for (const [name, one] of frame.channels.rawEntries()) channels.add(name, one.withPieces(change(one, name)));
   return { ...frame, channels };
 }
 

@@ -84,16 +84,13 @@ export const byName = defineSource({
     const { reader, survey } = found;
     const named = new Set(given.channels);
     const { minRate = 0 } = given;
-    const slow = new Set(
-      [...survey.channels]
-        .filter(([name, { rate }]) => !named.has(name) && rate.toNumber() < minRate)
-        .map(([name]) => name),
-    );
+    const isSlow = (name: string): boolean => (survey.channels.get(name)?.rate.toNumber() ?? minRate) < minRate;
+    const slow = new Set([...survey.channels.keys()].filter((name) => !named.has(name) && isSlow(name)));
     const said = context.run.journal.findings.get(context.name) ?? [];
     if (slow.size > 0) context.found([...said, `Not read, as they are under ${minRate} Hz: ${listNames(slow, 3)}`]);
     const narrowed = (request: ReadRequest): ReadRequest => ({
       ...request,
-      wants: (name) => !slow.has(name) && request.wants(name),
+      wants: (name, isOnRequest) => !slow.has(name) && request.wants(name, isOnRequest || isSlow(name)),
     });
     return {
       span: reader.span,

@@ -6,13 +6,13 @@ import { gwosc } from '../archives/gwosc.js';
 import type { ByNameOptions } from './options.js';
 import { isSiteStrain } from './ways.js';
 
-const nameInFile = (name: string): string => `${name.slice(0, 2)}:STRAIN`;
+const nameInFile = (name: string): string => (name.endsWith('MASK') ? name : `${name.slice(0, 2)}:STRAIN`);
 
 export async function openStrain(given: ByNameOptions, context: Context): Promise<Reader> {
   const { channels: names, start, end, segments, flag } = given;
   const rate = names.some((name) => name.includes('16KHZ')) ? 16384 : 4096;
-  const ifo = names.map((name) => name.slice(0, 2));
-  const { declaration, options } = gwosc({ ifo, start, end, rate, segments, flag });
+  const ifo = [...new Set(names.map((name) => name.slice(0, 2)))];
+  const { declaration, options } = gwosc({ ifo, start, end, rate, segments, flag, channels: names.map(nameInFile) });
   const reader = await declaration.open(options, context);
   for (const name of names.filter(isSiteStrain))
     context.warn(`${name} is GWOSC's open strain at ${rate} Hz here. That may be of another calibration, and cleaned.`);

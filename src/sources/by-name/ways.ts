@@ -12,7 +12,7 @@ type Asked = Pick<ByNameOptions, 'channels' | 'via' | 'frametype' | 'host'>;
 
 const SITE_SERVERS: Readonly<Record<string, string>> = { H: 'nds.ligo-wa.caltech.edu', L: 'nds.ligo-la.caltech.edu' };
 const SHARED_SERVERS = ['nds.ligo.caltech.edu', 'nds.gwosc.org'];
-const OPEN_STRAIN = /^(H1|H2|L1|V1|G1|K1)(:(STRAIN|LOSC-STRAIN|GWOSC-(4|16)KHZ_R\d_STRAIN))?$/;
+const OPEN_STRAIN = /^(H1|H2|L1|V1|G1|K1)(:(STRAIN|DQMASK|INJMASK|LOSC-STRAIN|GWOSC-(4|16)KHZ_R\d_STRAIN))?$/;
 const SITE_STRAIN = /^(H1|L1|V1):((GDS|DCS)-CALIB_STRAIN|Hrec_hoft)\w*$/;
 
 /** True for a site's own strain channel, for which GWOSC's release can stand in. */

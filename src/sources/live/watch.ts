@@ -77,7 +77,8 @@ class FolderReader {
   async *frames({ from, wants }: ReadRequest): AsyncGenerator<ExplainedFrame> {
     const { folder, options } = this;
     const { start, end, channels } = options;
-    const isWanted: IsWanted = (name, isExtra) => wants(name) && (!isExtra || (channels?.includes(name) ?? false));
+    const isWanted: IsWanted = (name, isExtra) =>
+      wants(name, isExtra) && (!isExtra || (channels?.includes(name) ?? false));
     folder.position = from ?? (start instanceof Ratio ? start : start === 'now' ? toGps(start) : undefined);
     if (from && toGps('now').plus(AHEAD.feed).isBelow(from)) {
       this.context.warn(

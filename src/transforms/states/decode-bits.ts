@@ -4,10 +4,10 @@ import type { Processor } from '../../core/element/element.js';
 import { inputPath } from '../../core/element/options.js';
 import { messageOf, StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/stream/frame.js';
+import { stateRuns, wordOf } from '../../core/stream/states.js';
 import { linesOf, parseTextFile } from '../../formats/text/lines.js';
 import { eventTable, type Report } from '../support/event-table.js';
 import { perVariant } from '../support/parts.js';
-import { stateRuns, wordOf } from './state-vector.js';
 
 const columns = { time: 's', channel: '', value: '', active_bits: '', bit_meanings: '', value_meaning: '' };
 

@@ -1,18 +1,25 @@
 import { z } from 'zod';
+import { namedChannel } from '../../core/element/admit.js';
+import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
 import { seconds } from '../../core/element/options.js';
+import { Condition } from '../../core/expression/condition.js';
+import { declareState } from '../../core/state/state.js';
 import type { Frame } from '../../core/stream/frame.js';
+import { type StateRun, stateRuns } from '../../core/stream/states.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
 import { eventTable } from '../support/event-table.js';
-import { checkCondition, conditionOptions, conditionTest, stateRuns } from './state-vector.js';
+import { checkCondition, conditionOptions, conditionTest } from './state-vector.js';
 
 const columns = { start: 's', end: 's', duration: 's', channel: '' };
 
-/** Lists the segments in which each state vector has the wanted bits. */
+/** Lists the segments in which each state vector has the wanted bits, or a condition is true. */
 export const stateSegments = defineTransform({
   type: 'stateSegments',
-  summary: 'Lists the segments in which each state vector has the wanted bits.',
-  details: 'A row (`start`, `end`, `duration`, `channel`) is emitted when its segment ends. A gap ends a segment.',
+  summary: 'Lists the segments in which each state vector has the wanted bits, or a condition is true.',
+  details:
+    'A row (`start`, `end`, `duration`, `channel`) is emitted when its segment ends. A gap ends a segment. With `when`, ' +
+    '`channel` is the condition.',
   options: z
     .strictObject({
       ...conditionOptions,
@@ -30,8 +37,17 @@ export const stateSegments = defineTransform({
     eventTable({ columns, counted: 'Segments' }, (report) => {
       const { minDuration, outputStride } = options;
       const test = conditionTest(options);
-      /** By channel. What lies before `reported` is in earlier rows. */
-      const state = { open: new Map<string, { start: Offset; reported: Offset; end: Offset }>() };
+      const condition = options.when === undefined ? undefined : new Condition(options.when);
+      const state = {
+        /** By channel. What lies before `reported` is in earlier rows. */
+        open: new Map<string, { start: Offset; reported: Offset; end: Offset }>(),
+        ...(condition && { condition: declareState(condition.state) }),
+      };
+      const runsIn = (frame: Frame, context: Context): [channel: string, runs: Iterable<StateRun>][] => {
+        if (!condition) return Array.from(frame.channels, ([channel, buffers]) => [channel, stateRuns(buffers, test)]);
+        for (const name of condition.channels.names) namedChannel(frame, name, context);
+        return [[condition.quoted, condition.runs(frame, context)]];
+      };
       const reportUntil = (channel: string, end: Offset): void => {
         const segment = state.open.get(channel);
         if (!segment || end.minus(segment.start).isBelow(minDuration) || !segment.reported.isBelow(end)) return;
@@ -46,9 +62,9 @@ export const stateSegments = defineTransform({
       };
       return {
         state,
-        push(frame): Frame[] {
-          for (const [channel, buffers] of frame.channels) {
-            for (const { start, end, value } of stateRuns(buffers, test)) {
+        push(frame, context): Frame[] {
+          for (const [channel, runs] of runsIn(frame, context)) {
+            for (const { start, end, value } of runs) {
               if (value !== 1) {
                 close(channel);
                 continue;

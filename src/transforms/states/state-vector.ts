@@ -2,15 +2,10 @@
 import { z } from 'zod';
 import { converted } from '../../core/element/options.js';
 import { StrainflowError } from '../../core/errors.js';
-import type { SeriesBuffer } from '../../core/stream/buffer.js';
-import type { Segment } from '../../core/time/segments.js';
+import { conditionOption } from '../../core/expression/options.js';
+import { wordOf } from '../../core/stream/states.js';
 
 const bitNumber = z.int().min(0).max(31);
-
-/** The 32 bits of a sample, be it stored signed or unsigned; NaN if it is no such number. */
-export function wordOf(value: number): number {
-  return Number.isInteger(value) && value >= -(2 ** 31) && value < 2 ** 32 ? value >>> 0 : NaN;
-}
 
 function parseMask(value: number | string): number {
   const text = String(value).trim().replaceAll('_', '');
@@ -31,6 +26,9 @@ export const conditionOptions = {
   ).optional(),
   bits: bitList('The bits that must all be on, by number. The lowest is 0.').optional(),
   bitsOff: bitList('The bits that must all be off.').optional(),
+  when: conditionOption(
+    'In place of bits: a condition on any channels, such as `{H1:GRD-ISC_LOCK_STATE_N} == 600`.',
+  ).optional(),
 };
 
 type Condition = z.output<z.ZodObject<typeof conditionOptions>>;
@@ -42,7 +40,10 @@ function masksOf({ mask = 0, bits = [], bitsOff = [] }: Condition): [on: number,
 
 export function checkCondition(condition: Condition, context: z.RefinementCtx): void {
   const [on, off] = masksOf(condition);
-  if (!(on | off)) context.addIssue('Say which state is wanted, with mask, bits or bitsOff.');
+  const hasWhen = condition.when !== undefined;
+  if (hasWhen && on | off)
+    context.addIssue('Give when or bits, not both. A condition tests a bit with bit({NAME}, 0).');
+  if (!hasWhen && !(on | off)) context.addIssue('Say which state is wanted, with mask, bits or bitsOff, or with when.');
   if (on & off) context.addIssue('A bit cannot be both on and off. Take it out of bitsOff.');
 }
 
@@ -59,25 +60,4 @@ export function conditionText(condition: Condition): string {
     return bits.length > 0 && `${bits.length > 1 ? 'bits' : 'bit'} ${bits.join(', ')} ${at === 0 ? 'on' : 'off'}`;
   });
   return parts.filter(Boolean).join(' and ');
-}
-
-/** The time for which a state holds: up to the next sample after its last. */
-export interface StateRun extends Segment {
-  /** NaN in a gap. */
-  readonly value: number;
-}
-
-/** The runs of samples that `read` gives the same value for. */
-export function* stateRuns(buffers: readonly SeriesBuffer[], read: (value: number) => number): Generator<StateRun> {
-  for (const buffer of buffers) {
-    const { data, length } = buffer;
-    for (let from = 0, to = 0; from < length; from = to) {
-      const value = data ? read(data[from]) : NaN;
-      if (!data) to = length;
-      else
-        do to++;
-        while (to < length && (data[to] === data[to - 1] || Object.is(read(data[to]), value)));
-      yield { start: buffer.timeAt(from), end: buffer.timeAt(to), value };
-    }
-  }
 }
