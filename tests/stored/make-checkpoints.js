@@ -19,7 +19,8 @@ async function interrupt(name, path) {
   const [checkpoint, stop] = [join(folder, 'checkpoint'), new globalThis.AbortController()];
   const isClean = name.endsWith('-stopped');
   const keep = () => {
-    cpSync(outputDir, path, { recursive: true });
+    // A lock names the machine and the process that held it.
+    cpSync(outputDir, path, { recursive: true, filter: (file) => !file.endsWith('.lock') });
     cpSync(checkpoint, join(path, 'checkpoint'));
     relocate(join(path, 'checkpoint'), outputDir, STAND_IN);
   };
