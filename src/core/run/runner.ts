@@ -1,4 +1,4 @@
-import { filter, ignoreElements, type Observable, type OperatorFunction, Subject, takeUntil } from 'rxjs';
+import { filter, ignoreElements, map, type Observable, type OperatorFunction, Subject, takeUntil } from 'rxjs';
 import { loaded } from '../element/chain.js';
 import { selectChannels } from '../element/channels.js';
 import { Context, type ElementStatus, type Logger, type Shard, type Surroundings } from '../element/context.js';
@@ -7,7 +7,7 @@ import type { Node, Processor, Sink, Source, Transform } from '../element/elemen
 import { Journal } from '../element/journal.js';
 import { located, UsageError } from '../errors.js';
 import { RunState } from '../state/run-state.js';
-import { type Frame, isEmpty } from '../stream/frame.js';
+import { type Frame, isEmpty, withoutSearched } from '../stream/frame.js';
 import { Joiner } from '../stream/join.js';
 import { Strides } from '../stream/strides.js';
 import { type Offset, Ratio } from '../time/ratio.js';
@@ -216,17 +216,22 @@ class Run implements Surroundings {
       this.outputs.starved.add(status.name);
       this.fail(error);
     };
+    const shown = (input: string): Observable<Frame> => this.outputOf(input).pipe(map(withoutSearched));
     if (declaration.unaligned) {
       for (const input of new Set([...status.inputs, ...(writer.taps ?? [])]))
-        outlet.listen(this.outputOf(input), onError, input);
+        outlet.listen(shown(input), onError, input);
       return;
     }
     const selection = options.channels && this.state.keep(`selection ${status.name}`, selectChannels(options.channels));
-    outlet.listen(selection ? this.inputOf(status).pipe(operator(selection, context)) : this.inputOf(status), onError);
+    const input = this.inputOf(status, shown);
+    outlet.listen(selection ? input.pipe(operator(selection, context)) : input, onError);
   }
 
-  private inputOf({ name, inputs }: Pick<Node, 'name' | 'inputs'>): Observable<Frame> {
-    const streams = inputs.map((input) => this.outputOf(input));
+  private inputOf(
+    { name, inputs }: Pick<Node, 'name' | 'inputs'>,
+    streamOf = (input: string): Observable<Frame> => this.outputOf(input),
+  ): Observable<Frame> {
+    const streams = inputs.map(streamOf);
     return streams.length === 1 ? streams[0] : this.state.keep(`join ${name}`, new Joiner(inputs)).connect(streams);
   }
 

@@ -31,6 +31,14 @@ export interface Frame extends Segment {
   readonly records: readonly TimedRecord[];
 }
 
+/** The kind of the records that tell which times were searched for events. They are for transforms, not for sinks. */
+export const SEARCHED = 'searched';
+
+export function withoutSearched(frame: Frame): Frame {
+  const records = frame.records.filter(({ kind }) => kind !== SEARCHED);
+  return records.length < frame.records.length ? { ...frame, records } : frame;
+}
+
 /** A frame with no channels. Even without records it tells a join how far the stream has come. */
 export function recordFrame({ start, end }: Segment, records: readonly TimedRecord[] = []): Frame {
   return { start, end, channels: new Map(), records };
