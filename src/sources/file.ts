@@ -30,6 +30,7 @@ export const file = defineSource({
   files: async ({ path }) => (await findFiles(path)).map((entry) => entry.path),
   async open(given, context) {
     const bufferDuration = given.bufferDuration ?? (given.pace > 0 ? Ratio.of(1) : undefined);
-    return paced(await streamFiles(await findFiles(given.path), { ...given, bufferDuration }, context), given, context);
+    const settings = { ...given, bufferDuration, tellsSearched: true };
+    return paced(await streamFiles(await findFiles(given.path), settings, context), given, context);
   },
 });

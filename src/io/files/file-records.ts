@@ -8,6 +8,7 @@ import type { SegmentList } from '../../core/time/segments.js';
 import type { Value } from '../../formats/format.js';
 import { kindOf } from '../../formats/support/content.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
+import { SearchedTimes } from '../../series/searched-times.js';
 import { Table } from '../../series/table.js';
 import type { OpenFile } from './file-set.js';
 import type { ReadSettings } from './options.js';
@@ -17,7 +18,7 @@ export class FileRecords {
   private readonly holders = new Map<string, Set<string>>();
 
   constructor(
-    private readonly options: Partial<ReadSettings>,
+    private readonly options: Partial<ReadSettings> & { tellsSearched?: boolean },
     private readonly context: Context,
   ) {}
 
@@ -34,7 +35,7 @@ export class FileRecords {
   /** A file's records. Tables keep the rows of the times that are `asked` for. */
   of(opened: OpenFile, wants: ReadRequest['wants'], asked: SegmentList): TimedRecord[] {
     const { path, content, span } = opened;
-    return [...(content.values ?? [])].flatMap(([name, whole]) => {
+    const records = [...(content.values ?? [])].flatMap(([name, whole]) => {
       if (name !== '' && !wants(name)) return [];
       const value = this.within(asked, whole, opened);
       const time = (value instanceof FrequencySeries ? value.epoch : undefined) ?? this.options.start ?? Ratio.ZERO;
@@ -51,6 +52,10 @@ export class FileRecords {
       };
       return (this.holders.get(`${kind} ${name}`)?.size ?? 0) > 1 ? { ...record, file: path } : record;
     });
+    const triggers = records.find(({ channel, value }) => channel === undefined && value instanceof Table);
+    if (!this.options.tellsSearched || !triggers || !content.analysed?.size) return records;
+    const spans = Array.from(content.analysed, ([name, list]) => [name, list.intersection(asked).segments] as const);
+    return [...records, new SearchedTimes((triggers.value as Table).columns, new Map(spans)).toRecord(triggers)];
   }
 
   private within(asked: SegmentList, value: Value, { span }: OpenFile): Value {

@@ -21,6 +21,8 @@ import type { ReadSettings } from './options.js';
 export interface StreamOptions extends Partial<ReadSettings> {
   /** Default: by the number and rates of the channels. */
   readonly bufferDuration?: Ratio;
+  /** Set to have the times that trigger files say were analysed, as records. */
+  readonly tellsSearched?: boolean;
 }
 
 type Wants = ReadRequest['wants'];

@@ -12,6 +12,7 @@ import { firstWhere } from '../../dsp/arrays.js';
 import { isInOrder, OUT_OF_ORDER } from '../../io/files/options.js';
 import { ALL_TIME, type Flag, isFlag, unknownTimeWarnings } from '../../io/segments/flag.js';
 import { activeIn, loadSources, segmentsOption, type SegmentSources, spanBetween } from '../../io/segments/read.js';
+import { SearchedTimes } from '../../series/searched-times.js';
 import { Table } from '../../series/table.js';
 
 const LEFT_OUT = 'Those times are left out.';
@@ -33,7 +34,7 @@ const options = z
   .refine(isInOrder, OUT_OF_ORDER)
   .refine(({ keep, veto }) => keep ?? veto, "Give it 'keep', 'veto' or both.");
 
-function inMemory(sources: SegmentSources): (SegmentLike | Flag)[] {
+export function inMemory(sources: SegmentSources): (SegmentLike | Flag)[] {
   return sources.map((source) => {
     if (typeof source !== 'string') return source;
     throw new UsageError(
@@ -73,6 +74,8 @@ function restrictBuffer(buffer: SeriesBuffer, kept: readonly Segment[]): SeriesB
 }
 
 function restrictEvents(record: TimedRecord, kept: readonly Segment[], context: Context): TimedRecord {
+  if (record.value instanceof SearchedTimes)
+    return { ...record, value: record.value.within((span) => reaching(kept, span)) };
   if (!(record.value instanceof Table)) return record;
   const value = record.value.during((time) => reaching(kept, { start: time, end: time }).length > 0);
   if (!value) context.warn("A table without a 'time' column of numbers is passed on whole, whatever the segments are.");

@@ -1,4 +1,4 @@
-// The times that a search has covered, for the summary.
+// The times that a search has covered, for the summary and for the elements that need its livetime.
 import type { Context } from '../../core/element/context.js';
 import type { Processor } from '../../core/element/element.js';
 import type { EventCounts, Journal } from '../../core/element/journal.js';
@@ -7,10 +7,14 @@ import { stateOf } from '../../core/state/state.js';
 import type { Frame } from '../../core/stream/frame.js';
 import { Ratio } from '../../core/time/ratio.js';
 import { type Segment, SegmentList } from '../../core/time/segments.js';
+import { SearchedTimes } from '../../series/searched-times.js';
+import { Table } from '../../series/table.js';
 
 // A monitor meets gaps for months, so older spans are only counted.
 const LISTED_SPANS = 8;
 const LISTED_GROUPS = 5;
+// The times go downstream whenever the output passes a GPS multiple of this many seconds.
+const TOLD_EVERY = 16;
 
 interface Coverage {
   /** The newest spans. */
@@ -21,14 +25,21 @@ interface Coverage {
 /** Notes that a stretch has been searched from `start`, which stays the same, as far as `end`. */
 export type Searched = (channel: string, span: Segment) => void;
 
-function extend(coverage: Coverage, span: Segment, limit = LISTED_SPANS): void {
-  const { spans } = coverage;
+function extend({ spans }: Coverage, span: Segment): void {
   if (spans.at(-1)?.start.equals(span.start)) spans.pop();
-  if (spans.push(span) <= limit) return;
-  const { start, end } = spans.shift() as Segment;
-  const earlier = (coverage.earlier ??= { start, count: 0, duration: Ratio.ZERO });
-  earlier.count++;
-  earlier.duration = earlier.duration.plus(end.minus(start));
+  spans.push(span);
+}
+
+/** Only counts the spans that are too many to list. Those that end after `told` stay, as they are yet to go downstream. */
+function shorten(coverage: Coverage, told?: Ratio): Coverage {
+  const { spans } = coverage;
+  while (spans.length > LISTED_SPANS && !told?.isBelow(spans[0].end)) {
+    const { start, end } = spans.shift() as Segment;
+    const earlier = (coverage.earlier ??= { start, count: 0, duration: Ratio.ZERO });
+    earlier.count++;
+    earlier.duration = earlier.duration.plus(end.minus(start));
+  }
+  return coverage;
 }
 
 const inMilliseconds = (time: Ratio): number => Number(time.toNumber().toFixed(3));
@@ -75,7 +86,7 @@ export function mergeCounts(journal: Journal, element: string, parts: readonly S
   for (const name of byTime ? searched.keys() : []) {
     const coverage: Coverage = { spans: [] };
     for (const span of new SegmentList(parts.flatMap(({ spans }) => spans?.get(name) ?? []))) extend(coverage, span);
-    searched.set(name, describeCoverage(coverage));
+    searched.set(name, describeCoverage(shorten(coverage)));
   }
   setFindings(journal, element, { label: parts[0].label, byChannel, searched });
 }
@@ -86,15 +97,36 @@ function clipped(spans: readonly Segment[], own: Partial<Segment>): Segment[] {
     .filter(({ start, end }) => start.isBelow(end));
 }
 
-/** Adds the times that an `eventTable` has searched to its count of events. */
-export function withSearchedTimes(create: (searched: Searched) => Processor): Processor {
+/** How far the searched times have gone downstream once the output has reached `time`. A part ends with its own span. */
+function toldBy(time: Ratio, own: Partial<Segment> = {}): Ratio {
+  return own.end && !time.isBelow(own.end) ? own.end : time.minus(time.modulo(TOLD_EVERY));
+}
+
+/** Adds the times that an `eventTable` has searched to its count of events and, given its `columns`, to its stream. */
+export function withSearchedTimes(
+  create: (searched: Searched) => Processor,
+  columns?: Readonly<Record<string, string>>,
+): Processor {
   const searched = { channels: new Map<string, Coverage>(), lacksEarlier: false };
   const coverageOf = (channel: string): Coverage =>
     searched.channels.get(channel) ?? (searched.channels.set(channel, { spans: [] }).get(channel) as Coverage);
   let ownSpan: Partial<Segment> | undefined;
   const events = create((channel, span) => {
-    if (span.start.isBelow(span.end)) extend(coverageOf(channel), span, ownSpan && Infinity);
+    if (span.start.isBelow(span.end)) extend(coverageOf(channel), span);
   });
+  const tell = (frame: Frame, isLast = false): Frame => {
+    const start = toldBy(frame.start, ownSpan);
+    const end = isLast ? undefined : toldBy(frame.end, ownSpan);
+    if (end?.equals(start)) return frame;
+    const told = new Map<string, Segment[]>();
+    for (const [name, coverage] of searched.channels) {
+      told.set(name, clipped(clipped(coverage.spans, { start, end }), ownSpan ?? {}));
+      if (!ownSpan) shorten(coverage, end);
+    }
+    if (!columns) return frame;
+    const times = new SearchedTimes(Table.fromRows(columns, []).columns, told);
+    return { ...frame, records: [...frame.records, times.toRecord({ start, end: end ?? frame.end })] };
+  };
   const summarise = (frames: Frame[], context: Context): Frame[] => {
     const { journal } = context.run;
     const counts = journal.eventCounts.get(context.name);
@@ -118,8 +150,12 @@ export function withSearchedTimes(create: (searched: Searched) => Processor): Pr
       const frames = events.push(frame, context);
       // A live run's report shows the summary so far, and each table of events has replaced it.
       const isDue = frames.some(({ records }) => context.run.live || ownSpan !== undefined || records.length > 0);
-      return isDue ? summarise(frames, context) : frames;
+      const output = frames.map((one) => tell(one));
+      return isDue ? summarise(output, context) : output;
     },
-    finish: (context) => summarise(events.finish(context), context),
+    finish(context): Frame[] {
+      const frames = events.finish(context).map((one, at, all) => tell(one, at === all.length - 1));
+      return summarise(frames, context);
+    },
   };
 }

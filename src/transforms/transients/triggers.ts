@@ -220,14 +220,16 @@ export const triggers: Factory<typeof options, Transform<'table', 'timeseries', 
     // A cluster is known to be over only in the stride that reaches past its window, and its longest tile.
     whiteningLatency(rest) + stride.plus(margin).plus(clusterWindow).toNumber() + 0.5,
   create: (given) =>
-    withSearchedTimes((searched) =>
-      eventTable({ columns, counted: 'Triggers' }, (report) =>
-        inSeries({
-          search: whitenedSearch(given, (stretch, unsearched) =>
-            searcher(stretch, unsearched, given, report, searched),
-          ),
-          tellUnsearched: separable(tellUnsearched),
-        }),
-      ),
+    withSearchedTimes(
+      (searched) =>
+        eventTable({ columns, counted: 'Triggers' }, (report) =>
+          inSeries({
+            search: whitenedSearch(given, (stretch, unsearched) =>
+              searcher(stretch, unsearched, given, report, searched),
+            ),
+            tellUnsearched: separable(tellUnsearched),
+          }),
+        ),
+      columns,
     ),
 });
