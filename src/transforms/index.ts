@@ -75,3 +75,5 @@ export { blrms } from './trends/blrms.js';
 export { rms } from './trends/rms.js';
 export { rolling } from './trends/rolling.js';
 export { trend } from './trends/trend.js';
+export { glitchWitnesses } from './veto/glitch-witnesses.js';
+export { vetoSegments } from './veto/veto-segments.js';

@@ -60,6 +60,14 @@ async function resultOf(spec) {
 }
 const study = (name) => `${name}: { type: ptaSimulate, pulsars: 8, nside: 1, lmax: 1, runs: 3, seed: ${name.length} },
   ${name}Fit: { type: ptaEstimate }, ${name}Study: { type: ptaGather }`;
+const trigger = (channel, time, snr) => ({ time: 1e9 + time, frequency: 40 + (time % 50), snr, channel });
+const triggers = Array.from({ length: 20 }, (_, at) => 70 * at + (at % 7)).flatMap((time, at) => [
+  trigger('X1:Y', time, 9 + at),
+  ...(at % 4 ? ['X1:X', 'X1:ECHO', 'X1:COPY'] : []).map((name, order) => trigger(name, time + 0.01, 30 - order)),
+]);
+const triggerFile = join(scratch, 'triggers.csv');
+await sf.write(triggerFile, sf.Table.fromRows({ time: 's', frequency: 'Hz', snr: '', channel: '' }, triggers));
+const glitches = `data: { type: file, path: ${triggerFile} }, found: { type: glitchWitnesses, target: 'X1:Y', unsafe: 'X1:COPY' }`;
 const save = 'save: { type: write, path: result.h5 }';
 
 const results = [
@@ -84,6 +92,7 @@ const results = [
   pair.apply(sf.fitModel({ method: 'zca' })),
   pair.apply(sf.bruco({ target: 'X1:Y', ...welch })),
   pair.apply(sf.coupling({ witness: 'X1:X', background: [1e9, 1e9 + 16], injection: [1e9 + 16, 1e9 + 32], ...welch })),
+  await resultOf(`elements: { ${glitches}, ${save} }`),
   await resultOf(`elements: { ${study('a')}, ${save} }`),
   await resultOf(
     `elements: { ${study('a')}, ${study('bb')}, both: { type: ptaCompare, from: [aStudy, bbStudy] }, ${save} }`,
