@@ -15,19 +15,26 @@ function hasCheckableDuration([start, end]: readonly Ratio[]): boolean {
   return isWhole(start.times(1e9)) && isWhole(end.times(1e9)) && (isWhole(duration) || duration.toNumber() < 1e6);
 }
 
+function pairsOf(segments: Iterable<SegmentLike>): Ratio[][] {
+  return new SegmentList(segments).segments.map(({ start, end }) => [decimal(start), decimal(end)]);
+}
+
+/** `comment` is one line. */
+export function segwizardText(segments: Iterable<SegmentLike>, comment?: string): string {
+  const pairs = pairsOf(segments);
+  const isFull = pairs.every(hasCheckableDuration);
+  const rows = pairs.map(([start, end], index) => (isFull ? [index, start, end, end.minus(start)] : [start, end]));
+  // GWpy tells the format by the first line, whatever the columns are.
+  const header = ['seg\tstart\tstop\tduration', !isFull && 'These rows hold only start and stop.', comment];
+  return [...header.flatMap((line) => (line ? `# ${line}` : [])), ...rows.map((row) => row.join('\t')), ''].join('\n');
+}
+
 /** Writes segments as segwizard text or, to a `.json` file, as GWOSC's timelines have them. */
 export function writeSegments(path: string, segments: Iterable<SegmentLike>): void {
   if (/\.(xml|gz|h5|hdf5)$/i.test(path)) {
     throw new StrainflowError(`Cannot write ${path}: segments are written as text or JSON. End it in .txt or .json.`);
   }
-  const pairs = new SegmentList(segments).segments.map(({ start, end }) => [decimal(start), decimal(end)]);
-  if (/\.json$/i.test(path)) {
-    writeAtomically(path, `{"segments": [${pairs.map((pair) => `\n  [${pair.join(', ')}]`).join(',')}\n]}\n`);
-  } else {
-    const isFull = pairs.every(hasCheckableDuration);
-    const rows = pairs.map(([start, end], index) => (isFull ? [index, start, end, end.minus(start)] : [start, end]));
-    // GWpy tells the format by this first line, whatever the columns are.
-    const header = `# seg\tstart\tstop\tduration\n${isFull ? '' : '# These rows hold only start and stop.\n'}`;
-    writeAtomically(path, header + rows.map((row) => `${row.join('\t')}\n`).join(''));
-  }
+  if (!/\.json$/i.test(path)) return writeAtomically(path, segwizardText(segments));
+  const pairs = pairsOf(segments).map((pair) => `\n  [${pair.join(', ')}]`);
+  writeAtomically(path, `{"segments": [${pairs.join(',')}\n]}\n`);
 }

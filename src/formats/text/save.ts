@@ -4,6 +4,8 @@ import type { Ratio } from '../../core/time/ratio.js';
 import { isResult, type Result } from '../../series/result.js';
 import type { Cell } from '../../series/table.js';
 import type { Content, SaveOptions } from '../format.js';
+import { holdsOnlySegments, segmentsIn, segmentTableIn, withExactTimes } from '../segments/table.js';
+import { segwizardText } from '../segments/write.js';
 import { writeParts } from '../support/bytes.js';
 import { splitHeading } from '../support/tables/headings.js';
 import { batchesOfRows, type Rows, rowsOf, warnOfLeftOut } from '../support/tables/rows.js';
@@ -83,8 +85,19 @@ function summaryText(content: Content, options: SaveOptions): string[] | undefin
   return [`${lines.join('\n')}\n`];
 }
 
+/** One channel's segments are segwizard text if they are to be plain text, since other programs read that. */
+function segmentsText(content: Content, options: SaveOptions, style: Style): Iterable<string> | undefined {
+  const table = content.channels.length === 0 ? segmentTableIn(content) : undefined;
+  if (!table || !holdsOnlySegments(table)) return undefined;
+  const [channel, ...others] = table.rowChannels() ?? [];
+  if (style.separator === ' ' && others.length === 0)
+    return [segwizardText(segmentsIn(table), channel?.replace(/\s+/g, ' '))];
+  return rowsText(rowsOf({ ...content, values: new Map([['', withExactTimes(table)]]) }, options), style);
+}
+
 export function saveText(target: string, content: Content, options: SaveOptions, style: Style): void {
-  const parts = (style.separator === ' ' && summaryText(content, options)) || rowsText(rowsOf(content, options), style);
+  const summary = style.separator === ' ' ? summaryText(content, options) : undefined;
+  const parts = summary ?? segmentsText(content, options, style) ?? rowsText(rowsOf(content, options), style);
   // Gzip members in a row are one gzip file.
   function* zipped(): Generator<Buffer> {
     for (const part of parts) yield gzipSync(part);
