@@ -52,6 +52,8 @@ export const MAX_SHARDS = 10_000;
 
 export const OUT_FLAG = ['--out <dir>', 'the folder that output paths are relative to', 'output'] as const;
 
+export const WHERE_FLAG = ['--where <condition>', "keeps only such rows of a table, as in 'snr > 8'"] as const;
+
 export const WORKERS_FLAG = [
   '--workers <n>',
   'threads that share the work (default: one for each core, up to 8, if the data is recorded and large enough)',

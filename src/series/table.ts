@@ -1,4 +1,8 @@
 import { StrainflowError, suggest } from '../core/errors.js';
+import { evaluate } from '../core/expression/evaluate.js';
+import { CONSTANTS } from '../core/expression/operations.js';
+import { parseCondition } from '../core/expression/parse.js';
+import { operandsOf } from '../core/expression/tree.js';
 import { storable } from '../core/state/state.js';
 import { type Offset, Ratio } from '../core/time/ratio.js';
 
@@ -65,6 +69,24 @@ export class Table<Row = unknown> {
     if (found) return found.values;
     const names = this.columns.map((column) => column.name);
     throw new StrainflowError(`The table has no column '${name}'. ${suggest(name, names)}`);
+  }
+
+  /**
+   * The rows for which a condition is true, such as `snr > 8 and channel == "H1:A"`. `warn` is told of units that may
+   * differ. Default: Node's `process.emitWarning`.
+   */
+  filter(
+    condition: string,
+    { warn = (message): void => process.emitWarning(message) }: { readonly warn?: (message: string) => void } = {},
+  ): this {
+    const expression = parseCondition(condition, 'columns');
+    const operands = new Map(this.columns.map((column) => [column.name, column]));
+    // An empty file may give a table that has no columns at all.
+    if (operands.size === 0) return this;
+    for (const name of operandsOf(expression.tree)) if (!CONSTANTS.has(name)) this.column(name);
+    if (this.length === 0) return this;
+    const { values, isConstant } = evaluate(expression, { operands, warn });
+    return this.where((row) => values[isConstant ? 0 : row] > 0) as this;
   }
 
   /** The channels that the rows are about; undefined without a `channel` column. @internal */

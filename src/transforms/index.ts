@@ -23,6 +23,8 @@ export { coherence, csd, transferFunction } from './coherence/cross.js';
 export { coherenceMatrix, csdMatrix } from './coherence/matrices.js';
 export { coupling } from './coupling/coupling.js';
 export { fitCurve } from './curves/fit-curve.js';
+export { expression } from './expressions/expression.js';
+export { filterRows } from './expressions/filter-rows.js';
 export { bandpass } from './filters/bandpass.js';
 export { decimate } from './filters/decimate.js';
 export { fir } from './filters/fir.js';

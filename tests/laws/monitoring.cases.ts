@@ -59,8 +59,18 @@ export default {
     ],
   },
   alert: { hasThreshold: 'Its threshold is in the unit of the data.' },
-  stateGate: { ...NAMES_A_CHANNEL, input: withState },
-  stateSegments: { input: states, variants: [{ minDuration: 0.6, outputStride: 1 }] },
+  stateGate: {
+    ...NAMES_A_CHANNEL,
+    input: withState,
+    variants: [{ state: undefined, bits: undefined, when: '{X1:STATE} >= 2 or {X1:STRAIN} < 0' }],
+  },
+  stateSegments: {
+    input: states,
+    variants: [
+      { minDuration: 0.6, outputStride: 1 },
+      { ...NAMES_A_CHANNEL, options: { bits: undefined, when: '{X1:STATE} > {X1:OTHER}', outputStride: 1 } },
+    ],
+  },
   decodeBits: { input: states },
   events: {
     input(changes) {

@@ -185,6 +185,14 @@ it.each([
 });
 
 describeShared('with open data', () => {
+  it("takes a condition on GWOSC's quality mask", async () => {
+    await event();
+    const lines: string[] = [];
+    const options = { when: '{H1:DQMASK} & 3 == 3', info: (line: string) => lines.push(line) };
+    const strain = await get(['H1'], 1126259450, 1126259452, options);
+    expect([[...strain.keys()], lines.at(-1)]).toEqual([['H1'], `Kept 2 s of 2 s (100%), when ${options.when}.`]);
+  });
+
   it("lets GWOSC's strain stand in for the site's, and says so", async () => {
     await event();
     const warnings: string[] = [];

@@ -10,9 +10,10 @@ import { writePlot } from '../../plot/save.js';
 import { marginFor } from '../../sinks/figures/analysers.js';
 import { PLOT_TYPES, type PlotSettings, type PlotType, withPlotType } from '../../sinks/figures/plot-options.js';
 import { plot } from '../../sinks/figures/plot.js';
+import { filterRows } from '../../transforms/expressions/filter-rows.js';
 import { execute } from '../execute.js';
 import { sourceOf, takingNames, withFetchFlags } from '../fetching.js';
-import { channelList, number, numberPair, pair, passingFlags } from '../flags.js';
+import { channelList, number, numberPair, pair, passingFlags, WHERE_FLAG } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
 import { recordingsIn } from '../recordings.js';
 import { flagsIn } from '../segment-files.js';
@@ -27,6 +28,7 @@ interface Flags extends ReadFlags, SpanFlags {
   title?: string;
   whiten: boolean;
   overlay?: string[];
+  where?: string;
 }
 
 const RENAMED = { plotType: '--type', plotStride: '--stride', titleTemplate: '--title', path: '--output' };
@@ -48,7 +50,7 @@ async function drawSegments(
 }
 
 async function draw(paths: string[], flags: Flags): Promise<void> {
-  const [given, { type, output, stride, title, start, end, whiten, ...style }] = splitFlags(flags);
+  const [given, { type, output, stride, title, start, end, whiten, where, ...style }] = splitFlags(flags);
   const reading = { ...given, channels: given.channels && [...given.channels, ...(style.overlay ?? [])] };
   const isFolder = statSync(output, { throwIfNoEntry: false })?.isDirectory() ?? extname(output) === '';
   if (stride && !isFolder) throw new UsageError('--stride draws many figures. Give -o a folder for them.');
@@ -60,7 +62,8 @@ async function draw(paths: string[], flags: Flags): Promise<void> {
     titleTemplate: title,
     whiten: whiten && undefined,
   });
-  const segments = type || stride || reading.axis || reading.when ? undefined : await flagsIn(paths, reading.flag);
+  const segments =
+    type || stride || reading.axis || reading.when || where ? undefined : await flagsIn(paths, reading.flag);
   if (segments)
     return drawSegments(
       segments,
@@ -78,7 +81,8 @@ async function draw(paths: string[], flags: Flags): Promise<void> {
   const [first = pipeline.from(whole), ...others] = recordings.map(({ paths: some, naming }) =>
     pipeline.from(sourceOf(some, { ...reading, ...span })).pipe(naming),
   );
-  (others.length > 0 ? first.join(...others) : first).to(sink);
+  const data = others.length > 0 ? first.join(...others) : first;
+  (where === undefined ? data : data.pipe(filterRows({ where }))).to(sink);
   print(summaryOf(await execute((options) => pipeline.run(options))));
   if (sink.plotsGenerated === 0)
     throw new StrainflowError('There was nothing to draw. See what the file holds with `strainflow info`.');
@@ -89,6 +93,7 @@ export function define(command: Command): void {
     .argument('[files...]', 'files, folders, globs or LAL caches; or channel names')
     .option('-t, --type <type>', `${PLOT_TYPES.join(', ')} (default: what suits the file)`)
     .option('-o, --output <path>', 'a .png, .svg or .pdf file, or a folder for files named by time', 'output')
+    .option(...WHERE_FLAG)
     .option('--stride <seconds>', 'draws a figure for each such stretch')
     .option('--fft-length <seconds>', 'for spectra and spectrograms')
     .option('--frange <low,high>', 'the frequencies shown, in hertz', pair)

@@ -154,6 +154,25 @@ describe('on the simulated detector, which does not observe from 98 to 108 s of 
   );
 });
 
+it('a further pass keeps the same times', async () => {
+  const passes: string[] = [];
+  const logger = { debug: (_: object, message: string) => void passes.push(message), info() {}, warn() {} };
+  const options = { start: 1400000080, duration: 40, auxChannels: 6, rate: 256, channels: 'X1:{STRAIN,ASC*,PEM*}' };
+  const scanned = async (source: sf.Source, ...before: sf.Transform[]) => {
+    const pipeline = new sf.Pipeline();
+    const scan = sf.bruco({ target: 'X1:STRAIN', fftLength: 0.5 });
+    const result = pipeline
+      .from(source)
+      .pipe(...before, scan)
+      .to(sf.collect());
+    await pipeline.run({ logger });
+    return (result.records.at(-1)!.value as sf.BrucoResult).summary();
+  };
+  const kept = await scanned(sf.simulate({ ...options, when: '{X1:STATE} == 3' }));
+  expect(passes).toContainEqual(expect.stringMatching(/^reads .* again/));
+  expect(kept).toEqual(await scanned(sf.simulate(options), sf.segments({ veto: [[1400000098, 1400000108]] })));
+});
+
 describe('on ragged files', () => {
   const cwd = mkdtempSync(join(tmpdir(), 'strainflow-'));
   const data = join(cwd, 'data');
