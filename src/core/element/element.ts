@@ -236,22 +236,23 @@ export type GivenOptions<Schema extends z.ZodObject> = (keyof Schema['shape'] ex
   channels?: string | readonly string[];
 };
 
-/** The option that every source of series has. */
-export interface WhenOption {
-  /** Keeps only the times at which this condition is true, such as `{H1:GRD-ISC_LOCK_STATE_N} == 600`. */
-  when?: string;
-}
-
-type FactoryOptions<Schema extends z.ZodObject, Made extends Element> = Made['role'] extends 'source'
-  ? GivenOptions<Schema> & ('when' extends keyof Schema['shape'] ? unknown : WhenOption)
-  : GivenOptions<Schema>;
+/** What a source takes besides its own options, unless one of those has this name. */
+export type WhenOption<Schema extends z.ZodObject, Made extends Element> = [
+  Made['role'],
+  Extract<keyof Schema['shape'], 'when'>,
+] extends ['source', never]
+  ? {
+      /** Keeps only the times at which this condition is true, such as `{H1:GRD-ISC_LOCK_STATE_N} == 600`. */
+      when?: string;
+    }
+  : unknown;
 
 /** Takes options and gives an element. */
 export interface Factory<Schema extends z.ZodObject, Made extends Element> {
   (
     ...options: object extends GivenOptions<Schema>
-      ? [options?: FactoryOptions<Schema, Made>]
-      : [options: FactoryOptions<Schema, Made>]
+      ? [options?: GivenOptions<Schema> & WhenOption<Schema, Made>]
+      : [options: GivenOptions<Schema> & WhenOption<Schema, Made>]
   ): Made;
   /** What its elements do in a pipeline. */
   readonly role: Made['role'];

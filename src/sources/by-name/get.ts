@@ -1,6 +1,6 @@
 import { isGlob, NOT_IN_DATA } from '../../core/element/channels.js';
 import { Context } from '../../core/element/context.js';
-import type { GivenOptions, WhenOption } from '../../core/element/element.js';
+import type { GivenOptions } from '../../core/element/element.js';
 import { StrainflowError } from '../../core/errors.js';
 import { Pipeline } from '../../core/run/pipeline.js';
 import type { TimeLike } from '../../core/time/gps.js';
@@ -14,8 +14,12 @@ import type { byNameOptions } from './options.js';
 import { withoutEventName } from './times.js';
 
 /** The options of the `byName` source, but for its channels and times. */
-export interface GetOptions
-  extends Omit<GivenOptions<z.ZodObject<typeof byNameOptions>>, 'channels' | 'start' | 'end'>, WhenOption {
+export interface GetOptions extends Omit<
+  GivenOptions<z.ZodObject<typeof byNameOptions>>,
+  'channels' | 'start' | 'end'
+> {
+  /** Keeps only the times at which this condition is true, such as `{H1:GRD-ISC_LOCK_STATE_N} == 600`. */
+  readonly when?: string;
   /** Is told where the data came from. */
   readonly info?: (message: string) => void;
   /** Is told of whatever is assumed or passed over. Default: Node's `process.emitWarning`. */
