@@ -12,8 +12,8 @@ export interface NoiseComponent {
   readonly delay?: number;
 }
 
-// Seconds between blocks, each of which is twice as long.
-const HOP = 4;
+/** Seconds between blocks, each of which is twice as long. */
+export const HOP = 4;
 // The number of random values reserved for each block, which is enough for any rate.
 const PER_BLOCK = 2 ** 20;
 

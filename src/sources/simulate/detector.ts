@@ -5,6 +5,7 @@ import { gaussianNoise, randomKey } from '../../dsp/random.js';
 import type { Generated } from '../generated.js';
 import { colouredNoise } from './coloured-noise.js';
 import { CHIRP, chirpAt, COUPLINGS, CYCLE, designAsd, GLITCHES, MAINS, OUTAGE } from './planted.js';
+import { inBand, lazily, modulo, type Samples, sineGaussian } from './shapes.js';
 
 export interface DetectorOptions {
   readonly seed: number;
@@ -18,16 +19,7 @@ export interface DetectorOptions {
   readonly gap: boolean;
 }
 
-type Samples = Generated['samples'];
 type Channel = Omit<Generated, 'rate'> & { readonly rate: number };
-
-const modulo = (value: number, step: number): number => value - Math.floor(value / step) * step;
-
-/** Defers a channel's setup until it is first read, since a shard reads only a few channels. */
-function lazily(make: () => Samples): Samples {
-  let samples: Samples | undefined;
-  return (first, count) => (samples ??= make())(first, count);
-}
 
 /** Adds the mains lines, which repeat each second. */
 function withLines(samples: Samples, rate: number, size: 'strain' | 'volts'): Samples {
@@ -40,16 +32,6 @@ function withLines(samples: Samples, rate: number, size: 'strain' | 'volts'): Sa
     for (let at = 0, phase = modulo(first, rate); at < count; at++) values[at] += second[(phase + at) % rate];
     return values;
   };
-}
-
-/** 1 in a band and 0 outside it, with edges 1 Hz wide just inside. */
-function inBand(frequency: number, [low, high]: readonly [number, number]): number {
-  return Math.sin((Math.PI / 2) * Math.max(0, Math.min(frequency - low, high - frequency, 1))) ** 2;
-}
-
-function sineGaussian({ frequency, q, amplitude }: (typeof GLITCHES)[number], t: number): number {
-  const envelope = amplitude * Math.exp(-(((Math.SQRT2 * Math.PI * frequency * t) / q) ** 2));
-  return envelope * Math.cos(2 * Math.PI * frequency * t);
 }
 
 function strain({ seed, rate, couplings, chirp, glitches }: DetectorOptions): Samples {

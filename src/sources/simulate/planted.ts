@@ -1,5 +1,8 @@
 // What is planted in the simulated detector. Events repeat on GPS time, so that they do not depend on where a run starts.
 
+/** The GPS time at which a run with an end starts by default. */
+export const START = 1400000000;
+
 /** The period of the events in seconds. The times below count from a GPS time that is a multiple of it. */
 export const CYCLE = 256;
 
