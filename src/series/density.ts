@@ -1,6 +1,6 @@
 // Spectral densities: telling one of power from one of amplitude, and the units of each.
 import { median } from '../dsp/statistics.js';
-import { divideUnits, raiseUnit, unitPowers } from './units.js';
+import { divideUnits, raiseUnit, unitPowers } from '../core/units.js';
 
 export type Density = 'psd' | 'asd';
 

@@ -11,7 +11,7 @@ import type { AppliedToOne } from './apply.js';
 import { lateBound } from './late-bound.js';
 import { checkCount, evenStep, firstFrom, padded, type Padding, positionOn, sameAxis, samplesAt } from './samples.js';
 import type { AppendOptions } from './series.js';
-import { sameUnit } from './units.js';
+import { sameUnit } from '../core/units.js';
 import { type Scalar, scalarAt, Values, type ValuesMetadata } from './values.js';
 
 /** What a spectrum is, apart from its values and frequencies. */

@@ -9,7 +9,7 @@ import { snapToSample } from '../core/time/snap.js';
 import { tabulate } from '../dsp/arrays.js';
 import { difference } from '../dsp/elementwise.js';
 import { checkCount, padded, type Padding, samplesAt } from './samples.js';
-import { sameUnit } from './units.js';
+import { sameUnit } from '../core/units.js';
 import { Values } from './values.js';
 
 /** A span without data, and why. */

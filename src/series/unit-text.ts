@@ -1,5 +1,5 @@
 // Units as a figure or a page prints them.
-import { asFraction, unitPowers } from './units.js';
+import { asFraction, unitPowers } from '../core/units.js';
 
 const RAISED: Readonly<Record<string, string>> = { '-': '⁻', '.': '·' };
 const SYMBOLS: Readonly<Record<string, string>> = { um: 'µm', us: 'µs', urad: 'µrad', uV: 'µV', uT: 'µT', Ohm: 'Ω' };

@@ -3,7 +3,7 @@ import { mean } from '../dsp/arrays.js';
 import { conjugatePairs } from '../dsp/complex.js';
 import { combine, combineWith, type Numbers, type Operation, partOf, raise, unwrap } from '../dsp/elementwise.js';
 import { extremes, finiteValues, median, variance } from '../dsp/statistics.js';
-import { conversionFactor, multiplyUnits, raiseUnit } from './units.js';
+import { conversionFactor, multiplyUnits, raiseUnit } from '../core/units.js';
 
 /** A number, or a complex one. */
 export type Scalar = number | { readonly re: number; readonly im: number };

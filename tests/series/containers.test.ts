@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { FrequencySeries, Ratio, Spectrogram, TimeSeries, TimeSeriesDict } from '../../src/index.js';
-import { divideUnits, multiplyUnits, raiseUnit, sameUnit } from '../../src/series/units.js';
+import { divideUnits, multiplyUnits, raiseUnit, sameUnit } from '../../src/core/units.js';
 
 const ramp = (length: number, rate: number | string, start: number | string = 0) =>
   new TimeSeries(

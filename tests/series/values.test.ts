@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { detrend, FrequencySeries, highpass, Spectrogram, TimeSeries, TimeSeriesDict } from '../../src/index.js';
-import { unitFactor } from '../../src/series/units.js';
+import { unitFactor } from '../../src/core/units.js';
 import { expectClose, noise } from '../support/numbers.js';
 
 const START = 1126259446;

@@ -1,7 +1,7 @@
 // Default axis limits. They cover the marks, except for filter roll-offs, which would flatten the rest of a spectrum.
 import { median } from '../../dsp/statistics.js';
 import type { Axis, Mark, Panel } from '../../series/figure.js';
-import { unitPowers } from '../../series/units.js';
+import { unitPowers } from '../../core/units.js';
 import { cellEdges } from './image.js';
 import { Extent, type Scale } from './scale.js';
 

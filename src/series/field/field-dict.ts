@@ -1,7 +1,7 @@
 import type { Transform } from '../../core/element/element.js';
 import { StrainflowError, within } from '../../core/errors.js';
 import { entriesOf, type Named, renamed } from '../named.js';
-import { sameUnit } from '../units.js';
+import { sameUnit } from '../../core/units.js';
 import type { ScalarField } from './field.js';
 
 /** Fields by name. Each that is put in is checked to have the axes, domains and unit of the others. */

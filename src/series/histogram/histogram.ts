@@ -4,7 +4,7 @@ import { extremes, finiteValues, kurtosisOf, momentsOf, skewnessOf, sum } from '
 import type { Figure } from '../figure.js';
 import { defineResult, type NdArray, type Result, type Tree } from '../result.js';
 import { Table } from '../table.js';
-import { divideUnits, multiplyUnits, sameUnit } from '../units.js';
+import { divideUnits, multiplyUnits, sameUnit } from '../../core/units.js';
 import { checkedEdges, commonEdges, evenEdges, slotOf } from './bins.js';
 import { covarianceAt, rebinned, slotsOf } from './contents.js';
 import type { HistogramFlow, HistogramInit, HistogramOptions } from './types.js';

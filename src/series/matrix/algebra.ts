@@ -4,7 +4,7 @@ import { allFinite, uninitialised } from '../../dsp/arrays.js';
 import { backend } from '../../dsp/backend/backend.js';
 import { ComplexSolver } from '../../dsp/complex-matrix.js';
 import { pairsOf, sumOfProducts } from '../../dsp/elementwise.js';
-import { conversionFactor, divideUnits, multiplyUnits, raiseUnit, unitFactor } from '../units.js';
+import { conversionFactor, divideUnits, multiplyUnits, raiseUnit, unitFactor } from '../../core/units.js';
 import type { Values } from '../values.js';
 
 type Grid<One> = readonly (readonly One[])[];

@@ -11,7 +11,7 @@ import { densityOf } from '../../series/density.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { Gatherer } from '../../series/gather.js';
 import { Spectrogram } from '../../series/spectrogram.js';
-import { raiseUnit } from '../../series/units.js';
+import { raiseUnit } from '../../core/units.js';
 import { analyserFor, marginFor } from './analysers.js';
 import { withCoarseBins } from './coarse-bins.js';
 import type { FigureContent } from './figure-files.js';

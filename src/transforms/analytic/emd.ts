@@ -5,7 +5,7 @@ import { eachUnused } from '../../core/element/unused.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { analyticSignal, turningRate } from '../../dsp/signals/analytic.js';
 import { empiricalModes } from '../../dsp/signals/emd.js';
-import { raiseUnit } from '../../series/units.js';
+import { raiseUnit } from '../../core/units.js';
 import { rowRate, samplesPerRow } from '../support/frequencies.js';
 import { splitSamples } from '../support/parts.js';
 import { perRecord, recordLatency, recordOptions, unusedMargin } from '../support/per-record.js';

@@ -4,7 +4,7 @@ import { defineTransform, stateless } from '../../core/element/define.js';
 import { StrainflowError, suggest } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { Track } from '../../core/stream/track.js';
-import { sameUnit } from '../../series/units.js';
+import { sameUnit } from '../../core/units.js';
 
 type Term = readonly [name: string, buffers: readonly SeriesBuffer[]];
 

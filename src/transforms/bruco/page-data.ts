@@ -4,7 +4,7 @@
 // keep every point. The others keep the largest value in each cell of a logarithmic grid, so that no peak is lost.
 import { constants, deflateSync } from 'node:zlib';
 import { prettyUnit } from '../../series/unit-text.js';
-import { raiseUnit } from '../../series/units.js';
+import { raiseUnit } from '../../core/units.js';
 import { strainRange } from '../range/gain.js';
 import { peaksOf } from './curves.js';
 import type { BrucoData } from './data.js';

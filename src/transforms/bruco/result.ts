@@ -4,7 +4,7 @@ import type { Figure } from '../../series/figure.js';
 import { binsBetween, type FrequencySeries } from '../../series/frequency-series.js';
 import { defineResult, type ReportBlock, type Result, type TimesUsed, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
-import { raiseUnit } from '../../series/units.js';
+import { raiseUnit } from '../../core/units.js';
 import { curveOf, peaksOf } from './curves.js';
 import { type BrucoData, mergeData } from './data.js';
 import { findingsFigure, historyFigure, spectrumFigure } from './figures.js';

@@ -3,7 +3,7 @@ import { StrainflowError } from '../../core/errors.js';
 import { Complex } from '../../dsp/complex.js';
 import type { Axis } from '../../series/figure.js';
 import type { FrequencySeries } from '../../series/frequency-series.js';
-import { sameUnit } from '../../series/units.js';
+import { sameUnit } from '../../core/units.js';
 
 function between(a: Complex, b: Complex, part: number): Complex {
   if (part === 0) return a;

@@ -6,7 +6,7 @@ import type { Figure, Mark, Panel } from '../../series/figure.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
 import { defineResult, type NdArray, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
-import { raiseUnit } from '../../series/units.js';
+import { raiseUnit } from '../../core/units.js';
 import { densityKind } from '../range/power.js';
 import { checkUnits, curveAt, sharedAxis } from './curves.js';
 

@@ -13,7 +13,7 @@ import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
 import { tabulate } from '../../dsp/arrays.js';
 import { LaggedSums } from '../../dsp/signals/lagged-sums.js';
-import { multiplyUnits } from '../../series/units.js';
+import { multiplyUnits } from '../../core/units.js';
 import { ontoGrid } from '../filters/resampler.js';
 import { checkSimultaneous } from '../support/simultaneous.js';
 import { Correlogram } from './correlogram.js';

@@ -17,7 +17,7 @@ import { coherenceOf } from '../../dsp/coherence.js';
 import { Welch } from '../../dsp/welch.js';
 import { frequencyGrid, FrequencySeries } from '../../series/frequency-series.js';
 import { FrequencySeriesMatrix } from '../../series/matrix/matrices.js';
-import { divideUnits, multiplyUnits } from '../../series/units.js';
+import { divideUnits, multiplyUnits } from '../../core/units.js';
 import { type AveragingOptions, forgettingOf } from '../spectra/averaging.js';
 import { type FftSegmentOptions, welchPlan } from '../spectra/welch-options.js';
 import { fftSegmentLength, fftSegmentSpectrum } from './alignment.js';

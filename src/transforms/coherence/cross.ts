@@ -4,7 +4,7 @@ import { FLAT } from '../../core/element/admit.js';
 import { defineTransform } from '../../core/element/define.js';
 import type { Processor } from '../../core/element/element.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
-import { divideUnits, multiplyUnits } from '../../series/units.js';
+import { divideUnits, multiplyUnits } from '../../core/units.js';
 import { averagingOptions, checkAveraging, medianLimit, unusedOnMean } from '../spectra/averaging.js';
 import { fftSegmentOptions, method, overlapFits } from '../spectra/welch-options.js';
 import { type CrossSpectra, NO_SHARED_FFT_SEGMENT } from './cross-spectra.js';

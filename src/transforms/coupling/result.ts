@@ -4,7 +4,7 @@ import type { Axis, Figure, Mark } from '../../series/figure.js';
 import { binsBetween, FrequencySeries } from '../../series/frequency-series.js';
 import { defineResult, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
-import { divideUnits } from '../../series/units.js';
+import { divideUnits } from '../../core/units.js';
 
 declare module '../../series/apply.js' {
   interface ChannelValues {

@@ -9,7 +9,7 @@ import { Complex, multiplyPairs } from '../../dsp/complex.js';
 import { bilinear, prewarp, responseAt, toSections, type Zpk } from '../../dsp/zpk.js';
 import { calibratedUnit, type Density, densityOf, ignoresFilters } from '../../series/density.js';
 import type { FrequencySeries } from '../../series/frequency-series.js';
-import { multiplyUnits } from '../../series/units.js';
+import { multiplyUnits } from '../../core/units.js';
 import { linearOnly } from '../spectra/linear-only.js';
 import { changeSpectra } from '../support/per-spectrum.js';
 import { iirFilter, iirLatency, zeroPhase } from './iir.js';

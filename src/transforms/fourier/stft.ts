@@ -11,7 +11,7 @@ import { irfft } from '../../dsp/fft.js';
 import { dot, sum } from '../../dsp/statistics.js';
 import { makeWindow } from '../../dsp/windows.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
-import { multiplyUnits } from '../../series/units.js';
+import { multiplyUnits } from '../../core/units.js';
 import { fftSegmentOptions, overlapFits, welchPlan } from '../spectra/welch-options.js';
 import { sizeChecked } from '../support/output-size.js';
 import { binsOf, realLength } from './from-spectra.js';

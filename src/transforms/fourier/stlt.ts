@@ -6,7 +6,7 @@ import { concatenate, tabulate } from '../../dsp/arrays.js';
 import { rfft } from '../../dsp/fft.js';
 import { makeWindow } from '../../dsp/windows.js';
 import { frequencyGrid } from '../../series/frequency-series.js';
-import { multiplyUnits } from '../../series/units.js';
+import { multiplyUnits } from '../../core/units.js';
 import { fftSegmentOptions, overlapFits, welchPlan } from '../spectra/welch-options.js';
 import { frequencyList } from '../support/frequencies.js';
 import { checkOutputSize } from '../support/output-size.js';

@@ -3,7 +3,7 @@ import { tabulate } from '../../dsp/arrays.js';
 import { extremes, finiteValues } from '../../dsp/statistics.js';
 import type { Axis, Figure, Panel } from '../../series/figure.js';
 import type { FrequencySeries } from '../../series/frequency-series.js';
-import { divideUnits, multiplyUnits } from '../../series/units.js';
+import { divideUnits, multiplyUnits } from '../../core/units.js';
 import type { SpectralEstimate } from './estimates.js';
 
 type Part = 'magnitude' | 'phase';

@@ -11,7 +11,7 @@ import { binsBetween, FrequencySeries } from '../../series/frequency-series.js';
 import { fieldsOf, treeOf, withFields } from '../../series/result-fields.js';
 import { defineResult, type NdArray, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
-import { divideUnits } from '../../series/units.js';
+import { divideUnits } from '../../core/units.js';
 import { type BinRun, runsWhere, unwrapRuns } from './coherent-runs.js';
 import type { SpectralEstimate } from './estimates.js';
 import { responseFigures } from './figures.js';

@@ -8,7 +8,7 @@ import { StrainflowError, suggest, within } from '../../core/errors.js';
 import { SeriesBuffer } from '../../core/stream/buffer.js';
 import { mapChannels } from '../../core/stream/frame.js';
 import { read } from '../../io/read.js';
-import { sameUnit } from '../../series/units.js';
+import { sameUnit } from '../../core/units.js';
 import { givenOption, givenValue } from '../support/given.js';
 import { allData, checkAllSimultaneous, runsAcross } from '../support/simultaneous.js';
 import { ArimaFilter } from './arima-filter.js';

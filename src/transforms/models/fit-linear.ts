@@ -3,7 +3,7 @@ import { Matrix } from 'ml-matrix';
 import { StrainflowError } from '../../core/errors.js';
 import { symmetricEigen } from '../../dsp/eigen.js';
 import { median, robustDeviation, sum } from '../../dsp/statistics.js';
-import { sameUnit } from '../../series/units.js';
+import { sameUnit } from '../../core/units.js';
 import { independentRotation } from './ica.js';
 import { LinearModel, type NamedChannel } from './linear-model.js';
 

@@ -1,6 +1,6 @@
 import { StrainflowError } from '../../core/errors.js';
 import type { FrequencySeries } from '../../series/frequency-series.js';
-import { raiseUnit, unitPowers } from '../../series/units.js';
+import { raiseUnit, unitPowers } from '../../core/units.js';
 
 /** Whether values are a density of power or of amplitude, if their quantity or unit tells. */
 export function densityKind({ quantity, unit }: { quantity?: string; unit: string }): 'psd' | 'asd' | undefined {

@@ -5,7 +5,7 @@ import { FrequencySeries } from '../../series/frequency-series.js';
 import { fieldsOf, treeOf, withFields } from '../../series/result-fields.js';
 import { defineResult, type ReportBlock, type Result, type Tree } from '../../series/result.js';
 import { Table } from '../../series/table.js';
-import { raiseUnit } from '../../series/units.js';
+import { raiseUnit } from '../../core/units.js';
 import { sensemonGain, strainRange } from '../range/gain.js';
 import { shownBand } from '../support/shown-band.js';
 

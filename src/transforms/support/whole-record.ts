@@ -5,7 +5,7 @@ import type { Stretch } from '../../core/element/per-channel.js';
 import { StrainflowError } from '../../core/errors.js';
 import type { RatioLike } from '../../core/time/ratio.js';
 import { TimeSeries } from '../../series/time-series.js';
-import { sameUnit } from '../../series/units.js';
+import { sameUnit } from '../../core/units.js';
 import { perRecord, type RecordFunction, recordLatency, recordOptions, recordResults } from './per-record.js';
 
 /** How `wholeRecord` runs a function. */

@@ -2,7 +2,8 @@
 import type { Context, ElementStatus } from '../../../core/element/context.js';
 import { suggest, UsageError } from '../../../core/errors.js';
 import type { Frame } from '../../../core/stream/frame.js';
-import { conditionTest, conditionText, stateRuns } from '../../../transforms/states/state-vector.js';
+import { stateRuns } from '../../../core/stream/states.js';
+import { conditionTest, conditionText } from '../../../transforms/states/state-vector.js';
 import type { DetectorState, Row } from './messages.js';
 import type { Tap, Wiring } from './wiring.js';
 
