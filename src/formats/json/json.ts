@@ -22,15 +22,23 @@ import { attributeFields, attributesFrom, isObject, jsonNumber, parseJson, table
 
 const TYPES = '_types';
 const MAX_DEPTH = 8;
+// A result's list of texts whose name ends so holds JSON, which is written as it is, under the name without the ending.
+const NESTED = '_json';
 
 /** An entry of `_types`. Files call the array's kind `sort`. */
 interface TypeHint {
-  readonly sort?: ArrayKind;
+  readonly sort?: ArrayKind | 'json';
   readonly shape?: readonly number[];
   readonly columns?: readonly string[];
 }
 
-function* listOf({ shape, elements }: ArrayEntry): Generator<string, void, void> {
+const isNested = ({ path, elements }: ArrayEntry): boolean => elements.kind === 'text' && path.endsWith(NESTED);
+const pathOf = (entry: ArrayEntry): string => (isNested(entry) ? entry.path.slice(0, -NESTED.length) : entry.path);
+
+function* listOf(entry: ArrayEntry): Generator<string, void, void> {
+  const { shape, elements } = entry;
+  if (elements.kind === 'text' && isNested(entry))
+    return yield `[${elements.texts.map((text) => `\n${text}`).join(',')}]`;
   if (elements.kind === 'text') return yield JSON.stringify(elements.texts);
   if (elements.kind === 'table')
     return yield `[${Array.from(jsonRows(elements.table), (row) => `\n${row}`).join(',')}]`;
@@ -53,7 +61,9 @@ function* listOf({ shape, elements }: ArrayEntry): Generator<string, void, void>
   yield ']'.repeat(lengths.length);
 }
 
-function hintOf({ shape, elements }: ArrayEntry): TypeHint | undefined {
+function hintOf(entry: ArrayEntry): TypeHint | undefined {
+  const { shape, elements } = entry;
+  if (isNested(entry)) return { sort: 'json' };
   const { kind } = elements;
   if (kind === 'table')
     return shape[0] === 0 ? { sort: kind, columns: elements.table.columns.map(({ name }) => name) } : undefined;
@@ -62,11 +72,13 @@ function hintOf({ shape, elements }: ArrayEntry): TypeHint | undefined {
 
 function* groupText(layout: Layout, group: string): Generator<string> {
   const fields = attributeFields(layout.groups.get(group) ?? {});
-  const hints = layout.arrays.flatMap((entry) => (group === '' && hintOf(entry) ? [[entry.path, hintOf(entry)]] : []));
+  const hints = layout.arrays.flatMap((entry) =>
+    group === '' && hintOf(entry) ? [[pathOf(entry), hintOf(entry)]] : [],
+  );
   if (hints.length > 0) fields.push(`"${TYPES}": ${JSON.stringify(Object.fromEntries(hints))}`);
   yield `{\n${fields.join(',\n')}`;
   for (const entry of layout.arrays) {
-    const [parent, key] = splitPath(entry.path);
+    const [parent, key] = splitPath(pathOf(entry));
     if (parent !== group) continue;
     const own = attributeFields(entry.attributes);
     yield `,\n${JSON.stringify(key)}: ${own.length > 0 ? `{${own.join(', ')}, "data": ` : ''}`;
@@ -87,7 +99,9 @@ function storedList(list: unknown[], hint: TypeHint, where: string): StoredArray
   const isNumber = (value: unknown): boolean => typeof value === 'number' || value === null;
   const plain = typeof first === 'string' ? 'text' : isObject(first) ? 'table' : 'real';
   const kind =
-    plain !== 'real' || !['integer', 'complex', 'text', 'table'].includes(hint.sort ?? '') ? plain : hint.sort!;
+    plain !== 'real' || !['integer', 'complex', 'text', 'table'].includes(hint.sort ?? '')
+      ? plain
+      : (hint.sort as ArrayKind);
   const isEmpty = list.length === 0 && Array.isArray(hint.shape) && product(hint.shape) === 0;
   const shape = isEmpty ? hint.shape : kind === 'complex' ? found.slice(0, -1) : found;
   return {
@@ -116,6 +130,11 @@ function jsonStore(path: string): Store {
       if (key === TYPES) continue;
       if (isObject(value)) {
         if (depth < MAX_DEPTH) visit(joinPath(at, key), value, depth + 1);
+      } else if (Array.isArray(value) && (hints[joinPath(at, key)] as TypeHint | undefined)?.sort === 'json') {
+        lists.set(
+          joinPath(at, key + NESTED),
+          value.map((item) => JSON.stringify(item)),
+        );
       } else if (Array.isArray(value) && (!isArray || key === 'data'))
         lists.set(isArray ? at : joinPath(at, key), value);
     }
