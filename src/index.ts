@@ -86,6 +86,8 @@ export type { Axis, Figure, Mark, Panel } from './series/figure.js';
 export type { Finding } from './transforms/bruco/findings.js';
 export type { LoudTime } from './transforms/bruco/times.js';
 export { BrucoResult, type BrucoSelection, type BrucoView } from './transforms/bruco/result.js';
+export type { Cause } from './transforms/causes/cause.js';
+export { Causes } from './transforms/causes/result.js';
 export { NoiseBudget } from './transforms/budget/result.js';
 export { FrequencyResponseData, ResponseComparison } from './transforms/budget/response.js';
 export { CouplingResult, type Excitation } from './transforms/coupling/result.js';

@@ -21,6 +21,7 @@ const COMMANDS: Record<string, [summary: string, load: Load]> = {
   convert: ['write the data of files in another format', () => import('./commands/convert.js')],
   plot: ['draw the series, spectra or results in files', () => import('./commands/plot.js')],
   qscan: ['draw a Q-scan around a time, and give its loudest tile', () => import('./commands/qscan.js')],
+  survey: ["name the causes of a target's noise, by every search there is", () => import('./commands/survey.js')],
   bruco: ['scan files for the channels coherent with a target', () => import('./commands/bruco.js')],
   range: ['tell how far a detector sees, in Mpc', () => import('./commands/range.js')],
   merge: ['join the shards of a scan into the result of one run', () => import('./commands/merge.js')],

@@ -1,0 +1,120 @@
+import { z } from 'zod';
+import { accumulate } from '../../core/element/accumulate.js';
+import { defineTransform } from '../../core/element/define.js';
+import { listNames, StrainflowError } from '../../core/errors.js';
+import { feeding } from '../../core/run/graph.js';
+import { describeSpan, type Segment } from '../../core/time/segments.js';
+import { BrucoResult } from '../bruco/result.js';
+import { doubtsOf } from '../bruco/summary.js';
+import { counted } from '../bruco/words.js';
+import { joined, type Spans } from '../causes/cause.js';
+import { Causes } from '../causes/result.js';
+import { GlitchWitnesses } from '../veto/result.js';
+import { bumpsOf, couplingsOf } from './couplings.js';
+import { glitchesOf } from './glitches.js';
+import { distinct, safely } from './overlap.js';
+
+// Seconds: a loud time this long is no glitch but a lock loss, and whitening is unsettled for so long around it.
+const LOST = { length: 12, margin: 10 };
+
+type Part = Causes | BrucoResult | GlitchWitnesses;
+
+const spansOf = (segments: Iterable<Segment>, margin = 0): Spans =>
+  Array.from(segments, ({ start, end }) => [start.toNumber() - margin, end.toNumber() + margin]);
+
+function brucoNotes(scan: BrucoResult, lost: readonly Segment[]): string[] {
+  const { channels, unsafe, data } = scan;
+  const left = `The target was far louder than usual in ${listNames(lost.map(describeSpan), 3)}, as if it had lost lock.`;
+  return [
+    `Coherence: ${counted(channels.length, 'channel')}.`,
+    ...(unsafe.length > 0 ? [`Never named, as near-copies of the target: ${listNames(unsafe)}.`] : []),
+    ...(lost.length > 0 ? [`${left} Use \`when\` to take only the locked times.`] : []),
+    ...doubtsOf(data),
+  ];
+}
+
+function ranked(parts: readonly Part[], span: Segment): Causes {
+  const names = new Set(parts.map(({ target }) => (typeof target === 'string' ? target : target.name)));
+  if (names.size > 1) throw new StrainflowError(`Its inputs explain ${listNames(names)}. Give them all one target.`);
+  const searches = parts.filter((part) => part instanceof Causes).map(({ data }) => data);
+  const scans = parts.filter((part) => part instanceof BrucoResult);
+  const vetoes = parts.filter((part) => part instanceof GlitchWitnesses);
+  const unsafe = new Set(scans.flatMap((scan) => scan.unsafe));
+  const lostIn = ({ loudTimes }: BrucoResult): Segment[] =>
+    loudTimes.filter(({ start, end }) => !end.minus(start).isBelow(LOST.length));
+  const used = joined([
+    ...searches.flatMap((search) => search.used),
+    ...scans.flatMap((scan) => spansOf(scan.spans)),
+    ...vetoes.flatMap(({ livetime }) => spansOf(livetime)),
+  ]);
+  const steady = [
+    ...searches.flatMap(({ findings }) => findings.map((cause) => safely(cause, unsafe))),
+    ...scans.flatMap((scan) => [...couplingsOf(scan), ...bumpsOf(scan.target, used)]),
+  ];
+  const lost = joined(spansOf(scans.flatMap(lostIn), LOST.margin));
+  const glitches = vetoes.map((one) => glitchesOf(one, steady, lost));
+  return Causes.of({
+    ...span,
+    name: [...names][0],
+    falseAlarm: Number(parts.reduce((total, { data }) => total + data.falseAlarm, 0).toPrecision(12)),
+    psd: scans.at(0)?.target ?? searches.find(({ psd }) => psd)?.psd,
+    used,
+    findings: distinct([...steady, ...glitches.flatMap(({ findings }) => findings)]),
+    notes: [
+      ...scans.flatMap((scan) => brucoNotes(scan, lostIn(scan))),
+      ...[...glitches, ...searches].flatMap(({ notes }) => notes),
+    ],
+  });
+}
+
+/** Makes one list, with each cause once and the costliest first, of what several searches have found. */
+export const rankCauses = defineTransform({
+  type: 'rankCauses',
+  summary: 'Makes one list, with each cause once and the costliest first, of what several searches have found.',
+  details:
+    'It takes the last results of `bruco`, `glitchWitnesses`, `sidebands`, `wanderingLines`, `scattering` and ' +
+    '`slowCauses`, and stands for them in the summary. Its false-alarm rate is the sum of theirs.',
+  options: z.strictObject({}),
+  example: {},
+  accepts: ['causes', 'bruco', 'glitchWitnesses'],
+  emits: 'causes',
+  latency: () => Infinity,
+  create() {
+    const state = { searches: [] as Causes[], latest: new Map<string, BrucoResult | GlitchWitnesses>() };
+    const processor = accumulate(
+      'causes',
+      {},
+      {
+        state,
+        add: () => undefined,
+        results(span, _, context) {
+          const parts = [
+            ...state.latest.values(),
+            ...state.searches.toSorted((a, b) => (a.notes[0] < b.notes[0] ? -1 : 1)),
+          ];
+          if (parts.length === 0) return [];
+          const value = ranked(parts, span);
+          const { journal, elements } = context.run;
+          const upstream = feeding(
+            elements,
+            elements.filter(({ name }) => name === context.name),
+          );
+          for (const { name, role } of upstream) if (role === 'transform') journal.findings.delete(name);
+          context.found(value.summary());
+          return [{ value }];
+        },
+      },
+    );
+    return {
+      state: processor.state,
+      push(frame, context) {
+        for (const { kind, value } of frame.records) {
+          if (value instanceof Causes) state.searches.push(value);
+          else if (value instanceof BrucoResult || value instanceof GlitchWitnesses) state.latest.set(kind, value);
+        }
+        return processor.push(frame, context);
+      },
+      finish: (context) => processor.finish(context),
+    };
+  },
+});
