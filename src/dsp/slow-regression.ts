@@ -1,6 +1,6 @@
 // Whether one slow series explains another, when both have a memory. Two random walks correlate well by chance, so the
 // target is modelled as a Gaussian process, and a regressor must beat the best such process that does without it.
-import { concatenate, tabulate } from './arrays.js';
+import { concatenate } from './arrays.js';
 import { backend } from './backend/backend.js';
 import { inverseFactor } from './cholesky.js';
 import { chiSquareSurvival } from './distributions.js';
@@ -84,37 +84,34 @@ export class SlowRegression {
     }
   }
 
-  /** For each set of regressors: twice what it adds to the log likelihood of the series, beside the `known` ones. */
-  gains(
+  /** For each set of regressors: twice the log likelihood of the series, with them and the `known` ones fitted. */
+  likelihoods(
     series: Float64Array,
     known: readonly Float64Array[],
     sets: readonly (readonly Float64Array[])[],
   ): Float64Array {
     const size = this.times.length;
     const all = concatenate([series, series.map(() => 1), ...known, ...sets.flat()]);
-    const freedom = size - known.length - 1;
     const best = new Float64Array(sets.length).fill(-Infinity);
-    let without = -Infinity;
     for (const { whitener, logDeterminant } of this.models) {
       const whitened = backend().product(all, whitener, { depth: size, lowerB: true });
       let next = 0;
       const take = (count: number): Float64Array[] =>
         Array.from({ length: count }, () => whitened.subarray(next, (next += size)));
       const [target] = take(1);
+      const whole = dot(target, target);
       const basis = orthogonal(take(known.length + 1));
-      project(target, basis);
-      const power = dot(target, target);
-      // The likelihood is the restricted one, which allows for what the known regressors have taken.
-      const offset = basis.reduce((total, one) => total - Math.log(dot(one, one) || 1), -logDeterminant);
-      without = Math.max(without, offset - freedom * Math.log(power));
+      const power = dot(project(target, basis), target);
+      // The likelihood is restricted to the differences from the mean, which a long memory cannot tell.
+      const offset = -logDeterminant - Math.log(dot(basis[0], basis[0]));
       for (const [index, set] of sets.entries()) {
         const explained = orthogonal(take(set.length), basis).reduce(
           (total, one) => total + (dot(one, target) ** 2 / dot(one, one) || 0),
           0,
         );
-        best[index] = Math.max(best[index], offset - freedom * Math.log(Math.max(power - explained, 1e-12 * power)));
+        best[index] = Math.max(best[index], offset - (size - 1) * Math.log(Math.max(power - explained, 1e-12 * whole)));
       }
     }
-    return tabulate(sets.length, (index) => best[index] - without || 0);
+    return best;
   }
 }

@@ -130,6 +130,7 @@ export function searching<Schema extends z.ZodObject<typeof searchOptions>, Targ
           add: (frame, context) =>
             windows.add(selects && frame.channels.has(name) ? filterChannels(frame, isTaken) : frame, context, add),
           results(span, _, context) {
+            windows.endStretch(add);
             // Conclusions are drawn once, when the partitions merge.
             if (context.run.shard) return [{ value: partOf(span) }];
             const value = concluded(search, [partOf(span)], context);

@@ -20,6 +20,8 @@ export interface WindowLengths {
   /** Seconds, each a multiple of `STRIDE`. */
   readonly length: number;
   readonly hop: number;
+  /** The least hop to a window that ends with its stretch. Default: `hop`. */
+  readonly lastHop?: number;
 }
 
 /** One channel in a window. */
@@ -36,6 +38,8 @@ export interface SlowChannel {
 export interface SlowWindow {
   /** Seconds from the start of the stream. */
   readonly start: number;
+  /** The seconds at its end that were in no earlier window. */
+  readonly fresh: number;
   readonly rate: number;
   readonly target: Float64Array;
   readonly channels: ReadonlyMap<string, SlowChannel>;
@@ -142,32 +146,44 @@ export class SlowWindows implements Stateful {
     const strides = new Strides(origin, Ratio.of(STRIDE));
     const due = strides.indexOf(frame.end);
     if (!target || due <= state.next) return;
-    const indexOf = (stride: number): number => target.indexAt(strides.startOf(stride));
-    const length = this.lengths.length / STRIDE;
+    const reached = strides.startOf(due);
     while (state.next < due) {
       const [start, end] = [state.next, state.next + 1].map((stride) => strides.startOf(stride));
-      const from = target.indexAt(start);
-      const to = target.indexAt(end);
-      const gap = target.held(from, indexOf(due)).find(({ content }) => typeof content === 'string');
-      if (gap && gap.from < to) {
+      const pieces = target.held(target.indexAt(start), target.indexAt(end));
+      if (pieces.some(({ content }) => typeof content === 'string')) {
+        this.endStretch(use);
         // A gap may last for years, and is crossed in one step.
-        const after = strides.indexOf(target.timeAt(gap.to));
-        state.stretch = state.next = Math.min(Math.max(after, state.next + 1), due);
+        const rest = target.held(target.indexAt(end), target.indexAt(reached));
+        const data = rest.find(({ content }) => typeof content !== 'string');
+        state.stretch = state.next = data ? Math.max(strides.indexOf(target.timeAt(data.from)), state.next + 1) : due;
         continue;
       }
       for (const [, channel] of this.channels) channel.advance(start, end);
-      const first = ++state.next - length;
-      if (first < state.stretch || (first > state.stretch && state.next - state.last < this.lengths.hop / STRIDE))
-        continue;
-      state.last = state.next;
-      const { rate } = target.grid;
-      // A target that is slower than the windows gives its last sample.
-      const count = Math.max(rate.times(this.lengths.length).floor(), 1);
-      const samples = target.read(to - count, to);
-      use({ start: first * STRIDE, rate: rate.toNumber(), target: samples, channels: new Map(this.channels) });
+      state.next++;
+      this.show(this.lengths.hop, use);
     }
-    target.dropBefore(indexOf(due - length) - 1);
-    const reached = strides.startOf(due);
+    target.dropBefore(target.indexAt(reached.minus(this.lengths.length)) - 1);
     for (const [, { state: own }] of this.channels) own.track.dropBefore(own.track.indexAt(reached) - 1);
+  }
+
+  /** Shows the window that ends with the present stretch, if the search takes one. */
+  endStretch(use: (window: SlowWindow) => void): void {
+    this.show(this.lengths.lastHop ?? this.lengths.hop, use);
+  }
+
+  /** Shows the newest window if it is whole, and lies at least `hop` after the last. */
+  private show(hop: number, use: (window: SlowWindow) => void): void {
+    const { state } = this.own;
+    const { target, origin } = state;
+    const { length } = this.lengths;
+    const end = state.next * STRIDE;
+    const fresh = state.last > state.stretch ? end - state.last * STRIDE : length;
+    if (!target || !origin || end - length < state.stretch * STRIDE || fresh < hop) return;
+    state.last = state.next;
+    const { rate } = target.grid;
+    const to = target.indexAt(origin.plus(end));
+    // A target that is slower than the windows gives its last sample.
+    const samples = target.read(to - Math.max(rate.times(length).floor(), 1), to);
+    use({ start: end - length, fresh, rate: rate.toNumber(), target: samples, channels: new Map(this.channels) });
   }
 }

@@ -15,11 +15,11 @@ import { WAVELENGTH } from './fringes.js';
 import { chanceOf, type Match, matchOf, type Pairing } from './match.js';
 import { type ArchWindow, type Motion, spanOf, type TargetArches } from './windows.js';
 
-// The least share of the arches that a witness must match, and that of the best one's which a second witness must.
-const SHARE = { least: 0.3, ofBest: 0.85 };
+// The share of the arches that a witness must match, that of a close fit, and what a second witness must of the best one's.
+const SHARE = { least: 0.3, close: 0.6, ofBest: 0.85 };
 const MOST_CAUSES = 3;
 // The most channels whose chance is worked out.
-const TESTED = 10;
+const TESTED = 6;
 // Ridges that rise and fall again are listed as unexplained from this many on.
 const PLAIN = 6;
 // A window whose arches have this much more power than usual holds something else too, such as a lock loss.
@@ -32,26 +32,35 @@ interface Candidate extends Match {
   readonly channel: string;
   readonly motion: Motion;
   readonly chance: number;
+  /** The columns with a point that it matches, and their share of those with a point in its band. */
+  readonly columns: number;
+  readonly share: number;
 }
 
 const countColumns = (points: Points): number =>
   [...points.values()].reduce((total, own) => total + columnsOf(own).length, 0);
 
 function candidatesFor(points: Points, channels: ReadonlyMap<string, Motion>): Candidate[] {
-  const columns = countColumns(points);
   return [...channels]
     .flatMap(([channel, motion]) => {
       const pairings = [...points].flatMap(([start, own]): Pairing[] => {
         const velocity = motion.velocities.get(start);
         return velocity && own.length > 0 ? [{ start, points: own, velocity }] : [];
       });
-      const match = matchOf(pairings, columns);
-      return match ? { channel, motion, pairings, ...match } : [];
+      const match = matchOf(pairings);
+      if (!match) return [];
+      const columns = countColumns(match.matched);
+      const tested = pairings
+        .map((one) => ({ ...one, points: match.inBand.get(one.start) ?? [] }))
+        .filter((one) => one.points.length > 0);
+      return { channel, motion, tested, columns, share: columns / countColumns(match.inBand), ...match };
     })
-    .sort((a, b) => b.share - a.share)
+    .sort((a, b) => b.columns - a.columns)
     .slice(0, TESTED)
     .map((one) => {
-      const odds = chanceOf(one.pairings, [...one.motion.velocities.values()], one.multiple) * channels.size;
+      const odds =
+        chanceOf(one.tested, [...one.motion.velocities.values()], one.multiple, one.share >= SHARE.close) *
+        channels.size;
       return { ...one, chance: Math.min(odds, 1) };
     });
 }
@@ -145,7 +154,7 @@ export function concludeScattering({ target, channels }: Gathered<TargetArches, 
     const best = passing.at(0);
     if (!best || leaders.some((leader) => moveAlike(leader, best))) break;
     leaders.push(best);
-    const witnesses = passing.filter(({ share }) => share >= SHARE.ofBest * best.share).slice(0, MOST_TOLD);
+    const witnesses = passing.filter(({ columns }) => columns >= SHARE.ofBest * best.columns).slice(0, MOST_TOLD);
     const told = witnesses.map((one) => {
       const plain = described(one.matched, target, run, one);
       const { channel, chance } = one;

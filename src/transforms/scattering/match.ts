@@ -1,13 +1,21 @@
 // Whether the arches' frequency is a fixed multiple of a channel's speed. The multiple is fitted, as the sensor may be in counts.
+import { tabulate } from '../../dsp/arrays.js';
 import { gammaSurvival } from '../../dsp/distributions.js';
-import { dot, median } from '../../dsp/statistics.js';
-import { COLUMNS, columnsOf, type Point } from './arches.js';
+import { dot, extremes, median, sum } from '../../dsp/statistics.js';
+import { COLUMNS, type Point } from './arches.js';
 
 // A point lies on a prediction within this share of its frequency, or within so many hertz.
 const TOLERANCE = { share: 0.07, hertz: 2 };
-// Multiples are tried this far apart in the log. A broad spread of speeds gives about `MULTIPLES` distinct trials.
+// Multiples are tried this far apart in the log, in so many steps each way. The tolerance leaves fewer distinct trials.
 const STEP = 0.035;
 const MULTIPLES = 100;
+const TRIALS = 30;
+// A window with fewer points than this says too little to count.
+const LEAST_POINTS = 6;
+// The speeds at which a motion is played for a close fit.
+const TEMPOS = [0.7, 0.85, 1, 1.2, 1.4];
+// The factor by which a band reaches past the points that match.
+const MARGIN = 1.3;
 
 /** The points of one window, and the channel's velocity in it. */
 export interface Pairing {
@@ -21,14 +29,13 @@ export interface Match {
   readonly multiple: number;
   /** By the start of a window: the points that lie on the prediction. */
   readonly matched: ReadonlyMap<number, readonly Point[]>;
-  /** The share of the columns with an arch that have such a point. */
-  readonly share: number;
+  /** By the start of a window: the points in the band of those. Ridges elsewhere have other causes. */
+  readonly inBand: ReadonlyMap<number, readonly Point[]>;
 }
 
 const toleranceAt = (frequency: number): number => Math.max(TOLERANCE.share * frequency, TOLERANCE.hertz);
 
-/** `columns` is the count of those with an arch, also in the windows for which the channel has no velocity. */
-export function matchOf(pairings: readonly Pairing[], columns: number): Match | undefined {
+export function matchOf(pairings: readonly Pairing[]): Match | undefined {
   const ratios = pairings.flatMap(({ points, velocity }) =>
     points.flatMap(({ column, frequency }) => {
       const ratio = frequency / Math.abs(velocity[column]);
@@ -54,36 +61,49 @@ export function matchOf(pairings: readonly Pairing[], columns: number): Match | 
       ),
     ]),
   );
-  const share = [...matched.values()].reduce((total, points) => total + columnsOf(points).length, 0) / columns;
-  return { multiple, matched, share };
+  const [low, high] = extremes(Float64Array.from([...matched.values()].flat(), ({ frequency }) => frequency));
+  const isInBand = ({ frequency }: Point): boolean => frequency > low / MARGIN && frequency < high * MARGIN;
+  return { multiple, matched, inBand: new Map(pairings.map(({ start, points }) => [start, points.filter(isInBand)])) };
+}
+
+/** The prediction from a motion that is played round and round at a tempo, for twice the length of a window. */
+function predictionOf(velocity: Float64Array, multiple: number, tempo = 1): Float64Array {
+  return tabulate(2 * COLUMNS, (column) => multiple * Math.abs(velocity[Math.round(column * tempo) % COLUMNS]));
 }
 
 /**
- * The chance that an unrelated channel that moves alike would match as well. Each window is ranked against the
- * channel's motion in all `others`, at every shift in time, and scaled to be as large as it was in that window.
+ * The chance that an unrelated channel would match as well. Each window is ranked against the channel's motion in all
+ * `others`, at every shift in time. Optics share their rough spells and their period, so each of those is scaled to be
+ * as large as the motion in that window. Only for a fit that `isClose` do its size and its period count as evidence too.
  */
-export function chanceOf(pairings: readonly Pairing[], others: readonly Float64Array[], multiple: number): number {
-  let surprise = 0;
-  for (const { points, velocity } of pairings) {
-    const columns = Int32Array.from(points, ({ column }) => column);
-    const frequencies = Float64Array.from(points, ({ frequency }) => frequency);
-    const tolerances = frequencies.map(toleranceAt);
-    const predictionFrom = (other: Float64Array): Float64Array => {
-      const factor = multiple * Math.sqrt(dot(velocity, velocity) / dot(other, other));
-      return Float64Array.of(...other, ...other).map((value) => factor * Math.abs(value));
-    };
-    const countOn = (prediction: Float64Array, shift: number): number => {
-      let count = 0;
-      for (let at = 0; at < columns.length; at++)
-        if (Math.abs(prediction[columns[at] + shift] - frequencies[at]) <= tolerances[at]) count++;
-      return count;
-    };
-    const own = countOn(predictionFrom(velocity), 0);
-    let asGood = 0;
-    for (const prediction of others.map(predictionFrom))
-      for (let shift = 0; shift < COLUMNS; shift++) if (countOn(prediction, shift) >= own) asGood++;
-    surprise -= Math.log(asGood / (others.length * COLUMNS));
-  }
+export function chanceOf(
+  pairings: readonly Pairing[],
+  others: readonly Float64Array[],
+  multiple: number,
+  isClose: boolean,
+): number {
+  const played = isClose ? others.flatMap((other) => TEMPOS.map((tempo) => predictionOf(other, multiple, tempo))) : [];
+  const surprises = pairings
+    .filter(({ points }) => points.length >= LEAST_POINTS)
+    .map(({ points, velocity }) => {
+      const columns = Int32Array.from(points, ({ column }) => column);
+      const frequencies = Float64Array.from(points, ({ frequency }) => frequency);
+      const tolerances = frequencies.map(toleranceAt);
+      const countOn = (prediction: Float64Array, shift: number): number => {
+        let count = 0;
+        for (let at = 0; at < columns.length; at++)
+          if (Math.abs(prediction[columns[at] + shift] - frequencies[at]) <= tolerances[at]) count++;
+        return count;
+      };
+      const scaled = (other: Float64Array): Float64Array =>
+        predictionOf(other, multiple * Math.sqrt(dot(velocity, velocity) / dot(other, other)));
+      const predictions = isClose ? played : others.map(scaled);
+      const own = countOn(predictionOf(velocity, multiple), 0);
+      let asGood = 0;
+      for (const prediction of predictions)
+        for (let shift = 0; shift < COLUMNS; shift++) if (countOn(prediction, shift) >= own) asGood++;
+      return -Math.log(asGood / (predictions.length * COLUMNS));
+    });
   // Fisher's method joins the windows.
-  return gammaSurvival(surprise, pairings.length) * MULTIPLES;
+  return gammaSurvival(sum(Float64Array.from(surprises)), surprises.length) * TRIALS;
 }

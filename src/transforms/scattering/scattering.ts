@@ -20,6 +20,7 @@ export const scattering = defineTransform({
     subject: 'Arches',
     length: LENGTH,
     hop: LENGTH - 2 * FADE,
+    lastHop: 8,
     gather: () => new ArchWindows(),
     conclude: concludeScattering,
   }),

@@ -18,6 +18,10 @@ import { EDGES, GROUPS, LENGTH, type Line, MOST_LINES, REACH, SIDE, type Sideban
 const SPREAD = 1.7;
 // Modulation shows on both sides. This is the most chance that either may have alone.
 const EACH_SIDE = 1e-3;
+// Two tones an eighth of a hertz apart keep in step from window to window, and reach a coherence of 0.03.
+const LEAST_COHERENCE = 0.1;
+// A second witness has at least this share of the best one's weight.
+const OF_BEST = 0.2;
 // Every run of groups is tried.
 const RUNS = (GROUPS * (GROUPS + 1)) / 2;
 
@@ -65,6 +69,8 @@ function matchOf(channel: string, line: Line, sums: Sums, trials: number): Match
   return { channel, line, from, to, chance, coherences, weight, isPhase: agreement < 0 };
 }
 
+const peakOf = ({ coherences, from, to }: Match): number => Math.max(...coherences.subarray(from, to));
+
 const offsetsOf = ({ from, to }: Match): { low: number; high: number } => ({
   low: (EDGES[from] - 0.5) / LENGTH,
   high: (EDGES[to] - 0.5) / LENGTH,
@@ -95,10 +101,9 @@ function figureOf(match: Match, target: string): Figure {
 }
 
 function foundFrom(match: Match, { name, psd, used }: Run): Found {
-  const { channel, line, chance, coherences, from, to, isPhase } = match;
+  const { channel, line, chance, isPhase } = match;
   const offsets = offsetsOf(match);
   const band = [line.frequency - offsets.high, line.frequency + offsets.high] as const;
-  const most = Math.max(...coherences.subarray(from, to));
   return {
     kind: 'sidebands',
     channel,
@@ -110,7 +115,7 @@ function foundFrom(match: Match, { name, psd, used }: Run): Found {
     cost: costOf(psd as FrequencySeries, band, (frequency) => shareAt(match, (frequency - line.frequency) * LENGTH)),
     evidence:
       `Its motion at ${bandOf(offsets)} modulates the ${isPhase ? 'phase' : 'amplitude'} of the line at ` +
-      `${rounded(line.frequency, 5)} Hz, with a coherence of up to ${most.toFixed(2)}.`,
+      `${rounded(line.frequency, 5)} Hz, with a coherence of up to ${peakOf(match).toFixed(2)}.`,
     figure: figureOf(match, name),
   };
 }
@@ -119,12 +124,9 @@ function foundFrom(match: Match, { name, psd, used }: Run): Found {
 function bySource(matches: readonly Match[]): Match[][] {
   const sources: Match[][] = [];
   for (const match of matches) {
-    const isExplained = ([leader]: Match[]): boolean =>
-      leader.coherences.every(
-        (coherence, group) => group < match.from || group >= match.to || 2 * coherence > match.coherences[group],
-      ) ||
-      // One channel that sees another's motion, but less well, is no cause of its own.
-      sum(leader.coherences.subarray(match.from, match.to)) >= sum(match.coherences.subarray(match.from, match.to));
+    const within = ({ coherences }: Match): number => sum(coherences.subarray(match.from, match.to));
+    // A channel that does little better than the leader, even in its own band, sees the same motion.
+    const isExplained = ([leader]: Match[]): boolean => 2 * within(leader) > within(match);
     if (!sources.find(isExplained)?.push(match)) sources.push([match]);
   }
   return sources;
@@ -162,11 +164,12 @@ export function concludeSidebands({ target, channels }: SidebandData, run: Run):
         const sums = own.get(line.frequency);
         return sums ? matchOf(channel, line, sums, trials) : [];
       })
-      .filter(({ chance }) => chance < run.falseAlarm)
+      .filter((match) => match.chance < run.falseAlarm && peakOf(match) > LEAST_COHERENCE)
       .sort((a, b) => b.weight - a.weight);
     return bySource(matches).map((source) => {
-      const told = source.slice(0, MOST_TOLD).map((match) => foundFrom(match, run));
-      const witnesses = source.slice(1).map(({ channel }) => channel);
+      const good = source.filter(({ weight }) => weight >= OF_BEST * source[0].weight);
+      const told = good.slice(0, MOST_TOLD).map((match) => foundFrom(match, run));
+      const witnesses = good.slice(1).map(({ channel }) => channel);
       return { ...withAlternatives(told, witnesses), candidates: candidatesOf(source) };
     });
   });

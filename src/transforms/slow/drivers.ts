@@ -1,46 +1,35 @@
 // Which channels drive a slow series, and with what chance. Band levels and the frequencies of lines both use it.
 import { columnOf, tabulate } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
-import { lasso, standardized } from '../../dsp/lasso.js';
+import { standardized } from '../../dsp/lasso.js';
 import { chanceOfGain, residualOf, SlowRegression } from '../../dsp/slow-regression.js';
-import { dot, variance } from '../../dsp/statistics.js';
+import { variance } from '../../dsp/statistics.js';
 import { type Means, pooled } from '../causes/history.js';
-import { atColumns, bestSinusoid, memoryOf, withoutOutliers } from './series.js';
+import { type Candidate, candidatesFor, correlationOf, regressorsOf, type Trend } from './candidates.js';
+import { atColumns, drifts, memoryOf, withoutOutliers } from './series.js';
+import { baselineOf, isMadeOf } from './shapes.js';
 import { FEATURES } from './trends.js';
 
 /** The fewest columns that can show a driver. */
 export const LEAST_COLUMNS = 12;
 const MOST_POINTS = 100;
-// The best correlated series that are tested beside those that the lasso keeps, and the most that it is given.
-const SHORTLIST = 24;
-const MOST_FITTED = 300;
 const MOST_DRIVERS = 3;
-const MOST_JUMPS = 2;
 // A series with less memory than this is mostly white noise, which cannot explain a drift.
 const LEAST_MEMORY = 0.4;
-// The shares of the false-alarm rate: most drivers act through their mean, and in a straight line.
-const WEIGHTS = { mean: 0.7, curved: 0.1, rms: 0.2 };
 // Series that correlate this well see one thing.
 const ALIKE = 0.85;
+// The share of a drift that any driver must explain. Of a few plain curves anything explains one, so it is more there.
+const SHARE = { least: 0.1, ofCurves: 0.8 };
+// The trends from which the share of those with some shape is judged.
+const SAMPLE = 16;
 
-/** One slow series of one channel. */
-interface Trend {
-  readonly channel: string;
-  readonly feature: (typeof FEATURES)[number];
-  readonly values: Float64Array;
-}
-
-/** A trend as an explanation. */
-export interface Driver extends Trend {
-  readonly isCurved: boolean;
-  /** Pearson's, with the series. */
-  readonly correlation: number;
-  /** Its coefficient in the lasso, where both are standardized. */
-  readonly coefficient: number;
-  /** With the channels tried allowed for. */
+/** A candidate that has been tested. */
+export interface Driver extends Candidate {
+  /** With the channels tried allowed for. It may be above 1. */
   readonly chance: number;
   /** The part of the series that it explains, about the mean. */
   readonly fitted: Float64Array;
+  readonly passes: boolean;
 }
 
 export interface Explanation {
@@ -53,24 +42,74 @@ export interface Explanation {
   readonly tried: readonly Driver[];
 }
 
-const squareOf = (values: Float64Array): Float64Array => values.map((value) => value * value);
-const correlationOf = (a: Float64Array, b: Float64Array): number => dot(a, b) / a.length;
-const regressorsOf = ({ values, isCurved }: Pick<Driver, 'values' | 'isCurved'>): Float64Array[] =>
-  isCurved ? [values, squareOf(values)] : [values];
+/** One series to explain. */
+interface Problem extends Pick<Explanation, 'times' | 'series'> {
+  readonly target: Float64Array;
+  readonly trends: readonly Trend[];
+  readonly candidates: readonly Candidate[];
+  readonly regression: SlowRegression;
+  readonly falseAlarm: number;
+  /** The series that share the false-alarm rate. */
+  readonly count: number;
+}
 
-/** Jumps, as at a new lock, that the series plainly has. Any channel that jumped then would otherwise seem to drive it. */
-function jumpsIn(series: Float64Array, regression: SlowRegression): Float64Array[] {
-  const sizeAt = (at: number): number => Math.abs(series[at + 1] - series[at]);
-  const largest = [...series.subarray(1).keys()].sort((a, b) => sizeAt(b) - sizeAt(a)).slice(0, 8);
-  const steps = largest.map((edge) => [series.map((_, at) => Number(at > edge))]);
-  const jumps: Float64Array[] = [];
-  while (jumps.length < MOST_JUMPS) {
-    const gains = regression.gains(series, jumps, steps);
-    const most = Math.max(...gains);
-    if (chanceOfGain(most, 1) * series.length > 0.05) break;
-    jumps.push(steps[gains.indexOf(most)][0]);
+/** A driver may act through its square too, which must not pass for another cause. */
+const givenBy = (leaders: readonly Driver[]): Float64Array[] =>
+  leaders.flatMap(({ values }) => regressorsOf({ values, isCurved: true }));
+
+/** Only a channel that is made of a few curves can match them by chance. */
+function shareMadeOf(curves: number, { trends, times }: Problem): number {
+  const means = trends.filter(({ feature }) => feature === 'mean');
+  const sample = means.filter((_, at) => at % Math.ceil(means.length / SAMPLE) === 0);
+  const found = sample.filter(({ values }) => isMadeOf(curves, values, times)).length;
+  return Math.max(found, 1) / Math.max(sample.length, 1);
+}
+
+/** Each channel's best candidate beside the `leaders` that have been found already, the least likely by chance first. */
+function tested(problem: Problem, leaders: readonly Driver[]): Driver[] {
+  const { target, series, times, candidates, regression, falseAlarm, count } = problem;
+  const { known, shapes, price, likelihood, plain, curves } = baselineOf(target, times, givenBy(leaders), regression);
+  const sets = candidates.map(regressorsOf);
+  const alone = regression.likelihoods(target, known, sets);
+  const beside = shapes.length > 0 ? regression.likelihoods(target, [...known, ...shapes], sets) : alone;
+  const shaped = shapes.length > 0 && curves > 0 ? shareMadeOf(curves, problem) : 1;
+  const earlier = leaders.flatMap(regressorsOf);
+  const before = residualOf(series, earlier);
+  const least = Math.max(
+    SHARE.least * memoryOf(series) * variance(series),
+    curves > 0 ? SHARE.ofCurves * memoryOf(before) * variance(before) : 0,
+  );
+  return candidates
+    .map((one, at) => {
+      const best = Math.max(alone[at], beside[at] - price);
+      const { length } = sets[at];
+      const chance =
+        count *
+        one.trials *
+        Math.max(chanceOfGain(best - plain, length), shaped * chanceOfGain(best - likelihood, length));
+      const after = residualOf(series, [...earlier, ...sets[at]]);
+      const fitted = before.map((value, row) => value - after[row]);
+      return { ...one, best, chance, fitted, passes: chance < falseAlarm && variance(fitted) > least };
+    })
+    .sort((a, b) => Number(b.passes) - Number(a.passes) || a.chance - b.chance || b.best - a.best)
+    .filter((one, at, list) => list.findIndex(({ channel }) => channel === one.channel) === at);
+}
+
+function solved(problem: Problem): Explanation {
+  const { times, series, target } = problem;
+  const tried = tested(problem, []);
+  const causes: Driver[][] = [];
+  for (let drivers = tried; ;) {
+    const passing = drivers.filter(
+      ({ passes, channel }) => passes && causes.flat().every((one) => one.channel !== channel),
+    );
+    if (passing.length === 0) break;
+    causes.push(passing.filter(({ values }) => Math.abs(correlationOf(passing[0].values, values)) > ALIKE));
+    const leaders = causes.map(([first]) => first);
+    if (causes.length === MOST_DRIVERS || !drifts(residualOf(target, givenBy(leaders)))) break;
+    drivers = tested(problem, leaders);
   }
-  return jumps;
+  return { times, series, causes, tried };
 }
 
 export class Drivers {
@@ -112,78 +151,24 @@ export class Drivers {
     const columns = tabulate(cleaned.length, (at) => at).filter((at) => Number.isFinite(cleaned[at]));
     const times = columns.map((at) => this.times[at]);
     const series = columns.map((at) => cleaned[at]);
-    const target = standardized(series);
-    const all = this.trends.flatMap((trend) => {
+    const trends = this.trends.flatMap((trend) => {
       const own = atColumns(trend.values, columns);
       const values = own && standardized(own);
-      return values?.every(Number.isFinite) ? { ...trend, values, correlation: correlationOf(values, target) } : [];
+      return values?.every(Number.isFinite) ? { ...trend, values } : [];
     });
-    if (columns.length < LEAST_COLUMNS || all.length === 0) return { times, series, causes: [], tried: [] };
-    const means = all.filter(({ feature }) => feature === 'mean').length;
-    const trialsOf = ({ feature, isCurved }: Pick<Driver, 'feature' | 'isCurved'>): number =>
-      count * (feature === 'mean' ? means / WEIGHTS[isCurved ? 'curved' : 'mean'] : (all.length - means) / WEIGHTS.rms);
-
-    const fitted = all.sort((a, b) => Math.abs(b.correlation) - Math.abs(a.correlation)).slice(0, MOST_FITTED);
-    const { coefficients } = lasso(
-      fitted.map(({ values }) => values),
+    if (columns.length < LEAST_COLUMNS || trends.length === 0) return { times, series, causes: [], tried: [] };
+    const target = standardized(series);
+    const candidates = candidatesFor(target, trends);
+    return solved({
+      times,
+      series,
       target,
-    );
-    // A channel that acts through its square need not correlate at all.
-    const curved = all
-      .filter(({ feature }) => feature === 'mean')
-      .map((trend) => ({ trend, left: variance(residualOf(target, [trend.values, squareOf(trend.values)])) }))
-      .sort((a, b) => a.left - b.left);
-    const candidates = [
-      ...fitted.filter((_, at) => at < SHORTLIST || coefficients[at] !== 0).map((one) => ({ ...one, isCurved: false })),
-      ...curved.slice(0, SHORTLIST / 4).map(({ trend }) => ({ ...trend, isCurved: true })),
-    ].map((one) => ({
-      ...one,
-      coefficient: coefficients[fitted.findIndex(({ values }) => values === one.values)] ?? 0,
-    }));
-
-    const regression = this.regressionAt(columns.join());
-    const known = jumpsIn(target, regression);
-    const sinusoid = bestSinusoid(times, target);
-    const isPeriodic = variance(residualOf(target, sinusoid)) < 0.5;
-    const slowPart = memoryOf(target);
-    const causes: Driver[][] = [];
-    let tried: Driver[] | undefined;
-    while (causes.length < MOST_DRIVERS) {
-      const sets = candidates.map(regressorsOf);
-      const gains = regression.gains(target, known, sets);
-      const besidePeriod = isPeriodic ? regression.gains(target, [...known, ...sinusoid], sets) : gains;
-      const before = residualOf(
-        series,
-        causes.flatMap(([first]) => regressorsOf(first)),
-      );
-      const ranked = candidates
-        .map((one, at) => {
-          const after = residualOf(series, [...causes.flatMap(([first]) => regressorsOf(first)), ...sets[at]]);
-          // Anything with a like period explains part of an oscillation. Only a close fit may count every turn.
-          const isClose = 1 - variance(after) / variance(series) > 0.85 * slowPart;
-          const gain = isClose ? gains[at] : Math.min(gains[at], besidePeriod[at]);
-          const odds = chanceOfGain(gain, sets[at].length) * trialsOf(one);
-          return {
-            ...one,
-            gain,
-            odds,
-            chance: Math.min(odds, 1),
-            fitted: before.map((value, row) => value - after[row]),
-          };
-        })
-        .sort((a, b) => a.odds - b.odds || b.gain - a.gain)
-        .filter((one, at, list) => list.findIndex(({ channel }) => channel === one.channel) === at);
-      tried ??= ranked;
-      const isNew = ({ channel }: Driver): boolean => causes.flat().every((one) => one.channel !== channel);
-      const [best, ...others] = ranked.filter((one) => one.chance < falseAlarm && isNew(one)) as (Driver | undefined)[];
-      // What the first driver leaves must be worth explaining.
-      if (!best || variance(best.fitted) < 0.1 * slowPart * variance(series)) break;
-      const isAlike = (one?: Driver): one is Driver =>
-        Math.abs(correlationOf(best.values, one?.values ?? target)) > ALIKE;
-      causes.push([best, ...others.filter(isAlike)]);
-      known.push(...regressorsOf({ ...best, isCurved: true }));
-    }
-    return { times, series, causes, tried: tried ?? [] };
+      trends,
+      candidates,
+      regression: this.regressionAt(columns.join()),
+      falseAlarm,
+      count,
+    });
   }
 
   private masked(series: Float64Array): Float64Array {

@@ -1,5 +1,5 @@
 // Cleaning and describing slow series. NaN is a column without data.
-import { interpolate, mean, tabulate } from '../../dsp/arrays.js';
+import { interpolate } from '../../dsp/arrays.js';
 import { dot, finiteValues, median, robustDeviation, variance } from '../../dsp/statistics.js';
 
 const OUTLIER = 5;
@@ -36,17 +36,4 @@ export function atColumns(values: Float64Array, columns: Float64Array): Float64A
     known,
     known.map((column) => values[column]),
   );
-}
-
-/** The sine and cosine that fit a series best, among those with at least two turns in it. */
-export function bestSinusoid(times: Float64Array, values: Float64Array): Float64Array[] {
-  const span = times[times.length - 1] - times[0];
-  const centre = mean(values);
-  const centred = values.map((value) => value - centre);
-  const pairs = Array.from(
-    tabulate(4 * times.length - 16, (at) => 2 + at / 8),
-    (turns) => [Math.sin, Math.cos].map((wave) => times.map((time) => wave((2 * Math.PI * turns * time) / span))),
-  );
-  const powers = pairs.map(([sine, cosine]) => dot(sine, centred) ** 2 + dot(cosine, centred) ** 2);
-  return pairs[powers.indexOf(Math.max(...powers))];
 }

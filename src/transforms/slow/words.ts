@@ -15,12 +15,14 @@ export function follows({ feature, isCurved, correlation, fitted }: Driver, { se
 
 /** A sentence for a channel that fits well but does not pass, with a space before it. */
 export function nearMiss({ tried: [best], series }: Explanation): string {
-  if (!best || variance(best.fitted) < 0.7 * variance(series) || best.chance > 0.2) return '';
+  if (!best || variance(best.fitted) < 0.7 * variance(series) || best.chance > 0.5) return '';
   return ` One channel fits it, but with a chance of ${rounded(best.chance, 1)}: see the report, and try a longer span.`;
 }
 
 export function triedTable({ tried }: Explanation): Table {
-  const rows = tried.slice(0, 10).map(({ coefficient, ...one }) => ({ ...one, lasso: coefficient }));
+  const rows = tried
+    .slice(0, 10)
+    .map(({ coefficient, ...one }) => ({ ...one, lasso: coefficient, chance: Math.min(one.chance, 1) }));
   return Table.fromRows({ channel: '', feature: '', correlation: '', lasso: '', chance: '' }, rows);
 }
 
