@@ -85,15 +85,23 @@ export function designLowpass(cutoff: number, rate: number, tolerances: Toleranc
   return lowpassFrom(prototypeFor(upperStop(cutoff, rate) / pass, tolerances), pass);
 }
 
-export function designHighpass(cutoff: number, rate: number, tolerances: Tolerances): Float64Array {
-  const pass = warp(cutoff, rate);
-  const { poles, gain } = prototypeFor(pass / warp((cutoff * 2) / 3, rate), tolerances);
+function highpassFrom({ poles, gain }: Zpk, pass: number): Float64Array {
   const analog = {
     zeros: poles.map(() => ORIGIN),
     poles: poles.map((pole) => new Complex(pass).over(pole)),
     gain: gain / Complex.product(poles.map((pole) => pole.times(-1))).re,
   };
   return toSections(bilinear(analog, 1));
+}
+
+/** As SciPy's `butter`: half of the power is lost at `corner`. */
+export function butterworthHighpass(order: number, corner: number, rate: number): Float64Array {
+  return highpassFrom(flatPrototype(order, 10 * Math.log10(2)), warp(corner, rate));
+}
+
+export function designHighpass(cutoff: number, rate: number, tolerances: Tolerances): Float64Array {
+  const pass = warp(cutoff, rate);
+  return highpassFrom(prototypeFor(pass / warp((cutoff * 2) / 3, rate), tolerances), pass);
 }
 
 export function designBandpass(low: number, high: number, rate: number, tolerances: Tolerances): Float64Array {

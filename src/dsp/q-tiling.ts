@@ -59,9 +59,19 @@ function centresOf(q: number, low: number, high: number, step: number, duration:
   return [...new Set(centres)];
 }
 
+const stepOf = (mismatch: number): number => 2 * Math.sqrt(mismatch / 3);
+
+/** GWpy's estimate of the rate in hertz at which white noise has a tile of this energy. */
+export function falseAlarmRate(energy: number, options: QTilingOptions, duration: number, rate: number): number {
+  const { planes } = qTiling(options, duration, rate);
+  const independent = planes.flat().reduce((count, { tiles }) => count + 1 + tiles * stepOf(options.mismatch), 0);
+  const weight = 1 + Math.log10(options.qrange[1] / options.qrange[0]) / Math.SQRT2;
+  return (1.5 * independent * weight * Math.exp(-energy)) / planes.length / duration;
+}
+
 /** For a stretch of `duration` seconds at `rate` samples a second. */
 export function qTiling({ qrange, frange, mismatch }: QTilingOptions, duration: number, rate: number): QTiling {
-  const step = 2 * Math.sqrt(mismatch / 3);
+  const step = stepOf(mismatch);
   const qSpan = roundedLog(qrange[1] / qrange[0]) / Math.SQRT2;
   const qCount = Math.max(1, Math.ceil(qSpan / step));
   const qs = Array.from(

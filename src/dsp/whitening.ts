@@ -115,8 +115,12 @@ export function faded(
 }
 
 /** Whitens a whole stretch by its own median spectrum, as GWpy does before a Q-transform. Flat data gives zeros. */
-export function whitenRecord(samples: Float64Array, rate: number): Float64Array {
-  const length = Math.min(Math.floor(Math.max(2, Math.ceil(2048 / rate)) * rate), samples.length);
+export function whitenRecord(
+  samples: Float64Array,
+  rate: number,
+  fftLength = Math.max(2, Math.ceil(2048 / rate)),
+): Float64Array {
+  const length = Math.min(Math.floor(fftLength * rate), samples.length);
   const psd = new Welch({ length, hop: length >> 1, window: 'hann', rate }).psd(samples, 'median');
   const asd = { frequencies: designArrays(`${rate} ${length}`).frequencies, data: squareRoots(psd) };
   const half = Math.max(1, Math.min(Math.floor(rate), samples.length >> 1));

@@ -36,7 +36,7 @@ function metadataOf(params: Readonly<Record<string, string>>): ChannelMetadata {
 }
 
 /** Without a comment after it, or quotes around it. */
-function plainValue(text: string): string {
+export function plainValue(text: string): string {
   return text.replace(/\s+[#;].*/g, '').replace(/^(["'])(.*)\1$/, '$2');
 }
 
@@ -87,11 +87,15 @@ function textChannels(all: readonly Line[]): Channel[] {
   return lines.flatMap((line) => atLine(line, () => parseEntries(line.text)));
 }
 
+export function onlyDetectorIn(text: string): string | undefined {
+  const named = new Set(text.match(/\b[A-Z]\d(?=:)/g));
+  return named.size === 1 ? [...named][0] : undefined;
+}
+
 function parseChannels(text: string, { ifo }: ChannelListOptions): Channel[] {
   const lines = linesOf(text);
   if (!isIni(lines)) return textChannels(lines);
-  const named = new Set(text.match(/\b[A-Z]\d(?=:)/g));
-  ifo ??= named.size === 1 ? [...named][0] : '*';
+  ifo ??= onlyDetectorIn(text) ?? '*';
   const channels = [...parseIni(lines)].flatMap(([group, section]) => sectionChannels(group, section, ifo));
   if (channels.length === 0) throw new StrainflowError("No section lists channels. Give one a 'channels =' key.");
   return channels;
