@@ -104,6 +104,8 @@ export { RangeSummary } from './transforms/range/summary-result.js';
 export { NoiseReduction } from './transforms/subtraction/reduction-result.js';
 export type { Trigger } from './transforms/transients/triggers.js';
 export { GlitchWitnesses, type VetoRound } from './transforms/veto/result.js';
+export type { ScannedChannel } from './transforms/omega/data.js';
+export { OmegaScan } from './transforms/omega/result.js';
 export { qScan, type QScan, type QScanOptions } from './transforms/transients/q-scan.js';
 export { type CouplingOptions, estimateCoupling } from './transforms/coupling/coupling.js';
 

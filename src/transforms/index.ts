@@ -46,6 +46,7 @@ export { applyModel } from './models/apply-model.js';
 export { arima } from './models/arima.js';
 export { ica, pca, standardize, whitenChannels } from './models/fit-and-apply.js';
 export { fitModel } from './models/fit-model.js';
+export { omegaScan } from './omega/omega-scan.js';
 export { range, rangeSpectrogram } from './range/range.js';
 export { rangeSummary } from './range/summary.js';
 export { fringes } from './scattering/fringes.js';

@@ -1,7 +1,7 @@
 import { glitchWitnesses, Table } from '../../src/index.js';
 import { processed } from './inner.js';
 import { recordsOf, SPAN, START } from './input.js';
-import type { LawCase } from './subject.js';
+import { type LawCase, NAMES_A_CHANNEL } from './subject.js';
 
 const columns = { time: 's', frequency: 'Hz', snr: '', channel: '' };
 
@@ -22,6 +22,19 @@ export default {
   glitchWitnesses: {
     input: triggerTables,
     variants: [hveto, { ...hveto, minSignificance: 1, outputStride: 2, lookBack: 5 }],
+  },
+  omegaScan: {
+    ...NAMES_A_CHANNEL,
+    options: {
+      gps: START.plus(31.2),
+      search: 0.2,
+      frange: [10, 40],
+      qrange: [4, 8],
+      plotDurations: [2],
+      falseAlarmRate: 100,
+      maxPictures: 2,
+    },
+    timesGaps: 'It looks at one time, which a longer gap moves the data away from.',
   },
   vetoSegments: {
     input: () =>

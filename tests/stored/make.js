@@ -92,6 +92,9 @@ const results = [
   pair.apply(sf.fitModel({ method: 'zca' })),
   pair.apply(sf.bruco({ target: 'X1:Y', ...welch })),
   pair.apply(sf.coupling({ witness: 'X1:X', background: [1e9, 1e9 + 16], injection: [1e9 + 16, 1e9 + 32], ...welch })),
+  pair.apply(
+    sf.omegaScan({ gps: 1e9 + 20, target: 'X1:Y', frange: [2, 5], qrange: [4, 8], plotDurations: [4], maxPictures: 1 }),
+  ),
   await resultOf(`elements: { ${glitches}, ${save} }`),
   await resultOf(`elements: { ${study('a')}, ${save} }`),
   await resultOf(

@@ -2,14 +2,9 @@
 import type { Figure } from '../../series/figure.js';
 import type { ReportBlock } from '../../series/result.js';
 import { Table } from '../../series/table.js';
+import { leftOut, short, titled } from '../support/report-blocks.js';
 import type { WitnessData } from './data.js';
 import { doubtsOf, remarksOf, totalsOf, verdict } from './summary.js';
-
-const short = (value: number, digits = 3): number => Number(value.toPrecision(digits));
-
-function titled(heading: string, table: Table): ReportBlock[] {
-  return table.length > 0 ? [{ heading }, { table }] : [];
-}
 
 export function reportOf(data: WitnessData, figures: readonly Figure[]): ReportBlock[] {
   const totals = totalsOf(data);
@@ -43,7 +38,6 @@ export function reportOf(data: WitnessData, figures: readonly Figure[]): ReportB
     contender,
     data.rejected.map((one) => ({ ...one, significance: short(one.significance), chance: short(one.chance, 1) })),
   );
-  const skipped = Array.from(data.skipped, ([channel, reason]) => ({ channel, reason }));
   return [
     ...[verdict(data), ...doubtsOf(data)].map((text) => ({ text })),
     ...(rounds.length > 0 ? [{ table: rounds }] : []),
@@ -51,6 +45,6 @@ export function reportOf(data: WitnessData, figures: readonly Figure[]): ReportB
     ...figures.map((figure) => ({ figure })),
     ...titled('Other channels that see the same glitches', runnersUp),
     ...titled('Channels that fail the time slides', rejected),
-    ...titled('Channels left out', Table.fromRows({ channel: '', reason: '' }, skipped)),
+    ...leftOut(data.skipped),
   ];
 }
