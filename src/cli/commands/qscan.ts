@@ -2,63 +2,40 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { z } from 'zod';
-import { channelMatcher } from '../../core/element/channels.js';
-import { gpsTime, seconds } from '../../core/element/options.js';
+import { channelMatcher, isGlob } from '../../core/element/channels.js';
 import { parseOptions } from '../../core/element/parse-options.js';
+import { noEffect } from '../../core/element/unused.js';
 import { listNames, StrainflowError, UsageError } from '../../core/errors.js';
 import { splitName } from '../../core/files.js';
-import { Pipeline } from '../../core/run/pipeline.js';
 import { rounded } from '../../core/text.js';
 import { toUtc } from '../../core/time/gps.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
-import { describeSpan, type Segment, SegmentList } from '../../core/time/segments.js';
+import { describeSpan, SegmentList } from '../../core/time/segments.js';
 import { findFiles, isCache } from '../../io/files/find.js';
 import { readOptions } from '../../io/files/options.js';
 import { read } from '../../io/read.js';
-import { readSegments } from '../../io/segments/read.js';
 import { summariseFile } from '../../io/summary.js';
 import { writePlot } from '../../plot/save.js';
 import { TimeSeriesDict } from '../../series/dict.js';
 import type { Spectrogram } from '../../series/spectrogram.js';
-import type { Table } from '../../series/table.js';
 import type { TimeSeries } from '../../series/time-series.js';
-import { collect } from '../../sinks/collect.js';
 import { describe, fileStem, ifoOf } from '../../sinks/figures/names.js';
 import { get } from '../../sources/by-name/get.js';
-import { file } from '../../sources/file.js';
-import { frange, qTilingOptions } from '../../transforms/transients/q-options.js';
 import { edgeOf, type QScan, qScan } from '../../transforms/transients/q-scan.js';
-import { type Trigger, triggers } from '../../transforms/transients/triggers.js';
-import { execute } from '../execute.js';
 import { takingNames, withFetchFlags } from '../fetching.js';
-import { number, numberPair, OUT_FLAG, pair, passingFlags } from '../flags.js';
+import { number, numberPair, OUT_FLAG, pair, passingFlags, repeated, WORKERS_FLAG } from '../flags.js';
+import { scanMany } from '../omega.js';
+import { type Flags, loudestTime, MIN_SNR, type ScanOptions, scanOptions, timesToRead } from '../scanning.js';
 import { type ReadFlags, splitFlags, withReadFlags } from '../reading.js';
 import { print, printJson, warn } from '../terminal.js';
-
-/** The flags that are not named here are the scan's options. */
-interface Flags extends ReadFlags {
-  output?: string;
-  out: string;
-  json?: boolean;
-}
-
-const scanOptions = z.strictObject({
-  ...qTilingOptions,
-  gps: gpsTime('').optional(),
-  frange: frange.optional(),
-  search: seconds(''),
-  duration: seconds(''),
-});
-
-type ScanOptions = z.output<typeof scanOptions>;
 
 // Seconds of data that are read on either side of the time.
 const MARGIN = 32;
 // The same from a server. It keeps within an event's short file, which is a hundredth of the long one.
 const FETCHED_MARGIN = 14;
-// Noise alone seldom reaches this SNR in a minute of data.
-const MIN_SNR = 7;
 const MAX_CHANNELS = 8;
+// The flags that ask for an omega scan.
+const FOR_MANY = ['target', 'config', 'ifo', 'falseAlarmRate'];
 const UNNAMED = /^(data(_\d+)?)?$/;
 const STRAINS = ['*{STRAIN,Strain,strain}*'];
 
@@ -75,28 +52,6 @@ async function channelsToScan(paths: string[], reading: ReadFlags): Promise<stri
   }
   if (names.size === 1) return [...names];
   throw new StrainflowError(`The time series are: ${listNames(names)}. Name one with --channels.`);
-}
-
-/** The time of the loudest transient, in files of any length, and the lines that say which times were searched. */
-async function loudestTime(
-  path: string[],
-  reading: ReadFlags,
-  options: ScanOptions,
-): Promise<{ gps: Offset; searched: string[] }> {
-  const { qrange, frange, mismatch } = options;
-  const pipeline = new Pipeline();
-  const found = pipeline
-    .from(file({ ...reading, path }))
-    .pipe(triggers({ qrange, frange, mismatch, snr: MIN_SNR }))
-    .to(collect());
-  const { findings } = await execute((run) => pipeline.run(run), { hasSummary: false });
-  const searched = [...findings.values()].flat().filter((line) => line.startsWith('Searched'));
-  const rows = found.records.flatMap(({ value }) => (value as Table<Trigger>).rows());
-  const [loudest] = rows.sort((a, b) => b.snr - a.snr);
-  if (loudest) return { gps: Ratio.from(loudest.time.toFixed(2)), searched };
-  throw new StrainflowError(
-    `Nothing in the data reaches an SNR of ${MIN_SNR}. ${searched.join(' ')} To see a time all the same, give --gps.`,
-  );
 }
 
 /** A channel that its file does not name takes the file's name. `taken` has the names of this command's pictures. */
@@ -153,16 +108,6 @@ async function recordingsIn(paths: string[], reading: ReadFlags): Promise<string
   return starts.size === 1 ? paths.map((path) => [path]) : [paths];
 }
 
-/** The part of `near` that `--segments` keeps, which must hold the time of the scan. */
-async function timesToRead(near: Segment, gps: Offset, { segments, flag }: ReadFlags): Promise<SegmentList> {
-  if (segments === undefined) return new SegmentList([near]);
-  const kept = await readSegments(segments, { ...near, flag, warn });
-  if (kept.contains(gps)) return kept;
-  throw new StrainflowError(
-    `GPS ${gps.toString()} is in no segment of ${segments}. Give another time, or leave out --segments.`,
-  );
-}
-
 async function dataAround(
   gps: Offset,
   paths: string[],
@@ -178,20 +123,25 @@ async function dataAround(
   return get(channels, gps.minus(margin), gps.plus(margin), { ...options, warn, info: warn });
 }
 
-/** Draws and prints one recording's scans, and gives their loudest tiles. */
+/** Draws and prints one recording's scans, and gives their loudest tiles. Too many channels get an omega scan. */
 async function scanRecording(paths: string[], flags: Flags, pictures: Set<string>): Promise<object[]> {
-  const [given, { output, out, json, ...rest }] = splitFlags(flags);
+  const [given, { output, out, json, workers, ...rest }] = splitFlags(flags);
   const settings = parseOptions('qscan', scanOptions, rest);
   const reading = { ...given, channels: await channelsToScan(paths, given) };
   const { duration, gps: asked, ...options } = settings;
   const { gps, searched } = asked ? { gps: asked, searched: [] } : await loudestTime(paths, reading, settings);
   if (!json && searched.length > 0) print(searched);
   const all = await dataAround(gps, paths, reading, settings);
-  if (all.size > (output === undefined ? MAX_CHANNELS : 1)) {
-    let remedy = 'Name one with --channels, or leave out -o';
-    if (all.size > MAX_CHANNELS) remedy = `Name up to ${MAX_CHANNELS} with --channels`;
-    throw new UsageError(`There are ${all.size} channels to draw: ${listNames(all.keys())}. ${remedy}.`);
+  if (all.size > 1 && output !== undefined) {
+    throw new UsageError(
+      `There are ${all.size} channels to draw: ${listNames(all.keys())}. Name one with --channels, or leave out -o.`,
+    );
   }
+  if (all.size > MAX_CHANNELS) {
+    await scanMany(paths, { ...flags, channels: reading.channels, gps: gps.toString() } as Flags);
+    return [];
+  }
+  if (workers !== undefined) warn(noEffect('--workers', `on up to ${MAX_CHANNELS} channels`));
   const tiles = [];
 
   for (const [channel, series] of all) {
@@ -224,13 +174,15 @@ async function scanRecording(paths: string[], flags: Flags, pictures: Set<string
 }
 
 async function qscan(paths: string[], flags: Flags): Promise<void> {
+  const isMany = new Set(flags.channels?.filter((name) => !isGlob(name))).size > MAX_CHANNELS;
+  if (isMany || FOR_MANY.some((key) => key in flags)) return scanMany(paths, flags);
   if (paths.length === 0 && !(flags.channels && 'gps' in flags))
     throw new UsageError('Name files, or channels together with --gps.');
   const recordings = flags.output === undefined ? await recordingsIn(paths, splitFlags(flags)[0]) : [paths];
   const pictures = new Set<string>();
   const tiles = [];
   for (const recording of recordings) tiles.push(...(await scanRecording(recording, flags, pictures)));
-  if (flags.json) printJson(tiles.length > 1 ? tiles : tiles[0]);
+  if (flags.json && tiles.length > 0) printJson(tiles.length > 1 ? tiles : tiles[0]);
 }
 
 export function define(command: Command): void {
@@ -243,11 +195,23 @@ export function define(command: Command): void {
     .option('--frange <low,high>', 'the band in hertz (default: all that the data allows)', pair)
     .option('--qrange <low,high>', 'the range of Q (default: 4,64)', numberPair)
     .option('--mismatch <fraction>', 'the most energy lost between tiles (default: 0.2)', number)
-    .option('--search <seconds>', 'the span around the time in which to look', '0.5')
-    .option('--duration <seconds>', 'the span of the picture', '1')
+    .option('--search <seconds>', 'the span around the time in which to look (default: 0.5)')
+    .option('--duration <seconds>', 'the span of the picture (default: 1; in an omega scan 1,4,16)')
     .option('-o, --output <file>', 'the picture: .png, .svg or .pdf (default: named by channel and time)')
     .option(...OUT_FLAG)
     .option('--json', 'prints the tile as JSON; for several channels, a list of them')
-    .action(passingFlags(takingNames(qscan)));
+    .optionsGroup(
+      `An omega scan, which shows the significant ones of many channels. Over ${MAX_CHANNELS} always get one:`,
+    )
+    .option('--target <name>', 'scans all channels, and ranks them by their likeness to this one')
+    .option('--config <file>', "gwdetchar's INI file of channels and their settings; may be repeated", repeated)
+    .option('--ifo <prefix>', "what %(IFO)s stands for in that file (default: the target's detector)")
+    .option(
+      '--false-alarm-rate <hertz>',
+      'shows the channels that white noise matches less often (default: 3.171e-8)',
+      number,
+    )
+    .option(...WORKERS_FLAG)
+    .action(passingFlags(takingNames(qscan), { plotDurations: '--duration' }));
   withFetchFlags(withReadFlags(command));
 }
