@@ -21,6 +21,19 @@ import { Scan } from './scan.js';
 import { channelsOfPass, type SecondPass, secondPass } from './second-pass.js';
 import { doubtsOf } from './summary.js';
 
+/** What a scan takes for a copy of the target, and for a loud time. */
+export const judgingOptions = {
+  unsafeCoherence: z
+    .number()
+    .positive()
+    .default(0.9)
+    .describe('A channel this coherent in most of its bins is flagged as a copy of the target. Above 1, none is.'),
+  outliers: choice(
+    ['drop', 'keep'],
+    'Whether the FFT segments in which the target is far louder than usual are left out. `keep` is plain Welch averaging.',
+  ).prefault('drop'),
+};
+
 const options = z
   .strictObject({
     target: z.string().min(1).describe('The channel whose noise is to be explained.'),
@@ -32,15 +45,7 @@ const options = z
       .max(0.5)
       .default(0.01)
       .describe('The chance that a scan of unrelated channels has any finding, over all its channels and bins.'),
-    unsafeCoherence: z
-      .number()
-      .positive()
-      .default(0.9)
-      .describe('A channel this coherent in most of its bins is flagged as a copy of the target. Above 1, none is.'),
-    outliers: choice(
-      ['drop', 'keep'],
-      'Whether the FFT segments in which the target is far louder than usual are left out. `keep` is plain Welch averaging.',
-    ).prefault('drop'),
+    ...judgingOptions,
     curveBins: z
       .int()
       .min(1)

@@ -45,7 +45,7 @@ export interface Measured extends Segment {
 
 export interface BrucoData extends Measured, Conclusions {}
 
-const byName = ([a]: readonly [string, unknown], [b]: readonly [string, unknown]): number => (a < b ? -1 : 1);
+export const byName = ([a]: readonly [string, unknown], [b]: readonly [string, unknown]): number => (a < b ? -1 : 1);
 
 /** Shards may have run on different processors, whose FFTs agree to 1e-12 of the largest amplitude. */
 function agreeToRounding(a: Float64Array, b: Float64Array): boolean {

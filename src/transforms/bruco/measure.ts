@@ -12,6 +12,7 @@ import { coarsen, emptyRows, stepFor } from './curves.js';
 import type { Measured } from './data.js';
 import { chancePerTrial, type Evidence } from './evidence.js';
 import { fftLengthFor } from './fft-length.js';
+import type { TargetLevels } from './levels.js';
 import { type Region, regionsOf } from './regions.js';
 import type { Scan, Scanned, ScanOptions } from './scan.js';
 import { emptyTop, offerAll } from './top.js';
@@ -32,20 +33,23 @@ export interface MeasureOptions extends Pick<ScanOptions, 'outliers' | 'limits' 
 // is within a factor of 2 of the limit could fall on either side of it, and is not worth the time of another scan.
 const RESCAN = { loud: 0.03, lost: 0.05 };
 
+/** Whether a scan would be worth making again, with the limits that it has now found. */
+export function hasMisjudged(levels: TargetLevels): boolean {
+  const { limits } = levels;
+  const clear = { ...limits, loud: limits.loud.map((level) => level + 1) };
+  return levels.state.discarded > 0 || levels.loudShare(clear) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
+}
+
 function rescanOf({ levels, sums }: Scan, given: MeasureOptions, fftLength: Ratio): Evidence['rescan'] {
   if (given.averagingTime || given.limits) return undefined;
   const { track, plan } = sums.reference as Reference;
   const { longest } = (sums.reference as Reference).windows;
   const suited = given.choosesLength ? fftLengthFor(track.grid.rate, levels.state.seen * plan.hop, longest) : fftLength;
   if (fftLength.isBelow(suited)) return { fftLength: suited };
-  const { limits } = levels;
-  const clear = { ...limits, loud: limits.loud.map((level) => level + 1) };
-  const isAmiss =
-    levels.state.discarded > 0 || levels.loudShare(clear) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
-  return given.outliers === 'drop' && isAmiss ? { fftLength, limits } : undefined;
+  return given.outliers === 'drop' && hasMisjudged(levels) ? { fftLength, limits: levels.limits } : undefined;
 }
 
-function faultOf({ averages, isFlat }: Scanned): string | undefined {
+export function faultOf({ averages, isFlat }: Scanned): string | undefined {
   if (averages === 0) return NO_SHARED_FFT_SEGMENT;
   if (isFlat) return FLAT;
   // A single FFT segment is fully coherent with anything.

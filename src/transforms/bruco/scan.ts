@@ -1,5 +1,6 @@
 // Decides which of the target's FFT segments go into the sums.
 import { type Stateful, stateOf } from '../../core/state/state.js';
+import type { Segment } from '../../core/time/segments.js';
 import { backend } from '../../dsp/backend/backend.js';
 import { overlapCorrelations } from '../../dsp/chance-coherence.js';
 import { sum } from '../../dsp/statistics.js';
@@ -16,6 +17,12 @@ export interface ScanOptions extends CrossOptions, InterimOptions {
   readonly outliers: 'drop' | 'keep';
   /** What is loud, as an earlier pass over the same data has found. */
   readonly limits?: Limits;
+  /** In place of `SPOILT`. */
+  readonly spoilt?: number;
+  /** Only the FFT segments that pass are looked at. Default: all. */
+  readonly takes?: (segment: Segment) => boolean;
+  /** Is told of each FFT segment that goes into the sums, and of each time that they start afresh. */
+  readonly follower?: { add(power: Float64Array): void; clear(): void };
 }
 
 // The sums start afresh once FFT segments that were not known to be loud turn out to carry this share of a band's power.
@@ -90,9 +97,16 @@ export class Scan implements Stateful {
     }
   }
 
-  private addBatch(batch: readonly FftSegment[]): void {
+  private addBatch(offered: readonly FftSegment[]): void {
     const { levels, times, log, settings } = this;
-    const { plan } = this.sums.reference as Reference;
+    const { takes, follower } = settings;
+    const { plan, track } = this.sums.reference as Reference;
+    const spanOf = (start: number): Segment => ({
+      start: track.grid.timeAt(start),
+      end: track.grid.timeAt(start + plan.length),
+    });
+    const batch = takes ? offered.filter(({ start }) => takes(spanOf(start))) : offered;
+    if (batch.length === 0) return;
     const drops = settings.outliers === 'drop';
     let kept: FftSegment[] = [];
     const following: Step[] = [];
@@ -101,13 +115,14 @@ export class Scan implements Stateful {
       if (excess) following.push(times.drop(segment, excess));
       else {
         times.keep(segment);
+        follower?.add(segment.power);
         kept.push(segment);
       }
       // An average that forgets heals by itself, and its usual level may move.
       const mayRestart = drops && levels.isUpdated && !settings.limits && (!settings.averagingTime || levels.isYoung);
-      if (!mayRestart || levels.loudShare(levels.state.limits) < SPOILT) continue;
+      if (!mayRestart || levels.loudShare(levels.state.limits) < (settings.spoilt ?? SPOILT)) continue;
       levels.discard(log.state.segments + kept.length);
-      for (const part of [this.sums, log]) part.clear();
+      for (const part of [this.sums, log, follower]) part?.clear();
       times.discard();
       kept = [];
     }

@@ -28,9 +28,9 @@ export function doubtsOf({ loudShare, quietShare }: BrucoData): string[] {
   return [...(loudShare > DOUBTFUL.loud ? [fewCarry] : []), ...(quietShare > DOUBTFUL.quiet ? [twoStates] : [])];
 }
 
-const secondsIn = (spans: readonly Segment[]): string => rounded(new SegmentList(spans).duration.toNumber(), 6);
+export const secondsIn = (spans: readonly Segment[]): string => rounded(new SegmentList(spans).duration.toNumber(), 6);
 
-function andMore(lines: readonly string[], count: number): string[] {
+export function andMore(lines: readonly string[], count: number): string[] {
   return [...lines, ...(count > lines.length ? [`and ${count - lines.length} more`] : [])];
 }
 
