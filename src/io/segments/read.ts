@@ -4,6 +4,7 @@ import { basename, dirname } from 'node:path';
 import { z } from 'zod';
 import { Context } from '../../core/element/context.js';
 import { gpsTime, inputPath } from '../../core/element/options.js';
+import { UsageError } from '../../core/errors.js';
 import { type TimeLike, toGps } from '../../core/time/gps.js';
 import { type Segment, type SegmentLike, SegmentList } from '../../core/time/segments.js';
 import { readSegmentFile } from '../../formats/segments/read.js';
@@ -56,6 +57,16 @@ export async function loadSources(
   const loaded: (SegmentLike | Flag)[] = [];
   for (const one of sources) loaded.push(typeof one === 'string' ? await flagAt(one, span, settings, context) : one);
   return loaded;
+}
+
+/** For an element's `create`: the sources, which only its `load` can have read. */
+export function inMemory(sources: SegmentSources): (SegmentLike | Flag)[] {
+  return sources.map((source) => {
+    if (typeof source !== 'string') return source;
+    throw new UsageError(
+      `Only a pipeline reads segment files and flags. Give it what \`readFlag('${source}')\` or \`readSegments\` gives.`,
+    );
+  });
 }
 
 /** The times at which any of them is on. */

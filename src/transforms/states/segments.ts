@@ -3,15 +3,14 @@ import type { Context } from '../../core/element/context.js';
 import { defineTransform } from '../../core/element/define.js';
 import { choice, gpsTime, seconds } from '../../core/element/options.js';
 import { noEffect } from '../../core/element/unused.js';
-import { UsageError } from '../../core/errors.js';
 import type { SeriesBuffer } from '../../core/stream/buffer.js';
 import { type Frame, hasData, mapChannels, type TimedRecord } from '../../core/stream/frame.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { describeSpan, OUTSIDE, type Segment, type SegmentLike, SegmentList } from '../../core/time/segments.js';
+import { describeSpan, OUTSIDE, type Segment, SegmentList } from '../../core/time/segments.js';
 import { firstWhere } from '../../dsp/arrays.js';
 import { isInOrder, OUT_OF_ORDER } from '../../io/files/options.js';
 import { ALL_TIME, type Flag, isFlag, unknownTimeWarnings } from '../../io/segments/flag.js';
-import { activeIn, loadSources, segmentsOption, type SegmentSources, spanBetween } from '../../io/segments/read.js';
+import { activeIn, inMemory, loadSources, segmentsOption, spanBetween } from '../../io/segments/read.js';
 import { SearchedTimes } from '../../series/searched-times.js';
 import { Table } from '../../series/table.js';
 
@@ -33,15 +32,6 @@ const options = z
   })
   .refine(isInOrder, OUT_OF_ORDER)
   .refine(({ keep, veto }) => keep ?? veto, "Give it 'keep', 'veto' or both.");
-
-export function inMemory(sources: SegmentSources): (SegmentLike | Flag)[] {
-  return sources.map((source) => {
-    if (typeof source !== 'string') return source;
-    throw new UsageError(
-      `Only a pipeline reads segment files and flags. Give it what \`readFlag('${source}')\` or \`readSegments\` gives.`,
-    );
-  });
-}
 
 function unknownTimes(flags: readonly Flag[]): Segment[] {
   return flags.flatMap(({ known }) => new SegmentList([ALL_TIME]).difference(known).segments);
