@@ -13,7 +13,7 @@ import { OmegaScan } from '../transforms/omega/result.js';
 import { execute } from './execute.js';
 import { sourceOf, sourceSpec } from './fetching.js';
 import { type ReadFlags, splitFlags } from './reading.js';
-import { type Flags, loudestTime, scanOptions, timesToRead } from './scanning.js';
+import { type Flags, loudestTime, scanOptions, timesToRead } from './qscan-times.js';
 import { summaryOf } from './summary.js';
 import { print, printJson } from './terminal.js';
 

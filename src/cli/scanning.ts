@@ -1,73 +1,59 @@
-// What the scans of `qscan` share: its flags, the time to look at, and the times to read.
-import { z } from 'zod';
-import { gpsTime, seconds } from '../core/element/options.js';
-import { StrainflowError } from '../core/errors.js';
-import { Pipeline } from '../core/run/pipeline.js';
-import { type Offset, Ratio } from '../core/time/ratio.js';
-import { type Segment, SegmentList } from '../core/time/segments.js';
-import { readSegments } from '../io/segments/read.js';
-import type { Table } from '../series/table.js';
-import { collect } from '../sinks/collect.js';
-import { file } from '../sources/file.js';
-import { frange, qTilingOptions } from '../transforms/transients/q-options.js';
-import { type Trigger, triggers } from '../transforms/transients/triggers.js';
+// What the commands share that scan many channels against a target.
+import type { Transform } from '../core/element/element.js';
+import type { Journal } from '../core/element/journal.js';
+import { UsageError } from '../core/errors.js';
+import { readChannelList } from '../formats/channel-list/read.js';
+import { runSpec } from '../parallel/threads.js';
+import { parseSpec } from '../spec/load.js';
 import { execute } from './execute.js';
-import { type ReadFlags } from './reading.js';
-import { warn } from './terminal.js';
+import { sourceOf, sourceSpec } from './fetching.js';
+import type { ReadFlags, SpanFlags } from './reading.js';
+import { summaryOf } from './summary.js';
+import { print } from './terminal.js';
 
-/** The flags that are not named here are the scan's options. */
-export interface Flags extends ReadFlags {
-  output?: string;
-  out: string;
-  json?: boolean;
-  target?: string;
-  config?: string[];
-  ifo?: string;
-  falseAlarmRate?: number;
-  workers?: number;
+interface Outputs {
+  /** The name of the result's file, and the title of the report. */
+  readonly result: string;
+  readonly title: string;
+  readonly out: string;
+  readonly workers?: number;
 }
 
-export const scanOptions = z.strictObject({
-  ...qTilingOptions,
-  gps: gpsTime('').optional(),
-  frange: frange.optional(),
-  search: seconds('').prefault(0.5),
-  duration: seconds('').prefault(1),
-});
+// In hertz. A site has some hundred thousand slow channels at 16 Hz.
+const FAST = 32;
 
-export type ScanOptions = z.output<typeof scanOptions>;
-
-// Noise alone seldom reaches this SNR in a minute of data.
-export const MIN_SNR = 7;
-
-/** The time of the loudest transient, in files of any length, and the lines that say which times were searched. */
-export async function loudestTime(
-  path: string[],
-  reading: ReadFlags,
-  options: ScanOptions,
-): Promise<{ gps: Offset; searched: string[] }> {
-  const { qrange, frange, mismatch } = options;
-  const pipeline = new Pipeline();
-  const found = pipeline
-    .from(file({ ...reading, path }))
-    .pipe(triggers({ qrange, frange, mismatch, snr: MIN_SNR }))
-    .to(collect());
-  const { findings } = await execute((run) => pipeline.run(run), { hasSummary: false });
-  const searched = [...findings.values()].flat().filter((line) => line.startsWith('Searched'));
-  const rows = found.records.flatMap(({ value }) => (value as Table<Trigger>).rows());
-  const [loudest] = rows.sort((a, b) => b.snr - a.snr);
-  if (loudest) return { gps: Ratio.from(loudest.time.toFixed(2)), searched };
-  throw new StrainflowError(
-    `Nothing in the data reaches an SNR of ${MIN_SNR}. ${searched.join(' ')} To see a time all the same, give --gps.`,
-  );
+/** What is asked of a server when no channels are named: those of the list, or else all fast ones of the detector. */
+async function usualChannels(target: string, list?: string): Promise<{ channels: string[]; minRate?: number }> {
+  const ifo = /^([A-Z]\d):/.exec(target)?.[1];
+  if (!ifo) throw new UsageError("Name the files to scan or, to ask a server, a target with its detector's prefix.");
+  if (list === undefined) return { channels: [target, `${ifo}:*`], minRate: FAST };
+  const { names } = await readChannelList(list, { ifo });
+  return { channels: [target, ...names.map((name) => (name.includes(':') ? name : `${ifo}:${name}`))] };
 }
 
-/** The part of `near` that `--segments` keeps, which must hold the time of the scan. */
-export async function timesToRead(near: Segment, gps: Offset, { segments, flag }: ReadFlags): Promise<SegmentList> {
-  if (segments === undefined) return new SegmentList([near]);
-  const kept = await readSegments(segments, { ...near, flag, warn });
-  if (kept.contains(gps)) return kept;
-  throw new StrainflowError(
-    `GPS ${gps.toString()} is in no segment of ${segments}. Give another time, or leave out --segments.`,
-  );
+/** Runs a scan of the files, or of a server's channels, writes its result and a report, and prints the summary. */
+export async function runScan<Options extends { target: string; channelList?: string }>(
+  paths: readonly string[],
+  reading: Omit<ReadFlags, 'segments'> & SpanFlags & { segments?: unknown },
+  element: (options: NoInfer<Options>) => Pick<Transform, 'declaration'>,
+  scan: Options,
+  { result, title, out, workers }: Outputs,
+): Promise<Journal> {
+  const channels = reading.channels && [scan.target, ...reading.channels];
+  const fetched = paths.length === 0 && !channels && (await usualChannels(scan.target, scan.channelList));
+  const data = { ...reading, channels, ...fetched };
+  // The options are checked first, because an error in the spec would cite a line and column that the user never typed.
+  sourceOf(paths, data);
+  const { type } = element(scan).declaration;
+  // Worker threads are given the pipeline as the text of a spec.
+  const elements = {
+    data: sourceSpec(paths, data),
+    [type]: { type, ...scan },
+    save: { type: 'write', path: result },
+    report: { type: 'report', title },
+  };
+  const spec = parseSpec(JSON.stringify({ elements }).replaceAll('${', () => '$${'));
+  const journal = await execute((options) => runSpec(spec, { ...options, outputDir: out, workers }));
+  print(summaryOf(journal));
+  return journal;
 }

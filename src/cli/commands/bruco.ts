@@ -1,18 +1,13 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { UsageError } from '../../core/errors.js';
 import { rounded } from '../../core/text.js';
-import { readChannelList } from '../../formats/channel-list/read.js';
 import { read } from '../../io/read.js';
-import { runSpec } from '../../parallel/threads.js';
-import { parseSpec } from '../../spec/load.js';
 import { bruco } from '../../transforms/bruco/bruco.js';
 import { BrucoResult } from '../../transforms/bruco/result.js';
-import { execute } from '../execute.js';
-import { sourceOf, sourceSpec, takingNames, withFetchFlags } from '../fetching.js';
+import { takingNames, withFetchFlags } from '../fetching.js';
 import { channelList, hertz, number, OUT_FLAG, passingFlags, WORKERS_FLAG } from '../flags.js';
 import { type ReadFlags, type SpanFlags, splitFlags, withReadFlags, withSpanFlags } from '../reading.js';
-import { summaryOf } from '../summary.js';
+import { runScan } from '../scanning.js';
 import { aligned, indented, print } from '../terminal.js';
 
 /** The flags that are not named here are options of the `bruco` element. */
@@ -26,8 +21,6 @@ interface Flags extends ReadFlags, SpanFlags {
 }
 
 const RESULT = 'bruco.h5';
-// In hertz. A site has some hundred thousand slow channels at 16 Hz.
-const FAST = 32;
 
 /** Lists the most coherent channels in the bin nearest `frequency`, whether or not they are above the chance level. */
 function rankingLines(result: BrucoResult, frequency: number): string[] {
@@ -46,34 +39,11 @@ function rankingLines(result: BrucoResult, frequency: number): string[] {
   return [`Coherence at ${rounded(ranked[0].frequency, 6)} Hz:`, ...indented(aligned(rows))];
 }
 
-/** What is asked of a server when no channels are named: those of the list, or else all fast ones of the detector. */
-async function usualChannels(target: string, list?: string): Promise<{ channels: string[]; minRate?: number }> {
-  const ifo = /^([A-Z]\d):/.exec(target)?.[1];
-  if (!ifo) throw new UsageError("Name the files to scan or, to ask a server, a target with its detector's prefix.");
-  if (list === undefined) return { channels: [target, `${ifo}:*`], minRate: FAST };
-  const { names } = await readChannelList(list, { ifo });
-  return { channels: [target, ...names.map((name) => (name.includes(':') ? name : `${ifo}:${name}`))] };
-}
-
 async function scanFiles(path: string[], flags: Flags): Promise<void> {
   const [reading, { start, end, frequency, out, workers, allowUnsafe, ...given }] = splitFlags(flags);
   const scan = { ...given, unsafeCoherence: allowUnsafe ? 2 : undefined };
-  const channels = reading.channels && [scan.target, ...reading.channels];
-  const fetched = path.length === 0 && !channels && (await usualChannels(scan.target, scan.channelList));
-  const data = { ...reading, channels, ...fetched, start, end };
-  // The options are checked first, because an error in the spec would cite a line and column that the user never typed.
-  sourceOf(path, data);
-  bruco(scan);
-  // Worker threads are given the pipeline as the text of a spec.
-  const elements = {
-    data: sourceSpec(path, data),
-    bruco: { type: 'bruco', ...scan },
-    save: { type: 'write', path: RESULT },
-    report: { type: 'report', title: `Bruco scan of ${scan.target}` },
-  };
-  const spec = parseSpec(JSON.stringify({ elements }).replaceAll('${', () => '$${'));
-  const journal = await execute((options) => runSpec(spec, { ...options, outputDir: out, workers }));
-  print(summaryOf(journal));
+  const title = `Bruco scan of ${scan.target}`;
+  const journal = await runScan(path, { ...reading, start, end }, bruco, scan, { result: RESULT, title, out, workers });
   if (frequency !== undefined && journal.files.has(resolve(out, RESULT)))
     print(rankingLines(await read(resolve(out, RESULT), { as: BrucoResult }), frequency));
 }

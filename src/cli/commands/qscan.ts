@@ -25,7 +25,7 @@ import { edgeOf, type QScan, qScan } from '../../transforms/transients/q-scan.js
 import { takingNames, withFetchFlags } from '../fetching.js';
 import { number, numberPair, OUT_FLAG, pair, passingFlags, repeated, WORKERS_FLAG } from '../flags.js';
 import { scanMany } from '../omega.js';
-import { type Flags, loudestTime, MIN_SNR, type ScanOptions, scanOptions, timesToRead } from '../scanning.js';
+import { type Flags, loudestTime, MIN_SNR, type ScanOptions, scanOptions, timesToRead } from '../qscan-times.js';
 import { type ReadFlags, splitFlags, withReadFlags } from '../reading.js';
 import { print, printJson, warn } from '../terminal.js';
 
