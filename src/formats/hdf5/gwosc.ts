@@ -1,9 +1,10 @@
-// The Gravitational Wave Open Science Center's files: strain, and two masks at 1 Hz.
+// The Gravitational Wave Open Science Center's files: strain with two masks at 1 Hz, and the templates of events.
 import { StrainflowError } from '../../core/errors.js';
+import { Ratio } from '../../core/time/ratio.js';
 import { snapRate, snapTime } from '../../core/time/snap.js';
 import type { Content } from '../format.js';
-import { seriesContent, type StoredSeries } from '../support/arrays/series.js';
-import { isNumeric, type Store, textOf, textsAt } from '../support/arrays/store.js';
+import { seriesContent, type StoredSeries, wholeArray } from '../support/arrays/series.js';
+import { isNumeric, type Store, type StoredArray, textOf, textsAt } from '../support/arrays/store.js';
 
 const STRAIN = 'strain/Strain';
 const MASKS = [
@@ -41,4 +42,24 @@ export function readGwosc(store: Store): Content {
   }
   const [strain, ...extras] = series.keys();
   return { ...seriesContent(series), channels: [strain], extras, details };
+}
+
+export function isGwoscTemplate(store: Store): boolean {
+  const array = store.paths.includes('template') ? store.array('template') : undefined;
+  if (array?.kind !== 'real' || array.shape.length !== 2 || array.shape[0] !== 2) return false;
+  const { fs } = store.paths.includes('meta') ? store.attributes('meta', ['fs']) : { fs: undefined };
+  return typeof fs === 'number' && fs > 0 && Number.isFinite(fs);
+}
+
+/** The two rows of a template are its polarisations. It has no time of its own. */
+export function readGwoscTemplate(store: Store): Content {
+  const stored = store.array('template') as StoredArray;
+  const values = wholeArray(stored, `${store.path}: template`);
+  const [, length] = stored.shape;
+  const rate = snapRate(1 / (store.attributes('meta', ['fs']).fs as number));
+  const series = ['plus', 'cross'].map((name, row): [string, StoredSeries] => {
+    const rows = (from: number, to: number): Float64Array => values.slice(row * length + from, row * length + to);
+    return [name, { array: { kind: 'real', shape: [length], rows }, rate, start: Ratio.ZERO, unit: 'strain' }];
+  });
+  return { ...seriesContent(new Map(series)), details: { layout: 'GWOSC template' } };
 }

@@ -2,7 +2,7 @@ import { type Content, EVERYTHING, type Format, type OpenOptions } from '../form
 import { layoutOf } from '../support/arrays/write-layout.js';
 import { closeOnError } from '../support/bytes.js';
 import { readWithTriggers } from '../triggers/stores.js';
-import { isGwosc, readGwosc } from './gwosc.js';
+import { isGwosc, isGwoscTemplate, readGwosc, readGwoscTemplate } from './gwosc.js';
 import { loadLibrary } from './library.js';
 import { isNdscope, ndscopeLayout, readNdscope } from './ndscope.js';
 import { saveLayout } from './save.js';
@@ -21,6 +21,7 @@ async function open(path: string, options: OpenOptions): Promise<Content> {
   if (store.isBeingWritten) onCut?.(`${path} is still open for writing. It is read as far as it has come.`);
   const content = closeOnError(store, () => {
     if (isGwosc(store)) return readGwosc(store);
+    if (isGwoscTemplate(store)) return readGwoscTemplate(store);
     return isNdscope(store) ? readNdscope(store, options) : readWithTriggers(store, options);
   });
   return { ...content, close: () => store.close?.() };
