@@ -18,14 +18,19 @@ import { givenAsd, loadAsd, spectrumFor } from './given-asd.js';
 import { RunningAsd } from './running-asd.js';
 import { declareEdges, spoiltEdges } from './spoilt-edges.js';
 
+/** How the spectrum is found, and the filter that divides by it. */
+export const whitenOptions = {
+  asd: givenAsd.optional(),
+  ...fftSegmentOptions,
+  averagingTime: seconds('How much of the past the running median spectrum covers.').prefault(64),
+  warmup: seconds('How much of each stretch is held back for the first spectrum.').prefault(16),
+  fduration: seconds('Length of the filter. Up to this much is spoilt at each end of a stretch.').prefault(2),
+  highpass: hertz('Nothing passes below this frequency.').optional(),
+};
+
 const options = z
   .strictObject({
-    asd: givenAsd.optional(),
-    ...fftSegmentOptions,
-    averagingTime: seconds('How much of the past the running median spectrum covers.').prefault(64),
-    warmup: seconds('How much of each stretch is held back for the first spectrum.').prefault(16),
-    fduration: seconds('Length of the filter. Up to this much is spoilt at each end of a stretch.').prefault(2),
-    highpass: hertz('Nothing passes below this frequency.').optional(),
+    ...whitenOptions,
     zeroPhase: z.boolean().default(true).describe('False uses a causal filter of minimum phase, for low latency.'),
     stride: seconds(
       'Length of the blocks that come out. Default: 1/16 if causal, else 32 with `asd` and 2 without.',
@@ -42,16 +47,12 @@ function strideOf({ stride, zeroPhase, asd }: Options): Ratio {
 /** The filter for a spectrum, laid out on the bins of `record` samples. Undefined if the spectrum is flat. */
 type Design = (asd: AmplitudeSpectrum | undefined, record: number) => Convolver | undefined;
 
-function filterBlocks(
-  stretch: Stretch,
-  given: Options,
-  choose: (block: Block, design: Design) => Convolver | undefined,
-): StretchProcessor {
-  const { rate } = stretch;
-  const { zeroPhase, highpass } = given;
-  const half = samplesIn(given.fduration, rate, 'fduration', 2) >> 1;
-  const stride = Math.max(1, samplesIn(strideOf(given), rate, 'stride', 0));
-  const design: Design = (asd, record) => {
+/** Works through a stretch in blocks. `choose` gives the filter for each, in order of time. */
+export type Filtering = (choose: (block: Block, design: Design) => Convolver | undefined) => StretchProcessor;
+
+export function designFor({ rate }: Stretch, { fduration, zeroPhase, highpass }: Options): Design {
+  const half = samplesIn(fduration, rate, 'fduration', 2) >> 1;
+  return (asd, record) => {
     if (!asd?.data.some((level) => level > 0)) return undefined;
     const taps = whiteningTaps(asd, {
       rate: rate.toNumber(),
@@ -61,6 +62,14 @@ function filterBlocks(
     });
     return new Convolver(zeroPhase ? taps : minimumPhase(taps));
   };
+}
+
+function filterBlocks(stretch: Stretch, given: Options, choose: Parameters<Filtering>[0]): StretchProcessor {
+  const { rate } = stretch;
+  const { zeroPhase } = given;
+  const half = samplesIn(given.fduration, rate, 'fduration', 2) >> 1;
+  const stride = Math.max(1, samplesIn(strideOf(given), rate, 'stride', 0));
+  const design = designFor(stretch, given);
   // Zero-phase blocks look twice as far as the filter reaches, to know when the fade at the end has begun.
   const plan = zeroPhase ? { stride, before: half, after: 2 * half } : { stride, before: 2 * half };
   const filtered = blocks(stretch, plan, (block) => {
@@ -77,10 +86,15 @@ function filterBlocks(
   return { ...filtered, output: { unit: '', quantity: 'whitened' }, nanReason: FLAT };
 }
 
-function withGiven(stretch: Stretch, given: Options, asd: AmplitudeSpectrum): StretchProcessor {
+export function withGiven(
+  stretch: Stretch,
+  given: Options,
+  asd: AmplitudeSpectrum,
+  filtering: Filtering = (choose) => filterBlocks(stretch, given, choose),
+): StretchProcessor {
   const usual = samplesIn(Ratio.max(Ratio.of(32), given.fduration.times(16)), stretch.rate, 'The record', 0);
   let designed: ((record: number) => Convolver | undefined) | undefined;
-  return filterBlocks(stretch, given, ({ samples, position, atEnd }, design) => {
+  return filtering(({ samples, position, atEnd }, design) => {
     designed ??= cached((record) => design(asd, record), 2);
     // A stretch that fits in one block is a whole record, as GWpy would see it.
     return designed(position === 0 && atEnd && given.zeroPhase ? samples.length : usual);
@@ -91,7 +105,11 @@ const RUNNING_TOLERANCE =
   'Its samples are those of one run while the data has no gap. After one its spectrum is from other FFT segments, ' +
   'and they differ by about 5% of their standard deviation.';
 
-function withRunning(stretch: Stretch, given: Options): StretchProcessor {
+export function withRunning(
+  stretch: Stretch,
+  given: Options,
+  filtering: Filtering = (choose) => filterBlocks(stretch, given, choose),
+): StretchProcessor {
   const plan = welchPlan(given, stretch.rate);
   const warmup = Math.max(plan.length, samplesIn(given.warmup, stretch.rate, 'warmup', 0));
   const depth =
@@ -101,7 +119,7 @@ function withRunning(stretch: Stretch, given: Options): StretchProcessor {
   const spectrum = new RunningAsd(stretch, plan, depth);
   const held = { parts: [] as Float64Array[], seen: 0 };
   let designed: ((end: number) => Convolver | undefined) | undefined;
-  const filter = filterBlocks(stretch, given, ({ position, start, end }, design) => {
+  const filter = filtering(({ position, start, end }, design) => {
     designed ??= cached((until) => design(spectrum.before(until), record), 1);
     const known = position + (given.zeroPhase ? end : start);
     return designed(Math.max(warmup, known - (known % plan.length)));
@@ -133,6 +151,10 @@ function withRunning(stretch: Stretch, given: Options): StretchProcessor {
   return withLeadIn(processor, leadInOfSeries([own, leadInOf(filter)]));
 }
 
+export function unusedWithAsd({ asd }: Pick<Options, 'asd'>): Record<string, string> {
+  return asd ? eachUnused(['fftLength', 'overlap', 'window', 'warmup', 'averagingTime'], 'with asd') : {};
+}
+
 /** Flattens the spectrum, to a variance of about 1. */
 export const whiten = defineTransform({
   type: 'whiten',
@@ -148,8 +170,7 @@ export const whiten = defineTransform({
       .plus(given.zeroPhase ? given.fduration : 0)
       .toNumber(),
   load: async (given) => ({ ...given, asd: given.asd && (await loadAsd(given.asd)) }),
-  unused: ({ asd }) =>
-    asd ? eachUnused(['fftLength', 'overlap', 'window', 'warmup', 'averagingTime'], 'with asd') : {},
+  unused: unusedWithAsd,
   create(given) {
     const { asd } = given;
     const edges = spoiltEdges(given);
