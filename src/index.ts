@@ -90,6 +90,9 @@ export type { Cause } from './transforms/causes/cause.js';
 export { Causes } from './transforms/causes/result.js';
 export { NoiseBudget } from './transforms/budget/result.js';
 export { FrequencyResponseData, ResponseComparison } from './transforms/budget/response.js';
+export type { CouplingChange } from './transforms/compare/couplings.js';
+export type { BandChange, ComparedTime } from './transforms/compare/data.js';
+export { TimeComparison } from './transforms/compare/result.js';
 export { CouplingResult, type Excitation } from './transforms/coupling/result.js';
 export {
   burstRange,

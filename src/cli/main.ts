@@ -23,6 +23,7 @@ const COMMANDS: Record<string, [summary: string, load: Load]> = {
   qscan: ['draw a Q-scan around a time, and give its loudest tile', () => import('./commands/qscan.js')],
   survey: ["name the causes of a target's noise, by every search there is", () => import('./commands/survey.js')],
   bruco: ['scan files for the channels coherent with a target', () => import('./commands/bruco.js')],
+  compare: ['tell what changed between a good time and a bad one', () => import('./commands/compare.js')],
   range: ['tell how far a detector sees, in Mpc', () => import('./commands/range.js')],
   merge: ['join the shards of a scan into the result of one run', () => import('./commands/merge.js')],
   submit: ['run a scan as shards on a cluster, or redo those that failed', () => import('./commands/submit.js')],

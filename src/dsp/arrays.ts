@@ -115,3 +115,10 @@ export function columnOf(matrix: Float64Array, column: number, columns: number, 
   const place = (at: number): number => (Math.floor(at / parts) * columns + column) * parts + (at % parts);
   return tabulate(matrix.length / columns, (at) => matrix[place(at)]);
 }
+
+/** A copy with zeros after it, up to `length`. */
+export function zeroPadded(values: Float64Array, length: number): Float64Array {
+  const padded = new Float64Array(length);
+  padded.set(values);
+  return padded;
+}

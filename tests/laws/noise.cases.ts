@@ -28,6 +28,19 @@ function response(changes: Changes) {
 // The cosmological range is no power of the data's scale; it shares all but its formula with these.
 const flatSpace = { options: { measure: 'sensemon' }, variants: [{ measure: 'burst', fmax: 100 }] };
 
+const burst = new TimeSeries(
+  Array.from({ length: 64 }, (_, at) => Math.exp(-(((at - 32) / 8) ** 2)) * Math.sin(at)),
+  { rate: 256 },
+);
+const SEARCH = {
+  template: burst,
+  highpass: 4,
+  fduration: 0.5,
+  stride: 2,
+  snr: 2.5,
+  channels: ['X1:STRAIN', 'X1:AUX-A'],
+};
+
 const SINCE_START = 'These are seconds from the start of the run.';
 
 export default {
@@ -53,6 +66,25 @@ export default {
         options: { fftLength: 0.5, outputStride: 4, averaging: 'sliding', averagingTime: 12 },
         needsAllChannels: 'An early result lists a channel as skipped only if it is known.',
         timesGaps: 'Its list of couplings goes by the windows that have shown them, and a longer gap thins those.',
+      },
+    ],
+  },
+  compareTimes: {
+    input: injected,
+    timesGaps: 'Its two times are fixed, and a longer gap moves the data out of them.',
+    options: { good: [[1126259446, 1126259470]], bad: [[1126259470, 1126259486]] },
+    unscaledFields: {
+      rangeLost: 'Only data of the size of strain has a range.',
+      rescan: 'These are logarithms of levels.',
+    },
+  },
+  matchedFilter: {
+    options: { ...SEARCH, fftLength: 1, warmup: 4 },
+    warmup: 4,
+    variants: [
+      {
+        options: { ...SEARCH, asd: new FrequencySeries([0.1, 0.15], { frequencies: [1, 100] }) },
+        hasThreshold: 'A given spectrum sets the scale of the SNR.',
       },
     ],
   },

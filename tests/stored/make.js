@@ -96,6 +96,7 @@ const results = [
     sf.omegaScan({ gps: 1e9 + 20, target: 'X1:Y', frange: [2, 5], qrange: [4, 8], plotDurations: [4], maxPictures: 1 }),
   ),
   await resultOf(`elements: { ${glitches}, ${save} }`),
+  pair.apply(sf.compareTimes({ target: 'X1:Y', good: [[1e9, 1e9 + 16]], bad: [[1e9 + 16, 1e9 + 32]], ...welch })),
   await resultOf(`elements: { ${study('a')}, ${save} }`),
   await resultOf(
     `elements: { ${study('a')}, ${study('bb')}, both: { type: ptaCompare, from: [aStudy, bbStudy] }, ${save} }`,
