@@ -31,29 +31,46 @@ async function usualChannels(target: string, list?: string): Promise<{ channels:
   return { channels: [target, ...names.map((name) => (name.includes(':') ? name : `${ifo}:${name}`))] };
 }
 
-/** Runs a scan of the files, or of a server's channels, writes its result and a report, and prints the summary. */
-export async function runScan<Options extends { target: string; channelList?: string }>(
+type Reading = Omit<ReadFlags, 'segments'> & SpanFlags & { segments?: unknown };
+
+/** The options of the source for a scan of the files, or of a server's channels. */
+export async function dataFor(
   paths: readonly string[],
-  reading: Omit<ReadFlags, 'segments'> & SpanFlags & { segments?: unknown },
-  element: (options: NoInfer<Options>) => Pick<Transform, 'declaration'>,
-  scan: Options,
-  { result, title, out, workers }: Outputs,
-): Promise<Journal> {
-  const channels = reading.channels && [scan.target, ...reading.channels];
-  const fetched = paths.length === 0 && !channels && (await usualChannels(scan.target, scan.channelList));
+  reading: Reading,
+  { target, channelList }: { target: string; channelList?: string },
+): Promise<Reading> {
+  const channels = reading.channels && [target, ...reading.channels];
+  const fetched = paths.length === 0 && !channels && (await usualChannels(target, channelList));
   const data = { ...reading, channels, ...fetched };
   // The options are checked first, because an error in the spec would cite a line and column that the user never typed.
   sourceOf(paths, data);
-  const { type } = element(scan).declaration;
-  // Worker threads are given the pipeline as the text of a spec.
-  const elements = {
-    data: sourceSpec(paths, data),
-    [type]: { type, ...scan },
-    save: { type: 'write', path: result },
-    report: { type: 'report', title },
-  };
+  return data;
+}
+
+/** Runs some elements, and prints the summary. Worker threads are given them as the text of a spec. */
+export async function runElements(
+  elements: object,
+  { out, workers }: Pick<Outputs, 'out' | 'workers'>,
+): Promise<Journal> {
   const spec = parseSpec(JSON.stringify({ elements }).replaceAll('${', () => '$${'));
   const journal = await execute((options) => runSpec(spec, { ...options, outputDir: out, workers }));
   print(summaryOf(journal));
   return journal;
+}
+
+/** Runs one scan, and writes its result and a report. */
+export async function runScan<Options extends { target: string; channelList?: string }>(
+  paths: readonly string[],
+  reading: Reading,
+  element: (options: NoInfer<Options>) => Pick<Transform, 'declaration'>,
+  scan: Options,
+  outputs: Outputs,
+): Promise<Journal> {
+  const data = sourceSpec(paths, await dataFor(paths, reading, scan));
+  const { type } = element(scan).declaration;
+  const save = { type: 'write', path: outputs.result };
+  return runElements(
+    { data, [type]: { type, ...scan }, save, report: { type: 'report', title: outputs.title } },
+    outputs,
+  );
 }

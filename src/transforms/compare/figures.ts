@@ -1,6 +1,6 @@
 import { extremes } from '../../dsp/statistics.js';
 import type { Axis, Figure, Mark } from '../../series/figure.js';
-import { raiseUnit } from '../../series/units.js';
+import { raiseUnit } from '../../core/units.js';
 import { type ComparisonData, ratioOf } from './data.js';
 
 // The most channels that fit in a legend.

@@ -1,6 +1,7 @@
 // Which channels drive a slow series, and with what chance. Band levels and the frequencies of lines both use it.
 import { columnOf, tabulate } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
+import { chiSquareSurvival } from '../../dsp/distributions.js';
 import { standardized } from '../../dsp/lasso.js';
 import { chanceOfGain, residualOf, SlowRegression } from '../../dsp/slow-regression.js';
 import { variance } from '../../dsp/statistics.js';
@@ -86,7 +87,7 @@ function tested(problem: Problem, leaders: readonly Driver[]): Driver[] {
       const chance =
         count *
         one.trials *
-        Math.max(chanceOfGain(best - plain, length), shaped * chanceOfGain(best - likelihood, length));
+        Math.max(chanceOfGain(best - plain, length), shaped * chiSquareSurvival(best - likelihood, length));
       const after = residualOf(series, [...earlier, ...sets[at]]);
       const fitted = before.map((value, row) => value - after[row]);
       return { ...one, best, chance, fitted, passes: chance < falseAlarm && variance(fitted) > least };
