@@ -6,6 +6,7 @@ description: Names the causes of noise in a simulated site, by coherence, glitch
 params:
   target: X1:STRAIN
   when: '{X1:GRD-LOCK_STATE_N} == 600'
+  planted: # all causes
   seed: 0
   auxChannels: 48
   duration: 600
@@ -13,6 +14,7 @@ elements:
   site:
     type: simulate
     scenario: site
+    planted: '${planted}'
     seed: '${seed}'
     auxChannels: '${auxChannels}'
     duration: '${duration}'
@@ -25,10 +27,10 @@ elements:
   scattering: { type: scattering, from: site, target: '${target}', falseAlarm: 0.001 }
   trends: { type: slowCauses, from: site, target: '${target}', falseAlarm: 0.004 }
 
-  # Long strides and coarse tiles cost a third of the usual ones, and lose a few percent of a glitch's SNR.
+  # Long strides and coarse tiles are quicker than the usual ones, and lose a little of a glitch's SNR.
   fast: { type: select, from: site, minRate: 64 }
-  white: { type: whiten, stride: 16 }
-  triggers: { type: triggers, frange: [10, 2048], mismatch: 0.35, stride: 12 }
+  white: { type: whiten, stride: 32, overlap: 0 }
+  triggers: { type: triggers, frange: [10, 2048], qrange: [4, 27], mismatch: 0.35, stride: 28, blockLength: 32 }
   glitches: { type: glitchWitnesses, from: [triggers, coherence], target: '${target}', falseAlarm: 0.001 }
 
   causes: { type: rankCauses, from: [coherence, glitches, sidebands, lines, scattering, trends] }

@@ -1,4 +1,6 @@
 // Draws the pictures of docs/gallery.md from the simulated detector. Usage: node scripts/gallery.js [FOLDER]
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { argv } from 'node:process';
 import { fileURLToPath } from 'node:url';
@@ -49,3 +51,8 @@ const sensors = pick('STRAIN', 'PEM-MAINS_VOLTAGE', 'PEM-TABLE_ACC').apply(sf.re
 await draw('matrix', sensors.apply(sf.coherenceMatrix({ fftLength: 1 })), { figsize: [12, 7] });
 
 await draw('bruco', data.apply(sf.bruco({ target: 'X1:STRAIN' })).figures()[0], { frange: [10, 1000] });
+
+const survey = sf.loadSpec(fileURLToPath(new URL('../pipelines/survey.yaml', import.meta.url))).pipeline;
+const causes = survey.stream('causes').to(sf.collect());
+await survey.run({ outputDir: mkdtempSync(join(tmpdir(), 'strainflow-')) });
+await draw('survey', causes.records[0].value.figures()[1]);

@@ -80,13 +80,12 @@ describe('the site', () => {
     }
   });
 
-  it('has only design noise and two lines with nothing planted', async () => {
+  it('has only design noise with nothing planted', async () => {
     const data = await simulated({ scenario: 'site', planted: 'none', duration: 64, channels: 'X1:STRAIN' });
     const { frequencies, data: asd } = data.get('X1:STRAIN')!.apply(sf.asd({ fftLength: 1, method: 'mean' }));
-    const { causes, plan, innocent } = siteTruth({ planted: ['none'] });
-    const isClear = (frequency: number) => plan.lines.every((line) => Math.abs(line.frequency - frequency) > 6);
+    const { causes, innocent } = siteTruth({ planted: ['none'] });
     const ratios = [...frequencies.keys()]
-      .filter((bin) => bin > 20 && bin < 1000 && isClear(bin))
+      .filter((bin) => bin > 20 && bin < 1000)
       .map((bin) => asd[bin] / designAsd(bin));
     expect(mean(ratios)).toBeCloseTo(1, 1);
     expect(Math.max(...ratios)).toBeLessThan(1.3);

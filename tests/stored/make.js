@@ -70,7 +70,19 @@ await sf.write(triggerFile, sf.Table.fromRows({ time: 's', frequency: 'Hz', snr:
 const glitches = `data: { type: file, path: ${triggerFile} }, found: { type: glitchWitnesses, target: 'X1:Y', unsafe: 'X1:COPY' }`;
 const save = 'save: { type: write, path: result.h5 }';
 
+const tone = (name, rate, value) =>
+  new sf.TimeSeries(
+    Array.from({ length: 80 * rate }, (_, at) => value(at / rate, at)),
+    { name, rate, start: 1e9 },
+  );
+const angle = (time) => Math.sin(4 * time + 3 * Math.sin(time));
+const modulated = new sf.TimeSeriesDict([
+  tone('X1:Y', 64, (time, at) => Math.sin(at * at) + 9 * (1 + 0.2 * angle(time)) * Math.sin(32 * Math.PI * time)),
+  tone('X1:X', 16, angle),
+]);
+
 const results = [
+  modulated.apply(sf.sidebands({ target: 'X1:Y' })),
   x.apply(sf.histogram({ bins: 4 })),
   short.toMatrix(),
   pair.apply(sf.csdMatrix(welch)),

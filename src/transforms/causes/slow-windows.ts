@@ -99,9 +99,9 @@ class Reduced implements SlowChannel, Stateful {
       return;
     }
     const samples = scratchOf(to - from);
-    for (const { content, ...piece } of track.between(from, to)) {
-      if (typeof content === 'string') samples.fill(NaN, piece.from - from, piece.to - from);
-      else samples.set(content, piece.from - from);
+    for (const piece of track.between(from, to)) {
+      if (typeof piece.content === 'string') samples.fill(NaN, piece.from - from, piece.to - from);
+      else samples.set(piece.content, piece.from - from);
     }
     this.ripple = average(samples, newest);
   }

@@ -93,7 +93,10 @@ function figureOf({ start, ratios }: ArchWindow, top: number, run: Run, candidat
 function factorsOf(points: Points, { kept, windows, columns }: TargetArches): Float64Array {
   const each = kept.flatMap(({ start, ratios }) => {
     const own = columnsOf(points.get(start) ?? []);
-    const excess = tabulate(BINS, (bin) => own.reduce((total, column) => total + ratios[column * BINS + bin] - 1, 0));
+    // Bins that the rate does not reach are 0.
+    const excess = tabulate(BINS, (bin) =>
+      own.reduce((total, column) => total + (ratios[column * BINS + bin] || 1) - 1, 0),
+    );
     return own.length > 0 ? { excess, level: sum(excess) / own.length } : [];
   });
   const usual = median(Float64Array.from(each, ({ level }) => level));

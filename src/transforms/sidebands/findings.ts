@@ -22,6 +22,8 @@ const EACH_SIDE = 1e-3;
 const LEAST_COHERENCE = 0.1;
 // A second witness has at least this share of the best one's weight.
 const OF_BEST = 0.2;
+// A group belongs to the band of modulation if its two sides come to this, where chance gives about 1.
+const PLAIN_GROUP = 4;
 // Every run of groups is tried.
 const RUNS = (GROUPS * (GROUPS + 1)) / 2;
 
@@ -45,13 +47,15 @@ function matchOf(channel: string, line: Line, sums: Sums, trials: number): Match
   const sides = [0, SIDE].map((first) =>
     tabulate(GROUPS, (group) => powerAt(first + 3 * group) / sums[first + 3 * group + 2] / SPREAD || 0),
   );
-  let best = { from: 0, to: 0, chance: 1 };
+  let least = 1;
+  let best = { from: 0, to: 0, excess: 0 };
   for (let from = 0; from < GROUPS; from++) {
     for (let to = from + 1; to <= GROUPS; to++) {
       const [upper, lower] = sides.map((side) => sum(side.subarray(from, to)));
       if (gammaSurvival(Math.min(upper, lower), to - from) > EACH_SIDE) continue;
-      const chance = gammaSurvival(upper + lower, 2 * (to - from));
-      if (chance < best.chance) best = { from, to, chance };
+      least = Math.min(least, gammaSurvival(upper + lower, 2 * (to - from)));
+      const excess = upper + lower - PLAIN_GROUP * (to - from);
+      if (excess > best.excess) best = { from, to, excess };
     }
   }
   const windows = sums[2 * SIDE];
@@ -65,7 +69,7 @@ function matchOf(channel: string, line: Line, sums: Sums, trials: number): Match
     }),
   );
   const weight = -sum(coherences.subarray(from, to).map((value) => Math.log(Math.max(1 - value, 1e-12))));
-  const chance = Math.min(best.chance * RUNS * trials, 1);
+  const chance = Math.min(least * RUNS * trials, 1);
   return { channel, line, from, to, chance, coherences, weight, isPhase: agreement < 0 };
 }
 
@@ -92,7 +96,7 @@ function figureOf(match: Match, target: string): Figure {
     { type: 'line', label: `Modulation by ${channel}`, x, y: explained, color: 'crimson', width: 2 },
     { type: 'points', x, y: explained, color: 'crimson' },
   ] as const;
-  const y = { label: 'ASD over the floor', scale: 'log' } as const;
+  const y = { label: 'ASD over its median', scale: 'log' } as const;
   return {
     name: 'sidebands',
     title: `Sidebands of the line at ${rounded(line.frequency, 5)} Hz`,

@@ -1,8 +1,8 @@
 // For each strong line and each channel: how well the phases of the line's sidebands follow the channel's.
 import { tabulate } from '../../dsp/arrays.js';
-import { median } from '../../dsp/statistics.js';
+import { dot, median } from '../../dsp/statistics.js';
 import type { Gathered, Gatherer } from '../causes/search.js';
-import type { SlowChannel, SlowWindow } from '../causes/slow-windows.js';
+import { CELL_RATE, type SlowChannel, type SlowWindow } from '../causes/slow-windows.js';
 import { binWidth, densityScale, floorOf, hannTransform, type UsualSpectrum } from '../causes/spectra.js';
 
 /** Seconds in a window, and so bins in a hertz. */
@@ -57,11 +57,14 @@ function normalized(pairs: Float64Array): Float64Array {
 const spectrumOf = (samples: Float64Array): Float64Array =>
   hannTransform(samples.length).spectra({ parts: [samples], count: 1, hop: samples.length })[0];
 
+// One array serves every channel, as there may be thousands in each window.
+const steps = new Float64Array(LENGTH * CELL_RATE);
+
 /** Undefined if the channel has a gap, or does not move. */
 function modulationOf({ cells, rate }: SlowChannel): Float64Array | undefined {
   // Differences have no drift, whose leakage would keep one phase from window to window.
-  const steps = cells.map((value, at) => value - cells[Math.max(at - 1, 0)]);
-  if (!steps.every(Number.isFinite) || steps.every((step) => step === 0)) return undefined;
+  for (let at = 1; at < steps.length; at++) steps[at] = cells[at] - cells[at - 1];
+  if (!(dot(steps, steps) > 0)) return undefined;
   const spectrum = spectrumOf(steps);
   const pairs = new Float64Array(2 * REACH);
   for (let bin = 0; bin < Math.min(REACH, (rate * LENGTH) / 2); bin++) {

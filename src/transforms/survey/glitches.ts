@@ -1,9 +1,11 @@
 // The rounds of glitch witnesses as causes, without the triggers that other causes have made.
 import { rounded } from '../../core/text.js';
 import { quantiles } from '../../dsp/statistics.js';
+import type { Figure } from '../../series/figure.js';
 import { groupBy } from '../../series/group-by.js';
 import { counted } from '../bruco/words.js';
 import { type Cause, durationOf, type Found, joined, percent, type Spans, UNEXPLAINED } from '../causes/cause.js';
+import { triggerPanel } from '../veto/figures.js';
 import type { GlitchWitnesses } from '../veto/result.js';
 import { isWithin, placesOf } from './overlap.js';
 
@@ -46,6 +48,13 @@ function described(
 function sizeOf(glitches: readonly Glitch[]): string {
   const loudest = glitches.reduce((most, { snr }) => Math.max(most, snr), 0);
   return `${glitches.length} ${glitches.length === 1 ? 'glitch' : 'glitches'} of SNR up to ${rounded(loudest, 3)}`;
+}
+
+function familyFigure(family: readonly Glitch[], { data }: GlitchWitnesses): Figure {
+  const times = new Set(family.map(({ time }) => time));
+  const triggers = { ...data.triggers, round: data.triggers.time.map((time) => Number(times.has(time))) };
+  const panel = triggerPanel({ ...data, triggers }, 1, ['This family', 'Other triggers']);
+  return { name: 'glitches', title: `Glitches in ${data.target} that have no witness`, panels: [panel] };
 }
 
 function familiesOf(glitches: readonly Glitch[]): Glitch[][] {
@@ -104,7 +113,7 @@ export function glitchesOf(
     ...described(family, livetime),
     ...UNEXPLAINED,
     evidence: `No channel glitches with these ${sizeOf(family)}.`,
-    figure: result.unvetoedFigure(),
+    figure: familyFigure(family, result),
   }));
   const stray = families.filter((family) => !plain.includes(family)).flat();
   const rest =

@@ -2,9 +2,10 @@
 import { firstWhere } from '../../dsp/arrays.js';
 import { type Cause, type Found, type Spans, UNEXPLAINED } from '../causes/cause.js';
 
-// In hertz: how well the edge of a band is known, and a wander that sidebands could not be.
+// In hertz: how well the edge of a band is known, a wander that sidebands could not be, and the skirts of a loud line.
 const BLUR = 1;
 const WANDER = 1;
+const NARROW = 16;
 
 type Band = Pick<Cause, 'low' | 'high'>;
 
@@ -28,73 +29,89 @@ function liesIn({ low, high }: Band, cause: Found): boolean {
 const sees = ({ channel, witnesses }: Cause, name: string | null): boolean =>
   name !== null && (channel === name || witnesses.includes(name));
 
-/** Whether `cause` is only another face of `other`. */
-function isFaceOf(cause: Found, other: Found): boolean {
-  const { kind, channel } = cause;
-  if (kind === 'glitches')
-    return (
-      other.kind === 'coherence' &&
-      !other.isWeak &&
-      other.channel === channel &&
-      channel !== null &&
-      liesIn(cause, other)
-    );
-  if (other.kind === 'glitches') return kind === 'coherence' && cause.isWeak === true && sees(other, channel);
-  if (kind === 'line' && other.kind === 'sidebands' && channel !== null)
-    return sees(other, channel) && cause.high - cause.low < WANDER && liesIn(cause, other);
-  if (kind === 'sidebands')
-    return other.kind === 'line' && sees(other, channel) && other.high - other.low >= WANDER && liesIn(other, cause);
-  if ((kind === other.kind && (channel !== null || other.channel === null)) || !liesIn(cause, other)) return false;
-  switch (kind) {
-    case 'coherence':
-      // A bump is whatever else is found there. A sensor that picks up a line or arches is one more witness of them.
-      if (channel === null) return other.kind !== 'line' || other.low < other.high;
-      if (other.kind === 'line') return other.channel !== null && other.high - other.low >= WANDER / 2;
-      return (
-        (other.kind === 'scattering' || other.kind === 'sidebands') && cause.isWeak === true && sees(other, channel)
-      );
-    case 'line':
-      return (
-        channel === null &&
-        other.channel !== null &&
-        (other.kind === 'sidebands' ||
-          (other.kind === 'coherence' && cause.low === cause.high) ||
-          (other.kind === 'coherence' && liesIn(other, cause)))
-      );
-    case 'trend':
-      if (other.kind === 'scattering') return channel === null || cause.isWeak === true || sees(other, channel);
-      return other.channel !== null && (channel === null ? other.kind === 'coherence' : sees(other, channel));
-    default:
-      return false;
-  }
-}
+const widthOf = ({ low, high }: Band): number => high - low;
+const isNamed = ({ channel }: Cause): boolean => channel !== null;
+
+type Rule = (cause: Found, other: Found) => boolean;
+
+/** A bump is whatever else is found in its band. */
+const isBumpIn: Rule = (cause, other) => !isNamed(cause) && liesIn(cause, other);
+/** A faint coupling is a trace of another cause in the same channel. */
+const isTraceOf: Rule = (cause, other) => cause.isWeak === true && sees(other, cause.channel);
+const followsWitness: Rule = (cause, other) => sees(other, cause.channel) && liesIn(cause, other);
+
+/** By the kind of a cause, and then that of another: when the first is only a face of the second. */
+const FACES: Readonly<Record<Cause['kind'], Partial<Record<Cause['kind'], Rule>>>> = {
+  coherence: {
+    coherence: (cause, other) => isNamed(other) && isBumpIn(cause, other),
+    sidebands: (cause, other) => isBumpIn(cause, other) || (isTraceOf(cause, other) && liesIn(cause, other)),
+    scattering: (cause, other) => isBumpIn(cause, other) || (isTraceOf(cause, other) && liesIn(cause, other)),
+    trend: isBumpIn,
+    glitches: isTraceOf,
+    // A sensor that picks up a wandering line is one more witness of it.
+    line: (cause, other) => widthOf(other) >= WANDER / 2 && (isNamed(other) || !isNamed(cause)) && liesIn(cause, other),
+  },
+  // A slow modulation of phase is a wander, and a quick wander makes sidebands.
+  sidebands: { line: (cause, other) => widthOf(other) >= WANDER && sees(other, cause.channel) && liesIn(other, cause) },
+  line: {
+    sidebands: (cause, other) =>
+      liesIn(cause, other) && (!isNamed(cause) || (widthOf(cause) < WANDER && sees(other, cause.channel))),
+    // A line that merely lies in a coherent band is not that band's.
+    coherence: (cause, other) =>
+      !isNamed(cause) &&
+      isNamed(other) &&
+      placesOf(other).some(
+        (place) => widthOf(place) < widthOf(cause) + NARROW && liesIn(cause, { ...other, ...place, elsewhere: [] }),
+      ),
+  },
+  scattering: {},
+  glitches: { coherence: (cause, other) => !other.isWeak && followsWitness(cause, other) },
+  trend: {
+    // Arches come and go with the ground's RMS.
+    scattering: (cause, other) => liesIn(cause, other) && (cause.isWeak === true || sees(other, cause.channel)),
+    coherence: (cause, other) => isNamed(other) && (isBumpIn(cause, other) || followsWitness(cause, other)),
+    sidebands: followsWitness,
+    line: (cause, other) => cause.isWeak === true && followsWitness(cause, other),
+  },
+};
+
+const isFaceOf: Rule = (cause, other) => FACES[cause.kind][other.kind]?.(cause, other) ?? false;
 
 /** A cause as its best witness that is not `unsafe` tells it. */
 export function safely(cause: Found, unsafe: ReadonlySet<string>): Found {
   const isSafe = (name: string | null): boolean => name === null || !unsafe.has(name);
-  const [best, ...alternatives] = [cause, ...(cause.alternatives ?? [])].filter(({ channel }) => isSafe(channel)) as (
-    Found | undefined
-  )[];
-  if (!best)
+  const told = [cause, ...(cause.alternatives ?? [])].filter(({ channel }) => isSafe(channel));
+  if (told.length === 0)
     return { ...cause, ...UNEXPLAINED, evidence: 'Only a near-copy of the target follows it.', figure: undefined };
-  const witnesses = cause.witnesses.filter((name) => isSafe(name) && name !== best.channel);
-  return { ...cause, ...best, witnesses, alternatives: alternatives as Found[] };
+  const witnesses = cause.witnesses.filter((name) => isSafe(name) && name !== told[0].channel);
+  return { ...cause, ...told[0], witnesses, alternatives: told.slice(1) };
 }
 
-/** Each cause once. A coupling that is dropped leaves its channels as witnesses of the cause that stays. */
+/** `other`, with what one of its faces adds to it. */
+function absorbing(other: Found, face: Found): Found {
+  const added = face.kind === 'coherence' && face.channel !== null ? [face.channel, ...face.witnesses] : [];
+  const witnesses = [...new Set([...other.witnesses, ...added])].filter((name) => name !== other.channel);
+  return {
+    ...other,
+    witnesses,
+    evidence: face.kind === 'glitches' ? `${other.evidence} ${face.evidence}` : other.evidence,
+  };
+}
+
+/** Each cause once. */
 export function distinct(causes: readonly Found[]): Found[] {
   const kept = [...causes];
-  for (const cause of causes) {
-    const at = kept.findIndex((other) => other !== cause && isFaceOf(cause, other));
-    if (at < 0 || !kept.includes(cause)) continue;
-    const other = kept[at];
-    const added = cause.kind === 'coherence' && cause.channel !== null ? [cause.channel, ...cause.witnesses] : [];
-    const witnesses = [...new Set([...other.witnesses, ...added])].filter((name) => name !== other.channel);
-    const remark = cause.kind === 'glitches' ? ` ${cause.evidence}` : '';
-    Object.assign(other, { witnesses, evidence: other.evidence + remark });
-    // Another witness of a drift may be what drives the channel that was dropped.
-    const next = cause.kind === 'trend' && cause.alternatives?.find((one) => !one.isWeak && !isFaceOf(one, other));
-    kept.splice(kept.indexOf(cause), 1, ...(next ? [next] : []));
+  for (let at = 0; at < kept.length;) {
+    const cause = kept[at];
+    const other = kept.findIndex((one) => one !== cause && isFaceOf(cause, one));
+    if (other < 0) {
+      at++;
+      continue;
+    }
+    kept[other] = absorbing(kept[other], cause);
+    // Another witness of a drift may be what drives the channel that is dropped.
+    const next = cause.kind === 'trend' ? cause.alternatives?.find((one) => !one.isWeak) : undefined;
+    kept.splice(at, 1, ...(next ? [next] : []));
   }
   return kept;
 }

@@ -12,7 +12,7 @@ const GREY = '#b0b0b0';
 const MAX_HOLES = 500;
 
 /** The triggers of one round, or with 0 those of none, over all the others. */
-function triggerPanel(
+export function triggerPanel(
   { triggers, livetime }: WitnessData,
   round: number,
   labels: [marked: string, rest: string],

@@ -61,7 +61,7 @@ export interface GlitchFamily {
 /** Each `level` is an amplitude over that of the detector's own noise. Slow motions have an RMS of 1. */
 export interface Plan {
   readonly seed: number;
-  /** The mains and a calibration line, which the strain has whatever is planted. */
+  /** The mains and a calibration line, which the strain has unless nothing is planted. */
   readonly lines: readonly Line[];
   readonly coherence: { readonly band: Band; readonly level: number; readonly delay: number };
   /** `depth` is in radians, or a share of the amplitude. */

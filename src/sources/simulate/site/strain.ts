@@ -7,7 +7,7 @@ import { inBand, modulo, type Samples } from '../shapes.js';
 import { glitchesOf, withGlitches } from './glitches.js';
 import { withLockLoss } from './lock-loss.js';
 import { angle, drift, position, WAVELENGTH } from './motion.js';
-import type { Cause, Line, Plan, SiteOptions } from './plan.js';
+import { type Cause, CAUSES, type Line, type Plan, type SiteOptions } from './plan.js';
 
 /** The label of the motion or noise that reaches the strain. Look-alikes have the same kind under other labels. */
 export const CULPRIT = 'culprit';
@@ -94,7 +94,7 @@ export function siteStrain(plan: Plan, { planted, rate }: SiteOptions): Samples 
   };
   let samples = sumOf(
     colouredNoise(has('coherence') ? [own, linear] : [own], rate),
-    ...plan.lines.map((line) =>
+    ...(CAUSES.some(has) ? plan.lines : []).map((line) =>
       has('sidebands') && line === sidebands.carrier
         ? modulatedLine(plan, rate)
         : steadyLine(line.frequency, amplitudeOf(line), rate),

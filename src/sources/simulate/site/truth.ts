@@ -118,8 +118,8 @@ export function truthLines({ causes, innocent, lockLosses, plan }: SiteTruth): s
   });
   const steady = plan.lines.map(({ frequency }) => frequency).join(' and ');
   return [
-    ...(planted.length > 0 ? planted : ['No cause is planted.']),
-    `The lines at ${steady} Hz are the mains and a calibration line.`,
+    ...planted,
+    planted.length > 0 ? `The lines at ${steady} Hz are the mains and a calibration line.` : 'No cause is planted.',
     ...(innocent.unsafe ?? []).map((name) => `${name} is a copy of the strain.`),
     ...lockLosses.slice(0, 1).map(({ time, relocked }) => `Lock is lost at GPS ${time.toFixed(1)}, until ${relocked}.`),
   ];

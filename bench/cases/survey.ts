@@ -1,0 +1,54 @@
+// `strainflow survey` as a whole process, beside GWpy and gwdetchar on the same file.
+import { execFile } from 'node:child_process';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { Pipeline, simulate, write } from 'strainflow';
+import { CLI, type Cost, costOf, figure, inFolder, report, timed } from '../measure.js';
+import { fairEnvironment, peerFile, PYTHON } from '../peer.js';
+
+const CHANNELS = 200;
+const MINUTES = 20;
+// The span begins after the site's lock loss, whose gap the peers cannot take.
+const START = 1400000400;
+
+async function recorded(folder: string, minutes: number): Promise<string> {
+  const path = join(folder, `${minutes}.h5`);
+  const pipeline = new Pipeline();
+  const site = simulate({ scenario: 'site', auxChannels: CHANNELS, start: START, duration: 60 * minutes });
+  pipeline.from(site).to(write({ path, dtype: 'float32' }));
+  await pipeline.run();
+  return path;
+}
+
+const survey = (path: string, workers: number): Promise<Cost> =>
+  costOf(CLI, 'survey', path, '--target', 'X1:STRAIN', '--workers', `${workers}`, '--out', `${path}.out`);
+
+async function besidePeers(path: string, ours: Cost): Promise<void> {
+  const run = promisify(execFile)(PYTHON, ['-B', '-P', peerFile('survey.py'), path], { env: fairEnvironment() });
+  const { seconds, value } = await timed(() => run.catch((error: unknown) => ({ stdout: '', error })));
+  if ('error' in value) {
+    if (!String(value.error).includes('ModuleNotFoundError')) throw value.error;
+    return report('Against the peers', 'skipped, as STRAINFLOW_PYTHON has no gwdetchar');
+  }
+  const each = Object.entries(JSON.parse(value.stdout) as Record<string, number>).map(
+    ([tool, own]) => `${tool} ${figure(own)} s`,
+  );
+  const ratio = seconds / ours.seconds;
+  report('Against GWpy and gwdetchar', `${figure(ratio)}× (${figure(seconds)} s: ${each.join(', ')})`, [
+    '10×',
+    ratio >= 10,
+  ]);
+}
+
+export default function run(): Promise<void> {
+  return inFolder(async (folder) => {
+    const path = await recorded(folder, MINUTES);
+    const one = await survey(path, 1);
+    const cost = ({ seconds, bytes }: Cost): string => `${figure(seconds)} s, ${figure(bytes / 1e9)} GB at its peak`;
+    report(`The survey of ${MINUTES} minutes of ${CHANNELS} channels`, cost(one));
+    await besidePeers(path, one);
+    report('On two workers', cost(await survey(path, 2)));
+    const long = await survey(await recorded(folder, 3 * MINUTES), 1);
+    report('Three times the duration', cost(long), ['memory within 20%', long.bytes < 1.2 * one.bytes]);
+  });
+}

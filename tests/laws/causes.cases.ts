@@ -1,0 +1,20 @@
+import { bruco, slowCauses } from '../../src/index.js';
+import { after, type Changes } from './input.js';
+import type { LawCase } from './subject.js';
+
+// The input is too short for a finding. `tests/transforms/causes` cuts and restores runs that have some.
+const search = { timesGaps: 'Its windows lie on a grid from the start of the stream.' };
+
+function results(changes: Changes) {
+  const [scan, trends] = [bruco, slowCauses].map((element) => after(element({ target: 'X1:STRAIN' }))(changes));
+  return { ...scan, records: [...scan.records, ...trends.records] };
+}
+
+export default {
+  sidebands: search,
+  wanderingLines: search,
+  scattering: search,
+  slowCauses: { ...search, variants: [{ frange: [20, 40] }] },
+  fringes: { lagsBy: 0.2 },
+  rankCauses: { input: results },
+} satisfies Record<string, LawCase>;
