@@ -1,5 +1,5 @@
 // Draws the pictures of docs/gallery.md from the simulated detector. Usage: node scripts/gallery.js [FOLDER]
-import { mkdtempSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { argv } from 'node:process';
@@ -53,6 +53,9 @@ await draw('matrix', sensors.apply(sf.coherenceMatrix({ fftLength: 1 })), { figs
 await draw('bruco', data.apply(sf.bruco({ target: 'X1:STRAIN' })).figures()[0], { frange: [10, 1000] });
 
 const survey = sf.loadSpec(fileURLToPath(new URL('../pipelines/survey.yaml', import.meta.url))).pipeline;
-const causes = survey.stream('causes').to(sf.collect());
-await survey.run({ outputDir: mkdtempSync(join(tmpdir(), 'strainflow-')) });
+const causes = sf.collect();
+survey.add(causes, ['causes']);
+const outputDir = mkdtempSync(join(tmpdir(), 'strainflow-'));
+await survey.run({ outputDir });
+rmSync(outputDir, { recursive: true });
 await draw('survey', causes.records[0].value.figures()[1]);

@@ -3,7 +3,10 @@ import { after, type Changes } from './input.js';
 import type { LawCase } from './subject.js';
 
 // The input is too short for a finding. `tests/transforms/causes` cuts and restores runs that have some.
-const search = { timesGaps: 'Its windows lie on a grid from the start of the stream.' };
+const search = {
+  timesGaps: 'Its windows lie on a grid from the start of the stream.',
+  ignoresZeros: 'It takes a target that is constant for a second to have dropped out.',
+};
 
 function results(changes: Changes) {
   const [scan, trends] = [bruco, slowCauses].map((element) => after(element({ target: 'X1:STRAIN' }))(changes));

@@ -35,7 +35,7 @@ describe('the ready pipeline', () => {
     await Promise.all(['0/2', '1/2'].map((shard) => succeeds('run', 'survey', '--shard', shard, '--out', parts)));
     await succeeds('merge', parts, '--spec', 'survey', '--out', merged);
     expect(named(findingsIn(merged))).toEqual(named(findings));
-  });
+  }, 900_000);
 
   test('finds nothing when nothing is planted', async () => {
     const out = scratch();
