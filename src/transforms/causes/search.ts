@@ -1,7 +1,6 @@
 // Makes an element of a search for one kind of cause. It sees to options, windows, shards and the result.
 import { z } from 'zod';
 import { accumulate } from '../../core/element/accumulate.js';
-import type { Context } from '../../core/element/context.js';
 import type { TransformDeclaration } from '../../core/element/element.js';
 import { type Stateful, stateOf } from '../../core/state/state.js';
 import { filterChannels } from '../../core/stream/frame.js';
@@ -67,14 +66,12 @@ export function inGps(spans: Spans, start: Offset): Spans {
 function concluded<Target, Channel>(
   search: Search<never, Target, Channel>,
   parts: readonly Part<Target, Channel>[],
-  context: Context,
 ): Causes {
   const [{ run, gathered, obstacle }] = parts;
   const all = parts.flatMap((part) => [...(part.gathered?.channels ?? [])]).sort(([a], [b]) => (a < b ? -1 : 1));
   const { findings, notes } = gathered
     ? search.conclude({ target: gathered.target, channels: new Map(all) }, run)
     : { findings: [], notes: [`${search.subject} were not sought: ${obstacle}.`] };
-  if (!gathered) context.warn(notes[0]);
   return Causes.of({ ...run, findings, notes });
 }
 
@@ -88,7 +85,7 @@ export function searching<Schema extends z.ZodObject<typeof searchOptions>, Targ
     cost: 3,
     sharding: {
       channels: (given: Given) => ({ target: given.target, isTaken: selectionOf(given).isTaken }),
-      merge: (parts, context) => concluded(search, parts as Part<Target, Channel>[], context),
+      merge: (parts) => concluded(search, parts as Part<Target, Channel>[]),
     },
     load: (given) => loadLists(given),
     create(given) {
@@ -133,7 +130,7 @@ export function searching<Schema extends z.ZodObject<typeof searchOptions>, Targ
             windows.endStretch(add);
             // Conclusions are drawn once, when the partitions merge.
             if (context.run.shard) return [{ value: partOf(span) }];
-            const value = concluded(search, [partOf(span)], context);
+            const value = concluded(search, [partOf(span)]);
             context.found(value.summary());
             return [{ value }];
           },

@@ -9,6 +9,7 @@ import { doubtsOf } from '../bruco/summary.js';
 import { counted } from '../bruco/words.js';
 import { joined, type Spans } from '../causes/cause.js';
 import { Causes } from '../causes/result.js';
+import { strainRange } from '../range/gain.js';
 import { GlitchWitnesses } from '../veto/result.js';
 import { bumpsOf, couplingsOf } from './couplings.js';
 import { glitchesOf } from './glitches.js';
@@ -24,11 +25,12 @@ const spansOf = (segments: Iterable<Segment>, margin = 0): Spans =>
 
 function brucoNotes(scan: BrucoResult, lost: readonly Segment[]): string[] {
   const { channels, unsafe, data } = scan;
-  const left = `The target was far louder than usual in ${listNames(lost.map(describeSpan), 3)}, as if it had lost lock.`;
+  const left = `The target was far louder than usual in ${listNames(lost.map(describeSpan), 3)}.`;
+  const advice = strainRange(scan.target) ? ' If it had lost lock, use `when` to take only the locked times.' : '';
   return [
     `Coherence: ${counted(channels.length, 'channel')}.`,
     ...(unsafe.length > 0 ? [`Never named, as near-copies of the target: ${listNames(unsafe)}.`] : []),
-    ...(lost.length > 0 ? [`${left} Use \`when\` to take only the locked times.`] : []),
+    ...(lost.length > 0 ? [left + advice] : []),
     ...doubtsOf(data),
   ];
 }

@@ -19,7 +19,9 @@ const PENALTY = 0.2;
 const LOBE = 2;
 // A line must be seen in this share of the columns, and in this many.
 const SEEN = { share: 0.3, least: 10 };
-export const MOST_TRACKS = 200;
+// A jump is this many usual steps. A line may make so many, or make them in this share of its steps.
+const JUMPS = { size: 8, most: 3, share: 0.02 };
+const MOST_TRACKS = 200;
 
 /** The path through the bins `from` up to `to` that gathers the most score, by Viterbi's method. */
 function bestPath(scores: Float64Array, width: number, from: number, to: number): Int32Array {
@@ -79,6 +81,17 @@ function isOneLine({ bins, ratios }: LineTrack, { width, values }: Means): boole
   return left.length < sample.length ** 2 / 10 || left.filter((share) => share > 0.25).length < 0.35 * left.length;
 }
 
+/** A path that often jumps is picking among peaks that come and go. Only its most usual place is then a line. */
+function withoutHops(bins: Float64Array): Float64Array {
+  const seen = finiteValues(bins);
+  const steps = seen.subarray(1).map((bin, at) => Math.abs(bin - seen[at]));
+  const jump = Math.max(2 * LOBE, JUMPS.size * median(steps));
+  if (steps.filter((step) => step > jump).length <= Math.max(JUMPS.most, JUMPS.share * steps.length)) return bins;
+  const counts = seen.map((bin) => seen.filter((other) => Math.abs(other - bin) <= LOBE).length);
+  const usual = seen[counts.indexOf(extremes(counts)[1])];
+  return bins.map((bin) => (Math.abs(bin - usual) <= LOBE ? bin : NaN));
+}
+
 /** Zeroes the scores of a line and of its skirts. */
 function erase(scores: Float64Array, { width, values }: Means, path: Int32Array, level: number): void {
   for (const [column, bin] of path.entries()) {
@@ -115,9 +128,10 @@ export function findTracks(spectrogram: Means, usual: readonly boolean[], averag
     // The line may go on beyond the edge of the bins that were searched.
     const again = pathAround(Math.round(median(Float64Array.from(first.seen, (column) => first.path[column]))));
     const { path, seen } = again.seen.length >= least ? again : first;
-    const bins = new Float64Array(path.length).fill(NaN);
+    const centres = new Float64Array(path.length).fill(NaN);
     for (const column of seen)
-      bins[column] = centreOf(values.subarray(column * width, (column + 1) * width), path[column]);
+      centres[column] = centreOf(values.subarray(column * width, (column + 1) * width), path[column]);
+    const bins = withoutHops(centres);
     const ratios = tabulate(path.length, (column) => values[column * width + Math.round(bins[column])] ?? NaN);
     const track = { bins, ratios };
     if (finiteValues(bins).length >= least && isOneLine(track, spectrogram)) tracks.push(track);

@@ -81,6 +81,13 @@ test('a line is followed to a small part of a bin, and a steady one is listed as
   expect(findings.filter(({ channel }) => !channel).map(({ low }) => Number(low.toFixed(1)))).toEqual([30]);
 });
 
+test('peaks that come and go at different frequencies are no wandering line', () => {
+  const pitches = [40, 47, 43, 55, 51];
+  const hopping = target((time) => Math.sin(2 * Math.PI * pitches[Math.floor(time / 16) % pitches.length] * time));
+  const { findings } = dictOf([hopping, ...lookAlikes(1, 0.003, 0.02)]).apply(wanderingLines(options));
+  expect(findings.filter(({ low, high }) => high > low)).toEqual([]);
+});
+
 describe('scattering', () => {
   test('gives the harmonic of a sensor in any length, and finds one in counts too', () => {
     const evidence = (unit: string, scale: number) =>
