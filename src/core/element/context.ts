@@ -38,6 +38,8 @@ export interface ElementStatus {
   readonly latency?: () => number;
   /** False if its output stays on other threads. @internal */
   readonly isLocal?: boolean;
+  /** True for a source that keeps only the times of its option `when`. @internal */
+  readonly hasWhen?: boolean;
   /** The end of what it has emitted or, for a sink, written. */
   position?: Offset;
   /** Seconds spent in it. */

@@ -34,7 +34,7 @@ export class Condition implements Stateful {
   }
 
   /** Takes the next frame, and gives the runs that tile it. Each edge is the time of the sample that brought it. */
-  runs(frame: Frame, context: Context): StateRun[] {
+  runs(frame: Frame, context: Pick<Context, 'warn'>): StateRun[] {
     const runs: StateRun[] = [];
     for (const span of this.channels.spans(frame, true)) {
       for (const run of span.gap === undefined ? this.runsIn(span, context) : [{ ...span, value: NaN }]) {
@@ -48,7 +48,7 @@ export class Condition implements Stateful {
     return runs;
   }
 
-  private runsIn(span: HeldSpan, context: Context): Iterable<StateRun> {
+  private runsIn(span: HeldSpan, context: Pick<Context, 'warn'>): Iterable<StateRun> {
     const grid = this.channels.grid as SeriesBuffer;
     const from = span.start.minus(grid.offset).times(grid.rate).floor();
     const operands = operandsIn(span, grid, from, grid.indexAt(span.end));

@@ -23,13 +23,14 @@ import { pace } from './pacer.js';
 import type { Remote } from './remote.js';
 import { repeated } from './repeat.js';
 import { mendedAtEnd, metered } from './stages.js';
-import { openReader, whenOf } from './when.js';
+import { openReader, takesWhen, whenOf } from './when.js';
 
 const ROLES = ['source', 'transform', 'sink'] as const;
 
 function statusOf({ name, element: { declaration, role, options }, inputs }: Node, isLocal = true): ElementStatus {
   const latency = (): number => declaration.latency?.(options) ?? 0;
-  return { name, type: declaration.type, role, inputs, options, latency, isLocal, busy: 0 };
+  const hasWhen = role === 'source' && takesWhen({ declaration, options });
+  return { name, type: declaration.type, role, inputs, options, latency, isLocal, hasWhen, busy: 0 };
 }
 
 class Run implements Surroundings {

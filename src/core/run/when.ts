@@ -1,7 +1,7 @@
 // What the `when` option does to any source: the condition's channels are read too, and all other times become gaps.
 import { channelMatcher } from '../element/channels.js';
 import type { Context } from '../element/context.js';
-import type { Reader, Source } from '../element/element.js';
+import type { Element, Reader, Source } from '../element/element.js';
 import { withValues } from '../element/parse-options.js';
 import { StrainflowError, suggest } from '../errors.js';
 import { Condition } from '../expression/condition.js';
@@ -14,10 +14,14 @@ import { type Extremes, type KeptTime, tellKeptTime, widened } from './kept-time
 
 const TAKES_ALL = /(^|:)\*$/;
 
-/** Undefined if the source has no condition. A user's source may have an option of its own by that name. */
-export function whenOf({ declaration, options }: Pick<Source, 'declaration' | 'options'>): When | undefined {
-  const isOurs = options.when !== undefined && declaration.options.shape.when === whenOption;
-  return isOurs ? new When(options.when as string, options.channels) : undefined;
+/** True if a source has a condition. A user's source may have an option of its own by that name. */
+export function takesWhen({ declaration, options }: Pick<Element, 'declaration' | 'options'>): boolean {
+  return options.when !== undefined && declaration.options.shape.when === whenOption;
+}
+
+/** Undefined if the source has no condition. */
+export function whenOf(source: Pick<Source, 'declaration' | 'options'>): When | undefined {
+  return takesWhen(source) ? new When(source.options.when as string, source.options.channels) : undefined;
 }
 
 /** Opens a source so that it also gives the channels of its condition. */
