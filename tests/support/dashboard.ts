@@ -33,18 +33,22 @@ export async function served(pipeline: Pipeline, options?: RunOptions) {
 }
 
 /** A live source that gives `frames` as far as `feed.until` allows, from where a checkpoint has left it. */
-export function replay(frames: Frame[], feed: { until: number }) {
-  return sourceOf((_, { run: { signal } }) => ({
-    timeout: 1000,
-    async *frames({ from }) {
-      for (const frame of frames.filter(({ start }) => !from || !start.isBelow(from))) {
-        await until(() => signal.aborted || frame.end.toNumber() <= feed.until);
-        if (signal.aborted) return;
-        yield frame;
-      }
-      await until(() => signal.aborted);
-    },
-  }));
+export function replay(frames: Frame[], feed: { until: number }, options = {}, emits?: 'table') {
+  return sourceOf(
+    (_, { run: { signal } }) => ({
+      timeout: 1000,
+      async *frames({ from }) {
+        for (const frame of frames.filter(({ start }) => !from || !start.isBelow(from))) {
+          await until(() => signal.aborted || frame.end.toNumber() <= feed.until);
+          if (signal.aborted) return;
+          yield frame;
+        }
+        await until(() => signal.aborted);
+      },
+    }),
+    options,
+    emits,
+  );
 }
 
 export async function* updates(response: IncomingMessage) {

@@ -30,8 +30,11 @@ export function second(start: number, names = ['A'], rate = 4): Frame {
   return { start: Ratio.from(start), end: Ratio.from(start + 1), channels, records: [] };
 }
 
-export const sourceOf = (open: (...given: Parameters<Source['declaration']['open']>) => Reader) =>
-  defineSource({ type: 'test', summary: '', options: z.strictObject({}), example: {}, open })();
+export const sourceOf = (
+  open: (...given: Parameters<Source['declaration']['open']>) => Reader,
+  options = {},
+  emits?: 'table',
+) => defineSource({ type: 'test', summary: '', options: z.strictObject({}), example: {}, emits, open })(options);
 
 /** A live source that gives what is pushed into `queue`, and ends at undefined. */
 export function handFed(timeout = 1000) {

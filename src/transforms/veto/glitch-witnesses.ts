@@ -25,7 +25,7 @@ import { doubtsOf } from './summary.js';
 
 const KIND = 'glitchWitnesses';
 // A trigger comes once its cluster is over. So a result before the end leaves out the last so many seconds.
-const UNSETTLED = 30;
+export const UNSETTLED = 30;
 
 const options = z.strictObject({
   target: z.string().min(1).describe('The channel whose glitches are to be explained.'),

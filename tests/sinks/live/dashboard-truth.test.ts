@@ -167,7 +167,7 @@ describe('the dashboard', () => {
   it("forgets the oldest triggers' data once it has 64 MB", async () => {
     const tap = { element: 'site', matches: () => true };
     const data = new TriggerData({
-      upstream: [{ type: 'triggers' }],
+      searches: [{ type: 'triggers' }],
       tapsFor: () => [tap],
       allowedAge: () => 0,
     } as unknown as Wiring);

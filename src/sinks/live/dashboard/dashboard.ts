@@ -31,7 +31,7 @@ const options = z
     history: seconds('How much of the past the traces and spectrograms show in detail.').prefault(300),
     trendHistory: seconds('How much of the past they show as trends.').prefault(43200),
     state: textList(
-      "The `stateGate` or `stateSegments` elements that say whether the detector is in its wanted state. Default: the pipeline's gates, or else its first `stateSegments`.",
+      "The `stateGate` or `stateSegments` elements, or sources with `when`, that say whether the detector is in its wanted state. Default: such sources, and the pipeline's gates or else its first `stateSegments`.",
     ).optional(),
     range: textList('The inputs whose values lead the page as the range. Default: those that are a range.').optional(),
     reference: inputPath(
@@ -54,7 +54,7 @@ export const dashboard = defineSink({
   summary: 'Serves a live, read-only page of whatever it is fed, with `/metrics` and `/healthz`.',
   details:
     `List its inputs in \`from\`. It shows up to ${LIMITS.traces} traces, ${LIMITS.spectra} spectra and ${LIMITS.spectrograms} ` +
-    "spectrograms, events, Bruco's findings and other results. From the pipeline it takes the detector's state, the " +
+    "spectrograms, events, Bruco's findings, glitch witnesses and other results. From the pipeline it takes the detector's state, the " +
     "sources' gaps, the data for each trigger's Q-scan, and each element's load and lag.",
   options,
   example: { port: 8150 },

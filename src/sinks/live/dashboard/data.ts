@@ -56,7 +56,7 @@ export class DashboardData {
     this.gaps = new SourceGaps(options.matches);
     this.traces = new Traces(options, wiring, context);
     this.spectra = new Spectra(path !== undefined && references ? { path, spectra: references } : undefined, context);
-    this.panels = new ResultPanels(context);
+    this.panels = new ResultPanels(wiring, context);
     this.triggers = new TriggerData(wiring);
     const { detector, gaps, traces, spectra, events, panels } = this;
     this.state = stateOf({ own: { state: this.own }, detector, gaps, traces, spectra, events, panels });

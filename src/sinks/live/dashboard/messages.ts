@@ -64,7 +64,7 @@ export interface DetectorState extends Age {
   /** That condition, in words. */
   readonly wanted: string;
   readonly status: 'in state' | 'out of state' | 'unknown';
-  /** The state vector and its value, or why it has none. */
+  /** The values that it rests on, or why there are none. */
   readonly detail: string;
   readonly since?: number;
 }

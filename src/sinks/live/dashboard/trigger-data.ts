@@ -48,7 +48,7 @@ export class TriggerData {
   private last: { trigger: Kept; answer: TriggerAnswer } | undefined;
 
   constructor(private readonly wiring: Wiring) {
-    const searches = wiring.upstream.filter(({ type }) => type === 'triggers');
+    const { searches } = wiring;
     this.taps = searches.flatMap((search) => wiring.tapsFor(search));
     if (searches.length > 0) this.age = { allowed: 0 };
   }

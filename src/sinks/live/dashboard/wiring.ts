@@ -4,6 +4,8 @@ import type { Context, ElementStatus } from '../../../core/element/context.js';
 
 // Seconds by which anything may be later than its elements declare, before it counts as old.
 const SLACK = 8;
+// These pass on the values that they are fed, or gaps.
+const UNALTERING = new Set(['select', 'stateGate']);
 
 /** Some of the channels that an element on this thread emits. */
 export interface Tap {
@@ -15,16 +17,22 @@ export class Wiring {
   readonly inputs: readonly string[];
   /** Every element that feeds the dashboard, each after its inputs. */
   readonly upstream: readonly ElementStatus[];
+  /** The `triggers` elements whose rows it is sent, which those that only serve to find witnesses are not. */
+  readonly searches: readonly ElementStatus[];
   private readonly byName: ReadonlyMap<string, ElementStatus>;
   private readonly latencies = new Map<string, number>();
 
   constructor({ name, run: { elements } }: Context) {
     this.byName = new Map(elements.map((element) => [element.name, element]));
     this.inputs = this.byName.get(name)?.inputs ?? [];
-    const needed = new Set(this.inputs);
-    for (const one of elements.toReversed())
-      if (needed.has(one.name)) for (const input of one.inputs) needed.add(input);
-    this.upstream = elements.filter((element) => needed.has(element.name));
+    const feeding = (isPassed: (element: ElementStatus) => boolean): ElementStatus[] => {
+      const needed = new Set(this.inputs);
+      for (const one of elements.toReversed())
+        if (needed.has(one.name) && isPassed(one)) for (const input of one.inputs) needed.add(input);
+      return elements.filter((element) => needed.has(element.name));
+    };
+    this.upstream = feeding(() => true);
+    this.searches = feeding(({ type }) => type !== 'glitchWitnesses').filter(({ type }) => type === 'triggers');
     for (const { name, inputs, latency } of elements) {
       const own = latency?.() ?? 0;
       const before = Math.max(0, ...inputs.map((input) => this.latencyOf(input)));
@@ -51,6 +59,16 @@ export class Wiring {
       const input = this.byName.get(element) as ElementStatus;
       return input.isLocal ? { element, matches: passes } : this.tapsFor(input, passes);
     });
+  }
+
+  /** The same, but none if a worker changes the values on their way, since those upstream would then mislead. */
+  exactTapsFor(element: ElementStatus): Tap[] {
+    const isExact = ({ inputs }: ElementStatus): boolean =>
+      inputs.every((name) => {
+        const input = this.byName.get(name) as ElementStatus;
+        return input.isLocal || (UNALTERING.has(input.type) && isExact(input));
+      });
+    return isExact(element) ? this.tapsFor(element) : [];
   }
 
   /** Among several inputs, what comes from a transform is shown as `CHANNEL@INPUT`. */
