@@ -44,7 +44,7 @@ const MAX_DOTS = 300;
 
 /** A range against time, with its median, its spread and the time that it covers. */
 export class RangeSummary extends withFields<Fields>() implements Result {
-  static readonly format = 'rangeSummary';
+  static readonly format = 'range_summary';
   static readonly version = 1;
 
   static fromTree(tree: Tree): RangeSummary {

@@ -44,7 +44,7 @@ const LISTED = 8;
 
 /** One channel's spectrum before and after its noise was lowered. */
 export class NoiseReduction extends withFields<Fields>() implements Result {
-  static readonly format = 'noiseReduction';
+  static readonly format = 'noise_reduction';
   static readonly version = 1;
 
   static fromTree(tree: Tree): NoiseReduction {
