@@ -162,4 +162,17 @@ describe('a table', () => {
     ];
     await expect(ranSpec(elements, {}, folder)).rejects.toThrow('There is no table to filter');
   });
+
+  it("is a stored result's own, for filterRows", async () => {
+    const folder = scratch();
+    await sf.write(join(folder, 'a.json'), series('A', 1, [1, 2, 2, 2, 3, 3]).apply(sf.histogram({ bins: 3 })));
+    const elements = [
+      'data: { type: file, path: a.json }',
+      'full: { type: filterRows, where: count > 1 }',
+      'out: { type: write, path: b.csv }',
+    ];
+    await ranSpec(elements, {}, folder);
+    const table = (await sf.read(join(folder, 'b.csv'))) as sf.Table;
+    expect(table.rows().map(({ count }) => count)).toEqual([3, 2]);
+  });
 });

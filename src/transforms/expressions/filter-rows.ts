@@ -3,6 +3,7 @@ import { defineTransform } from '../../core/element/define.js';
 import { quotedExpression } from '../../core/expression/condition.js';
 import { conditionOption } from '../../core/expression/options.js';
 import type { Frame } from '../../core/stream/frame.js';
+import { isResult } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 
 /** Keeps the rows of tables for which a condition is true. */
@@ -22,13 +23,15 @@ export const filterRows = defineTransform({
       state,
       push(frame, context): Frame[] {
         const records = frame.records.map((record) => {
-          if (!(record.value instanceof Table)) return record;
-          const value = record.value.filter(where, { warn: (message) => context.warn(message) });
+          // A file may hold a result, such as a survey's findings, whose rows are those of its table.
+          const table = isResult(record.value) ? record.value.table?.() : record.value;
+          if (!(table instanceof Table)) return record;
+          const value = table.filter(where, { warn: (message) => context.warn(message) });
           state.tables++;
-          state.rows += record.value.length;
+          state.rows += table.length;
           state.kept += value.length;
           context.found([`Kept ${state.kept} of ${state.rows} rows, where ${quotedExpression(where)}.`]);
-          return { ...record, value };
+          return { ...record, kind: 'table', value };
         });
         return [{ ...frame, records }];
       },
