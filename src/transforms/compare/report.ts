@@ -66,15 +66,10 @@ function couplingsTable(data: ComparisonData): Table {
 
 export function reportOf(data: ComparisonData, figures: readonly Figure[]): ReportBlock[] {
   const couplings = couplingsTable(data);
-  const left = Table.fromRows(
-    { channel: '', reason: '' },
-    Array.from(data.skipped, ([channel, reason]) => ({ channel, reason })),
-  );
   return [
     ...[...verdictOf(data), ...doubtsOf(data)].map((text) => ({ text })),
     ...(data.changes.length > 0 ? [{ table: bandsTable(data) }] : []),
     ...figures.map((figure) => ({ figure })),
     ...(couplings.length > 0 ? [{ heading: 'Couplings that changed' }, { table: couplings }] : []),
-    ...(left.length > 0 ? [{ heading: 'Channels left out' }, { table: left }] : []),
   ];
 }

@@ -2,7 +2,7 @@
 import type { Figure } from '../../series/figure.js';
 import type { ReportBlock } from '../../series/result.js';
 import { Table } from '../../series/table.js';
-import { leftOut, short, titled } from '../support/report-blocks.js';
+import { short, titled } from '../support/report-blocks.js';
 import type { OmegaData, ScannedChannel } from './data.js';
 import { doubtsOf, verdict } from './summary.js';
 
@@ -46,6 +46,5 @@ export function reportOf(data: OmegaData, figures: readonly Figure[]): ReportBlo
     ...(shown.length > figures.length ? [{ text: cut }] : []),
     ...figures.map((figure) => ({ figure })),
     ...titled('Channels that are not significant', tableOf(rest, data)),
-    ...leftOut(data.skipped),
   ];
 }

@@ -2,7 +2,7 @@
 import type { Figure } from '../../series/figure.js';
 import type { ReportBlock } from '../../series/result.js';
 import { Table } from '../../series/table.js';
-import { leftOut, short, titled } from '../support/report-blocks.js';
+import { short, titled } from '../support/report-blocks.js';
 import type { WitnessData } from './data.js';
 import { doubtsOf, remarksOf, totalsOf, verdict } from './summary.js';
 
@@ -45,6 +45,5 @@ export function reportOf(data: WitnessData, figures: readonly Figure[]): ReportB
     ...figures.map((figure) => ({ figure })),
     ...titled('Other channels that see the same glitches', runnersUp),
     ...titled('Channels that fail the time slides', rejected),
-    ...leftOut(data.skipped),
   ];
 }
