@@ -50,18 +50,17 @@ export function ChannelMenu({ label, names, chosen, onChoose }: MenuProps): JSX.
   );
 }
 
-/** Each cell carries its heading, so that in a narrow panel a row can wrap in place of being cut off. */
-function labelled<Row>(column: TableColumn<Row>): TableColumn<Row> {
+/** Numbers get four digits, unless their column shows them otherwise. */
+function shortened<Row>(column: TableColumn<Row>): TableColumn<Row> {
   const show = (row: Row): ComponentChildren => {
     const value = column.value(row);
-    const text = column.show?.(row) ?? (typeof value === 'number' ? figure(value, 4) : value);
-    return text !== '' && text !== null && text !== undefined && <span data-title={column.title}>{text}</span>;
+    return column.show?.(row) ?? (typeof value === 'number' ? figure(value, 4) : value);
   };
   return { ...column, show };
 }
 
 export function Rows<Row>({ none = 'None so far.', ...props }: TableProps<Row> & { none?: string }): JSX.Element {
-  const columns = useMemo(() => props.columns.map(labelled), [props.columns]);
+  const columns = useMemo(() => props.columns.map(shortened), [props.columns]);
   if (props.rows.length === 0) return <p class="note">{none}</p>;
   return <DataTable pageLength={ROWS_SHOWN} {...props} columns={columns} />;
 }
