@@ -38,12 +38,24 @@ elements:
     averaging: sliding
     averagingTime: 64
 
+  # The sensors are searched with long strides and coarse tiles, which cost a third of the usual ones.
+  fast: { type: select, from: sensors, minRate: 64 }
+  whiteSensors: { type: whiten, stride: 16 }
+  sensorGlitches: { type: triggers, frange: [10, 2048], mismatch: 0.35, stride: 12 }
+  witnesses:
+    type: glitchWitnesses
+    from: [glitches, sensorGlitches, scan]
+    target: '${strain}'
+    falseAlarm: 0.001
+    outputStride: 30
+    lookBack: 30 min
+
   lowRange: { type: alert, from: range, below: 100, hold: 8, hysteresis: 10, message: The range is low }
   rumble: { type: alert, from: bands, channels: '*_80_100', above: 2e-22, hysteresis: 5e-23 }
   newCoupling: { type: alert, from: scan, newlyCoherent: 0.5, frange: [10, 1000], hold: 16 }
 
   page:
     type: dashboard
-    from: [range, white, bands, detector, spectrogram, spectrum, glitches, gated, scan, segments, lowRange, rumble, newCoupling]
+    from: [range, white, bands, detector, spectrogram, spectrum, glitches, gated, scan, witnesses, segments, lowRange, rumble, newCoupling]
     port: '${port}'
     reference: '${reference}'
