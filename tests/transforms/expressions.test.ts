@@ -168,11 +168,11 @@ describe('a table', () => {
     await sf.write(join(folder, 'a.json'), series('A', 1, [1, 2, 2, 2, 3, 3]).apply(sf.histogram({ bins: 3 })));
     const elements = [
       'data: { type: file, path: a.json }',
-      'full: { type: filterRows, where: count > 1 }',
-      'out: { type: write, path: b.csv }',
+      'full: { type: filterRows, where: value > 1 }',
+      'out: { type: write, path: b.json }',
     ];
     await ranSpec(elements, {}, folder);
-    const table = (await sf.read(join(folder, 'b.csv'))) as sf.Table;
-    expect(table.rows().map(({ count }) => count)).toEqual([3, 2]);
+    const table = (await sf.read(join(folder, 'b.json'))) as sf.Table;
+    expect(table.rows().map(({ value }) => value)).toEqual([3, 2]);
   });
 });
