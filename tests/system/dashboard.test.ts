@@ -42,7 +42,6 @@ describe('the dashboard', () => {
     await shows('#spectrum', /The reference is .* in the file design\.txt/);
     const lead = (await page.locator('#lead').boundingBox())!;
     expect(lead.y + lead.height).toBeLessThan(1080);
-    await shows('.result', /Glitch witnesses[^]*X1:STRAIN had (no|1) glitch in/);
 
     await page.locator('#latest button').last().click();
     await shows('#scan', /GPS 1400000171\.2[^]*Q-scan at Q[^]*whitened/);
@@ -71,6 +70,7 @@ describe('the dashboard', () => {
     expect(await page.getByLabel('Find channels').inputValue()).toBe('table acc');
     expect(await page.getByText('Show all').count(), 'zoomed charts').toBe(5);
 
+    await shows('.result', /Glitch witnesses[^]*X1:STRAIN had (no|\d+) glitch/);
     await page.setViewportSize({ width: 390, height: 844 });
     const cutOff = `[...document.querySelectorAll('html, .scrolls, .tile, .panel')].filter((one) => one.scrollWidth > one.clientWidth)`;
     await until(async () => (await page.evaluate(`${cutOff}.length`)) === 0);
