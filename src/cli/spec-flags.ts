@@ -1,8 +1,10 @@
 // What the commands that take a spec share.
+import { readFileSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
-import { loadSpec, type Spec } from '../spec/load.js';
+import { UsageError } from '../core/errors.js';
+import { loadSpec, parseSpec, type Spec } from '../spec/load.js';
 import { loadPlugins } from '../spec/plugins.js';
-import { readyPipelines } from '../spec/ready.js';
+import { earlierForms, readyPipelines } from '../spec/ready.js';
 import { repeated } from './flags.js';
 import { warn } from './terminal.js';
 
@@ -40,4 +42,20 @@ export async function specFrom(name: string, { set, plugin }: SpecFlags): Promis
   if (!spec.pipeline.nodes.some(({ element }) => element.role === 'sink'))
     warn(`${spec.file} has no sink, so nothing is saved. End it with one, such as { type: plot }.`);
   return spec;
+}
+
+/** The earlier form of a ready pipeline that `fits` what a run has stored, if there is one. */
+export function earlierSpec(name: string, { file, set }: Spec, fits: (spec: Spec) => boolean): Spec | undefined {
+  for (const path of file === readyPipelines().get(name) ? earlierForms(name) : []) {
+    try {
+      const spec = parseSpec(readFileSync(path, 'utf8'), { file, set });
+      if (!fits(spec)) continue;
+      warn(`This goes on with ${name} as an earlier release had it. Start afresh to have what it has gained since.`);
+      return spec;
+    } catch (error) {
+      // It lacks a param that is set, or what is stored is of yet another spec.
+      if (!(error instanceof UsageError)) throw error;
+    }
+  }
+  return undefined;
 }

@@ -8,3 +8,10 @@ export function readyPipelines(): Map<string, string> {
   const files = readdirSync(folder).filter((file) => file.endsWith('.yaml'));
   return new Map(files.map((file) => [file.slice(0, -'.yaml'.length), join(folder, file)]));
 }
+
+/** The files of a ready pipeline as releases had it, where that differs. Their checkpoints and shards fit no other spec. */
+export function earlierForms(name: string): string[] {
+  const folder = packageFile('pipelines/earlier');
+  const files = readdirSync(folder).filter((file) => file.replace(/\.\d+\.yaml$/, '') === name);
+  return files.map((file) => join(folder, file));
+}

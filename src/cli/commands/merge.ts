@@ -11,10 +11,11 @@ import { readShards, type ShardFile, shardsIn } from '../../parallel/shard-file.
 import { writeReport } from '../../plot/report.js';
 import { coverageOf, provenanceOf, upTo } from '../../series/provenance.js';
 import type { Result } from '../../series/result.js';
+import type { Spec } from '../../spec/load.js';
 import { loadPlugins } from '../../spec/plugins.js';
 import { execute } from '../execute.js';
 import { OUT_FLAG } from '../flags.js';
-import { PLUGIN_FLAG, SET_FLAG, type SpecFlags, specFrom } from '../spec-flags.js';
+import { earlierSpec, PLUGIN_FLAG, SET_FLAG, type SpecFlags, specFrom } from '../spec-flags.js';
 import { summaryOf } from '../summary.js';
 import { print, warn } from '../terminal.js';
 
@@ -55,8 +56,10 @@ async function merge(paths: string[], flags: Flags): Promise<void> {
   if (lost) throw new UsageError(`${lost} is one of the shards, and would be lost. Write to another path.`);
   const shards = await readShards(inputs);
   if (flags.output ?? flags.report) print(summaryOf(await writeMerged(shards, flags)));
-  if (spec)
-    print(summaryOf(await execute((options) => finishSpec(spec, shards, { ...options, outputDir: flags.out }))));
+  if (!spec) return;
+  const fits = ({ fingerprint }: Spec): boolean => fingerprint === shards[0].label.spec;
+  const own = fits(spec) ? spec : (earlierSpec(flags.spec ?? '', spec, fits) ?? spec);
+  print(summaryOf(await execute((options) => finishSpec(own, shards, { ...options, outputDir: flags.out }))));
 }
 
 export function define(command: Command): void {

@@ -11,7 +11,7 @@ import { checkpointsIn } from '../../spec/checkpoints.js';
 import type { Spec } from '../../spec/load.js';
 import { execute } from '../execute.js';
 import { MAX_SHARDS, OUT_FLAG, splitFlag, WORKERS_FLAG } from '../flags.js';
-import { type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
+import { earlierSpec, type SpecFlags, specFrom, withSpecFlags } from '../spec-flags.js';
 import { summaryOf } from '../summary.js';
 import { print } from '../terminal.js';
 
@@ -48,12 +48,21 @@ function checkpointsFor({ fingerprint }: Spec, { checkpoint, checkpointEvery, sh
   return checkpointsIn(checkpoint, { fingerprint: fingerprint + part }, checkpointEvery ?? 60);
 }
 
+function resumed(name: string, spec: Spec, flags: Flags): [Spec, Checkpoints | undefined] {
+  try {
+    return [spec, checkpointsFor(spec, flags)];
+  } catch (error) {
+    const earlier = earlierSpec(name, spec, (one) => checkpointsFor(one, flags) !== undefined);
+    if (!earlier) throw error;
+    return [earlier, checkpointsFor(earlier, flags)];
+  }
+}
+
 async function run(name: string, flags: Flags): Promise<void> {
   const { out: outputDir, workers, shard, split = 'channel', plugin: plugins } = flags;
   if (shard && workers !== undefined && workers > 1)
     throw new UsageError('A shard runs on one thread. Leave out --workers, and use more shards.');
-  const spec = await specFrom(name, flags);
-  const checkpoints = checkpointsFor(spec, flags);
+  const [spec, checkpoints] = resumed(name, await specFrom(name, flags), flags);
   if (shard)
     return print([
       await execute((options) => runShard(spec, shard, split, { ...options, outputDir, checkpoints }), flags),

@@ -18,6 +18,7 @@ import { follows, nearMiss, predictionMark, triedTable } from './words.js';
 const MOST_BANDS = 4;
 // A drift with no witness is listed if the ASD changes by this factor.
 const PLAIN = 1.3;
+const FITS = 0.6;
 
 /** The target's bands `from` up to `to` as one series. */
 interface Band {
@@ -101,7 +102,8 @@ function causesIn(explanation: Explanation, band: { low: number; high: number },
 }
 
 /** One channel that drives several bands is one cause, which its clearest band shows. */
-function together(causes: readonly Found[]): Found {
+function together(bands: readonly Found[]): Found {
+  const causes = bands.toSorted((a, b) => (a.chance ?? 1) - (b.chance ?? 1));
   return {
     ...causes[0],
     low: Math.min(...causes.map(({ low }) => low)),
@@ -117,9 +119,16 @@ export function concludeSlowCauses({ target, channels }: Gathered<TargetTrends, 
   if (finiteValues(drivers.cleaned(times)).length < LEAST_COLUMNS)
     return { findings: [], notes: ['Slow causes were not sought: they need a minute of data, and better ten.'] };
   const bands = driftingBands(target, drivers);
-  const causes = bands.flatMap(({ from, to, series }) => {
-    const band = { low: edges[from] ?? 0, high: edges[to] ?? 0 };
-    return causesIn(drivers.explain(series, run.falseAlarm, bands.length), band, run);
+  const explanations = bands.map(({ series }) => drivers.explain(series, run.falseAlarm, bands.length));
+  const leaders = explanations.flatMap(({ causes }) => causes.map(([{ channel }]) => channel));
+  const causes = explanations.flatMap((explanation, at) => {
+    const band = { low: edges[bands[at].from] ?? 0, high: edges[bands[at].to] ?? 0 };
+    // A band that fits the driver of another needs no proof of its own, as it names nobody new.
+    const known = explanation.tried.filter(
+      ({ channel, correlation }) => leaders.includes(channel) && Math.abs(correlation) > FITS,
+    );
+    const isKnown = explanation.causes.length === 0 && known.length > 0;
+    return causesIn(isKnown ? { ...explanation, causes: [known.slice(0, 1)] } : explanation, band, run);
   });
   const named = causes.filter(({ channel }) => channel !== null);
   // The weak edge of a band that is explained is no cause of its own.

@@ -35,10 +35,12 @@ function described(
   glitches: readonly Glitch[],
   livetime: number,
 ): Pick<Cause, 'kind' | 'low' | 'high' | 'times' | 'cost'> {
-  const [low, high] = quantiles(
-    Float64Array.from(glitches, ({ frequency }) => frequency || 0),
-    [0.05, 0.95],
-  );
+  const edgeAt = (side: number): number =>
+    quantiles(
+      Float64Array.from(glitches, ({ frequency, bandwidth }) => frequency + (side * (bandwidth || 0)) / 4 || 0),
+      [0.5 + 0.45 * side],
+    )[0];
+  const [low, high] = [-1, 1].map(edgeAt);
   const times = joined(glitches.map(spanOf));
   // Time that is lost takes as many events as a range that is shorter by the cube root.
   const cost = Math.cbrt(1 / (1 - Math.min(durationOf(times) / livetime, 0.9))) - 1;

@@ -7,7 +7,7 @@ import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { BrucoResult } from '../bruco/result.js';
 import { doubtsOf } from '../bruco/summary.js';
 import { counted } from '../bruco/words.js';
-import { joined, type Spans } from '../causes/cause.js';
+import { durationOf, joined, type Spans } from '../causes/cause.js';
 import { Causes } from '../causes/result.js';
 import { strainRange } from '../range/gain.js';
 import { GlitchWitnesses } from '../veto/result.js';
@@ -17,6 +17,8 @@ import { distinct, safely } from './overlap.js';
 
 // Seconds: a loud time this long is no glitch but a lock loss, and whitening is unsettled for so long around it.
 const LOST = { length: 12, margin: 10 };
+// Seconds: in less, the other searches cannot tell what a bump is.
+const SHORTEST = 60;
 
 type Part = Causes | BrucoResult | GlitchWitnesses;
 
@@ -51,7 +53,10 @@ function ranked(parts: readonly Part[], span: Segment): Causes {
   ]);
   const steady = [
     ...searches.flatMap(({ findings }) => findings.map((cause) => safely(cause, unsafe))),
-    ...scans.flatMap((scan) => [...couplingsOf(scan), ...bumpsOf(scan.target, used)]),
+    ...scans.flatMap((scan) => [
+      ...couplingsOf(scan),
+      ...(durationOf(used) < SHORTEST ? [] : bumpsOf(scan.target, used)),
+    ]),
   ];
   const lost = joined(spansOf(scans.flatMap(lostIn), LOST.margin));
   const glitches = vetoes.map((one) => glitchesOf(one, steady, lost));

@@ -15,6 +15,7 @@ import { ALL_TIME } from '../../io/segments/flag.js';
 import { activeIn, inMemory, loadSources, segmentsOption } from '../../io/segments/read.js';
 import { SearchedTimes } from '../../series/searched-times.js';
 import { Table } from '../../series/table.js';
+import { checkLoaded, listOptions, loadLists, selectionOf } from '../bruco/lists.js';
 import { BrucoResult } from '../bruco/result.js';
 import { HeldTriggers, MAX_TRIGGERS } from './held.js';
 import { GlitchWitnesses } from './result.js';
@@ -29,6 +30,7 @@ export const UNSETTLED = 30;
 
 const options = z.strictObject({
   target: z.string().min(1).describe('The channel whose glitches are to be explained.'),
+  ...listOptions,
   snrThresholds: z
     .array(z.number().positive())
     .min(1)
@@ -75,6 +77,8 @@ function create(given: Options): Processor {
     maxSlide: given.maxSlide.toNumber(),
     livetime: given.livetime && Spans.of(activeIn(inMemory(given.livetime))),
   };
+  checkLoaded(given);
+  const { isTaken } = selectionOf(given);
   const isListed = channelMatcher(unsafe);
   const state = {
     held: new HeldTriggers(target, settings.snrThresholds[0]),
@@ -103,6 +107,7 @@ function create(given: Options): Processor {
     const copies = new Set(state.scans[newest]?.unsafe);
     state.scans.splice(0, newest);
     const whyUnsafe = (name: string): string | undefined => {
+      if (!isTaken(name)) return 'an option leaves it out';
       if (isListed(name)) return 'unsafe: the option unsafe names it';
       return copies.has(name) ? 'unsafe: bruco found it to be a near-copy of the target' : undefined;
     };
@@ -176,7 +181,9 @@ export const glitchWitnesses = defineTransform({
   emits: KIND,
   latency: accumulatorLatency,
   load: async (given) =>
-    withValues(given, { livetime: given.livetime && (await loadSources(given.livetime, ALL_TIME, {})) }),
+    withValues(await loadLists(given), {
+      livetime: given.livetime && (await loadSources(given.livetime, ALL_TIME, {})),
+    }),
   unused: ({ method }) => ({ falseAlarm: method === 'hveto' && "on hveto's rounds" }),
   create,
 });

@@ -64,7 +64,7 @@ export function search(held: HeldTriggers, own: HeldChannel, settings: SearchSet
     const unsafe = settings.whyUnsafe(name);
     const witness = unsafe ? undefined : witnessOf(name, held.channels.get(name) as HeldChannel, livetime);
     if (witness) witnesses.push(witness);
-    else skipped.set(name, unsafe ?? 'unanalysed: it was not searched in any of the livetime');
+    else skipped.set(name, unsafe ?? 'unanalysed: it is flat, too slow or too broken to be searched in the livetime');
   }
   const triggers = targetTriggers(own, livetime);
   const found = runRounds(new Remaining(triggers.time, witnesses, livetime), settings);

@@ -85,7 +85,7 @@ function isOneLine({ bins, ratios }: LineTrack, { width, values }: Means): boole
 function withoutHops(bins: Float64Array): Float64Array {
   const seen = finiteValues(bins);
   const steps = seen.subarray(1).map((bin, at) => Math.abs(bin - seen[at]));
-  const jump = Math.max(2 * LOBE, JUMPS.size * median(steps));
+  const jump = Math.min(Math.max(2 * LOBE, JUMPS.size * median(steps)), WIDTH / 12);
   if (steps.filter((step) => step > jump).length <= Math.max(JUMPS.most, JUMPS.share * steps.length)) return bins;
   const counts = seen.map((bin) => seen.filter((other) => Math.abs(other - bin) <= LOBE).length);
   const usual = seen[counts.indexOf(extremes(counts)[1])];

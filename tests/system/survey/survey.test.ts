@@ -83,6 +83,20 @@ describe('the command', () => {
     expect(stdout).toMatch(/Sidebands were not sought/);
   });
 
+  test('takes a list of channels to leave out, and a false-alarm rate for all the searches together', async () => {
+    const { out, stdout } = await surveyOf(
+      128,
+      '--target',
+      'X1:GROUND',
+      '--exclude',
+      'X1:NONE',
+      '--false-alarm',
+      '0.05',
+    );
+    expect(named(findingsIn(out))).toEqual(['coherence X1:FAN']);
+    expect(stdout).toMatch(/innocent channel is named is 5%/);
+  });
+
   test('refuses a target that is not there, and writes no findings', async () => {
     const { out, stderr } = await surveyOf(256, '--target', 'X1:GRUOND');
     expect(stderr).toMatch(/X1:GRUOND.*X1:GROUND/);
