@@ -6,7 +6,7 @@ import type { Kind, Transform } from '../core/element/element.js';
 import { type Emitted, type EmittedRow, emittedKinds, kindMismatch } from '../core/element/kinds.js';
 import { StrainflowError, UsageError } from '../core/errors.js';
 import { keepFreedPages } from '../core/run/freed-pages.js';
-import { type Frame, recordFrame } from '../core/stream/frame.js';
+import { type Frame, recordFrame, withoutSearched } from '../core/stream/frame.js';
 import { NO_DATA } from '../core/stream/track.js';
 import { Ratio } from '../core/time/ratio.js';
 import { FrequencySeriesDict, SpectrogramDict, TimeSeriesDict } from './dict.js';
@@ -114,7 +114,7 @@ function run(
   const failures: unknown[] = [];
   frames.subscribe({ next: (frame) => output.push(frame), error: (error) => failures.push(error) });
   if (failures.length > 0) throw failures[0];
-  for (const frame of output) gatherer.add(frame);
+  for (const frame of output) gatherer.add(withoutSearched(frame));
 
   // Records of another kind than the stream's are side outputs, such as the times that a gate removed.
   const records = [...gatherer.records].filter(({ kind }) => kinds.includes(kind) || kinds.includes('any'));

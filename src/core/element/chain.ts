@@ -43,7 +43,7 @@ export function chain<const Stages extends readonly [Transform, ...Transform[]]>
     accepts: stages[0].declaration.accepts,
     emits: (keepsKind ? 'same' : kinds[0]) as Emitted<Stages, 'same'>,
     fillsGaps: stages.some(({ declaration }) => declaration.fillsGaps),
-
+    knowsSearched: true,
     latency: () => stages.reduce((sum, { declaration, options }) => sum + (declaration.latency?.(options) ?? 0), 0),
     load: async ({ ready }) => ({ ready: await Promise.all(ready.map(loaded)) }),
     repeat(value, { ready }, context) {

@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { located, UsageError } from '../errors.js';
 import { whenOption } from '../expression/options.js';
 import { stateOf } from '../state/state.js';
-import { type Frame, isEmpty } from '../stream/frame.js';
+import { type Frame, isEmpty, withoutSearched, withSearched } from '../stream/frame.js';
 import { selectChannels } from './channels.js';
 import { Context } from './context.js';
 import type {
@@ -89,7 +89,13 @@ export function defineTransform<Schema extends z.ZodObject, Emits extends Kind>(
   return define<Schema, Transform<Emits>>('transform', declaration, (element) =>
     Object.assign(
       (frames: Observable<Frame>) =>
-        defer(() => frames.pipe(operator(createProcessor(element), new Context(declaration.type)))),
+        defer(() =>
+          frames.pipe(
+            map(withSearched),
+            operator(createProcessor(element), new Context(declaration.type)),
+            map(withoutSearched),
+          ),
+        ),
       element,
     ),
   );
@@ -151,10 +157,20 @@ function selection(patterns: readonly string[]): Processor {
   };
 }
 
+/** A transform of tables would take the searched times for one more table, unless it knows of them. */
+function hidingSearched({ accepts = [], knowsSearched }: TransformDeclaration, processor: Processor): Processor {
+  if (knowsSearched || !accepts.some((kind) => kind === 'table' || kind === 'any')) return processor;
+  return inSeries({
+    hide: separable(stateless(withoutSearched)),
+    processor,
+    restore: separable(stateless(withSearched)),
+  });
+}
+
 /** Law 7: every way of running a transform starts here. */
 export function createProcessor({ declaration, options }: Pick<Transform, 'declaration' | 'options'>): Processor {
   const unused = unusedOptions(declaration.options.shape, options, declaration.unused?.(options) ?? {});
-  const processor = withWarnings(unused, declaration.create(options));
+  const processor = withWarnings(unused, hidingSearched(declaration, declaration.create(options)));
   if (declaration.separable !== undefined) {
     processor.suffixes = declaration.separable ? (processor.suffixes ?? ['']) : undefined;
   }

@@ -166,6 +166,8 @@ export interface TransformDeclaration<
    * true if it is made with `perChannel` or `perRecord`. Set it to false if channels share anything through a closure.
    */
   readonly separable?: boolean;
+  /** Set if it uses the records of searched times, or keeps them true as it changes their tables. @internal */
+  readonly knowsSearched?: boolean;
   /** About how many nanoseconds it takes for each sample, if far from 10. It decides whether workers pay. @internal */
   readonly cost?: number;
   /** @internal */

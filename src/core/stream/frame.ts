@@ -31,12 +31,22 @@ export interface Frame extends Segment {
   readonly records: readonly TimedRecord[];
 }
 
-/** The kind of the records that tell which times were searched for events. They are for transforms, not for sinks. */
+/** The kind of the records that tell which times were searched for events. Users' code never sees them. */
 export const SEARCHED = 'searched';
+
+const originals = new WeakMap<Frame, Frame>();
 
 export function withoutSearched(frame: Frame): Frame {
   const records = frame.records.filter(({ kind }) => kind !== SEARCHED);
-  return records.length < frame.records.length ? { ...frame, records } : frame;
+  if (records.length === frame.records.length) return frame;
+  const shown = { ...frame, records };
+  originals.set(shown, frame);
+  return shown;
+}
+
+/** Undoes `withoutSearched` for a frame that was passed on as it was. Of any other, the times may no longer be true. */
+export function withSearched(frame: Frame): Frame {
+  return originals.get(frame) ?? frame;
 }
 
 /** A frame with no channels. Even without records it tells a join how far the stream has come. */

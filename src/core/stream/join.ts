@@ -3,7 +3,7 @@ import type { Stateful } from '../state/state.js';
 import { type Offset, Ratio } from '../time/ratio.js';
 import { Backlog } from './backlog.js';
 import type { SeriesBuffer } from './buffer.js';
-import { type Frame, isEmpty, type TimedRecord } from './frame.js';
+import { type Frame, isEmpty, type TimedRecord, withoutSearched, withSearched } from './frame.js';
 
 interface Input {
   backlog: Backlog;
@@ -82,5 +82,7 @@ export class Joiner implements Stateful {
 
 /** Aligns plain RxJS streams of frames by time. It holds whatever one input has and another lacks, so pace them alike. */
 export function join(...streams: Observable<Frame>[]): Observable<Frame> {
-  return defer(() => new Joiner(streams.map((_, index) => String(index + 1))).connect(streams));
+  const labels = streams.map((_, index) => String(index + 1));
+  const inputs = streams.map((stream) => stream.pipe(map(withSearched)));
+  return defer(() => new Joiner(labels).connect(inputs)).pipe(map(withoutSearched));
 }

@@ -42,6 +42,7 @@ export const rename = defineTransform({
   example: { to: '{name}_CLEAN' },
   accepts: ['any'],
   emits: 'same',
+  knowsSearched: true,
   create({ names = {}, to = '{name}' }) {
     const listed = new Map(Object.entries(names));
     const renamed = (name: string): string => listed.get(name) ?? to.split('{name}').join(name);

@@ -23,6 +23,7 @@ export const select = defineTransform({
   example: { channels: 'X1:*', exclude: '*-B' },
   accepts: ['any'],
   emits: 'same',
+  knowsSearched: true,
   separable: true,
   create({ exclude: patterns, minRate }) {
     const without = excluding(patterns);

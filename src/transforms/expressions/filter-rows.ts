@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { defineTransform } from '../../core/element/define.js';
 import { quotedExpression } from '../../core/expression/condition.js';
 import { conditionOption } from '../../core/expression/options.js';
-import type { Frame } from '../../core/stream/frame.js';
+import { type Frame, SEARCHED } from '../../core/stream/frame.js';
 import { isResult } from '../../series/result.js';
 import { Table } from '../../series/table.js';
 
@@ -17,6 +17,7 @@ export const filterRows = defineTransform({
   example: { where: 'snr > 8' },
   accepts: ['table'],
   emits: 'same',
+  knowsSearched: true,
   create({ where }) {
     const state = { tables: 0, rows: 0, kept: 0 };
     return {
@@ -25,7 +26,7 @@ export const filterRows = defineTransform({
         const records = frame.records.map((record) => {
           // A file may hold a result, such as a survey's findings, whose rows are those of its table.
           const table = isResult(record.value) ? record.value.table?.() : record.value;
-          if (!(table instanceof Table)) return record;
+          if (record.kind === SEARCHED || !(table instanceof Table)) return record;
           const value = table.filter(where, { warn: (message) => context.warn(message) });
           state.tables++;
           state.rows += table.length;

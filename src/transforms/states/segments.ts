@@ -83,6 +83,7 @@ export const segments = defineTransform({
   example: { keep: [[1126259448, 1126259480]], veto: [[1126259455.5, 1126259457]] },
   accepts: ['timeseries', 'complex', 'spectrogram', 'table'],
   emits: 'same',
+  knowsSearched: true,
   separable: true,
   load: async (given) => ({
     ...given,

@@ -179,6 +179,7 @@ export const glitchWitnesses = defineTransform({
   example: { target: 'X1:STRAIN' },
   accepts: ['table', 'bruco'],
   emits: KIND,
+  knowsSearched: true,
   latency: accumulatorLatency,
   load: async (given) =>
     withValues(await loadLists(given), {

@@ -2,7 +2,9 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { from, lastValueFrom, tap, toArray } from 'rxjs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { z } from 'zod';
 import * as sf from '../../../src/index.js';
 import { finishSpec, runShard } from '../../../src/parallel/jobs.js';
 import { readShards } from '../../../src/parallel/shard-file.js';
@@ -97,6 +99,48 @@ describe('after triggers', () => {
     const short = data.crop(START, START + 48);
     const { livetime } = short.apply(...stages, sf.glitchWitnesses({ target: `new ${TARGET}` }));
     expect(pairsOf(livetime)).toEqual([[START + 10, START + 40]]);
+  });
+
+  describe('the searched times', () => {
+    const short = new sf.TimeSeriesDict([data.get(TARGET)!.crop(START, START + 48)]);
+    const witnesses = sf.glitchWitnesses({ target: TARGET });
+    const searched = [[START + 1, START + 47]];
+    const kindsIn = (frames: sf.Frame[]) => frames.flatMap(({ records }) => records.map(({ kind }) => kind));
+
+    test('pass through filterRows', () => {
+      const { livetime, data: found } = short.apply(
+        sf.triggers(search),
+        sf.filterRows({ where: 'snr > 1e6' }),
+        witnesses,
+      );
+      expect([pairsOf(livetime), found.triggers.time.length]).toEqual([searched, 0]);
+    });
+
+    test('are hidden from RxJS programs, and still reach the next operator', async () => {
+      const seen: sf.Frame[] = [];
+      const watch = tap((frame: sf.Frame) => seen.push(frame));
+      const tables = from(short.toFrames(4)).pipe(sf.triggers(search), watch);
+      const output = await lastValueFrom(sf.join(tables).pipe(watch, witnesses, toArray()));
+      expect(new Set(kindsIn(seen))).toEqual(new Set(['table']));
+      expect(pairsOf((output.at(-1)!.records[0].value as sf.GlitchWitnesses).livetime)).toEqual(searched);
+    });
+
+    test("are hidden from a user's transform, and from what apply gives", () => {
+      const seen: sf.Frame[] = [];
+      const watch = sf.defineTransform({
+        type: 'watch',
+        summary: 'Notes its frames.',
+        options: z.strictObject({}),
+        example: {},
+        accepts: ['table'],
+        emits: 'any',
+        create: () => ({ state: {}, push: (frame) => (seen.push(frame), [frame]), finish: () => [] }),
+      })();
+      const table = short.apply(sf.triggers(search));
+      expect([table.length, short.apply(sf.triggers(search), watch)]).toEqual([1, table]);
+      expect(pairsOf(short.apply(sf.triggers(search), watch, witnesses).livetime)).toEqual(searched);
+      expect(new Set(kindsIn(seen))).toEqual(new Set(['table']));
+    });
   });
 
   test('with a look-back each result has only its own times, however the stream is cut', () => {
