@@ -22,6 +22,7 @@ export function smoothedPairs(pairs: Float64Array, width: number): Float64Array 
       sum += weights[step] * both;
       total += 2 * weights[step];
     }
-    return sum / total;
+    // Weighting a value that stands alone would round it.
+    return total === weights[0] ? pairs[at] : sum / total;
   });
 }
