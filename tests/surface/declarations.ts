@@ -24,6 +24,7 @@ const isPrivate = (node: ts.Declaration) =>
   ts.getCombinedModifierFlags(node) & ts.ModifierFlags.NonPublicAccessibilityModifier;
 const descendants = (node: ts.Node): ts.Node[] => [node, ...node.getChildren().flatMap(descendants)];
 
+const sorted = (union: string) => union.split(' | ').sort().join(' | ');
 const tidy = (text: string) =>
   text
     .replace(/import\("[^"]*"\)\./g, '')
@@ -33,7 +34,7 @@ const tidy = (text: string) =>
     .replace(/NoInfer<(.*)>$/, '$1')
     .replace(/, \$ZodTypeInternals<[^<>]*>/g, '')
     // The order of an inferred union depends on what the compiler happened to meet first.
-    .replace(/"[^"]*"( \| "[^"]*")+/g, (union) => union.split(' | ').sort().join(' | '))
+    .replace(/"[^"]*"( \| "[^"]*")+/g, sorted)
     .replaceAll('[ ', '[')
     .replaceAll(' ]', ']')
     .replace(/; }/g, ' }');
@@ -121,7 +122,8 @@ export function readLibrary() {
     }
     return declarations.map((node) => {
       follow(node, exported.has(symbol) && !ts.isTypeAliasDeclaration(node) ? symbol.name : undefined);
-      return (ts.isVariableDeclaration(node) ? 'const ' : '') + textOf(node);
+      if (!ts.isVariableDeclaration(node)) return textOf(node);
+      return `const ${textOf(node).replace(/\w+( \| \w+)+(?=[,>])/g, sorted)}`;
     });
   };
 

@@ -16,16 +16,6 @@ export interface Contender {
   readonly chance: number;
 }
 
-/** A channel that lost over half of its significance to another's round, and so sees the same glitches. */
-export interface RunnerUp {
-  /** Its name. */
-  readonly channel: string;
-  /** Before the round. */
-  readonly significance: number;
-  /** Its significance after the round. */
-  readonly after: number;
-}
-
 /** The numbers of a round. */
 export interface RoundMeasures extends Contender {
   /** The target's triggers that have one of the witness's in their window. */
@@ -38,8 +28,11 @@ export interface RoundMeasures extends Contender {
   readonly deadTime: number;
   /** The share of the witness's triggers that veto one of the target's. */
   readonly use: number;
-  /** The other channels that see these glitches, the most significant first. */
-  readonly runnersUp: readonly RunnerUp[];
+  /**
+   * The channels that lost over half of their significance to this round, and so see the same glitches. Each has its
+   * `significance` before the round and `after` it. The most significant is first.
+   */
+  readonly runnersUp: readonly { readonly channel: string; readonly significance: number; readonly after: number }[];
 }
 
 export interface Round extends RoundMeasures {

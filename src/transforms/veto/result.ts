@@ -25,7 +25,7 @@ export interface VetoRound extends RoundMeasures {
   /** The window around each of the witness's triggers. */
   readonly vetoes: SegmentList;
   /** The target's triggers in them: `time`, `frequency`, `snr`, `duration` and `bandwidth`. */
-  readonly vetoed: Table<Record<TargetColumn, number>>;
+  readonly vetoed: Table<Record<'time' | 'frequency' | 'snr' | 'duration' | 'bandwidth', number>>;
 }
 
 /** The channels that witness a target's glitches, round by round, and the glitches that none of them explains. */

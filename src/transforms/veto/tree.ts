@@ -1,7 +1,7 @@
 // Glitch witnesses in a file. Wherever a leaf names a round, the rounds count from 1.
 import type { Tree } from '../../series/result.js';
 import { leavesOfRows, rowsOfLeaves } from '../support/row-leaves.js';
-import type { Contender, RoundMeasures, RunnerUp, WitnessData } from './data.js';
+import type { Contender, RoundMeasures, WitnessData } from './data.js';
 import { TARGET_COLUMNS } from './held.js';
 import type { Span } from './spans.js';
 
@@ -42,7 +42,7 @@ export function treeFrom(data: WitnessData): Tree {
 
 export function dataFrom(tree: Tree): WitnessData {
   const vetoes = rowsOfLeaves<SpanRow & { round: number }>('veto', tree);
-  const runnersUp = rowsOfLeaves<RunnerUp & { round: number }>('runner_up', tree);
+  const runnersUp = rowsOfLeaves<RoundMeasures['runnersUp'][number] & { round: number }>('runner_up', tree);
   const skipped = rowsOfLeaves<{ channel: string; reason: string }>('skipped', tree);
   const triggers = TRIGGER.map((name) => [name, Float64Array.from(tree[`trigger_${name}`] as Float64Array)]);
   return {
