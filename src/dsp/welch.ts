@@ -30,8 +30,8 @@ function windowedBy(weights: Float64Array): Windowed {
 // Channels at one rate share a transform, and so one copy of its tables.
 const byWeights = cached(windowedBy);
 const byName = cached((key: string) => {
-  const [length, name, ...parameters] = key.split(',');
-  return windowedBy(makeWindow([name as WindowName, ...parameters.map(Number)], Number(length)));
+  const [length, name, ...parameters] = key.split(',') as [string, WindowName, ...string[]];
+  return windowedBy(makeWindow([name, ...parameters.map(Number)], Number(length)));
 });
 
 function windowed({ window, length }: WelchPlan): Windowed {

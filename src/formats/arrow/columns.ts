@@ -121,5 +121,5 @@ export async function readTyped(table: TypedTable, options: OpenOptions): Promis
   const axis = written && { origin: kind ? toGps(written) : written, column: columns.length, resolution: 0, kind };
   const stated = statedIn(metadata, store.length);
   const sheet: Sheet = { path, columns, store, axis, stated, placeOf: (row) => `row ${row + 1}` };
-  return { ...(await interpret(sheet, options)), provenance: metadata.get(PROVENANCE_KEY) };
+  return { ...interpret(sheet, options), provenance: metadata.get(PROVENANCE_KEY) };
 }

@@ -72,7 +72,7 @@ class Poster implements Writer {
 
   async write({ records }: Frame): Promise<void> {
     const { state } = this;
-    for (const row of records.flatMap(({ value }) => (value instanceof Table ? value.rows() : []))) {
+    for (const row of records.flatMap(({ value }) => (value instanceof Table ? (value as Table).rows() : []))) {
       if (state.rows.length >= QUEUE) await this.waitUntilUnder(QUEUE);
       if (state.rows.length < QUEUE) state.rows.push(row);
       else this.drop(1);
