@@ -100,7 +100,7 @@ it('elements lists and describes', async () => {
   expect(all.map(({ type }: { type: string }) => type)).toEqual(
     expect.arrayContaining(['file', 'bandpass', 'bruco', 'plot']),
   );
-  expect((await strainflow(['elements', 'notch'])).stdout).toMatch(/frequency \(hertz; required\)/);
+  expect((await strainflow(['elements', 'notch'])).stdout).toMatch(/frequency \(hertz or list; required\)/);
 });
 
 it('bruco scans files with no spec, and lists a channel that is missing', async () => {

@@ -184,8 +184,8 @@ it('a spec and --segments take flags, and check asks no server', async () => {
   expect((await strainflow(['check', join(folder, 'spec.yaml')])).code).toBe(0);
   expect(requests).toEqual([]);
   const ran = await strainflow(['run', join(folder, 'spec.yaml')], { cwd: folder });
-  expect(ran).toMatchObject({ code: 0, stderr: expect.stringMatching(/H1:GLITCH:1 is not known/) });
+  expect(ran).toMatchObject({ code: 0, stdout: expect.stringMatching(/H1:GLITCH:1 is not known/) });
   const converted = await strainflow(['convert', path, 'kept.csv', '--segments', 'H1:GLITCH:1'], { cwd: folder });
-  expect(converted).toMatchObject({ code: 0, stderr: expect.stringMatching(/H1:GLITCH:1 is not known/) });
+  expect(converted).toMatchObject({ code: 0, stdout: expect.stringMatching(/H1:GLITCH:1 is not known/) });
   expect(readFileSync(join(folder, 'kept.csv'), 'utf8')).toMatch(/\n101,1\n102,1\n$/);
 });

@@ -37,7 +37,7 @@ describe('the dashboard', () => {
     await shows('#triggers', /16:55:53\s+1400000171\.2/);
     await shows('#gates', /X1:STRAIN/);
     await shows('#alerts', /BLRMS_80_100 is above/);
-    await shows('.result', /Range gained \[Mpc\][^]*line at 60 Hz\s+X1:PEM-MAINS_VOLTAGE/);
+    await shows('.result', /Range gained \[Mpc\][^]*X1:PEM-MAINS_VOLTAGE\s+line\s+[\d.]+\s+[\d.]+\s+60\s/);
     await shows('.range strong', /^[12]\d\d Mpc/);
     await shows('#spectrum', /The reference is .* in the file design\.txt/);
     const lead = (await page.locator('#lead').boundingBox())!;

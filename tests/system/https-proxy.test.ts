@@ -66,7 +66,7 @@ describePeers('a run behind a proxy', () => {
     });
     expect(code, stderr).toBe(0);
     expect(stdout + stderr).toMatch(/From the frames H1_HOFT_C00 \(file\), H1_R \(file\)/);
-    expect(stderr).toMatch(/H1:BAD is not known.* 2 s: GPS 106 to 108/);
+    expect(stdout).toMatch(/H1:BAD is not known.* 2 s: GPS 106 to 108/);
     expect(readFileSync(join(folder, 'out.csv'), 'utf8')).toMatch(/\n104,3,1,2\n105,3,1,2\n/);
     expect(seen).toContain(`${HOST}:443`);
     expect(seen).not.toContain(token);

@@ -84,9 +84,11 @@ describe('against a reference', () => {
 
   it.each([
     [sf.crossCorrelation({ reference: 'A' }), /Did you mean 'a'/],
-    [sf.crossCorrelation({ reference: 'a' }), /channel slow: .*Resample/],
+    [sf.crossCorrelation({ reference: 'a' }), /channel late: .*misaligned/],
     [sf.coherenceSpectrogram({ reference: 'a', stride: 100 }), /No stride of 100 s/],
   ])('refuses mistake %#', (transform, message) => {
-    expect(() => new sf.TimeSeriesDict({ a, slow: series(noise(64), { rate: 1 }) }).apply(transform)).toThrow(message);
+    expect(() => new sf.TimeSeriesDict({ a, late: series(b.data, { start: 1000.001 }) }).apply(transform)).toThrow(
+      message,
+    );
   });
 });

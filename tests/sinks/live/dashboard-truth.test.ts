@@ -96,8 +96,14 @@ describe('the dashboard', () => {
     };
     const good = await at(dropped);
     expect(good.states).toMatchObject([{ name: 'stateGate', status: 'in state' }]);
-    expect(good.panels[0].headings).toEqual(expect.arrayContaining(['Band', 'Channel', 'Range gained [Mpc]']));
-    expect(good.panels[0].rows.map((row) => `${row[0]} ${row[1]}`)).toContain('line at 60 Hz X1:PEM-MAINS_VOLTAGE');
+    expect(good.panels[0].headings).toEqual(
+      expect.arrayContaining(['Channel', 'Kind', 'Peak [Hz]', 'Range gained [Mpc]']),
+    );
+    expect(good.panels[0].rows.map(([channel, kind, , , peak]) => [channel, kind, peak])).toContainEqual([
+      'X1:PEM-MAINS_VOLTAGE',
+      'line',
+      expect.closeTo(60, 1),
+    ]);
 
     for (const seconds of [11, 27, 29, 31, 56]) {
       for (const name of ['asd', 'asd2']) {
@@ -107,7 +113,7 @@ describe('the dashboard', () => {
         expect([spectrum!.time, panels[0].time, ranges[0].time]).toEqual([dropped, dropped, dropped]);
         expect(ranges[0].gap).toBe('gated: not in the wanted state');
         // However few averages are left, the channels of plain noise are in no finding.
-        for (const row of panels[0].rows) expect(row[1]).toMatch(/PEM|ASC|IMC/);
+        for (const [channel] of panels[0].rows) expect(channel).toMatch(/PEM|ASC|IMC/);
       }
     }
   });
