@@ -29,7 +29,7 @@ const TIMES = ['--good', `${START}`, `${START + 64}`, '--bad', `${START + 80}`, 
 
 it.each([
   ['bruco', TARGET, /X1:FAN, coherence/, /Kept 130 s of 160 s/],
-  ['compare', [...TARGET, ...TIMES], /X1:FAN appeared/, /The bad time: 50 s/],
+  ['compare', [...TARGET, ...TIMES], /The bad time: (7\d|80) s/, /The bad time: 50 s/],
   ['qscan', [], /The tile is at GPS 100000011[45]/, /The tile is at GPS 10000000(29|30)/],
   ['qscan', [...TARGET, '--duration', '1'], /At GPS 1000000115/, /At GPS 1000000030/],
 ])('%s %j leaves out the other times', async (command, flags, unlocked, locked) => {
