@@ -150,8 +150,9 @@ export interface WriteOptions {
 export async function save(
   path: string,
   what: Stored | readonly Stored[] | ReadonlyMap<string, Stored>,
-  { format, dtype: typeName, warn: given, provenance, ...unknown }: WriteOptions = {},
+  options: WriteOptions = {},
 ): Promise<void> {
+  const { format, dtype: typeName, warn: given, provenance, ...unknown } = options;
   // What a format cannot keep is told only on request, but a slip of the pen always is.
   const warn = given ?? ((): void => undefined);
   const tell = given ?? ((message: string): void => process.emitWarning(message));
