@@ -200,6 +200,13 @@ double largest(Arguments& given, Workspace& /*space*/) {
   return largestOf(values.data, values.size);
 }
 
+double cells(Arguments& given, Workspace& /*space*/) {
+  const Doubles samples = given.doubles(1);
+  const Doubles means = given.doubles(1);
+  require(means.size <= samples.size, "There are more cells than samples.");
+  return cellMeans(samples, means);
+}
+
 void splines(Arguments& given, Workspace& space) {
   const size_t count = given.count();
   const std::vector<Doubles> rows = given.rows(count);
@@ -323,6 +330,7 @@ NAPI_MODULE_INIT() {
     {"columnMedians", call<medians>},
     {"tileEnergies", call<tiles>},
     {"largest", call<largest>},
+    {"cellMeans", call<cells>},
     {"splines", call<splines>},
     {"filter", call<filter>},
     {"inflateInto", call<inflateInto>},

@@ -76,6 +76,34 @@ INLINE Vector phases(Complex z) {
   return reinterpret_cast<Vector>(reinterpret_cast<Mask>(angle) | (reinterpret_cast<Mask>(z.im) & sign));
 }
 
+/** Writes the mean of each cell of samples, and gives the RMS about those means. */
+inline double cellMeans(Doubles samples, Doubles means) {
+  double squares = 0;
+  for (size_t cell = 0, from = 0; cell < means.size; cell++) {
+    const size_t to = ((cell + 1) * samples.size + means.size - 1) / means.size;
+    // Differences from the first sample keep their digits under a large offset.
+    const double first = samples.data[from];
+    Vector sums{};
+    Vector powers{};
+    size_t at = from;
+    for (; at + LANES <= to; at += LANES) {
+      const Vector values = load(samples.data + at) - first;
+      sums += values;
+      powers += values * values;
+    }
+    double sum = total(sums);
+    squares += total(powers);
+    for (; at < to; at++) {
+      sum += samples.data[at] - first;
+      squares += (samples.data[at] - first) * (samples.data[at] - first);
+    }
+    means.data[cell] = first + sum / static_cast<double>(to - from);
+    squares -= sum * sum / static_cast<double>(to - from);
+    from = to;
+  }
+  return std::sqrt(std::max(squares, 0.0) / static_cast<double>(samples.size));
+}
+
 /** Rows of sums that grow at once. Both sides of the sums are multiples of it. */
 constexpr size_t TILE = 8;
 

@@ -15,9 +15,22 @@ export type Zeros = (length: number) => Float64Array;
 
 export const newZeros: Zeros = (length) => new Float64Array(length);
 
+// Longer arrays are rare, and their memory should go back.
+const MOST_REUSED = 2 ** 24;
+
 /** An array with whatever was in its memory, which saves a pass when every value is about to be written. */
 export function uninitialised(length: number): Float64Array {
   return new Float64Array(Buffer.allocUnsafeSlow(8 * length).buffer, 0, length);
+}
+
+/** Gives arrays for passing work, each in the memory of the last. Fresh ones would keep the garbage collector busy. */
+export function reusedMemory(): (length: number) => Float64Array {
+  let memory: Float64Array = new Float64Array(0);
+  return (length) => {
+    if (length > MOST_REUSED) return uninitialised(length);
+    if (memory.length < length) memory = uninitialised(length);
+    return memory.subarray(0, length);
+  };
 }
 
 /** The same values as float64, without a copy if they are that already. */
@@ -26,9 +39,9 @@ export function toFloat64(values: ArrayLike<number>): Float64Array {
 }
 
 /** The parts end to end. A single part of float64 is returned as it is. */
-export function concatenate(parts: readonly Samples[]): Float64Array {
-  if (parts.length === 1) return toFloat64(parts[0]);
-  const whole = uninitialised(parts.reduce((length, part) => length + part.length, 0));
+export function concatenate(parts: readonly Samples[], memory = uninitialised): Float64Array {
+  if (parts.length === 1 && parts[0] instanceof Float64Array) return parts[0];
+  const whole = memory(parts.reduce((length, part) => length + part.length, 0));
   let at = 0;
   for (const part of parts) {
     whole.set(part, at);

@@ -29,7 +29,8 @@ export function qScanInside(
   const rate = samples.length / duration;
   const fade = Math.ceil(FADE * rate);
   const from = Math.max(Math.ceil(first * rate) - fade, 0);
-  const inside = faded(samples.subarray(from, Math.floor(last * rate) + fade), 0, 2 * fade, { lead: 0, atEnd: true });
+  const part = samples.subarray(from, Math.floor(last * rate) + fade);
+  const inside = faded([part], 2 * fade, { lead: 0, atEnd: true }, () => 0);
   const lead = from / rate;
   const { loudest } = qScanRecord(inside, {
     tiling: qTiling({ ...options, frange: tiling.band }, inside.length / rate, rate),

@@ -1,5 +1,14 @@
 // GWpy's whitening: a short filter whose response is the inverse of an amplitude spectrum.
-import { interpolate, mean, nextPowerOfTwo, squareRoots, tabulate, uninitialised } from './arrays.js';
+import {
+  concatenate,
+  interpolate,
+  mean,
+  nextPowerOfTwo,
+  reusedMemory,
+  type Samples,
+  squareRoots,
+  tabulate,
+} from './arrays.js';
 import { backend } from './backend/backend.js';
 import { cached } from './cache.js';
 import { Convolver } from './convolve.js';
@@ -96,16 +105,21 @@ export function minimumPhase(taps: Float64Array): Float64Array {
   return irfft(response, size).slice(0, taps.length);
 }
 
-/** Subtracts `level`, and tapers over half a filter's `length` at those ends that are also ends of the stretch. */
+const fadedMemory = reusedMemory();
+
+/**
+ * Joins the parts, subtracts a level, and tapers over half a filter's `length` at those ends that are also ends of the
+ * stretch. The next call overwrites the result.
+ */
 export function faded(
-  samples: Float64Array,
-  level: number,
+  parts: readonly Samples[],
   length: number,
   ends: { lead?: number; atEnd?: boolean },
+  levelOf: (samples: Float64Array) => number = mean,
 ): Float64Array {
-  const output = uninitialised(samples.length);
+  const samples = concatenate(parts, fadedMemory);
+  const output = backend().combine('subtract', samples, Float64Array.of(levelOf(samples)), fadedMemory(samples.length));
   const window = hannWindow(length);
-  for (let index = 0; index < output.length; index++) output[index] = samples[index] - level;
   const { lead = Infinity, atEnd = false } = ends;
   for (let index = lead; index < length / 2 && index - lead < output.length; index++)
     output[index - lead] *= window[index];
@@ -125,6 +139,6 @@ export function whitenRecord(
   const asd = { frequencies: designArrays(`${rate} ${length}`).frequencies, data: squareRoots(psd) };
   const half = Math.max(1, Math.min(Math.floor(rate), samples.length >> 1));
   const taps = whiteningTaps(asd, { rate, length: 2 * half, record: samples.length });
-  const tapered = faded(samples, mean(samples), 2 * half, { lead: 0, atEnd: true });
+  const tapered = faded([samples], 2 * half, { lead: 0, atEnd: true });
   return new Convolver(taps).run(tapered, half, samples.length);
 }

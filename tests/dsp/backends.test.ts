@@ -38,6 +38,18 @@ function dft(pairs: Float64Array) {
 }
 
 describe.each(BACKENDS)('$title', ({ backend: one }) => {
+  it.each([4, 10, 44, 256])('gives the means of four cells of a ramp of %d under a large offset', (length) => {
+    const edges = [0, 1, 2, 3, 4].map((cell) => Math.ceil((cell * length) / 4));
+    const sizes = edges.slice(1).map((to, cell) => to - edges[cell]);
+    const cells = new Float64Array(4);
+    const ramp = tabulate(length, (at) => 1e12 + at);
+    const rms = one.cellMeans(ramp, cells);
+    expect([...cells]).toEqual(sizes.map((size, cell) => 1e12 + edges[cell] + (size - 1) / 2));
+    expect(rms ** 2).toBeCloseTo(sizes.reduce((sum, size) => sum + (size * (size ** 2 - 1)) / 12, 0) / length, 10);
+    expect(one.cellMeans(ramp.with(0, NaN), cells)).toBeNaN();
+    expect([...cells].map(Number.isNaN)).toEqual([true, false, false, false]);
+  });
+
   it('gives the DFT, at any length', () => {
     for (const length of LENGTHS) {
       const pairs = noise(2 * length, length);

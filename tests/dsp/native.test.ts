@@ -43,6 +43,7 @@ describe.each(builds)('$title', ({ setting }) => {
     columnMedians: () => [zeros(9), rows(5, 9)],
     tileEnergies: () => [noise(74), -1, 0.05, 0, zeros(64)],
     largest: () => [noise(21)],
+    cellMeans: () => [noise(5), zeros(5)],
     splines: () => [9, [noise(9), noise(9), noise(9)], noise(18), Uint32Array.of(0, 1, 1), noise(3), noise(27)],
     filter: () => [noise(10), 1, 11, 19, rows(3, 4), rows(3, 19), rows(3, 11)],
     foldCrc: () => [5, new Uint8Array(200), new Uint8Array(64)],

@@ -1,4 +1,4 @@
-import { concatenate, firstWhere, type Samples, toFloat64 } from '../../dsp/arrays.js';
+import { concatenate, firstWhere, type Samples, toFloat64, uninitialised } from '../../dsp/arrays.js';
 import { StrainflowError } from '../errors.js';
 import { storable } from '../state/state.js';
 import type { Offset } from '../time/ratio.js';
@@ -139,13 +139,12 @@ export class Track {
   }
 
   /** The samples `from` up to `to` in one array, which must not be changed. Gaps read as NaN. */
-  read(from: number, to: number): Float64Array {
+  read(from: number, to: number, memory = uninitialised): Float64Array {
     const width = widthOf(this.grid);
-    return concatenate(
-      this.between(from, to).map((piece) =>
-        typeof piece.content === 'string' ? new Float64Array((piece.to - piece.from) * width).fill(NaN) : piece.content,
-      ),
+    const parts = this.held(from, to).map(({ from, to, content }) =>
+      typeof content === 'string' ? new Float64Array((to - from) * width).fill(NaN) : samplesOf(content),
     );
+    return concatenate(parts, memory);
   }
 
   /** The samples `from` up to `to` as a frame carries them. */

@@ -32,6 +32,8 @@ export interface ArrayLoops {
   combine(operation: Arithmetic, a: Float64Array, b: Float64Array, into?: Float64Array): Float64Array;
   /** There must be at least one value, and none may be NaN. */
   largest(values: Float64Array): number;
+  /** Cuts the samples evenly into `cells`, which are no more than they, and writes each one's mean. Gives the RMS about those. */
+  cellMeans(samples: Float64Array, cells: Float64Array): number;
   magnitudes(pairs: Float64Array): Float64Array;
   /** In radians, from −π to π. */
   phases(pairs: Float64Array): Float64Array;
@@ -70,6 +72,26 @@ export const plainArithmetic: Omit<ArrayLoops, 'fftLines'> = {
     let most = values[0];
     for (let at = 1; at < values.length; at++) if (values[at] > most) most = values[at];
     return most;
+  },
+
+  cellMeans(samples, cells) {
+    let squares = 0;
+    for (let cell = 0, from = 0; cell < cells.length; cell++) {
+      const to = Math.ceil(((cell + 1) * samples.length) / cells.length);
+      // Differences from the first sample keep their digits under a large offset.
+      const first = samples[from];
+      let sum = 0;
+      let square = 0;
+      for (let at = from; at < to; at++) {
+        const value = samples[at] - first;
+        sum += value;
+        square += value * value;
+      }
+      cells[cell] = first + sum / (to - from);
+      squares += square - (sum * sum) / (to - from);
+      from = to;
+    }
+    return Math.sqrt(Math.max(squares, 0) / samples.length);
   },
 
   magnitudes(pairs) {

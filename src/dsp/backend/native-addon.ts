@@ -36,6 +36,7 @@ export interface Addon {
   columnMedians(medians: Float64Array, rows: Rows): void;
   tileEnergies(bins: Float64Array, x0: number, dx: number, least: number, energies: Float64Array): 0 | 1;
   largest(values: Float64Array): number;
+  cellMeans(samples: Float64Array, means: Float64Array): number;
   splines(
     count: number,
     rows: Rows,

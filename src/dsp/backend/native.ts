@@ -1,4 +1,4 @@
-import { newZeros, tabulate, uninitialised } from '../arrays.js';
+import { newZeros, reusedMemory, tabulate, uninitialised } from '../arrays.js';
 import { ARITHMETIC } from './array-loops.js';
 import type { Backend, FftSegments, SegmentTransform } from './interface.js';
 import type { Addon } from './native-addon.js';
@@ -37,11 +37,7 @@ function nativeSegments(addon: Addon, window: Float64Array): SegmentTransform {
 
 /** The add-on's loops, with `rest` for all others and for the lengths that it does not take. */
 export function nativeBackend(addon: Addon, rest: Backend): Backend {
-  let scratch = new Float64Array(0);
-  const reused = (length: number): Float64Array => {
-    if (scratch.length < length) scratch = new Float64Array(length);
-    return scratch.subarray(0, length);
-  };
+  const reused = reusedMemory();
   const ofPairs = (part: 'magnitudes' | 'phases', pairs: Float64Array): Float64Array => {
     const values = uninitialised(pairs.length / 2);
     addon[part](values, pairs);
@@ -60,6 +56,7 @@ export function nativeBackend(addon: Addon, rest: Backend): Backend {
     fftSegments: (window) => (fits(window.length / 2) ? nativeSegments(addon, window) : rest.fftSegments(window)),
 
     largest: (values) => addon.largest(values),
+    cellMeans: (samples, cells) => addon.cellMeans(samples, cells),
     magnitudes: (pairs) => ofPairs('magnitudes', pairs),
     phases: (pairs) => ofPairs('phases', pairs),
     addOuterProducts: (a, b, sums, { columns, upper = false }) =>

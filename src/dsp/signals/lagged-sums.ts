@@ -44,8 +44,8 @@ export class LaggedSums {
       this.squares[0] += xs[0][at] ** 2 * ys[1][at + this.maxLag];
       this.squares[1] += ys[0][at + this.maxLag] ** 2 * xs[1][at];
     }
-    const left = xs.map(rfft);
-    const right = ys.map(rfft);
+    const left = xs.map((one) => rfft(one));
+    const right = ys.map((one) => rfft(one));
     this.spectra.forEach((sums, index) => {
       const a = left[index >> 1];
       const b = right[index & 1];

@@ -8,7 +8,8 @@ import type { Frame } from '../../core/stream/frame.js';
 import { Strides } from '../../core/stream/strides.js';
 import { Track } from '../../core/stream/track.js';
 import { type Offset, Ratio } from '../../core/time/ratio.js';
-import { cached } from '../../dsp/cache.js';
+import { reusedMemory } from '../../dsp/arrays.js';
+import { backend } from '../../dsp/backend/backend.js';
 
 /** In hertz. */
 export const CELL_RATE = 16;
@@ -45,28 +46,7 @@ export interface SlowWindow {
   readonly channels: ReadonlyMap<string, SlowChannel>;
 }
 
-const scratchOf = cached((length: number) => new Float64Array(length), 16);
-
-/** Writes the mean of each cell, and gives the RMS about those means. */
-function average(samples: Float64Array, cells: Float64Array): number {
-  let squares = 0;
-  for (let cell = 0, from = 0; cell < cells.length; cell++) {
-    const to = Math.ceil(((cell + 1) * samples.length) / cells.length);
-    // Differences from the first sample keep their digits under a large offset.
-    const first = samples[from];
-    let sum = 0;
-    let square = 0;
-    for (let at = from + 1; at < to; at++) {
-      const value = samples[at] - first;
-      sum += value;
-      square += value * value;
-    }
-    cells[cell] = first + sum / (to - from);
-    squares += square - (sum * sum) / (to - from);
-    from = to;
-  }
-  return Math.sqrt(Math.max(squares, 0) / samples.length);
-}
+const strideMemory = reusedMemory();
 
 class Reduced implements SlowChannel, Stateful {
   readonly state;
@@ -98,12 +78,7 @@ class Reduced implements SlowChannel, Stateful {
         newest[cell] = held[Math.floor(((cell + 0.5) / CELL_RATE - lead) * this.rate) + 1];
       return;
     }
-    const samples = scratchOf(to - from);
-    for (const piece of track.between(from, to)) {
-      if (typeof piece.content === 'string') samples.fill(NaN, piece.from - from, piece.to - from);
-      else samples.set(piece.content, piece.from - from);
-    }
-    this.ripple = average(samples, newest);
+    this.ripple = backend().cellMeans(track.read(from, to, strideMemory), newest);
   }
 }
 

@@ -73,13 +73,12 @@ function filterBlocks(stretch: Stretch, given: Options, choose: Parameters<Filte
   // Zero-phase blocks look twice as far as the filter reaches, to know when the fade at the end has begun.
   const plan = zeroPhase ? { stride, before: half, after: 2 * half } : { stride, before: 2 * half };
   const filtered = blocks(stretch, plan, (block) => {
-    const { samples, start, end, position, atEnd } = block;
-    const level = mean(zeroPhase ? samples : samples.subarray(0, start + 1));
-    const input = faded(samples, level, 2 * half, { lead: position, atEnd: atEnd && zeroPhase });
-    return (
-      choose(block, design)?.run(input, zeroPhase ? start + half : start, end - start) ??
-      new Float64Array(end - start).fill(NaN)
-    );
+    const { parts, start, end, position, atEnd } = block;
+    const filter = choose(block, design);
+    if (!filter) return new Float64Array(end - start).fill(NaN);
+    const levelOf = (samples: Float64Array): number => mean(zeroPhase ? samples : samples.subarray(0, start + 1));
+    const input = faded(parts, 2 * half, { lead: position, atEnd: atEnd && zeroPhase }, levelOf);
+    return filter.run(input, zeroPhase ? start + half : start, end - start);
   });
   // The fade at the start of a stretch must lie before the block's margin.
   withLeadIn(filtered, leadInOfSeries([leadInOf(filtered), { seconds: given.fduration }]));
@@ -94,10 +93,11 @@ export function withGiven(
 ): StretchProcessor {
   const usual = samplesIn(Ratio.max(Ratio.of(32), given.fduration.times(16)), stretch.rate, 'The record', 0);
   let designed: ((record: number) => Convolver | undefined) | undefined;
-  return filtering(({ samples, position, atEnd }, design) => {
+  return filtering((block, design) => {
+    const { position, atEnd } = block;
     designed ??= cached((record) => design(asd, record), 2);
     // A stretch that fits in one block is a whole record, as GWpy would see it.
-    return designed(position === 0 && atEnd && given.zeroPhase ? samples.length : usual);
+    return designed(position === 0 && atEnd && given.zeroPhase ? block.samples.length : usual);
   });
 }
 

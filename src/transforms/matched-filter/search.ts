@@ -5,7 +5,6 @@ import type { Stretch, StretchProcessor } from '../../core/element/per-channel.j
 import { stateOf } from '../../core/state/state.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { mean } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
 import type { Convolver } from '../../dsp/convolve.js';
 import { MatchedFilter, reweighted } from '../../dsp/matched-filter.js';
@@ -115,7 +114,7 @@ export function search(
     const to = Math.min(end, clearTo + lead - filter.support[1] + 1);
     // A template that the whitening removes altogether has no filter.
     if (!(from < to) || !(filter.support[0] < filter.length)) return;
-    const input = faded(samples, mean(samples), 2 * half, { lead: position, atEnd });
+    const input = faded([samples], 2 * half, { lead: position, atEnd });
     const data = whitener.run(input, half, samples.length).fill(0, 0, clearFrom).fill(0, clearTo);
     const snrs = filter.snr(data, from - lead, to - from);
     output.set(snrs, from - start);

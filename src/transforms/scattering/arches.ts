@@ -62,7 +62,7 @@ function combLevels(power: Float64Array): Float64Array {
 /** The window at `RATE`, with a flat spectrum. Short transforms would leak from the seismic wall without that. */
 function whitened({ target, rate }: SlowWindow): Float64Array {
   const fade = Math.floor(FADE * rate);
-  const spectrum = rfft(faded(target, mean(target), 2 * fade, { lead: 0, atEnd: true }));
+  const spectrum = rfft(faded([target], 2 * fade, { lead: 0, atEnd: true }));
   const bins = Math.min(Math.floor(0.9 * (spectrum.length / 2)), (RATE * LENGTH) / 2);
   const power = tabulate(bins, (bin) => spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2);
   const floor = floorOf(power, 1 / LENGTH);

@@ -7,7 +7,7 @@ import { type Stretch, type StretchProcessor, TOO_SHORT } from '../../core/eleme
 import { samplesIn, SampleWindows } from '../../core/stream/sample-windows.js';
 import { Track } from '../../core/stream/track.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { mean } from '../../dsp/arrays.js';
+import { newZeros, reusedMemory, type Samples } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
 import { rfft } from '../../dsp/fft.js';
 import { clearance, type QTiling, qTiling, rowEnergies } from '../../dsp/q-tiling.js';
@@ -71,6 +71,9 @@ const FADE = 0.25;
 const TOLERANCE =
   'Its rows are those of one run, with times equal to 1e-6 s, while the data has no gap. After one its blocks lie ' +
   'elsewhere, so an SNR differs by about 2%, and a trigger near the threshold may come or go.';
+
+const spectrumMemory = reusedMemory();
+const sharedZeros = cached(newZeros, 8);
 
 /** Adds `next`, which begins no earlier than the last cluster. */
 function gather(clusters: Cluster[], next: Cluster, window: number): void {
@@ -145,8 +148,8 @@ function searcher(
     const clear = end + cut(tail) - tail;
     // After a causal filter only the start is spoilt, but the cut at the end spreads a line just as much.
     const edges = lead + tail > 0 ? [lead, to < end ? Infinity : clear] : [-Infinity, Infinity];
-    const samples = state.track.read(start, end);
-    const spectrum = rfft(faded(samples, mean(samples), 2 * fade, { lead: 0, atEnd: true }));
+    const samples = faded(state.track.samples(start, end) as Samples[], 2 * fade, { lead: 0, atEnd: true });
+    const spectrum = rfft(samples, spectrumMemory);
     const times = [start, end - start, state.searched, to, ...edges].map((index) => index / hertz);
     const pieces = [...state.clusters, ...loudTiles(spectrum, tilingOf(end - start), times, given)];
     const clusters: Cluster[] = [];
@@ -169,7 +172,7 @@ function searcher(
       });
     }
     searched(channel, { start: timeAt(lead), end: timeAt(Math.min(to, clear)) });
-    const progress = new Float64Array(to - state.searched);
+    const progress = sharedZeros(to - state.searched);
     state.searched = to;
     state.track.dropBefore(start);
     return progress;
