@@ -30,14 +30,15 @@ async function besidePeers(path: string, ours: Cost): Promise<void> {
     if (!String(value.error).includes('ModuleNotFoundError')) throw value.error;
     return report('Against the peers', 'skipped, as STRAINFLOW_PYTHON has no gwdetchar');
   }
-  const each = Object.entries(JSON.parse(value.stdout) as Record<string, number>).map(
-    ([tool, own]) => `${tool} ${figure(own)} s`,
-  );
-  const ratio = seconds / ours.seconds;
-  report('Against GWpy and gwdetchar', `${figure(ratio)}× (${figure(seconds)} s: ${each.join(', ')})`, [
-    '10×',
-    ratio >= 10,
-  ]);
+  const { coarse, ...tools } = JSON.parse(value.stdout) as Record<string, number>;
+  const each = Object.entries(tools).map(([tool, own]) => `${tool} ${figure(own)} s`);
+  for (const [label, total, detail] of [
+    ['Against GWpy and gwdetchar', seconds - coarse, each.join(', ')],
+    ["The same, with GWpy on the survey's tiles", seconds - tools.triggers, `triggers ${figure(coarse)} s`],
+  ] as const) {
+    const ratio = total / ours.seconds;
+    report(label, `${figure(ratio)}× (${figure(total)} s: ${detail})`, ['10×', ratio >= 10]);
+  }
 }
 
 export default function run(): Promise<void> {

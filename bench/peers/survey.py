@@ -30,7 +30,7 @@ def coherence(target: TimeSeries, others: Channels) -> None:
         slower.get(one.sample_rate.value, target).coherence(one, fftlength=2, overlap=1)
 
 
-def triggers(target: TimeSeries, others: Channels) -> None:
+def triggers(target: TimeSeries, others: Channels, qrange: tuple[int, int] = (4, 64), mismatch: float = 0.2) -> None:
     for one in [target, *others]:
         if one.sample_rate.value < 64:
             continue
@@ -38,7 +38,12 @@ def triggers(target: TimeSeries, others: Channels) -> None:
         for first in np.arange(start, end, BLOCK):
             block = one.crop(max(first - MARGIN, start), min(first + BLOCK + MARGIN, end))
             if np.isfinite(block.value).all() and block.value.std() > 0:
-                block.whiten(2, 1).q_gram(frange=(10, 2048), snrthresh=8)
+                block.whiten(2, 1).q_gram(qrange=qrange, frange=(10, 2048), mismatch=mismatch, snrthresh=8)
+
+
+def coarse(target: TimeSeries, others: Channels) -> None:
+    """The same on the survey's tiles, which are fewer than GWpy's usual ones."""
+    triggers(target, others, (4, 27), 0.35)
 
 
 def sidebands(target: TimeSeries, others: Channels) -> None:
@@ -82,5 +87,5 @@ def seconds_of(tool: Callable[[TimeSeries, Channels], None], path: str) -> float
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    tools = [coherence, triggers, sidebands, lines, arches, trends]
+    tools: list[Callable[[TimeSeries, Channels], None]] = [coherence, triggers, coarse, sidebands, lines, arches, trends]
     print(json.dumps({tool.__name__: seconds_of(tool, sys.argv[1]) for tool in tools}))

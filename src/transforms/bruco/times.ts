@@ -126,13 +126,16 @@ export class ScanTimes implements Stateful {
       const sums = run.sums?.get(turn.name) ?? new Float64Array(1 + 4 * run.bins.length);
       run.sums?.set(turn.name, sums);
       sums[0]++;
-      for (const [at, bin] of run.bins.filter((one) => one < y.length / 2).entries()) {
+      for (let at = 0, place = 0; place < run.bins.length; place++) {
+        const bin = run.bins[place];
+        if (bin >= y.length / 2) continue;
         const xIm = x[x.length / 2 + bin];
         const yIm = y[y.length / 2 + bin];
         sums[1 + 4 * at] += x[bin] * y[bin] + xIm * yIm;
         sums[2 + 4 * at] += x[bin] * yIm - xIm * y[bin];
         sums[3 + 4 * at] += x[bin] ** 2 + xIm ** 2;
         sums[4 + 4 * at] += y[bin] ** 2 + yIm ** 2;
+        at++;
       }
     };
   }
