@@ -103,11 +103,12 @@ function run(
   const { run: surroundings } = new Context('apply');
   let kinds: readonly Kind[] = [...new Set([...series.values()].map(kindOf))];
   let frames: Observable<Frame> = from(inputFrames(series));
-  for (const stage of stages) {
+  for (const [at, stage] of stages.entries()) {
     const mismatch = kindMismatch(stage, kinds);
     if (mismatch) throw new UsageError(mismatch);
     kinds = emittedKinds(stage, kinds);
-    frames = frames.pipe(operator(createProcessor(stage), new Context(stage.declaration.type, surroundings)));
+    const context = new Context(stage.declaration.type, surroundings, at === stages.length - 1);
+    frames = frames.pipe(operator(createProcessor(stage), context));
   }
   const gatherer = new Gatherer();
   const output: Frame[] = [];

@@ -87,6 +87,9 @@ export class Context {
       elements: [],
       outputs: new Outputs(),
     },
+
+    /** Set if the element will get any further pass over its data that it asks for. @internal */
+    readonly isRepeatable = false,
   ) {}
 
   /** Where a file named in the options goes. */

@@ -11,6 +11,11 @@ import { ownSink } from './own-sink.js';
 
 type TransformNode = Node & { readonly element: Transform };
 
+/** Whether all the sources that feed a node can be read again. */
+export function isFedByRepeatable(node: Node, nodes: readonly Node[]): boolean {
+  return feeding(nodes, [node]).every(({ element }) => element.role !== 'source' || element.declaration.isRepeatable);
+}
+
 /** Narrows the sources to `channels`, if every transform on the way keeps a channel's name at the start of its outputs'. */
 async function narrowedTo(channels: readonly string[], upstream: readonly Node[]): Promise<RunOptions> {
   for (const { name, element } of upstream) {
@@ -42,8 +47,7 @@ export async function repeated(
   const { declaration } = node.element;
   const { live, signal, journal } = context.run;
   const upstream = feeding(nodes, [node]).slice(0, -1);
-  const isRepeatable = upstream.every(({ element }) => element.role !== 'source' || element.declaration.isRepeatable);
-  if (!declaration.repeat || !isRepeatable || live || signal.aborted) return record;
+  if (!declaration.repeat || !context.isRepeatable || live || signal.aborted) return record;
   const again = declaration.repeat(record.value, (await loaded(node.element)).options, context);
   if (!again) return record;
 

@@ -21,7 +21,7 @@ import { Outlet } from './outlet.js';
 import { Outputs } from './outputs.js';
 import { pace } from './pacer.js';
 import type { Remote } from './remote.js';
-import { repeated } from './repeat.js';
+import { isFedByRepeatable, repeated } from './repeat.js';
 import { mendedAtEnd, metered } from './stages.js';
 import { openReader, takesWhen, whenOf } from './when.js';
 
@@ -112,7 +112,8 @@ class Run implements Surroundings {
   private async open(node: Node): Promise<Node> {
     const { name } = node;
     const status = this.elements.find((one) => one.name === name) ?? statusOf(node);
-    const context = new Context(name, this);
+    const mayRepeat = node.element.role === 'transform' && node.element.declaration.repeat !== undefined && !this.live;
+    const context = new Context(name, this, mayRepeat && isFedByRepeatable(...this.passOf(node)));
     const remote = this.options.remotes?.get(name);
     if (remote) return this.openRemote(remote, node, context).then(() => node);
     try {
@@ -186,13 +187,17 @@ class Run implements Surroundings {
     input.pipe(work, takeUntil(end.stop)).subscribe(output);
   }
 
+  /** A partition goes over its own channels again. What merges partitions goes over all, with the elements that it stands for. */
+  private passOf<Own extends Node>(node: Own): [node: Own, nodes: readonly Node[]] {
+    const { shard, whole = this.nodes } = this.options;
+    if (shard || whole === this.nodes) return [node, this.nodes];
+    return [(whole.find(({ name }) => name === node.name) ?? node) as Own, whole];
+  }
+
   /** The last frames of an accumulator, after any further passes. `drain` waits for them. */
   private repeat(frames: Frame[], node: Node & { element: Transform }, context: Context): Promise<Frame[]> {
-    const { shard, wants, whole = this.nodes } = this.options;
-    // A partition goes over its own channels again. What merges partitions goes over all, with the elements that it stands for.
-    const nodes = shard ? this.nodes : whole;
-    const isOwn = whole === this.nodes || shard !== undefined;
-    const original = isOwn ? node : (whole.find(({ name }) => name === node.name) as typeof node);
+    const { shard, wants } = this.options;
+    const [original, nodes] = this.passOf(node);
     const run = (pass: readonly Node[], options: RunOptions): Promise<Journal> =>
       runNodes(pass, { ...(shard && { shard, wants }), ...options });
     const last = frames.at(-1);

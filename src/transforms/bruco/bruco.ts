@@ -84,7 +84,7 @@ function checked(result: BrucoResult, context: Context): BrucoResult {
 function reportFinal(data: BrucoData, context: Context): void {
   for (const [name, reason] of data.skipped) context.skip(name, reason);
   // A scan that is about to be made again has doubts that the next one will not.
-  if (evidenceOf.get(data)?.rescan && !context.run.live) return;
+  if (evidenceOf.get(data)?.rescan && context.isRepeatable && !context.run.signal.aborted) return;
   for (const doubt of doubtsOf(data)) context.warn(doubt);
 }
 
@@ -141,6 +141,7 @@ function scanning(given: Options & Pass): Processor {
       // Until the target has come no channel is filtered out, so that the error for a missing target can suggest any name.
       const narrows = selects && (scan.sums.reference ?? frame.channels.has(target));
       const takes = (name: string): boolean => !own.untaken.has(name) && (isTaken(name) || !own.untaken.add(name));
+      scan.waitsForRescan = context.isRepeatable && !given.outputStride && !averagingTime;
       scan.sums.add(narrows ? filterChannels(frame, takes) : frame, context);
     },
     age: (strides) => scan.age(strides),

@@ -14,7 +14,7 @@ import { chancePerTrial, type Evidence } from './evidence.js';
 import { fftLengthFor } from './fft-length.js';
 import type { TargetLevels } from './levels.js';
 import { type Region, regionsOf } from './regions.js';
-import type { Scan, Scanned, ScanOptions } from './scan.js';
+import { type Scan, type Scanned, type ScanOptions, SPOILT } from './scan.js';
 import { emptyTop, offerAll } from './top.js';
 
 export interface MeasureOptions extends Pick<ScanOptions, 'outliers' | 'limits' | 'averagingTime'> {
@@ -37,7 +37,8 @@ const RESCAN = { loud: 0.03, lost: 0.05 };
 export function hasMisjudged(levels: TargetLevels): boolean {
   const { limits } = levels;
   const clear = { ...limits, loud: limits.loud.map((level) => level + 1) };
-  return levels.state.discarded > 0 || levels.loudShare(clear) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
+  const isSpoilt = levels.state.discarded > 0 || levels.loudShare(limits) >= SPOILT;
+  return isSpoilt || levels.loudShare(clear) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
 }
 
 function rescanOf({ levels, sums }: Scan, given: MeasureOptions, fftLength: Ratio): Evidence['rescan'] {
@@ -65,6 +66,12 @@ export function measure(
   context: Context,
 ): (Omit<Measured, 'excluded' | 'episodes'> & { evidence: Evidence }) | undefined {
   const reference = scan.sums.flush(final, context);
+  if (final && scan.levels.state.discarded > 0 && (reference?.averages ?? 0) < 2) {
+    context.lacksData(
+      `Nearly all of ${given.target} is left out, as loud or as coming before its usual level was known. ` +
+        "Read it from files, which can be read twice, or set outliers to 'keep'.",
+    );
+  }
   if (!reference) return undefined;
   const { psd, df, unit, averages } = reference;
   const { target: name, topN, falseAlarm, listed, curveBins } = given;

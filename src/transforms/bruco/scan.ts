@@ -17,8 +17,6 @@ export interface ScanOptions extends CrossOptions, InterimOptions {
   readonly outliers: 'drop' | 'keep';
   /** What is loud, as an earlier pass over the same data has found. */
   readonly limits?: Limits;
-  /** In place of `SPOILT`. */
-  readonly spoilt?: number;
   /** Only the FFT segments that pass are looked at. Default: all. */
   readonly takes?: (segment: Segment) => boolean;
   /** Is told of each FFT segment that goes into the sums, and of each time that they start afresh. */
@@ -26,7 +24,7 @@ export interface ScanOptions extends CrossOptions, InterimOptions {
 }
 
 // The sums start afresh once FFT segments that were not known to be loud turn out to carry this share of a band's power.
-const SPOILT = 0.2;
+export const SPOILT = 0.2;
 
 /** One channel's coherence so far. */
 export interface Scanned {
@@ -47,6 +45,8 @@ export class Scan implements Stateful {
   readonly log: InterimLog;
   readonly levels: TargetLevels;
   readonly times: ScanTimes;
+  /** Set if a further pass will mend what slips in. A fresh start near the end would leave no result to ask for that pass. */
+  waitsForRescan = false;
   private correlations: number[] | undefined;
 
   constructor(private readonly settings: ScanOptions) {
@@ -119,8 +119,9 @@ export class Scan implements Stateful {
         kept.push(segment);
       }
       // An average that forgets heals by itself, and its usual level may move.
-      const mayRestart = drops && levels.isUpdated && !settings.limits && (!settings.averagingTime || levels.isYoung);
-      if (!mayRestart || levels.loudShare(levels.state.limits) < (settings.spoilt ?? SPOILT)) continue;
+      const mayRestart =
+        drops && !this.waitsForRescan && !settings.limits && (!settings.averagingTime || levels.isYoung);
+      if (!mayRestart || !levels.isUpdated || levels.loudShare(levels.state.limits) < SPOILT) continue;
       levels.discard(log.state.segments + kept.length);
       for (const part of [this.sums, log, follower]) part?.clear();
       times.discard();

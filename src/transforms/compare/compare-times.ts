@@ -45,10 +45,6 @@ const options = z
 /** A second pass over recorded data is given what is loud in each time. */
 type Options = z.output<typeof options> & Pick<ComparisonData, 'rescan'>;
 
-// A fresh start may leave too little of a short time for any result, and so for a second pass to be asked for. It is
-// made only if loud FFT segments that slipped in carry nearly all of a band's power.
-const SPOILT = 0.98;
-
 function holds({ segments }: SegmentList, { start, end }: Segment): boolean {
   const around = segments.at(firstWhere(segments.length, (at) => start.isBelow(segments[at].end)));
   return around !== undefined && !start.isBelow(around.start) && !around.end.isBelow(end);
@@ -64,7 +60,6 @@ function scanOf(name: TimeScan['name'], given: Options): TimeScan {
     reference: given.target,
     method: 'mean',
     limits: given.rescan?.[TIMES.indexOf(name)],
-    spoilt: SPOILT,
     takes,
     follower: blocks,
   });
@@ -75,7 +70,8 @@ function resultOf(parts: readonly ComparisonData[], context: Context): TimeCompa
   const value = new TimeComparison(concluded(parts));
   for (const [name, reason] of value.skipped) context.skip(name, reason);
   // A comparison that is about to be made again has doubts that the next one will not.
-  if (!value.data.rescan || context.run.live) for (const doubt of doubtsOf(value.data)) context.warn(doubt);
+  if (!value.data.rescan || !context.isRepeatable || context.run.signal.aborted)
+    for (const doubt of doubtsOf(value.data)) context.warn(doubt);
   context.found(value.summary());
   return value;
 }
@@ -97,7 +93,10 @@ function comparing(given: Options): Processor {
         // Until the target has come no channel is filtered out, so that the error for a missing target can suggest any name.
         const narrows = selects && (good.scan.sums.reference ?? frame.channels.has(given.target));
         const taken = narrows ? filterChannels(frame, isTaken) : frame;
-        for (const { scan } of scans) scan.sums.add(taken, context);
+        for (const { scan } of scans) {
+          scan.waitsForRescan = context.isRepeatable;
+          scan.sums.add(taken, context);
+        }
       },
       results(span, _, context) {
         const measured = measure(scans, given, span, context);

@@ -1,6 +1,7 @@
+import { lastValueFrom, of } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { mean } from '../../../src/dsp/arrays.js';
-import { alert, bruco, BrucoResult, collect, Pipeline, TimeSeries } from '../../../src/index.js';
+import { alert, bruco, BrucoResult, collect, Pipeline, Ratio, TimeSeries } from '../../../src/index.js';
 import { fromSeries } from '../../../src/sources/memory.js';
 import { sine } from '../../support/numbers.js';
 import { scenery } from '../../support/witnessed.js';
@@ -32,6 +33,24 @@ describe('loud times', () => {
     expect(result.spans.duration.toNumber()).toBe(300 - (to - from));
     // White noise of variance 1 at 128 Hz has a PSD of 1/64.
     expect(mean(result.target.crop(36, 49).data) * 64).toBeCloseTo(1, 1);
+  });
+
+  describe('at the start, which only the last FFT segments show to be unusual', () => {
+    // The 41 FFT segments that the burst touches fall under 45% of all just before the 96th.
+    const y = mix([1, steady], [100, during(white('burst'), 0, 20.5)]);
+    const until = (end: number) => dict({ y, a }).crop(0, end);
+
+    it.each([48.5, 49, 49.5])('are left out of a record that ends at %s s', (end) => {
+      const result = until(end).apply(scan);
+      expect(result.findings).toMatchObject([{ channel: 'a' }]);
+      expect(timesOf(result.spans)).toEqual([[21, end]]);
+    });
+
+    it.each([48.5, 49])('give an error if a stream that ends at %s s cannot be read again', async (end) => {
+      const buffers = [...until(end)].map(([name, series]) => [name, series.toBuffers()] as const);
+      const frame = { start: Ratio.ZERO, end: Ratio.from(end), channels: new Map(buffers), records: [] };
+      await expect(lastValueFrom(of(frame).pipe(scan))).rejects.toThrow(/Nearly all of y is left out.*from files/);
+    });
   });
 
   it('include a burst at one frequency', () => {
