@@ -1,7 +1,7 @@
 // Cuts a run in time. Each part begins a lead-in early, and reads on until its output has passed its end.
 import { Context } from '../core/element/context.js';
 import { createProcessor } from '../core/element/define.js';
-import type { Survey } from '../core/element/element.js';
+import type { Outline } from '../core/element/element.js';
 import { type LeadIn, leadInOfSeries, longestLeadIn } from '../core/element/lead-in.js';
 import { UsageError, within } from '../core/errors.js';
 import { feeding } from '../core/run/graph.js';
@@ -12,7 +12,7 @@ import { Ratio } from '../core/time/ratio.js';
 import type { Segment } from '../core/time/segments.js';
 import type { TimeShare } from './messages.js';
 import { type Graph, type Inspected, isAccumulator, READING, type Split, withExports } from './plan.js';
-import { type Extent, extentOf, type Surveys } from './survey.js';
+import { type Extent, extentOf, type Outlines } from './outlines.js';
 
 export interface TimePlan {
   readonly split: Split;
@@ -36,7 +36,7 @@ function cannotCut(reason: string): UsageError {
   return new UsageError(`This pipeline cannot be cut in time: ${reason}`);
 }
 
-function streamOf({ span: { start, end }, channels, leadIn = Ratio.ZERO }: Survey): Stream {
+function streamOf({ span: { start, end }, channels, leadIn = Ratio.ZERO }: Outline): Stream {
   const gaps = Array.from(channels, ([name, sampling]) => {
     const length = end.minus(start).times(sampling.rate).ceil();
     return [name, [new SeriesBuffer({ ...sampling, offset: start, gap: '', length })]] as const;
@@ -92,15 +92,15 @@ function spansOf(
 }
 
 /** Throws the reason if the pipeline cannot be cut. What takes only results or trends runs once, on the merged streams. */
-export function splitByTime(graph: Graph, surveys: Surveys, count: number): TimePlan {
-  const odd = graph.nodes.find(({ name, inputs }) => inputs.length === 0 && !surveys.get(name)?.channels.size);
+export function splitByTime(graph: Graph, outlines: Outlines, count: number): TimePlan {
+  const odd = graph.nodes.find(({ name, inputs }) => inputs.length === 0 && !outlines.get(name)?.channels.size);
   if (odd)
     throw cannotCut(
       `the source ${odd.name} (${odd.element.declaration.type}) is live, or has no recorded series. Run it whole.`,
     );
-  const extent = extentOf(surveys, [...surveys.keys()], 1);
+  const extent = extentOf(outlines, [...outlines.keys()], 1);
   const span = extent.span as Segment;
-  const streams = new Map(Array.from(surveys, ([name, survey]) => [name, streamOf(survey)]));
+  const streams = new Map(Array.from(outlines, ([name, outline]) => [name, streamOf(outline)]));
   const leadIns = new Map<string, LeadIn>();
   const run = { ...new Context('').run, shard: { index: 0, count, faults: new Map<string, string>() } };
   for (const transform of graph.transforms.values()) {
@@ -129,7 +129,7 @@ export function splitByTime(graph: Graph, surveys: Surveys, count: number): Time
     new Map(
       [...leadIns].flatMap(([name, own]) => (pick(own) === undefined ? [] : [[name, pick(own) as Value] as const])),
     );
-  const starts = new Map(Array.from(surveys, ([name, survey]) => [name, survey.span.start]));
+  const starts = new Map(Array.from(outlines, ([name, outline]) => [name, outline.span.start]));
   const overhangs = listed(({ overhang }) => overhang);
   const longest = longestLeadIn(Array.from(streams.values(), ({ leadIn }) => leadIn)) as LeadIn;
   const shares = spansOf(span, longest, count).map((part) => ({ ...part, starts, overhangs }));

@@ -25,7 +25,7 @@ export class ChannelShare {
     this.targets = this.routes.targets;
   }
 
-  /** A name that the survey has not listed is that of a record, and goes to the first partition. */
+  /** A name that the outline has not listed is that of a record, and goes to the first partition. */
   owns(channel: string): boolean {
     const { index, count, owners } = this.share;
     return index === (owners ? (owners.get(channel) ?? 0) : ownerByName(channel, count));

@@ -23,7 +23,7 @@ import {
   splitsWork,
 } from './plan.js';
 import { Routes, USUAL_COST } from './routes.js';
-import { extentOf, isRepeatable, loadsOf, type Surveys, surveySources } from './survey.js';
+import { extentOf, isRepeatable, loadsOf, type Outlines, outlineSources } from './outlines.js';
 
 const MAX_WORKERS = 256;
 
@@ -43,7 +43,7 @@ export interface Layout {
 
 export interface ThreadPlan {
   readonly graph: Graph;
-  readonly surveys: Surveys;
+  readonly outlines: Outlines;
   readonly layout: Layout;
 }
 
@@ -62,11 +62,11 @@ export function workerLimit({ workers, logger }: Options): number {
 }
 
 /** How many workers the split that reads the sources can keep busy for long enough to gain. */
-function gainingWorkers(graph: Graph, split: Split, surveys: Surveys): number {
-  const { span } = extentOf(surveys, split.nodes, 1);
+function gainingWorkers(graph: Graph, split: Split, outlines: Outlines): number {
+  const { span } = extentOf(outlines, split.nodes, 1);
   const seconds = span?.end.minus(span.start).toNumber() ?? 0;
   if (graph.nodes.some(splitsWork)) return Math.floor((seconds * RECORD_COST) / WORTH_A_WORKER);
-  const loads = [...loadsOf(surveys, new Routes(graph, split)).values()];
+  const loads = [...loadsOf(outlines, new Routes(graph, split)).values()];
   const total = loads.reduce((sum, load) => sum + load, 0);
   // No worker can take less than the heaviest channel.
   const shares = Math.round(total / loads.reduce((most, load) => Math.max(most, load), 1));
@@ -89,15 +89,15 @@ async function mayGain(graph: Graph, { nodes }: Split): Promise<boolean> {
 }
 
 /** One thread can offer the nearest of all names for a target that is not there. */
-function hasTargets(graph: Graph, split: Split, surveys: Surveys): boolean {
+function hasTargets(graph: Graph, split: Split, outlines: Outlines): boolean {
   const routes = new Routes(graph, split);
-  const names = routes.namesFrom(extentOf(surveys, split.nodes, 1).channels);
+  const names = routes.namesFrom(extentOf(outlines, split.nodes, 1).channels);
   return [...routes.targets].every(([scan, target]) => names.get(scan)?.fed.includes(target));
 }
 
 /** Threads share one memory, so the limit on a frame holds for all its channels together. A scan holds no whole frame. */
-function checkFrames(graph: Graph, surveys: Surveys): void {
-  for (const [source, { span, channels, frameDuration }] of surveys) {
+function checkFrames(graph: Graph, outlines: Outlines): void {
+  for (const [source, { span, channels, frameDuration }] of outlines) {
     if (feedsOnlyScans(graph.nodes, source)) continue;
     const rate = [...channels.values()].reduce((sum, one) => sum + one.rate.toNumber() * widthOf(one), 0);
     checkFrameSize(rate * Ratio.min(frameDuration, span.end.minus(span.start)).toNumber());
@@ -125,15 +125,15 @@ async function freshPlan(
   }
   if (isAsked) prepare(limit);
   else if (!(await mayGain(graph, likely))) return undefined;
-  const surveys = await surveySources(graph.nodes, options, likely.nodes);
-  if (!isAsked) checkFrames(graph, surveys);
+  const outlines = await outlineSources(graph.nodes, options, likely.nodes);
+  if (!isAsked) checkFrames(graph, outlines);
   const splits = splitsWith(
-    (node) => surveys.has(node.name) && (splitsWork(node) || surveys.get(node.name)?.channels.size !== 0),
+    (node) => outlines.has(node.name) && (splitsWork(node) || outlines.get(node.name)?.channels.size !== 0),
   );
   const reading = splits.find(({ name }) => name === READING);
-  if (splits.length === 0 || (reading && !hasTargets(graph, reading, surveys))) return undefined;
-  const count = isAsked ? limit : Math.min(limit, gainingWorkers(graph, splits[0], surveys));
-  return count > 1 ? { graph, surveys, layout: { count, splits } } : undefined;
+  if (splits.length === 0 || (reading && !hasTargets(graph, reading, outlines))) return undefined;
+  const count = isAsked ? limit : Math.min(limit, gainingWorkers(graph, splits[0], outlines));
+  return count > 1 ? { graph, outlines, layout: { count, splits } } : undefined;
 }
 
 /** Undefined for a run on one thread. `prepare` is told as soon as the number of workers is known, so that they can load. */
@@ -159,7 +159,7 @@ export async function planThreads(
     prepare(count);
     return {
       graph: await inspect(nodes),
-      surveys: await surveySources(nodes, options, layout.splits[0].nodes),
+      outlines: await outlineSources(nodes, options, layout.splits[0].nodes),
       layout,
     };
   }

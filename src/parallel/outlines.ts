@@ -1,7 +1,7 @@
 // What a pipeline's sources hold, found once before the partitions start.
 import { channelMatcher } from '../core/element/channels.js';
 import { Context } from '../core/element/context.js';
-import type { Node, ReadRequest, Survey } from '../core/element/element.js';
+import type { Node, ReadRequest, Outline } from '../core/element/element.js';
 import { located } from '../core/errors.js';
 import { feedsOnlyScans } from '../core/run/graph.js';
 import type { RunOptions } from '../core/run/options.js';
@@ -21,7 +21,7 @@ const LEAST_STEPS = 32;
 const PLAIN_COST = 1;
 
 /** By source. One that is live, or may not give the same data twice, is absent. */
-export type Surveys = ReadonlyMap<string, Survey>;
+export type Outlines = ReadonlyMap<string, Outline>;
 
 /** What the main thread must know of the data that partitions read. */
 export interface Extent {
@@ -38,22 +38,22 @@ export function isRepeatable(node: Node): boolean {
 }
 
 /** Every partition reads the condition's channels for itself. A part in time needs the samples that hold at its start. */
-function withCondition(survey: Survey, when: When, matches: (channel: string) => boolean): Survey {
-  const spacings = when.names.flatMap((name) => survey.channels.get(name)?.rate.inverse() ?? []);
+function withCondition(outline: Outline, when: When, matches: (channel: string) => boolean): Outline {
+  const spacings = when.names.flatMap((name) => outline.channels.get(name)?.rate.inverse() ?? []);
   return {
-    ...survey,
-    channels: new Map([...survey.channels].filter(([name]) => matches(name) && when.isAsked(name))),
+    ...outline,
+    channels: new Map([...outline.channels].filter(([name]) => matches(name) && when.isAsked(name))),
     leadIn: spacings.reduce((a, b) => Ratio.max(a, b), Ratio.ZERO),
   };
 }
 
-/** Surveys the sources of a pipeline, or those of them that are among `names`. */
-export async function surveySources(
+/** Outlines the sources of a pipeline, or those of them that are among `names`. */
+export async function outlineSources(
   nodes: readonly Node[],
   { logger, signal, checkpoints }: RunOptions,
   names?: readonly string[],
-): Promise<Surveys> {
-  const surveys = new Map<string, Survey>();
+): Promise<Outlines> {
+  const outlines = new Map<string, Outline>();
   for (const node of nodes) {
     const { name, element } = node;
     if (element.role !== 'source' || !isRepeatable(node) || names?.includes(name) === false) continue;
@@ -76,10 +76,10 @@ export async function surveySources(
         const matches = channelMatcher(element.options.channels ?? ['*']);
         const wants: ReadRequest['wants'] = (channel, isOnRequest) =>
           when?.needs(channel, isOnRequest) || matches(channel);
-        const survey = splitsWork(node)
+        const outline = splitsWork(node)
           ? span && { span, channels: new Map(), frameDuration: Ratio.of(1) }
-          : await reader.survey?.({ wants, takesLongFrames: !checkpoints && feedsOnlyScans(nodes, name) });
-        if (survey) surveys.set(name, when ? withCondition(survey, when, matches) : survey);
+          : await reader.outline?.({ wants, takesLongFrames: !checkpoints && feedsOnlyScans(nodes, name) });
+        if (outline) outlines.set(name, when ? withCondition(outline, when, matches) : outline);
       } finally {
         await reader.close?.();
       }
@@ -87,13 +87,13 @@ export async function surveySources(
       throw located(name, error);
     }
   }
-  return surveys;
+  return outlines;
 }
 
-/** Of the `sources` that were surveyed, for partitions that each read one part in `count` of the channels. */
-export function extentOf(surveys: Surveys, sources: readonly string[], count: number): Extent {
-  const own = [...surveys].filter(([name]) => sources.includes(name));
-  const span = new SegmentList(own.map(([, survey]) => survey.span)).extent;
+/** Of the `sources` that were outlined, for partitions that each read one part in `count` of the channels. */
+export function extentOf(outlines: Outlines, sources: readonly string[], count: number): Extent {
+  const own = [...outlines].filter(([name]) => sources.includes(name));
+  const span = new SegmentList(own.map(([, outline]) => outline.span)).extent;
   const flow = own.flatMap(([, { channels }]) => [...channels.values()]).reduce((sum, one) => sum + loadOf(one, 1), 0);
   const seconds = span?.end.minus(span.start).toNumber() ?? LEAST_STEPS;
   const usual = powerOfTwoBelow(Math.min((STEP_SAMPLES * count) / flow, seconds / LEAST_STEPS));
@@ -107,9 +107,9 @@ export function extentOf(surveys: Surveys, sources: readonly string[], count: nu
 }
 
 /** By channel that the partitions take: the nanoseconds of work for each of its seconds. */
-export function loadsOf(surveys: Surveys, routes: Routes): Map<string, number> {
+export function loadsOf(outlines: Outlines, routes: Routes): Map<string, number> {
   const loads = new Map<string, number>();
-  for (const [source, { channels, isPlain }] of surveys) {
+  for (const [source, { channels, isPlain }] of outlines) {
     for (const [channel, sampling] of channels) {
       const { isTaken, cost } = routes.of(source, channel, isPlain ? PLAIN_COST : undefined);
       if (isTaken) loads.set(channel, (loads.get(channel) ?? 0) + loadOf(sampling, cost));

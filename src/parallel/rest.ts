@@ -10,7 +10,7 @@ import { StreamMerger } from './merge-stream.js';
 import type { Graph, Inspected } from './plan.js';
 import { sourceNode, withFrames } from './sources.js';
 import type { Stage } from './stage.js';
-import type { Extent } from './survey.js';
+import type { Extent } from './outlines.js';
 
 const STEPS = '(steps)';
 

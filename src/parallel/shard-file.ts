@@ -17,7 +17,7 @@ import type { Spec } from '../spec/load.js';
 import type { ElementReport, Report } from './messages.js';
 import type { Split } from './plan.js';
 import { reportsIn } from './report-log.js';
-import { type Extent, extentOf } from './survey.js';
+import { type Extent, extentOf } from './outlines.js';
 
 /** What `merge` must know of the plan. */
 export interface MergePlan {

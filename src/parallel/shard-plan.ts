@@ -10,7 +10,7 @@ import type { Share } from './messages.js';
 import { type Graph, type Inspected, isScan, READING, type Split, splitByChannel, whyWhole } from './plan.js';
 import { Routes } from './routes.js';
 import type { MergePlan } from './shard-file.js';
-import { extentOf, loadsOf, surveySources } from './survey.js';
+import { extentOf, loadsOf, outlineSources } from './outlines.js';
 
 export type SplitBy = 'channel' | 'time';
 
@@ -66,20 +66,20 @@ export async function planShard(
     return { graph, share: { split, index, count }, merge: { split, extent: extentOf(new Map(), [], count) } };
   }
   if (by === 'time') {
-    const { split, extent, shares, tolerances } = splitByTime(graph, await surveySources(graph.nodes, options), count);
+    const { split, extent, shares, tolerances } = splitByTime(graph, await outlineSources(graph.nodes, options), count);
     const share = { split, index, count, time: shares[index], frameDurations: extent.frameDurations };
     return { graph, share, merge: { split, extent, tolerances }, digest: digestOf([split, shares]) };
   }
   const [likely] = splitByChannel(graph, { reads: () => true });
   const sources = graph.nodes.filter(({ name, inputs }) => inputs.length === 0 && likely.nodes.includes(name));
-  const surveys = await surveySources(graph.nodes, options, likely.nodes);
+  const outlines = await outlineSources(graph.nodes, options, likely.nodes);
   // Where the channels are not known beforehand, their names share them out, and only a scan's result can be merged.
-  const isKnown = surveys.size === sources.length;
+  const isKnown = outlines.size === sources.length;
   const [split] = isKnown ? [likely] : splitByChannel(graph, { reads: () => true, merges: isScan });
   if (!split) throw cannotShard('its source is live, or cannot list its channels beforehand. Use --workers.');
   const owners = isKnown ? new Map<string, number>() : undefined;
-  if (owners) assignChannels(loadsOf(surveys, new Routes(graph, split)), owners, new Array<number>(count).fill(0));
-  const extent = extentOf(isKnown ? surveys : new Map(), split.nodes, count);
+  if (owners) assignChannels(loadsOf(outlines, new Routes(graph, split)), owners, new Array<number>(count).fill(0));
+  const extent = extentOf(isKnown ? outlines : new Map(), split.nodes, count);
   const share = { split, index, count, owners, frameDurations: extent.frameDurations };
   return { graph, share, merge: { split, extent }, digest: digestOf([split, [...(owners ?? [])]]) };
 }

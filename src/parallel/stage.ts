@@ -13,7 +13,7 @@ import type { Partitioning } from './merge-stream.js';
 import type { Answer, Link, Order, Report } from './messages.js';
 import { type Graph, nodesOf, type Split } from './plan.js';
 import { Routes } from './routes.js';
-import type { Extent } from './survey.js';
+import type { Extent } from './outlines.js';
 
 // Orders that may be unanswered on recorded data, so that no thread waits for another. It bounds the memory.
 const AHEAD = 3;

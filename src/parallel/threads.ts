@@ -16,7 +16,7 @@ import { replayInTurn, ReportLog, reportsIn } from './report-log.js';
 import { runRest } from './rest.js';
 import { Routes } from './routes.js';
 import { errorOf, NotOpened, Stage } from './stage.js';
-import { extentOf, loadsOf, surveySources } from './survey.js';
+import { extentOf, loadsOf, outlineSources } from './outlines.js';
 import { WorkerPool } from './worker-pool.js';
 
 /** How `runSpec` runs a spec. */
@@ -29,13 +29,17 @@ export interface ThreadOptions extends RunOptions {
   readonly plugins?: readonly string[];
 }
 
-function runByChannel({ graph, surveys, layout }: ThreadPlan, pool: WorkerPool, options: RunOptions): Promise<Journal> {
+function runByChannel(
+  { graph, outlines, layout }: ThreadPlan,
+  pool: WorkerPool,
+  options: RunOptions,
+): Promise<Journal> {
   const { count, splits } = layout;
   const totals = new Array<number>(count).fill(0);
   const stages = splits.map((split) => {
     const reading = split.name === READING && {
-      extent: extentOf(surveys, split.nodes, count),
-      loads: loadsOf(surveys, new Routes(graph, split)),
+      extent: extentOf(outlines, split.nodes, count),
+      loads: loadsOf(outlines, new Routes(graph, split)),
     };
     if (reading && reading.loads.size === 1 && splits.length === 1)
       options.logger?.warn({}, 'There is only one channel, so one worker does all. --split time shares out its time.');
@@ -94,7 +98,7 @@ async function runByTime(
     );
   const pool = start(count);
   const graph = await inspect(spec.pipeline.nodes);
-  const plan = splitByTime(graph, await surveySources(graph.nodes, options), count);
+  const plan = splitByTime(graph, await outlineSources(graph.nodes, options), count);
   checkWritable(outputDir);
   mkdirSync(outputDir, { recursive: true });
   const folder = mkdtempSync(join(outputDir, '.parts-'));

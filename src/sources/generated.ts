@@ -1,5 +1,5 @@
 // What the sources that make their own samples share.
-import type { Reader, Survey } from '../core/element/element.js';
+import type { Reader, Outline } from '../core/element/element.js';
 import { StrainflowError } from '../core/errors.js';
 import { SeriesBuffer } from '../core/stream/buffer.js';
 import type { Frame } from '../core/stream/frame.js';
@@ -56,7 +56,7 @@ export function generatedReader(
   const seconds = Ratio.min(step, duration ?? step).toNumber();
   return {
     span: stop && { start, end: stop },
-    survey({ wants }): Survey | undefined {
+    outline({ wants }): Outline | undefined {
       const wanted = channels.filter(({ name }) => wants(name));
       const samplings = new Map(wanted.map(({ name, rate, unit }) => [name, { rate, unit }]));
       return stop && { span: { start, end: stop }, channels: samplings, frameDuration: step };

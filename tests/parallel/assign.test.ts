@@ -3,7 +3,7 @@ import { parseSpec } from '../../src/index.js';
 import { planThreads } from '../../src/parallel/layout.js';
 import { inspect } from '../../src/parallel/plan.js';
 import { planShard } from '../../src/parallel/shard-plan.js';
-import { extentOf, surveySources } from '../../src/parallel/survey.js';
+import { extentOf, outlineSources } from '../../src/parallel/outlines.js';
 
 const nodesOf = (source: string, transform: string) =>
   parseSpec(`elements:\n  data: { type: simulate, ${source} }\n  work: { ${transform} }`).pipeline.nodes;
@@ -15,7 +15,7 @@ it.each([2, 3, 7])('%i shards take as many samples each, of channels whose rates
   const { element } = graph.nodes[0];
   const reader =
     element.role === 'source' ? await element.declaration.open(element.options, undefined as never) : undefined;
-  const { channels } = (await reader?.survey?.({ wants: () => true }))!;
+  const { channels } = (await reader?.outline?.({ wants: () => true }))!;
   const { share } = await planShard(graph, { index: 0, count }, 'channel', {});
   const samples = new Array<number>(count).fill(0);
   for (const [name, owner] of share.owners!)
@@ -41,6 +41,6 @@ it.each([
 });
 
 it('asks for at least a frame at a time, so that partitions do not take turns', async () => {
-  const surveys = await surveySources(nodesOf('duration: 256, auxChannels: 200, bufferDuration: 32', SCAN), {});
-  expect(extentOf(surveys, ['data'], 2).step.toNumber()).toBe(32);
+  const outlines = await outlineSources(nodesOf('duration: 256, auxChannels: 200, bufferDuration: 32', SCAN), {});
+  expect(extentOf(outlines, ['data'], 2).step.toNumber()).toBe(32);
 });

@@ -37,11 +37,11 @@ it('noiseReduction gives the band and share that were removed, and the range tha
   const [row, ...others] = compared(mix([1, floor], [3, band(white('more'), 20, 40)]), floor, 'V')
     .table()
     .rows();
-  expect([others, Object.keys(row)]).toEqual([[], ['From', 'To', 'Power removed']]);
+  expect([others, Object.keys(row)]).toEqual([[], ['low', 'high', 'power_removed']]);
   for (const [key, expected] of [
-    ['From', 20],
-    ['To', 40],
-    ['Power removed', 90],
+    ['low', 20],
+    ['high', 40],
+    ['power_removed', 90],
   ] as const)
     expect(Math.abs(Number(row[key]) - expected)).toBeLessThan(2);
   const [loud, quiet] = [mix([2e-22, floor]), mix([1e-22, floor])];

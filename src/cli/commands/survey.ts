@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { parse } from 'yaml';
 import type { Source } from '../../core/element/element.js';
 import { StrainflowError, suggest, UsageError } from '../../core/errors.js';
-import { surveySources } from '../../parallel/survey.js';
+import { outlineSources } from '../../parallel/outlines.js';
 import { readyPipelines } from '../../spec/ready.js';
 import { bruco } from '../../transforms/bruco/bruco.js';
 import { sourceOf, sourceSpec, takingNames, withFetchFlags } from '../fetching.js';
@@ -34,8 +34,8 @@ function readyElements(target: string): Elements {
 
 /** Refuses data that cannot be surveyed before any is read. Undefined if the source cannot tell what it has. */
 async function targetRate(target: string, element: Source): Promise<number | undefined> {
-  const surveys = await surveySources([{ name: 'site', element, inputs: [] }], {});
-  const channels = surveys.get('site')?.channels;
+  const outlines = await outlineSources([{ name: 'site', element, inputs: [] }], {});
+  const channels = outlines.get('site')?.channels;
   if (channels?.has(target) === false)
     throw new StrainflowError(`There is no channel '${target}'. ${suggest(target, channels.keys())}`);
   if (channels?.size === 1) throw new StrainflowError(`There is no channel beside ${target}. Add the sensors' files.`);

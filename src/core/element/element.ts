@@ -52,7 +52,7 @@ export interface ReadRequest {
 }
 
 /** What recorded data holds, which is known before a sample is read. */
-export interface Survey {
+export interface Outline {
   readonly span: Segment;
   /** In the order in which frames list them. */
   readonly channels: ReadonlyMap<string, Sampling>;
@@ -70,7 +70,7 @@ export interface Reader extends Partial<Stateful> {
   /** For a live feed: the seconds of silence after which its time moves on as a gap. */
   readonly timeout?: number;
   /** For planning partitions. Undefined if it has no series, or no end. @internal */
-  survey?(request: ReadRequest): Survey | undefined | Promise<Survey | undefined>;
+  outline?(request: ReadRequest): Outline | undefined | Promise<Outline | undefined>;
   /** A live reader must return soon after the run's signal aborts. */
   frames(request: ReadRequest): AsyncIterable<Frame> | Iterable<Frame>;
   /** A checkpoint now holds everything that it has delivered. `saved` is its state as of then. */

@@ -2,7 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { channelMatcher, isGlob } from '../../core/element/channels.js';
 import { Context } from '../../core/element/context.js';
-import type { Reader, ReadRequest, Survey } from '../../core/element/element.js';
+import type { Reader, ReadRequest, Outline } from '../../core/element/element.js';
 import { noEffect } from '../../core/element/unused.js';
 import { StrainflowError } from '../../core/errors.js';
 import { widthOf } from '../../core/stream/buffer.js';
@@ -110,7 +110,7 @@ class FileStream implements Reader {
     this.span = this.asked.intersection(spans).extent;
   }
 
-  async survey({ wants, takesLongFrames }: ReadRequest): Promise<Survey | undefined> {
+  async outline({ wants, takesLongFrames }: ReadRequest): Promise<Outline | undefined> {
     const [planned] = await this.plan(wants);
     const span = this.spanOf(planned);
     if (!span) return undefined;
@@ -280,7 +280,7 @@ async function askedSpan(entries: readonly FileEntry[], { start, end, ...options
   if (entries.length <= FEW) {
     // The stream that is read in the end gives any warnings, so this one has a context of its own.
     const stream = new FileStream(entries, { ...options, segments: undefined }, undefined, new Context('segments'));
-    held = (await stream.survey({ wants: () => false }).finally(() => stream.close()))?.span;
+    held = (await stream.outline({ wants: () => false }).finally(() => stream.close()))?.span;
   } else if (entries.every(({ span }) => span)) {
     held = new SegmentList(entries.flatMap(({ span }) => span ?? [])).extent;
   }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { channelMatcher, isGlob } from '../../core/element/channels.js';
 import type { Context } from '../../core/element/context.js';
 import { defineSource } from '../../core/element/define.js';
-import type { Reader, ReadRequest, Source, Survey } from '../../core/element/element.js';
+import type { Reader, ReadRequest, Source, Outline } from '../../core/element/element.js';
 import { listNames, StrainflowError } from '../../core/errors.js';
 import { describeSpan } from '../../core/time/segments.js';
 import { isInOrder, OUT_OF_ORDER } from '../../io/files/options.js';
@@ -15,7 +15,7 @@ import { type Way, waysFor } from './ways.js';
 /** An open source, and what it holds of the channels. */
 interface Found {
   readonly reader: Reader;
-  readonly survey: Survey;
+  readonly outline: Outline;
 }
 
 function titleOf(way: Way): string {
@@ -34,11 +34,11 @@ async function open(way: Way, given: ByNameOptions, context: Context): Promise<R
   return declaration.open(options, context);
 }
 
-async function surveyed(way: Way, given: ByNameOptions, context: Context): Promise<Found> {
+async function outlined(way: Way, given: ByNameOptions, context: Context): Promise<Found> {
   const reader = await open(way, given, context);
   try {
-    const survey = await reader.survey?.({ wants: channelMatcher(given.channels) });
-    if (survey && survey.channels.size > 0) return { reader, survey };
+    const outline = await reader.outline?.({ wants: channelMatcher(given.channels) });
+    if (outline && outline.channels.size > 0) return { reader, outline };
     throw new StrainflowError('None of the channels is there.');
   } catch (error) {
     await reader.close?.();
@@ -52,8 +52,8 @@ export async function findByName(given: ByNameOptions, context: Context, ways = 
   let partial: Way | undefined;
   for (const way of ways) {
     try {
-      const found = await surveyed(way, given, context);
-      const missing = given.channels.filter((name) => !isGlob(name) && !found.survey.channels.has(name));
+      const found = await outlined(way, given, context);
+      const missing = given.channels.filter((name) => !isGlob(name) && !found.outline.channels.has(name));
       if (missing.length === 0 || (!partial && way === ways.at(-1))) return found;
       await found.reader.close?.();
       partial ??= way;
@@ -63,7 +63,7 @@ export async function findByName(given: ByNameOptions, context: Context, ways = 
       context.log('debug', `${titleOf(way)}: ${error.message}`);
     }
   }
-  if (partial) return surveyed(partial, given, context);
+  if (partial) return outlined(partial, given, context);
   const lead = `No place has ${listNames(given.channels, 3)} for ${describeSpan(given)}.`;
   throw new StrainflowError([lead, ...failures].join('\n'));
 }
@@ -81,11 +81,11 @@ export const byName = defineSource({
       if (!context.run.signal.aborted) throw error;
     });
     if (!found) return { frames: () => [] };
-    const { reader, survey } = found;
+    const { reader, outline } = found;
     const named = new Set(given.channels);
     const { minRate = 0 } = given;
-    const isSlow = (name: string): boolean => (survey.channels.get(name)?.rate.toNumber() ?? minRate) < minRate;
-    const slow = new Set([...survey.channels.keys()].filter((name) => !named.has(name) && isSlow(name)));
+    const isSlow = (name: string): boolean => (outline.channels.get(name)?.rate.toNumber() ?? minRate) < minRate;
+    const slow = new Set([...outline.channels.keys()].filter((name) => !named.has(name) && isSlow(name)));
     const said = context.run.journal.findings.get(context.name) ?? [];
     if (slow.size > 0) context.found([...said, `Not read, as they are under ${minRate} Hz: ${listNames(slow, 3)}`]);
     const narrowed = (request: ReadRequest): ReadRequest => ({
@@ -94,7 +94,7 @@ export const byName = defineSource({
     });
     return {
       span: reader.span,
-      survey: (request) => reader.survey?.(narrowed(request)),
+      outline: (request) => reader.outline?.(narrowed(request)),
       frames: (request) => reader.frames(narrowed(request)),
       close: () => reader.close?.(),
     };

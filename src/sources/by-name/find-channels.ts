@@ -71,9 +71,9 @@ export async function findChannels(
   if (!hasTimes) throw new UsageError('Files list their channels only for a time. Give start and end.');
   // One file lists the channels, and more might have to be downloaded.
   const first = { start: span.start, end: Ratio.min(span.start.plus(1), span.end) };
-  const { reader, survey } = await findByName({ ...options, ...first, tape: false }, context, ways);
+  const { reader, outline } = await findByName({ ...options, ...first, tape: false }, context, ways);
   await reader.close?.();
-  const found = Array.from(survey.channels, ([name, { rate, unit }]) => new Channel(name, { rate, unit }));
+  const found = Array.from(outline.channels, ([name, { rate, unit }]) => new Channel(name, { rate, unit }));
   return {
     source: context.run.journal.findings.get(context.name)?.join('; ') ?? '',
     channels: found.sort((a, b) => (a.name < b.name ? -1 : 1)),

@@ -29,9 +29,9 @@ export async function openStrain(given: ByNameOptions, context: Context): Promis
     );
   return {
     span: reader.span,
-    async survey(request) {
-      const survey = await reader.survey?.(inner(request));
-      return survey && { ...survey, channels: renamed(survey.channels) };
+    async outline(request) {
+      const outline = await reader.outline?.(inner(request));
+      return outline && { ...outline, channels: renamed(outline.channels) };
     },
     async *frames(request): AsyncGenerator<Frame> {
       for await (const frame of reader.frames(inner(request))) yield { ...frame, channels: renamed(frame.channels) };

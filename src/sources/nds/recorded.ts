@@ -1,6 +1,6 @@
 // The reader of a span that has an end.
 import type { Context } from '../../core/element/context.js';
-import type { Reader, ReadRequest, Survey } from '../../core/element/element.js';
+import type { Reader, ReadRequest, Outline } from '../../core/element/element.js';
 import { listNames, StrainflowError } from '../../core/errors.js';
 import type { Frame } from '../../core/stream/frame.js';
 import type { RawFrame } from '../../core/stream/raw-channels.js';
@@ -37,7 +37,7 @@ export class RecordedReader implements Reader {
     this.span = asked.extent as Segment;
   }
 
-  survey(request: ReadRequest): Survey {
+  outline(request: ReadRequest): Outline {
     const wanted = wantedOf(this.served, request, this.context);
     const samplings = Array.from(
       wanted,

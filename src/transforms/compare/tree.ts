@@ -2,8 +2,8 @@
 import { Ratio } from '../../core/time/ratio.js';
 import type { Segment } from '../../core/time/segments.js';
 import { FrequencySeries } from '../../series/frequency-series.js';
-import type { Leaf, Tree } from '../../series/result.js';
-import { fieldsOf, treeOf as leavesOf } from '../../series/result-fields.js';
+import type { Tree } from '../../series/result.js';
+import { leavesOfRows, rowsOfLeaves } from '../support/row-leaves.js';
 import type { CouplingChange } from './couplings.js';
 import { type BandChange, type ComparedTime, type ComparisonData, ratioOf, TIMES } from './data.js';
 
@@ -20,30 +20,6 @@ const COUPLING_NUMBERS = [
 ] as const;
 const SPAN_TEXTS = ['start', 'end'] as const;
 
-type Row<Key extends string> = Readonly<Record<Key, number | boolean | string | Ratio>>;
-
-/** Rows as one array for each key, whose names begin with `prefix`. */
-function columns<Key extends string>(
-  prefix: string,
-  rows: readonly Row<NoInfer<Key>>[],
-  numbers: readonly Key[],
-  texts: readonly Key[] = [],
-): Tree {
-  const entries: [string, Leaf][] = [
-    ...numbers.map((key): [string, Leaf] => [`${prefix}_${key}`, Float64Array.from(rows, (row) => Number(row[key]))]),
-    ...texts.map((key): [string, Leaf] => [`${prefix}_${key}`, rows.map((row) => row[key].toString())]),
-  ];
-  return leavesOf(Object.fromEntries(entries));
-}
-
-/** The reverse of `columns`. */
-function rowsOf<Made>(tree: Tree, prefix: string): Made[] {
-  const own = Object.entries(tree).filter(([name]) => name.startsWith(`${prefix}_`));
-  const named = Object.fromEntries(own.map(([name, leaf]) => [name.slice(prefix.length + 1), leaf]));
-  const all = Object.entries(fieldsOf<Record<string, ArrayLike<unknown>>>(named));
-  return Array.from(all[0][1], (_, row) => Object.fromEntries(all.map(([key, values]) => [key, values[row]])) as Made);
-}
-
 export function treeOf(data: ComparisonData): Tree {
   const { psd } = data.good;
   const times = TIMES.flatMap((name) => {
@@ -53,8 +29,8 @@ export function treeOf(data: ComparisonData): Tree {
       [`${name}_averages`]: psd.averages as number,
       [`${name}_effective_averages`]: effectiveAverages,
       [`${name}_transient_share`]: loudShare,
-      ...columns(`${name}_span`, spans, [], SPAN_TEXTS),
-      ...columns(`${name}_loud`, loudSpans, [], SPAN_TEXTS),
+      ...leavesOfRows(`${name}_span`, spans, SPAN_TEXTS, []),
+      ...leavesOfRows(`${name}_loud`, loudSpans, SPAN_TEXTS, []),
     });
   });
   const couplings = data.changes.flatMap((change, band) => change.couplings.map((one) => ({ ...one, band })));
@@ -67,8 +43,8 @@ export function treeOf(data: ComparisonData): Tree {
     trials: data.trials,
     false_alarm: data.falseAlarm,
     ...Object.fromEntries(times),
-    ...columns('band', data.changes, BAND_NUMBERS),
-    ...columns('coupling', couplings, COUPLING_NUMBERS, COUPLING_TEXTS),
+    ...leavesOfRows('band', data.changes, [], BAND_NUMBERS),
+    ...leavesOfRows('coupling', couplings, COUPLING_TEXTS, COUPLING_NUMBERS),
     channels: data.channels,
     skipped: [...data.skipped.keys()],
     skipped_reasons: [...data.skipped.values()],
@@ -79,7 +55,7 @@ export function treeOf(data: ComparisonData): Tree {
 export function dataFrom(tree: Tree): ComparisonData {
   const texts = (name: string): string[] => Array.from(tree[name] as string[]);
   const spansOf = (prefix: string): Segment[] =>
-    rowsOf<Record<keyof Segment, string>>(tree, prefix).map(({ start, end }) => ({
+    rowsOfLeaves<Record<keyof Segment, string>>(prefix, tree).map(({ start, end }) => ({
       start: Ratio.from(start),
       end: Ratio.from(end),
     }));
@@ -102,12 +78,12 @@ export function dataFrom(tree: Tree): ComparisonData {
       loudShare: tree[`${name}_transient_share`] as number,
     };
   });
-  const changes = rowsOf<BandChange>(tree, 'band').map((change) => ({
+  const changes = rowsOfLeaves<BandChange>('band', tree).map((change) => ({
     ...change,
     isSignificant: Boolean(change.isSignificant),
     couplings: [] as CouplingChange[],
   }));
-  for (const { band, ...coupling } of rowsOf<CouplingChange & { band: number }>(tree, 'coupling')) {
+  for (const { band, ...coupling } of rowsOfLeaves<CouplingChange & { band: number }>('coupling', tree)) {
     changes[band].couplings.push(coupling);
   }
   const reasons = texts('skipped_reasons');

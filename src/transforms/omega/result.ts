@@ -98,7 +98,10 @@ export class OmegaScan implements Result {
 
   /** A row for each channel that is shown. */
   table(): Table {
-    return Table.fromRows({ channel: '', block: '', ...NUMBERS }, this.shown);
+    const { columns } = Table.fromRows({ channel: '', block: '', ...NUMBERS }, this.shown);
+    return new Table(
+      columns.map((one) => (one.name === 'falseAlarmRate' ? { ...one, name: 'false_alarm_rate' } : one)),
+    );
   }
 
   /** One channel at each duration. */

@@ -57,13 +57,8 @@ export class NoiseReduction extends withFields<Fields>() implements Result {
 
   /** The bands in which the noise has changed. For strain, those that change the range most come first. */
   table(): Table {
-    const rows = this.bands().map(({ low, high, removed, gain }) => ({
-      From: low,
-      To: high,
-      'Power removed': removed,
-      'Range gained': gain,
-    }));
-    const { columns } = Table.fromRows({ From: 'Hz', To: 'Hz', 'Power removed': '%', 'Range gained': 'Mpc' }, rows);
+    const rows = this.bands().map((band) => ({ ...band, power_removed: band.removed, range_gain: band.gain }));
+    const { columns } = Table.fromRows({ low: 'Hz', high: 'Hz', power_removed: '%', range_gain: 'Mpc' }, rows);
     return new Table(this.ranges() ? columns : columns.slice(0, -1));
   }
 
@@ -106,11 +101,9 @@ export class NoiseReduction extends withFields<Fields>() implements Result {
 
   report(): ReportBlock[] {
     const bands = this.bands();
-    return [
-      { text: this.answer(bands) },
-      { figure: this.figures()[0] },
-      ...(bands.length > 0 ? [{ table: this.table() }] : []),
-    ];
+    const headings = ['From', 'To', 'Power removed', 'Range gained'];
+    const table = new Table(this.table().columns.map((column, at) => ({ ...column, name: headings[at] })));
+    return [{ text: this.answer(bands) }, { figure: this.figures()[0] }, ...(bands.length > 0 ? [{ table }] : [])];
   }
 
   private psd(powers: Float64Array): FrequencySeries {
