@@ -108,7 +108,9 @@ export function reportOf(data: CausesData, overview: readonly Figure[]): ReportB
     { heading: `${at + 1}. ${titleOf(cause)}` },
     { text: evidenceText(cause) },
     ...(cause.figure && at < DRAWN ? [{ figure: cause.figure }] : []),
-    ...(cause.candidates && cause.candidates.length > 1 ? [{ table: cause.candidates }] : []),
+    ...(cause.candidates && cause.candidates.length > 1
+      ? [{ text: 'The channels that came nearest:' }, { table: cause.candidates }]
+      : []),
   ]);
   return [
     { text: verdict(data) },

@@ -21,8 +21,8 @@ const LEAST_MEMORY = 0.4;
 const ALIKE = 0.85;
 // The share of a drift that any driver must explain. Of a few plain curves anything explains one, so it is more there.
 const SHARE = { least: 0.1, ofCurves: 0.8 };
-// The trends from which the share of those with some shape is judged.
-const SAMPLE = 16;
+// The trends from which the share of those with some shape is judged. One curve is far quicker to fit than several.
+const SAMPLE = { ofOne: 64, ofSeveral: 16 };
 
 /** A candidate that has been tested. */
 export interface Driver extends Candidate {
@@ -61,7 +61,8 @@ const givenBy = (leaders: readonly Driver[]): Float64Array[] =>
 /** Only a channel that is made of a few curves can match them by chance. */
 function shareMadeOf(curves: number, { trends, times }: Problem): number {
   const means = trends.filter(({ feature }) => feature === 'mean');
-  const sample = means.filter((_, at) => at % Math.ceil(means.length / SAMPLE) === 0);
+  const step = Math.ceil(means.length / (curves === 1 ? SAMPLE.ofOne : SAMPLE.ofSeveral));
+  const sample = means.filter((_, at) => at % step === 0);
   const found = sample.filter(({ values }) => isMadeOf(curves, values, times)).length;
   return Math.max(found, 1) / Math.max(sample.length, 1);
 }

@@ -1,5 +1,6 @@
-// What a slow series can do with no driver. A jump, a settling or a steady oscillation has few free numbers, so among
-// many channels some match it closely by chance. A driver must therefore beat these shapes as well as the random process.
+// What a slow series can do with no driver. A jump, a settling, a bump or a steady oscillation has few free numbers, so
+// among many channels some match it closely by chance. A driver must therefore beat these shapes as well as the random
+// process.
 import { geometricSpace, tabulate } from '../../dsp/arrays.js';
 import { minimizeBetween } from '../../dsp/minimize.js';
 import { chanceOfGain, residualOf, type SlowRegression } from '../../dsp/slow-regression.js';
@@ -12,6 +13,8 @@ const MOST_CURVES = 3;
 const REFITS = 3;
 // Curves describe a series if the drift that they leave is under this share of its variance.
 const SIMPLE = 0.03;
+// Unrelated channels may share a period or a time constant, so no match counts as finer than this ratio of powers allows.
+const MOST_CLARITY = 1000;
 
 /** Regressors, and the count of numbers that they take to state. */
 interface Shape {
@@ -19,10 +22,12 @@ interface Shape {
   readonly numbers: number;
 }
 
-/** Curves that one number tells apart, with the values of it to start from. */
+/** Curves that one or two numbers tell apart, with the values of each to start from. */
 interface Family {
-  readonly values: Float64Array;
-  readonly curveAt: (value: number) => Float64Array[];
+  readonly grids: readonly Float64Array[];
+  readonly curveAt: (values: readonly number[]) => Float64Array[];
+  /** Those that state a curve, with its size. */
+  readonly numbers: number;
 }
 
 /** The best account of a series that needs no channel. */
@@ -59,30 +64,51 @@ function familiesAt(times: Float64Array): Family[] {
   // A detector settles from the start, and from the end of its longest gap.
   const starts = [times[0], times[steps.indexOf(Math.max(...steps))]];
   const oscillation: Family = {
-    values: tabulate(2 * times.length - 1, (at) => (at + 1) / 4),
-    curveAt: (turns) =>
+    numbers: 3,
+    grids: [tabulate(2 * times.length - 1, (at) => (at + 1) / 4)],
+    curveAt: ([turns]) =>
       [Math.sin, Math.cos].map((wave) => times.map((time) => wave((2 * Math.PI * turns * time) / span))),
   };
   const settlings = starts.map((start): Family => ({
-    values: geometricSpace(span / 100, 100 * span, 24),
-    curveAt: (length) => [times.map((time) => (time < start ? 0 : Math.exp((start - time) / length)))],
+    numbers: 2,
+    grids: [geometricSpace(span / 100, 100 * span, 24)],
+    curveAt: ([length]) => [times.map((time) => (time < start ? 0 : Math.exp((start - time) / length)))],
   }));
-  return [oscillation, ...settlings];
+  const event = (numbers: number, shape: (place: number) => number): Family => ({
+    numbers,
+    grids: [tabulate(25, (at) => times[0] + (at * span) / 24), geometricSpace(span / 100, span / 2, 4)],
+    curveAt: ([centre, length]) => [times.map((time) => shape((time - centre) / length))],
+  });
+  // Few points lie on a soft step's slope, so its length counts as half a number.
+  return [oscillation, ...settlings, event(2.5, Math.tanh), event(3, (place) => Math.exp(-place * place))];
 }
 
 /** The curve of a family that does most for a series, beside the `others`. */
 function bestCurve(
-  { values, curveAt }: Family,
+  { grids, curveAt, numbers }: Family,
   series: Float64Array,
   others: readonly Float64Array[],
 ): Shape & { left: number } {
   const rest = residualOf(series, others);
-  const rough = values.map((value) => variance(residualOf(rest, curveAt(value))));
-  const at = rough.indexOf(Math.min(...rough));
-  const leftAt = (value: number): number => variance(residualOf(series, [...others, ...curveAt(value)]));
-  const value = minimizeBetween(leftAt, values[Math.max(at - 1, 0)], values[Math.min(at + 1, values.length - 1)]);
-  const regressors = curveAt(value);
-  return { regressors, numbers: regressors.length + 1, left: leftAt(value) };
+  const starts = grids.reduce<number[][]>(
+    (all, grid) => all.flatMap((one) => Array.from(grid.keys(), (at) => [...one, at])),
+    [[]],
+  );
+  const valuesAt = (places: readonly number[]): number[] => places.map((at, axis) => grids[axis][at]);
+  const leftAt = (values: readonly number[]): number => variance(residualOf(series, [...others, ...curveAt(values)]));
+  // The quick way takes a curve to be unlike the others, which a soft step beside a jump is not.
+  const roughAt = grids.length > 1 ? leftAt : (values: number[]): number => variance(residualOf(rest, curveAt(values)));
+  const rough = starts.map((places) => roughAt(valuesAt(places)));
+  const places = starts[rough.indexOf(Math.min(...rough))];
+  const values = valuesAt(places);
+  // Two numbers are refined in turn, and then once more.
+  for (let turn = 0; turn < grids.length ** 2; turn++) {
+    const axis = turn % grids.length;
+    const grid = grids[axis];
+    const [low, high] = [Math.max(places[axis] - 1, 0), Math.min(places[axis] + 1, grid.length - 1)];
+    values[axis] = minimizeBetween((value) => leftAt(values.with(axis, value)), grid[low], grid[high]);
+  }
+  return { regressors: curveAt(values), numbers, left: leftAt(values) };
 }
 
 const together = (shapes: readonly Shape[]): Shape => ({
@@ -101,7 +127,7 @@ function curvesIn(
   const curves: Shape[] = [];
   const fitAt = (index: number): Shape => {
     const others = [...known, ...together(curves.filter((_, at) => at !== index)).regressors];
-    // An oscillation has a number more than a settling, and must earn it.
+    // A curve with more numbers must earn them.
     const scoreOf = ({ left, numbers }: Shape & { left: number }): number => left * 1.1 ** numbers;
     return families
       .map((family) => bestCurve(family, series, others))
@@ -117,6 +143,14 @@ function curvesIn(
 function leavesNoise(series: Float64Array, regressors: readonly Float64Array[]): boolean {
   const left = residualOf(series, regressors);
   return memoryOf(left) * variance(left) < SIMPLE * variance(series);
+}
+
+/** The power of a drift over that of its noise. Its memory alone would take a quick oscillation for noise. */
+function clarityOf(series: Float64Array, regressors: readonly Float64Array[]): number {
+  const left = residualOf(series, regressors);
+  const [whole, rest] = [series, left].map((one) => Math.max(memoryOf(one), 0));
+  const fitted = ((variance(series) / variance(left) - 1) * (1 - rest)) / (1 + rest);
+  return Math.min(Math.max(whole / (1 - whole), fitted || 0), MOST_CLARITY);
 }
 
 /** Whether so many curves describe a series. */
@@ -137,8 +171,7 @@ export function baselineOf(
   const curves = curvesIn(series, times, known);
   const shapes = [together([]), together(later), ...curves];
   // Each number costs the log of how finely the data can tell it, as a share of its range.
-  const memory = Math.min(memoryOf(series), 0.999);
-  const each = Math.log(1 + (series.length * memory) / (1 - memory) / 2);
+  const each = Math.log(1 + (series.length * clarityOf(series, [...known, ...curves[0].regressors])) / 2);
   const likelihoods = regression.likelihoods(
     series,
     known,

@@ -60,9 +60,10 @@ export class Trends {
     this.target.advance();
     this.channels.advance();
     this.target.add('time', [window.start + TREND_WINDOWS.length - STRIDE / 2]);
+    // These are the cells under the middles of the two periodograms, or those of a slow target's own stride.
+    const end = (window.rate >= LEAST_RATE ? 1.75 : 2) * STRIDE * CELL_RATE;
     for (const [name, { cells, ripple }] of window.channels) {
-      // These are the cells under the middles of the two periodograms.
-      const own = cells.subarray(-1.25 * STRIDE * CELL_RATE, -0.25 * STRIDE * CELL_RATE);
+      const own = cells.subarray(end - STRIDE * CELL_RATE, end);
       const centre = mean(own);
       if (Number.isFinite(centre + ripple)) this.channels.add(name, [centre, Math.sqrt(variance(own)), ripple]);
     }

@@ -128,7 +128,7 @@ export function concludeLines({ target, channels }: Gathered<TargetLines, Means>
   const unexplained = causes.filter(({ channel }) => channel === null).sort((a, b) => b.cost - a.cost);
   const unlisted = unexplained.slice(MOST_UNEXPLAINED).map(bandOf);
   const notes = [
-    `Lines: ${lines.length} found, and ${moving.length} that move held against ${counted(drivers.channels, 'slow channel')}.`,
+    `Lines: ${lines.length} found, and ${counted(moving.length, 'moving one')} held against ${counted(drivers.channels, 'slow channel')}.`,
     ...(unlisted.length > 0 ? [`Lines that cost less, and follow no channel: ${listNames(unlisted, 24)}.`] : []),
   ];
   const grouped = groupBy(named, ({ channel }) => channel ?? '').map(together);

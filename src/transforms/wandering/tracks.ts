@@ -81,12 +81,18 @@ function isOneLine({ bins, ratios }: LineTrack, { width, values }: Means): boole
   return left.length < sample.length ** 2 / 10 || left.filter((share) => share > 0.25).length < 0.35 * left.length;
 }
 
-/** A path that often jumps is picking among peaks that come and go. Only its most usual place is then a line. */
+/**
+ * A path that often jumps, or goes far in short pieces, is picking among peaks that come and go. Only its most usual place
+ * is then a line.
+ */
 function withoutHops(bins: Float64Array): Float64Array {
   const seen = finiteValues(bins);
   const steps = seen.subarray(1).map((bin, at) => Math.abs(bin - seen[at]));
   const jump = Math.min(Math.max(2 * LOBE, JUMPS.size * median(steps)), WIDTH / 12);
-  if (steps.filter((step) => step > jump).length <= Math.max(JUMPS.most, JUMPS.share * steps.length)) return bins;
+  const isSmooth = steps.filter((step) => step > jump).length <= Math.max(JUMPS.most, JUMPS.share * steps.length);
+  const [low, high] = extremes(seen);
+  const followed = bins.filter((bin, at) => Number.isFinite(bin + bins[at + 1])).length;
+  if (isSmooth && (high - low < WIDTH / 4 || followed > seen.length / 2)) return bins;
   const counts = seen.map((bin) => seen.filter((other) => Math.abs(other - bin) <= LOBE).length);
   const usual = seen[counts.indexOf(extremes(counts)[1])];
   return bins.map((bin) => (Math.abs(bin - usual) <= LOBE ? bin : NaN));

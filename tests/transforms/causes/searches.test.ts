@@ -10,12 +10,14 @@ import {
   sidebands,
   slowCauses,
   type TimeSeries,
+  TimeSeriesDict,
   wanderingLines,
   write,
 } from '../../../src/index.js';
 import { frameOf } from '../../laws/input.js';
 import { expectClose } from '../../support/numbers.js';
 import { scratch } from '../../support/scratch.js';
+import { describeShared, shared } from '../../support/shared.js';
 import { cut, processed } from '../../support/streams.js';
 import { dictOf, DURATION, lookAlikes, motion, sensor, SITES, START, target, TARGET } from './signals.js';
 
@@ -88,6 +90,13 @@ test('peaks that come and go at different frequencies are no wandering line', ()
   expect(findings.filter(({ low, high }) => high > low)).toEqual([]);
 });
 
+describeShared('in an hour of real ground motion', () => {
+  test('short chirps are no wandering line', async () => {
+    const huddle = await read(shared('data/witnessed/huddle-*.mseed'), { as: TimeSeriesDict });
+    expect(huddle.apply(wanderingLines({ target: 'CA.STS2..EHZ' })).findings).toEqual([]);
+  });
+});
+
 describe('scattering', () => {
   test('gives the harmonic of a sensor in any length, and finds one in counts too', () => {
     const evidence = (unit: string, scale: number) =>
@@ -119,8 +128,16 @@ describe('slow causes', () => {
     expect(named(dictOf(site).apply(slowCauses(options)))).toEqual(['trend X1:HEAT', 'trend X1:WIND']);
   });
 
+  test('name the one channel that oscillates as the target does, among others that drift at random', () => {
+    const wave = (time: number) => Math.sin(time / 25);
+    const site = [sensor(TARGET, 1, wave, 0.2), sensor('X1:FAN', 1, wave, 0.02), ...lookAlikes(1, 0.003, 0.02)];
+    expect(named(dictOf(site).apply(slowCauses(options)))).toEqual(['trend X1:FAN']);
+  });
+
   test.each([
     ['settling', (length: number) => (time: number) => Math.exp(-time / (80 + 10 * length))],
+    ['a soft step', (place: number) => (time: number) => Math.tanh((time - 280 - 8 * place) / 60)],
+    ['a bump', (place: number) => (time: number) => Math.exp(-(((time - 280 - 8 * place) / 90) ** 2))],
     ['a jump', (size: number) => (time: number) => (time > 200 ? size + 1 : 0)],
     [
       'one oscillation',
