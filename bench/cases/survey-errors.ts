@@ -6,6 +6,8 @@ import type { Cause } from 'strainflow';
 import { CLI, inFolder, node, report } from '../measure.js';
 
 const KINDS = ['coherence', 'sidebands', 'line', 'scattering', 'glitches', 'trend'];
+// The searches were tuned on lower seeds.
+const FIRST_SEED = 200;
 const SITES = Number(process.env.SITES ?? 48);
 
 interface Outcome {
@@ -57,12 +59,12 @@ export default function run(): Promise<void> {
     const outcomes: Outcome[] = [];
     let next = 0;
     const work = async (): Promise<void> => {
-      for (let seed; (seed = next++) < SITES;) outcomes[seed] = await outcomeOf(seed + 100, folder);
+      for (let seed; (seed = next++) < SITES;) outcomes[seed] = await outcomeOf(seed + FIRST_SEED, folder);
     };
     await Promise.all(Array.from({ length: availableParallelism() }, work));
     for (const kind of KINDS) {
       const own = outcomes.filter(({ planted }) => planted.includes(kind));
-      const missed = own.filter(({ found }) => !found.includes(kind)).map((one) => outcomes.indexOf(one) + 100);
+      const missed = own.filter(({ found }) => !found.includes(kind)).map((one) => outcomes.indexOf(one) + FIRST_SEED);
       const seeds = missed.length > 0 ? `, but not with the seeds ${missed.join(', ')}` : '';
       report(kind, `found in ${own.length - missed.length} of ${own.length}${seeds}`);
     }
@@ -72,9 +74,12 @@ export default function run(): Promise<void> {
       [`${wrong.length} of ${SITES}`, ...wrong.flatMap(({ innocent }) => innocent)].join('; '),
     );
     const empty = outcomes.filter(({ planted }) => planted.length === 0);
+    const seeds = empty
+      .filter(({ findings }) => findings > 0)
+      .map((one) => `seed ${outcomes.indexOf(one) + FIRST_SEED}`);
     report(
       'Sites with nothing planted that have any finding',
-      `${empty.filter(({ findings }) => findings > 0).length} of ${empty.length}`,
+      [`${seeds.length} of ${empty.length}`, ...seeds].join('; '),
     );
   });
 }

@@ -2,7 +2,7 @@
 import { mean, tabulate } from '../../dsp/arrays.js';
 import { irfft, rfft } from '../../dsp/fft.js';
 import { select } from '../../dsp/order.js';
-import { median } from '../../dsp/statistics.js';
+import { extremes, median } from '../../dsp/statistics.js';
 import { faded } from '../../dsp/whitening.js';
 import type { SlowWindow } from '../causes/slow-windows.js';
 import { floorOf, hannTransform } from '../causes/spectra.js';
@@ -26,6 +26,8 @@ const LINE = 20;
 const RIDGE = 8;
 // An arch has at least so many columns, and so much power over the noise in them. It moves by at most `step` hertz a column.
 const ARCH = { columns: 3, power: 50, step: 9 };
+// A ridge that lasts so long, and moves by less than this share of its frequency, is a wandering line.
+const FLAT = { seconds: 4, share: 0.1 };
 // An arch has a sharp top, as a glitch has not: so many bins above it, the power has fallen by this factor.
 const TOP = { bins: 4, fall: 4 };
 // Bins of the long transform in half a hertz.
@@ -116,6 +118,8 @@ function peaksIn(ratios: Float64Array, column: number): Point[] {
 }
 
 function isArch(ridge: readonly Point[]): boolean {
+  const [low, high] = extremes(Float64Array.from(ridge, ({ frequency }) => frequency));
+  if (ridge.length > FLAT.seconds * COLUMN_RATE && high - low < FLAT.share * high) return false;
   return ridge.length >= ARCH.columns && ridge.reduce((total, { power }) => total + power, 0) >= ARCH.power;
 }
 

@@ -18,6 +18,8 @@ import { type ArchWindow, type Motion, spanOf, type TargetArches } from './windo
 // The share of the arches that a witness must match, that of a close fit, and what a second witness must of the best one's.
 const SHARE = { least: 0.3, close: 0.6, ofBest: 0.85 };
 const MOST_CAUSES = 3;
+// In hertz: each channel is fitted below each of these, as a wandering line above the arches may have more ridges.
+const TOPS = [Infinity, 120, 70];
 // The most channels whose chance is worked out.
 const TESTED = 6;
 // Ridges that rise and fall again are listed as unexplained from this many on.
@@ -40,22 +42,34 @@ interface Candidate extends Match {
 const countColumns = (points: Points): number =>
   [...points.values()].reduce((total, own) => total + columnsOf(own).length, 0);
 
+type Fit = Omit<Candidate, 'chance'> & { readonly tested: readonly Pairing[] };
+
+const byFit = (a: Fit, b: Fit): number => b.columns * b.share - a.columns * a.share;
+
+/** A channel's match with the points below a frequency. */
+function fitBelow(top: number, points: Points, channel: string, motion: Motion): Fit[] {
+  const pairings = [...points].flatMap(([start, all]): Pairing[] => {
+    const velocity = motion.velocities.get(start);
+    const own = all.filter(({ frequency }) => frequency < top);
+    return velocity && own.length > 0 ? [{ start, points: own, velocity }] : [];
+  });
+  const match = matchOf(pairings);
+  if (!match) return [];
+  const columns = countColumns(match.matched);
+  const tested = pairings
+    .map((one) => ({ ...one, points: match.inBand.get(one.start) ?? [] }))
+    .filter((one) => one.points.length > 0);
+  return [{ channel, motion, tested, columns, share: columns / countColumns(match.inBand), ...match }];
+}
+
 function candidatesFor(points: Points, channels: ReadonlyMap<string, Motion>): Candidate[] {
   return [...channels]
-    .flatMap(([channel, motion]) => {
-      const pairings = [...points].flatMap(([start, own]): Pairing[] => {
-        const velocity = motion.velocities.get(start);
-        return velocity && own.length > 0 ? [{ start, points: own, velocity }] : [];
-      });
-      const match = matchOf(pairings);
-      if (!match) return [];
-      const columns = countColumns(match.matched);
-      const tested = pairings
-        .map((one) => ({ ...one, points: match.inBand.get(one.start) ?? [] }))
-        .filter((one) => one.points.length > 0);
-      return { channel, motion, tested, columns, share: columns / countColumns(match.inBand), ...match };
-    })
-    .sort((a, b) => b.columns - a.columns)
+    .flatMap(([channel, motion]) =>
+      TOPS.flatMap((top) => fitBelow(top, points, channel, motion))
+        .sort(byFit)
+        .slice(0, 1),
+    )
+    .sort(byFit)
     .slice(0, TESTED)
     .map((one) => {
       const odds =
@@ -140,7 +154,10 @@ function evidenceOf({ share, multiple, motion: { scale } }: Candidate, top: numb
 
 function risesAndFalls(ridge: readonly Point[]): boolean {
   const top = Math.max(...ridge.map(({ frequency }) => frequency));
-  return top - Math.max(ridge[0].frequency, ridge[ridge.length - 1].frequency) > 2 * DF && ridge.length > COLUMN_RATE;
+  return (
+    top - Math.max(ridge[0].frequency, ridge[ridge.length - 1].frequency) > Math.max(2 * DF, top / 10) &&
+    ridge.length > COLUMN_RATE
+  );
 }
 
 export function concludeScattering({ target, channels }: Gathered<TargetArches, Motion>, run: Run): Conclusions {
@@ -171,8 +188,11 @@ export function concludeScattering({ target, channels }: Gathered<TargetArches, 
       }),
     );
   }
-  const arches = target.kept.flatMap(({ ridges }) => ridges).filter(risesAndFalls).length;
-  if (findings.length === 0 && arches >= PLAIN) findings.push({ ...described(points, target, run), candidates: tried });
+  const arches = target.kept.map(({ start, ridges }) => [start, ridges.filter(risesAndFalls)] as const);
+  if (findings.length === 0 && arches.flatMap(([, ridges]) => ridges).length >= PLAIN) {
+    const plain = new Map(arches.map(([start, ridges]) => [start, ridges.flat()]));
+    findings.push({ ...described(plain, target, run), candidates: tried });
+  }
   const seconds = rounded(whole / COLUMN_RATE, 2);
   const note =
     whole === 0

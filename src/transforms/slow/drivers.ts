@@ -17,8 +17,9 @@ const MOST_POINTS = 100;
 const MOST_DRIVERS = 3;
 // A series with less memory than this is mostly white noise, which cannot explain a drift.
 const LEAST_MEMORY = 0.4;
-// Series that correlate this well see one thing.
+// Series that correlate this well see one thing, if the second has this share of the best one's evidence.
 const ALIKE = 0.85;
+const OF_BEST = 0.25;
 // The share of a drift that any driver must explain. Of a few plain curves anything explains one, so it is more there.
 const SHARE = { least: 0.1, ofCurves: 0.8 };
 // The trends from which the share of those with some shape is judged. One curve is far quicker to fit than several.
@@ -28,6 +29,8 @@ const SAMPLE = { ofOne: 64, ofSeveral: 16 };
 export interface Driver extends Candidate {
   /** With the channels tried allowed for. It may be above 1. */
   readonly chance: number;
+  /** In twice the log likelihood, over the random process alone. */
+  readonly gain: number;
   /** The part of the series that it explains, about the mean. */
   readonly fitted: Float64Array;
   readonly passes: boolean;
@@ -91,9 +94,9 @@ function tested(problem: Problem, leaders: readonly Driver[]): Driver[] {
         Math.max(chanceOfGain(best - plain, length), shaped * chiSquareSurvival(best - likelihood, length));
       const after = residualOf(series, [...earlier, ...sets[at]]);
       const fitted = before.map((value, row) => value - after[row]);
-      return { ...one, best, chance, fitted, passes: chance < falseAlarm && variance(fitted) > least };
+      return { ...one, gain: best - plain, chance, fitted, passes: chance < falseAlarm && variance(fitted) > least };
     })
-    .sort((a, b) => Number(b.passes) - Number(a.passes) || a.chance - b.chance || b.best - a.best)
+    .sort((a, b) => Number(b.passes) - Number(a.passes) || a.chance - b.chance || b.gain - a.gain)
     .filter((one, at, list) => list.findIndex(({ channel }) => channel === one.channel) === at);
 }
 
@@ -106,7 +109,10 @@ function solved(problem: Problem): Explanation {
       ({ passes, channel }) => passes && causes.flat().every((one) => one.channel !== channel),
     );
     if (passing.length === 0) break;
-    causes.push(passing.filter(({ values }) => Math.abs(correlationOf(passing[0].values, values)) > ALIKE));
+    const [best] = passing;
+    const seesSame = ({ values, gain }: Driver): boolean =>
+      Math.abs(correlationOf(best.values, values)) > ALIKE && gain >= OF_BEST * best.gain;
+    causes.push(passing.filter(seesSame));
     const leaders = causes.map(([first]) => first);
     if (causes.length === MOST_DRIVERS || !drifts(residualOf(target, givenBy(leaders)))) break;
     drivers = tested(problem, leaders);

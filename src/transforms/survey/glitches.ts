@@ -15,6 +15,8 @@ const SPOILT = 1;
 const PLAIN = 4;
 // Glitches whose frequencies have a gap of this factor between them are of two families.
 const APART = 1.35;
+// Seconds: in a long run only some arches are traced, and only the glitches this near to them tell.
+const AROUND = 16;
 
 type Glitch = Record<'time' | 'frequency' | 'snr' | 'duration' | 'bandwidth', number>;
 
@@ -29,6 +31,16 @@ function isPartOf({ time, frequency, bandwidth }: Glitch, cause: Found): boolean
     return frequency < 1.5 * cause.high + 10 && isWithin(time, cause.suspected ?? cause.times, SPOILT);
   if ((cause.kind !== 'line' && cause.kind !== 'sidebands') || bandwidth > frequency / 8) return false;
   return placesOf(cause).some(({ low, high }) => frequency > low - bandwidth && frequency < high + bandwidth);
+}
+
+/** Arches may fill most of the time, so a witness's glitches must fall in them more often than any others would. */
+function followArches(glitches: readonly Glitch[], { times, high }: Found): boolean {
+  const [during, around] = [SPOILT / 2, AROUND].map((margin) =>
+    joined(times.map(([start, end]) => [start - margin, end + margin])),
+  );
+  const near = glitches.filter(({ time }) => isWithin(time, around));
+  const on = near.filter(({ time, frequency }) => frequency < 1.3 * high && isWithin(time, during));
+  return on.length > Math.min((1 + durationOf(during) / durationOf(around)) / 2, 0.9) * near.length;
 }
 
 function described(
@@ -76,13 +88,18 @@ export function glitchesOf(
   lost: Spans,
 ): { findings: Found[]; notes: string[] } {
   const livetime = result.livetime.duration.toNumber();
-  const isOwn = (glitch: Glitch): boolean =>
-    !isWithin(glitch.time, lost) && !others.some((cause) => isPartOf(glitch, cause));
+  const isApartFrom =
+    (causes: readonly Found[]) =>
+    (glitch: Glitch): boolean =>
+      !isWithin(glitch.time, lost) && !causes.some((cause) => isPartOf(glitch, cause));
+  const arches = others.filter(({ kind }) => kind === 'scattering');
+  const isOwn = isApartFrom(others.filter((cause) => !arches.includes(cause)));
   const rounds = result.rounds.map((round, index) => ({ ...round, index, glitches: round.vetoed.rows() }));
   const findings = groupBy(rounds, ({ channel }) => channel).flatMap((own): Found[] => {
     const [{ channel, chance, significance, runnersUp, window, index }] = own;
     const glitches = own.flatMap((round) => round.glitches);
     if (glitches.filter(isOwn).length < glitches.length / 2) return [];
+    if (arches.some((cause) => followArches(glitches, cause))) return [];
     const deadTime = own.reduce((total, round) => total + round.deadTime, 0);
     return [
       {
@@ -109,7 +126,7 @@ export function glitchesOf(
     const alike = unvetoed.filter(({ frequency }) => frequency >= low / APART && frequency <= high * APART);
     return alike.filter((glitch) => others.some((cause) => isPartOf(glitch, cause))).length > alike.length / 2;
   };
-  const families = familiesOf(unvetoed.filter(isOwn));
+  const families = familiesOf(unvetoed.filter(isApartFrom(others)));
   const plain = families.filter((family) => family.length >= PLAIN && !isMissed(family) && !isRest(family));
   const unexplained = plain.map((family) => ({
     ...described(family, livetime),

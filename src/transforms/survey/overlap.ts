@@ -32,6 +32,16 @@ const sees = ({ channel, witnesses }: Cause, name: string | null): boolean =>
 const widthOf = ({ low, high }: Band): number => high - low;
 const isNamed = ({ channel }: Cause): boolean => channel !== null;
 
+/** Whether the bands of a cause begin and end about where another's does. */
+function sharesEdges(cause: Found, other: Found): boolean {
+  const places = placesOf(cause).filter(({ low, high }) => high > other.low - BLUR && low < other.high + BLUR);
+  const offsets = [
+    Math.min(...places.map(({ low }) => low)) - other.low,
+    Math.max(...places.map(({ high }) => high)) - other.high,
+  ];
+  return liesIn(cause, other) && offsets.every((offset) => Math.abs(offset) < 2 * BLUR + widthOf(other) / 5);
+}
+
 type Rule = (cause: Found, other: Found) => boolean;
 
 /** A bump is whatever else is found in its band. */
@@ -48,8 +58,10 @@ const FACES: Readonly<Record<Cause['kind'], Partial<Record<Cause['kind'], Rule>>
     scattering: (cause, other) => isBumpIn(cause, other) || (isTraceOf(cause, other) && liesIn(cause, other)),
     trend: isBumpIn,
     glitches: isTraceOf,
-    // A sensor that picks up a wandering line is one more witness of it.
-    line: (cause, other) => widthOf(other) >= WANDER / 2 && (isNamed(other) || !isNamed(cause)) && liesIn(cause, other),
+    // A sensor that picks up a wandering line is one more witness of it. A band that the line only passes through is not.
+    line: (cause, other) =>
+      widthOf(other) >= WANDER / 2 &&
+      (isNamed(cause) ? isNamed(other) && sharesEdges(cause, other) : liesIn(cause, other)),
   },
   // A slow modulation of phase is a wander, and a quick wander makes sidebands.
   sidebands: { line: (cause, other) => widthOf(other) >= WANDER && sees(other, cause.channel) && liesIn(other, cause) },

@@ -3,34 +3,46 @@ import { accumulate } from '../../core/element/accumulate.js';
 import { defineTransform } from '../../core/element/define.js';
 import { listNames, StrainflowError } from '../../core/errors.js';
 import { feeding } from '../../core/run/graph.js';
+import { rounded } from '../../core/text.js';
 import { describeSpan, type Segment } from '../../core/time/segments.js';
 import { BrucoResult } from '../bruco/result.js';
 import { doubtsOf } from '../bruco/summary.js';
 import { counted } from '../bruco/words.js';
-import { durationOf, joined, type Spans } from '../causes/cause.js';
+import { durationOf, type Found, joined, type Spans } from '../causes/cause.js';
 import { Causes } from '../causes/result.js';
 import { strainRange } from '../range/gain.js';
 import { GlitchWitnesses } from '../veto/result.js';
 import { bumpsOf, couplingsOf } from './couplings.js';
 import { glitchesOf } from './glitches.js';
-import { distinct, safely } from './overlap.js';
+import { distinct, isWithin, safely } from './overlap.js';
 
-// Seconds: a loud time this long is no glitch but a lock loss, and whitening is unsettled for so long around it.
-const LOST = { length: 12, margin: 10 };
+// Seconds: a time this long that is loud in most bands is a lock loss. Whitening is unsettled around it, and after it
+// until its median spectrum has recovered and a stride has passed.
+const LOST = { length: 12, before: 10, after: 72 };
 // Seconds: in less, the other searches cannot tell what a bump is.
 const SHORTEST = 60;
 
 type Part = Causes | BrucoResult | GlitchWitnesses;
 
-const spansOf = (segments: Iterable<Segment>, margin = 0): Spans =>
-  Array.from(segments, ({ start, end }) => [start.toNumber() - margin, end.toNumber() + margin]);
+const spansOf = (segments: Iterable<Segment>, { before = 0, after = 0 } = {}): Spans =>
+  Array.from(segments, ({ start, end }) => [start.toNumber() - before, end.toNumber() + after]);
+
+/** A rough spell of arches with a glitch in it is as long and as broad, but is no lock loss. */
+function lostIn({ loudTimes, target }: BrucoResult, causes: readonly Found[]): Segment[] {
+  const nyquist = target.frequencies[target.length - 1];
+  const arches = joined(causes.flatMap(({ kind, channel, times }) => (kind === 'scattering' && channel ? times : [])));
+  return loudTimes.filter(({ start, end, low, high }) => {
+    const isBroad = high > Math.max(8 * low, nyquist / 4);
+    return isBroad && !end.minus(start).isBelow(LOST.length) && !isWithin(start.plus(end).toNumber() / 2, arches);
+  });
+}
 
 function brucoNotes(scan: BrucoResult, lost: readonly Segment[]): string[] {
-  const { channels, unsafe, data } = scan;
+  const { channels, unsafe, spans, data } = scan;
   const left = `The target was far louder than usual in ${listNames(lost.map(describeSpan), 3)}.`;
   const advice = strainRange(scan.target) ? ' If it had lost lock, use `when` to take only the locked times.' : '';
   return [
-    `Coherence: ${counted(channels.length, 'channel')}.`,
+    `Coherence: ${counted(channels.length, 'channel')}, in the ${rounded(spans.duration.toNumber(), 6)} s that are not loud.`,
     ...(unsafe.length > 0 ? [`Never named, as near-copies of the target: ${listNames(unsafe)}.`] : []),
     ...(lost.length > 0 ? [left + advice] : []),
     ...doubtsOf(data),
@@ -44,8 +56,6 @@ function ranked(parts: readonly Part[], span: Segment): Causes {
   const scans = parts.filter((part) => part instanceof BrucoResult);
   const vetoes = parts.filter((part) => part instanceof GlitchWitnesses);
   const unsafe = new Set(scans.flatMap((scan) => scan.unsafe));
-  const lostIn = ({ loudTimes }: BrucoResult): Segment[] =>
-    loudTimes.filter(({ start, end }) => !end.minus(start).isBelow(LOST.length));
   const used = joined([
     ...searches.flatMap((search) => search.used),
     ...scans.flatMap((scan) => spansOf(scan.spans)),
@@ -58,7 +68,12 @@ function ranked(parts: readonly Part[], span: Segment): Causes {
       ...(durationOf(used) < SHORTEST ? [] : bumpsOf(scan.target, used)),
     ]),
   ];
-  const lost = joined(spansOf(scans.flatMap(lostIn), LOST.margin));
+  const lost = joined(
+    spansOf(
+      scans.flatMap((scan) => lostIn(scan, steady)),
+      LOST,
+    ),
+  );
   const glitches = vetoes.map((one) => glitchesOf(one, steady, lost));
   return Causes.of({
     ...span,
@@ -68,7 +83,7 @@ function ranked(parts: readonly Part[], span: Segment): Causes {
     used,
     findings: distinct([...steady, ...glitches.flatMap(({ findings }) => findings)]),
     notes: [
-      ...scans.flatMap((scan) => brucoNotes(scan, lostIn(scan))),
+      ...scans.flatMap((scan) => brucoNotes(scan, lostIn(scan, steady))),
       ...[...glitches, ...searches].flatMap(({ notes }) => notes),
     ],
   });

@@ -37,9 +37,16 @@ describe('the ready pipeline', () => {
     expect(named(findingsIn(merged))).toEqual(named(findings));
   }, 900_000);
 
-  test('finds nothing when nothing is planted', async () => {
+  test('tells glitches from the arches just below them, and takes no rough spell for a lock loss', async () => {
     const out = scratch();
-    await succeeds('run', 'survey', '--set', 'planted=none', '--set', 'seed=1', '--out', out);
+    await succeeds('run', 'survey', '--set', 'seed=122', '--out', out);
+    expect(named(findingsIn(out))).toEqual(named(siteTruth({ seed: 122 }).causes));
+    expect(readFileSync(join(out, 'report.html'), 'utf8')).not.toMatch(/had lost lock/);
+  });
+
+  test.each([['seed=1'], ['seed=135', 'when=']])('finds nothing when nothing is planted, with %s', async (...sets) => {
+    const out = scratch();
+    await succeeds('run', 'survey', ...['planted=none', ...sets].flatMap((one) => ['--set', one]), '--out', out);
     expect(findingsIn(out)).toEqual([]);
   });
 });
@@ -48,6 +55,10 @@ describePeers('a site made with NumPy', () => {
   test.each([
     [0, ['--when', '{Z1:LOCK} == 600']],
     [4, []],
+    // Its wandering line has more ridges than its arches have.
+    [23, []],
+    // An innocent walk is much like the one that drives its trend.
+    [28, ['--when', '{Z1:LOCK} == 600']],
   ])('has each of its causes named, with seed %i and flags %j', async (seed, flags) => {
     const out = scratch();
     const [script, path] = [fileURLToPath(new URL('site.py', import.meta.url)), join(out, 'site.h5')];

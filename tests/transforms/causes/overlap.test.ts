@@ -9,6 +9,10 @@ const cause = (kind: Found['kind'], channel: string | null, low: number, high: n
 const listed = (causes: Found[]) =>
   distinct(causes).map(({ kind, channel, witnesses }) => [kind, channel, ...witnesses].join(' '));
 
+test('a coherent band that a line wanders through is a cause of its own', () => {
+  expect(listed([cause('coherence', 'B', 100, 110), cause('line', 'A', 95, 125)])).toEqual(['coherence B', 'line A']);
+});
+
 test.each([
   ['a bump in a coherent band', [cause('coherence', null, 82, 98), cause('coherence', 'A', 80, 100)], ['coherence A']],
   ['the carrier of sidebands', [cause('line', null, 60, 60), cause('sidebands', 'A', 57, 63)], ['sidebands A']],
