@@ -8,15 +8,20 @@ const search = {
   ignoresZeros: 'It takes a target that is constant for a second to have dropped out.',
 };
 
+const inLongWindows = {
+  ...search,
+  poolsWhenRagged: 'Closing this gap makes no stretch long enough for one more window.',
+};
+
 function results(changes: Changes) {
   const [scan, trends] = [bruco, slowCauses].map((element) => after(element({ target: 'X1:STRAIN' }))(changes));
   return { ...scan, records: [...scan.records, ...trends.records] };
 }
 
 export default {
-  sidebands: search,
+  sidebands: inLongWindows,
   wanderingLines: search,
-  scattering: search,
+  scattering: inLongWindows,
   slowCauses: { ...search, variants: [{ frange: [20, 40] }] },
   fringes: { lagsBy: 0.2 },
   rankCauses: { input: results },

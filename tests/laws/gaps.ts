@@ -98,7 +98,7 @@ const averagesOf = (subject: Subject, { records }: Content) =>
   );
 
 function checkAverages(subject: Subject) {
-  const { ignoresZeros, poolsSamples, timesGaps } = subject.own;
+  const { ignoresZeros, poolsSamples, poolsWhenRagged, timesGaps } = subject.own;
   const { records } = subject.output();
   const averages = averagesOf(subject, subject.output());
   const isSame = (one: TimedRecord, other?: TimedRecord) =>
@@ -113,7 +113,7 @@ function checkAverages(subject: Subject) {
     );
     expectNone(unchanged.map(described), 'The gap is taken for zeros');
   }
-  if (!poolsSamples) {
+  if (!poolsSamples && !(subject.ragged && poolsWhenRagged)) {
     const joined = subject.outputOf([closedUp(subject)]).records;
     const lastOf = ({ channel }: TimedRecord) => joined.findLast((record) => record.channel === channel);
     const unchanged = averages.filter((record) => isSame(record, lastOf(record)));

@@ -26,6 +26,8 @@ export interface LawCase {
   remembers?: string;
   /** Why its result is rightly the same if a gap is closed up. */
   poolsSamples?: string;
+  /** The same, where channels have gaps of their own. */
+  poolsWhenRagged?: string;
   /** Why its result is rightly the same if a gap is filled with zeros. */
   ignoresZeros?: string;
   /** Why its result rightly depends on the length of a gap. */

@@ -98,8 +98,13 @@ describe('results', () => {
     const result = (await read(stored(`results/${name}`))) as Result;
     const { _types, ...written } = JSON.parse(readFileSync(stored(`results/${name.replace(/\w+$/, 'json')}`), 'utf8'));
     const tree = saveResult(result);
-    for (const [key, leaf] of Object.entries(written)) expect(flattened(tree[key]), key).toEqual(flattened(leaf));
-    for (const [key, { shape }] of Object.entries<{ shape: number[] }>(_types ?? {})) {
+    for (const [key, leaf] of Object.entries(written)) {
+      const texts = tree[`${key}_json`] as string[] | undefined;
+      if (texts) expect(texts.map((text) => JSON.parse(text))).toEqual(leaf);
+      else expect(flattened(tree[key]), key).toEqual(flattened(leaf));
+    }
+    for (const [key, { shape }] of Object.entries<{ shape?: number[] }>(_types ?? {})) {
+      if (!shape) continue;
       expect(tree[key], key).toMatchObject(
         ArrayBuffer.isView(tree[key]) || Array.isArray(tree[key]) ? { length: shape[0] } : { shape },
       );
