@@ -19,13 +19,15 @@ interface Draws {
 }
 
 const oscillation = ({ between }: Draws): Wave => {
-  const [period, phase] = [between(150, 1050), between(0, 2 * Math.PI)];
+  const period = between(150, 1050);
+  const phase = between(0, 2 * Math.PI);
   return (time) => Math.sin((2 * Math.PI * time) / period + phase);
 };
 
 function event(shape: Wave): (draws: Draws) => Wave {
   return ({ between }) => {
-    const [centre, length] = [between(200, 1000), between(20, 200)];
+    const centre = between(200, 1000);
+    const length = between(20, 200);
     return (time) => shape((time - centre) / length);
   };
 }

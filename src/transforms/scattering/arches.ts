@@ -1,5 +1,5 @@
 // The ridges of a low-frequency spectrogram, which scattered light draws as arches.
-import { mean, tabulate } from '../../dsp/arrays.js';
+import { tabulate } from '../../dsp/arrays.js';
 import { irfft, rfft } from '../../dsp/fft.js';
 import { select } from '../../dsp/order.js';
 import { extremes, median } from '../../dsp/statistics.js';

@@ -105,7 +105,8 @@ function bestCurve(
   for (let turn = 0; turn < grids.length ** 2; turn++) {
     const axis = turn % grids.length;
     const grid = grids[axis];
-    const [low, high] = [Math.max(places[axis] - 1, 0), Math.min(places[axis] + 1, grid.length - 1)];
+    const low = Math.max(places[axis] - 1, 0);
+    const high = Math.min(places[axis] + 1, grid.length - 1);
     values[axis] = minimizeBetween((value) => leftAt(values.with(axis, value)), grid[low], grid[high]);
   }
   return { regressors: curveAt(values), numbers, left: leftAt(values) };
