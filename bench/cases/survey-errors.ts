@@ -7,7 +7,7 @@ import { CLI, inFolder, node, report } from '../measure.js';
 
 const KINDS = ['coherence', 'sidebands', 'line', 'scattering', 'glitches', 'trend'];
 // The searches were tuned on lower seeds.
-const FIRST_SEED = 200;
+const FIRST_SEED = 300;
 const SITES = Number(process.env.SITES ?? 48);
 
 interface Outcome {

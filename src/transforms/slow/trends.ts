@@ -17,6 +17,10 @@ const LOWEST = 8;
 const NARROWEST = 2;
 // The detector is out of its usual state while most of its bands are off their usual power by this factor.
 const UNUSUAL = 30;
+// Over the root of a band's bins, this is 2.5 standard deviations of the difference of two periodograms' mean logs.
+const GLITCH = 6.4;
+// By this much the mean log of noise is higher in the average of two periodograms than in one.
+const OF_TWO = 1 - Math.LN2;
 
 export interface TargetTrends {
   /** The middle of each column, in seconds from the start. */
@@ -36,6 +40,13 @@ function edgesFor(rate: number): number[] {
     edges.push(edge);
   }
   return edges;
+}
+
+/** A mean of logs is hardly moved by a line that wanders in. */
+function meanLog(power: Float64Array, from: number, to: number, scale: number): number {
+  let total = 0;
+  for (let bin = from; bin < to; bin++) total += Math.log(power[bin] / scale);
+  return total / (to - from);
 }
 
 export class Trends {
@@ -88,15 +99,19 @@ export class Trends {
   private addBands(window: SlowWindow): Float64Array {
     const { state } = this.own;
     const { rate } = window;
-    const earlier = periodogram(window, STRIDE / 2);
-    const power = periodogram(window).map((value, bin) => (value + earlier[bin]) / 2);
+    const singles = [0, STRIDE / 2, STRIDE].map((before) => periodogram(window, before));
+    const power = singles[0].map((value, bin) => (value + singles[1][bin]) / 2);
     if (state.edges.length === 0) state.edges = this.band?.map((edge) => Math.min(edge, rate / 2)) ?? edgesFor(rate);
     state.scale ||= median(power);
     const bins = state.edges.map((edge) => Math.round(edge / binWidth(rate)));
-    // A mean of logs is hardly moved by a line that wanders in, or by a short glitch.
-    const levels = tabulate(bins.length - 1, (band) =>
-      mean(power.subarray(bins[band], bins[band + 1]).map((value) => Math.log(value / state.scale))),
-    );
+    const levels = tabulate(bins.length - 1, (band) => {
+      const [from, to] = bins.slice(band);
+      const [latest, earlier, before] = singles.map((one) => meanLog(one, from, to, state.scale));
+      // One glitch cannot reach all three periodograms, so the quietest stands in if it has spoilt the window's own.
+      const least = Math.min(latest, earlier, before);
+      const isSpoilt = Math.max(latest, earlier) - least > GLITCH / Math.sqrt(to - from);
+      return isSpoilt ? least + OF_TWO : meanLog(power, from, to, state.scale);
+    });
     if (levels.every(Number.isFinite)) this.target.add('levels', levels);
     return power;
   }

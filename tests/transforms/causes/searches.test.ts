@@ -19,7 +19,7 @@ import { expectClose } from '../../support/numbers.js';
 import { scratch } from '../../support/scratch.js';
 import { describeShared, shared } from '../../support/shared.js';
 import { cut, processed } from '../../support/streams.js';
-import { dictOf, DURATION, lookAlikes, motion, sensor, SITES, START, target, TARGET } from './signals.js';
+import { dictOf, DURATION, lookAlikes, motion, RATE, sensor, SITES, START, target, TARGET } from './signals.js';
 
 const options = { target: TARGET };
 const named = ({ findings }: Causes) => findings.flatMap(({ kind, channel }) => (channel ? `${kind} ${channel}` : []));
@@ -126,6 +126,13 @@ describe('slow causes', () => {
     const range = sensor(TARGET, 1 / 4, (time) => 150 + 3 * heat(time + 2) - 2 * wind(time + 2), 0.2, 'Mpc');
     const site = [range, sensor('X1:HEAT', 1, heat), sensor('X1:WIND', 1, wind), ...lookAlikes(1, 0.003, 0.02)];
     expect(named(dictOf(site).apply(slowCauses(options)))).toEqual(['trend X1:HEAT', 'trend X1:WIND']);
+  });
+
+  test('see a level drift under loud glitches that come every few seconds', () => {
+    const kicks = (time: number) => ((time * RATE) % 1871 === 0 ? 300 : 0);
+    const strain = target(kicks, (time) => Math.exp(0.15 * heat(time)));
+    const site = [strain, sensor('X1:HEAT', 1, heat), ...lookAlikes(1, 0.003, 0.02)];
+    expect(named(dictOf(site).apply(slowCauses(options)))).toEqual(['trend X1:HEAT']);
   });
 
   test('name the one channel that oscillates as the target does, among others that drift at random', () => {
