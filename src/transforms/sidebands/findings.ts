@@ -86,9 +86,17 @@ function shareAt({ from, to, coherences }: Match, offset: number): number {
   return group >= from && group < to ? coherences[group] : NaN;
 }
 
-function figureOf(match: Match, target: string): Figure {
+/** A line is followed by its nearest bin. A parabola through the logs of its peak tells its frequency more finely. */
+function frequencyOf({ frequency }: Line, { data, df = 0 }: FrequencySeries): number {
+  const bin = Math.round(frequency / df);
+  const [below, at, above] = [-1, 0, 1].map((offset) => Math.log(data[bin + offset]));
+  const offset = (below - above) / (2 * (below - 2 * at + above));
+  return Math.abs(offset) < 1 ? Number(((bin + offset) * df).toFixed(2)) : frequency;
+}
+
+function figureOf(match: Match, frequency: number, target: string): Figure {
   const { line, channel } = match;
-  const x = tabulate(2 * REACH + 1, (at) => line.frequency + (at - REACH) / LENGTH);
+  const x = tabulate(2 * REACH + 1, (at) => frequency + (at - REACH) / LENGTH);
   const asd = line.logs.map((log) => Math.exp(log / line.windows / 2));
   const explained = asd.map((value, at) => value * Math.sqrt(shareAt(match, at - REACH)));
   const marks = [
@@ -99,7 +107,7 @@ function figureOf(match: Match, target: string): Figure {
   const y = { label: 'ASD over its median', scale: 'log' } as const;
   return {
     name: 'sidebands',
-    title: `Sidebands of the line at ${rounded(line.frequency, 5)} Hz`,
+    title: `Sidebands of the line at ${frequency} Hz`,
     panels: [{ x: { label: 'Frequency', unit: 'Hz' }, y, marks }],
   };
 }
@@ -107,7 +115,8 @@ function figureOf(match: Match, target: string): Figure {
 function foundFrom(match: Match, { name, psd, used }: Run): Found {
   const { channel, line, chance, isPhase } = match;
   const offsets = offsetsOf(match);
-  const band = [line.frequency - offsets.high, line.frequency + offsets.high] as const;
+  const centre = frequencyOf(line, psd as FrequencySeries);
+  const band = [centre - offsets.high, centre + offsets.high] as const;
   return {
     kind: 'sidebands',
     channel,
@@ -116,11 +125,11 @@ function foundFrom(match: Match, { name, psd, used }: Run): Found {
     high: band[1],
     times: used,
     chance,
-    cost: costOf(psd as FrequencySeries, band, (frequency) => shareAt(match, (frequency - line.frequency) * LENGTH)),
+    cost: costOf(psd as FrequencySeries, band, (frequency) => shareAt(match, (frequency - centre) * LENGTH)),
     evidence:
       `Its motion at ${bandOf(offsets)} modulates the ${isPhase ? 'phase' : 'amplitude'} of the line at ` +
-      `${rounded(line.frequency, 5)} Hz, with a coherence of up to ${peakOf(match).toFixed(2)}.`,
-    figure: figureOf(match, name),
+      `${centre} Hz, with a coherence of up to ${peakOf(match).toFixed(2)}.`,
+    figure: figureOf(match, centre, name),
   };
 }
 

@@ -62,7 +62,7 @@ describe.each([
 describe('sidebands', () => {
   test('tell phase from amplitude, and give the band of the motion', () => {
     const [cause] = dictOf(SITES.sidebands(0.1, true)).apply(sidebands({ ...options, lines: [60] })).findings;
-    expect(cause.evidence).toMatch(/modulates the phase of the line at 60 Hz/);
+    expect(cause.evidence).toMatch(/modulates the phase of the line at 60\.03 Hz/);
     expect(cause.high - 60).toBeGreaterThan(1.5);
     expect(cause.high - 60).toBeLessThan(3.2);
   });
