@@ -2,7 +2,6 @@
 import {
   concatenate,
   interpolate,
-  mean,
   nextPowerOfTwo,
   reusedMemory,
   type Samples,
@@ -107,6 +106,13 @@ export function minimumPhase(taps: Float64Array): Float64Array {
 
 const fadedMemory = reusedMemory();
 
+/** The mean, by the back end. */
+export function levelOf(samples: Float64Array): number {
+  const level = new Float64Array(1);
+  if (samples.length > 0) backend().cellMeans(samples, level);
+  return level[0];
+}
+
 /**
  * Joins the parts, subtracts a level, and tapers over half a filter's `length` at those ends that are also ends of the
  * stretch. The next call overwrites the result.
@@ -115,10 +121,10 @@ export function faded(
   parts: readonly Samples[],
   length: number,
   ends: { lead?: number; atEnd?: boolean },
-  levelOf: (samples: Float64Array) => number = mean,
+  level = levelOf,
 ): Float64Array {
   const samples = concatenate(parts, fadedMemory);
-  const output = backend().combine('subtract', samples, Float64Array.of(levelOf(samples)), fadedMemory(samples.length));
+  const output = backend().combine('subtract', samples, Float64Array.of(level(samples)), fadedMemory(samples.length));
   const window = hannWindow(length);
   const { lead = Infinity, atEnd = false } = ends;
   for (let index = lead; index < length / 2 && index - lead < output.length; index++)

@@ -1,8 +1,8 @@
 // The broad bands in which the target's loudness is followed, and the limit of each. A level is the base-2 logarithm of
 // the mean power in a band.
 import { mean } from '../../dsp/arrays.js';
+import { backend } from '../../dsp/backend/backend.js';
 import { FIRST_SOUND_BIN } from '../../dsp/chance-coherence.js';
-import { median } from '../../dsp/statistics.js';
 
 // Bands are a quarter of an octave wide, and at least this many bins.
 const LEAST_BINS = 8;
@@ -81,7 +81,7 @@ export function levelsOf(bands: readonly Band[], power: Float64Array): number[] 
   const levels = meansOf(logarithms);
   const rises = levels.map((level, at) => {
     const { before } = bands[count + at];
-    const recent = before.length >= FEWEST ? median(Float64Array.from(before)) : NaN;
+    const recent = before.length >= FEWEST ? backend().median(new Float64Array(before)) : NaN;
     if (Number.isFinite(level) && before.push(level) > RECENT) before.shift();
     return level - recent;
   });

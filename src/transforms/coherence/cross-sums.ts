@@ -14,6 +14,7 @@ import { type Offset, Ratio } from '../../core/time/ratio.js';
 import type { Zeros } from '../../dsp/arrays.js';
 import { Average } from '../../dsp/average.js';
 import { evenUp } from '../../dsp/backend/plain-segments.js';
+import { newZeros } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
 import { ArrayStock } from '../../dsp/large-arrays.js';
 import { Welch, type WelchPlan } from '../../dsp/welch.js';
@@ -24,6 +25,8 @@ import { tooLittleData, welchPlan } from '../spectra/welch-options.js';
 import { align, type Aligned, fftSegmentLength, spectrumAt } from './alignment.js';
 import { WaitingSamples } from './batching.js';
 import { CrossSpectra } from './cross-spectra.js';
+
+const passingSpectrum = cached(newZeros, 16);
 
 export interface Reference extends FftSegmenter {
   readonly plan: WelchPlan;
@@ -246,12 +249,12 @@ export class CrossSums implements Stateful {
     };
   }
 
-  /** For a witness that has data in an FFT segment: its DFT, and the reference's as of the same first sample. */
+  /** For a witness that has data in an FFT segment: its DFT, and the reference's as of the same first sample. The next call overwrites the first. */
   spectraIn(segment: FftSegment): (turn: Turn) => [own: Float64Array, reference: Float64Array] | undefined {
     const alignedFor = this.aligner([segment]);
     return ({ witness, track }) => {
       const { starts, references, welch } = alignedFor(witness);
-      const own = spectrumAt(track, starts[0], welch);
+      const own = spectrumAt(track, starts[0], welch, passingSpectrum);
       return own && [own, references[0]];
     };
   }

@@ -9,10 +9,9 @@ import { eachUnused } from '../../core/element/unused.js';
 import { stateOf } from '../../core/state/state.js';
 import { samplesIn } from '../../core/stream/sample-windows.js';
 import { Ratio } from '../../core/time/ratio.js';
-import { mean } from '../../dsp/arrays.js';
 import { cached } from '../../dsp/cache.js';
 import { Convolver } from '../../dsp/convolve.js';
-import { type AmplitudeSpectrum, faded, minimumPhase, whiteningTaps } from '../../dsp/whitening.js';
+import { type AmplitudeSpectrum, faded, levelOf, minimumPhase, whiteningTaps } from '../../dsp/whitening.js';
 import { fftSegmentOptions, overlapFits, welchPlan } from '../spectra/welch-options.js';
 import { givenAsd, loadAsd, spectrumFor } from './given-asd.js';
 import { RunningAsd } from './running-asd.js';
@@ -76,8 +75,8 @@ function filterBlocks(stretch: Stretch, given: Options, choose: Parameters<Filte
     const { parts, start, end, position, atEnd } = block;
     const filter = choose(block, design);
     if (!filter) return new Float64Array(end - start).fill(NaN);
-    const levelOf = (samples: Float64Array): number => mean(zeroPhase ? samples : samples.subarray(0, start + 1));
-    const input = faded(parts, 2 * half, { lead: position, atEnd: atEnd && zeroPhase }, levelOf);
+    const level = (samples: Float64Array): number => levelOf(zeroPhase ? samples : samples.subarray(0, start + 1));
+    const input = faded(parts, 2 * half, { lead: position, atEnd: atEnd && zeroPhase }, level);
     return filter.run(input, zeroPhase ? start + half : start, end - start);
   });
   // The fade at the start of a stretch must lie before the block's margin.

@@ -31,13 +31,14 @@ function figureOf({ around }: Line, { times, df }: TargetLines, title: string, r
   const { width, values, first } = around;
   // An image has even cells, and the columns pass over gaps.
   const span = times[times.length - 1] - times[0];
-  const count = Math.min(Math.round(span / stepOf(times)) + 1, 2 * times.length);
+  const usualStep = stepOf(times);
+  const count = Math.min(Math.round(span / usualStep) + 1, 2 * times.length);
   const step = span / (count - 1);
   const x = tabulate(count, (at) => times[0] + at * step);
   const columns = x.map((time) => firstWhere(times.length, (at) => times[at] >= time - step / 2));
   const cells = tabulate(count * width, (at) => {
     const cell = Math.floor(at / width);
-    const isNear = times[columns[cell]] <= x[cell] + Math.max(step, stepOf(times));
+    const isNear = times[columns[cell]] <= x[cell] + Math.max(step, usualStep);
     return isNear ? Math.sqrt(values[columns[cell] * width + (at % width)]) : NaN;
   });
   const z = { label: 'ASD over the floor', scale: 'log', limits: [1, Math.max(extremes(cells)[1], 2)] } as const;
