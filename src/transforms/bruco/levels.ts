@@ -117,6 +117,11 @@ export class TargetLevels implements Stateful {
     return (discarded + sum(Float64Array.from(lost))) / seen;
   }
 
+  /** At least one kept FFT segment should have been thrown away, which is left to a further pass. */
+  markSpoilt(): void {
+    this.state.discarded ||= 1;
+  }
+
   /** The kept FFT segments have been thrown away. */
   discard(segments: number): void {
     this.state.discarded += segments;

@@ -14,7 +14,7 @@ import { chancePerTrial, type Evidence } from './evidence.js';
 import { fftLengthFor } from './fft-length.js';
 import type { TargetLevels } from './levels.js';
 import { type Region, regionsOf } from './regions.js';
-import { type Scan, type Scanned, type ScanOptions, SPOILT } from './scan.js';
+import type { Scan, Scanned, ScanOptions } from './scan.js';
 import { emptyTop, offerAll } from './top.js';
 
 export interface MeasureOptions extends Pick<ScanOptions, 'outliers' | 'limits' | 'averagingTime'> {
@@ -37,8 +37,7 @@ const RESCAN = { loud: 0.03, lost: 0.05 };
 export function hasMisjudged(levels: TargetLevels): boolean {
   const { limits } = levels;
   const clear = { ...limits, loud: limits.loud.map((level) => level + 1) };
-  const isSpoilt = levels.state.discarded > 0 || levels.loudShare(limits) >= SPOILT;
-  return isSpoilt || levels.loudShare(clear) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
+  return levels.state.discarded > 0 || levels.loudShare(clear) > RESCAN.loud || levels.lostShare(limits) > RESCAN.lost;
 }
 
 function rescanOf({ levels, sums }: Scan, given: MeasureOptions, fftLength: Ratio): Evidence['rescan'] {

@@ -24,7 +24,7 @@ export interface ScanOptions extends CrossOptions, InterimOptions {
 }
 
 // The sums start afresh once FFT segments that were not known to be loud turn out to carry this share of a band's power.
-export const SPOILT = 0.2;
+const SPOILT = 0.2;
 
 /** One channel's coherence so far. */
 export interface Scanned {
@@ -119,9 +119,12 @@ export class Scan implements Stateful {
         kept.push(segment);
       }
       // An average that forgets heals by itself, and its usual level may move.
-      const mayRestart =
-        drops && !this.waitsForRescan && !settings.limits && (!settings.averagingTime || levels.isYoung);
+      const mayRestart = drops && !settings.limits && (!settings.averagingTime || levels.isYoung);
       if (!mayRestart || !levels.isUpdated || levels.loudShare(levels.state.limits) < SPOILT) continue;
+      if (this.waitsForRescan) {
+        levels.markSpoilt();
+        continue;
+      }
       levels.discard(log.state.segments + kept.length);
       for (const part of [this.sums, log, follower]) part?.clear();
       times.discard();
