@@ -1,9 +1,9 @@
-import { nextPowerOfTwo, uninitialised } from './arrays.js';
+import { nextPowerOfTwo, reusedMemory, uninitialised } from './arrays.js';
 import { cached } from './cache.js';
 import { filterCircularly, rfft } from './fft.js';
 
-// A causal filter runs many times a second, and new arrays for each run would keep the garbage collector busy.
-const blockOf = cached((size: number) => new Float64Array(size), 4);
+// A causal filter runs many times a second.
+const blockOf = reusedMemory();
 
 /** Convolves with one long kernel, by FFTs of overlapping blocks. */
 export class Convolver {

@@ -88,9 +88,14 @@ export class Context {
       outputs: new Outputs(),
     },
 
-    /** Set if the element will get any further pass over its data that it asks for. @internal */
+    /** Set if the element's data can be read again. @internal */
     readonly isRepeatable = false,
   ) {}
+
+  /** True if the element would now get a further pass that it asked for. @internal */
+  get mayRepeat(): boolean {
+    return this.isRepeatable && !this.run.live && !this.run.signal.aborted;
+  }
 
   /** Where a file named in the options goes. */
   outputPath(path: string): string {

@@ -45,9 +45,9 @@ export async function repeated(
   run: (nodes: readonly Node[], options: RunOptions) => Promise<Journal>,
 ): Promise<TimedRecord> {
   const { declaration } = node.element;
-  const { live, signal, journal } = context.run;
+  const { signal, journal } = context.run;
   const upstream = feeding(nodes, [node]).slice(0, -1);
-  if (!declaration.repeat || !context.isRepeatable || live || signal.aborted) return record;
+  if (!declaration.repeat || !context.mayRepeat) return record;
   const again = declaration.repeat(record.value, (await loaded(node.element)).options, context);
   if (!again) return record;
 

@@ -84,7 +84,7 @@ function checked(result: BrucoResult, context: Context): BrucoResult {
 function reportFinal(data: BrucoData, context: Context): void {
   for (const [name, reason] of data.skipped) context.skip(name, reason);
   // A scan that is about to be made again has doubts that the next one will not.
-  if (evidenceOf.get(data)?.rescan && context.isRepeatable && !context.run.signal.aborted) return;
+  if (evidenceOf.get(data)?.rescan && context.mayRepeat) return;
   for (const doubt of doubtsOf(data)) context.warn(doubt);
 }
 

@@ -33,6 +33,12 @@ export function periodogram({ target, rate }: SlowWindow, before = 0): Float64Ar
   return hannTransform(length).powerTable({ parts, count: 1, hop: length }, densityScale(length, rate));
 }
 
+/** Bins from `bin` to the top of a parabola through the logs of its power and its neighbours'. */
+export function peakOffset(power: Float64Array, bin: number): number {
+  const [below, at, above] = [-1, 0, 1].map((offset) => Math.log(power[bin + offset]));
+  return (below - above) / (2 * (below - 2 * at + above));
+}
+
 /** True if the target is constant for a second of the window, as when a dropout has been filled. */
 export function isStuck({ target, rate }: SlowWindow): boolean {
   for (let at = 1, run = 1; at < target.length; at++) {

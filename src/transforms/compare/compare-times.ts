@@ -70,8 +70,7 @@ function resultOf(parts: readonly ComparisonData[], context: Context): TimeCompa
   const value = new TimeComparison(concluded(parts));
   for (const [name, reason] of value.skipped) context.skip(name, reason);
   // A comparison that is about to be made again has doubts that the next one will not.
-  if (!value.data.rescan || !context.isRepeatable || context.run.signal.aborted)
-    for (const doubt of doubtsOf(value.data)) context.warn(doubt);
+  if (!value.data.rescan || !context.mayRepeat) for (const doubt of doubtsOf(value.data)) context.warn(doubt);
   context.found(value.summary());
   return value;
 }

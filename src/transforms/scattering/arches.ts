@@ -5,7 +5,7 @@ import { select } from '../../dsp/order.js';
 import { extremes, median } from '../../dsp/statistics.js';
 import { faded } from '../../dsp/whitening.js';
 import type { SlowWindow } from '../causes/slow-windows.js';
-import { floorOf, hannTransform } from '../causes/spectra.js';
+import { floorOf, hannTransform, peakOffset } from '../causes/spectra.js';
 
 /** Seconds: a window, and the fade at each of its ends. */
 export const LENGTH = 32;
@@ -111,10 +111,7 @@ function peaksIn(ratios: Float64Array, column: number): Point[] {
     .filter((bin) => row[bin] > TOP.fall * row[bin + TOP.bins])
     .sort((a, b) => row[b] - row[a])
     .slice(0, 3)
-    .map((bin) => {
-      const [below, at, above] = [-1, 0, 1].map((offset) => Math.log(row[bin + offset]));
-      return { column, frequency: DF * (bin + (below - above) / (2 * (below - 2 * at + above))), power: row[bin] };
-    });
+    .map((bin) => ({ column, frequency: DF * (bin + peakOffset(row, bin)), power: row[bin] }));
 }
 
 function isArch(ridge: readonly Point[]): boolean {

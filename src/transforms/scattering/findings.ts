@@ -18,8 +18,8 @@ import { type ArchWindow, type Motion, spanOf, type TargetArches } from './windo
 // The share of the arches that a witness must match, that of a close fit, and what a second witness must of the best one's.
 const SHARE = { least: 0.3, close: 0.6, ofBest: 0.85 };
 const MOST_CAUSES = 3;
-// In hertz: each channel is fitted below each of these, as a wandering line above the arches may have more ridges.
-const TOPS = [Infinity, 120, 70];
+// In hertz: each channel is also fitted below each of these, as a wandering line above the arches may have more ridges.
+const TOPS = [120, 70];
 // The most channels whose chance is worked out.
 const TESTED = 6;
 // Ridges that rise and fall again are listed as unexplained from this many on.
@@ -63,9 +63,13 @@ function fitBelow(top: number, points: Points, channel: string, motion: Motion):
 }
 
 function candidatesFor(points: Points, channels: ReadonlyMap<string, Motion>): Candidate[] {
+  const all = [...points.values()].flat();
+  // A top that leaves out no point would only repeat the fit of them all.
+  const tops = [Infinity, ...TOPS.filter((top) => all.some(({ frequency }) => frequency >= top))];
   return [...channels]
     .flatMap(([channel, motion]) =>
-      TOPS.flatMap((top) => fitBelow(top, points, channel, motion))
+      tops
+        .flatMap((top) => fitBelow(top, points, channel, motion))
         .sort(byFit)
         .slice(0, 1),
     )

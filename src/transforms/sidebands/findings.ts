@@ -12,6 +12,7 @@ import { counted } from '../bruco/words.js';
 import { bandOf, type Found, MOST_TOLD, withAlternatives } from '../causes/cause.js';
 import { costOf } from '../causes/cost.js';
 import type { Conclusions, Run } from '../causes/result.js';
+import { peakOffset } from '../causes/spectra.js';
 import { EDGES, GROUPS, LENGTH, type Line, MOST_LINES, REACH, SIDE, type SidebandData, type Sums } from './sums.js';
 
 // Windows overlap, and neighbouring groups share noise, so chance spreads this much wider than for independent sums.
@@ -86,11 +87,10 @@ function shareAt({ from, to, coherences }: Match, offset: number): number {
   return group >= from && group < to ? coherences[group] : NaN;
 }
 
-/** A line is followed by its nearest bin. A parabola through the logs of its peak tells its frequency more finely. */
+/** A line is followed by its nearest bin. The shape of its peak tells its frequency more finely. */
 function frequencyOf({ frequency }: Line, { data, df = 0 }: FrequencySeries): number {
   const bin = Math.round(frequency / df);
-  const [below, at, above] = [-1, 0, 1].map((offset) => Math.log(data[bin + offset]));
-  const offset = (below - above) / (2 * (below - 2 * at + above));
+  const offset = peakOffset(data, bin);
   return Math.abs(offset) < 1 ? Number(((bin + offset) * df).toFixed(2)) : frequency;
 }
 

@@ -68,12 +68,8 @@ function ranked(parts: readonly Part[], span: Segment): Causes {
       ...(durationOf(used) < SHORTEST ? [] : bumpsOf(scan.target, used)),
     ]),
   ];
-  const lost = joined(
-    spansOf(
-      scans.flatMap((scan) => lostIn(scan, steady)),
-      LOST,
-    ),
-  );
+  const losses = scans.map((scan) => lostIn(scan, steady));
+  const lost = joined(spansOf(losses.flat(), LOST));
   const glitches = vetoes.map((one) => glitchesOf(one, steady, lost));
   return Causes.of({
     ...span,
@@ -83,7 +79,7 @@ function ranked(parts: readonly Part[], span: Segment): Causes {
     used,
     findings: distinct([...steady, ...glitches.flatMap(({ findings }) => findings)]),
     notes: [
-      ...scans.flatMap((scan) => brucoNotes(scan, lostIn(scan, steady))),
+      ...scans.flatMap((scan, at) => brucoNotes(scan, losses[at])),
       ...[...glitches, ...searches].flatMap(({ notes }) => notes),
     ],
   });
